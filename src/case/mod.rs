@@ -1,0 +1,116 @@
+//! The case file; `docs/case-file.md` is its reference.
+
+mod document;
+mod files;
+mod physics;
+mod solver;
+mod subdomains;
+mod values;
+
+use std::path::Path;
+use std::time::Instant;
+
+use document::Node;
+
+use crate::domain::{BoundaryRule, Domain, RoleRule, Subdomain};
+use crate::error::{Error, Place, Result, choose_from};
+use crate::flow::Flow;
+use crate::multigrid::Settings;
+use crate::parallel::World;
+use crate::text;
+
+const LARGEST_CASE_FILE: u64 = 4 << 20;
+const MOST_REFINEMENTS: usize = 31;
+
+const SECTIONS: [&str; 10] =
+    ["parameters", "mesh", "subdomain", "interface", "flow", "boundary", "exact", "discretization", "solver", "output"];
+
+/// A problem and how to solve it, with its meshes read.
+#[derive(Clone, Debug)]
+pub struct Case {
+    subdomains: Vec<Subdomain>,
+    role_rules: Vec<RoleRule>,
+    boundary_rules: Vec<BoundaryRule>,
+    pub(crate) flow: Flow,
+    pub(crate) refinements: u32,
+    pub(crate) refinements_place: Place,
+    pub(crate) settings: Settings,
+    pub(crate) writes_fields: bool,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) reading_seconds: f64,
+}
+
+impl Case {
+    /// Reads a case file and its meshes. Each of `overrides` is a `KEY=VALUE`, as after `--set`.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or anything in it is wrong.
+    pub fn read(world: &World, path: &Path, overrides: &[String]) -> std::result::Result<Self, Error> {
+        let (start, name) = (Instant::now(), path.display().to_string());
+        let bytes = files::read_everywhere(world, path, LARGEST_CASE_FILE, |cause| {
+            Error::input(format!("cannot read {name}: {cause}"), "give the path of a case file, such as case.toml")
+        })?;
+        let (text, guessed) = text::decode(&bytes);
+        if text.trim_start().starts_with("$MeshFormat") {
+            let cure = "write a case file with [[subdomain]] and `file = \"...\"`, and give that";
+            return Err(Error::input(format!("{name} is a mesh, not a case file"), cure));
+        }
+        let mut document = Node::parse(&name, &text)?;
+        apply_overrides(&mut document, overrides)?;
+        let mut case = Self::from_document(world, &document, path.parent().unwrap_or(Path::new("")))?;
+        case.warnings.extend(guessed.then(|| format!("{name} is not UTF-8, so it was read as Windows-1252")));
+        case.reading_seconds = start.elapsed().as_secs_f64();
+        Ok(case)
+    }
+
+    /// Like [`Case::read`], from the text of a case file. Paths are relative to the working directory.
+    ///
+    /// # Errors
+    ///
+    /// If a mesh cannot be read, or anything in it or in the text is wrong.
+    pub fn parse(world: &World, text: &str) -> std::result::Result<Self, Error> {
+        let start = Instant::now();
+        let case = Self::from_document(world, &Node::parse("case", text)?, Path::new(""))?;
+        Ok(Self { reading_seconds: start.elapsed().as_secs_f64(), ..case })
+    }
+
+    fn from_document(world: &World, document: &Node, folder: &Path) -> Result<Self> {
+        document.table(&SECTIONS, &["periodic"])?;
+        let parameters = physics::read_parameters(document)?;
+        let mesh = document.section("mesh", &["refinements"], &[])?;
+        let output = document.section("output", &["fields"], &["probes"])?;
+        let mut warnings = Vec::new();
+        Ok(Self {
+            refinements: mesh
+                .optional("refinements", |node| node.count(&parameters, 0..=MOST_REFINEMENTS))?
+                .unwrap_or(0) as u32,
+            refinements_place: mesh.get("refinements").unwrap_or(document).place.clone(),
+            writes_fields: output.optional("fields", Node::truth)?.unwrap_or(true),
+            settings: solver::read_settings(document, &parameters)?,
+            flow: physics::read_flow(document, &parameters)?,
+            boundary_rules: physics::read_boundary_rules(document, &parameters)?,
+            role_rules: subdomains::read_role_rules(document)?,
+            // Last, so that a slip elsewhere is reported before large meshes are read.
+            subdomains: subdomains::read_subdomains(world, (document, folder), &parameters, &mut warnings)?,
+            warnings,
+            reading_seconds: 0.0,
+        })
+    }
+
+    pub(crate) fn domain(&self) -> Result<Domain> {
+        Domain::new(self.subdomains.clone(), &self.role_rules, &self.boundary_rules, &self.flow)
+    }
+}
+
+fn apply_overrides(document: &mut Node, overrides: &[String]) -> Result<()> {
+    let parameters =
+        |document: &Node| document.get("parameters").map_or(Ok(Vec::new()), |table| table.entries().map(<[_]>::to_vec));
+    let known: Vec<String> = parameters(document)?.into_iter().map(|(name, _)| name).collect();
+    overrides.iter().try_for_each(|assignment| document.set(assignment))?;
+    // A misspelt parameter would otherwise be defined, and change nothing.
+    match parameters(document)?.iter().find(|(name, _)| !known.contains(name) && !document.mentions(name)) {
+        Some((name, node)) => Err(node.place.error("no formula uses this parameter", choose_from(name, &known))),
+        None => Ok(()),
+    }
+}

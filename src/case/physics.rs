@@ -1,0 +1,71 @@
+//! The `[parameters]`, `[flow]`, `[exact]` and `[[boundary]]` tables.
+
+use super::document::Node;
+use crate::domain::{BoundaryRule, Selector};
+use crate::error::Result;
+use crate::flow::{Condition, Exact, Flow};
+use crate::formula::{Field, Parameters, is_free_name};
+
+const MOST_PARAMETERS: usize = 200;
+
+/// Parameters may use each other, in any order.
+pub(super) fn read_parameters(document: &Node) -> Result<Parameters> {
+    let mut parameters = Parameters::new();
+    let Some(table) = document.get("parameters") else { return Ok(parameters) };
+    let mut pending: Vec<&(String, Node)> = table.entries()?.iter().collect();
+    if pending.len() > MOST_PARAMETERS {
+        let problem = format!("there are {} parameters, and the limit is {MOST_PARAMETERS}", pending.len());
+        return Err(table.place.error(problem, "remove some"));
+    }
+    if let Some((name, node)) = pending.iter().find(|(name, _)| !is_free_name(name)) {
+        let cure = "use letters, digits and `_`, and avoid x, y, pi and the names of functions";
+        return Err(node.place.error(format!("a formula could not refer to a parameter called `{name}`"), cure));
+    }
+    while !pending.is_empty() {
+        let is_ready = |(_, node): &&(String, Node)| !pending.iter().any(|(name, _)| node.mentions(name));
+        // In a circle none is ready, and reading the first one reports the name that it lacks.
+        let (name, node) = pending.remove(pending.iter().position(is_ready).unwrap_or(0));
+        let formula = node.field(&parameters)?.formula;
+        parameters.insert(name.clone(), formula);
+    }
+    Ok(parameters)
+}
+
+fn vector(node: &Node, parameters: &Parameters) -> Result<[Field; 2]> {
+    node.pair(|component| component.field(parameters))
+}
+
+pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow> {
+    let exact = document.optional("exact", |table| {
+        table.table(&["velocity", "pressure"], &[])?;
+        let velocity = vector(table.require("velocity", "[\"y^2\", \"x^2\"]")?, parameters)?;
+        Ok(Exact { velocity, pressure: table.require("pressure", "\"x + y\"")?.field(parameters)? })
+    })?;
+    let table = document.section("flow", &["viscosity", "force", "divergence"], &[])?;
+    let viscosity = table.optional("viscosity", |node| node.number_within(parameters, 1e-50..=1e50))?.unwrap_or(1.0);
+    let force = table.optional("force", |node| vector(node, parameters))?;
+    let divergence = table.optional("divergence", |node| node.field(parameters))?;
+    Ok(Flow {
+        viscosity,
+        force: force.or_else(|| Some(exact.as_ref()?.force(viscosity))).unwrap_or([Field::zero(), Field::zero()]),
+        divergence_is_derived: divergence.is_none() && exact.is_some(),
+        divergence: divergence.or_else(|| Some(exact.as_ref()?.divergence())).unwrap_or(Field::zero()),
+        exact,
+    })
+}
+
+pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> Result<Vec<BoundaryRule>> {
+    let rule = |(index, entry): (usize, &Node)| {
+        entry.table(&["name", "on", "where", "velocity", "traction"], &["slip", "circle"])?;
+        entry.optional("name", |name| name.text().map(drop))?;
+        let selector = match entry.either(["on", "where"])? {
+            ("on", node) => Selector::On(node.names()?, node.place.clone()),
+            (_, node) => Selector::Where(node.field(parameters)?),
+        };
+        let (kind, node) = entry.either(["velocity", "traction"])?;
+        let condition =
+            if kind == "velocity" { Condition::Velocity } else { Condition::Traction }(vector(node, parameters)?);
+        Ok(BoundaryRule { name: entry.entry_name(index), selector, condition, place: node.place.clone() })
+    };
+    document.list("boundary")?.iter().enumerate().map(rule).collect()
+}

@@ -1,0 +1,163 @@
+//! Typed readings of the values in a document. Each refuses what it cannot take, at the value's own place.
+
+use std::ops::RangeInclusive;
+
+use super::document::{Node, Value};
+use crate::error::{Error, Result, choose_from, shortened};
+use crate::formula::{Field, Formula, Parameters};
+use crate::multigrid::Choice;
+
+impl Node {
+    fn mismatch(&self, expected: &str, example: &str) -> Error {
+        let found = match &self.value {
+            Value::Text(text) => format!("the text \"{}\"", shortened(text)),
+            Value::Number(number) => format!("the number {number}"),
+            Value::Truth(truth) => truth.to_string(),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".into(),
+            Value::Date => "a date".into(),
+        };
+        self.place.error(format!("expected {expected}, found {found}"), format!("write it like {example}"))
+    }
+
+    pub fn entries(&self) -> Result<&[(String, Self)]> {
+        match &self.value {
+            Value::Table(entries) => Ok(entries),
+            _ => Err(self.mismatch("a table", &format!("[{}], with its keys below", self.place.key))),
+        }
+    }
+
+    /// Checks that this is a table of `known` keys. The `unsupported` ones are reserved by the case format.
+    pub fn table(&self, known: &[&str], unsupported: &[&str]) -> Result<&Self> {
+        match self.entries()?.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+            None => Ok(self),
+            Some((key, node)) if unsupported.contains(&key.as_str()) => {
+                Err(node.place.error("this version of mortarflow does not support it", "remove it"))
+            }
+            Some((key, node)) => Err(node.place.error("unknown key", choose_from(key, known))),
+        }
+    }
+
+    /// The table under `key`, which may be absent.
+    pub fn section(&self, key: &str, known: &[&str], unsupported: &[&str]) -> Result<Self> {
+        let absent = || Self { value: Value::Table(Vec::new()), place: self.place.clone() };
+        self.get(key).map_or_else(|| Ok(absent()), |node| node.table(known, unsupported).cloned())
+    }
+
+    /// The `[[key]]` entries.
+    pub fn list(&self, key: &str) -> Result<&[Self]> {
+        match self.get(key) {
+            None => Ok(&[]),
+            Some(Self { value: Value::List(items), .. }) => Ok(items),
+            Some(node) => {
+                Err(node.mismatch("a list of tables", &format!("[[{key}]], in double brackets, in the case file")))
+            }
+        }
+    }
+
+    pub fn require(&self, key: &str, example: &str) -> Result<&Self> {
+        self.get(key).ok_or_else(|| self.place.error(format!("`{key}` is missing"), format!("add `{key} = {example}`")))
+    }
+
+    /// Reads `key` if it is there.
+    pub fn optional<T>(&self, key: &str, read: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// Which of two keys is there; it must be exactly one.
+    pub fn either<'a>(&self, keys: [&'a str; 2]) -> Result<(&'a str, &Self)> {
+        let cure = format!("give either `{}` or `{}`", keys[0], keys[1]);
+        match keys.map(|key| self.get(key)) {
+            [Some(node), None] => Ok((keys[0], node)),
+            [None, Some(node)] => Ok((keys[1], node)),
+            [None, None] => Err(self.place.error("this entry is incomplete", cure)),
+            [Some(_), Some(node)] => Err(node.place.error(format!("it contradicts `{}`", keys[0]), cure)),
+        }
+    }
+
+    pub fn text(&self) -> Result<&str> {
+        match &self.value {
+            Value::Text(text) if !text.is_empty() => Ok(text),
+            _ => Err(self.mismatch("some text", "\"this\", in quotes")),
+        }
+    }
+
+    pub fn truth(&self) -> Result<bool> {
+        if let Value::Truth(truth) = self.value {
+            Ok(truth)
+        } else {
+            Err(self.mismatch("true or false", "false, without quotes"))
+        }
+    }
+
+    /// One or more names or physical numbers.
+    pub fn names(&self) -> Result<Vec<String>> {
+        let items = if let Value::List(items) = &self.value { items.as_slice() } else { std::slice::from_ref(self) };
+        let name = |item: &Self| item.label().filter(|_| !matches!(item.value, Value::List(_)));
+        let names = items.iter().map(name).collect::<Option<Vec<_>>>().filter(|names| !names.is_empty());
+        names.ok_or_else(|| self.mismatch("a name, a physical number or a list of them", "\"inlet\" or [3, 5]"))
+    }
+
+    pub fn pair<T>(&self, read: impl Fn(&Self) -> Result<T>) -> Result<[T; 2]> {
+        match &self.value {
+            Value::List(items) if items.len() == 2 => Ok([read(&items[0])?, read(&items[1])?]),
+            _ => Err(self.mismatch("a list of two", "[1, 2]")),
+        }
+    }
+
+    pub fn one_of<T: Copy>(&self, values: &[(&str, T)]) -> Result<T> {
+        let text = self.text()?;
+        values.iter().find(|value| value.0 == text).map(|value| value.1).ok_or_else(|| {
+            let names: Vec<&str> = values.iter().map(|value| value.0).collect();
+            self.place.error(format!("\"{}\" is not supported", shortened(text)), choose_from(text, &names))
+        })
+    }
+
+    /// The setting under `key`, or its default.
+    pub fn choice<T: Choice>(&self, key: &str) -> Result<T> {
+        Ok(self.optional(key, |node| node.one_of(T::VALUES))?.unwrap_or(T::VALUES[0].1))
+    }
+
+    pub fn field(&self, parameters: &Parameters) -> Result<Field> {
+        let (formula, text) = match &self.value {
+            Value::Number(number) => (Formula::constant(*number), number.to_string()),
+            Value::Text(text) => {
+                let formula =
+                    Formula::parse(text, parameters).map_err(|error| self.place.error(error.problem, error.cure))?;
+                (formula, shortened(text))
+            }
+            _ => return Err(self.mismatch("a number or a formula", "0.5 or \"4*y*(1-y)\"")),
+        };
+        match formula.value() {
+            Some(value) if !value.is_finite() => {
+                Err(self.place.error(format!("`{text}` is {value}"), "give a finite number"))
+            }
+            _ => Ok(Field { formula, description: format!("`{text}`"), place: self.place.clone() }),
+        }
+    }
+
+    /// A number, or a formula in the parameters.
+    pub fn number(&self, parameters: &Parameters) -> Result<f64> {
+        let value = self.field(parameters)?.formula.value();
+        value.ok_or_else(|| self.place.error("this must be a constant", "use neither x nor y in it"))
+    }
+
+    pub fn number_within(&self, parameters: &Parameters, range: RangeInclusive<f64>) -> Result<f64> {
+        let (number, cure) =
+            (self.number(parameters)?, format!("give a number from {:e} to {:e}", range.start(), range.end()));
+        if range.contains(&number) {
+            Ok(number)
+        } else {
+            Err(self.place.error(format!("{number:?} is out of range"), cure))
+        }
+    }
+
+    pub fn count(&self, parameters: &Parameters, range: RangeInclusive<usize>) -> Result<usize> {
+        let number = self.number(parameters)?;
+        if number.fract() == 0.0 && number >= 0.0 && range.contains(&(number as usize)) {
+            return Ok(number as usize);
+        }
+        let cure = format!("give a whole number from {} to {}", range.start(), range.end());
+        Err(self.place.error(format!("{number} is not allowed"), cure))
+    }
+}

@@ -1,0 +1,36 @@
+//! Union-find, for connected parts of meshes and interfaces.
+
+pub(crate) struct DisjointSets {
+    parents: Vec<usize>,
+}
+
+impl DisjointSets {
+    pub fn new(count: usize) -> Self {
+        Self { parents: (0..count).collect() }
+    }
+
+    /// The lowest member of the set that holds `member`.
+    pub fn find(&mut self, mut member: usize) -> usize {
+        while self.parents[member] != member {
+            self.parents[member] = self.parents[self.parents[member]];
+            member = self.parents[member];
+        }
+        member
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.parents[a.max(b)] = a.min(b);
+    }
+
+    /// The number of sets, and each member's set. Sets are numbered in the order of their lowest members.
+    pub fn numbered(mut self) -> (usize, Vec<usize>) {
+        let (mut count, mut sets) = (0, Vec::with_capacity(self.parents.len()));
+        for member in 0..self.parents.len() {
+            let lowest = self.find(member);
+            sets.push(if lowest == member { count } else { sets[lowest] });
+            count += usize::from(lowest == member);
+        }
+        (count, sets)
+    }
+}

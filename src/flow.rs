@@ -1,0 +1,74 @@
+//! The data of the equations `-viscosity * Laplace(u) + grad(p) = force` and `div(u) = divergence`.
+
+use crate::formula::{Field, Formula};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flow {
+    pub viscosity: f64,
+    pub force: [Field; 2],
+    pub divergence: Field,
+    /// Whether `divergence` is that of the exact velocity, so that its integral is known from the boundary.
+    pub divergence_is_derived: bool,
+    pub exact: Option<Exact>,
+}
+
+/// What holds on an outer boundary.
+#[derive(Clone, Debug)]
+pub(crate) enum Condition {
+    Velocity([Field; 2]),
+    /// `viscosity * du/dn - p * n`.
+    Traction([Field; 2]),
+}
+
+impl Condition {
+    pub fn fields(&self) -> &[Field; 2] {
+        let (Self::Velocity(fields) | Self::Traction(fields)) = self;
+        fields
+    }
+
+    pub fn is_traction(&self) -> bool {
+        matches!(self, Self::Traction(_))
+    }
+}
+
+impl Flow {
+    /// The condition wherever the case names none.
+    pub fn default_wall(&self) -> Condition {
+        Condition::Velocity(self.exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone()))
+    }
+}
+
+/// A known solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Exact {
+    pub velocity: [Field; 2],
+    pub pressure: Field,
+}
+
+impl Exact {
+    /// Entry `[c][a]` is the slope of component `c` along axis `a`.
+    pub fn velocity_gradient(&self) -> [[Field; 2]; 2] {
+        self.velocity
+            .each_ref()
+            .map(|field| [0, 1].map(|axis| field.derived(field.formula.derivative(axis), "the slope")))
+    }
+
+    pub fn force(&self, viscosity: f64) -> [Field; 2] {
+        [0, 1].map(|component| {
+            let velocity = &self.velocity[component];
+            let curvature = |axis| velocity.formula.derivative(axis).derivative(axis);
+            let laplacian: Formula = curvature(0).plus(1.0, &curvature(1));
+            let mut force =
+                velocity.derived(self.pressure.formula.derivative(component).plus(-viscosity, &laplacian), "the force");
+            force.description += &format!(" and {}", self.pressure.description);
+            force
+        })
+    }
+
+    pub fn divergence(&self) -> Field {
+        let [u, v] = &self.velocity;
+        let mut divergence = u.derived(u.formula.derivative(0).plus(1.0, &v.formula.derivative(1)), "the divergence");
+        divergence.description += &format!(" and {}", v.description);
+        divergence
+    }
+}

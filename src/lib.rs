@@ -1,0 +1,64 @@
+//! Two-dimensional Stokes flow on nonmatching meshes.
+//!
+//! mortarflow solves `-viscosity * Laplace(u) + grad(p) = force`, `div(u) = divergence` on subdomains that are meshed
+//! on their own. It uses Crouzeix-Raviart/P0 elements, joins the subdomains by mortar conditions, and solves with
+//! matrix-free multigrid on MPI ranks. A problem is described by a case file; this library reads and solves it as the
+//! `mortarflow` command does.
+//!
+//! ```
+//! use mortarflow::{Case, Options, World};
+//!
+//! let world = World::start()?;
+//! let case = Case::parse(
+//!     &world,
+//!     r#"
+//!     mesh.refinements = 3
+//!     subdomain = [
+//!         { name = "upstream", rectangle = { x = [0, 1], y = [0, 1], cells = [4, 4] } },
+//!         { name = "downstream", rectangle = { x = [1, 2], y = [0, 1], cells = [3, 3] } },
+//!     ]
+//!     boundary = [
+//!         { on = "left", velocity = ["4*y*(1-y)", 0] },
+//!         { name = "outlet", on = "right", traction = [0, 0] },
+//!     ]
+//!     "#,
+//! )?;
+//! let report = mortarflow::solve(&world, &case, &Options::default(), |_progress| ())?;
+//!
+//! // What enters on the left passes the mortar and leaves on the right.
+//! assert!(report.converged());
+//! let outflow = report.number(&["boundaries", "outlet", "flux"]).unwrap();
+//! assert!((outflow - 2.0 / 3.0).abs() < 1e-7);
+//! # Ok::<(), mortarflow::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+mod case;
+mod disjoint_sets;
+mod domain;
+mod error;
+mod flow;
+mod formula;
+mod geometry;
+mod mesh;
+mod mortar;
+mod multigrid;
+mod output;
+mod parallel;
+mod patch;
+mod quadrature;
+mod runtime;
+mod simd;
+mod simulation;
+#[cfg(test)]
+mod testing;
+mod text;
+mod timing;
+
+pub use case::Case;
+pub use error::Error;
+pub use output::Report;
+pub use parallel::World;
+pub use simulation::{Options, check, solve};

@@ -1,0 +1,144 @@
+//! Reading the numbers of an MSH file, which are text or binary under one layout.
+
+use std::str::FromStr;
+
+use crate::error::shortened;
+use crate::mesh::records::Flaw;
+
+pub(super) const DAMAGED: &str = "the file is damaged or cut short; export it again";
+
+#[derive(Clone, Copy)]
+pub(super) struct BinaryLayout {
+    pub big_endian: bool,
+    /// The bytes in a count or tag of MSH 4.
+    pub size_bytes: usize,
+}
+
+pub(super) struct Cursor<'a> {
+    bytes: &'a [u8],
+    offset: usize,
+    pub binary: Option<BinaryLayout>,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, offset: 0, binary: None }
+    }
+
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    fn rest(&self) -> &'a [u8] {
+        &self.bytes[self.offset..]
+    }
+
+    pub fn damaged(&self, problem: impl Into<String>) -> Flaw {
+        Flaw::new(self.offset, problem, DAMAGED)
+    }
+
+    fn unexpected(&self, expected: &str, word: &[u8]) -> Flaw {
+        if word.is_empty() {
+            return self.damaged(format!("the file ends where {expected} should follow"));
+        }
+        let problem = format!("expected {expected}, found `{}`", shortened(&String::from_utf8_lossy(word)));
+        Flaw::new(self.offset, problem, "correct it or the count above it, or export the mesh again")
+    }
+
+    /// The next run of characters between white space; empty at the end of the file.
+    pub fn word(&mut self) -> &'a [u8] {
+        let rest = self.rest().trim_ascii_start();
+        let length = rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len());
+        self.offset = self.bytes.len() - rest.len() + length;
+        &rest[..length]
+    }
+
+    pub fn expect(&mut self, keyword: &str) -> Result<(), Flaw> {
+        let word = self.word();
+        if word == keyword.as_bytes() { Ok(()) } else { Err(self.unexpected(keyword, word)) }
+    }
+
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        let rest = self.rest();
+        let mut length = rest.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(rest.len());
+        let line = &rest[..length];
+        length += if rest[length..].starts_with(b"\r\n") { 2 } else { usize::from(length < rest.len()) };
+        self.offset += length;
+        line.trim_ascii()
+    }
+
+    /// A record of a text file ends with its line. Otherwise a missing number would shift all that follow.
+    pub fn end_record(&mut self) -> Result<(), Flaw> {
+        let start = self.offset;
+        if self.binary.is_some() || self.rest_of_line().is_empty() {
+            return Ok(());
+        }
+        let problem = "this line, or the one before it, has the wrong count of numbers";
+        Err(Flaw::new(start, problem, "correct it, or export the mesh again"))
+    }
+
+    pub fn skip_to(&mut self, keyword: &[u8]) -> Result<(), Flaw> {
+        let position = self.rest().windows(keyword.len()).position(|window| window == keyword);
+        let missing = || self.damaged(format!("{} is missing", shortened(&String::from_utf8_lossy(keyword))));
+        self.offset += position.ok_or_else(missing)?;
+        Ok(())
+    }
+
+    /// A number that is text even in a binary file.
+    pub fn text<T: FromStr>(&mut self, what: &str) -> Result<T, Flaw> {
+        let word = self.word();
+        let parsed = std::str::from_utf8(word).ok().and_then(|text| {
+            // Fortran writes its exponents with a D.
+            text.parse().ok().or_else(|| text.replace(['D', 'd'], "e").parse().ok())
+        });
+        parsed.ok_or_else(|| self.unexpected(what, word))
+    }
+
+    /// The next `N` bytes, least significant first.
+    pub fn raw<const N: usize>(&mut self, what: &str) -> Result<[u8; N], Flaw> {
+        let mut bytes = *self.rest().first_chunk().ok_or_else(|| self.unexpected(what, b""))?;
+        self.offset += N;
+        if self.binary.is_some_and(|layout| layout.big_endian) {
+            bytes.reverse();
+        }
+        Ok(bytes)
+    }
+
+    /// A C `int`.
+    pub fn integer(&mut self, what: &str) -> Result<i64, Flaw> {
+        if self.binary.is_some() { Ok(i32::from_le_bytes(self.raw(what)?).into()) } else { self.text(what) }
+    }
+
+    /// A C `int` that may not be negative.
+    pub fn natural(&mut self, what: &str) -> Result<u64, Flaw> {
+        let value = self.integer(what)?;
+        value.try_into().map_err(|_| self.unexpected(what, value.to_string().as_bytes()))
+    }
+
+    /// A C `size_t`.
+    pub fn size(&mut self, what: &str) -> Result<u64, Flaw> {
+        match self.binary {
+            None => self.text(what),
+            Some(BinaryLayout { size_bytes: 4, .. }) => Ok(u32::from_le_bytes(self.raw(what)?).into()),
+            Some(_) => Ok(u64::from_le_bytes(self.raw(what)?)),
+        }
+    }
+
+    pub fn real(&mut self) -> Result<f64, Flaw> {
+        let what = "a coordinate";
+        if self.binary.is_some() { Ok(f64::from_le_bytes(self.raw(what)?)) } else { self.text(what) }
+    }
+
+    pub fn position(&mut self) -> Result<[f64; 3], Flaw> {
+        Ok([self.real()?, self.real()?, self.real()?])
+    }
+
+    /// Refuses a count that the rest of the file could not hold.
+    pub fn plausible(&self, count: u64, things: &str) -> Result<u64, Flaw> {
+        let left = self.rest().len();
+        if count > left as u64 {
+            return Err(self.damaged(format!("the file announces {count} {things}, but only {left} bytes follow")));
+        }
+        Ok(count)
+    }
+}

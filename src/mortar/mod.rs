@@ -1,0 +1,140 @@
+//! The mortar condition (Jiang and Chen 2012, equation 2.12).
+//!
+//! On each nonmortar edge, the velocity value equals the mean over that edge of the mortar side's trace. Nonmortar
+//! values are therefore no unknowns, but fixed combinations of values in the cells along the mortar side.
+
+mod chains;
+mod projection;
+
+use crate::disjoint_sets::DisjointSets;
+use crate::domain::{Across, Domain, PatchMesh, Role};
+use crate::error::{Error, Result};
+use crate::geometry::{next, previous};
+use crate::mesh::CellSide;
+
+/// An edge of one of the cells along a side of a patch.
+///
+/// An edge that lies on a side of its patch is always named from that side, so that `edge == side.side`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RimEdge {
+    pub side: CellSide,
+    /// The cell, counted from the start of the side.
+    pub position: usize,
+    /// The side of the patch that the edge is parallel to.
+    pub edge: usize,
+}
+
+impl RimEdge {
+    pub fn on_side(side: CellSide, position: usize) -> Self {
+        Self { side, position, edge: side.side }
+    }
+
+    pub fn patch(self) -> usize {
+        self.side.cell
+    }
+
+    /// The same edge in the neighbouring patch, if two patches share it.
+    pub fn twin(self, mesh: &PatchMesh, resolution: usize) -> Option<Self> {
+        match mesh.across(self.side) {
+            Across::Twin(side) if self.edge == self.side.side => {
+                Some(Self::on_side(side, resolution - 1 - self.position))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A nonmortar value as a weighted sum of values that are free or on a wall.
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub target: RimEdge,
+    /// Sorted, and so grouped by patch.
+    pub terms: Vec<(RimEdge, f64)>,
+}
+
+/// The nonmortar sides that concern some of the patches, on any level.
+pub(crate) struct Mortars<'a> {
+    domain: &'a Domain,
+    mesh: &'a PatchMesh,
+    sides: Vec<CellSide>,
+}
+
+impl<'a> Mortars<'a> {
+    /// Selects the sides whose constraints touch a patch that `is_own`, and all that are chained to those.
+    pub fn new(domain: &'a Domain, mesh: &'a PatchMesh, is_own: impl Fn(usize) -> bool) -> Self {
+        let borders = (0..domain.borders.len()).filter(|&border| matches!(domain.roles[border], Role::Nonmortar(_)));
+        let mut sides: Vec<CellSide> = borders.flat_map(|border| mesh.along(border)).copied().collect();
+        sides.sort_unstable();
+        let all = Self { domain, mesh, sides };
+        let mut chains = DisjointSets::new(all.sides.len());
+        let mut concerned = Vec::new();
+        for (index, &side) in all.sides.iter().enumerate() {
+            let mut touches_own = is_own(side.cell);
+            for cell in all.faced_patches(side) {
+                touches_own |= is_own(cell);
+                for side in (0..3).map(|side| CellSide { cell, side }) {
+                    touches_own |= matches!(mesh.across(side), Across::Twin(twin) if is_own(twin.cell));
+                    all.sides.binary_search(&side).into_iter().for_each(|other| chains.join(index, other));
+                }
+            }
+            concerned.extend(touches_own.then_some(index));
+        }
+        let mut wanted = vec![false; all.sides.len()];
+        concerned.into_iter().for_each(|index| wanted[chains.find(index)] = true);
+        let sides =
+            (0..wanted.len()).filter(|&index| wanted[chains.find(index)]).map(|index| all.sides[index]).collect();
+        Self { sides, ..all }
+    }
+
+    /// The constraints, sorted by target, on the level with `resolution` cells along a patch side.
+    ///
+    /// A constraint has the same bits on every rank that computes it.
+    pub fn constraints(&self, resolution: usize) -> Result<Vec<Constraint>> {
+        let mut constraints: Vec<Constraint> =
+            self.sides.iter().flat_map(|&side| self.project(side, resolution)).collect();
+        chains::resolve(&mut constraints).map_err(|target| {
+            let patch = &self.mesh.patches[target.patch()];
+            Error::input(
+                format!(
+                    "the mortar conditions of subdomain `{}` near {} depend on each other in a circle that has no solution",
+                    self.domain.subdomains[patch.subdomain].name,
+                    patch.shape.centroid()
+                ),
+                "swap the roles on one interface there with an [[interface]] entry",
+            )
+        })?;
+        Ok(constraints)
+    }
+
+    pub fn is_mortar(domain: &Domain, mesh: &PatchMesh, side: CellSide) -> bool {
+        mesh.border(side).is_some_and(|border| matches!(domain.roles[border], Role::Mortar))
+    }
+
+    /// The one name of an edge of a cell along a mortar side. A corner cell lies along two sides.
+    pub fn edge_of(&self, side: CellSide, position: usize, edge: usize, resolution: usize) -> RimEdge {
+        let last = resolution - 1;
+        let at_corners = [(position == 0, previous(side.side), last), (position == last, next(side.side), 0)];
+        let mut name = RimEdge { side, position, edge };
+        for (_, other, position) in at_corners.into_iter().filter(|corner| corner.0 && edge != side.side) {
+            let other = CellSide { side: other, ..side };
+            if edge == other.side {
+                return RimEdge::on_side(other, position);
+            }
+            if other < side && Self::is_mortar(self.domain, self.mesh, other) {
+                name = RimEdge { side: other, position, edge };
+            }
+        }
+        name
+    }
+}
+
+/// Sorts terms, adds those on one edge, and drops what is only rounding.
+fn collect_terms(terms: &mut Vec<(RimEdge, f64)>) {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|later, earlier| {
+        let same = later.0 == earlier.0;
+        earlier.1 += if same { later.1 } else { 0.0 };
+        same
+    });
+    terms.retain(|term| term.1.abs() > 1e-17);
+}

@@ -1,0 +1,95 @@
+//! The L2 projection of the mortar side's trace onto constants on the nonmortar edges.
+//!
+//! Along edge `e` of a cell, at the fraction `t` of its length, a Crouzeix-Raviart function is
+//! `u[e] + (2 t - 1) (u[e + 1] - u[e + 2])`.
+
+use super::{Constraint, Mortars, RimEdge, collect_terms};
+use crate::domain::{Across, Role};
+use crate::geometry::{next, previous};
+use crate::mesh::CellSide;
+
+/// Vertices closer than this fraction of a fine edge coincide. Then matching meshes get one term to a constraint.
+const COINCIDENCE: f64 = 1e-11;
+
+/// The part of a mortar edge that faces one nonmortar edge.
+struct Overlap {
+    /// The nonmortar edge, counted along its patch side.
+    target: usize,
+    /// The mortar edge.
+    side: CellSide,
+    position: usize,
+    /// Its length, as a fraction of the nonmortar edge.
+    share: f64,
+    /// Its midpoint, as a fraction of the mortar edge.
+    middle: f64,
+}
+
+/// The pieces into which the whole numbers cut an interval: each one's number and its ends.
+fn unit_pieces([start, end]: [f64; 2]) -> impl Iterator<Item = (usize, [f64; 2])> {
+    let snapped = |value: f64| if (value - value.round()).abs() < COINCIDENCE { value.round() } else { value };
+    let (start, end) = (snapped(start), snapped(end));
+    let pieces =
+        (start as usize..end.ceil() as usize).map(move |k| (k, [start.max(k as f64), end.min(k as f64 + 1.0)]));
+    pieces.filter(|(_, [start, end])| start < end)
+}
+
+impl Mortars<'_> {
+    fn overlaps(&self, side: CellSide, resolution: usize) -> Vec<Overlap> {
+        let Across::Border { border, position } = self.mesh.across(side) else { return Vec::new() };
+        let Role::Nonmortar(facings) = &self.domain.roles[border] else { return Vec::new() };
+        // Positions along both input edges are measured in fine edges.
+        let edges = (self.mesh.pieces * resolution) as f64;
+        let first = position * resolution;
+        let mut overlaps = Vec::new();
+        for facing in facings {
+            let (own, across) = (facing.own.map(|end| end * edges), facing.across.map(|end| end * edges));
+            let stretch = (across[0] - across[1]) / (own[1] - own[0]);
+            let opposite = |at: f64| (across[0] - (at - own[0]) * stretch).clamp(0.0, edges);
+            for (target, [start, end]) in
+                unit_pieces([own[0].max(first as f64), own[1].min((first + resolution) as f64)])
+            {
+                overlaps.extend(unit_pieces([opposite(end), opposite(start)]).map(|(edge, [low, high])| Overlap {
+                    target: target - first,
+                    side: self.mesh.along(facing.mortar)[edge / resolution],
+                    position: edge % resolution,
+                    share: (high - low) / stretch,
+                    middle: ((low - edge as f64) + (high - edge as f64)) / 2.0,
+                }));
+            }
+        }
+        overlaps
+    }
+
+    /// The patches that a nonmortar side faces, and their neighbours along the mortar side, which a sliver may reach
+    /// on a finer level.
+    pub(super) fn faced_patches(&self, side: CellSide) -> impl Iterator<Item = usize> {
+        self.overlaps(side, 1)
+            .into_iter()
+            .flat_map(|overlap| match self.mesh.across(overlap.side) {
+                Across::Border { border, position } => {
+                    &self.mesh.along(border)[position.saturating_sub(1)..self.mesh.pieces.min(position + 2)]
+                }
+                Across::Twin(_) => &[],
+            })
+            .map(|side| side.cell)
+    }
+
+    /// The constraints along one nonmortar side. Their terms may still hold other nonmortar values.
+    pub(super) fn project(&self, side: CellSide, resolution: usize) -> Vec<Constraint> {
+        let overlaps = self.overlaps(side, resolution);
+        // Dividing by the covered length keeps constants exact where a sliver was left out.
+        let mut covered = vec![0.0; resolution];
+        overlaps.iter().for_each(|overlap| covered[overlap.target] += overlap.share);
+        let constraint = |position| Constraint { target: RimEdge::on_side(side, position), terms: Vec::new() };
+        let mut constraints: Vec<Constraint> = (0..resolution).map(constraint).collect();
+        for Overlap { target, side, position, share, middle } in overlaps {
+            let mean = share / covered[target];
+            let slope = mean * (2.0 * middle - 1.0);
+            let weights = [(side.side, mean), (next(side.side), slope), (previous(side.side), -slope)];
+            let terms = weights.map(|(edge, weight)| (self.edge_of(side, position, edge, resolution), weight));
+            constraints[target].terms.extend(terms);
+        }
+        constraints.iter_mut().for_each(|constraint| collect_terms(&mut constraint.terms));
+        constraints
+    }
+}

@@ -1,0 +1,11 @@
+//! Multigrid and its Krylov acceleration. They see vectors and operators only through [`Hierarchy`] and [`System`].
+
+mod cycle;
+mod direct;
+mod krylov;
+mod settings;
+
+pub(crate) use cycle::{Guess, Hierarchy, w_cycle};
+pub(crate) use direct::{DirectSolver, SaddlePoint};
+pub(crate) use krylov::{Goal, History, Iteration, Products, StopReason, System, iterate};
+pub(crate) use settings::{Choice, Krylov, Method, Settings, Smoothing, Start};

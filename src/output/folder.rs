@@ -1,0 +1,127 @@
+//! The output folder, in which files appear whole or not at all.
+//!
+//! A run writes everything into a fresh subfolder, `pieces-N`. Only when all ranks have finished does the root move
+//! the report, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::parallel::World;
+
+pub(super) const INDEX: &str = "solution.pvtu";
+pub(super) const PICTURE: &str = "solution.png";
+pub(super) const REPORT: &str = "report.json";
+/// In the order of their renames: a new report means that the rest is there.
+const TOP_FILES: [&str; 3] = [INDEX, PICTURE, REPORT];
+
+const SUBFOLDER_PREFIX: &str = "pieces-";
+
+fn failure(path: &Path, cause: &io::Error) -> Error {
+    Error::failure(
+        format!("cannot write {}: {cause}", path.display()),
+        "give `--output` a folder with free space that every rank can write",
+    )
+}
+
+pub(super) fn piece_name(rank: usize) -> String {
+    format!("rank-{rank}.vtu")
+}
+
+/// The subfolder of a run in progress. Dropping it uncommitted removes it.
+pub(crate) struct Staging {
+    folder: PathBuf,
+    pub(super) subfolder: String,
+    cleans_up: bool,
+}
+
+impl Staging {
+    /// Creates the folders, and checks that every rank that will write can.
+    pub fn begin(world: &World, folder: &Path, all_ranks_write: bool) -> Result<Self> {
+        let subfolder = world.on_root(|| create_subfolder(folder).map_err(|cause| failure(folder, &cause)))?;
+        let staging = Self { folder: folder.into(), subfolder, cleans_up: world.is_root() };
+        let trial = || staging.write(&piece_name(world.rank()), |_| Ok(()));
+        world.agree(all_ranks_write.then(trial).transpose())?;
+        Ok(staging)
+    }
+
+    pub(super) fn write(
+        &self,
+        name: &str,
+        contents: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<()> {
+        let path = self.folder.join(&self.subfolder).join(name);
+        let write = || {
+            let mut writer = BufWriter::with_capacity(1 << 18, File::create(&path)?);
+            contents(&mut writer)?;
+            // A network file system reports a full disk only now.
+            writer.into_inner()?.sync_data()
+        };
+        write().map_err(|cause| failure(&path, &cause))
+    }
+
+    /// Replaces the earlier result in the folder, including the files that this run has no successor for.
+    pub fn commit(mut self, world: &World) -> Result<()> {
+        world.barrier();
+        world.on_root(|| {
+            let own = self.folder.join(&self.subfolder);
+            let earlier = subfolder_in_use(&self.folder);
+            if let Some(obstacle) = TOP_FILES.iter().map(|name| self.folder.join(name)).find(|path| path.is_dir()) {
+                return Err(failure(&obstacle, &ErrorKind::IsADirectory.into()));
+            }
+            for name in TOP_FILES {
+                let (source, target) = (own.join(name), self.folder.join(name));
+                let outcome = if source.exists() { fs::rename(source, &target) } else { fs::remove_file(&target) };
+                outcome.or_else(|cause| {
+                    if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(failure(&target, &cause)) }
+                })?;
+                self.cleans_up = !self.folder.join(INDEX).exists();
+            }
+            earlier
+                .into_iter()
+                .filter(|name| *name != self.subfolder)
+                .for_each(|name| remove_subfolder(&self.folder.join(name)));
+            Ok(())
+        })
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        if self.cleans_up {
+            remove_subfolder(&self.folder.join(&self.subfolder));
+        }
+    }
+}
+
+fn create_subfolder(folder: &Path) -> io::Result<String> {
+    fs::create_dir_all(folder)?;
+    let mut number = 1;
+    loop {
+        let name = format!("{SUBFOLDER_PREFIX}{number}");
+        match fs::create_dir(folder.join(&name)) {
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => number += 1,
+            outcome => return outcome.map(|()| name),
+        }
+    }
+}
+
+/// The subfolder that the folder's index points to. Any other may belong to a run in progress.
+fn subfolder_in_use(folder: &Path) -> Option<String> {
+    let index = fs::read_to_string(folder.join(INDEX)).ok()?;
+    let number: u64 = index.split_once(&format!("\"{SUBFOLDER_PREFIX}"))?.1.split_once('/')?.0.parse().ok()?;
+    Some(format!("{SUBFOLDER_PREFIX}{number}"))
+}
+
+/// Removes only what a run writes. If anything else is there, or removal fails, the subfolder just stays.
+fn remove_subfolder(path: &Path) {
+    for entry in fs::read_dir(path).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let rank = name.trim_matches(|letter: char| !letter.is_ascii_digit()).parse();
+        if TOP_FILES.contains(&name.as_str()) || rank.is_ok_and(|rank| piece_name(rank) == name) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+    let _ = fs::remove_dir(path);
+}

@@ -1,0 +1,16 @@
+//! What a run leaves behind: a report, fields for ParaView, and a picture.
+
+mod canvas;
+mod folder;
+mod picture;
+mod raster;
+mod report;
+mod streamlines;
+mod summary;
+mod vtu;
+
+pub(crate) use folder::Staging;
+pub(crate) use picture::write_picture;
+pub use report::Report;
+pub(crate) use report::{BoundaryReport, Contents, InterfaceReport, Seconds};
+pub(crate) use vtu::write_fields;

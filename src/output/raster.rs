@@ -1,0 +1,97 @@
+//! The velocity at the pixels of the picture. Each rank samples its own patches, and the root gathers the pixels.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::geometry::{Point, bounds};
+use crate::patch::{PatchFlow, Solution};
+use crate::runtime::Runtime;
+
+/// The domain is scaled to fit this many pixels.
+const LARGEST_SIZE: [f64; 2] = [1400.0, 900.0];
+
+/// The map from the domain to pixels. Pixel `(i, j)` has its centre at `(i + 0.5, j + 0.5)`, and `j` runs downwards.
+#[derive(Clone, Copy)]
+pub(super) struct View {
+    top_left: Point,
+    pixels_per_length: f64,
+    pub size: [usize; 2],
+}
+
+impl View {
+    fn fitting([low, high]: [Point; 2]) -> Self {
+        let extent = high - low;
+        let pixels_per_length = (LARGEST_SIZE[0] / extent.x).min(LARGEST_SIZE[1] / extent.y);
+        let size = extent.coordinates().map(|length| ((length * pixels_per_length).round() as usize).max(1));
+        Self { top_left: Point::new(low.x, high.y), pixels_per_length, size }
+    }
+
+    pub fn to_pixels(self, point: Point) -> Point {
+        Point::new(point.x - self.top_left.x, self.top_left.y - point.y) * self.pixels_per_length
+    }
+
+    fn centre_of(self, i: usize, j: usize) -> Point {
+        self.top_left + Point::new(i as f64 + 0.5, -(j as f64 + 0.5)) * (1.0 / self.pixels_per_length)
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Sample {
+    pixel: u64,
+    velocity: [f64; 2],
+}
+
+pub(super) struct Raster {
+    pub view: View,
+    /// Row by row, with y downwards as in the picture; `None` outside the fluid.
+    pub velocities: Vec<Option<Point>>,
+}
+
+impl Raster {
+    /// Collective; only the root gets the result.
+    pub fn gather(runtime: &Runtime, solution: &Solution) -> Option<Self> {
+        let view = View::fitting(bounds(solution.layout.domain.borders.iter().map(|border| border.ends[0])));
+        let (world, patches) = (runtime.world, solution.patches());
+        let own = runtime.team.map(patches.len(), |index| sample(view, &solution.patch(patches[index]))).concat();
+        let shares = world.shares::<Sample>(own.len());
+        let mut all = vec![Sample::zeroed(); if world.is_root() { shares.total() } else { 0 }];
+        world.gather(&own, &shares, &mut all);
+        world.is_root().then(|| {
+            let mut velocities = vec![None; view.size[0] * view.size[1]];
+            all.iter()
+                .for_each(|&Sample { pixel, velocity: [x, y] }| velocities[pixel as usize] = Some(Point::new(x, -y)));
+            Self { view, velocities }
+        })
+    }
+
+    /// Interpolated between the centres of pixels; `None` unless all four are in the fluid.
+    pub fn velocity_at(&self, point: Point) -> Option<Point> {
+        let ([width, height], x, y) = (self.view.size, point.x - 0.5, point.y - 0.5);
+        if !(x >= 0.0 && y >= 0.0 && x + 1.0 < width as f64 && y + 1.0 < height as f64) {
+            return None;
+        }
+        let (i, j) = (x as usize, y as usize);
+        let row =
+            |j: usize| Some(self.velocities[j * width + i]?.towards(self.velocities[j * width + i + 1]?, x - i as f64));
+        Some(row(j)?.towards(row(j + 1)?, y - j as f64))
+    }
+}
+
+fn sample(view: View, patch: &PatchFlow) -> Vec<Sample> {
+    // A pixel on the border of two patches must not fall between them.
+    const OVERLAP: f64 = 1e-6;
+    let [low, high] = bounds(patch.shape.corners().map(|corner| view.to_pixels(corner)));
+    let mut samples = Vec::new();
+    for j in low.y as usize..view.size[1].min(high.y as usize + 1) {
+        for i in low.x as usize..view.size[0].min(high.x as usize + 1) {
+            let [s, t] = patch.shape.locate(view.centre_of(i, j));
+            if s >= -OVERLAP && t >= -OVERLAP && s + t <= 1.0 + OVERLAP {
+                samples.push(Sample {
+                    pixel: (j * view.size[0] + i) as u64,
+                    velocity: patch.velocity_at([s, t]).coordinates(),
+                });
+            }
+        }
+    }
+    samples
+}

@@ -1,0 +1,101 @@
+//! The report; `docs/output.md` describes its keys.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::folder::{REPORT, Staging};
+use crate::error::Result;
+use crate::multigrid::{Settings, StopReason};
+use crate::parallel::World;
+use crate::patch::Norms;
+use crate::timing::Timing;
+
+/// The outcome of a solve, the same on every rank. It displays as a summary for people.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) contents: Contents,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Contents {
+    pub version: &'static str,
+    pub converged: bool,
+    pub stop_reason: StopReason,
+    pub iterations: usize,
+    pub relative_residual: f64,
+    pub residuals: Vec<f64>,
+    pub unknowns: u64,
+    pub cells: u64,
+    pub area: f64,
+    pub subdomains: usize,
+    pub interfaces: Vec<InterfaceReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub errors: Option<Norms>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_norms: Option<Norms>,
+    pub boundaries: BTreeMap<String, BoundaryReport>,
+    pub flux_correction: f64,
+    pub mean_velocity: [f64; 2],
+    pub ranks: usize,
+    pub threads: usize,
+    pub simd: &'static str,
+    pub solver: Settings,
+    pub seconds: Seconds,
+    pub timings: Vec<Timing>,
+    pub peak_memory_bytes: u64,
+    pub peak_rank_memory_bytes: u64,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct InterfaceReport {
+    pub mortar: String,
+    pub nonmortar: String,
+    pub length: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct BoundaryReport {
+    pub length: f64,
+    /// Outward.
+    pub flux: f64,
+}
+
+/// Each is the slowest rank's.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Seconds {
+    pub setup: f64,
+    pub solve: f64,
+    pub post: f64,
+    pub output: f64,
+    pub total: f64,
+}
+
+impl Report {
+    /// Whether the solver reached its goal.
+    pub fn converged(&self) -> bool {
+        self.contents.converged
+    }
+
+    /// The text of `report.json`. Its numbers read back exactly; any that is not finite is `null`.
+    pub fn to_json(&self) -> String {
+        format!("{:#}", self.tree())
+    }
+
+    /// The number under a path of the report's keys, such as `["errors", "velocity_l2"]`.
+    pub fn number(&self, path: &[&str]) -> Option<f64> {
+        path.iter()
+            .try_fold(&self.tree(), |value, key| value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?)))?
+            .as_f64()
+    }
+
+    fn tree(&self) -> serde_json::Value {
+        serde_json::to_value(&self.contents).expect("every key of a report is text")
+    }
+
+    pub(crate) fn write(&self, world: &World, staging: &Staging) -> Result<()> {
+        world.on_root(|| staging.write(REPORT, |file| writeln!(file, "{}", self.to_json())))
+    }
+}

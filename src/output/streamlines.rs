@@ -1,0 +1,122 @@
+//! Evenly spaced streamlines (Jobard and Lefer 1997): each new line starts one spacing beside an old one, and ends
+//! where it comes too close to another. Lengths are in pixels.
+
+use std::collections::VecDeque;
+
+use super::raster::Raster;
+use crate::geometry::Point;
+
+const SPACING: f64 = 22.0;
+const CLOSEST: f64 = 7.0;
+const STEP: f64 = 2.0;
+const FEWEST_STEPS: usize = 20;
+const MOST_STEPS: usize = 4000;
+
+/// Slower than this fraction of the top speed, the direction is mostly the solver's error.
+const SLOWEST: f64 = 1e-6;
+
+/// The points of the lines so far, in square bins one spacing wide, each with its number along its line.
+struct Occupancy {
+    columns: usize,
+    bins: Vec<Vec<(Point, isize)>>,
+}
+
+impl Occupancy {
+    fn new([width, height]: [usize; 2]) -> Self {
+        let [columns, rows] = [width, height].map(|pixels| pixels / SPACING as usize + 3);
+        Self { columns, bins: vec![Vec::new(); columns * rows] }
+    }
+
+    fn bin(&self, point: Point) -> usize {
+        ((point.y / SPACING) as usize + 1) * self.columns + (point.x / SPACING) as usize + 1
+    }
+
+    fn insert(&mut self, point: Point, number: isize) {
+        let bin = self.bin(point);
+        self.bins[bin].push((point, number));
+    }
+
+    /// The numbers of the points within `distance`, which is at most the spacing.
+    fn near(&self, point: Point, distance: f64) -> impl Iterator<Item = isize> {
+        let centre = self.bin(point);
+        let bins = [centre - self.columns, centre, centre + self.columns]
+            .into_iter()
+            .flat_map(|bin| &self.bins[bin - 1..=bin + 1]);
+        bins.flatten()
+            .filter(move |(other, _)| (*other - point).dot(*other - point) < distance * distance)
+            .map(|entry| entry.1)
+    }
+}
+
+struct Tracer<'a> {
+    raster: &'a Raster,
+    top_speed: f64,
+    drawn: Occupancy,
+}
+
+impl Tracer<'_> {
+    fn direction(&self, point: Point) -> Option<Point> {
+        let velocity = self.raster.velocity_at(point)? * (1.0 / self.top_speed);
+        (velocity.length() > SLOWEST).then(|| velocity * (1.0 / velocity.length()))
+    }
+
+    /// The midpoint rule; `None` at a wall or a stagnation point.
+    fn advance(&self, point: Point, step: f64) -> Option<Point> {
+        let first = self.direction(point)?;
+        let second = self.direction(point + first * (step / 2.0)).filter(|second| second.dot(first) > 0.5)?;
+        Some(point + second * step).filter(|&next| self.raster.velocity_at(next).is_some())
+    }
+
+    /// The line through a seed, along the flow.
+    fn trace(&self, seed: Point) -> Vec<Point> {
+        let (mut line, mut own) = (VecDeque::from([seed]), Occupancy::new(self.raster.view.size));
+        own.insert(seed, 0);
+        for sense in [1, -1] {
+            let mut point = seed;
+            for number in (1..MOST_STEPS as isize).map(|count| sense * count) {
+                let is_clear = |next: &Point| self.drawn.near(*next, CLOSEST).next().is_none();
+                let Some(next) = self.advance(point, sense as f64 * STEP).filter(is_clear) else { break };
+                point = next;
+                if sense > 0 {
+                    line.push_back(point)
+                } else {
+                    line.push_front(point)
+                }
+                // A line round an eddy meets itself.
+                if own.near(point, STEP).any(|other| other.abs_diff(number) > 4) {
+                    break;
+                }
+                own.insert(point, number);
+            }
+        }
+        line.into()
+    }
+}
+
+pub(super) fn streamlines(raster: &Raster, top_speed: f64) -> Vec<Vec<Point>> {
+    let mut tracer = Tracer { raster, top_speed, drawn: Occupancy::new(raster.view.size) };
+    // A grid of seeds, fastest first, reaches the regions that no line borders on.
+    let [columns, rows] = raster.view.size.map(|pixels| pixels / CLOSEST as usize);
+    let grid = (0..rows).flat_map(|j| (0..columns).map(move |i| Point::new(i as f64 + 0.5, j as f64 + 0.5) * CLOSEST));
+    let mut spare_seeds: Vec<(f64, Point)> =
+        grid.filter_map(|seed| Some((raster.velocity_at(seed)?.length(), seed))).collect();
+    spare_seeds.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+    let (mut lines, mut seeds) = (Vec::new(), VecDeque::new());
+    while let Some(seed) = seeds.pop_front().or_else(|| Some(spare_seeds.pop()?.1)) {
+        if tracer.direction(seed).is_none() || tracer.drawn.near(seed, 0.9 * SPACING).next().is_some() {
+            continue;
+        }
+        let line = tracer.trace(seed);
+        if line.len() < FEWEST_STEPS {
+            continue;
+        }
+        for pair in line.windows(2).step_by(2) {
+            let sideways = (pair[1] - pair[0]).normal() * (SPACING / STEP);
+            tracer.drawn.insert(pair[0], 0);
+            seeds.extend([pair[0] + sideways, pair[0] - sideways]);
+        }
+        lines.push(line);
+    }
+    lines
+}

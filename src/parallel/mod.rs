@@ -1,0 +1,224 @@
+//! Ranks and threads. Serial is one rank on the same code path.
+
+mod exact_sum;
+pub(crate) mod host;
+mod mailbox;
+mod team;
+#[cfg(feature = "mpi")]
+mod with_mpi;
+#[cfg(not(feature = "mpi"))]
+mod without_mpi;
+
+use std::cell::Cell;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub(crate) use exact_sum::ExactSum;
+pub(crate) use mailbox::{Mailbox, Routes};
+pub(crate) use team::Team;
+#[cfg(feature = "mpi")]
+use with_mpi::Job;
+#[cfg(not(feature = "mpi"))]
+use without_mpi::Job;
+
+use crate::error::{Error, Result};
+
+/// The number of ranks, as the launchers of Open MPI, MPICH and Slurm announce it.
+const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+
+/// What a rank has sent so far. A collective call counts as one message.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traffic {
+    pub messages: u64,
+    pub bytes: u64,
+}
+
+/// The ranks that solve a case together.
+///
+/// Every function that takes a `World` is collective: all ranks call it, with the same arguments.
+pub struct World {
+    job: Option<Job>,
+    rank: usize,
+    size: usize,
+    // A `Cell` also keeps the world away from other threads, as `MPI_THREAD_FUNNELED` demands.
+    traffic: Cell<Traffic>,
+}
+
+impl World {
+    /// This process alone, without MPI.
+    pub fn serial() -> Self {
+        Self { job: None, rank: 0, size: 1, traffic: Cell::default() }
+    }
+
+    /// Joins the MPI job if a launcher such as `mpirun` started this process; otherwise [`World::serial`].
+    ///
+    /// MPI starts once in a process, and ends when the world is dropped. While it runs, a panic aborts all ranks.
+    ///
+    /// # Errors
+    ///
+    /// If several ranks were launched but cannot reach each other, as when the `mpi` feature is off.
+    pub fn start() -> std::result::Result<Self, Error> {
+        let announced = SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse::<usize>().ok());
+        let launched = announced.is_some() || std::env::var_os("PMIX_RANK").is_some();
+        let job = if launched { Job::start()? } else { None };
+        let (rank, size) = job.as_ref().map_or((0, 1), Job::rank_and_size);
+        match announced {
+            Some(announced) if announced > 1 && size == 1 => Err(Error::failure(
+                format!("{announced} ranks were launched, but this one cannot reach the others"),
+                "build with the `mpi` feature, against the MPI library that the launcher belongs to",
+            )),
+            _ => Ok(Self { job, rank, size, traffic: Cell::default() }),
+        }
+    }
+
+    /// Whether this is rank 0, which should do the printing.
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    pub(crate) fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.size
+    }
+
+    pub(crate) fn traffic(&self) -> Traffic {
+        self.traffic.get()
+    }
+
+    /// The job, if there is anyone to send to. Counts one message.
+    fn sending(&self, bytes: usize) -> Option<&Job> {
+        let job = self.job.as_ref().filter(|_| self.size > 1)?;
+        self.traffic.update(|sent| Traffic { messages: sent.messages + 1, bytes: sent.bytes + bytes as u64 });
+        Some(job)
+    }
+
+    /// Returns once every rank has called it.
+    pub(crate) fn barrier(&self) {
+        self.maximum(0.0);
+    }
+
+    /// Gives every rank the bytes of rank `sender`.
+    pub(crate) fn broadcast(&self, sender: usize, mut bytes: Vec<u8>) -> Vec<u8> {
+        if let Some(job) = self.sending(if self.rank == sender { bytes.len() } else { 0 }) {
+            let mut length = bytes.len().to_le_bytes();
+            job.broadcast(sender, &mut length);
+            bytes.resize(usize::from_le_bytes(length), 0);
+            // Counts are 32-bit.
+            bytes.chunks_mut(1 << 30).for_each(|chunk| job.broadcast(sender, chunk));
+        }
+        bytes
+    }
+
+    /// Runs `task` on the root alone, and gives every rank its outcome.
+    pub(crate) fn on_root<T: Serialize + DeserializeOwned>(&self, task: impl FnOnce() -> Result<T>) -> Result<T> {
+        let outcome = self.agree(self.is_root().then(task).transpose())?;
+        self.share(0, outcome.as_ref())
+    }
+
+    /// Turns an error on any rank into the same error on all, so that they leave together.
+    pub(crate) fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.agree_in_order(outcome.map_err(|error| (0, error)))
+    }
+
+    /// Like [`Self::agree`]; of several errors, the one with the lowest number wins.
+    pub(crate) fn agree_in_order<T>(&self, outcome: std::result::Result<T, (usize, Error)>) -> Result<T> {
+        let own = outcome.as_ref().map_or_else(|(order, _)| (order * self.size + self.rank) as f64, |_| f64::INFINITY);
+        let first = self.minimum(own);
+        if first.is_infinite() {
+            return outcome.map_err(|(_, error)| error);
+        }
+        Err(self.share(first as usize % self.size, outcome.as_ref().err().map(|(_, error)| error))?)
+    }
+
+    fn share<T: Serialize + DeserializeOwned>(&self, sender: usize, value: Option<&T>) -> Result<T> {
+        let bytes = self.broadcast(sender, serde_json::to_vec(&value).unwrap_or_default());
+        serde_json::from_slice(&bytes).map_err(|error| {
+            Error::failure(format!("rank {sender} sent an unreadable message: {error}"), "run one binary on all ranks")
+        })
+    }
+
+    pub(crate) fn maximum(&self, value: f64) -> f64 {
+        self.sending(size_of::<f64>()).map_or(value, |job| job.maximum(value))
+    }
+
+    pub(crate) fn minimum(&self, value: f64) -> f64 {
+        -self.maximum(-value)
+    }
+
+    /// Adds each sum over the ranks. The result does not depend on who added which term.
+    pub(crate) fn add_up(&self, sums: &mut [ExactSum]) {
+        if let Some(job) = self.sending(size_of_val(sums)) {
+            job.add_up(cast_slice_mut(sums));
+        }
+    }
+
+    /// Every rank's values, on every rank.
+    pub(crate) fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
+        let shares = self.shares::<T>(values.len());
+        let mut all = vec![T::zeroed(); shares.total()];
+        self.gather(values, &shares, &mut all);
+        let bytes = self.broadcast(0, cast_slice(&all).to_vec());
+        cast_slice_mut(&mut all).copy_from_slice(&bytes);
+        (0..self.size).map(|rank| all[shares.of(rank)].to_vec()).collect()
+    }
+
+    /// The layout of a gather to which this rank gives `count` values.
+    pub(crate) fn shares<T>(&self, count: usize) -> Shares {
+        let mut counts = vec![count as u64; self.size];
+        if let Some(job) = self.sending(size_of::<u64>()) {
+            job.all_gather(count as u64, &mut counts);
+        }
+        Shares::new(counts.iter().map(|&count| count as usize), size_of::<T>())
+    }
+
+    /// Fills `all`, which only the root needs, with every rank's values in rank order.
+    pub(crate) fn gather<T: Pod>(&self, own: &[T], shares: &Shares, all: &mut [T]) {
+        match self.sending(size_of_val(own)) {
+            Some(job) => job.gather(cast_slice(own), shares, cast_slice_mut(all)),
+            None => all.copy_from_slice(own),
+        }
+    }
+
+    /// The reverse of [`Self::gather`].
+    pub(crate) fn scatter<T: Pod>(&self, all: &[T], shares: &Shares, own: &mut [T]) {
+        match self.sending(size_of_val(all)) {
+            Some(job) => job.scatter(cast_slice(all), shares, cast_slice_mut(own)),
+            None => own.copy_from_slice(all),
+        }
+    }
+}
+
+/// How many values each rank gives to a gather.
+pub(crate) struct Shares {
+    value_size: usize,
+    byte_counts: Vec<i32>,
+    byte_offsets: Vec<i32>,
+}
+
+impl Shares {
+    fn new(counts: impl Iterator<Item = usize>, value_size: usize) -> Self {
+        let mut shares = Self { value_size, byte_counts: Vec::new(), byte_offsets: Vec::new() };
+        let narrow = |bytes: usize| i32::try_from(bytes).expect("the limit on patches keeps a gather below 2 GiB");
+        let mut offset = 0;
+        for count in counts {
+            shares.byte_offsets.push(narrow(offset));
+            shares.byte_counts.push(narrow(count * value_size));
+            offset += count * value_size;
+        }
+        shares
+    }
+
+    fn of(&self, rank: usize) -> std::ops::Range<usize> {
+        let start = self.byte_offsets[rank] as usize / self.value_size;
+        start..start + self.byte_counts[rank] as usize / self.value_size
+    }
+
+    pub fn total(&self) -> usize {
+        self.of(self.byte_counts.len() - 1).end
+    }
+}

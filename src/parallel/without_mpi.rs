@@ -1,0 +1,48 @@
+//! The build without MPI, in which no job can exist.
+
+use super::Shares;
+use crate::error::Result;
+
+pub(super) enum Job {}
+
+impl Job {
+    pub fn start() -> Result<Option<Self>> {
+        Ok(None)
+    }
+
+    pub fn rank_and_size(&self) -> (usize, usize) {
+        match *self {}
+    }
+
+    pub fn broadcast(&self, _: usize, _: &mut [u8]) {
+        match *self {}
+    }
+
+    pub fn maximum(&self, _: f64) -> f64 {
+        match *self {}
+    }
+
+    pub fn add_up(&self, _: &mut [i64]) {
+        match *self {}
+    }
+
+    pub fn all_gather(&self, _: u64, _: &mut [u64]) {
+        match *self {}
+    }
+
+    pub fn gather(&self, _: &[u8], _: &Shares, _: &mut [u8]) {
+        match *self {}
+    }
+
+    pub fn scatter(&self, _: &[u8], _: &Shares, _: &mut [u8]) {
+        match *self {}
+    }
+
+    pub fn while_sending(&self, _: usize, _: &[u8], _: impl FnOnce()) {
+        match *self {}
+    }
+
+    pub fn while_receiving(&self, _: usize, _: &mut [u8], _: impl FnOnce()) {
+        match *self {}
+    }
+}

@@ -1,0 +1,61 @@
+//! The levels from the patch mesh to the finest.
+
+use super::coarsest::Coarsest;
+use super::lattice::Lattice;
+use super::layout::Layout;
+use super::level::Level;
+use crate::error::Result;
+use crate::mortar::Mortars;
+use crate::multigrid::{Guess, Hierarchy};
+use crate::runtime::Runtime;
+use crate::timing::Phase;
+
+pub(crate) struct Levels<'a> {
+    pub(super) runtime: &'a Runtime<'a>,
+    pub(super) layout: &'a Layout<'a>,
+    pub(super) levels: Vec<Level<'a>>,
+    coarsest: Coarsest,
+}
+
+impl<'a> Levels<'a> {
+    pub fn new(runtime: &'a Runtime<'a>, layout: &'a Layout<'a>, refinements: u32) -> Result<Self> {
+        let levels = runtime.time(Phase::Levels, || {
+            let mortars = Mortars::new(layout.domain, &layout.mesh, |patch| layout.is_own(patch));
+            let level = |level: usize| Level::new(layout, &mortars, Lattice { resolution: 1 << level });
+            runtime
+                .world
+                .agree(runtime.team.map((refinements - layout.splits + 1) as usize, level).into_iter().collect())
+        })?;
+        let coarsest = runtime.time(Phase::Factorization, || Coarsest::new(layout, runtime.world))?;
+        Ok(Self { runtime, layout, levels, coarsest })
+    }
+
+    pub fn finest(&self) -> usize {
+        self.levels.len() - 1
+    }
+
+    /// Times work on a level and the one below it.
+    fn on_pair(&mut self, phase: Phase, level: usize, work: impl FnOnce(&mut Level<'a>, &mut Level<'a>)) {
+        let (below, rest) = self.levels.split_at_mut(level);
+        self.runtime
+            .clock
+            .time(phase, rest[0].operators.rim.refinements(), || work(&mut rest[0], &mut below[level - 1]));
+    }
+}
+
+impl Hierarchy for Levels<'_> {
+    fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
+        let runtime = self.runtime;
+        self.on_pair(Phase::Descent, level, |fine, coarse| fine.descend(runtime, coarse, guess, steps));
+    }
+
+    fn ascend(&mut self, level: usize, steps: usize) {
+        let runtime = self.runtime;
+        self.on_pair(Phase::Ascent, level, |fine, coarse| fine.ascend(runtime, coarse, steps));
+    }
+
+    fn solve_coarsest(&mut self) {
+        let (runtime, level) = (self.runtime, &mut self.levels[0]);
+        runtime.clock.time(Phase::RootSolve, Some(self.layout.splits), || self.coarsest.solve(runtime.world, level));
+    }
+}

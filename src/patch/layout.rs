@@ -1,0 +1,129 @@
+//! This rank's patches, dealt into groups of one patch a lane.
+
+use super::lanes::{LANES, Lanes, Real};
+use crate::domain::Across;
+use crate::domain::{Domain, PatchMesh, Role, partition};
+use crate::geometry::Triangle;
+use crate::mesh::CellSide;
+use crate::mortar::Mortars;
+use crate::parallel::{ExactSum, World};
+
+pub(super) struct Group {
+    /// At most one for each lane.
+    pub patches: Vec<usize>,
+    /// Whether any of the patches has a mortar on each side.
+    pub mortar_sides: [bool; 3],
+    /// Whether any of them lies on an interface, in either role.
+    pub at_interface: bool,
+}
+
+/// Where a patch's values are.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seat {
+    pub group: usize,
+    pub lane: usize,
+}
+
+pub(crate) struct Layout<'a> {
+    pub domain: &'a Domain,
+    pub mesh: PatchMesh,
+    /// The refinements that lead to the patch mesh.
+    pub splits: u32,
+    pub(super) rank: usize,
+    /// The rank of each patch.
+    pub(super) owners: Vec<usize>,
+    /// This rank's patches, in ascending order.
+    pub own: Vec<usize>,
+    seats: Vec<Seat>,
+    pub(super) groups: Vec<Group>,
+    /// The first groups hold all the patches that share an edge with another rank.
+    pub(super) frontier_groups: usize,
+    /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
+    pub(super) unit_length: f64,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(domain: &'a Domain, refinements: u32, world: &World) -> Self {
+        let splits = PatchMesh::splits(domain, refinements);
+        let mesh = PatchMesh::new(domain, splits);
+        let (owners, rank) = (partition(&mesh, world.size()), world.rank());
+        let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
+
+        let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
+        let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, &mesh, side));
+        let is_joined = |side| mesh.border(side).is_some_and(|border| !matches!(domain.roles[border], Role::Outer(_)));
+        let at_interface = |patch| sides(patch).into_iter().any(is_joined);
+        let is_abroad = |side| matches!(mesh.across(side), Across::Twin(twin) if owners[twin.cell] != rank);
+        let on_frontier = |patch| sides(patch).into_iter().any(is_abroad);
+        // Patches with the same extra work sit together, so that few groups have it.
+        let mut order = own.clone();
+        order.sort_by_cached_key(|&patch| (!on_frontier(patch), mortar_sides(patch), at_interface(patch)));
+
+        let mut seats = vec![Seat { group: 0, lane: 0 }; own.len()];
+        for (index, patch) in order.iter().enumerate() {
+            seats[own.partition_point(|other| other < patch)] = Seat { group: index / LANES, lane: index % LANES };
+        }
+        let group = |patches: &[usize]| Group {
+            patches: patches.to_vec(),
+            mortar_sides: [0, 1, 2].map(|side| patches.iter().any(|&patch| mortar_sides(patch)[side])),
+            at_interface: patches.iter().any(|&patch| at_interface(patch)),
+        };
+        let groups = order.chunks(LANES).map(group).collect();
+        let frontier_groups = order.partition_point(|&patch| on_frontier(patch)).div_ceil(LANES);
+        let unit_length = 2_f64.powi((domain.area().log2() / 2.0) as i32);
+        Self { domain, mesh, splits, rank, owners, own, seats, groups, frontier_groups, unit_length }
+    }
+
+    pub(super) fn is_own(&self, patch: usize) -> bool {
+        self.owners[patch] == self.rank
+    }
+
+    /// The seat of one of this rank's patches.
+    pub(super) fn seat(&self, patch: usize) -> Seat {
+        debug_assert!(self.is_own(patch));
+        self.seats[self.own.partition_point(|&other| other < patch)]
+    }
+
+    pub(super) fn part(&self, patch: usize) -> usize {
+        self.domain.part_of[self.mesh.patches[patch].subdomain]
+    }
+
+    /// The outer boundary that a side lies on.
+    pub(super) fn boundary(&self, side: CellSide) -> Option<usize> {
+        match self.domain.roles[self.mesh.border(side)?] {
+            Role::Outer(boundary) => Some(boundary),
+            _ => None,
+        }
+    }
+
+    /// This rank's patch sides on the outer boundary, each with its boundary.
+    pub(super) fn outer_sides(&self) -> impl Iterator<Item = (CellSide, usize)> {
+        let sides = self.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side }));
+        sides.filter_map(|side| Some((side, self.boundary(side)?)))
+    }
+
+    /// A property of each patch of a group. Spare lanes repeat the last patch, so that they stay finite.
+    pub(super) fn lanes<T: Real>(&self, group: usize, property: impl Fn(usize, &Triangle) -> f64) -> Lanes<T> {
+        let patches = &self.groups[group].patches;
+        Lanes::from_fn(|lane| {
+            let patch = patches[lane.min(patches.len() - 1)];
+            property(patch, &self.mesh.patches[patch].shape)
+        })
+    }
+
+    /// Adds up `N` numbers a patch over all ranks, to bits that do not depend on the partition.
+    pub(super) fn total<T: Real, const N: usize>(
+        &self,
+        world: &World,
+        groups: impl Iterator<Item = [Lanes<T>; N]>,
+    ) -> [f64; N] {
+        let mut sums = [ExactSum::ZERO; N];
+        for (group, terms) in self.groups.iter().zip(groups) {
+            for (sum, terms) in sums.iter_mut().zip(terms) {
+                terms.0[..group.patches.len()].iter().for_each(|&term| sum.add(term.into()));
+            }
+        }
+        world.add_up(&mut sums);
+        sums.map(|sum| sum.value())
+    }
+}

@@ -1,0 +1,208 @@
+//! One level of the cycle, in single precision, as a sequence of passes over its groups.
+//!
+//! Each pass begins by adding the rim update that the last exchange left, and ends by handing its rim residual to the
+//! next exchange. So a group is read from memory once for each inside sweep, and the transfers ride along.
+
+use bytemuck::Zeroable;
+
+use super::lanes::{Real, Site, Vector};
+use super::lattice::Lattice;
+use super::layout::Layout;
+use super::rim::{Combine, Exchange, Rim};
+use super::smoother::Smoother;
+use super::stencil::Stencil;
+use super::storage::Values;
+use super::transfer::{RimTransfer, prolongate_row, restrict_row};
+use crate::error::Result;
+use crate::mortar::Mortars;
+use crate::multigrid::Guess;
+use crate::runtime::Runtime;
+use crate::simd::vectorized;
+
+/// What does not change after set-up.
+pub(super) struct Operators<'a> {
+    pub lattice: Lattice,
+    pub stencils: Vec<Stencil<f32>>,
+    smoothers: Vec<Smoother>,
+    pub rim: Rim<'a>,
+    /// From the level below, for each kind of strips.
+    rim_transfers: Vec<RimTransfer>,
+}
+
+impl Operators<'_> {
+    #[inline(always)]
+    pub fn rim_transfer(&self, group: usize) -> &RimTransfer {
+        &self.rim_transfers[self.rim.addresses.kind(group)]
+    }
+}
+
+pub(super) struct Level<'a> {
+    pub operators: Operators<'a>,
+    pub exchange: Exchange<f32>,
+    pub solution: Values<f32>,
+    pub right_side: Values<f32>,
+}
+
+impl<'a> Level<'a> {
+    pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
+        let (stencils, rim) = (Stencil::of_groups(layout, lattice), Rim::new(layout, mortars, lattice)?);
+        let kinds = rim.addresses.all_strips().iter().filter(|_| lattice.resolution > 1);
+        let rim_transfers = kinds.map(|strips| RimTransfer::new(lattice, strips)).collect();
+        Ok(Self {
+            exchange: Exchange::new(&rim),
+            solution: Values::new(layout.groups.len(), lattice.sites())?,
+            right_side: Values::new(layout.groups.len(), lattice.sites())?,
+            operators: Operators {
+                lattice,
+                smoothers: stencils.iter().map(Smoother::new).collect(),
+                stencils,
+                rim,
+                rim_transfers,
+            },
+        })
+    }
+
+    /// Smooths, and restricts the residual to the right-hand side of `coarser`.
+    pub fn descend(&mut self, runtime: &Runtime, coarser: &mut Self, mut guess: Guess, steps: usize) {
+        if steps > 0 {
+            self.relax_rim(runtime, guess);
+            for _ in 1..steps {
+                self.sweep::<false>(runtime, std::mem::replace(&mut guess, Guess::Current));
+                self.sweep::<true>(runtime, guess);
+            }
+            self.sweep::<false>(runtime, guess);
+        } else if guess == Guess::Zero {
+            self.solution.groups_mut().for_each(|x| x.fill(Site::zeroed()));
+        }
+        self.sweep_and_restrict(runtime, coarser, steps > 0);
+    }
+
+    /// Adds the prolongated solution of `coarser`, and smooths.
+    pub fn ascend(&mut self, runtime: &Runtime, coarser: &Self, steps: usize) {
+        self.prolongate(runtime, coarser);
+        for step in 1..=steps {
+            self.sweep::<false>(runtime, Guess::Current);
+            if step < steps { self.sweep::<true>(runtime, Guess::Current) } else { self.last_sweep(runtime) }
+        }
+    }
+
+    /// Prepares the first rim update.
+    fn relax_rim(&mut self, runtime: &Runtime, guess: Guess) {
+        let (operators, simd) = (&self.operators, runtime.simd);
+        let groups = self.solution.groups().zip(self.right_side.groups());
+        let setting = (runtime, &operators.rim, size_of_val(self.exchange.combined.as_slice()) * 2);
+        self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), _, residual| {
+            let strips = operators.rim.addresses.strips(group);
+            vectorized!(
+                simd,
+                match guess {
+                    Guess::Zero => strips.read(b, residual),
+                    Guess::Current => strips.residual(&operators.stencils[group], x, b, residual),
+                }
+            );
+        });
+    }
+
+    fn sweep<const PRESSURE: bool>(&mut self, runtime: &Runtime, guess: Guess) {
+        let (operators, simd) = (&self.operators, runtime.simd);
+        let setting = (runtime, &operators.rim, self.solution.bytes());
+        let groups = self.solution.groups_mut().zip(self.right_side.groups());
+        self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), update, residual| {
+            vectorized!(simd, {
+                if guess == Guess::Zero {
+                    x.fill(Site::zeroed());
+                }
+                operators.relax::<PRESSURE>(group, update, x, b);
+                operators.rim.addresses.strips(group).residual(&operators.stencils[group], x, b, residual);
+            });
+        });
+    }
+
+    fn last_sweep(&mut self, runtime: &Runtime) {
+        let (operators, simd, updates) = (&self.operators, runtime.simd, &self.exchange.combined);
+        let team = runtime.team_for(self.solution.bytes());
+        team.for_each(self.solution.groups_mut().zip(self.right_side.groups()).enumerate(), |(group, (x, b))| {
+            vectorized!(simd, operators.relax::<true>(group, &updates[operators.rim.addresses.range(group)], x, b));
+        });
+    }
+
+    /// The restriction trails the sweep by two rows, which are still in the cache.
+    fn sweep_and_restrict(&mut self, runtime: &Runtime, coarser: &mut Self, sweeps: bool) {
+        let (operators, simd) = (&self.operators, runtime.simd);
+        let (lattice, setting) = (operators.lattice, (runtime, &operators.rim, self.solution.bytes()));
+        let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.right_side.groups_mut());
+        self.exchange.pass(setting, groups, Combine::Assemble, |group, ((x, b), coarse), update, residual| {
+            let (stencil, strips) = (&operators.stencils[group], operators.rim.addresses.strips(group));
+            vectorized!(simd, {
+                strips.add(if sweeps { update } else { &[] }, x);
+                coarse.fill(Site::zeroed());
+                for j in 0..=lattice.resolution {
+                    if sweeps && j < lattice.resolution {
+                        operators.smoothers[group].relax_row::<true>(stencil, (lattice, j), x, b);
+                    }
+                    if j > 0 && j % 2 == 0 {
+                        restrict_row(stencil, (lattice.coarser(), j / 2 - 1), (x, b), coarse);
+                    }
+                }
+                strips.residual(stencil, x, b, residual);
+                // The rows have restricted the inner entries already; only what the mortars add to them is missing.
+                residual[strips.on_sides()..].fill(Vector::zero());
+            });
+        });
+        let (residuals, team) = (&self.exchange.combined, runtime.team_for(coarser.right_side.bytes()));
+        team.for_each(coarser.right_side.groups_mut().enumerate(), |(group, coarse)| {
+            vectorized!(
+                simd,
+                operators.rim_transfer(group).restrict(&residuals[operators.rim.addresses.range(group)], coarse)
+            );
+        });
+    }
+
+    /// Also prepares the first rim update.
+    fn prolongate(&mut self, runtime: &Runtime, coarser: &Self) {
+        let (operators, simd) = (&self.operators, runtime.simd);
+        operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
+        let setting = (runtime, &operators.rim, self.solution.bytes());
+        let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.solution.groups());
+        self.exchange.pass(setting, groups, Combine::Relax, |group, ((x, b), coarse), rim, residual| {
+            vectorized!(simd, {
+                operators.prolongate(group, coarse, rim, x);
+                operators.rim.addresses.strips(group).residual(&operators.stencils[group], x, b, residual);
+            });
+        });
+    }
+}
+
+impl Operators<'_> {
+    #[inline(always)]
+    fn relax<const PRESSURE: bool>(&self, group: usize, update: &[Vector<f32>], x: &mut [Site<f32>], b: &[Site<f32>]) {
+        self.rim.addresses.strips(group).add(update, x);
+        let (stencil, smoother) = (&self.stencils[group], &self.smoothers[group]);
+        for j in 0..self.lattice.resolution {
+            smoother.relax_row::<PRESSURE>(stencil, (self.lattice, j), x, b);
+        }
+    }
+
+    /// Leaves the rim of the prolongation of `coarse` in `exchange`.
+    pub fn prolongate_rim<T: Real>(&self, runtime: &Runtime, coarse: &Values<T>, exchange: &mut Exchange<T>) {
+        let simd = runtime.simd;
+        exchange.pass(
+            (runtime, &self.rim, coarse.bytes()),
+            coarse.groups(),
+            Combine::Average,
+            |group, coarse, _, rim| {
+                vectorized!(simd, self.rim_transfer(group).prolongate(coarse, rim));
+            },
+        );
+    }
+
+    /// Adds the prolongation of one group, given its rim.
+    #[inline(always)]
+    pub fn prolongate<T: Real>(&self, group: usize, coarse: &[Site<T>], rim: &[Vector<T>], x: &mut [Site<T>]) {
+        let (lattice, strips) = (self.lattice.coarser(), self.rim.addresses.strips(group));
+        for j in 0..lattice.resolution {
+            prolongate_row((lattice, j), coarse, x);
+        }
+        strips.add(&rim[..strips.on_sides()], x);
+    }
+}

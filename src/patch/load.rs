@@ -1,0 +1,239 @@
+//! The data of one level: the load vector, and the velocity on walls.
+//!
+//! Volume terms use the edge-midpoint rule, which costs one evaluation an edge. Boundary terms are edge means, so that
+//! fluxes balance. The equations are scaled to unit viscosity and to the layout's unit of length.
+
+use super::lanes::{LANES, Lanes, Site, Vector};
+use super::lattice::{INVERTED, Lattice, UPRIGHT};
+use super::layout::{Layout, Seat};
+use super::points::{Fault, GroupPoints, first_fault, output};
+use super::storage::Values;
+use crate::error::Result;
+use crate::flow::Flow;
+use crate::formula::{BATCH, Sampler};
+use crate::geometry::{Point, next, previous};
+use crate::mesh::CellSide;
+use crate::parallel::ExactSum;
+use crate::quadrature::EDGE_RULE;
+use crate::runtime::Runtime;
+use crate::simd::vectorized;
+
+/// The midpoints of an upright cell's edges, from its corner 0.
+const MIDPOINTS: [[f64; 2]; 3] = [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
+const SITES_IN_BATCH: usize = BATCH / (3 * LANES);
+
+pub(super) struct Load {
+    pub right_side: Values<f64>,
+    /// The mean velocity on each edge of this rank's patch sides that lie on walls.
+    walls: Vec<(CellSide, Vec<Point>)>,
+    pub flux_correction: FluxCorrection,
+}
+
+/// What had to be removed to balance the closed parts.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FluxCorrection {
+    /// The largest of any part.
+    pub flux: f64,
+    /// Whether it is more than a millionth of what passes through the walls.
+    pub is_notable: bool,
+}
+
+// The terms of the mass balance of a part.
+const OUTFLOW: usize = 0;
+const GROSS_OUTFLOW: usize = 1;
+const SOURCE: usize = 2;
+/// The integral of the speed along the walls, against which a flux may be mere rounding.
+const WALL_SPEED: usize = 3;
+
+impl Load {
+    pub fn new(runtime: &Runtime, layout: &Layout, lattice: Lattice, flow: &Flow) -> Result<Self> {
+        let right_side = runtime.world.agree(Values::new(layout.groups.len(), lattice.sites()))?;
+        let mut load = Self { right_side, walls: Vec::new(), flux_correction: FluxCorrection::default() };
+        let mut balances = vec![[ExactSum::ZERO; 4]; layout.domain.parts.len()];
+        let sources = runtime.world.agree_in_order(load.add_volume_terms(runtime, layout, lattice, flow))?;
+        for (group, sources) in layout.groups.iter().zip(sources) {
+            group
+                .patches
+                .iter()
+                .zip(sources.0)
+                .for_each(|(&patch, source)| balances[layout.part(patch)][SOURCE].add(source));
+        }
+        runtime.world.agree_in_order(load.add_boundary_terms(layout, lattice, flow))?;
+        for (side, velocities) in &load.walls {
+            let (normal, balance) = (edge_normal(layout, lattice, *side), &mut balances[layout.part(side.cell)]);
+            balance[OUTFLOW].add(velocities.iter().map(|velocity| velocity.dot(normal)).sum());
+            balance[GROSS_OUTFLOW].add(velocities.iter().map(|velocity| velocity.dot(normal).abs()).sum());
+            balance[WALL_SPEED].add(velocities.iter().map(|velocity| velocity.length() * normal.length()).sum());
+        }
+        runtime.world.add_up(balances.as_flattened_mut());
+        load.balance(runtime, layout, lattice, &balances);
+        Ok(load)
+    }
+
+    /// Returns the integral of the divergence over each patch.
+    fn add_volume_terms(
+        &mut self,
+        runtime: &Runtime,
+        layout: &Layout,
+        lattice: Lattice,
+        flow: &Flow,
+    ) -> std::result::Result<Vec<Lanes<f64>>, Fault> {
+        let fields = [&flow.force[0], &flow.force[1], &flow.divergence];
+        let mut outcomes = vec![Ok(Lanes::splat(0.0)); layout.groups.len()];
+        if !fields.iter().all(|field| field.formula.is_zero()) {
+            let (sampler, simd) = (Sampler::new(fields), runtime.simd);
+            runtime.team.for_each(
+                self.right_side.groups_mut().zip(&mut outcomes).enumerate(),
+                |(group, (b, outcome))| {
+                    let (points, mut sampler) = (GroupPoints::new(layout, group, lattice), sampler.clone());
+                    let scales = [1.0 / flow.viscosity, -1.0 / layout.unit_length];
+                    let (sources, check) = vectorized!(simd, integrate(&points, &mut sampler, scales, b));
+                    let offsets = |i: f64, j: f64, _| MIDPOINTS.map(|[s, t]| [i + s, j + t]).to_vec();
+                    *outcome = points
+                        .verify(check, &mut sampler, offsets)
+                        .map(|()| sources * Lanes::splat(-layout.unit_length));
+                },
+            );
+        }
+        first_fault(outcomes)
+    }
+
+    fn add_boundary_terms(&mut self, layout: &Layout, lattice: Lattice, flow: &Flow) -> std::result::Result<(), Fault> {
+        let boundaries = &layout.domain.boundaries;
+        let mut samplers: Vec<Sampler> =
+            boundaries.iter().map(|boundary| Sampler::new(boundary.condition.fields())).collect();
+        for (side, boundary) in layout.outer_sides() {
+            let condition = &boundaries[boundary].condition;
+            if condition.fields().iter().all(|field| field.formula.is_zero()) {
+                continue;
+            }
+            let moments =
+                edge_moments(layout, lattice, side, &mut samplers[boundary]).map_err(|error| (side.cell, error))?;
+            if !condition.is_traction() {
+                self.walls.push((side, moments.into_iter().map(|[mean, _]| mean).collect()));
+                continue;
+            }
+            // On a cell's edge, the shape functions of its other two edges are +-(2 t - 1).
+            let (Seat { group, lane }, e) = (layout.seat(side.cell), side.side);
+            let scale = edge_normal(layout, lattice, side).length() / flow.viscosity;
+            for (position, [mean, moment]) in moments.into_iter().enumerate() {
+                let [i, j] = lattice.along(e, position);
+                let site = &mut self.right_side.group_mut(group)[lattice.site(i, j)];
+                for (edge, load) in [(e, mean), (next(e), moment), (previous(e), moment * -1.0)] {
+                    let [x, y] = site.velocity[edge].lane(lane);
+                    site.velocity[edge].set_lane(lane, [x + scale * load.x, y + scale * load.y]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes what quadrature leaves of an imbalance, for without that a closed part has no solution.
+    ///
+    /// Each wall edge gives up the same fraction of its flux, so that solid walls stay solid. Where the walls carry
+    /// too little, the divergence is shifted instead.
+    fn balance(&mut self, runtime: &Runtime, layout: &Layout, lattice: Lattice, balances: &[[ExactSum; 4]]) {
+        let (mut fractions, mut shifts) = (vec![0.0; balances.len()], vec![0.0; balances.len()]);
+        for (index, part) in layout.domain.parts.iter().enumerate().filter(|(_, part)| part.closed) {
+            let [outflow, gross, source, speed] = balances[index].map(|sum| sum.value());
+            let defect = outflow - source;
+            if defect.abs() < 0.5 * gross {
+                fractions[index] = defect / gross;
+                self.flux_correction.is_notable |= defect.abs() > 1e-6 * gross && gross > 1e-9 * speed;
+            } else {
+                shifts[index] = defect / part.area;
+            }
+            self.flux_correction.flux = self.flux_correction.flux.max(defect.abs());
+        }
+        for (side, velocities) in &mut self.walls {
+            let (normal, fraction) = (edge_normal(layout, lattice, *side), fractions[layout.part(side.cell)]);
+            for velocity in velocities {
+                *velocity = *velocity - normal * (fraction * velocity.dot(normal).abs() / normal.dot(normal));
+            }
+        }
+        if shifts.iter().any(|&shift| shift != 0.0) {
+            let scale = -1.0 / (layout.unit_length * lattice.resolution.pow(2) as f64);
+            runtime.team.for_each(self.right_side.groups_mut().enumerate(), |(group, b)| {
+                let shift = layout.lanes(group, |patch, shape| shifts[layout.part(patch)] * shape.area() * scale);
+                b.iter_mut().flat_map(|site| &mut site.pressure).for_each(|value| *value += shift);
+            });
+        }
+    }
+
+    /// Writes the wall velocities into a solution.
+    pub fn impose_walls(&self, layout: &Layout, lattice: Lattice, solution: &mut Values<f64>) {
+        for (side, velocities) in &self.walls {
+            let Seat { group, lane } = layout.seat(side.cell);
+            for (position, velocity) in velocities.iter().enumerate() {
+                let [i, j] = lattice.along(side.side, position);
+                solution.group_mut(group)[lattice.site(i, j)].velocity[side.side]
+                    .set_lane(lane, velocity.coordinates());
+            }
+        }
+    }
+}
+
+/// The outward normal of the edges on a side, as long as one of them.
+pub(super) fn edge_normal(layout: &Layout, lattice: Lattice, side: CellSide) -> Point {
+    layout.mesh.patches[side.cell].shape.sides()[side.side].normal() * (1.0 / lattice.resolution as f64)
+}
+
+/// For each edge on a side, the means of a vector field and of its product with `2 t - 1`.
+fn edge_moments(layout: &Layout, lattice: Lattice, side: CellSide, field: &mut Sampler) -> Result<Vec<[Point; 2]>> {
+    let shape = &layout.mesh.patches[side.cell].shape;
+    let (start, step) = (shape.corners()[side.side], shape.sides()[side.side] * (1.0 / lattice.resolution as f64));
+    let points = (0..lattice.resolution).flat_map(|edge| EDGE_RULE.map(|(t, _)| start + step * (edge as f64 + t)));
+    let mut moments = Vec::with_capacity(lattice.resolution);
+    for points in points.collect::<Vec<_>>().chunks(BATCH) {
+        let values = field.sample(points)?;
+        for first in (0..points.len()).step_by(EDGE_RULE.len()) {
+            let terms = EDGE_RULE.iter().zip(first..).map(|(&(t, weight), point)| {
+                let value = Point::new(values.output(0)[point], values.output(1)[point]) * weight;
+                [value, value * (2.0 * t - 1.0)]
+            });
+            moments.push(terms.fold([Point::default(); 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]]));
+        }
+    }
+    Ok(moments)
+}
+
+/// Fills one group's load. Returns the sum of its continuity rows, and a sum that is finite only if all values were.
+#[inline(always)]
+fn integrate(
+    points: &GroupPoints,
+    sampler: &mut Sampler,
+    scales: [f64; 2],
+    b: &mut [Site<f64>],
+) -> (Lanes<f64>, Lanes<f64>) {
+    let (lattice, program) = (points.lattice, &mut sampler.program);
+    let third = points.cell_area * Lanes::splat(1.0 / 3.0);
+    let (force_weight, divergence_weight) = (third * Lanes::splat(scales[0]), third * Lanes::splat(scales[1]));
+    let (mut sources, mut check) = (Lanes::splat(0.0), Lanes::splat(0.0));
+    for j in 0..lattice.resolution {
+        let length = lattice.resolution - j;
+        for first in (0..length).step_by(SITES_IN_BATCH) {
+            let count = 3 * SITES_IN_BATCH.min(length - first);
+            for slot in 0..count {
+                let [s, t] = MIDPOINTS[slot % 3];
+                points.place(program, slot, [(first + slot / 3) as f64 + s, j as f64 + t]);
+            }
+            program.run(count * LANES);
+            for slot in 0..count {
+                let (cell, e) = ([first + slot / 3, j], slot % 3);
+                let force = Vector { x: output(program, 0, slot), y: output(program, 1, slot) } * force_weight;
+                let source = output(program, 2, slot) * divergence_weight;
+                check += force.x + force.y + source;
+                let site = &mut b[lattice.site(cell[0], j)];
+                site.velocity[e] = force;
+                site.pressure[UPRIGHT] += source;
+                sources += source;
+                if let Some(inverted) = lattice.across(cell, e) {
+                    site.velocity[e] += force;
+                    b[inverted.sites[1]].pressure[INVERTED] += source;
+                    sources += source;
+                }
+            }
+        }
+    }
+    (sources, check)
+}

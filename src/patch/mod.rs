@@ -1,0 +1,30 @@
+//! The tuned path: Crouzeix-Raviart/P0 without matrices.
+//!
+//! Uniform refinement cuts a triangle into similar ones, so inside such a *patch* the operator is a handful of
+//! numbers, and a level is no more than its arrays of values. Read [`lattice`] and [`stencil`] for the inside of a
+//! patch, [`rim`] for how patches are joined, and [`level`] for the passes of the cycle.
+
+mod coarsest;
+mod equations;
+mod errors;
+mod hierarchy;
+mod lanes;
+mod lattice;
+mod layout;
+mod level;
+mod load;
+mod points;
+mod rim;
+mod smoother;
+mod solution;
+mod stencil;
+mod storage;
+#[cfg(test)]
+mod tests;
+mod transfer;
+
+pub(crate) use equations::{Equations, Preconditioned};
+pub(crate) use errors::Norms;
+pub(crate) use hierarchy::Levels;
+pub(crate) use layout::Layout;
+pub(crate) use solution::{PatchFlow, Solution};

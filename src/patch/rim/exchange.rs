@@ -1,0 +1,167 @@
+//! Passes over the groups of a level, and the exchange of rims that follows each.
+
+use super::links::{Transport, TwinSource};
+use super::{Rim, Slot};
+use crate::parallel::Mailbox;
+use crate::patch::lanes::{LANES, Lanes, Real, Vector};
+use crate::runtime::Runtime;
+use crate::simd::vectorized;
+use crate::timing::Phase;
+
+/// What to make of the patches' parts of the rim.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::patch) enum Combine {
+    /// Assemble them with `E'`, and split each sum evenly among its copies.
+    Assemble,
+    /// Assemble them to a residual, and turn that into a Jacobi update in the range of `E`.
+    Relax,
+    /// Average twins, clear walls and project onto nonmortar edges. This is the transpose of `Assemble`.
+    Average,
+}
+
+/// The buffers of a level's rim.
+pub(in crate::patch) struct Exchange<T> {
+    /// What each patch contributes.
+    parts: Vec<Vector<T>>,
+    /// The result of the last exchange.
+    pub combined: Vec<Vector<T>>,
+    twins: Mailbox<[T; 2]>,
+    traces: Mailbox<[T; 2]>,
+    reactions: Mailbox<[T; 2]>,
+}
+
+#[inline(always)]
+fn read<T: Real>(buffer: &[Vector<T>], slot: Slot) -> [T; 2] {
+    buffer[slot.entry as usize].lane(slot.lane as usize)
+}
+
+impl<T: Real> Exchange<T> {
+    pub fn new(rim: &Rim) -> Self {
+        let links = &rim.links;
+        Self {
+            parts: vec![Vector::zero(); rim.addresses.entries()],
+            combined: vec![Vector::zero(); rim.addresses.entries()],
+            twins: Mailbox::new(&links.twin_routes, &links.twin_routes),
+            traces: Mailbox::new(&links.traces.sends, &links.traces.receives),
+            reactions: Mailbox::new(&links.reactions.sends, &links.reactions.receives),
+        }
+    }
+
+    /// Calls `work(group, item, combined, parts)` for every group, and combines the parts that it writes.
+    ///
+    /// The groups on the rank's frontier go first, so that their rims travel while the others are worked on.
+    /// `bytes` is the memory that the pass touches.
+    pub fn pass<Items: Iterator + Send>(
+        &mut self,
+        (runtime, rim, bytes): (&Runtime, &Rim, usize),
+        items: Items,
+        combine: Combine,
+        work: impl Fn(usize, Items::Item, &[Vector<T>], &mut [Vector<T>]) + Sync,
+    ) {
+        let Self { parts, combined, twins, .. } = self;
+        let (addresses, team) = (&rim.addresses, runtime.team_for(bytes));
+        let frontier = addresses.layout.frontier_groups;
+        let (outer_parts, mut inner_parts) = parts.split_at_mut(addresses.starts[frontier]);
+        let work = |((group, item), parts): ((usize, Items::Item), &mut [Vector<T>])| {
+            work(group, item, &combined[addresses.range(group)], parts);
+        };
+        let mut items = items.enumerate();
+        if frontier > 0 {
+            team.for_each(items.by_ref().take(frontier).zip(addresses.split(outer_parts)), work);
+        }
+        let inner_parts = (frontier..addresses.layout.groups.len())
+            .filter_map(move |group| inner_parts.split_off_mut(..addresses.range(group).len()));
+
+        let account = runtime.clock.current();
+        runtime.clock.time(Phase::Rim, rim.refinements(), || {
+            for (value, &slot) in twins.outgoing.iter_mut().zip(&rim.links.twin_routes.items) {
+                *value = read(outer_parts, slot);
+            }
+            twins.exchange(runtime.world, || {
+                runtime.clock.resume(account, || team.for_each(items.zip(inner_parts), work))
+            });
+        });
+        runtime
+            .clock
+            .resume(runtime.clock.account(Phase::Rim, rim.refinements()), || self.combine(runtime, rim, combine));
+    }
+
+    fn combine(&mut self, runtime: &Runtime, rim: &Rim, combine: Combine) {
+        let Self { parts, combined, twins, reactions, .. } = self;
+        let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
+        let (simd, team) = (runtime.simd, runtime.team_for(2 * size_of_val(parts.as_slice())));
+        let mut add_twins = || {
+            team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
+                vectorized!(simd, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
+            });
+        };
+        if combine == Combine::Average {
+            add_twins();
+        } else {
+            pack(&rim.links.reactions, parts, reactions);
+            reactions.exchange(runtime.world, add_twins);
+            unpack(&rim.links.reactions, reactions, |Slot { entry, lane }, sum| {
+                let (value, lane) = (&mut combined[entry as usize], lane as usize);
+                let (weight, [x, y]) = (f64::from(weights[entry as usize].0[lane]), value.lane(lane));
+                value.set_lane(lane, [x + T::from_double(weight * sum[0]), y + T::from_double(weight * sum[1])]);
+            });
+        }
+        if combine != Combine::Assemble {
+            self.project(runtime, rim);
+        }
+    }
+
+    /// Sets the nonmortar values of `combined` to the projection of the mortar side's trace.
+    pub fn project(&mut self, runtime: &Runtime, rim: &Rim) {
+        pack(&rim.links.traces, &self.combined, &mut self.traces);
+        self.traces.exchange(runtime.world, || ());
+        unpack(&rim.links.traces, &self.traces, |Slot { entry, lane }, sum| {
+            self.combined[entry as usize].set_lane(lane as usize, sum.map(T::from_double));
+        });
+    }
+}
+
+fn pack<T: Real>(transport: &Transport, buffer: &[Vector<T>], mailbox: &mut Mailbox<[T; 2]>) {
+    for (value, sum) in mailbox.outgoing.iter_mut().zip(transport.outgoing.evaluate(|slot| read(buffer, slot))) {
+        *value = sum.map(T::from_double);
+    }
+}
+
+fn unpack<T: Real>(transport: &Transport, mailbox: &Mailbox<[T; 2]>, mut deliver: impl FnMut(Slot, [f64; 2])) {
+    let sums = transport.incoming.evaluate(|position| mailbox.incoming[position as usize]);
+    transport.targets.iter().zip(sums).for_each(|(&slot, sum)| deliver(slot, sum));
+}
+
+/// `combined = weights * (own part + twin's part)`. Addition commutes, so both twins get the same bits.
+#[inline(always)]
+fn add_twins<T: Real>(
+    rim: &Rim,
+    group: usize,
+    (parts, received): (&[Vector<T>], &[[T; 2]]),
+    weights: &[Lanes<f32>],
+    combined: &mut [Vector<T>],
+) {
+    let resolution = rim.addresses.lattice.resolution;
+    combined.fill(Vector::zero());
+    for (strip, sources) in combined.chunks_exact_mut(resolution).zip(&rim.links.twin_sources[group]) {
+        for (lane, source) in sources.iter().enumerate() {
+            match *source {
+                TwinSource::None => {}
+                TwinSource::Local(Slot { entry, lane: other_lane }) => {
+                    for (value, twin) in strip.iter_mut().rev().zip(&parts[entry as usize..][..resolution]) {
+                        value.set_lane(lane, twin.lane(other_lane as usize % LANES));
+                    }
+                }
+                TwinSource::Remote(start) => {
+                    for (value, twin) in strip.iter_mut().rev().zip(&received[start as usize..][..resolution]) {
+                        value.set_lane(lane, *twin);
+                    }
+                }
+            }
+        }
+    }
+    let range = rim.addresses.range(group);
+    for ((value, own), weight) in combined.iter_mut().zip(&parts[range.clone()]).zip(&weights[range]) {
+        *value = (*value + *own) * weight.cast();
+    }
+}

@@ -1,0 +1,110 @@
+//! The rim: the values on the sides of patches, and on all edges of the cells along a mortar side.
+//!
+//! Each patch stores all of its edges. So an edge between two patches has two copies, *twins*, and walls and nonmortar
+//! edges have a value too. Call `E` the map from the unknowns to all these copies; the operator is then `E' K E`,
+//! with `K` acting patch by patch. Solutions are kept in the range of `E`. A right-hand side `b` stands for `E' b`.
+//!
+//! Patches talk to each other only through compact buffers of their rims. This module plans that for one level.
+
+mod exchange;
+mod links;
+mod strips;
+mod weights;
+
+use std::ops::Range;
+
+pub(super) use exchange::{Combine, Exchange};
+use links::Links;
+pub(super) use strips::Strips;
+
+use super::lanes::Lanes;
+use super::lattice::Lattice;
+use super::layout::{Layout, Seat};
+use crate::error::Result;
+use crate::mortar::{Mortars, RimEdge};
+
+/// One patch's value in a rim buffer.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    entry: u32,
+    lane: u32,
+}
+
+/// Where each group's rim lies in a buffer.
+pub(super) struct Addresses<'a> {
+    layout: &'a Layout<'a>,
+    lattice: Lattice,
+    /// One for each set of mortar sides.
+    strips: [Strips; 8],
+    /// The first entry of each group, and the end of the last.
+    starts: Vec<usize>,
+}
+
+impl<'a> Addresses<'a> {
+    fn new(layout: &'a Layout<'a>, lattice: Lattice) -> Self {
+        let strips = std::array::from_fn(|bits| Strips::new(lattice, [0, 1, 2].map(|side| bits >> side & 1 == 1)));
+        let mut addresses = Self { layout, lattice, strips, starts: vec![0] };
+        for group in 0..layout.groups.len() {
+            addresses.starts.push(addresses.starts[group] + addresses.strips(group).entries.len());
+        }
+        addresses
+    }
+
+    pub fn all_strips(&self) -> &[Strips; 8] {
+        &self.strips
+    }
+
+    /// A group's position in [`Self::all_strips`].
+    #[inline(always)]
+    pub fn kind(&self, group: usize) -> usize {
+        let [first, second, third] = self.layout.groups[group].mortar_sides;
+        usize::from(first) + 2 * usize::from(second) + 4 * usize::from(third)
+    }
+
+    #[inline(always)]
+    pub fn strips(&self, group: usize) -> &Strips {
+        &self.strips[self.kind(group)]
+    }
+
+    #[inline(always)]
+    pub fn range(&self, group: usize) -> Range<usize> {
+        self.starts[group]..self.starts[group + 1]
+    }
+
+    /// The length of a buffer.
+    pub fn entries(&self) -> usize {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// A buffer, group by group.
+    pub fn split<'b, T>(&'b self, mut buffer: &'b mut [T]) -> impl Iterator<Item = &'b mut [T]> {
+        self.starts.windows(2).filter_map(move |range| buffer.split_off_mut(..range[1] - range[0]))
+    }
+
+    fn slot(&self, edge: RimEdge) -> Slot {
+        let Seat { group, lane } = self.layout.seat(edge.patch());
+        Slot { entry: (self.starts[group] + self.strips(group).index(edge)) as u32, lane: lane as u32 }
+    }
+}
+
+pub(super) struct Rim<'a> {
+    pub addresses: Addresses<'a>,
+    links: Links,
+    /// One over the number of copies of an unknown, and zero for what is no unknown.
+    pub shares: Vec<Lanes<f32>>,
+    /// The weights of the Jacobi step.
+    steps: Vec<Lanes<f32>>,
+}
+
+impl<'a> Rim<'a> {
+    pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
+        let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.constraints(lattice.resolution)?);
+        let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
+        Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps })
+    }
+
+    /// The number of the level's refinements, under which its time is booked.
+    pub fn refinements(&self) -> Option<u32> {
+        Some(self.addresses.layout.splits + self.addresses.lattice.resolution.ilog2())
+    }
+}

@@ -1,0 +1,55 @@
+//! The memory of one vector on one level.
+
+use std::marker::PhantomData;
+use std::slice::{ChunksExact, ChunksExactMut};
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use memmap2::MmapMut;
+
+use super::lanes::{Real, Site};
+use crate::error::{Error, Result};
+use crate::text::byte_size;
+
+/// The sites of all groups, zero at first.
+///
+/// The memory is mapped directly: pages cost nothing until they are written, the thread that first writes one gets it
+/// on its own socket, and huge pages spare nearly all page faults.
+pub(super) struct Values<T> {
+    memory: MmapMut,
+    sites_per_group: usize,
+    precision: PhantomData<T>,
+}
+
+impl<T: Real> Values<T> {
+    pub fn new(groups: usize, sites_per_group: usize) -> Result<Self> {
+        let bytes = groups * sites_per_group * size_of::<Site<T>>();
+        let memory = MmapMut::map_anon(bytes).map_err(|error| {
+            let problem = format!("cannot allocate {}: {error}", byte_size(bytes as f64));
+            Error::failure(problem, "lower `mesh.refinements`, or spread the ranks over more machines")
+        })?;
+        // Only a hint: where it is refused, ordinary pages serve.
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::HugePage);
+        Ok(Self { memory, sites_per_group, precision: PhantomData })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.memory.len()
+    }
+
+    pub fn group(&self, group: usize) -> &[Site<T>] {
+        &cast_slice(&self.memory)[group * self.sites_per_group..][..self.sites_per_group]
+    }
+
+    pub fn group_mut(&mut self, group: usize) -> &mut [Site<T>] {
+        &mut cast_slice_mut(&mut self.memory)[group * self.sites_per_group..][..self.sites_per_group]
+    }
+
+    pub fn groups(&self) -> ChunksExact<'_, Site<T>> {
+        cast_slice(&self.memory).chunks_exact(self.sites_per_group)
+    }
+
+    pub fn groups_mut(&mut self) -> ChunksExactMut<'_, Site<T>> {
+        cast_slice_mut(&mut self.memory).chunks_exact_mut(self.sites_per_group)
+    }
+}

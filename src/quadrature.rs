@@ -1,0 +1,45 @@
+//! Quadrature rules. Weights add up to one, so a rule gives a mean.
+
+/// Three-point Gauss rule on [0, 1], of degree 5: position and weight.
+pub(crate) const EDGE_RULE: [(f64, f64); 3] =
+    [(0.112_701_665_379_258_3, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887_298_334_620_741_7, 5.0 / 18.0)];
+
+/// Dunavant's twelve-point rule on a triangle, of degree 6: the last two barycentric coordinates, and the weight.
+pub(crate) const CELL_RULE: [([f64; 2], f64); 12] = {
+    let (a, weight_a) = (0.249_286_745_170_910_42, 0.116_786_275_726_379_37);
+    let (b, weight_b) = (0.063_089_014_491_502_23, 0.050_844_906_370_206_82);
+    let (c, d, weight_c) = (0.053_145_049_844_816_95, 0.310_352_451_033_784_4, 0.082_851_075_618_373_58);
+    let e = 1.0 - c - d;
+    [
+        ([a, a], weight_a),
+        ([a, 1.0 - 2.0 * a], weight_a),
+        ([1.0 - 2.0 * a, a], weight_a),
+        ([b, b], weight_b),
+        ([b, 1.0 - 2.0 * b], weight_b),
+        ([1.0 - 2.0 * b, b], weight_b),
+        ([c, d], weight_c),
+        ([d, c], weight_c),
+        ([c, e], weight_c),
+        ([e, c], weight_c),
+        ([d, e], weight_c),
+        ([e, d], weight_c),
+    ]
+};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rules_have_their_degree() {
+        for power in 0..=5 {
+            let mean: f64 = EDGE_RULE.iter().map(|(t, weight)| weight * t.powi(power)).sum();
+            assert!((mean - 1.0 / f64::from(power + 1)).abs() < 1e-15);
+        }
+        let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
+        for (m, n) in (0..=6).flat_map(|m| (0..=6 - m).map(move |n| (m, n))) {
+            let mean: f64 = CELL_RULE.iter().map(|([s, t], weight)| weight * s.powi(m) * t.powi(n)).sum();
+            assert!((mean - 2.0 * factorial(m) * factorial(n) / factorial(m + n + 2)).abs() < 1e-15);
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The driver: set up, solve, measure, write.
+
+mod capacity;
+mod description;
+mod stages;
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use crate::case::Case;
+use crate::domain::Domain;
+use crate::error::{Error, printable};
+use crate::multigrid::Iteration;
+use crate::output::{BoundaryReport, Contents, InterfaceReport, Report, Seconds, Staging, write_fields, write_picture};
+use crate::parallel::{ExactSum, World, host};
+use crate::patch::{Equations, Layout, Levels};
+use crate::runtime::Runtime;
+use crate::text::{counted, rounded};
+use crate::timing::Phase;
+
+/// How to run a case. Start from the default, and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The folder for the report, the fields and the picture. By default nothing is written.
+    pub output: Option<PathBuf>,
+    /// The threads of each rank. By default, as many as the cores that are that rank's alone.
+    pub threads: Option<NonZeroUsize>,
+}
+
+/// Validates a case without solving it, and describes it in lines of text.
+///
+/// # Errors
+///
+/// If the geometry, the boundary conditions or the size of the case are wrong.
+pub fn check(world: &World, case: &Case) -> Result<String, Error> {
+    let domain = case.domain()?;
+    // A case is often checked on a smaller machine than it is meant for.
+    capacity::refuse_excess(world, case, &domain, false)?;
+    let mut lines = description::in_full(case, &domain, world.size());
+    let mut warnings = description::warnings(case, &domain);
+    let shortage = capacity::refuse_excess(world, case, &domain, true).err();
+    warnings.extend(shortage.map(|error| format!("it cannot be solved here: {error}")));
+    lines.extend(warnings.iter().map(|warning| format!("warning: {}", printable(warning))));
+    Ok(lines.join("\n"))
+}
+
+/// Solves a case. `progress` receives lines of text as the work goes on, the same on every rank.
+///
+/// A solve that does not converge is no error: see [`Report::converged`].
+///
+/// # Errors
+///
+/// For what [`check`] refuses, and if memory runs out or the output cannot be written.
+pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl FnMut(&str)) -> Result<Report, Error> {
+    let mut stopwatch = Stopwatch::start(world, case.reading_seconds);
+    let runtime = Runtime::new(world, options.threads.map(usize::from))?;
+    let threads = world.maximum(runtime.team.threads() as f64) as usize;
+    let domain = runtime.time(Phase::Domain, || case.domain())?;
+    capacity::refuse_excess(world, case, &domain, true)?;
+    let staging =
+        options.output.as_ref().map(|folder| Staging::begin(world, folder, case.writes_fields)).transpose()?;
+    let layout = runtime.time(Phase::Domain, || Layout::new(&domain, case.refinements, world));
+    let mut levels = Levels::new(&runtime, &layout, case.refinements)?;
+    let finest = levels.finest();
+    let mut equations = Equations::new(&mut levels, finest, &case.flow)?;
+    let setup = stopwatch.lap();
+
+    let (mut warnings, flux_correction) = (description::warnings(case, &domain), equations.flux_correction());
+    warnings.extend(flux_correction.is_notable.then(|| {
+        format!(
+            "on this mesh the boundary data miss the mass balance by {}; they were corrected",
+            rounded(flux_correction.flux, 3)
+        )
+    }));
+    description::briefly(case, &domain).iter().for_each(|line| progress(line));
+    progress(&format!(
+        "Running on  {}, {} each, {}",
+        counted(world.size(), "rank"),
+        counted(threads, "thread"),
+        runtime.simd.name()
+    ));
+    warnings.iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
+    progress("");
+
+    let mut settings = case.settings.clone();
+    let history = stages::solve((&mut levels, &mut equations), &case.flow, &mut settings, |event| match event {
+        Iteration::Reached { count, residual } => {
+            progress(&format!("  iteration {count:>3}   residual {residual:.3e}"))
+        }
+        Iteration::Strengthened(steps) => progress(&format!("  slow convergence: smoothing raised to {steps:?}")),
+    })?;
+    let solve = stopwatch.lap();
+
+    let mut solution = equations.into_solution(levels);
+    let (mean_velocity, fluxes) =
+        runtime.time(Phase::Measures, || (solution.remove_pressure_means(&runtime), solution.fluxes(&runtime)));
+    let norms = case
+        .flow
+        .exact
+        .as_ref()
+        .map(|exact| runtime.time(Phase::Measures, || solution.errors(&runtime, exact)))
+        .transpose()?;
+    let post = stopwatch.lap();
+
+    if let Some(staging) = staging.as_ref().filter(|_| case.writes_fields) {
+        runtime.time(Phase::Fields, || write_fields(world, staging, &solution))?;
+        runtime.time(Phase::Picture, || write_picture(&runtime, staging, &solution))?;
+    }
+    let output = stopwatch.lap();
+
+    let (iterations, peak_memory) = (history.residuals.len() - 1, host::peak_resident_bytes() as f64);
+    let mut all_memory = [ExactSum::from(peak_memory)];
+    world.add_up(&mut all_memory);
+    let contents = Contents {
+        version: env!("CARGO_PKG_VERSION"),
+        converged: history.stop_reason.is_converged(),
+        stop_reason: history.stop_reason,
+        iterations,
+        relative_residual: history.residuals[iterations],
+        residuals: history.residuals,
+        unknowns: domain.unknowns(case.refinements) as u64,
+        cells: domain.cells(case.refinements) as u64,
+        area: domain.area(),
+        subdomains: domain.subdomains.len(),
+        interfaces: interface_reports(&domain),
+        errors: norms.map(|[errors, _]| errors),
+        exact_norms: norms.map(|[_, exact]| exact),
+        boundaries: boundary_reports(&domain, &fluxes),
+        flux_correction: flux_correction.flux,
+        mean_velocity: mean_velocity.coordinates(),
+        ranks: world.size(),
+        threads,
+        simd: runtime.simd.name(),
+        solver: settings,
+        timings: runtime.clock.table(),
+        seconds: Seconds { setup, solve, post, output, total: stopwatch.total() },
+        peak_memory_bytes: all_memory[0].value() as u64,
+        peak_rank_memory_bytes: world.maximum(peak_memory) as u64,
+        warnings,
+    };
+    let report = Report { contents };
+    if let Some(staging) = staging {
+        report.write(world, &staging)?;
+        staging.commit(world)?;
+    }
+    Ok(report)
+}
+
+fn interface_reports(domain: &Domain) -> Vec<InterfaceReport> {
+    let name = |subdomain: usize| domain.subdomains[subdomain].name.clone();
+    let interfaces = domain.interfaces.iter();
+    interfaces
+        .map(|own| InterfaceReport { mortar: name(own.mortar), nonmortar: name(own.nonmortar), length: own.length })
+        .collect()
+}
+
+/// Entries of one name are reported together.
+fn boundary_reports(domain: &Domain, fluxes: &[f64]) -> BTreeMap<String, BoundaryReport> {
+    let mut reports = BTreeMap::<String, BoundaryReport>::new();
+    for (boundary, flux) in domain.boundaries.iter().zip(fluxes) {
+        let report = reports.entry(boundary.name.clone()).or_default();
+        (report.length, report.flux) = (report.length + boundary.length, report.flux + flux);
+    }
+    reports
+}
+
+/// Times the stages of a run by its slowest rank. A lap waits for all ranks, so laps add up to the total.
+struct Stopwatch<'a> {
+    world: &'a World,
+    start: Instant,
+    head_start: f64,
+    last_lap: f64,
+}
+
+impl<'a> Stopwatch<'a> {
+    fn start(world: &'a World, head_start: f64) -> Self {
+        Self { world, start: Instant::now(), head_start, last_lap: 0.0 }
+    }
+
+    fn total(&self) -> f64 {
+        self.world.maximum(self.head_start + self.start.elapsed().as_secs_f64())
+    }
+
+    fn lap(&mut self) -> f64 {
+        let total = self.total();
+        total - std::mem::replace(&mut self.last_lap, total)
+    }
+}

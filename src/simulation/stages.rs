@@ -1,0 +1,53 @@
+//! From the coarsest level to the finest: full multigrid, as a start value or as the method.
+
+use crate::error::Result;
+use crate::flow::Flow;
+use crate::multigrid::{Goal, History, Iteration, Method, Settings, Start, iterate};
+use crate::patch::{Equations, Levels, Preconditioned};
+
+/// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
+/// solved well enough once this fraction of that residual is left.
+const DISCRETIZATION_REDUCTION: f64 = 0.1;
+
+/// A level that only provides a start value gets no more iterations than this.
+const MOST_COARSE_ITERATIONS: usize = 10;
+
+/// Solves the finest equations, which come with the start value zero.
+pub(super) fn solve(
+    (levels, equations): (&mut Levels, &mut Equations),
+    flow: &Flow,
+    settings: &mut Settings,
+    mut tell: impl FnMut(Iteration),
+) -> Result<History> {
+    let reference = equations.residual_norm();
+    let has_coarser = settings.start == Start::Coarse && levels.finest() > 0;
+    if has_coarser && reference > 0.0 {
+        let coarser = solve_coarser(levels, levels.finest() - 1, flow, settings, &mut tell)?;
+        equations.start_from(levels, coarser);
+    }
+    // With no level below there is no measure of the discretisation error, but then a solve is direct anyway.
+    let reduction =
+        (settings.method == Method::FullMultigrid).then_some(if has_coarser { DISCRETIZATION_REDUCTION } else { 0.0 });
+    let goal = Goal { reference, reduction, most_iterations: settings.max_iterations };
+    Ok(iterate(&mut Preconditioned { equations, levels }, settings, goal, tell))
+}
+
+fn solve_coarser(
+    levels: &mut Levels,
+    level: usize,
+    flow: &Flow,
+    settings: &mut Settings,
+    tell: &mut impl FnMut(Iteration),
+) -> Result<Equations> {
+    let coarser = level.checked_sub(1).map(|below| solve_coarser(levels, below, flow, settings, tell)).transpose()?;
+    let mut equations = Equations::new(levels, level, flow)?;
+    let reference = equations.residual_norm();
+    coarser.into_iter().for_each(|coarser| equations.start_from(levels, coarser));
+    let goal = Goal { reference, reduction: Some(DISCRETIZATION_REDUCTION), most_iterations: MOST_COARSE_ITERATIONS };
+    iterate(&mut Preconditioned { equations: &mut equations, levels }, settings, goal, |event| {
+        if matches!(event, Iteration::Strengthened(_)) {
+            tell(event);
+        }
+    });
+    Ok(equations)
+}

@@ -1,0 +1,148 @@
+//! Where the time goes. Every moment is charged to exactly one phase and level: the innermost one.
+
+use std::cell::{Cell, RefCell};
+use std::time::Instant;
+
+use serde::Serialize;
+
+use crate::parallel::{ExactSum, Traffic, World};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Phase {
+    Other,
+    Domain,
+    Levels,
+    Factorization,
+    Load,
+    Interpolation,
+    Residual,
+    Krylov,
+    Descent,
+    Ascent,
+    Rim,
+    RootSolve,
+    Measures,
+    Fields,
+    Picture,
+}
+
+const PHASES: [Phase; 15] = {
+    use Phase::*;
+    [
+        Other,
+        Domain,
+        Levels,
+        Factorization,
+        Load,
+        Interpolation,
+        Residual,
+        Krylov,
+        Descent,
+        Ascent,
+        Rim,
+        RootSolve,
+        Measures,
+        Fields,
+        Picture,
+    ]
+};
+
+/// Accounts for each phase: one without a level, and one for every count of refinements that a case may have.
+const ACCOUNTS_PER_PHASE: usize = 33;
+
+/// A row of the timing table.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Timing {
+    pub phase: Phase,
+    /// The level's number of refinements.
+    pub level: Option<u32>,
+    pub calls: u64,
+    /// Of the slowest rank.
+    pub seconds: f64,
+    /// The slowest rank's time over the mean.
+    pub imbalance: f64,
+    /// Summed over the ranks.
+    pub messages: u64,
+    pub bytes: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    calls: u64,
+    seconds: f64,
+    sent: Traffic,
+}
+
+/// A phase on a level.
+#[derive(Clone, Copy)]
+pub(crate) struct Account(usize);
+
+pub(crate) struct Clock<'a> {
+    world: &'a World,
+    totals: RefCell<Vec<Totals>>,
+    /// The account being charged, and the time and traffic when it took over.
+    running: Cell<(Account, Instant, Traffic)>,
+}
+
+impl<'a> Clock<'a> {
+    pub fn start(world: &'a World) -> Self {
+        let mut totals = vec![Totals::default(); PHASES.len() * ACCOUNTS_PER_PHASE];
+        totals[0].calls = 1;
+        Self { world, totals: totals.into(), running: Cell::new((Account(0), Instant::now(), world.traffic())) }
+    }
+
+    pub fn time<T>(&self, phase: Phase, level: Option<u32>, work: impl FnOnce() -> T) -> T {
+        let account = self.account(phase, level);
+        self.totals.borrow_mut()[account.0].calls += 1;
+        self.resume(account, work)
+    }
+
+    pub fn account(&self, phase: Phase, level: Option<u32>) -> Account {
+        Account(phase as usize * ACCOUNTS_PER_PHASE + level.map_or(0, |level| level as usize + 1))
+    }
+
+    pub fn current(&self) -> Account {
+        self.running.get().0
+    }
+
+    /// Charges `work` to an account without counting a call.
+    pub fn resume<T>(&self, account: Account, work: impl FnOnce() -> T) -> T {
+        let outer = self.switch_to(account);
+        let result = work();
+        self.switch_to(outer);
+        result
+    }
+
+    fn switch_to(&self, account: Account) -> Account {
+        let (now, sent) = (Instant::now(), self.world.traffic());
+        let (previous, since, sent_before) = self.running.replace((account, now, sent));
+        let totals = &mut self.totals.borrow_mut()[previous.0];
+        totals.seconds += (now - since).as_secs_f64();
+        totals.sent.messages += sent.messages - sent_before.messages;
+        totals.sent.bytes += sent.bytes - sent_before.bytes;
+        previous
+    }
+
+    /// The table so far. Collective: all ranks pass through the same phases.
+    pub fn table(&self) -> Vec<Timing> {
+        self.switch_to(self.current());
+        let totals = self.totals.borrow();
+        let rows = totals.iter().enumerate().filter(|(_, own)| own.calls > 0).map(|(account, own)| {
+            let mut sums = [own.seconds, own.sent.messages as f64, own.sent.bytes as f64].map(ExactSum::from);
+            self.world.add_up(&mut sums);
+            let [all_seconds, messages, bytes] = sums.map(|sum| sum.value());
+            let seconds = self.world.maximum(own.seconds);
+            Timing {
+                phase: PHASES[account / ACCOUNTS_PER_PHASE],
+                level: ((account % ACCOUNTS_PER_PHASE) as u32).checked_sub(1),
+                calls: own.calls,
+                seconds,
+                imbalance: if all_seconds > 0.0 { seconds * self.world.size() as f64 / all_seconds } else { 1.0 },
+                messages: messages as u64,
+                bytes: bytes as u64,
+            }
+        });
+        rows.collect()
+    }
+}
