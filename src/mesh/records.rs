@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Curve, LARGEST_LENGTH, MOST_INPUT_CELLS, Mesh, edge_key, is_degenerate};
-use crate::geometry::{Point, Triangle, bounds};
+use crate::geometry::{Point, Triangle, bounds, next};
 use crate::text::rounded;
 
 /// The most parts that one file may fall into. More means that its cells do not share their nodes.
@@ -81,7 +81,7 @@ impl Records {
                 Flaw::new(element.offset, problem, "remove it, or mesh that region again")
             })?;
             sources.extend(triangles.iter().map(|_| element));
-            mesh.cells.extend(triangles);
+            mesh.cells.extend(triangles.into_iter().map(|corners| longest_side_second(&mesh.vertices, corners)));
         }
         check_edges(&mesh, &sources)?;
         self.mark_curves(&mut mesh)?;
@@ -162,6 +162,13 @@ fn cut_into_triangles(vertices: &[Point], corners: &[usize]) -> Option<Vec<[usiz
         triangles.iter_mut().filter(|_| clockwise).for_each(|triangle| triangle.swap(1, 2));
         triangles.iter().map(shape).all(|shape| shape.area() > 0.0 && !is_degenerate(&shape)).then_some(triangles)
     })
+}
+
+/// The smoother relaxes side 1 last, and on right triangles it is fastest if that is the hypotenuse.
+fn longest_side_second(vertices: &[Point], mut corners: [usize; 3]) -> [usize; 3] {
+    let lengths = Triangle::new(corners.map(|vertex| vertices[vertex])).sides().map(Point::length);
+    corners.rotate_left((0..3).max_by(|&a, &b| lengths[next(a)].total_cmp(&lengths[next(b)])).unwrap_or(0));
+    corners
 }
 
 /// An edge has at most one cell on each side of it.

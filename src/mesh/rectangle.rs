@@ -52,6 +52,7 @@ impl Rectangle {
             let rising = self.diagonal == Diagonal::Right || self.diagonal == Diagonal::Alternating && (i + j) % 2 == 0;
             mesh.cells.extend(if rising { [[b, c, a], [d, a, c]] } else { [[a, b, d], [c, d, b]] });
         }
+
         mesh.curves = SIDE_NAMES.map(|name| Curve { names: vec![name.into()], outer_only: true }).into();
         for (curve, i) in [(0, 0), (1, columns)] {
             mesh.marks.extend((0..rows).map(|j| (edge_key([vertex(i, j), vertex(i, j + 1)]), vec![curve])));

@@ -129,7 +129,7 @@ impl<'a> Mortars<'a> {
 }
 
 /// Sorts terms, adds those on one edge, and drops what is only rounding.
-fn collect_terms(terms: &mut Vec<(RimEdge, f64)>) {
+pub(crate) fn collect_terms(terms: &mut Vec<(RimEdge, f64)>) {
     terms.sort_by_key(|term| term.0);
     terms.dedup_by(|later, earlier| {
         let same = later.0 == earlier.0;

@@ -6,10 +6,12 @@ use super::level::Level;
 use super::stencil::stiffness;
 use crate::domain::Across;
 use crate::error::Result;
+use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::mortar::{Mortars, RimEdge};
 use crate::multigrid::{DirectSolver, SaddlePoint};
 use crate::parallel::{Shares, World};
+use crate::simd::Real;
 
 /// A patch's three velocities, then its pressure.
 type PatchValues = [f32; 7];
@@ -51,19 +53,22 @@ impl Coarsest {
         })
     }
 
-    pub fn solve(&mut self, world: &World, level: &mut Level) {
+    pub fn solve<T: Real>(&mut self, world: &World, level: &mut Level<T>) {
         for (values, &Seat { group, lane }) in self.own.iter_mut().zip(&self.seats) {
             let site = &level.right_side.group(group)[0];
-            (0..3).for_each(|e| values[2 * e..][..2].copy_from_slice(&site.velocity[e].lane(lane)));
-            values[PRESSURE] = site.pressure[UPRIGHT].0[lane];
+            (0..3).for_each(|e| {
+                values[2 * e..][..2]
+                    .copy_from_slice(&site.velocity[e].get(lane).coordinates().map(|value| value as f32))
+            });
+            values[PRESSURE] = site.pressure[UPRIGHT].get(lane) as f32;
         }
         world.gather(&self.own, &self.shares, self.root.as_mut().map_or(&mut [], |root| &mut root.gathered));
         self.root.iter_mut().for_each(Root::solve);
         world.scatter(self.root.as_ref().map_or(&[], |root| &root.gathered), &self.shares, &mut self.own);
         for (values, &Seat { group, lane }) in self.own.iter().zip(&self.seats) {
             let site = &mut level.solution.group_mut(group)[0];
-            (0..3).for_each(|e| site.velocity[e].set_lane(lane, [values[2 * e], values[2 * e + 1]]));
-            site.pressure[UPRIGHT].0[lane] = values[PRESSURE];
+            (0..3).for_each(|e| site.velocity[e].set(lane, Point::new(values[2 * e].into(), values[2 * e + 1].into())));
+            site.pressure[UPRIGHT].set(lane, values[PRESSURE].into());
         }
     }
 }

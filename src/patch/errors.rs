@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::lanes::{LANES, Lanes, Site, Vector};
 use super::lattice::{INVERTED, UPRIGHT};
 use super::points::{GroupPoints, first_fault, output};
 use super::solution::Solution;
@@ -12,6 +11,7 @@ use crate::formula::{BATCH, Program, Sampler};
 use crate::quadrature::CELL_RULE;
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
+use crate::simd::{LANES, Lanes, Real, Site, Vector, with_instruction_set};
 
 const POINTS_IN_BATCH: usize = BATCH / LANES;
 
@@ -30,24 +30,24 @@ pub(crate) struct Norms {
 
 /// Sums over the cells of each patch of a group, for the error or for the exact solution.
 #[derive(Clone, Copy)]
-struct Sums {
-    velocity: Lanes<f64>,
-    gradient: Lanes<f64>,
+struct Sums<T> {
+    velocity: Lanes<T>,
+    gradient: Lanes<T>,
     /// A pressure of the patch. The next two are taken about it, so that a large mean cannot cancel them away.
-    pressure_base: Lanes<f64>,
-    pressure: Lanes<f64>,
-    pressure_squared: Lanes<f64>,
+    pressure_base: Lanes<T>,
+    pressure: Lanes<T>,
+    pressure_squared: Lanes<T>,
 }
 
-impl Sums {
+impl<T: Real> Sums<T> {
     #[inline(always)]
-    fn about(pressure_base: Lanes<f64>) -> Self {
+    fn about(pressure_base: Lanes<T>) -> Self {
         let zero = Lanes::splat(0.0);
         Self { velocity: zero, gradient: zero, pressure_base, pressure: zero, pressure_squared: zero }
     }
 
     #[inline(always)]
-    fn add(&mut self, weight: Lanes<f64>, velocity: Vector<f64>, gradient: [Vector<f64>; 2], pressure: Lanes<f64>) {
+    fn add(&mut self, weight: Lanes<T>, velocity: Vector<T>, gradient: [Vector<T>; 2], pressure: Lanes<T>) {
         let deviation = pressure - self.pressure_base;
         self.velocity += velocity.dot(velocity) * weight;
         self.gradient += (gradient[0].dot(gradient[0]) + gradient[1].dot(gradient[1])) * weight;
@@ -65,13 +65,17 @@ fn lattice_point([i, j]: [f64; 2], [s, t]: [f64; 2], inverted: bool) -> [f64; 2]
 impl Solution<'_> {
     /// The norms of the error, and those of the exact solution.
     pub fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+        with_instruction_set!(runtime.simd, Single => self.errors_in::<<Single as Real>::Double>(runtime, exact))
+    }
+
+    fn errors_in<T: Real>(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
         let gradient = exact.velocity_gradient();
         let sampler = Sampler::new(exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]));
-        let simd = runtime.simd;
+
         let outcomes = runtime.team.map(self.layout.groups.len(), |group| {
             let (points, mut sampler) = (GroupPoints::new(self.layout, group, self.lattice), sampler.clone());
-            let x = self.values.group(group);
-            let sums = vectorized!(simd, integrate(&points, &mut sampler.program, x, self.pressure_unit));
+            let x: &[Site<T>] = bytemuck::cast_slice(self.values.group(group));
+            let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit));
             let visited = |i, j, has_inverted: bool| {
                 let kinds = [false, true].into_iter().filter(|&inverted| !inverted || has_inverted);
                 kinds.flat_map(|inverted| CELL_RULE.map(|(point, _)| lattice_point([i, j], point, inverted))).collect()
@@ -82,12 +86,12 @@ impl Solution<'_> {
         Ok([0, 1].map(|which| self.norms(runtime, &sums.iter().map(|sums| sums[which]).collect::<Vec<_>>())))
     }
 
-    fn norms(&self, runtime: &Runtime, groups: &[Sums]) -> Norms {
+    fn norms<T: Real>(&self, runtime: &Runtime, groups: &[Sums<T>]) -> Norms {
         let layout = self.layout;
         let areas = |group| layout.lanes(group, |_, shape| shape.area());
         let integrals =
             groups.iter().enumerate().map(|(group, sums)| sums.pressure + sums.pressure_base * areas(group));
-        let integrals = self.sum_by_part(runtime, integrals);
+        let integrals = self.sum_by_part(runtime, integrals.map(Lanes::cast));
         let mean = |part: usize| {
             if layout.domain.parts[part].closed { integrals[part] / layout.domain.parts[part].area } else { 0.0 }
         };
@@ -107,7 +111,12 @@ impl Solution<'_> {
 
 /// The sums of the error and of the exact solution over one group.
 #[inline(always)]
-fn integrate(points: &GroupPoints, program: &mut Program, x: &[Site<f64>], pressure_unit: f64) -> [Sums; 2] {
+fn integrate<T: Real>(
+    points: &GroupPoints<T>,
+    program: &mut Program,
+    x: &[Site<T>],
+    pressure_unit: f64,
+) -> [Sums<T>; 2] {
     let (lattice, pressure_unit) = (points.lattice, Lanes::splat(pressure_unit));
     points.place(program, 0, CELL_RULE[0].0);
     program.run(LANES);
@@ -115,7 +124,7 @@ fn integrate(points: &GroupPoints, program: &mut Program, x: &[Site<f64>], press
     let (mut error, mut exact) = (Sums::about(base - x[0].pressure[UPRIGHT] * pressure_unit), Sums::about(base));
 
     // The gradients of a cell's two coordinates.
-    let (inverse, [a, b]) = (Lanes::from_fn(|lane| 0.5 / points.cell_area.0[lane]), points.axes);
+    let (inverse, [a, b]) = (Lanes::from_fn(|lane| 0.5 / points.cell_area.get(lane)), points.axes);
     let zero = Lanes::splat(0.0);
     let duals = [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse];
 
@@ -159,6 +168,6 @@ fn integrate(points: &GroupPoints, program: &mut Program, x: &[Site<f64>], press
 }
 
 #[inline(always)]
-fn vector(program: &Program, first_formula: usize, slot: usize) -> Vector<f64> {
+fn vector<T: Real>(program: &Program, first_formula: usize, slot: usize) -> Vector<T> {
     Vector { x: output(program, first_formula, slot), y: output(program, first_formula + 1, slot) }
 }

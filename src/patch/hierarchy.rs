@@ -8,16 +8,17 @@ use crate::error::Result;
 use crate::mortar::Mortars;
 use crate::multigrid::{Guess, Hierarchy};
 use crate::runtime::Runtime;
+use crate::simd::Real;
 use crate::timing::Phase;
 
-pub(crate) struct Levels<'a> {
+pub(crate) struct Levels<'a, T> {
     pub(super) runtime: &'a Runtime<'a>,
     pub(super) layout: &'a Layout<'a>,
-    pub(super) levels: Vec<Level<'a>>,
+    pub(super) levels: Vec<Level<'a, T>>,
     coarsest: Coarsest,
 }
 
-impl<'a> Levels<'a> {
+impl<'a, T: Real> Levels<'a, T> {
     pub fn new(runtime: &'a Runtime<'a>, layout: &'a Layout<'a>, refinements: u32) -> Result<Self> {
         let levels = runtime.time(Phase::Levels, || {
             let mortars = Mortars::new(layout.domain, &layout.mesh, |patch| layout.is_own(patch));
@@ -35,7 +36,7 @@ impl<'a> Levels<'a> {
     }
 
     /// Times work on a level and the one below it.
-    fn on_pair(&mut self, phase: Phase, level: usize, work: impl FnOnce(&mut Level<'a>, &mut Level<'a>)) {
+    fn on_pair(&mut self, phase: Phase, level: usize, work: impl FnOnce(&mut Level<'a, T>, &mut Level<'a, T>)) {
         let (below, rest) = self.levels.split_at_mut(level);
         self.runtime
             .clock
@@ -43,7 +44,7 @@ impl<'a> Levels<'a> {
     }
 }
 
-impl Hierarchy for Levels<'_> {
+impl<T: Real> Hierarchy for Levels<'_, T> {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
         let runtime = self.runtime;
         self.on_pair(Phase::Descent, level, |fine, coarse| fine.descend(runtime, coarse, guess, steps));

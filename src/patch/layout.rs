@@ -1,12 +1,12 @@
 //! This rank's patches, dealt into groups of one patch a lane.
 
-use super::lanes::{LANES, Lanes, Real};
 use crate::domain::Across;
 use crate::domain::{Domain, PatchMesh, Role, partition};
 use crate::geometry::Triangle;
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
 use crate::parallel::{ExactSum, World};
+use crate::simd::{LANES, Lanes, Real};
 
 pub(super) struct Group {
     /// At most one for each lane.
@@ -120,7 +120,7 @@ impl<'a> Layout<'a> {
         let mut sums = [ExactSum::ZERO; N];
         for (group, terms) in self.groups.iter().zip(groups) {
             for (sum, terms) in sums.iter_mut().zip(terms) {
-                terms.0[..group.patches.len()].iter().for_each(|&term| sum.add(term.into()));
+                terms.0[..group.patches.len()].iter().for_each(|&term| sum.add(term.to_double()));
             }
         }
         world.add_up(&mut sums);

@@ -3,9 +3,6 @@
 //! Each pass begins by adding the rim update that the last exchange left, and ends by handing its rim residual to the
 //! next exchange. So a group is read from memory once for each inside sweep, and the transfers ride along.
 
-use bytemuck::Zeroable;
-
-use super::lanes::{Real, Site, Vector};
 use super::lattice::Lattice;
 use super::layout::Layout;
 use super::rim::{Combine, Exchange, Rim};
@@ -18,32 +15,33 @@ use crate::mortar::Mortars;
 use crate::multigrid::Guess;
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
+use crate::simd::{Real, Site, Vector, clear};
 
 /// What does not change after set-up.
-pub(super) struct Operators<'a> {
+pub(super) struct Operators<'a, T> {
     pub lattice: Lattice,
-    pub stencils: Vec<Stencil<f32>>,
-    smoothers: Vec<Smoother>,
+    pub stencils: Vec<Stencil<T>>,
+    smoothers: Vec<Smoother<T>>,
     pub rim: Rim<'a>,
     /// From the level below, for each kind of strips.
     rim_transfers: Vec<RimTransfer>,
 }
 
-impl Operators<'_> {
+impl<T: Real> Operators<'_, T> {
     #[inline(always)]
     pub fn rim_transfer(&self, group: usize) -> &RimTransfer {
         &self.rim_transfers[self.rim.addresses.kind(group)]
     }
 }
 
-pub(super) struct Level<'a> {
-    pub operators: Operators<'a>,
-    pub exchange: Exchange<f32>,
-    pub solution: Values<f32>,
-    pub right_side: Values<f32>,
+pub(super) struct Level<'a, T> {
+    pub operators: Operators<'a, T>,
+    pub exchange: Exchange<T>,
+    pub solution: Values<T>,
+    pub right_side: Values<T>,
 }
 
-impl<'a> Level<'a> {
+impl<'a, T: Real> Level<'a, T> {
     pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
         let (stencils, rim) = (Stencil::of_groups(layout, lattice), Rim::new(layout, mortars, lattice)?);
         let kinds = rim.addresses.all_strips().iter().filter(|_| lattice.resolution > 1);
@@ -72,7 +70,7 @@ impl<'a> Level<'a> {
             }
             self.sweep::<false>(runtime, guess);
         } else if guess == Guess::Zero {
-            self.solution.groups_mut().for_each(|x| x.fill(Site::zeroed()));
+            self.solution.groups_mut().for_each(|x| clear(x));
         }
         self.sweep_and_restrict(runtime, coarser, steps > 0);
     }
@@ -88,13 +86,13 @@ impl<'a> Level<'a> {
 
     /// Prepares the first rim update.
     fn relax_rim(&mut self, runtime: &Runtime, guess: Guess) {
-        let (operators, simd) = (&self.operators, runtime.simd);
+        let operators = &self.operators;
         let groups = self.solution.groups().zip(self.right_side.groups());
         let setting = (runtime, &operators.rim, size_of_val(self.exchange.combined.as_slice()) * 2);
         self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), _, residual| {
             let strips = operators.rim.addresses.strips(group);
             vectorized!(
-                simd,
+                T,
                 match guess {
                     Guess::Zero => strips.read(b, residual),
                     Guess::Current => strips.residual(&operators.stencils[group], x, b, residual),
@@ -104,13 +102,13 @@ impl<'a> Level<'a> {
     }
 
     fn sweep<const PRESSURE: bool>(&mut self, runtime: &Runtime, guess: Guess) {
-        let (operators, simd) = (&self.operators, runtime.simd);
+        let operators = &self.operators;
         let setting = (runtime, &operators.rim, self.solution.bytes());
         let groups = self.solution.groups_mut().zip(self.right_side.groups());
         self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), update, residual| {
-            vectorized!(simd, {
+            vectorized!(T, {
                 if guess == Guess::Zero {
-                    x.fill(Site::zeroed());
+                    clear(x);
                 }
                 operators.relax::<PRESSURE>(group, update, x, b);
                 operators.rim.addresses.strips(group).residual(&operators.stencils[group], x, b, residual);
@@ -119,23 +117,23 @@ impl<'a> Level<'a> {
     }
 
     fn last_sweep(&mut self, runtime: &Runtime) {
-        let (operators, simd, updates) = (&self.operators, runtime.simd, &self.exchange.combined);
+        let (operators, updates) = (&self.operators, &self.exchange.combined);
         let team = runtime.team_for(self.solution.bytes());
         team.for_each(self.solution.groups_mut().zip(self.right_side.groups()).enumerate(), |(group, (x, b))| {
-            vectorized!(simd, operators.relax::<true>(group, &updates[operators.rim.addresses.range(group)], x, b));
+            vectorized!(T, operators.relax::<true>(group, &updates[operators.rim.addresses.range(group)], x, b));
         });
     }
 
     /// The restriction trails the sweep by two rows, which are still in the cache.
     fn sweep_and_restrict(&mut self, runtime: &Runtime, coarser: &mut Self, sweeps: bool) {
-        let (operators, simd) = (&self.operators, runtime.simd);
+        let operators = &self.operators;
         let (lattice, setting) = (operators.lattice, (runtime, &operators.rim, self.solution.bytes()));
         let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.right_side.groups_mut());
         self.exchange.pass(setting, groups, Combine::Assemble, |group, ((x, b), coarse), update, residual| {
             let (stencil, strips) = (&operators.stencils[group], operators.rim.addresses.strips(group));
-            vectorized!(simd, {
+            vectorized!(T, {
                 strips.add(if sweeps { update } else { &[] }, x);
-                coarse.fill(Site::zeroed());
+                clear(coarse);
                 for j in 0..=lattice.resolution {
                     if sweeps && j < lattice.resolution {
                         operators.smoothers[group].relax_row::<true>(stencil, (lattice, j), x, b);
@@ -146,13 +144,13 @@ impl<'a> Level<'a> {
                 }
                 strips.residual(stencil, x, b, residual);
                 // The rows have restricted the inner entries already; only what the mortars add to them is missing.
-                residual[strips.on_sides()..].fill(Vector::zero());
+                clear(&mut residual[strips.on_sides()..]);
             });
         });
         let (residuals, team) = (&self.exchange.combined, runtime.team_for(coarser.right_side.bytes()));
         team.for_each(coarser.right_side.groups_mut().enumerate(), |(group, coarse)| {
             vectorized!(
-                simd,
+                T,
                 operators.rim_transfer(group).restrict(&residuals[operators.rim.addresses.range(group)], coarse)
             );
         });
@@ -160,12 +158,12 @@ impl<'a> Level<'a> {
 
     /// Also prepares the first rim update.
     fn prolongate(&mut self, runtime: &Runtime, coarser: &Self) {
-        let (operators, simd) = (&self.operators, runtime.simd);
+        let operators = &self.operators;
         operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
         let setting = (runtime, &operators.rim, self.solution.bytes());
         let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.solution.groups());
         self.exchange.pass(setting, groups, Combine::Relax, |group, ((x, b), coarse), rim, residual| {
-            vectorized!(simd, {
+            vectorized!(T, {
                 operators.prolongate(group, coarse, rim, x);
                 operators.rim.addresses.strips(group).residual(&operators.stencils[group], x, b, residual);
             });
@@ -173,9 +171,9 @@ impl<'a> Level<'a> {
     }
 }
 
-impl Operators<'_> {
+impl<T: Real> Operators<'_, T> {
     #[inline(always)]
-    fn relax<const PRESSURE: bool>(&self, group: usize, update: &[Vector<f32>], x: &mut [Site<f32>], b: &[Site<f32>]) {
+    fn relax<const PRESSURE: bool>(&self, group: usize, update: &[Vector<T>], x: &mut [Site<T>], b: &[Site<T>]) {
         self.rim.addresses.strips(group).add(update, x);
         let (stencil, smoother) = (&self.stencils[group], &self.smoothers[group]);
         for j in 0..self.lattice.resolution {
@@ -184,21 +182,20 @@ impl Operators<'_> {
     }
 
     /// Leaves the rim of the prolongation of `coarse` in `exchange`.
-    pub fn prolongate_rim<T: Real>(&self, runtime: &Runtime, coarse: &Values<T>, exchange: &mut Exchange<T>) {
-        let simd = runtime.simd;
+    pub fn prolongate_rim<U: Real>(&self, runtime: &Runtime, coarse: &Values<U>, exchange: &mut Exchange<U>) {
         exchange.pass(
             (runtime, &self.rim, coarse.bytes()),
             coarse.groups(),
             Combine::Average,
             |group, coarse, _, rim| {
-                vectorized!(simd, self.rim_transfer(group).prolongate(coarse, rim));
+                vectorized!(T, self.rim_transfer(group).prolongate(coarse, rim));
             },
         );
     }
 
     /// Adds the prolongation of one group, given its rim.
     #[inline(always)]
-    pub fn prolongate<T: Real>(&self, group: usize, coarse: &[Site<T>], rim: &[Vector<T>], x: &mut [Site<T>]) {
+    pub fn prolongate<U: Real>(&self, group: usize, coarse: &[Site<U>], rim: &[Vector<U>], x: &mut [Site<U>]) {
         let (lattice, strips) = (self.lattice.coarser(), self.rim.addresses.strips(group));
         for j in 0..lattice.resolution {
             prolongate_row((lattice, j), coarse, x);

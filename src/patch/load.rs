@@ -3,7 +3,6 @@
 //! Volume terms use the edge-midpoint rule, which costs one evaluation an edge. Boundary terms are edge means, so that
 //! fluxes balance. The equations are scaled to unit viscosity and to the layout's unit of length.
 
-use super::lanes::{LANES, Lanes, Site, Vector};
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::points::{Fault, GroupPoints, first_fault, output};
@@ -17,13 +16,14 @@ use crate::parallel::ExactSum;
 use crate::quadrature::EDGE_RULE;
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
+use crate::simd::{LANES, Lanes, Real, Site, Vector};
 
 /// The midpoints of an upright cell's edges, from its corner 0.
 const MIDPOINTS: [[f64; 2]; 3] = [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
 const SITES_IN_BATCH: usize = BATCH / (3 * LANES);
 
-pub(super) struct Load {
-    pub right_side: Values<f64>,
+pub(super) struct Load<T> {
+    pub right_side: Values<T>,
     /// The mean velocity on each edge of this rank's patch sides that lie on walls.
     walls: Vec<(CellSide, Vec<Point>)>,
     pub flux_correction: FluxCorrection,
@@ -45,7 +45,7 @@ const SOURCE: usize = 2;
 /// The integral of the speed along the walls, against which a flux may be mere rounding.
 const WALL_SPEED: usize = 3;
 
-impl Load {
+impl<T: Real> Load<T> {
     pub fn new(runtime: &Runtime, layout: &Layout, lattice: Lattice, flow: &Flow) -> Result<Self> {
         let right_side = runtime.world.agree(Values::new(layout.groups.len(), lattice.sites()))?;
         let mut load = Self { right_side, walls: Vec::new(), flux_correction: FluxCorrection::default() };
@@ -55,7 +55,7 @@ impl Load {
             group
                 .patches
                 .iter()
-                .zip(sources.0)
+                .zip(sources.cast::<f64>().0)
                 .for_each(|(&patch, source)| balances[layout.part(patch)][SOURCE].add(source));
         }
         runtime.world.agree_in_order(load.add_boundary_terms(layout, lattice, flow))?;
@@ -77,17 +77,17 @@ impl Load {
         layout: &Layout,
         lattice: Lattice,
         flow: &Flow,
-    ) -> std::result::Result<Vec<Lanes<f64>>, Fault> {
+    ) -> std::result::Result<Vec<Lanes<T>>, Fault> {
         let fields = [&flow.force[0], &flow.force[1], &flow.divergence];
         let mut outcomes = vec![Ok(Lanes::splat(0.0)); layout.groups.len()];
         if !fields.iter().all(|field| field.formula.is_zero()) {
-            let (sampler, simd) = (Sampler::new(fields), runtime.simd);
+            let sampler = Sampler::new(fields);
             runtime.team.for_each(
                 self.right_side.groups_mut().zip(&mut outcomes).enumerate(),
                 |(group, (b, outcome))| {
                     let (points, mut sampler) = (GroupPoints::new(layout, group, lattice), sampler.clone());
                     let scales = [1.0 / flow.viscosity, -1.0 / layout.unit_length];
-                    let (sources, check) = vectorized!(simd, integrate(&points, &mut sampler, scales, b));
+                    let (sources, check) = vectorized!(T, integrate(&points, &mut sampler, scales, b));
                     let offsets = |i: f64, j: f64, _| MIDPOINTS.map(|[s, t]| [i + s, j + t]).to_vec();
                     *outcome = points
                         .verify(check, &mut sampler, offsets)
@@ -120,8 +120,8 @@ impl Load {
                 let [i, j] = lattice.along(e, position);
                 let site = &mut self.right_side.group_mut(group)[lattice.site(i, j)];
                 for (edge, load) in [(e, mean), (next(e), moment), (previous(e), moment * -1.0)] {
-                    let [x, y] = site.velocity[edge].lane(lane);
-                    site.velocity[edge].set_lane(lane, [x + scale * load.x, y + scale * load.y]);
+                    let value = &mut site.velocity[edge];
+                    value.set(lane, value.get(lane) + load * scale);
                 }
             }
         }
@@ -161,13 +161,12 @@ impl Load {
     }
 
     /// Writes the wall velocities into a solution.
-    pub fn impose_walls(&self, layout: &Layout, lattice: Lattice, solution: &mut Values<f64>) {
+    pub fn impose_walls(&self, layout: &Layout, lattice: Lattice, solution: &mut Values<T>) {
         for (side, velocities) in &self.walls {
             let Seat { group, lane } = layout.seat(side.cell);
             for (position, velocity) in velocities.iter().enumerate() {
                 let [i, j] = lattice.along(side.side, position);
-                solution.group_mut(group)[lattice.site(i, j)].velocity[side.side]
-                    .set_lane(lane, velocity.coordinates());
+                solution.group_mut(group)[lattice.site(i, j)].velocity[side.side].set(lane, *velocity);
             }
         }
     }
@@ -199,12 +198,12 @@ fn edge_moments(layout: &Layout, lattice: Lattice, side: CellSide, field: &mut S
 
 /// Fills one group's load. Returns the sum of its continuity rows, and a sum that is finite only if all values were.
 #[inline(always)]
-fn integrate(
-    points: &GroupPoints,
+fn integrate<T: Real>(
+    points: &GroupPoints<T>,
     sampler: &mut Sampler,
     scales: [f64; 2],
-    b: &mut [Site<f64>],
-) -> (Lanes<f64>, Lanes<f64>) {
+    b: &mut [Site<T>],
+) -> (Lanes<T>, Lanes<T>) {
     let (lattice, program) = (points.lattice, &mut sampler.program);
     let third = points.cell_area * Lanes::splat(1.0 / 3.0);
     let (force_weight, divergence_weight) = (third * Lanes::splat(scales[0]), third * Lanes::splat(scales[1]));

@@ -1,11 +1,11 @@
 //! Formulas evaluated at the same lattice point of all patches of a group.
 
-use super::lanes::{LANES, Lanes, Vector};
 use super::lattice::Lattice;
 use super::layout::Layout;
 use crate::error::Error;
 use crate::formula::{Program, Sampler};
 use crate::geometry::{Point, Triangle};
+use crate::simd::{LANES, Lanes, Real, Vector};
 
 /// An error, with the patch that met it. The lowest patch speaks for all, on any number of ranks.
 pub(super) type Fault = (usize, Error);
@@ -17,16 +17,16 @@ pub(super) fn first_fault<T>(outcomes: Vec<Result<T, Fault>>) -> Result<Vec<T>, 
     }
 }
 
-pub(super) struct GroupPoints<'a> {
+pub(super) struct GroupPoints<'a, T> {
     pub lattice: Lattice,
     patches: &'a [usize],
-    origin: Vector<f64>,
+    origin: Vector<T>,
     /// The two axes of a cell.
-    pub axes: [Vector<f64>; 2],
-    pub cell_area: Lanes<f64>,
+    pub axes: [Vector<T>; 2],
+    pub cell_area: Lanes<T>,
 }
 
-impl<'a> GroupPoints<'a> {
+impl<'a, T: Real> GroupPoints<'a, T> {
     pub fn new(layout: &'a Layout, group: usize, lattice: Lattice) -> Self {
         let scale = 1.0 / lattice.resolution as f64;
         let vector = |of: &dyn Fn(&Triangle) -> Point| Vector {
@@ -43,7 +43,7 @@ impl<'a> GroupPoints<'a> {
     }
 
     #[inline(always)]
-    fn at(&self, [i, j]: [f64; 2]) -> Vector<f64> {
+    fn at(&self, [i, j]: [f64; 2]) -> Vector<T> {
         self.origin + (self.axes[0] * Lanes::splat(i) + self.axes[1] * Lanes::splat(j))
     }
 
@@ -51,8 +51,8 @@ impl<'a> GroupPoints<'a> {
     #[inline(always)]
     pub fn place(&self, program: &mut Program, slot: usize, point: [f64; 2]) {
         let point = self.at(point);
-        program.coordinates(0)[slot * LANES..][..LANES].copy_from_slice(&point.x.0);
-        program.coordinates(1)[slot * LANES..][..LANES].copy_from_slice(&point.y.0);
+        program.coordinates(0)[slot * LANES..][..LANES].copy_from_slice(&point.x.cast::<f64>().0);
+        program.coordinates(1)[slot * LANES..][..LANES].copy_from_slice(&point.y.cast::<f64>().0);
     }
 
     /// If `check` is not finite in some lane, finds the formula and the point to blame.
@@ -61,16 +61,15 @@ impl<'a> GroupPoints<'a> {
     /// inverted cell.
     pub fn verify(
         &self,
-        check: Lanes<f64>,
+        check: Lanes<T>,
         sampler: &mut Sampler,
         visited: impl Fn(f64, f64, bool) -> Vec<[f64; 2]>,
     ) -> Result<(), Fault> {
-        let lanes = (0..self.patches.len()).filter(|&lane| !check.0[lane].is_finite());
+        let lanes = (0..self.patches.len()).filter(|&lane| !check.get(lane).is_finite());
         let Some(lane) = lanes.min_by_key(|&lane| self.patches[lane]) else { return Ok(()) };
         for (i, j) in (0..self.lattice.resolution).flat_map(|j| (0..self.lattice.resolution - j).map(move |i| (i, j))) {
             let points = visited(i as f64, j as f64, i < self.lattice.inverted_in_row(j)).into_iter();
-            let points: Vec<Point> =
-                points.map(|point| self.at(point).lane(lane)).map(|[x, y]| Point::new(x, y)).collect();
+            let points: Vec<Point> = points.map(|point| self.at(point).get(lane)).collect();
             sampler.sample(&points).map_err(|error| (self.patches[lane], error))?;
         }
         Ok(())
@@ -79,6 +78,6 @@ impl<'a> GroupPoints<'a> {
 
 /// A formula's values at the `slot`-th point of the last run.
 #[inline(always)]
-pub(super) fn output(program: &Program, formula: usize, slot: usize) -> Lanes<f64> {
-    Lanes(program.output(formula).as_chunks().0[slot])
+pub(super) fn output<T: Real>(program: &Program, formula: usize, slot: usize) -> Lanes<T> {
+    Lanes(program.output(formula).as_chunks().0[slot]).cast()
 }

@@ -1,28 +1,28 @@
 //! The inside of the Uzawa smoother. One step is: rim, inside, rim, inside, pressure.
 //!
-//! The rim takes a Jacobi step ([`super::rim`]). The inside takes an over-relaxed Gauss-Seidel sweep in three
+//! The rim is relaxed by [`super::rim`]. The inside takes an over-relaxed Gauss-Seidel sweep in three
 //! colours, the edge directions. Relaxing the three edges of each inverted cell in turn, row by row, reads exactly the
 //! values that three sweeps of one colour would read, in one pass over memory. The pressure step
 //! `p += PRESSURE_STEP * (B u - g) / area` follows in the same pass, as soon as a cell's edges are final.
 
-use super::lanes::{Lanes, Site};
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::stencil::{Stencil, for_each_edge};
+use crate::simd::{Lanes, Real, Site, prefetch_past};
 
-const OVER_RELAXATION: f64 = 1.15;
+pub(super) const OVER_RELAXATION: f64 = 1.15;
 /// A step of one diverges.
 const PRESSURE_STEP: f64 = 0.6;
 
 /// The smoother of one group on one level.
 #[derive(Clone, Copy)]
-pub(super) struct Smoother {
-    velocity_steps: [Lanes<f32>; 3],
-    pressure_step: Lanes<f32>,
+pub(super) struct Smoother<T> {
+    velocity_steps: [Lanes<T>; 3],
+    pressure_step: Lanes<T>,
 }
 
-impl Smoother {
-    pub fn new(stencil: &Stencil<f32>) -> Self {
-        let step = |e| Lanes::from_fn(|lane| OVER_RELAXATION / (-2.0 * f64::from(stencil.coupling_sum(e).0[lane])));
+impl<T: Real> Smoother<T> {
+    pub fn new(stencil: &Stencil<T>) -> Self {
+        let step = |e| Lanes::from_fn(|lane| OVER_RELAXATION / (-2.0 * stencil.coupling_sum(e).get(lane)));
         Self { velocity_steps: [0, 1, 2].map(step), pressure_step: stencil.inverse_area * Lanes::splat(PRESSURE_STEP) }
     }
 
@@ -30,13 +30,15 @@ impl Smoother {
     #[inline(always)]
     pub fn relax_row<const PRESSURE: bool>(
         &self,
-        stencil: &Stencil<f32>,
+        stencil: &Stencil<T>,
         (lattice, j): (Lattice, usize),
-        x: &mut [Site<f32>],
-        b: &[Site<f32>],
+        x: &mut [Site<T>],
+        b: &[Site<T>],
     ) {
         for i in 0..lattice.inverted_in_row(j) {
             let cell = lattice.inverted(i, j);
+            prefetch_past(x, cell.sites[0]);
+            prefetch_past(b, cell.sites[0]);
             for_each_edge!(e, {
                 let residual = b[cell.sites[e]].velocity[e] - stencil.momentum(x, cell, e);
                 x[cell.sites[e]].velocity[e] += stencil.off_rim(residual * self.velocity_steps[e], cell, e);
@@ -55,7 +57,7 @@ impl Smoother {
     }
 
     #[inline(always)]
-    fn relax_upright_pressure(&self, stencil: &Stencil<f32>, x: &mut Site<f32>, b: &Site<f32>) {
+    fn relax_upright_pressure(&self, stencil: &Stencil<T>, x: &mut Site<T>, b: &Site<T>) {
         let excess = stencil.continuity(x) - b.pressure[UPRIGHT];
         x.pressure[UPRIGHT] += excess * self.pressure_step;
     }

@@ -1,6 +1,5 @@
 //! The computed flow, in the units of the case.
 
-use super::lanes::Lanes;
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::load::edge_normal;
@@ -8,6 +7,7 @@ use super::storage::Values;
 use crate::geometry::{Point, Triangle};
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
+use crate::simd::Lanes;
 
 pub(crate) struct Solution<'a> {
     pub layout: &'a Layout<'a>,

@@ -10,22 +10,26 @@
 //! Both `A` and `B` annihilate constants. They are applied to differences, so that they still do after rounding;
 //! otherwise single precision would swamp the smallest eigenvalues of a fine level.
 
-use super::lanes::{Lanes, Real, Site, Vector};
 use super::lattice::{INVERTED, Inverted, Lattice, UPRIGHT};
 use super::layout::Layout;
 use crate::geometry::{Point, Triangle, next, previous};
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
+use crate::simd::{Lanes, Real, Site, Vector};
 
 /// The entry `A[e][f]` of every cell in a patch of this shape.
 pub(super) fn stiffness(shape: &Triangle, e: usize, f: usize) -> f64 {
     shape.sides()[e].dot(shape.sides()[f]) / shape.area()
 }
 
+/// Entry `e` couples the two other edges of a cell.
+pub(super) fn couplings<T: Real>(layout: &Layout, group: usize) -> [Lanes<T>; 3] {
+    [0, 1, 2].map(|e| layout.lanes(group, |_, shape| stiffness(shape, next(e), previous(e))))
+}
+
 /// The operator of one group on one level.
 #[derive(Clone, Copy)]
 pub(super) struct Stencil<T> {
-    /// Entry `e` couples the two other edges.
     couplings: [Lanes<T>; 3],
     normals: [Vector<T>; 3],
     /// Of a cell.
@@ -40,7 +44,7 @@ impl<T: Real> Stencil<T> {
         let normal = |shape: &Triangle, side: usize| -> Point { shape.sides()[side].normal() * scale };
         let is_open = |cell, side| !Mortars::is_mortar(layout.domain, &layout.mesh, CellSide { cell, side });
         let of_group = |group| Self {
-            couplings: [0, 1, 2].map(|e| layout.lanes(group, |_, shape| stiffness(shape, next(e), previous(e)))),
+            couplings: couplings(layout, group),
             normals: [0, 1, 2].map(|side| Vector {
                 x: layout.lanes(group, |_, shape| normal(shape, side).x),
                 y: layout.lanes(group, |_, shape| normal(shape, side).y),
@@ -102,18 +106,20 @@ impl<T: Real> Stencil<T> {
     }
 }
 
-/// Repeats a block for the edges 0, 1 and 2, so that each copy is compiled with a constant edge.
+/// Repeats a block for the three edges, so that each copy is compiled with a constant edge.
+///
+/// The order is 0, 2, 1: relaxed in that order, no cell of a row waits for the last edge of the cell before it.
 macro_rules! for_each_edge {
     ($edge:ident, $body:block) => {{
         let $edge = 0;
         $body
     }
     {
-        let $edge = 1;
+        let $edge = 2;
         $body
     }
     {
-        let $edge = 2;
+        let $edge = 1;
         $body
     }};
 }

@@ -6,8 +6,8 @@ use std::slice::{ChunksExact, ChunksExactMut};
 use bytemuck::{cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
 
-use super::lanes::{Real, Site};
 use crate::error::{Error, Result};
+use crate::simd::{Real, Site};
 use crate::text::byte_size;
 
 /// The sites of all groups, zero at first.
@@ -31,6 +31,12 @@ impl<T: Real> Values<T> {
         #[cfg(target_os = "linux")]
         let _ = memory.advise(memmap2::Advice::HugePage);
         Ok(Self { memory, sites_per_group, precision: PhantomData })
+    }
+
+    /// The same numbers for another instruction set.
+    pub fn retyped<U: Real>(self) -> Values<U> {
+        assert_eq!(size_of::<T>(), size_of::<U>());
+        Values { memory: self.memory, sites_per_group: self.sites_per_group, precision: PhantomData }
     }
 
     pub fn bytes(&self) -> usize {

@@ -6,11 +6,11 @@
 //! The kernels leave out the edges on the sides of a patch. Those go through the rim, which averages between patches
 //! and applies the mortar projection.
 
-use super::lanes::{Lanes, Real, Site, Vector};
 use super::lattice::{INVERTED, Inverted, Lattice, UPRIGHT};
 use super::rim::Strips;
 use super::stencil::{Stencil, for_each_edge};
 use crate::geometry::{next, previous};
+use crate::simd::{Lanes, Real, Site, Vector, clear, prefetch_past};
 
 /// The inverted corner children of the coarse inverted cell `(i, j)`. Child `e` has the first half of coarse edge `e`,
 /// the second half of edge `e + 1`, and an edge `e + 2` inside the coarse cell.
@@ -25,6 +25,8 @@ pub(super) fn prolongate_row<T: Real>((lattice, j): (Lattice, usize), coarse: &[
     let (fine, half, quarter) = (lattice.finer(), Lanes::splat(0.5), Lanes::splat(0.25));
     for i in 0..lattice.resolution - j {
         let (parent, middle) = (&coarse[lattice.site(i, j)], fine.inverted(2 * i, 2 * j));
+        prefetch_past(coarse, lattice.site(i, j + 1));
+        (0..4).for_each(|k| prefetch_past(x, fine.site(0, 2 * j + 2) + 4 * i + k));
         for_each_edge!(e, {
             x[middle.sites[e]].velocity[e] += (parent.velocity[next(e)] + parent.velocity[previous(e)]) * half;
             x[middle.sites[e]].pressure[UPRIGHT] += parent.pressure[UPRIGHT];
@@ -50,11 +52,11 @@ pub(super) fn prolongate_row<T: Real>((lattice, j): (Lattice, usize), coarse: &[
 
 /// Adds the restricted residual to the coarse rows `j` and `j + 1`. It reads the fine rows `2 j` to `2 j + 2`.
 #[inline(always)]
-pub(super) fn restrict_row(
-    stencil: &Stencil<f32>,
+pub(super) fn restrict_row<T: Real>(
+    stencil: &Stencil<T>,
     (lattice, j): (Lattice, usize),
-    (x, b): (&[Site<f32>], &[Site<f32>]),
-    coarse: &mut [Site<f32>],
+    (x, b): (&[Site<T>], &[Site<T>]),
+    coarse: &mut [Site<T>],
 ) {
     let (fine, half, quarter) = (lattice.finer(), Lanes::splat(0.5), Lanes::splat(0.25));
     let residual = Residual { stencil, x, b };
@@ -91,25 +93,25 @@ pub(super) fn restrict_row(
 }
 
 /// `b - K x`, computed where it is needed and never stored.
-struct Residual<'a> {
-    stencil: &'a Stencil<f32>,
-    x: &'a [Site<f32>],
-    b: &'a [Site<f32>],
+struct Residual<'a, T> {
+    stencil: &'a Stencil<T>,
+    x: &'a [Site<T>],
+    b: &'a [Site<T>],
 }
 
-impl Residual<'_> {
+impl<T: Real> Residual<'_, T> {
     #[inline(always)]
-    fn of_edge(&self, cell: Inverted, e: usize) -> Vector<f32> {
+    fn of_edge(&self, cell: Inverted, e: usize) -> Vector<T> {
         self.b[cell.sites[e]].velocity[e] - self.stencil.momentum(self.x, cell, e)
     }
 
     #[inline(always)]
-    fn of_upright(&self, site: usize) -> Lanes<f32> {
+    fn of_upright(&self, site: usize) -> Lanes<T> {
         self.b[site].pressure[UPRIGHT] - self.stencil.continuity(&self.x[site])
     }
 
     #[inline(always)]
-    fn of_inverted(&self, cell: Inverted) -> Lanes<f32> {
+    fn of_inverted(&self, cell: Inverted) -> Lanes<T> {
         self.b[cell.sites[1]].pressure[INVERTED] - self.stencil.inverted_continuity(self.x, cell)
     }
 }
@@ -149,14 +151,14 @@ impl RimTransfer {
 
     #[inline(always)]
     pub fn prolongate<T: Real>(&self, coarse: &[Site<T>], rim: &mut [Vector<T>]) {
-        rim.fill(Vector::zero());
+        clear(rim);
         for &(entry, site, edge, weight) in &self.terms {
             rim[entry] += coarse[site].velocity[edge] * Lanes::splat(weight);
         }
     }
 
     #[inline(always)]
-    pub fn restrict(&self, rim: &[Vector<f32>], coarse: &mut [Site<f32>]) {
+    pub fn restrict<T: Real>(&self, rim: &[Vector<T>], coarse: &mut [Site<T>]) {
         for &(entry, site, edge, weight) in &self.terms {
             coarse[site].velocity[edge] += rim[entry] * Lanes::splat(weight);
         }

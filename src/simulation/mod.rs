@@ -9,14 +9,16 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use stages::Solved;
+
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::{Error, printable};
-use crate::multigrid::Iteration;
 use crate::output::{BoundaryReport, Contents, InterfaceReport, Report, Seconds, Staging, write_fields, write_picture};
 use crate::parallel::{ExactSum, World, host};
-use crate::patch::{Equations, Layout, Levels};
+use crate::patch::Layout;
 use crate::runtime::Runtime;
+use crate::simd::with_instruction_set;
 use crate::text::{counted, rounded};
 use crate::timing::Phase;
 
@@ -63,38 +65,29 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     let staging =
         options.output.as_ref().map(|folder| Staging::begin(world, folder, case.writes_fields)).transpose()?;
     let layout = runtime.time(Phase::Domain, || Layout::new(&domain, case.refinements, world));
-    let mut levels = Levels::new(&runtime, &layout, case.refinements)?;
-    let finest = levels.finest();
-    let mut equations = Equations::new(&mut levels, finest, &case.flow)?;
-    let setup = stopwatch.lap();
-
-    let (mut warnings, flux_correction) = (description::warnings(case, &domain), equations.flux_correction());
-    warnings.extend(flux_correction.is_notable.then(|| {
-        format!(
-            "on this mesh the boundary data miss the mass balance by {}; they were corrected",
-            rounded(flux_correction.flux, 3)
-        )
-    }));
-    description::briefly(case, &domain).iter().for_each(|line| progress(line));
-    progress(&format!(
+    let introduction = description::briefly(case, &domain).into_iter().chain([format!(
         "Running on  {}, {} each, {}",
         counted(world.size(), "rank"),
         counted(threads, "thread"),
         runtime.simd.name()
-    ));
+    )]);
+    introduction.for_each(|line| progress(&line));
+    let mut warnings = description::warnings(case, &domain);
     warnings.iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
     progress("");
 
-    let mut settings = case.settings.clone();
-    let history = stages::solve((&mut levels, &mut equations), &case.flow, &mut settings, |event| match event {
-        Iteration::Reached { count, residual } => {
-            progress(&format!("  iteration {count:>3}   residual {residual:.3e}"))
-        }
-        Iteration::Strengthened(steps) => progress(&format!("  slow convergence: smoothing raised to {steps:?}")),
-    })?;
+    let mut setup = 0.0;
+    let Solved { mut solution, history, settings, flux_correction } = with_instruction_set!(runtime.simd, Single => {
+        stages::solve::<Single>(&runtime, &layout, case, &mut || setup = stopwatch.lap(), &mut progress)?
+    });
     let solve = stopwatch.lap();
+    if flux_correction.is_notable {
+        let flux = rounded(flux_correction.flux, 3);
+        let warning = format!("on this mesh the wall velocities miss the mass balance by {flux}; they were corrected");
+        progress(&format!("warning: {warning}"));
+        warnings.push(warning);
+    }
 
-    let mut solution = equations.into_solution(levels);
     let (mean_velocity, fluxes) =
         runtime.time(Phase::Measures, || (solution.remove_pressure_means(&runtime), solution.fluxes(&runtime)));
     let norms = case

@@ -2,10 +2,11 @@
 
 use super::links::{Transport, TwinSource};
 use super::{Rim, Slot};
+use crate::geometry::Point;
 use crate::parallel::Mailbox;
-use crate::patch::lanes::{LANES, Lanes, Real, Vector};
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
+use crate::simd::{LANES, Lanes, Real, Vector, clear};
 use crate::timing::Phase;
 
 /// What to make of the patches' parts of the rim.
@@ -13,7 +14,7 @@ use crate::timing::Phase;
 pub(in crate::patch) enum Combine {
     /// Assemble them with `E'`, and split each sum evenly among its copies.
     Assemble,
-    /// Assemble them to a residual, and turn that into a Jacobi update in the range of `E`.
+    /// Assemble them to a residual, and turn that into a smoothing update in the range of `E`.
     Relax,
     /// Average twins, clear walls and project onto nonmortar edges. This is the transpose of `Assemble`.
     Average,
@@ -89,10 +90,10 @@ impl<T: Real> Exchange<T> {
     fn combine(&mut self, runtime: &Runtime, rim: &Rim, combine: Combine) {
         let Self { parts, combined, twins, reactions, .. } = self;
         let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
-        let (simd, team) = (runtime.simd, runtime.team_for(2 * size_of_val(parts.as_slice())));
+        let team = runtime.team_for(2 * size_of_val(parts.as_slice()));
         let mut add_twins = || {
             team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
-                vectorized!(simd, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
+                vectorized!(T, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
             });
         };
         if combine == Combine::Average {
@@ -102,9 +103,16 @@ impl<T: Real> Exchange<T> {
             reactions.exchange(runtime.world, add_twins);
             unpack(&rim.links.reactions, reactions, |Slot { entry, lane }, sum| {
                 let (value, lane) = (&mut combined[entry as usize], lane as usize);
-                let (weight, [x, y]) = (f64::from(weights[entry as usize].0[lane]), value.lane(lane));
-                value.set_lane(lane, [x + T::from_double(weight * sum[0]), y + T::from_double(weight * sum[1])]);
+                value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));
             });
+        }
+        if combine == Combine::Relax {
+            for (group, update) in
+                rim.addresses.split(combined).enumerate().filter(|(group, _)| rim.addresses.kind(*group) > 0)
+            {
+                let (strips, steps) = (rim.addresses.strips(group), &rim.steps[rim.addresses.range(group)]);
+                vectorized!(T, strips.substitute(&rim.couplings[group], steps, update));
+            }
         }
         if combine != Combine::Assemble {
             self.project(runtime, rim);
@@ -116,18 +124,18 @@ impl<T: Real> Exchange<T> {
         pack(&rim.links.traces, &self.combined, &mut self.traces);
         self.traces.exchange(runtime.world, || ());
         unpack(&rim.links.traces, &self.traces, |Slot { entry, lane }, sum| {
-            self.combined[entry as usize].set_lane(lane as usize, sum.map(T::from_double));
+            self.combined[entry as usize].set(lane as usize, sum);
         });
     }
 }
 
 fn pack<T: Real>(transport: &Transport, buffer: &[Vector<T>], mailbox: &mut Mailbox<[T; 2]>) {
     for (value, sum) in mailbox.outgoing.iter_mut().zip(transport.outgoing.evaluate(|slot| read(buffer, slot))) {
-        *value = sum.map(T::from_double);
+        *value = sum.coordinates().map(T::from_double);
     }
 }
 
-fn unpack<T: Real>(transport: &Transport, mailbox: &Mailbox<[T; 2]>, mut deliver: impl FnMut(Slot, [f64; 2])) {
+fn unpack<T: Real>(transport: &Transport, mailbox: &Mailbox<[T; 2]>, mut deliver: impl FnMut(Slot, Point)) {
     let sums = transport.incoming.evaluate(|position| mailbox.incoming[position as usize]);
     transport.targets.iter().zip(sums).for_each(|(&slot, sum)| deliver(slot, sum));
 }
@@ -142,7 +150,7 @@ fn add_twins<T: Real>(
     combined: &mut [Vector<T>],
 ) {
     let resolution = rim.addresses.lattice.resolution;
-    combined.fill(Vector::zero());
+    clear(combined);
     for (strip, sources) in combined.chunks_exact_mut(resolution).zip(&rim.links.twin_sources[group]) {
         for (lane, source) in sources.iter().enumerate() {
             match *source {

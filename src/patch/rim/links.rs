@@ -5,11 +5,12 @@
 
 use super::{Addresses, Slot};
 use crate::domain::Across;
+use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::mortar::{Constraint, RimEdge};
 use crate::parallel::Routes;
-use crate::patch::lanes::LANES;
 use crate::patch::layout::Seat;
+use crate::simd::{LANES, Real};
 
 /// Where the twins of one patch side are.
 #[derive(Clone, Copy)]
@@ -39,13 +40,13 @@ impl<Source: Copy> Sums<Source> {
 
     /// Each row's sum, for both components of the values that `read` gives.
     #[inline(always)]
-    pub fn evaluate<T: Into<f64>>(&self, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = [f64; 2]> {
+    pub fn evaluate<T: Real>(&self, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = Point> {
         let mut start = 0;
         self.ends.iter().map(move |&end| {
             let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
-            terms.iter().fold([0.0; 2], |sum, &(source, weight)| {
+            terms.iter().fold(Point::default(), |sum, &(source, weight)| {
                 let [x, y] = read(source);
-                [sum[0] + weight * x.into(), sum[1] + weight * y.into()]
+                sum + Point::new(x.to_double(), y.to_double()) * weight
             })
         })
     }

@@ -17,11 +17,12 @@ pub(super) use exchange::{Combine, Exchange};
 use links::Links;
 pub(super) use strips::Strips;
 
-use super::lanes::Lanes;
 use super::lattice::Lattice;
 use super::layout::{Layout, Seat};
+use super::stencil::couplings;
 use crate::error::Result;
 use crate::mortar::{Mortars, RimEdge};
+use crate::simd::Lanes;
 
 /// One patch's value in a rim buffer.
 #[derive(Clone, Copy, Debug)]
@@ -92,15 +93,18 @@ pub(super) struct Rim<'a> {
     links: Links,
     /// One over the number of copies of an unknown, and zero for what is no unknown.
     pub shares: Vec<Lanes<f32>>,
-    /// The weights of the Jacobi step.
+    /// The weights of relaxation.
     steps: Vec<Lanes<f32>>,
+    /// Those of each group's stencil.
+    couplings: Vec<[Lanes<f32>; 3]>,
 }
 
 impl<'a> Rim<'a> {
     pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
         let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.constraints(lattice.resolution)?);
         let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
-        Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps })
+        let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();
+        Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps, couplings })
     }
 
     /// The number of the level's refinements, under which its time is booked.

@@ -5,9 +5,9 @@
 
 use crate::geometry::{next, previous};
 use crate::mortar::RimEdge;
-use crate::patch::lanes::{Real, Site, Vector};
 use crate::patch::lattice::{Inverted, Lattice};
 use crate::patch::stencil::{Stencil, for_each_edge};
+use crate::simd::{Lanes, Real, Site, Vector};
 
 /// An edge of an upright cell.
 #[derive(Clone, Copy, Debug)]
@@ -55,9 +55,14 @@ impl Strips {
         if edge == side {
             return side * self.resolution + position;
         }
+        self.inner_start(side) + 2 * position - usize::from(edge == previous(side))
+    }
+
+    /// The first of the inner entries along a side.
+    #[inline(always)]
+    fn inner_start(&self, side: usize) -> usize {
         let earlier_strips = self.mortar_sides[..side].iter().filter(|&&has_strip| has_strip).count();
-        self.on_sides() + earlier_strips * 2 * (self.resolution - 1) + 2 * position
-            - usize::from(edge == previous(side))
+        self.on_sides() + earlier_strips * 2 * (self.resolution - 1)
     }
 
     /// Copies the rim out of a group's values.
@@ -96,8 +101,8 @@ impl Strips {
     /// The rows of `K x` on the rim, as far as the group's own cells make them.
     #[inline(always)]
     pub fn apply<T: Real>(&self, stencil: &Stencil<T>, x: &[Site<T>], rim: &mut [Vector<T>]) {
-        let mut start = self.on_sides();
         for_each_edge!(side, {
+            let mut start = self.inner_start(side);
             let strip = side * self.resolution..(side + 1) * self.resolution;
             for (entry, value) in self.entries[strip.clone()].iter().zip(&mut rim[strip]) {
                 *value = stencil.momentum_on_side(&x[entry.site], side);
@@ -109,6 +114,26 @@ impl Strips {
                 start += 2;
             }
         });
+    }
+
+    /// Turns a Jacobi update into a Gauss-Seidel one along each mortar side, in the order: the side's edges, the next
+    /// ones, the previous ones. Jacobi alone hardly damps values that alternate along the strip.
+    #[inline(always)]
+    pub fn substitute<T: Real>(&self, couplings: &[Lanes<f32>; 3], steps: &[Lanes<f32>], update: &mut [Vector<T>]) {
+        let length = self.resolution - 1;
+        for side in (0..3).filter(|&side| self.mortar_sides[side]) {
+            let start = self.inner_start(side);
+            let [between, to_previous, to_next] = [side, next(side), previous(side)].map(|e| couplings[e].cast());
+            for k in 0..length {
+                let (entry, on_side) = (start + 2 * k, update[side * self.resolution + k]);
+                update[entry] -= on_side * to_next * steps[entry].cast();
+            }
+            for k in 0..length {
+                let (entry, on_side) = (start + 2 * k + 1, update[side * self.resolution + k + 1]);
+                let beside = if k + 1 < length { update[entry - 1] + update[entry + 1] } else { update[entry - 1] };
+                update[entry] -= (on_side * to_previous + beside * between) * steps[entry].cast();
+            }
+        }
     }
 
     /// Like [`Self::apply`], for `b - K x`.

@@ -1,6 +1,6 @@
-//! The weights of rim values, in sums and in the Jacobi step.
+//! The weights of rim values, in sums and in relaxation.
 //!
-//! Jacobi divides by the diagonal of `E' A E`. A mortar adds the stiffness of the nonmortar cells that a value feeds,
+//! A step divides by the diagonal of `E' A E`. A mortar adds the stiffness of the nonmortar cells that a value feeds,
 //! and with it entries of either sign. There the divisor is at least half the row's absolute sum, which keeps the
 //! step from amplifying anything.
 
@@ -8,10 +8,11 @@ use super::{Addresses, Slot};
 use crate::domain::Across;
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
-use crate::mortar::{Constraint, Mortars, RimEdge};
-use crate::patch::lanes::{LANES, Lanes};
+use crate::mortar::{Constraint, Mortars, RimEdge, collect_terms};
 use crate::patch::layout::Layout;
+use crate::patch::smoother::OVER_RELAXATION;
 use crate::patch::stencil::stiffness;
+use crate::simd::{LANES, Lanes};
 
 /// A row of the stiffness matrix.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +33,11 @@ impl Row {
     }
 }
 
+/// Edges on a side take a Jacobi step, and the others a Gauss-Seidel step like the inside.
+fn relaxation(edge: RimEdge) -> f64 {
+    if edge.edge == edge.side.side { 1.0 } else { OVER_RELAXATION }
+}
+
 /// The share of an edge, and its row without the mortars; `None` if it is no unknown.
 fn share_and_row(layout: &Layout, edge: RimEdge) -> Option<(f32, Row)> {
     let own = Row::of_cell(layout, edge.patch(), edge.edge);
@@ -50,6 +56,7 @@ pub(super) fn shares_and_steps(
     let (layout, resolution) = (addresses.layout, addresses.lattice.resolution);
     let mut shares = vec![Lanes([0.0; LANES]); addresses.entries()];
     let mut steps = shares.clone();
+
     for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
         let mut set = |edge: RimEdge, count: usize| {
             let (Some((share, row)), Slot { entry, lane }) = (share_and_row(layout, edge), addresses.slot(edge)) else {
@@ -57,7 +64,7 @@ pub(super) fn shares_and_steps(
             };
             for entry in entry as usize..entry as usize + count {
                 shares[entry].0[lane as usize] = share;
-                steps[entry].0[lane as usize] = (1.0 / row.diagonal) as f32;
+                steps[entry].0[lane as usize] = (relaxation(edge) / row.diagonal) as f32;
             }
         };
         set(RimEdge::on_side(side, 0), resolution);
@@ -68,23 +75,33 @@ pub(super) fn shares_and_steps(
         }
     }
 
-    let mut additions = Vec::new();
-    for Constraint { target, terms } in constraints {
-        let cell = Row::of_cell(layout, target.patch(), target.edge);
-        let spread: f64 = terms.iter().map(|term| term.1.abs()).sum();
-        let reach = cell.absolute_sum + cell.diagonal * (spread - 1.0);
-        for &(edge, weight) in terms {
-            let addition = Row { diagonal: weight * weight * cell.diagonal, absolute_sum: weight.abs() * reach };
+    let mut uses = Vec::new();
+    for constraint in constraints {
+        for &(edge, weight) in &constraint.terms {
             let copies = [Some(edge), edge.twin(&layout.mesh, resolution)].into_iter().flatten();
-            additions.extend(copies.filter(|copy| layout.is_own(copy.patch())).map(|copy| (copy, addition)));
+            uses.extend(copies.filter(|copy| layout.is_own(copy.patch())).map(|copy| (copy, weight, constraint)));
         }
     }
-    additions.sort_by_key(|addition| addition.0);
-    for additions in additions.chunk_by(|a, b| a.0 == b.0) {
-        let Some((_, row)) = share_and_row(layout, additions[0].0) else { continue };
-        let row = additions.iter().fold(row, |row, addition| row.plus(addition.1));
-        let Slot { entry, lane } = addresses.slot(additions[0].0);
-        steps[entry as usize].0[lane as usize] = (1.0 / row.diagonal.max(row.absolute_sum / 2.0)) as f32;
+    uses.sort_by_key(|usage| usage.0);
+    for uses in uses.chunk_by(|a, b| a.0 == b.0) {
+        let (edge, Slot { entry, lane }) = (uses[0].0, addresses.slot(uses[0].0));
+        let Some((_, row)) = share_and_row(layout, edge) else { continue };
+        let row = row.plus(through_mortars(layout, uses));
+        steps[entry as usize].set(lane as usize, relaxation(edge) / row.diagonal.max(row.absolute_sum / 2.0));
     }
     (shares, steps)
+}
+
+/// What the nonmortar cells give to the row of an edge, from its weights in their constraints.
+fn through_mortars(layout: &Layout, uses: &[(RimEdge, f64, &Constraint)]) -> Row {
+    let (mut row, mut entries) = (Row::default(), Vec::new());
+    for &(_, weight, Constraint { target, terms }) in uses {
+        let cell = Row::of_cell(layout, target.patch(), target.edge);
+        row.diagonal += weight * weight * cell.diagonal;
+        row.absolute_sum += weight.abs() * (cell.absolute_sum - cell.diagonal);
+        entries.extend(terms.iter().map(|&(column, other)| (column, weight * cell.diagonal * other)));
+    }
+    collect_terms(&mut entries);
+    row.absolute_sum += entries.iter().map(|entry| entry.1.abs()).sum::<f64>();
+    row
 }
