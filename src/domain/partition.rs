@@ -56,3 +56,38 @@ fn sort_along_longer_axis(mesh: &PatchMesh, patches: &mut [usize]) {
         (((sum / count) as f32).to_bits(), subdomain, position(patch).to_bits())
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Case, World};
+
+    /// The patches of each rank and subdomain, for a row of equal subdomains.
+    fn loads(subdomains: usize, ranks: usize) -> Vec<Vec<usize>> {
+        let text = format!(
+            "[[subdomain]]\nrectangle = {{ x = [0, 4], y = [0, 1], cells = [4, 4], tiles = [{subdomains}, 1] }}"
+        );
+        let mesh = PatchMesh::new(&Case::parse(&World::serial(), &text).unwrap().domain().unwrap(), 1);
+        let mut loads = vec![vec![0; subdomains]; ranks];
+        partition(&mesh, ranks)
+            .into_iter()
+            .zip(&mesh.patches)
+            .for_each(|(rank, patch)| loads[rank][patch.subdomain] += 1);
+        loads
+    }
+
+    #[test]
+    fn subdomains_stay_whole_where_that_balances() {
+        for (subdomains, ranks) in [(4, 2), (4, 4), (6, 3), (41, 2)] {
+            assert!(loads(subdomains, ranks).concat().iter().all(|&load| load == 0 || load == 128));
+        }
+    }
+
+    #[test]
+    fn the_load_is_even_on_any_number_of_ranks() {
+        for (subdomains, ranks) in (1..6).flat_map(|subdomains| (1..12).map(move |ranks| (subdomains, ranks))) {
+            let largest: usize = loads(subdomains, ranks).iter().map(|load| load.iter().sum()).max().unwrap();
+            assert!(largest as f64 <= 1.05 * (128 * subdomains) as f64 / ranks as f64 + 1.0, "{subdomains} on {ranks}");
+        }
+    }
+}

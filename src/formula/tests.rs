@@ -89,7 +89,7 @@ fn expression() -> impl Strategy<Value = (String, f64)> {
             1 => (format!("({a} - {b})"), u - v),
             2 => (format!("({a} * {b})"), u * v),
             3 => (format!("(-{a}^2)"), -(u * u)),
-            _ => (format!("if({a} < {b}, sin({a}), {b})"), if u < v { u.sin() } else { v }),
+            _ => (format!("if({a} < {b}, sin({a}), {b})"), if u < v { f64::sin(u) } else { v }),
         })
     })
 }

@@ -1,1 +1,110 @@
+//! The algebra of the cycle, on random vectors and random decompositions, in double precision.
 
+use proptest::prelude::*;
+
+use super::level::Level;
+use super::storage::Values;
+use super::{Layout, Levels};
+use crate::case::Case;
+use crate::multigrid::Guess;
+use crate::parallel::World;
+use crate::runtime::Runtime;
+use crate::simd::{Site, clear};
+
+const REFINEMENTS: u32 = 3;
+
+/// Four rectangles round a point, or with two T-junctions, and an open side.
+fn decomposition() -> impl Strategy<Value = String> {
+    let rectangle = (1..5, 1..5, prop::sample::select(vec!["left", "right", "alternating"]));
+    (prop::array::uniform4(rectangle), prop::sample::select(vec![0.5, 0.37])).prop_map(|(rectangles, upper_cut)| {
+        let extents = [(0.0, 0.5, 0.0), (0.5, 1.0, 0.0), (0.0, upper_cut, 0.5), (upper_cut, 1.0, 0.5)];
+        let subdomains = rectangles.iter().zip(extents).map(|((columns, rows, diagonal), (left, right, bottom))| {
+            let extent = format!("x = [{left}, {right}], y = [{bottom}, {}]", bottom + 0.5);
+            format!("[[subdomain]]\nrectangle = {{ {extent}, cells = [{columns}, {rows}], diagonal = '{diagonal}' }}\n")
+        });
+        subdomains.collect::<String>() + "[[boundary]]\non = 'right'\ntraction = [0, 0]"
+    })
+}
+
+/// Runs a test on the finest level and the one below it, coarser first.
+fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 2])) {
+    let world = World::serial();
+    let runtime = Runtime::new(&world, Some(1)).unwrap();
+    let domain = Case::parse(&world, text).unwrap().domain().unwrap();
+    let layout = Layout::new(&domain, REFINEMENTS, &world);
+    let mut levels = Levels::<f64>::new(&runtime, &layout, REFINEMENTS).unwrap();
+    test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
+}
+
+/// Random values in the lanes that hold patches.
+fn randomize(values: &mut Values<f64>, layout: &Layout, mut seed: u64) {
+    for (sites, group) in values.groups_mut().zip(&layout.groups) {
+        for value in sites.iter_mut().flat_map(Site::fields_mut).flat_map(|lanes| &mut lanes.0[..group.patches.len()]) {
+            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            *value = (seed >> 11) as f64 / 2_f64.powi(52) - 1.0;
+        }
+    }
+}
+
+fn flat(values: &Values<f64>) -> Vec<f64> {
+    values.groups().flatten().flat_map(Site::fields).flat_map(|lanes| lanes.0).collect()
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Sets the solution of `fine` to the prolongation of that of `coarse`.
+fn prolongate<'a>(runtime: &Runtime, fine: &mut Level<'a, f64>, coarse: &Level<'a, f64>) {
+    fine.solution.groups_mut().for_each(clear);
+    fine.ascend(runtime, coarse, 0);
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(24))]
+
+    #[test]
+    fn restriction_is_the_transpose_of_prolongation(text in decomposition(), seed: u64) {
+        on_levels(&text, |runtime, layout, [coarse, fine]| {
+            randomize(&mut coarse.solution, layout, seed);
+            randomize(&mut fine.right_side, layout, !seed);
+            fine.descend(runtime, coarse, Guess::Zero, 0);
+            prolongate(runtime, fine, coarse);
+            let [above, below] = [fine, coarse].map(|level| dot(&flat(&level.solution), &flat(&level.right_side)));
+            assert!((above - below).abs() < 1e-10 * (1.0 + above.abs()), "{above} against {below}");
+        });
+    }
+
+    #[test]
+    fn the_operator_is_symmetric(text in decomposition(), seed: u64) {
+        on_levels(&text, |runtime, layout, [coarse, fine]| {
+            // With no load, a descent without smoothing leaves `-P' K P v`.
+            let [(v, image_of_v), (w, image_of_w)] = [seed, !seed].map(|seed| {
+                randomize(&mut coarse.solution, layout, seed);
+                prolongate(runtime, fine, coarse);
+                fine.descend(runtime, coarse, Guess::Current, 0);
+                (flat(&coarse.solution), flat(&coarse.right_side))
+            });
+            let (forth, back) = (dot(&w, &image_of_v), dot(&v, &image_of_w));
+            assert!((forth - back).abs() < 1e-10 * dot(&v, &image_of_v).abs(), "{forth} against {back}");
+        });
+    }
+
+    #[test]
+    fn smoothing_keeps_the_mortar_condition(text in decomposition(), seed: u64) {
+        on_levels(&text, |runtime, layout, [coarse, fine]| {
+            randomize(&mut fine.right_side, layout, seed);
+            fine.descend(runtime, coarse, Guess::Zero, 2);
+            let Level { operators, exchange, solution, .. } = fine;
+            let addresses = &operators.rim.addresses;
+            for (group, rim) in addresses.split(&mut exchange.combined).enumerate() {
+                addresses.strips(group).read(solution.group(group), rim);
+            }
+            let before: Vec<f64> = bytemuck::cast_slice(&exchange.combined).to_vec();
+            exchange.project(runtime, &operators.rim);
+            let after: &[f64] = bytemuck::cast_slice(&exchange.combined);
+            assert!(dot(after, after) > 1.0);
+            assert!(before.iter().zip(after).all(|(before, after)| (before - after).abs() < 1e-11));
+        });
+    }
+}

@@ -1,0 +1,125 @@
+//! The answers are right.
+
+use serde_json::Value;
+
+use crate::support::*;
+
+fn error(report: &Value, norm: &str) -> f64 {
+    number(report, &format!("errors/{norm}"))
+}
+
+#[test]
+fn errors_match_an_independent_solver() {
+    let expected: Value = serde_json::from_str(include_str!("../cases/expected.json")).unwrap();
+    for (name, rows) in expected.as_object().unwrap() {
+        for row in rows.as_array().unwrap() {
+            let report = Run::reference(name)
+                .refined(row["refinements"].as_u64().unwrap())
+                .set("solver.tolerance", 1e-10)
+                .report();
+            assert_eq!(report["unknowns"], row["unknowns"], "{name}");
+            NORMS.iter().for_each(|norm| assert_near(error(&report, norm) / number(row, norm), 1.0, 1e-3));
+        }
+    }
+}
+
+#[test]
+fn orders_hold_with_a_divergence_a_traction_and_a_viscosity() {
+    let case = rectangle("a", [0.0, 0.5], [0.0, 1.0], [2, 4])
+        + &rectangle("b", [0.5, 1.0], [0.0, 1.0], [3, 5])
+        + "[parameters]\nnu = 0.1\n[flow]\nviscosity = 'nu'\n\
+           [exact]\nvelocity = ['sin(2*x) * exp(y)', 'x * cos(3*y)']\npressure = '1 + x*y'\n\
+           [[boundary]]\non = 'right'\ntraction = ['nu * 2*cos(2*x)*exp(y) - 1 - x*y', 'nu * cos(3*y)']";
+    let [coarse, fine] = [3, 4].map(|refinements| Run::text(&case).refined(refinements).report());
+    for (norm, order) in NORMS.into_iter().zip([2.0, 1.0, 1.0]) {
+        assert_near((error(&coarse, norm) / error(&fine, norm)).log2(), order, 0.1);
+    }
+}
+
+#[test]
+fn a_given_force_and_divergence_replace_the_derived_ones() {
+    let case = unit_square() + "[exact]\nvelocity = ['x^2', 'x*y']\npressure = 'y'\n";
+    let run = |flow: &str| Run::text(format!("{case}{flow}")).refined(3).tight_report();
+    let (derived, given) = (run(""), run("[flow]\nforce = [-2, 1]\ndivergence = '3*x'"));
+    NORMS.iter().for_each(|norm| assert_near(error(&given, norm) / error(&derived, norm), 1.0, 1e-7));
+    assert!(error(&run("[flow]\nforce = [-2, 0]"), "pressure_l2") > 0.25);
+}
+
+#[test]
+fn exact_norms_and_the_mean_velocity_are_integrals() {
+    let report = Run::text(unit_square() + LINEAR_FLOW)
+        .set("exact.pressure", "1e6 + x")
+        .set("flow.force", "[0, 0]")
+        .refined(2)
+        .tight_report();
+    assert_near(number(&report, "exact_norms/velocity_l2"), 4.5_f64.sqrt(), 1e-12);
+    assert_near(number(&report, "exact_norms/velocity_h1"), 15_f64.sqrt(), 1e-12);
+    assert_near(number(&report, "exact_norms/pressure_l2"), 12_f64.sqrt().recip(), 1e-9);
+    assert_near(number(&report, "mean_velocity/0"), 1.5, 1e-10);
+    assert_near(number(&report, "mean_velocity/1"), 1.0, 1e-10);
+}
+
+#[test]
+fn units_and_position_change_nothing() {
+    let case = "[parameters]\nnu = 1\nL = 1\nshift = 0\ns = '(x - shift) / L'\nt = '(y - shift) / L'\n\
+        [flow]\nviscosity = 'nu'\n[mesh]\nrefinements = 3\n[[subdomain]]\n\
+        rectangle = { x = ['shift', 'shift + L'], y = ['shift', 'shift + L'], cells = [2, 2], tiles = [2, 2], alternate_cells = [3, 3] }\n\
+        [exact]\nvelocity = ['t^3', 's^2']\npressure = 'nu / L * s * t'";
+    let relative = |report: &Value, norm| error(report, norm) / number(report, &format!("exact_norms/{norm}"));
+    let plain = Run::text(case).report();
+    for (name, value) in [("nu", 1e-6), ("nu", 1e20), ("L", 1e-6), ("L", 1e6), ("L", 1e-30), ("shift", 1e6)] {
+        let report = Run::text(case).set(&format!("parameters.{name}"), format!("{value:e}")).report();
+        assert_eq!(report["iterations"], plain["iterations"], "{name} = {value}");
+        NORMS.iter().for_each(|norm| assert_near(relative(&report, norm) / relative(&plain, norm), 1.0, 1e-4));
+    }
+}
+
+#[test]
+fn speeds_beyond_single_precision_are_solved() {
+    for speed in [1e-60, 1e60] {
+        let case = unit_square() + &format!("[exact]\nvelocity = ['{speed:e} * y', '{speed:e} * x']\npressure = 0");
+        assert_exact(&Run::text(case).refined(3).set("solver.start", "zero").tight_report());
+    }
+}
+
+#[test]
+fn separate_closed_regions_have_their_own_pressure_means() {
+    let case = unit_square() + &rectangle("other", [2.0, 3.0], [0.0, 1.0], [3, 3]) + LINEAR_FLOW;
+    assert_exact(&Run::text(case).set("exact.pressure", "if(x > 1.5, 7, -2)").refined(2).tight_report());
+}
+
+#[test]
+fn nothing_to_drive_the_flow_gives_zero_at_once() {
+    let report = Run::text(unit_square()).refined(3).report();
+    assert_eq!(report["residuals"], serde_json::json!([0.0]));
+    assert_eq!(report["mean_velocity"], serde_json::json!([0.0, 0.0]));
+}
+
+#[test]
+fn data_that_balance_only_before_quadrature_are_corrected() {
+    let inflow = "[[boundary]]\non = 'left'\nvelocity = ['4*y*(1-y)', 0]\n";
+    for outflow in ["pi/3 * sin(pi*y)", "if(abs(y - 0.43) < 0.1, 10/3, 0)"] {
+        let case = format!("{}{inflow}[[boundary]]\non = 'right'\nvelocity = ['{outflow}', 0]", unit_square());
+        let report = Run::text(case).refined(1).tight_report();
+        assert!(number(&report, "flux_correction") > 0.0);
+        assert_near(number(&report, "boundaries/left/flux"), -number(&report, "boundaries/right/flux"), 1e-14);
+        assert_eq!(number(&report, "boundaries/default-wall/flux"), 0.0);
+        assert_eq!(report["warnings"].to_string().contains("corrected"), outflow.starts_with("if"));
+    }
+    let sources =
+        Run::text(unit_square() + "[flow]\ndivergence = 'exp(x*y) - 1.3179021514544038'").refined(1).tight_report();
+    assert!(number(&sources, "flux_correction") > 0.0);
+}
+
+#[test]
+fn full_multigrid_reaches_the_discretization_error() {
+    for name in
+        ["square", "two-subdomains", "checkerboard", "cross-point", "t-junction", "fine-nonmortar", "unstructured"]
+    {
+        let converged = Run::reference(name).refined(5).set("solver.tolerance", 1e-11).report();
+        let full = Run::reference(name).refined(5).set("solver.method", "full-multigrid").report();
+        assert_eq!(full["stop_reason"], "discretization");
+        assert!(number(&full, "iterations") <= 3.0, "{name}");
+        NORMS.iter().for_each(|norm| assert_near(error(&full, norm) / error(&converged, norm), 1.0, 0.05));
+    }
+}

@@ -1,0 +1,69 @@
+//! Case files mean what the reference says.
+
+use crate::support::*;
+
+#[test]
+fn boundaries_are_selected_overridden_and_named() {
+    let tiles = "[[subdomain]]\nname = 'w'\nrectangle = { x = [0, 3], y = [0, 2], cells = [2, 2], tiles = [3, 2] }\n";
+    let entries =
+        ["on = ['w.left', 'top']", "on = 'w.0.1.top'", "where = 'x > 2.9 and y < 1'", "name = 'lid'\non = 'w.1.1.top'"];
+    let entries = entries.map(|selector| format!("[[boundary]]\n{selector}\nvelocity = [0, 0]\n")).concat();
+    let report = Run::text(format!("{tiles}{entries}")).report();
+    assert_eq!(report["subdomains"], 6);
+    for (name, length) in
+        [("w.left+top", 3.0), ("w.0.1.top", 1.0), ("boundary-3", 1.0), ("lid", 1.0), ("default-wall", 4.0)]
+    {
+        assert_near(number(&report, &format!("boundaries/{name}/length")), length, 1e-14);
+    }
+}
+
+#[test]
+fn physical_names_and_numbers_work_in_every_format() {
+    for format in ["22-text", "22-binary", "41-text", "41-binary"] {
+        let case = "[[subdomain]]\nfile = 'plate.msh'\n[[boundary]]\non = 2\ntraction = [0, 0]\n\
+                    [[boundary]]\non = 'inlet'\nvelocity = ['6*y*(1-y)', 0]";
+        let mesh = std::fs::read(project_path(&format!("tests/meshes/plate-{format}.msh"))).unwrap();
+        let report = Run::text(case).beside("plate.msh", mesh).refined(2).tight_report();
+        assert_near(number(&report, "boundaries/inlet/flux"), -1.0, 1e-13);
+        assert_near(number(&report, "boundaries/2/flux"), 1.0, 1e-10);
+    }
+}
+
+#[test]
+fn set_reaches_named_entries_and_parameters() {
+    let run = Run::file("configs/cylinder.toml").refined(0).set("parameters.mean_speed", "1/4");
+    let report = run.set("subdomain.wake.rectangle.x", "[2, 3]").set("boundary.cylinder.name", "body").report();
+    assert_near(number(&report, "boundaries/inlet/flux"), -1.0, 1e-13);
+    assert_near(number(&report, "boundaries/default-wall/length"), 16.0, 1e-13);
+    assert!(report["boundaries"].get("body").is_some());
+}
+
+#[test]
+fn every_encoding_gives_the_same_result() {
+    let text = format!("{}[[boundary]]\nname = 'é <a&b> ../x'\non = 'top'\nvelocity = [1, 0]\n", unit_square());
+    let clean = Run::text(&text).report();
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let legacy: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
+    let variants = [
+        (text.replace('\n', "\r\n").into_bytes(), 0),
+        (format!("\u{feff}{text}").into_bytes(), 0),
+        (utf16, 0),
+        (legacy, 1),
+    ];
+    for (bytes, warnings) in variants {
+        let report = Run::text(bytes).report();
+        assert_eq!((&report["boundaries"], &report["residuals"]), (&clean["boundaries"], &clean["residuals"]));
+        assert_eq!(report["warnings"].as_array().unwrap().len(), warnings);
+    }
+}
+
+#[test]
+fn check_describes_without_writing() {
+    let run = Run::reference("two-subdomains");
+    let outcome = run.command(&["check"]);
+    assert_eq!(outcome.status, Some(0));
+    for words in ["52,960 unknowns", "mortar upper, nonmortar lower, length 1", "default-wall", "Memory"] {
+        assert!(outcome.stdout.contains(words), "{}", outcome.stdout);
+    }
+    assert!(!run.path("results").exists());
+}

@@ -1,0 +1,12 @@
+//! Tests of the program as users run it. One binary, so that it is linked once.
+
+mod accuracy;
+mod case_files;
+mod convergence;
+mod interfaces;
+mod output;
+mod published_meshes;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod refusals;
+mod support;

@@ -1,0 +1,139 @@
+//! Bad input gets status 2 and one message with the place and the cure, before any solving.
+
+use crate::support::*;
+
+fn assert_refused(run: &Run, words: &[&str]) {
+    for command in ["check", "solve"] {
+        let outcome = run.command(&[command]);
+        outcome.assert_error(2, words);
+        assert!(outcome.stdout.is_empty() && !outcome.stderr.contains("iteration "), "{}", outcome.stderr);
+    }
+    assert!(!run.path("results").exists());
+}
+
+/// Each text follows the three lines of a unit square.
+fn assert_all_refused(mistakes: &[(&str, &[&str])]) {
+    mistakes.iter().for_each(|(text, words)| assert_refused(&Run::text(unit_square() + text), words));
+}
+
+#[test]
+fn mistakes_in_keys_and_values() {
+    assert_all_refused(&[
+        ("[flow]\nviscosty = 2", &["case.toml:5", "viscosty = 2", "did you mean `viscosity`"]),
+        ("[flow]\nviscosity = -1", &["case.toml:5", "`flow.viscosity`", "out of range"]),
+        ("[flow]\nviscosity = '1 + x'", &["`flow.viscosity`", "constant"]),
+        ("[flow]\nviscosity = nan", &["`flow.viscosity`", "finite"]),
+        ("[flow]\nforce = [1, 2, 3]", &["`flow.force`", "a list of two"]),
+        ("[flow]\nforce = [x, 0]", &["case.toml:5", "quotes"]),
+        ("[flow]\n\nforce = ['2x', 0]", &["case.toml:6", "character 2"]),
+        ("[mesh]\nrefinements = 2.5", &["`mesh.refinements`", "whole number"]),
+        ("[solver]\nsmoothing = [0, 0]", &["`solver.smoothing`"]),
+        ("[solver]\nmethod = 'full-multigrid'\nstart = 'zero'", &["`solver.start`"]),
+        ("[parameters]\nx = 1", &["`parameters.x`"]),
+        ("[parameters]\na = 'b'\nb = 'a'", &["case.toml:5", "itself"]),
+        ("[boundary]\non = 'left'", &["[[boundary]]"]),
+        ("[[boundary]]\non = 'left'", &["case.toml:4", "`velocity` or `traction`"]),
+        ("[[boundary]]\non = 'left'\nwhere = 'x < 1'\nvelocity = [0, 0]", &["case.toml:6", "contradicts"]),
+        ("[exact]\nvelocity = [0, 0]", &["`pressure` is missing"]),
+        (&unit_square(), &["case.toml:4", "`square` is taken"]),
+    ]);
+    assert_refused(&Run::text(""), &["no subdomain"]);
+    assert_refused(&Run::file("absent.toml"), &["cannot read", "absent.toml"]);
+    assert_refused(&Run::file("configs/cylinder.msh"), &["is a mesh"]);
+}
+
+#[test]
+fn settings_that_are_not_supported_are_never_ignored() {
+    assert_all_refused(&[
+        ("[solver]\ncycle = 'V'", &["`solver.cycle`", "not supported"]),
+        ("[solver]\nsmoother = 'vanka'", &["`solver.smoother`"]),
+        ("[solver]\nmethod = 'direct'", &["`solver.method`"]),
+        ("[solver]\nlevels = 2", &["`solver.levels`", "does not support"]),
+        ("[solver.braess_sarazin]\nalpha = 2", &["`solver.braess_sarazin`"]),
+        ("[discretization]\nelement = 'mini'", &["`discretization.element`"]),
+        ("[[periodic]]\nbetween = ['top', 'bottom']", &["`periodic`"]),
+        ("[[boundary]]\non = 'top'\nslip = true", &["`boundary.slip`"]),
+        ("[[interface]]\nwall = true", &["`interface.wall`"]),
+        ("[output]\nprobes = [[0, 0]]", &["`output.probes`"]),
+    ]);
+}
+
+#[test]
+fn mistakes_in_options() {
+    let mistakes = [
+        ("mesh.refinements", "KEY=VALUE"),
+        ("mesh.refinements=many", "--set mesh.refinements=many: `mesh.refinements`"),
+        ("subdomain.sqare.name=a", "did you mean `square`"),
+        ("mesh.refinements.deep=1", "no part `deep`"),
+        ("flow.force=[x, y]", "quotes"),
+        ("parameters.sped=1", "no formula uses"),
+    ];
+    for (assignment, words) in mistakes {
+        assert_refused(&Run::reference("square").arguments(&["--set", assignment]), &[words]);
+    }
+    Run::reference("square").environment("MORTARFLOW_SIMD", "sse").command(&["solve"]).assert_error(2, &["avx2"]);
+}
+
+#[test]
+fn mistakes_in_the_geometry() {
+    let beside = |x| rectangle("other", x, [0.0, 1.0], [3, 3]);
+    let joined = beside([1.0, 2.0]);
+    assert_all_refused(&[
+        (&beside([0.9, 2.0]), &["`square` and `other` overlap at (0.9"]),
+        (&beside([0.0, 1.0]), &["overlap"]),
+        (&rectangle("other", [0.3, 0.31], [0.4, 0.41], [1, 1]), &["overlap at (0.30"]),
+        (&beside([1.00001, 2.0]), &["`square` and `other` are only 1e-5 apart at (1, "]),
+        (&rectangle("other", [1.0, 2.0], [1e-6, 1.0], [3, 3]), &["ends 1e-6 from the vertex (1, 0)"]),
+        (&(beside([2.0, 3.0]) + &roles("square", "other")), &["`square` and `other` share no edge"]),
+        (&format!("{joined}{}{}", roles("square", "other"), roles("other", "square")), &["given twice"]),
+        (&format!("{joined}{}", roles("square", "othr")), &["did you mean `other`"]),
+        (&beside([2.0, 2.0]), &["`subdomain.rectangle.x`", "empty"]),
+    ]);
+    let split_edge = "[{ mortar = 'long', nonmortar = 'left' }, { mortar = 'right', nonmortar = 'long' }]";
+    assert_refused(&Run::reference("t-junction").set("interface", split_edge), &["both mortar and nonmortar"]);
+}
+
+#[test]
+fn a_narrow_gap_passes_once_its_walls_are_named() {
+    let walls = "[[boundary]]\non = ['square.right', 'other.left']\nvelocity = [0, 0]";
+    let report = Run::text(unit_square() + &rectangle("other", [1.001, 2.0], [0.0, 1.0], [3, 3]) + walls).report();
+    assert_near(number(&report, "boundaries/square.right+other.left/length"), 2.0, 1e-14);
+}
+
+#[test]
+fn mistakes_in_the_conditions() {
+    assert_all_refused(&[
+        ("[[boundary]]\non = 'inlet'\nvelocity = [0, 0]", &["case.toml:5", "`inlet`", "bottom, left, right, top"]),
+        ("[[boundary]]\nwhere = 'x > 2'\nvelocity = [0, 0]", &["no outer edge", "bottom, left, right, top"]),
+        ("[[boundary]]\non = 'left'\nvelocity = ['6*y*(1-y)', 0]", &["case.toml:6", "flux is -1,"]),
+        ("[[boundary]]\non = 'left'\nvelocity = ['y - 0.49999', 0]", &["flux is -1e-5,"]),
+        ("[flow]\ndivergence = 2", &["`flow.divergence`", "asks for 2"]),
+        ("[[boundary]]\nwhere = 1\ntraction = [0, 0]", &["traction all round"]),
+        ("[flow]\nforce = ['log(x - 0.5)', 0]", &["`log(x - 0.5)` gives NaN at ("]),
+        ("[exact]\nvelocity = [0, 0]\npressure = 'log(x - 2)'", &["`exact.pressure`", "NaN"]),
+        ("[[boundary]]\non = 'left'\ntraction = ['1/x', 0]", &["`1/x` gives inf at (0, "]),
+    ]);
+    let plate = format!("[[subdomain]]\nfile = {:?}\n", project_path("tests/meshes/plate-41-text.msh"));
+    assert_refused(&Run::text(plate + "[[boundary]]\non = 'middle'\nvelocity = [0, 0]"), &["fluid on both sides"]);
+}
+
+#[test]
+fn limits() {
+    let deep = format!("[flow]\ndivergence = '{}x{}'", "(".repeat(100_000), ")".repeat(100_000));
+    assert_all_refused(&[
+        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need about", "limit"]),
+        ("[mesh]\nrefinements = 1000000", &["from 0 to 31"]),
+        (&deep, &["`flow.divergence`", "limit"]),
+        (&format!("[flow]\nforce = {}", "[".repeat(100_000)), &["case.toml:5"]),
+        (&rectangle("huge", [2.0, 3.0], [0.0, 1.0], [1_000_000, 1_000_000]), &["2000000000032 cells", "limit"]),
+    ]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_case_beyond_this_machine_can_be_checked_but_not_solved() {
+    let run = Run::reference("square").refined(15);
+    run.command(&["solve"]).assert_error(2, &["TiB", "at most"]);
+    let checked = run.command(&["check"]);
+    assert!(checked.status == Some(0) && checked.stdout.contains("cannot be solved here"));
+}
