@@ -9,8 +9,8 @@ use crate::runtime::Runtime;
 use crate::simd::Real;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
-/// solved well enough once this fraction of that residual is left.
-const DISCRETIZATION_REDUCTION: f64 = 0.1;
+/// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
+const DISCRETIZATION_REDUCTION: f64 = 0.03;
 
 /// A level that only provides a start value gets no more iterations than this.
 const MOST_COARSE_ITERATIONS: usize = 10;

@@ -1,0 +1,132 @@
+"""The programs that are measured, each behind one kind of result."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+PROJECT = Path(__file__).resolve().parent.parent
+PEERS = PROJECT / "benchmarks" / "peers"
+CASES = PROJECT / "tests" / "cases"
+NORMS = ("velocity_l2", "velocity_h1", "pressure_l2")
+
+# One thread unless a contestant is told otherwise.
+ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@dataclass(frozen=True)
+class Result:
+    """One run. `seconds` covers mesh, assembly, set-up and solve; `record` is all that it printed."""
+
+    seconds: float
+    unknowns: int
+    iterations: int
+    peak_bytes: int = 0
+    errors: dict[str, float] = field(default_factory=dict)
+    record: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def seconds_per_unknown(self) -> float:
+        return self.seconds / self.unknowns
+
+    @property
+    def bytes_per_unknown(self) -> float:
+        return self.peak_bytes / self.unknowns
+
+
+def output_of(command: list[str | Path], folder: Path) -> str:
+    """Runs a command, and ends the benchmark if it fails."""
+    process = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, cwd=folder, check=False)
+    if process.returncode != 0:
+        words = " ".join(map(str, command))
+        raise SystemExit(f"`{words}` ended with status {process.returncode}:\n{process.stderr}")
+    return process.stdout
+
+
+def json_lines(text: str) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in text.splitlines() if line.startswith("{")]
+
+
+def on_ranks(ranks: int) -> list[str | Path]:
+    return ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+
+
+@dataclass(frozen=True)
+class Contestants:
+    """`size` is always N, the number of squares along a side of the unit square."""
+
+    program: Path
+    ngsolve_python: Path
+    scratch: Path
+
+    def mortarflow(
+        self, case: Path, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False
+    ) -> Result:
+        output = self.scratch / "results"
+        command = [*on_ranks(ranks), self.program, "solve", case, "--json", "--output", output]
+        for setting in (*settings, f"output.fields={str(writes_fields).lower()}"):
+            command += ["--set", setting]
+        report = json.loads(output_of([*command, "--threads", str(threads)], self.scratch))
+        shutil.rmtree(output)
+        return Result(
+            seconds=report["seconds"]["setup"] + report["seconds"]["solve"],
+            unknowns=report["unknowns"],
+            iterations=report["iterations"],
+            peak_bytes=report["peak_memory_bytes"],
+            errors=report.get("errors", {}),
+            record=report,
+        )
+
+    def square(
+        self, size: int, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False
+    ) -> Result:
+        """The peers' problem. The input mesh is halved as often as N allows, down to 4 x 4 squares."""
+        cells = max(4, size // (size & -size))
+        mesh = (
+            f"subdomain.square.rectangle.cells=[{cells},{cells}]",
+            f"mesh.refinements={(size // cells).bit_length() - 1}",
+        )
+        case = CASES / "square.toml"
+        return self.mortarflow(case, *mesh, *settings, ranks=ranks, threads=threads, writes_fields=writes_fields)
+
+    def _peer(self, command: list[str | Path]) -> Result:
+        record = json_lines(output_of(command, self.scratch))[-1]
+        return Result(
+            seconds=record["seconds"],
+            unknowns=record["unknowns"],
+            iterations=record["iterations"],
+            peak_bytes=record.get("peak_rss_bytes", 0),
+            errors={norm: record[norm] for norm in NORMS if norm in record},
+            record=record,
+        )
+
+    def dolfinx(self, size: int, solver: str, cores: int) -> Result:
+        driver = PEERS / "dolfinx_stokes.py"
+        return self._peer([*on_ranks(cores), "/usr/bin/python3", driver, "--n", str(size), "--solver", solver])
+
+    def ngsolve(self, size: int, solver: str, cores: int) -> Result:
+        driver = PEERS / "ngsolve_stokes.py"
+        return self._peer([self.ngsolve_python, driver, "--n", str(size), "--solver", solver, "--threads", str(cores)])
+
+    def freefem(self, size: int) -> Result:
+        return self._peer(["FreeFem++", "-nw", "-v", "0", PEERS / "freefem_stokes.edp", "-n", str(size)])
+
+    def _compiled(self, name: str, *flags: str) -> Path:
+        program = self.scratch / name
+        if not program.exists():
+            output_of(["cc", "-O3", "-march=native", PEERS / f"{name}.c", *flags, "-o", program], self.scratch)
+        return program
+
+    def limit(self, size: int) -> Result:
+        """The code that is hard-wired to the square."""
+        return self._peer([self._compiled("square_limit", "-lm"), str(size)])
+
+    def triad(self) -> list[float]:
+        """Bytes a second, with one thread and with two."""
+        records = json_lines(output_of([self._compiled("triad", "-fopenmp")], self.scratch))
+        return [1e9 * record["median_gb_per_s"] for record in records]

@@ -1,0 +1,130 @@
+"""The parts of the benchmark. Each runs its contestants in turn, once, and yields figures by name."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from contestants import CASES, PROJECT, Contestants, Result
+
+Figures = Iterator[tuple[str, float]]
+
+FULL_MULTIGRID = "solver.method=full-multigrid"
+PUBLISHED_MESH = "firedrake_stokes_control.msh"
+
+
+def largest_deviation(result: Result, reference: Result) -> float:
+    return max(abs(error / reference.errors[norm] - 1) for norm, error in result.errors.items())
+
+
+def require_same_answer(name: str, result: Result, reference: Result, allowed: float = 1e-3) -> None:
+    if result.unknowns != reference.unknowns or not largest_deviation(result, reference) <= allowed:
+        raise SystemExit(
+            f"{name} has {result.unknowns} unknowns and errors {result.errors}, "
+            f"but mortarflow {reference.unknowns} and {reference.errors}"
+        )
+
+
+def peers(run: Contestants) -> Figures:
+    for cores, label in ((1, "one core"), (2, "two cores")):
+        own = run.square(512, ranks=cores)
+        others = {
+            "DOLFINx, MINRES and BoomerAMG": run.dolfinx(512, "amg", cores),
+            "DOLFINx, MUMPS": run.dolfinx(512, "mumps", cores),
+            "NGSolve, penalty Cholesky": run.ngsolve(512, "penalty", cores),
+            "NGSolve, Schur complement CG": run.ngsolve(512, "schur", cores),
+        }
+        yield f"N = 512, {label}: seconds", own.seconds
+        for name, other in others.items():
+            require_same_answer(name, other, own)
+            yield f"N = 512, {label}: times faster than {name}", other.seconds / own.seconds
+        fastest = min(other.seconds for other in others.values())
+        yield f"N = 512, {label}: times faster than the fastest peer", fastest / own.seconds
+        leanest = min(other.peak_bytes for other in others.values())
+        yield f"N = 512, {label}: times less memory than the leanest peer", leanest / own.peak_bytes
+    # FreeFEM's solver runs out of memory from N = 256 on.
+    own, other = run.square(128), run.freefem(128)
+    require_same_answer("FreeFEM", other, own)
+    yield "N = 128, one core: times faster than FreeFEM, UMFPACK", other.seconds / own.seconds
+
+
+def limit(run: Contestants) -> Figures:
+    for size in (512, 1024, 2048):
+        own, hard_wired = run.square(size), run.limit(size)
+        # The limit measures its error by the edge-midpoint rule, which comes out about 1% lower.
+        require_same_answer("square_limit", hard_wired, own, allowed=0.02)
+        yield f"N = {size}: time over square_limit's", own.seconds / hard_wired.seconds
+    full = run.square(2048, FULL_MULTIGRID)
+    yield "N = 2048, full multigrid: time over square_limit's", full.seconds / hard_wired.record["fmg_seconds"]
+    yield "N = 2048, full multigrid: largest change of an error, %", 100 * largest_deviation(full, own)
+    yield "N = 2048: bytes an unknown", own.bytes_per_unknown
+    yield "N = 2048, full multigrid: bytes an unknown", full.bytes_per_unknown
+
+
+def published_channel(scratch: Path) -> Path | None:
+    """A case on a published mesh, joined to a rectangle, if the folder of such meshes is named."""
+    folder = os.environ.get("MORTARFLOW_TEST_MESHES")
+    if not folder:
+        return None
+    case = scratch / "channel.toml"
+    case.write_text(
+        f"""
+        subdomain = [
+            {{ file = {json.dumps(str(Path(folder).resolve() / PUBLISHED_MESH), ensure_ascii=False)} }},
+            {{ rectangle = {{ x = [30, 40], y = [0, 10], cells = [7, 7] }} }},
+        ]
+        boundary = [{{ on = 1, velocity = ["y*(10-y)/25", 0] }}, {{ on = "right", traction = [0, 0] }}]
+        """,
+        encoding="utf-8",
+    )
+    return case
+
+
+def meshes(run: Contestants) -> Figures:
+    cases = (
+        ("unstructured.toml", CASES / "unstructured.toml", 7),
+        ("checkerboard.toml", CASES / "checkerboard.toml", 7),
+        ("cylinder.toml", PROJECT / "configs" / "cylinder.toml", 6),
+        (PUBLISHED_MESH, published_channel(run.scratch), 6),
+    )
+    square = run.square(1024)
+    for name, case, refinements in cases:
+        if case is not None:
+            own = run.mortarflow(case, f"mesh.refinements={refinements}")
+            label = f"{name}, {own.unknowns / 1e6:.1f} million unknowns: time an unknown over the square's"
+            yield label, own.seconds_per_unknown / square.seconds_per_unknown
+
+
+def cores(run: Contestants) -> Figures:
+    one = run.square(2048)
+    yield "N = 2048: gain of two ranks", one.seconds / run.square(2048, ranks=2).seconds
+    yield "N = 2048: gain of two threads", one.seconds / run.square(2048, threads=2).seconds
+    one_thread, two_threads = run.triad()
+    yield "triad: gain of two threads", two_threads / one_thread
+    yield "triad, one thread: GB/s", one_thread / 1e9
+    yield "N = 2048: iterations", one.iterations
+    yield "N = 2048: bytes an unknown that triad moves in the time of the solve", one_thread * one.seconds_per_unknown
+
+
+def output(run: Contestants) -> Figures:
+    own = run.square(1024, writes_fields=True)
+    yield "N = 1024: whole run over set-up and solve", own.record["seconds"]["total"] / own.seconds
+
+
+def growth(run: Contestants) -> Figures:
+    small, large = run.square(512), run.square(4096)
+    yield "time an unknown, 134 over 2.1 million unknowns", large.seconds_per_unknown / small.seconds_per_unknown
+
+
+def largest(run: Contestants) -> Figures:
+    own = run.square(6400, FULL_MULTIGRID)
+    label = f"{own.unknowns / 1e6:.0f} million unknowns, full multigrid"
+    yield f"{label}: GiB", own.peak_bytes / 2**30
+    yield f"{label}: seconds", own.seconds
+
+
+PARTS: dict[str, Callable[[Contestants], Figures]] = {
+    part.__name__: part for part in (peers, limit, meshes, cores, output, growth, largest)
+}
