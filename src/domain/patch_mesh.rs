@@ -12,6 +12,8 @@ const ENOUGH_PATCHES: f64 = 256.0;
 const FEWEST_LEVELS_INSIDE: u32 = 3;
 /// At most 2^this cells along the side of a patch, so that a few rows of a group stay in the cache.
 const MOST_LEVELS_INSIDE: u32 = 6;
+/// Beyond this many patches, the root's solve costs more than patches of twice that size do.
+const TOO_MANY_PATCHES: f64 = 4096.0;
 
 /// What lies beyond a side of a patch.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +43,9 @@ impl PatchMesh {
     /// How many of the refinements go into the patch mesh. It depends on the case alone, never on the ranks.
     pub fn splits(domain: &Domain, refinements: u32) -> u32 {
         let enough = (0..).find(|&splits| domain.cells(splits) >= ENOUGH_PATCHES).unwrap_or(0);
-        enough.clamp(refinements.saturating_sub(MOST_LEVELS_INSIDE), refinements.saturating_sub(FEWEST_LEVELS_INSIDE))
+        let fewest = refinements.saturating_sub(MOST_LEVELS_INSIDE);
+        let fewest = fewest.saturating_sub((domain.cells(fewest) > TOO_MANY_PATCHES).into());
+        enough.clamp(fewest, refinements.saturating_sub(FEWEST_LEVELS_INSIDE))
     }
 
     pub fn new(domain: &Domain, splits: u32) -> Self {
