@@ -87,6 +87,10 @@ impl Terminal {
 }
 
 fn main() -> ExitCode {
+    std::panic::catch_unwind(run).unwrap_or(FAILURE.into())
+}
+
+fn run() -> ExitCode {
     let world = match World::start() {
         Ok(world) => world,
         Err(error) => {

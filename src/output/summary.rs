@@ -60,10 +60,11 @@ impl Display for Report {
 
 impl Report {
     fn write_timings(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out)?;
         let mut row = |[phase, level, calls, seconds, imbalance, messages, bytes]: [&str; 7]| {
             write!(out, "\n  {phase:<14} {level:>5} {calls:>8} {seconds:>9} {imbalance:>10} {messages:>10} {bytes:>10}")
         };
-        row([""; 7])?;
+
         row(["phase", "level", "calls", "seconds", "imbalance", "messages", "bytes"])?;
         for timing in &self.contents.timings {
             row([

@@ -52,7 +52,7 @@ impl World {
         Self { job: None, rank: 0, size: 1, traffic: Cell::default() }
     }
 
-    /// Joins the MPI job if a launcher such as `mpirun` started this process; otherwise [`World::serial`].
+    /// Joins the MPI job if a launcher such as `mpirun` started several ranks; otherwise [`World::serial`].
     ///
     /// MPI starts once in a process, and ends when the world is dropped. While it runs, a panic aborts all ranks.
     ///
@@ -61,7 +61,8 @@ impl World {
     /// If several ranks were launched but cannot reach each other, as when the `mpi` feature is off.
     pub fn start() -> std::result::Result<Self, Error> {
         let announced = SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse::<usize>().ok());
-        let launched = announced.is_some() || std::env::var_os("PMIX_RANK").is_some();
+        // One rank needs no MPI, and may be a shell that a batch system started, in which MPI would fail to.
+        let launched = announced.map_or(std::env::var_os("PMIX_RANK").is_some(), |ranks| ranks > 1);
         let job = if launched { Job::start()? } else { None };
         let (rank, size) = job.as_ref().map_or((0, 1), Job::rank_and_size);
         match announced {

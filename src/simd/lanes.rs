@@ -108,7 +108,7 @@ pub(crate) fn clear<T: Pod>(values: &mut [T]) {
 /// A sweep reads the lines of a site out of order and over two rows, which defeats the processor's own prefetcher.
 #[inline(always)]
 pub(crate) fn prefetch_past<T>(sites: &[Site<T>], index: usize) {
-    const LEAD_BYTES: usize = 3072;
+    const LEAD_BYTES: usize = 8192;
     let start = sites.as_ptr().wrapping_add(index).cast::<i8>().wrapping_add(LEAD_BYTES);
     for offset in (0..size_of::<Site<T>>()).step_by(64) {
         prefetch_line(start.wrapping_add(offset));

@@ -9,10 +9,11 @@ use bytemuck::{Pod, Zeroable, must_cast_mut, must_cast_ref};
 
 use super::{Lanes, Real};
 
+/// Into the second cache only: requests for the first one would take the slots that the sweep itself needs.
 #[inline(always)]
 pub(super) fn prefetch_line(address: *const i8) {
     // SAFETY: a prefetch never faults, and every x86-64 processor has it.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address) }
 }
 
 macro_rules! operation {
