@@ -7,9 +7,10 @@ use serde::Serialize;
 
 use crate::parallel::{ExactSum, Traffic, World};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Phase {
+    #[default]
     Other,
     Domain,
     Levels,
@@ -27,26 +28,7 @@ pub(crate) enum Phase {
     Picture,
 }
 
-const PHASES: [Phase; 15] = {
-    use Phase::*;
-    [
-        Other,
-        Domain,
-        Levels,
-        Factorization,
-        Load,
-        Interpolation,
-        Residual,
-        Krylov,
-        Descent,
-        Ascent,
-        Rim,
-        RootSolve,
-        Measures,
-        Fields,
-        Picture,
-    ]
-};
+const PHASE_COUNT: usize = Phase::Picture as usize + 1;
 
 /// Accounts for each phase: one without a level, and one for every count of refinements that a case may have.
 const ACCOUNTS_PER_PHASE: usize = 33;
@@ -69,6 +51,7 @@ pub(crate) struct Timing {
 
 #[derive(Clone, Copy, Default)]
 struct Totals {
+    phase: Phase,
     calls: u64,
     seconds: f64,
     sent: Traffic,
@@ -87,14 +70,17 @@ pub(crate) struct Clock<'a> {
 
 impl<'a> Clock<'a> {
     pub fn start(world: &'a World) -> Self {
-        let mut totals = vec![Totals::default(); PHASES.len() * ACCOUNTS_PER_PHASE];
+        let mut totals = vec![Totals::default(); PHASE_COUNT * ACCOUNTS_PER_PHASE];
         totals[0].calls = 1;
         Self { world, totals: totals.into(), running: Cell::new((Account(0), Instant::now(), world.traffic())) }
     }
 
     pub fn time<T>(&self, phase: Phase, level: Option<u32>, work: impl FnOnce() -> T) -> T {
         let account = self.account(phase, level);
-        self.totals.borrow_mut()[account.0].calls += 1;
+        {
+            let totals = &mut self.totals.borrow_mut()[account.0];
+            (totals.phase, totals.calls) = (phase, totals.calls + 1);
+        }
         self.resume(account, work)
     }
 
@@ -134,7 +120,7 @@ impl<'a> Clock<'a> {
             let [all_seconds, messages, bytes] = sums.map(|sum| sum.value());
             let seconds = self.world.maximum(own.seconds);
             Timing {
-                phase: PHASES[account / ACCOUNTS_PER_PHASE],
+                phase: own.phase,
                 level: ((account % ACCOUNTS_PER_PHASE) as u32).checked_sub(1),
                 calls: own.calls,
                 seconds,

@@ -55,6 +55,7 @@ fn convert_table(table: &DeTable, key: &str, locate: &dyn Fn(usize) -> Place) ->
 impl Node {
     /// Parses the text of a file, which messages call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
+        let text = &text.replace("\r\n", "\n").replace('\r', "\n");
         let starts: Vec<usize> = [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect();
         let locate = |offset: usize| {
             let line = starts.partition_point(|&start| start <= offset);
@@ -62,8 +63,16 @@ impl Node {
             Place { location: format!("{name}:{line}"), key: String::new(), excerpt: shortened(source).trim().into() }
         };
         let table = DeTable::parse(text).map_err(|error| {
-            let cure = "a case file is TOML: put text and formulas in straight quotes, and give each key once";
-            locate(error.span().map_or(0, |span| span.start)).error(error.message().trim(), cure)
+            let offset = error.span().map_or(0, |span| span.start);
+            let place = locate(offset);
+            let cure = match place.excerpt.chars().chain(text.get(offset..).and_then(|rest| rest.chars().next())).find(|letter| !letter.is_ascii()) {
+                Some(letter) => format!(
+                    "this line has the character U+{:04X}; outside quotes use only plain ASCII, and save the file as UTF-8",
+                    u32::from(letter)
+                ),
+                None => "a case file is TOML: put text and formulas in straight quotes, and give each key once".into(),
+            };
+            place.error(error.message().trim(), cure)
         })?;
         Ok(Self {
             value: convert_table(table.get_ref(), "", &locate),

@@ -174,7 +174,7 @@ impl<T: Real> Equations<T> {
                         correction: z,
                         step: d,
                     });
-                    *square = advance_and_subtract((stencil, lattice), advance, (x, b), scale, r);
+                    *square = advance_and_subtract((stencil, lattice), advance, x, b, scale, r);
                     strips.residual(stencil, x, b, parts);
                 });
             },

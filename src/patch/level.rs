@@ -70,7 +70,7 @@ impl<'a, T: Real> Level<'a, T> {
             }
             self.sweep::<false>(runtime, guess);
         } else if guess == Guess::Zero {
-            self.solution.groups_mut().for_each(|x| clear(x));
+            self.solution.groups_mut().for_each(clear);
         }
         self.sweep_and_restrict(runtime, coarser, steps > 0);
     }

@@ -42,7 +42,8 @@ impl<T: Real> Advance<'_, T> {
 pub(super) fn advance_and_subtract<T: Real>(
     (stencil, lattice): (&Stencil<T::Double>, Lattice),
     mut advance: Option<Advance<T>>,
-    (x, b): (&mut [Site<T::Double>], &[Site<T::Double>]),
+    x: &mut [Site<T::Double>],
+    b: &[Site<T::Double>],
     scale: f64,
     r: &mut [Site<T>],
 ) -> Lanes<T::Double> {

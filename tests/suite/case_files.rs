@@ -45,6 +45,7 @@ fn every_encoding_gives_the_same_result() {
     let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let legacy: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
     let variants = [
+        (text.replace('\n', "\r").into_bytes(), 0),
         (text.replace('\n', "\r\n").into_bytes(), 0),
         (format!("\u{feff}{text}").into_bytes(), 0),
         (utf16, 0),

@@ -26,6 +26,7 @@ fn mistakes_in_keys_and_values() {
         ("[flow]\nforce = [1, 2, 3]", &["`flow.force`", "a list of two"]),
         ("[flow]\nforce = [x, 0]", &["case.toml:5", "quotes"]),
         ("[flow]\n\nforce = ['2x', 0]", &["case.toml:6", "character 2"]),
+        ("[flow]\nviscosity\u{a0}= 1", &["case.toml:5", "U+00A0"]),
         ("[mesh]\nrefinements = 2.5", &["`mesh.refinements`", "whole number"]),
         ("[solver]\nsmoothing = [0, 0]", &["`solver.smoothing`"]),
         ("[solver]\nmethod = 'full-multigrid'\nstart = 'zero'", &["`solver.start`"]),
