@@ -108,6 +108,34 @@ def cores(run: Contestants) -> Figures:
     yield "N = 2048: bytes an unknown that triad moves in the time of the solve", one_thread * one.seconds_per_unknown
 
 
+def smoothers(run: Contestants) -> Figures:
+    """Verfürth's smoother takes minutes, so it has a part of its own."""
+    braess_sarazin = "solver.smoother=braess-sarazin"
+    methods = {
+        "Uzawa, matrix-free": (),
+        "Uzawa, assembled": ("solver.prolongation=l2",),
+        **{
+            f"Braess-Sarazin, {name}": (braess_sarazin, f"solver.braess_sarazin.approximation={name}")
+            for name in ("identity", "diagonal", "ssor", "ilu")
+        },
+    }
+    yield from against_dolfinx(run, methods)
+
+
+def verfurth(run: Contestants) -> Figures:
+    yield from against_dolfinx(run, {"Verfürth": ("solver.smoother=verfurth",)})
+
+
+def against_dolfinx(run: Contestants, methods: dict[str, tuple[str, ...]]) -> Figures:
+    peer = run.dolfinx(512, "amg", 1)
+    for name, settings in methods.items():
+        own = run.square(512, *settings)
+        require_same_answer("DOLFINx", peer, own)
+        yield f"{name}: time over DOLFINx's", own.seconds / peer.seconds
+        yield f"{name}: iterations", own.iterations
+        yield f"{name}: bytes an unknown", own.bytes_per_unknown
+
+
 def output(run: Contestants) -> Figures:
     own = run.square(1024, writes_fields=True)
     yield "N = 1024: whole run over set-up and solve", own.record["seconds"]["total"] / own.seconds
@@ -126,5 +154,5 @@ def largest(run: Contestants) -> Figures:
 
 
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
-    part.__name__: part for part in (peers, limit, meshes, cores, output, growth, largest)
+    part.__name__: part for part in (peers, limit, meshes, cores, output, growth, largest, smoothers, verfurth)
 }

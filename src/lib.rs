@@ -35,9 +35,11 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+mod assembled;
 mod case;
 mod disjoint_sets;
 mod domain;
+mod element;
 mod error;
 mod flow;
 mod formula;
@@ -52,6 +54,8 @@ mod quadrature;
 mod runtime;
 mod simd;
 mod simulation;
+#[doc(hidden)]
+pub mod study;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use crate::parallel::{ExactSum, Traffic, World};
+use crate::parallel::{Traffic, World};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,6 +21,7 @@ pub(crate) enum Phase {
     Krylov,
     Descent,
     Ascent,
+    Schur,
     Rim,
     RootSolve,
     Measures,
@@ -115,9 +116,8 @@ impl<'a> Clock<'a> {
         self.switch_to(self.current());
         let totals = self.totals.borrow();
         let rows = totals.iter().enumerate().filter(|(_, own)| own.calls > 0).map(|(account, own)| {
-            let mut sums = [own.seconds, own.sent.messages as f64, own.sent.bytes as f64].map(ExactSum::from);
-            self.world.add_up(&mut sums);
-            let [all_seconds, messages, bytes] = sums.map(|sum| sum.value());
+            let [all_seconds, messages, bytes] =
+                self.world.total([own.seconds, own.sent.messages as f64, own.sent.bytes as f64]);
             let seconds = self.world.maximum(own.seconds);
             Timing {
                 phase: own.phase,

@@ -10,17 +10,19 @@ mod values;
 use std::path::Path;
 use std::time::Instant;
 
-use document::Node;
+use document::{Node, Value};
+pub(crate) use solver::MOST_SMOOTHING_STEPS;
 
 use crate::domain::{BoundaryRule, Domain, RoleRule, Subdomain};
 use crate::error::{Error, Place, Result, choose_from};
-use crate::flow::Flow;
+use crate::flow::{Condition, Flow};
+use crate::formula::{Field, Parameters};
 use crate::multigrid::Settings;
 use crate::parallel::World;
 use crate::text;
 
 const LARGEST_CASE_FILE: u64 = 4 << 20;
-const MOST_REFINEMENTS: usize = 31;
+pub(crate) const MOST_REFINEMENTS: usize = 31;
 
 const SECTIONS: [&str; 10] =
     ["parameters", "mesh", "subdomain", "interface", "flow", "boundary", "exact", "discretization", "solver", "output"];
@@ -31,6 +33,9 @@ pub struct Case {
     subdomains: Vec<Subdomain>,
     role_rules: Vec<RoleRule>,
     boundary_rules: Vec<BoundaryRule>,
+    parameters: Parameters,
+    /// The file as a whole.
+    pub(crate) place: Place,
     pub(crate) flow: Flow,
     pub(crate) refinements: u32,
     pub(crate) refinements_place: Place,
@@ -87,15 +92,41 @@ impl Case {
                 .unwrap_or(0) as u32,
             refinements_place: mesh.get("refinements").unwrap_or(document).place.clone(),
             writes_fields: output.optional("fields", Node::truth)?.unwrap_or(true),
-            settings: solver::read_settings(document, &parameters)?,
+            settings: solver::read_settings(document, &parameters, &mut warnings)?,
             flow: physics::read_flow(document, &parameters)?,
             boundary_rules: physics::read_boundary_rules(document, &parameters)?,
             role_rules: subdomains::read_role_rules(document)?,
             // Last, so that a slip elsewhere is reported before large meshes are read.
             subdomains: subdomains::read_subdomains(world, (document, folder), &parameters, &mut warnings)?,
             warnings,
+            parameters,
+            place: document.place.clone(),
             reading_seconds: 0.0,
         })
+    }
+
+    pub(crate) fn refined(&self, refinements: u32) -> Self {
+        let refinements_place =
+            if refinements == self.refinements { &self.refinements_place } else { &self.place }.clone();
+        Self { refinements, refinements_place, ..self.clone() }
+    }
+
+    /// The case with all of its data zero, so that the solution is zero too.
+    pub(crate) fn homogeneous(&self) -> Self {
+        let (mut case, zero) = (self.clone(), || [Field::zero(), Field::zero()]);
+        case.flow =
+            Flow { force: zero(), divergence: Field::zero(), divergence_is_derived: false, exact: None, ..case.flow };
+        for rule in &mut case.boundary_rules {
+            let (Condition::Velocity(fields) | Condition::Traction(fields)) = &mut rule.condition;
+            *fields = zero();
+        }
+        case
+    }
+
+    /// A formula in the case's parameters, given after a command-line option.
+    pub(crate) fn field(&self, option: &str, text: &str) -> Result<Field> {
+        Node { value: Value::Text(text.into()), place: Place { location: option.into(), ..Place::default() } }
+            .field(&self.parameters)
     }
 
     pub(crate) fn domain(&self) -> Result<Domain> {

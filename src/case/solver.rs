@@ -3,21 +3,44 @@
 use super::document::Node;
 use crate::error::Result;
 use crate::formula::Parameters;
-use crate::multigrid::{Method, Settings, Start};
+use crate::multigrid::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Start};
 
-const KEYS: [&str; 9] =
-    ["method", "tolerance", "max_iterations", "start", "krylov", "cycle", "smoothing", "smoother", "prolongation"];
+pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
 
-pub(super) fn read_settings(document: &Node, parameters: &Parameters) -> Result<Settings> {
+/// The keys that every method reads, then those that only multigrid does.
+const KEYS: [&str; 11] = [
+    "method",
+    "tolerance",
+    "max_iterations",
+    "krylov",
+    "start",
+    "cycle",
+    "smoothing",
+    "smoother",
+    "prolongation",
+    "levels",
+    "braess_sarazin",
+];
+const COMMON_KEYS: usize = 4;
+
+pub(super) fn read_settings(document: &Node, parameters: &Parameters, warnings: &mut Vec<String>) -> Result<Settings> {
     let discretization = document.section("discretization", &["element"], &["two_level"])?;
     discretization.optional("element", |node| node.one_of(&[("crouzeix-raviart", ())]))?;
 
-    let table = document.section("solver", &KEYS, &["levels", "braess_sarazin"])?;
-    let smoothing =
-        table.optional("smoothing", |node| match node.pair(|steps| steps.count(parameters, 0..=1000))? {
+    let table = document.section("solver", &KEYS, &[])?;
+    let braess_sarazin = read_braess_sarazin(&table, parameters, warnings)?;
+    let smoothers = [
+        ("uzawa", Smoother::Uzawa),
+        ("braess-sarazin", Smoother::BraessSarazin(braess_sarazin)),
+        ("verfurth", Smoother::Verfurth),
+    ];
+    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(Smoother::Uzawa);
+    let smoothing = table.optional("smoothing", |node| {
+        match node.pair(|steps| steps.count(parameters, 0..=MOST_SMOOTHING_STEPS))? {
             [0, 0] => Err(node.place.error("multigrid cannot converge without smoothing", "give at least one step")),
             steps => Ok(steps),
-        })?;
+        }
+    })?;
     let settings = Settings {
         method: table.choice("method")?,
         tolerance: table.optional("tolerance", |node| node.number_within(parameters, 1e-30..=0.9))?.unwrap_or(1e-8),
@@ -25,13 +48,50 @@ pub(super) fn read_settings(document: &Node, parameters: &Parameters) -> Result<
         start: table.choice("start")?,
         krylov: table.choice("krylov")?,
         cycle: table.choice("cycle")?,
-        smoothing: smoothing.unwrap_or([1, 1]),
+        smoothing: smoothing.unwrap_or([smoother.usual_steps(); 2]),
         smoothing_is_open: smoothing.is_none(),
-        smoother: table.choice("smoother")?,
+        smoother,
         prolongation: table.choice("prolongation")?,
+        levels: table.optional("levels", |node| node.count(parameters, 1..=32))?.map(|levels| levels as u32),
     };
     if let (Method::FullMultigrid, Start::Zero, Some(node)) = (settings.method, settings.start, table.get("start")) {
         return Err(node.place.error("full multigrid always starts from the coarser levels", "remove `start`"));
     }
+    if settings.method == Method::Direct {
+        warnings.extend(KEYS[COMMON_KEYS..].iter().filter_map(|key| idle(&table, key, "the direct method")));
+    } else if !matches!(smoother, Smoother::BraessSarazin(_)) {
+        warnings.extend(idle(&table, "braess_sarazin", "another smoother"));
+    }
     Ok(settings)
+}
+
+/// The warning for a key that is given but plays no part. It is no error, so that `--set` can switch methods.
+fn idle(table: &Node, key: &str, circumstance: &str) -> Option<String> {
+    table
+        .get(key)
+        .map(|node| format!("{}: `{}` has no effect with {circumstance}", node.place.location, node.place.key))
+}
+
+fn read_braess_sarazin(
+    solver: &Node,
+    parameters: &Parameters,
+    warnings: &mut Vec<String>,
+) -> Result<BraessSarazinSettings> {
+    let table = solver.section(
+        "braess_sarazin",
+        &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"],
+        &[],
+    )?;
+    let number = |key, range| table.optional(key, |node| node.number_within(parameters, range));
+    let approximation = table.choice("approximation")?;
+    warnings.extend(
+        idle(&table, "beta", "an approximation other than \"ilu\"").filter(|_| approximation != Approximation::Ilu),
+    );
+    Ok(BraessSarazinSettings {
+        approximation,
+        alpha: number("alpha", 1e-6..=1e12)?,
+        beta: number("beta", 0.0..=1e3)?.unwrap_or(0.0),
+        schur_tolerance: number("schur_tolerance", 1e-14..=1.0)?.unwrap_or(0.1),
+        schur_iterations: table.optional("schur_iterations", |node| node.count(parameters, 1..=100_000))?.unwrap_or(10),
+    })
 }

@@ -5,6 +5,9 @@
 
 mod chains;
 mod projection;
+mod transport;
+
+pub(crate) use transport::{Directory, Transport};
 
 use crate::disjoint_sets::DisjointSets;
 use crate::domain::{Across, Domain, PatchMesh, Role};

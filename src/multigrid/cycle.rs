@@ -1,8 +1,8 @@
-//! The W-cycle (Jiang and Chen 2012, section 4).
+//! The V-, F- and W-cycle (Jiang and Chen 2012, section 4).
 //!
-//! Crouzeix-Raviart spaces are not nested, and the V-cycle's rate decays with the number of levels.
+//! Crouzeix-Raviart spaces are not nested, so only the W-cycle's rate is known not to decay with the levels.
 
-use super::Smoothing;
+use super::{Cycle, Smoothing};
 
 /// What a level's solution holds when a cycle arrives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,16 +25,49 @@ pub(crate) trait Hierarchy {
     fn solve_coarsest(&mut self);
 }
 
-pub(crate) fn w_cycle(hierarchy: &mut impl Hierarchy, level: usize, guess: Guess, smoothing: Smoothing) {
+/// One cycle on a level.
+pub(crate) fn cycle(hierarchy: &mut impl Hierarchy, kind: Cycle, level: usize, guess: Guess, smoothing: Smoothing) {
     if level == 0 {
         return hierarchy.solve_coarsest();
     }
     let [before, after] = smoothing;
     hierarchy.descend(level, guess, before);
-    w_cycle(hierarchy, level - 1, Guess::Zero, smoothing);
-    // The direct solve leaves nothing for a second visit.
-    if level > 1 {
-        w_cycle(hierarchy, level - 1, Guess::Current, smoothing);
+    cycle(hierarchy, kind, level - 1, Guess::Zero, smoothing);
+    match kind {
+        // The direct solve leaves nothing for a second visit.
+        _ if level == 1 => {}
+        Cycle::V => {}
+        Cycle::W => cycle(hierarchy, Cycle::W, level - 1, Guess::Current, smoothing),
+        Cycle::F => cycle(hierarchy, Cycle::V, level - 1, Guess::Current, smoothing),
     }
     hierarchy.ascend(level, after);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Writes down the levels in the order of their visits.
+    impl Hierarchy for String {
+        fn descend(&mut self, level: usize, _: Guess, _: usize) {
+            *self += &level.to_string();
+        }
+
+        fn ascend(&mut self, _: usize, _: usize) {}
+
+        fn solve_coarsest(&mut self) {
+            self.push('0');
+        }
+    }
+
+    #[test]
+    fn cycles_have_their_shapes() {
+        for (kind, expected) in
+            [(Cycle::V, "43210"), (Cycle::F, "43210102103210"), (Cycle::W, "43210102101032101021010")]
+        {
+            let mut visits = String::new();
+            cycle(&mut visits, kind, 4, Guess::Zero, [1, 1]);
+            assert_eq!(visits, expected);
+        }
+    }
 }

@@ -6,12 +6,13 @@
 
 use serde::Serialize;
 
-use super::{Krylov, Settings, Smoothing};
+use super::{Cycle, Krylov, Settings, Smoothing};
 
 /// The solver doubles open smoothing when this many iterations gain less than this factor each.
 const WATCHED_ITERATIONS: usize = 3;
 const SLOWEST_RATE: f64 = 0.55;
-const MOST_CHOSEN_STEPS: usize = 32;
+/// How many times the smoother's usual number of steps it will take at most.
+const MOST_STRENGTHENING: usize = 32;
 
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
@@ -26,13 +27,19 @@ pub(crate) struct Products {
     pub step_residual: f64,
 }
 
+impl From<[f64; 5]> for Products {
+    fn from([correction_squared, correction_step, step_squared, correction_residual, step_residual]: [f64; 5]) -> Self {
+        Self { correction_squared, correction_step, step_squared, correction_residual, step_residual }
+    }
+}
+
 /// Equations `K x = b` with a preconditioner, and the vectors of the iteration.
 pub(crate) trait System {
     /// The norm of `b - K x`.
     fn residual_norm(&self) -> f64;
 
     /// Sets the correction `z` to one cycle's solution of `K z = r`.
-    fn precondition(&mut self, smoothing: Smoothing);
+    fn precondition(&mut self, kind: Cycle, smoothing: Smoothing);
 
     /// Those with the step are zero until there has been one.
     fn products(&mut self) -> Products;
@@ -105,13 +112,16 @@ pub(crate) fn iterate(
 
         let stalls = count >= last_change + WATCHED_ITERATIONS
             && residual > SLOWEST_RATE.powi(WATCHED_ITERATIONS as i32) * residuals[count - WATCHED_ITERATIONS];
-        if stalls && settings.smoothing_is_open && settings.smoothing[0] < MOST_CHOSEN_STEPS {
+        if stalls
+            && settings.smoothing_is_open
+            && settings.smoothing[0] < MOST_STRENGTHENING * settings.smoother.usual_steps()
+        {
             settings.smoothing = settings.smoothing.map(|steps| 2 * steps);
             last_change = count;
             tell(Iteration::Strengthened(settings.smoothing));
         }
 
-        system.precondition(settings.smoothing);
+        system.precondition(settings.cycle, settings.smoothing);
         let weights = match settings.krylov {
             Krylov::Gcr => least_squares(system.products()),
             Krylov::None => Some([1.0, 0.0]),

@@ -5,7 +5,10 @@ mod direct;
 mod krylov;
 mod settings;
 
-pub(crate) use cycle::{Guess, Hierarchy, w_cycle};
+pub(crate) use cycle::{Guess, Hierarchy, cycle};
 pub(crate) use direct::{DirectSolver, SaddlePoint};
 pub(crate) use krylov::{Goal, History, Iteration, Products, StopReason, System, iterate};
-pub(crate) use settings::{Choice, Krylov, Method, Settings, Smoothing, Start};
+pub(crate) use settings::{
+    Approximation, BraessSarazinSettings, Choice, Cycle, Krylov, Method, Prolongation, Settings, Smoother, Smoothing,
+    Start,
+};

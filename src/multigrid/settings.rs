@@ -27,6 +27,8 @@ choice!(Method {
     Multigrid = "multigrid",
     /// Stops at the accuracy of the discretisation.
     FullMultigrid = "full-multigrid",
+    /// The finest level is the coarsest.
+    Direct = "direct",
 });
 choice!(Start {
     /// From the solution on the next coarser level.
@@ -34,9 +36,42 @@ choice!(Start {
     Zero = "zero",
 });
 choice!(Krylov { Gcr = "gcr", None = "none" });
-choice!(Cycle { W = "W" });
-choice!(Smoother { Uzawa = "uzawa" });
-choice!(Prolongation { Average = "average" });
+choice!(Cycle { W = "W", V = "V", F = "F" });
+choice!(Prolongation { Average = "average", L2 = "l2", RandomChoice = "random-choice" });
+choice!(
+    /// What stands for the stiffness matrix in the Braess-Sarazin smoother.
+    Approximation { Identity = "identity", Diagonal = "diagonal", Ssor = "ssor", Ilu = "ilu" }
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(tag = "smoother", content = "braess_sarazin", rename_all = "kebab-case")]
+pub(crate) enum Smoother {
+    Uzawa,
+    BraessSarazin(BraessSarazinSettings),
+    Verfurth,
+}
+
+impl Smoother {
+    /// The steps before and after the coarse correction with which it converges on good meshes.
+    pub fn usual_steps(self) -> usize {
+        match self {
+            Self::Uzawa => 1,
+            Self::BraessSarazin(own) if matches!(own.approximation, Approximation::Ssor | Approximation::Ilu) => 2,
+            Self::BraessSarazin(_) => 4,
+            Self::Verfurth => 64,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct BraessSarazinSettings {
+    pub approximation: Approximation,
+    /// If absent, each level chooses its own.
+    pub alpha: Option<f64>,
+    pub beta: f64,
+    pub schur_tolerance: f64,
+    pub schur_iterations: usize,
+}
 
 /// Smoothing steps before and after the coarse correction.
 pub(crate) type Smoothing = [usize; 2];
@@ -53,6 +88,16 @@ pub(crate) struct Settings {
     /// Whether the case left the smoothing to the solver, which may then strengthen it.
     #[serde(skip)]
     pub smoothing_is_open: bool,
+    #[serde(flatten)]
     pub smoother: Smoother,
     pub prolongation: Prolongation,
+    /// How many of the finest levels take part, the directly solved one included.
+    pub levels: Option<u32>,
+}
+
+impl Settings {
+    /// Whether the settings need matrices. The matrix-free path has one smoother and one prolongation.
+    pub fn is_assembled(&self) -> bool {
+        self.method != Method::Direct && (self.smoother, self.prolongation) != (Smoother::Uzawa, Prolongation::Average)
+    }
 }

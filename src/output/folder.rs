@@ -4,7 +4,7 @@
 //! the report, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -93,6 +93,24 @@ impl Drop for Staging {
             remove_subfolder(&self.folder.join(&self.subfolder));
         }
     }
+}
+
+/// Has the root put named texts into a folder, each whole or not at all. With none, it only tries the folder.
+pub(crate) fn write_whole(world: &World, folder: &Path, files: &[(String, String)]) -> Result<()> {
+    let staging = Staging::begin(world, folder, false)?;
+    world.on_root(|| {
+        let staged = |name: &str| folder.join(&staging.subfolder).join(name);
+        let outcome = files
+            .iter()
+            .try_for_each(|(name, text)| staging.write(name, |file| file.write_all(text.as_bytes())))
+            .and_then(|()| {
+                files.iter().try_for_each(|(name, _)| {
+                    fs::rename(staged(name), folder.join(name)).map_err(|cause| failure(&folder.join(name), &cause))
+                })
+            });
+        files.iter().for_each(|(name, _)| drop(fs::remove_file(staged(name))));
+        outcome
+    })
 }
 
 fn create_subfolder(folder: &Path) -> io::Result<String> {

@@ -9,7 +9,7 @@ mod streamlines;
 mod summary;
 mod vtu;
 
-pub(crate) use folder::Staging;
+pub(crate) use folder::{Staging, write_whole};
 pub(crate) use picture::write_picture;
 pub use report::Report;
 pub(crate) use report::{BoundaryReport, Contents, InterfaceReport, Seconds};

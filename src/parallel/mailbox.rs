@@ -7,6 +7,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use super::World;
 
 /// A list of items, grouped by the rank that they go to or come from.
+#[derive(Clone)]
 pub(crate) struct Routes<Item> {
     pub items: Vec<Item>,
     runs: Vec<(usize, Range<usize>)>,

@@ -158,6 +158,16 @@ impl World {
         }
     }
 
+    /// Adds each number over the ranks.
+    pub(crate) fn total<const N: usize>(&self, terms: [f64; N]) -> [f64; N] {
+        if self.size == 1 {
+            return terms;
+        }
+        let mut sums = terms.map(ExactSum::from);
+        self.add_up(&mut sums);
+        sums.map(|sum| sum.value())
+    }
+
     /// Every rank's values, on every rank.
     pub(crate) fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
         let shares = self.shares::<T>(values.len());

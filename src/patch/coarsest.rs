@@ -14,12 +14,13 @@ use crate::parallel::{Shares, World};
 use crate::simd::Real;
 
 /// A patch's three velocities, then its pressure.
-type PatchValues = [f32; 7];
+type PatchValues = [f64; 7];
 const PRESSURE: usize = 6;
 
-pub(super) struct Coarsest {
+pub(crate) struct Coarsest {
     seats: Vec<Seat>,
-    own: Vec<PatchValues>,
+    /// For each of this rank's patches: its part of the right-hand side, and after a solve its solution.
+    pub own: Vec<PatchValues>,
     shares: Shares,
     root: Option<Root>,
 }
@@ -53,23 +54,24 @@ impl Coarsest {
         })
     }
 
-    pub fn solve<T: Real>(&mut self, world: &World, level: &mut Level<T>) {
+    pub(super) fn solve_level<T: Real>(&mut self, world: &World, level: &mut Level<T>) {
         for (values, &Seat { group, lane }) in self.own.iter_mut().zip(&self.seats) {
             let site = &level.right_side.group(group)[0];
-            (0..3).for_each(|e| {
-                values[2 * e..][..2]
-                    .copy_from_slice(&site.velocity[e].get(lane).coordinates().map(|value| value as f32))
-            });
-            values[PRESSURE] = site.pressure[UPRIGHT].get(lane) as f32;
+            (0..3).for_each(|e| values[2 * e..][..2].copy_from_slice(&site.velocity[e].get(lane).coordinates()));
+            values[PRESSURE] = site.pressure[UPRIGHT].get(lane);
         }
+        self.solve(world);
+        for (values, &Seat { group, lane }) in self.own.iter().zip(&self.seats) {
+            let site = &mut level.solution.group_mut(group)[0];
+            (0..3).for_each(|e| site.velocity[e].set(lane, Point::new(values[2 * e], values[2 * e + 1])));
+            site.pressure[UPRIGHT].set(lane, values[PRESSURE]);
+        }
+    }
+
+    pub fn solve(&mut self, world: &World) {
         world.gather(&self.own, &self.shares, self.root.as_mut().map_or(&mut [], |root| &mut root.gathered));
         self.root.iter_mut().for_each(Root::solve);
         world.scatter(self.root.as_ref().map_or(&[], |root| &root.gathered), &self.shares, &mut self.own);
-        for (values, &Seat { group, lane }) in self.own.iter().zip(&self.seats) {
-            let site = &mut level.solution.group_mut(group)[0];
-            (0..3).for_each(|e| site.velocity[e].set(lane, Point::new(values[2 * e].into(), values[2 * e + 1].into())));
-            site.pressure[UPRIGHT].set(lane, values[PRESSURE].into());
-        }
     }
 }
 
@@ -96,21 +98,18 @@ impl Root {
         velocity.fill(0.0);
         for &Term { side, free_edge, weight } in expansion.iter() {
             let load = &gathered[positions[side.cell]][2 * side.side..];
-            (0..2).for_each(|axis| velocity[2 * free_edge + axis] += weight * f64::from(load[axis]));
+            (0..2).for_each(|axis| velocity[2 * free_edge + axis] += weight * load[axis]);
         }
-        pressure
-            .iter_mut()
-            .zip(&*positions)
-            .for_each(|(value, &position)| *value = gathered[position][PRESSURE].into());
+        pressure.iter_mut().zip(&*positions).for_each(|(value, &position)| *value = gathered[position][PRESSURE]);
 
         solver.solve(velocity, pressure);
 
         for (&pressure, &position) in pressure.iter().zip(&*positions) {
-            gathered[position] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, pressure as f32];
+            gathered[position] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, pressure];
         }
         for &Term { side, free_edge, weight } in expansion.iter() {
             let value = &mut gathered[positions[side.cell]][2 * side.side..];
-            (0..2).for_each(|axis| value[axis] += (weight * velocity[2 * free_edge + axis]) as f32);
+            (0..2).for_each(|axis| value[axis] += weight * velocity[2 * free_edge + axis]);
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Only the solution, the load and the true residual's arithmetic need double precision. The residual is rounded, and
 //! scaled to about one, as it becomes the right-hand side of the cycle.
 
+use super::discretization::Discretization;
 use super::hierarchy::Levels;
 use super::level::Level;
 use super::load::{FluxCorrection, Load};
@@ -13,15 +14,14 @@ use super::stencil::Stencil;
 use super::storage::Values;
 use crate::error::Result;
 use crate::flow::Flow;
-use crate::multigrid::{Guess, Products, Smoothing, System, w_cycle};
+use crate::multigrid::{Cycle, Guess, Products, Smoothing, System, cycle};
 use crate::simd::vectorized;
-use crate::simd::{Lanes, Real, Vector};
+use crate::simd::{Lanes, Real, Site, Vector};
 use crate::timing::Phase;
 
 /// The vectors of one level's iteration. The cycle's level holds the residual `r` and the correction `z`.
 pub(crate) struct Equations<T: Real> {
     level: usize,
-    viscosity: f64,
     stencils: Vec<Stencil<T::Double>>,
     load: Load<T::Double>,
     solution: Values<T::Double>,
@@ -40,14 +40,43 @@ pub(crate) struct Equations<T: Real> {
 }
 
 /// Equations together with the levels that precondition them.
-pub(crate) struct Preconditioned<'a, 'b, T: Real> {
-    pub equations: &'b mut Equations<T>,
-    pub levels: &'b mut Levels<'a, T>,
+struct Preconditioned<'a, 'b, 'c, T: Real> {
+    equations: &'b mut Equations<T>,
+    levels: &'c mut Levels<'a, T>,
+}
+
+impl<'a, T: Real> Discretization<'a> for Levels<'a, T> {
+    type Equations = Equations<T>;
+
+    fn finest(&self) -> usize {
+        self.levels.len() - 1
+    }
+
+    fn equations(&mut self, level: usize, flow: &Flow) -> Result<Equations<T>> {
+        Equations::new(self, level, flow)
+    }
+
+    fn start_from(&mut self, equations: &mut Equations<T>, coarser: Equations<T>) {
+        equations.start_from(self, coarser);
+    }
+
+    fn edit(&mut self, equations: &mut Equations<T>, change: impl FnOnce(&mut [Site<f64>])) {
+        change(bytemuck::cast_slice_mut(equations.solution.sites_mut()));
+        equations.update(self, None);
+    }
+
+    fn system(&mut self, equations: &mut Equations<T>) -> impl System {
+        Preconditioned { equations, levels: self }
+    }
+
+    fn into_solution(self, equations: Equations<T>, flow: &Flow) -> (Solution<'a>, FluxCorrection) {
+        let (lattice, values) = (self.levels[equations.level].operators.lattice, equations.solution.retyped());
+        (Solution::new(self.layout, lattice, values, flow.viscosity), equations.load.flux_correction)
+    }
 }
 
 impl<T: Real> Equations<T> {
-    /// The equations on a level, with the start value zero inside the walls.
-    pub fn new(levels: &mut Levels<T>, level: usize, flow: &Flow) -> Result<Self> {
+    fn new(levels: &mut Levels<T>, level: usize, flow: &Flow) -> Result<Self> {
         let (runtime, layout, operators) = (levels.runtime, levels.layout, &levels.levels[level].operators);
         let (lattice, groups, rim) = (operators.lattice, layout.groups.len(), &operators.rim);
         let mut equations = runtime.clock.time(Phase::Load, rim.refinements(), || -> Result<Self> {
@@ -56,7 +85,6 @@ impl<T: Real> Equations<T> {
             load.impose_walls(layout, lattice, &mut solution);
             Ok(Self {
                 level,
-                viscosity: flow.viscosity,
                 stencils: Stencil::of_groups(layout, lattice),
                 load,
                 solution,
@@ -75,14 +103,7 @@ impl<T: Real> Equations<T> {
         Ok(equations)
     }
 
-    /// The norm of `b - K x`: the root of `sum(r_u^2) / viscosity + viscosity * sum(r_p^2 / area)`, over the root of
-    /// the viscosity.
-    pub fn residual_norm(&self) -> f64 {
-        self.residual_norm
-    }
-
-    /// Starts from the solution on the level below. Call it before any iteration.
-    pub fn start_from(&mut self, levels: &mut Levels<T>, coarser: Self) {
+    fn start_from(&mut self, levels: &mut Levels<T>, coarser: Self) {
         let (runtime, operators) = (levels.runtime, &levels.levels[self.level].operators);
         runtime.clock.time(Phase::Interpolation, operators.rim.refinements(), || {
             operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
@@ -96,19 +117,6 @@ impl<T: Real> Equations<T> {
             drop(coarser);
         });
         self.update(levels, None);
-    }
-
-    pub fn flux_correction(&self) -> FluxCorrection {
-        self.load.flux_correction
-    }
-
-    pub fn into_solution<'a>(self, levels: Levels<'a, T>) -> Solution<'a> {
-        Solution::new(
-            levels.layout,
-            levels.levels[self.level].operators.lattice,
-            self.solution.retyped(),
-            self.viscosity,
-        )
     }
 
     /// Takes a step with the given weights, if any, and computes the residual.
@@ -198,13 +206,13 @@ impl<T: Real> Equations<T> {
     }
 }
 
-impl<T: Real> System for Preconditioned<'_, '_, T> {
+impl<T: Real> System for Preconditioned<'_, '_, '_, T> {
     fn residual_norm(&self) -> f64 {
         self.equations.residual_norm
     }
 
-    fn precondition(&mut self, smoothing: Smoothing) {
-        w_cycle(self.levels, self.equations.level, Guess::Zero, smoothing);
+    fn precondition(&mut self, kind: Cycle, smoothing: Smoothing) {
+        cycle(self.levels, kind, self.equations.level, Guess::Zero, smoothing);
     }
 
     fn products(&mut self) -> Products {
@@ -241,7 +249,7 @@ impl<T: Real> System for Preconditioned<'_, '_, T> {
                     );
                 },
             );
-            ProductSums::<T>::named(layout.total(runtime.world, products.iter().map(|sums| sums.0)))
+            Products::from(layout.total(runtime.world, products.iter().map(|sums| sums.0)))
         })
     }
 

@@ -31,8 +31,11 @@ impl<'a, T: Real> Levels<'a, T> {
         Ok(Self { runtime, layout, levels, coarsest })
     }
 
-    pub fn finest(&self) -> usize {
-        self.levels.len() - 1
+    /// The solution and the right-hand side of a level.
+    #[cfg(test)]
+    pub fn vectors(&mut self, level: usize) -> [&mut [crate::simd::Site<T>]; 2] {
+        let Level { solution, right_side, .. } = &mut self.levels[level];
+        [solution.sites_mut(), right_side.sites_mut()]
     }
 
     /// Times work on a level and the one below it.
@@ -57,6 +60,8 @@ impl<T: Real> Hierarchy for Levels<'_, T> {
 
     fn solve_coarsest(&mut self) {
         let (runtime, level) = (self.runtime, &mut self.levels[0]);
-        runtime.clock.time(Phase::RootSolve, Some(self.layout.splits), || self.coarsest.solve(runtime.world, level));
+        runtime
+            .clock
+            .time(Phase::RootSolve, Some(self.layout.splits), || self.coarsest.solve_level(runtime.world, level));
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct Group {
 
 /// Where a patch's values are.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Seat {
+pub(crate) struct Seat {
     pub group: usize,
     pub lane: usize,
 }
@@ -29,9 +29,9 @@ pub(crate) struct Layout<'a> {
     pub mesh: PatchMesh,
     /// The refinements that lead to the patch mesh.
     pub splits: u32,
-    pub(super) rank: usize,
+    pub rank: usize,
     /// The rank of each patch.
-    pub(super) owners: Vec<usize>,
+    pub owners: Vec<usize>,
     /// This rank's patches, in ascending order.
     pub own: Vec<usize>,
     seats: Vec<Seat>,
@@ -39,12 +39,11 @@ pub(crate) struct Layout<'a> {
     /// The first groups hold all the patches that share an edge with another rank.
     pub(super) frontier_groups: usize,
     /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
-    pub(super) unit_length: f64,
+    pub unit_length: f64,
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(domain: &'a Domain, refinements: u32, world: &World) -> Self {
-        let splits = PatchMesh::splits(domain, refinements);
+    pub fn new(domain: &'a Domain, splits: u32, world: &World) -> Self {
         let mesh = PatchMesh::new(domain, splits);
         let (owners, rank) = (partition(&mesh, world.size()), world.rank());
         let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
@@ -74,17 +73,26 @@ impl<'a> Layout<'a> {
         Self { domain, mesh, splits, rank, owners, own, seats, groups, frontier_groups, unit_length }
     }
 
-    pub(super) fn is_own(&self, patch: usize) -> bool {
+    pub fn is_own(&self, patch: usize) -> bool {
         self.owners[patch] == self.rank
     }
 
     /// The seat of one of this rank's patches.
-    pub(super) fn seat(&self, patch: usize) -> Seat {
+    pub fn seat(&self, patch: usize) -> Seat {
         debug_assert!(self.is_own(patch));
-        self.seats[self.own.partition_point(|&other| other < patch)]
+        self.seats[self.position(patch)]
     }
 
-    pub(super) fn part(&self, patch: usize) -> usize {
+    /// Where one of this rank's patches stands in `own`.
+    pub fn position(&self, patch: usize) -> usize {
+        self.own.partition_point(|&other| other < patch)
+    }
+
+    pub fn group_count(&self) -> usize {
+        self.groups.len()
+    }
+
+    pub fn part(&self, patch: usize) -> usize {
         self.domain.part_of[self.mesh.patches[patch].subdomain]
     }
 

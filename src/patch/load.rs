@@ -22,7 +22,7 @@ use crate::simd::{LANES, Lanes, Real, Site, Vector};
 const MIDPOINTS: [[f64; 2]; 3] = [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
 const SITES_IN_BATCH: usize = BATCH / (3 * LANES);
 
-pub(super) struct Load<T> {
+pub(crate) struct Load<T> {
     pub right_side: Values<T>,
     /// The mean velocity on each edge of this rank's patch sides that lie on walls.
     walls: Vec<(CellSide, Vec<Point>)>,

@@ -5,6 +5,7 @@
 //! patch, [`rim`] for how patches are joined, and [`level`] for the passes of the cycle.
 
 mod coarsest;
+mod discretization;
 mod equations;
 mod errors;
 mod hierarchy;
@@ -12,6 +13,7 @@ mod lattice;
 mod layout;
 mod level;
 mod load;
+mod nodes;
 mod points;
 mod residual;
 mod rim;
@@ -23,9 +25,14 @@ mod storage;
 mod tests;
 mod transfer;
 
-pub(crate) use equations::{Equations, Preconditioned};
+pub(crate) use coarsest::Coarsest;
+pub(crate) use discretization::Discretization;
 pub(crate) use errors::Norms;
 pub(crate) use hierarchy::Levels;
-pub(crate) use layout::Layout;
-pub(crate) use load::FluxCorrection;
+pub(crate) use lattice::{INVERTED, Lattice, UPRIGHT};
+pub(crate) use layout::{Layout, Seat};
+pub(crate) use load::{FluxCorrection, Load};
+pub(crate) use nodes::Nodes;
+pub(crate) use smoother::PRESSURE_STEP;
 pub(crate) use solution::{PatchFlow, Solution};
+pub(crate) use storage::Values;

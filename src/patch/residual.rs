@@ -6,7 +6,6 @@ use std::ops::Range;
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::stencil::{Stencil, for_each_edge};
-use crate::multigrid::Products;
 use crate::simd::{Lanes, Real, Site, Vector, prefetch_past};
 
 /// A step of the iteration: `d = a z + b d`, and `x += d` in the true scale.
@@ -86,7 +85,7 @@ pub(super) fn copies<T: Real>(share: Lanes<f32>) -> Lanes<T> {
     Lanes::splat(3.0) - Lanes::splat(2.0) * share.cast()
 }
 
-/// The [`Products`] of each patch of a group.
+/// The [`crate::multigrid::Products`] of each patch of a group.
 #[derive(Clone, Copy)]
 pub(super) struct ProductSums<T>(pub [Lanes<T>; 5]);
 
@@ -94,13 +93,6 @@ impl<T: Real> ProductSums<T> {
     #[inline(always)]
     pub fn zero() -> Self {
         Self([Lanes::splat(0.0); 5])
-    }
-
-    /// Names the totals of the sums.
-    pub fn named(
-        [correction_squared, correction_step, step_squared, correction_residual, step_residual]: [f64; 5],
-    ) -> Products {
-        Products { correction_squared, correction_step, step_squared, correction_residual, step_residual }
     }
 
     /// Adds one row, given `[K z, K d, r]`.

@@ -11,7 +11,7 @@ use crate::simd::{Lanes, Real, Site, prefetch_past};
 
 pub(super) const OVER_RELAXATION: f64 = 1.15;
 /// A step of one diverges.
-const PRESSURE_STEP: f64 = 0.6;
+pub(crate) const PRESSURE_STEP: f64 = 0.6;
 
 /// The smoother of one group on one level.
 #[derive(Clone, Copy)]

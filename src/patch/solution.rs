@@ -68,7 +68,7 @@ impl PatchFlow<'_> {
 }
 
 impl<'a> Solution<'a> {
-    pub(super) fn new(layout: &'a Layout<'a>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
+    pub fn new(layout: &'a Layout<'a>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
         let pressure_offsets = vec![0.0; layout.domain.parts.len()];
         Self { layout, lattice, values, pressure_unit: viscosity / layout.unit_length, pressure_offsets }
     }

@@ -14,7 +14,7 @@ use crate::text::byte_size;
 ///
 /// The memory is mapped directly: pages cost nothing until they are written, the thread that first writes one gets it
 /// on its own socket, and huge pages spare nearly all page faults.
-pub(super) struct Values<T> {
+pub(crate) struct Values<T> {
     memory: MmapMut,
     sites_per_group: usize,
     precision: PhantomData<T>,
@@ -41,6 +41,15 @@ impl<T: Real> Values<T> {
 
     pub fn bytes(&self) -> usize {
         self.memory.len()
+    }
+
+    /// All groups, one after the other.
+    pub fn sites(&self) -> &[Site<T>] {
+        cast_slice(&self.memory)
+    }
+
+    pub fn sites_mut(&mut self) -> &mut [Site<T>] {
+        cast_slice_mut(&mut self.memory)
     }
 
     pub fn group(&self, group: usize) -> &[Site<T>] {

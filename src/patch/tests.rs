@@ -10,38 +10,26 @@ use crate::multigrid::Guess;
 use crate::parallel::World;
 use crate::runtime::Runtime;
 use crate::simd::{Site, clear};
+use crate::testing::{decomposition, random_numbers};
 
 const REFINEMENTS: u32 = 3;
-
-/// Four rectangles round a point, or with two T-junctions, and an open side.
-fn decomposition() -> impl Strategy<Value = String> {
-    let rectangle = (1..5, 1..5, prop::sample::select(vec!["left", "right", "alternating"]));
-    (prop::array::uniform4(rectangle), prop::sample::select(vec![0.5, 0.37])).prop_map(|(rectangles, upper_cut)| {
-        let extents = [(0.0, 0.5, 0.0), (0.5, 1.0, 0.0), (0.0, upper_cut, 0.5), (upper_cut, 1.0, 0.5)];
-        let subdomains = rectangles.iter().zip(extents).map(|((columns, rows, diagonal), (left, right, bottom))| {
-            let extent = format!("x = [{left}, {right}], y = [{bottom}, {}]", bottom + 0.5);
-            format!("[[subdomain]]\nrectangle = {{ {extent}, cells = [{columns}, {rows}], diagonal = '{diagonal}' }}\n")
-        });
-        subdomains.collect::<String>() + "[[boundary]]\non = 'right'\ntraction = [0, 0]"
-    })
-}
 
 /// Runs a test on the finest level and the one below it, coarser first.
 fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 2])) {
     let world = World::serial();
     let runtime = Runtime::new(&world, Some(1)).unwrap();
     let domain = Case::parse(&world, text).unwrap().domain().unwrap();
-    let layout = Layout::new(&domain, REFINEMENTS, &world);
+    let layout = Layout::new(&domain, 0, &world);
     let mut levels = Levels::<f64>::new(&runtime, &layout, REFINEMENTS).unwrap();
     test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
 }
 
 /// Random values in the lanes that hold patches.
-fn randomize(values: &mut Values<f64>, layout: &Layout, mut seed: u64) {
+fn randomize(values: &mut Values<f64>, layout: &Layout, seed: u64) {
+    let mut numbers = random_numbers(seed);
     for (sites, group) in values.groups_mut().zip(&layout.groups) {
         for value in sites.iter_mut().flat_map(Site::fields_mut).flat_map(|lanes| &mut lanes.0[..group.patches.len()]) {
-            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            *value = (seed >> 11) as f64 / 2_f64.powi(52) - 1.0;
+            *value = numbers();
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::capacity;
 use crate::case::Case;
-use crate::domain::{Boundary, Domain, PatchMesh};
+use crate::domain::{Boundary, Domain};
 use crate::error::printable;
 use crate::geometry::{Triangle, next};
 use crate::text::{byte_size, counted, grouped, rounded};
@@ -14,7 +14,7 @@ const LONGEST_LIST: usize = 40;
 const LARGE_PATCH_MESH: f64 = 100_000.0;
 
 /// What a user should know about a case before it is solved.
-pub(super) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
+pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
     let mut warnings = case.warnings.clone();
     if let Some(first) = domain.imprinted.first() {
         let places = counted(domain.imprinted.len(), "place");
@@ -76,10 +76,12 @@ fn smallest_angle(triangle: &Triangle) -> f64 {
 
 pub(super) fn in_full(case: &Case, domain: &Domain, ranks: usize) -> Vec<String> {
     let mut lines = briefly(case, domain);
-    let splits = PatchMesh::splits(domain, case.refinements);
+    let splits = capacity::coarsest_refinements(&case.settings, domain, case.refinements);
+    let path = if case.settings.is_assembled() { "assembled" } else { "matrix-free" };
     let levels = counted((case.refinements - splits + 1) as usize, "level");
-    lines.push(format!("Multigrid   {levels}; the coarsest has {} cells", grouped(domain.cells(splits) as u64)));
-    let memory = byte_size(capacity::estimate(domain, case.refinements, [ranks; 2]));
+    lines
+        .push(format!("Multigrid   {path}, {levels}; the coarsest has {} cells", grouped(domain.cells(splits) as u64)));
+    let memory = byte_size(capacity::estimate(&case.settings, domain, case.refinements, [ranks; 2]));
     lines.push(format!("Memory      about {memory} on {}", counted(ranks, "rank")));
     lines.extend(list(
         "Subdomains",

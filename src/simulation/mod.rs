@@ -9,16 +9,18 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use stages::Solved;
+pub(crate) use capacity::{coarsest_refinements, refuse_excess};
+pub(crate) use description::warnings;
+pub(crate) use stages::{Solve, Solved, Task, on_hierarchy};
 
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::{Error, printable};
+use crate::multigrid::Iteration;
 use crate::output::{BoundaryReport, Contents, InterfaceReport, Report, Seconds, Staging, write_fields, write_picture};
-use crate::parallel::{ExactSum, World, host};
+use crate::parallel::{World, host};
 use crate::patch::Layout;
 use crate::runtime::Runtime;
-use crate::simd::with_instruction_set;
 use crate::text::{counted, rounded};
 use crate::timing::Phase;
 
@@ -64,7 +66,8 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     capacity::refuse_excess(world, case, &domain, true)?;
     let staging =
         options.output.as_ref().map(|folder| Staging::begin(world, folder, case.writes_fields)).transpose()?;
-    let layout = runtime.time(Phase::Domain, || Layout::new(&domain, case.refinements, world));
+    let splits = coarsest_refinements(&case.settings, &domain, case.refinements);
+    let layout = runtime.time(Phase::Domain, || Layout::new(&domain, splits, world));
     let introduction = description::briefly(case, &domain).into_iter().chain([format!(
         "Running on  {}, {} each, {}",
         counted(world.size(), "rank"),
@@ -77,9 +80,14 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     progress("");
 
     let mut setup = 0.0;
-    let Solved { mut solution, history, settings, flux_correction } = with_instruction_set!(runtime.simd, Single => {
-        stages::solve::<Single>(&runtime, &layout, case, &mut || setup = stopwatch.lap(), &mut progress)?
-    });
+    let tell = &mut |event| match event {
+        Iteration::Reached { count, residual } => {
+            progress(&format!("  iteration {count:>3}   residual {residual:.3e}"))
+        }
+        Iteration::Strengthened(steps) => progress(&format!("  slow convergence: smoothing raised to {steps:?}")),
+    };
+    let task = Solve { flow: &case.flow, setup_done: &mut || setup = stopwatch.lap(), tell };
+    let Solved { mut solution, history, settings, flux_correction } = on_hierarchy(&runtime, &layout, case, task)?;
     let solve = stopwatch.lap();
     if flux_correction.is_notable {
         let flux = rounded(flux_correction.flux, 3);
@@ -105,8 +113,6 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     let output = stopwatch.lap();
 
     let (iterations, peak_memory) = (history.residuals.len() - 1, host::peak_resident_bytes() as f64);
-    let mut all_memory = [ExactSum::from(peak_memory)];
-    world.add_up(&mut all_memory);
     let contents = Contents {
         version: env!("CARGO_PKG_VERSION"),
         converged: history.stop_reason.is_converged(),
@@ -130,7 +136,7 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         solver: settings,
         timings: runtime.clock.table(),
         seconds: Seconds { setup, solve, post, output, total: stopwatch.total() },
-        peak_memory_bytes: all_memory[0].value() as u64,
+        peak_memory_bytes: world.total([peak_memory])[0] as u64,
         peak_rank_memory_bytes: world.maximum(peak_memory) as u64,
         warnings,
     };

@@ -17,8 +17,7 @@ fn errors_match_an_independent_solver() {
                 .refined(row["refinements"].as_u64().unwrap())
                 .set("solver.tolerance", 1e-10)
                 .report();
-            assert_eq!(report["unknowns"], row["unknowns"], "{name}");
-            NORMS.iter().for_each(|norm| assert_near(error(&report, norm) / number(row, norm), 1.0, 1e-3));
+            assert_reference_row(&report, row);
         }
     }
 }

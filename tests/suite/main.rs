@@ -4,9 +4,11 @@ mod accuracy;
 mod case_files;
 mod convergence;
 mod interfaces;
+mod methods;
 mod output;
 mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod refusals;
+mod studies;
 mod support;

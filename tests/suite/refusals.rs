@@ -30,6 +30,8 @@ fn mistakes_in_keys_and_values() {
         ("[mesh]\nrefinements = 2.5", &["`mesh.refinements`", "whole number"]),
         ("[solver]\nsmoothing = [0, 0]", &["`solver.smoothing`"]),
         ("[solver]\nmethod = 'full-multigrid'\nstart = 'zero'", &["`solver.start`"]),
+        ("[solver]\nlevels = 0", &["`solver.levels`"]),
+        ("[solver.braess_sarazin]\nalpha = 0", &["`solver.braess_sarazin.alpha`"]),
         ("[parameters]\nx = 1", &["`parameters.x`"]),
         ("[parameters]\na = 'b'\nb = 'a'", &["case.toml:5", "itself"]),
         ("[boundary]\non = 'left'", &["[[boundary]]"]),
@@ -46,11 +48,7 @@ fn mistakes_in_keys_and_values() {
 #[test]
 fn settings_that_are_not_supported_are_never_ignored() {
     assert_all_refused(&[
-        ("[solver]\ncycle = 'V'", &["`solver.cycle`", "not supported"]),
         ("[solver]\nsmoother = 'vanka'", &["`solver.smoother`"]),
-        ("[solver]\nmethod = 'direct'", &["`solver.method`"]),
-        ("[solver]\nlevels = 2", &["`solver.levels`", "does not support"]),
-        ("[solver.braess_sarazin]\nalpha = 2", &["`solver.braess_sarazin`"]),
         ("[discretization]\nelement = 'mini'", &["`discretization.element`"]),
         ("[[periodic]]\nbetween = ['top', 'bottom']", &["`periodic`"]),
         ("[[boundary]]\non = 'top'\nslip = true", &["`boundary.slip`"]),

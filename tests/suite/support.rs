@@ -42,6 +42,12 @@ pub fn assert_near(value: f64, expected: f64, allowed: f64) {
     assert!((value - expected).abs() <= allowed, "{value} is not within {allowed} of {expected}");
 }
 
+/// Compares with a row of `tests/cases/expected.json`.
+pub fn assert_reference_row(report: &Value, row: &Value) {
+    assert_eq!(report["unknowns"], row["unknowns"]);
+    NORMS.iter().for_each(|norm| assert_near(number(&report["errors"], norm) / number(row, norm), 1.0, 1e-3));
+}
+
 pub fn assert_exact(report: &Value) {
     let size = number(report, "exact_norms/velocity_h1");
     for norm in ["velocity_h1", "pressure_l2"] {

@@ -1,8 +1,7 @@
 //! Passes over the groups of a level, and the exchange of rims that follows each.
 
-use super::links::{Transport, TwinSource};
+use super::links::TwinSource;
 use super::{Rim, Slot};
-use crate::geometry::Point;
 use crate::parallel::Mailbox;
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
@@ -43,8 +42,8 @@ impl<T: Real> Exchange<T> {
             parts: vec![Vector::zero(); rim.addresses.entries()],
             combined: vec![Vector::zero(); rim.addresses.entries()],
             twins: Mailbox::new(&links.twin_routes, &links.twin_routes),
-            traces: Mailbox::new(&links.traces.sends, &links.traces.receives),
-            reactions: Mailbox::new(&links.reactions.sends, &links.reactions.receives),
+            traces: links.traces.mailbox(),
+            reactions: links.reactions.mailbox(),
         }
     }
 
@@ -99,9 +98,9 @@ impl<T: Real> Exchange<T> {
         if combine == Combine::Average {
             add_twins();
         } else {
-            pack(&rim.links.reactions, parts, reactions);
+            rim.links.reactions.pack(reactions, |slot| read(parts, slot));
             reactions.exchange(runtime.world, add_twins);
-            unpack(&rim.links.reactions, reactions, |Slot { entry, lane }, sum| {
+            rim.links.reactions.unpack(reactions, |Slot { entry, lane }, sum| {
                 let (value, lane) = (&mut combined[entry as usize], lane as usize);
                 value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));
             });
@@ -121,23 +120,12 @@ impl<T: Real> Exchange<T> {
 
     /// Sets the nonmortar values of `combined` to the projection of the mortar side's trace.
     pub fn project(&mut self, runtime: &Runtime, rim: &Rim) {
-        pack(&rim.links.traces, &self.combined, &mut self.traces);
+        rim.links.traces.pack(&mut self.traces, |slot| read(&self.combined, slot));
         self.traces.exchange(runtime.world, || ());
-        unpack(&rim.links.traces, &self.traces, |Slot { entry, lane }, sum| {
+        rim.links.traces.unpack(&self.traces, |Slot { entry, lane }, sum| {
             self.combined[entry as usize].set(lane as usize, sum);
         });
     }
-}
-
-fn pack<T: Real>(transport: &Transport, buffer: &[Vector<T>], mailbox: &mut Mailbox<[T; 2]>) {
-    for (value, sum) in mailbox.outgoing.iter_mut().zip(transport.outgoing.evaluate(|slot| read(buffer, slot))) {
-        *value = sum.coordinates().map(T::from_double);
-    }
-}
-
-fn unpack<T: Real>(transport: &Transport, mailbox: &Mailbox<[T; 2]>, mut deliver: impl FnMut(Slot, Point)) {
-    let sums = transport.incoming.evaluate(|position| mailbox.incoming[position as usize]);
-    transport.targets.iter().zip(sums).for_each(|(&slot, sum)| deliver(slot, sum));
 }
 
 /// `combined = weights * (own part + twin's part)`. Addition commutes, so both twins get the same bits.

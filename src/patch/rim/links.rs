@@ -1,16 +1,12 @@
-//! Who sends what to whom, and in which order it is added.
-//!
-//! Both ends of a message derive its contents from the patch mesh and the constraints, in the same order. All sums
-//! run in an order that the case alone decides.
+//! Who sends what to whom. Both ends of a message derive its contents from the patch mesh, in the same order.
 
 use super::{Addresses, Slot};
 use crate::domain::Across;
-use crate::geometry::Point;
 use crate::mesh::CellSide;
-use crate::mortar::{Constraint, RimEdge};
+use crate::mortar::{Constraint, Directory, RimEdge, Transport};
 use crate::parallel::Routes;
 use crate::patch::layout::Seat;
-use crate::simd::{LANES, Real};
+use crate::simd::LANES;
 
 /// Where the twins of one patch side are.
 #[derive(Clone, Copy)]
@@ -22,105 +18,24 @@ pub(super) enum TwinSource {
     Remote(u32),
 }
 
-/// Weighted sums, as the rows of a sparse matrix.
-pub(super) struct Sums<Source> {
-    terms: Vec<(Source, f64)>,
-    ends: Vec<u32>,
-}
+impl Directory for Addresses<'_> {
+    type Slot = Slot;
 
-impl<Source: Copy> Sums<Source> {
-    fn new<Row: IntoIterator<Item = (Source, f64)>>(rows: impl Iterator<Item = Row>) -> Self {
-        let mut sums = Self { terms: Vec::new(), ends: Vec::new() };
-        for row in rows {
-            sums.terms.extend(row);
-            sums.ends.push(sums.terms.len() as u32);
-        }
-        sums
+    fn rank(&self) -> usize {
+        self.layout.rank
     }
 
-    /// Each row's sum, for both components of the values that `read` gives.
-    #[inline(always)]
-    pub fn evaluate<T: Real>(&self, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = Point> {
-        let mut start = 0;
-        self.ends.iter().map(move |&end| {
-            let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
-            terms.iter().fold(Point::default(), |sum, &(source, weight)| {
-                let [x, y] = read(source);
-                sum + Point::new(x.to_double(), y.to_double()) * weight
-            })
-        })
-    }
-}
-
-/// A sparse map between the rims of ranks: each rank sends sums of its values, and adds up what it receives.
-pub(super) struct Transport {
-    pub sends: Routes<()>,
-    pub outgoing: Sums<Slot>,
-    pub receives: Routes<usize>,
-    /// One for each target, over the positions of the received values.
-    pub incoming: Sums<u32>,
-    pub targets: Vec<Slot>,
-}
-
-impl Transport {
-    /// `sends` are sums with their ranks. `senders` has the rank of each expected value, and `uses` says which target
-    /// takes which of those values with which weight.
-    fn new(
-        addresses: &Addresses,
-        sends: Vec<(usize, &[(RimEdge, f64)])>,
-        senders: Vec<usize>,
-        mut uses: Vec<(RimEdge, usize, f64)>,
-    ) -> Self {
-        let (sends, rows) = Routes::new(sends).take_items();
-        let outgoing =
-            Sums::new(rows.iter().map(|terms| terms.iter().map(|&(edge, weight)| (addresses.slot(edge), weight))));
-        let receives = Routes::new(senders.into_iter().zip(0..).collect());
-        let mut positions = vec![0; receives.items.len()];
-        receives.items.iter().zip(0..).for_each(|(&value, position)| positions[value] = position);
-        uses.sort_by_key(|usage| usage.0);
-        let by_target = || uses.chunk_by(|a, b| a.0 == b.0);
-        let incoming =
-            Sums::new(by_target().map(|uses| uses.iter().map(|&(_, value, weight)| (positions[value], weight))));
-        let targets = by_target().map(|uses| addresses.slot(uses[0].0)).collect();
-        Self { sends, outgoing, receives, incoming, targets }
+    fn owner(&self, patch: usize) -> usize {
+        self.layout.owners[patch]
     }
 
-    /// The mortar side projects its trace, patch by patch, and the nonmortar side adds the pieces.
-    fn of_traces(addresses: &Addresses, constraints: &[Constraint]) -> Self {
-        let layout = addresses.layout;
-        let (mut sends, mut senders, mut uses) = (Vec::new(), Vec::new(), Vec::new());
-        for Constraint { target, terms } in constraints {
-            for piece in terms.chunk_by(|a, b| a.0.patch() == b.0.patch()) {
-                if layout.is_own(piece[0].0.patch()) {
-                    sends.push((layout.owners[target.patch()], piece));
-                }
-                if layout.is_own(target.patch()) {
-                    uses.push((*target, senders.len(), 1.0));
-                    senders.push(layout.owners[piece[0].0.patch()]);
-                }
-            }
-        }
-        Self::new(addresses, sends, senders, uses)
+    fn slot(&self, edge: RimEdge) -> Slot {
+        let Seat { group, lane } = self.layout.seat(edge.patch());
+        Slot { entry: (self.starts[group] + self.strips(group).index(edge)) as u32, lane: lane as u32 }
     }
 
-    /// The transpose: the nonmortar side sends its residual, and every copy of a mortar value takes its share.
-    fn of_reactions(addresses: &Addresses, constraints: &[Constraint]) -> Self {
-        let layout = addresses.layout;
-        let residuals: Vec<_> = constraints.iter().map(|constraint| [(constraint.target, 1.0)]).collect();
-        let (mut sends, mut senders, mut uses) = (Vec::new(), Vec::new(), Vec::new());
-        for (Constraint { target, terms }, residual) in constraints.iter().zip(&residuals) {
-            let mut ranks = Vec::new();
-            for &(edge, weight) in terms {
-                for copy in [Some(edge), edge.twin(&layout.mesh, addresses.lattice.resolution)].into_iter().flatten() {
-                    let rank = layout.owners[copy.patch()];
-                    ranks.extend((!ranks.contains(&rank)).then_some(rank));
-                    uses.extend((rank == layout.rank).then_some((copy, senders.len(), weight)));
-                }
-            }
-            senders.extend(ranks.contains(&layout.rank).then_some(layout.owners[target.patch()]));
-            sends.extend(ranks.into_iter().filter(|_| layout.is_own(target.patch())).map(|rank| (rank, &residual[..])));
-        }
-        Self::new(addresses, sends, senders, uses)
+    fn copy(&self, edge: RimEdge) -> Option<RimEdge> {
+        edge.twin(&self.layout.mesh, self.lattice.resolution)
     }
 }
 
@@ -129,8 +44,8 @@ pub(super) struct Links {
     pub twin_sources: Vec<[[TwinSource; LANES]; 3]>,
     /// A rank receives as many twin values from a neighbour as it sends.
     pub twin_routes: Routes<Slot>,
-    pub traces: Transport,
-    pub reactions: Transport,
+    pub traces: Transport<Slot>,
+    pub reactions: Transport<Slot>,
 }
 
 impl Links {

@@ -18,15 +18,15 @@ use links::Links;
 pub(super) use strips::Strips;
 
 use super::lattice::Lattice;
-use super::layout::{Layout, Seat};
+use super::layout::Layout;
 use super::stencil::couplings;
 use crate::error::Result;
-use crate::mortar::{Mortars, RimEdge};
+use crate::mortar::Mortars;
 use crate::simd::Lanes;
 
 /// One patch's value in a rim buffer.
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+pub(super) struct Slot {
     entry: u32,
     lane: u32,
 }
@@ -80,11 +80,6 @@ impl<'a> Addresses<'a> {
     /// A buffer, group by group.
     pub fn split<'b, T>(&'b self, mut buffer: &'b mut [T]) -> impl Iterator<Item = &'b mut [T]> {
         self.starts.windows(2).filter_map(move |range| buffer.split_off_mut(..range[1] - range[0]))
-    }
-
-    fn slot(&self, edge: RimEdge) -> Slot {
-        let Seat { group, lane } = self.layout.seat(edge.patch());
-        Slot { entry: (self.starts[group] + self.strips(group).index(edge)) as u32, lane: lane as u32 }
     }
 }
 

@@ -8,7 +8,7 @@ use super::{Addresses, Slot};
 use crate::domain::Across;
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
-use crate::mortar::{Constraint, Mortars, RimEdge, collect_terms};
+use crate::mortar::{Constraint, Directory, Mortars, RimEdge, collect_terms};
 use crate::patch::layout::Layout;
 use crate::patch::smoother::OVER_RELAXATION;
 use crate::patch::stencil::stiffness;

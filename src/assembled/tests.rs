@@ -1,0 +1,108 @@
+//! The assembled and the matrix-free path are two writings of one operator.
+
+use proptest::prelude::*;
+
+use super::Matrices;
+use super::sparse::local_dot;
+use crate::multigrid::{Guess, Hierarchy, Prolongation, Settings};
+use crate::patch::{Discretization, Layout, Levels};
+use crate::runtime::Runtime;
+use crate::testing::{decomposition, random_numbers, seeded};
+use crate::{Case, World};
+
+const REFINEMENTS: u32 = 3;
+
+/// Runs a test on the hierarchies of both paths, which are in double precision and have three levels.
+fn on_both_paths(
+    text: &str,
+    prolongation: Prolongation,
+    test: impl for<'a> FnOnce(&mut Matrices<'a>, &mut Levels<'a, f64>),
+) {
+    let world = World::serial();
+    let (runtime, case) = (Runtime::new(&world, Some(1)).unwrap(), Case::parse(&world, text).unwrap());
+    let domain = case.domain().unwrap();
+    let layout = Layout::new(&domain, REFINEMENTS - 2, &world);
+    let mut matrices =
+        Matrices::new(&runtime, &layout, REFINEMENTS, &Settings { prolongation, ..case.settings }).unwrap();
+    test(&mut matrices, &mut Levels::new(&runtime, &layout, REFINEMENTS).unwrap());
+    assert_eq!(matrices.finest(), 2);
+}
+
+/// Gives a level a random solution and right-hand side.
+fn randomize(matrices: &mut Matrices, level: usize, seed: u64) {
+    let (runtime, level, mut numbers) = (matrices.runtime, &mut matrices.levels[level], random_numbers(seed));
+    for vector in [&mut level.solution, &mut level.right_side] {
+        vector.fill_with(&mut numbers);
+        level.operator.coupling.fold(runtime, vector);
+    }
+    level.operator.coupling.expand(runtime, &mut level.solution);
+}
+
+fn assert_equal(a: &[f64], b: &[f64]) {
+    let size = a.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
+    assert!(size > 0.1 && a.len() == b.len());
+    a.iter().zip(b).for_each(|(a, b)| assert!((a - b).abs() <= 1e-13 * size, "{a} against {b}"));
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn the_operators_agree(text in decomposition(), seed: u64) {
+        on_both_paths(&text, Prolongation::Average, |matrices, patches| {
+            randomize(matrices, 2, seed);
+            let (runtime, level) = (matrices.runtime, &mut matrices.levels[2]);
+            level.operator.residual(runtime, &level.operator.zeros(), &level.solution, &mut level.scratch);
+
+            let flow = Case::parse(runtime.world, &text).unwrap().flow;
+            let mut equations = patches.equations(2, &flow).unwrap();
+            patches.edit(&mut equations, |sites| level.space.export(&level.solution, sites));
+            // The patches store their residual scaled.
+            let mut residual = level.space.import(patches.vectors(2)[1], |sum, part| *sum += part);
+            let factor = (local_dot(&level.scratch, &level.scratch) / local_dot(&residual, &residual)).sqrt();
+            residual.iter_mut().for_each(|value| *value *= factor);
+            assert_equal(&level.scratch, &residual);
+            let norm = crate::multigrid::System::residual_norm(&patches.system(&mut equations));
+            assert_equal(&[level.operator.local_product(&level.scratch, &level.scratch).sqrt()], &[norm]);
+        });
+    }
+
+    #[test]
+    fn the_transfers_agree(text in decomposition(), seed: u64) {
+        on_both_paths(&text, Prolongation::Average, |matrices, patches| {
+            for level in [1, 2] {
+                randomize(matrices, level, seed ^ level as u64);
+                matrices.levels[level].right_side.fill(0.0);
+                matrices.levels[level].space.export(&matrices.levels[level].solution, patches.vectors(level)[0]);
+            }
+            matrices.ascend(2, 0);
+            patches.ascend(2, 0);
+            let fine = &matrices.levels[2];
+            assert_equal(&fine.solution, &fine.space.import(patches.vectors(2)[0], |value, copy| *value = copy));
+
+            matrices.descend(2, Guess::Current, 0);
+            patches.descend(2, Guess::Current, 0);
+            let coarse = &matrices.levels[1];
+            let mut restricted = coarse.space.import(patches.vectors(1)[1], |sum, part| *sum += part);
+            coarse.operator.coupling.fold(matrices.runtime, &mut restricted);
+            assert_equal(&coarse.right_side, &restricted);
+        });
+    }
+
+    #[test]
+    fn every_restriction_is_the_transpose_of_its_prolongation(text in decomposition(), seed: u64) {
+        let mut products = Vec::new();
+        for prolongation in [Prolongation::Average, Prolongation::L2, Prolongation::RandomChoice] {
+            on_both_paths(&text, prolongation, |matrices, _| {
+                [1, 2].into_iter().for_each(|level| randomize(matrices, level, seed ^ level as u64));
+                matrices.descend(2, Guess::Zero, 0);
+                matrices.ascend(2, 0);
+                let [above, below] = [2, 1].map(|level| local_dot(&matrices.levels[level].solution, &matrices.levels[level].right_side));
+                assert!((above - below).abs() < 1e-11 * (1.0 + above.abs()), "{above} against {below}");
+                products.push(above);
+            });
+        }
+        // Within a rectangle all cells have one area, and then the L2 projection is the average.
+        prop_assert!((products[1] - products[0]).abs() < 1e-10 && (products[2] - products[0]).abs() > 1e-6);
+    }
+}

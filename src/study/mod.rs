@@ -1,0 +1,82 @@
+//! Series of solves, tabulated and plotted. This serves the `mortarflow study` command, and is no stable interface.
+
+mod convergence;
+mod cycles;
+mod plot;
+mod table;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+pub use cycles::Cycles;
+pub use table::Table;
+
+use crate::case::Case;
+use crate::domain::Domain;
+use crate::error::{Error, Result, printable};
+use crate::output::write_whole;
+use crate::parallel::World;
+use crate::patch::Layout;
+use crate::runtime::Runtime;
+use crate::simulation::{Options, coarsest_refinements, refuse_excess, warnings};
+
+/// What to study.
+pub enum Kind {
+    /// Errors and observed orders.
+    Convergence,
+    /// Iterations and contraction rates.
+    Cycles(Cycles),
+}
+
+/// The common ground of a study's solves.
+struct Series<'a> {
+    runtime: &'a Runtime<'a>,
+    case: &'a Case,
+    domain: &'a Domain,
+    refinements: RangeInclusive<u32>,
+}
+
+impl Series<'_> {
+    /// The case and its layout on each level.
+    fn levels(&self) -> impl Iterator<Item = (Case, Layout<'_>)> {
+        self.refinements.clone().map(|refinements| {
+            let splits = coarsest_refinements(&self.case.settings, self.domain, refinements);
+            (self.case.refined(refinements), Layout::new(self.domain, splits, self.runtime.world))
+        })
+    }
+}
+
+/// Runs a study over some refinements, by default up to the case's own, and writes it as JSON, CSV and SVG.
+pub fn run(
+    world: &World,
+    case: &Case,
+    kind: &Kind,
+    refinements: Option<RangeInclusive<u32>>,
+    options: &Options,
+    mut progress: impl FnMut(&str),
+) -> std::result::Result<Table, Error> {
+    let (name, coarsest, case) = match kind {
+        Kind::Convergence => ("convergence", 0, case.clone()),
+        Kind::Cycles(cycles) => ("cycles", 1, if cycles.start.is_some() { case.homogeneous() } else { case.clone() }),
+    };
+    let refinements = refinements.unwrap_or(coarsest..=case.refinements.max(coarsest));
+    let (runtime, domain) = (Runtime::new(world, options.threads.map(usize::from))?, case.domain()?);
+    refuse_excess(world, &case.refined(*refinements.end()), &domain, true)?;
+    let write = |files: &[(String, String)]| -> Result<()> {
+        options.output.as_deref().map_or(Ok(()), |folder: &Path| write_whole(world, folder, files))
+    };
+    // An unusable folder shows now, not after the solves.
+    write(&[])?;
+    warnings(&case, &domain).iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
+
+    let series = Series { runtime: &runtime, case: &case, domain: &domain, refinements };
+    let (table, plot) = match kind {
+        Kind::Convergence => convergence::run(&series, &mut progress)?,
+        Kind::Cycles(cycles) => cycles::run(&series, cycles, &mut progress)?,
+    };
+    write(
+        &[("svg", plot.to_svg()), ("csv", table.to_csv()), ("json", table.to_json() + "\n")]
+            .map(|(ending, text)| (format!("{name}.{ending}"), text)),
+    )?;
+    Ok(table)
+}

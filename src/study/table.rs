@@ -1,0 +1,86 @@
+//! The result of a study: rows of numbers, for the terminal, CSV and JSON.
+
+use std::fmt::{self, Display};
+
+use serde_json::{Map, Value, json};
+
+use crate::multigrid::Settings;
+
+/// The rows of a study. It displays as a table for people.
+pub struct Table {
+    study: &'static str,
+    settings: Settings,
+    ranks: usize,
+    /// All have the same keys. They hold numbers and the program's own words, never a user's text.
+    rows: Vec<Map<String, Value>>,
+    succeeded: bool,
+}
+
+impl Table {
+    pub(super) fn new(study: &'static str, settings: &Settings, ranks: usize) -> Self {
+        Self { study, settings: settings.clone(), ranks, rows: Vec::new(), succeeded: true }
+    }
+
+    pub(super) fn push(&mut self, row: Value, succeeded: bool) {
+        self.rows.extend(row.as_object().cloned());
+        self.succeeded &= succeeded;
+    }
+
+    /// The values of two columns, in the rows that have both and that `wanted` picks.
+    pub(super) fn points(&self, [x, y]: [&str; 2], wanted: impl Fn(&Map<String, Value>) -> bool) -> Vec<[f64; 2]> {
+        self.rows
+            .iter()
+            .filter(|row| wanted(row))
+            .filter_map(|row| Some([row.get(x)?.as_f64()?, row.get(y)?.as_f64()?]))
+            .collect()
+    }
+
+    /// Whether every solve reached its goal.
+    pub fn converged(&self) -> bool {
+        self.succeeded
+    }
+
+    /// The text of the study's JSON file.
+    pub fn to_json(&self) -> String {
+        let Self { study, settings, ranks, rows, succeeded } = self;
+        let version = env!("CARGO_PKG_VERSION");
+        format!(
+            "{:#}",
+            json!({ "version": version, "study": study, "converged": succeeded, "ranks": ranks, "solver": settings, "rows": rows })
+        )
+    }
+
+    /// The heading and the rows as text, without the columns that hold lists or nothing.
+    fn cells(&self, write_number: impl Fn(&str, f64) -> String) -> Vec<Vec<String>> {
+        let has_value = |key: &&String| self.rows.iter().any(|row| !row[*key].is_null() && !row[*key].is_array());
+        let keys: Vec<&String> = self.rows.iter().take(1).flat_map(Map::keys).filter(has_value).collect();
+        let cell = |key: &str, value: &Value| match value {
+            Value::Number(number) if number.is_f64() => write_number(key, number.as_f64().unwrap_or_default()),
+            Value::String(word) => word.clone(),
+            Value::Null => String::new(),
+            other => other.to_string(),
+        };
+        let rows = self.rows.iter().map(|row| keys.iter().map(|key| cell(key, &row[*key])).collect());
+        [keys.iter().map(|key| key.to_string()).collect()].into_iter().chain(rows).collect()
+    }
+
+    pub(super) fn to_csv(&self) -> String {
+        self.cells(|_, number| format!("{number:?}")).iter().map(|row| row.join(",") + "\n").collect()
+    }
+}
+
+impl Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_plain = |key: &str, number: f64| {
+            ["order", "rate", "seconds"].iter().any(|word| key.ends_with(word)) && number.abs() < 1e4
+        };
+        let mut cells = self
+            .cells(|key, number| if is_plain(key, number) { format!("{number:.3}") } else { format!("{number:.3e}") });
+        cells[0].iter_mut().filter(|key| key.ends_with("_order")).for_each(|key| *key = "order".into());
+        let width = |column: usize| cells.iter().map(|row| row[column].len()).max().unwrap_or(0);
+        let line = |row: &Vec<String>| {
+            row.iter().enumerate().map(|(column, cell)| format!("  {cell:>0$}", width(column))).collect::<String>()
+        };
+        out.write_str(&cells.iter().map(line).collect::<Vec<_>>().join("\n"))
+    }
+}
