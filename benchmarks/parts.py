@@ -118,6 +118,11 @@ def smoothers(run: Contestants) -> Figures:
             f"Braess-Sarazin, {name}": (braess_sarazin, f"solver.braess_sarazin.approximation={name}")
             for name in ("identity", "diagonal", "ssor", "ilu")
         },
+        "Braess-Sarazin, ilu, smoothing [1, 1], two Schur steps": (
+            braess_sarazin,
+            "solver.smoothing=[1,1]",
+            "solver.braess_sarazin={approximation='ilu',schur_iterations=2}",
+        ),
     }
     yield from against_dolfinx(run, methods)
 
@@ -156,3 +161,5 @@ def largest(run: Contestants) -> Figures:
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
     part.__name__: part for part in (peers, limit, meshes, cores, output, growth, largest, smoothers, verfurth)
 }
+# These are slow, and run only by name.
+OPTIONAL_PARTS = ("smoothers", "verfurth")

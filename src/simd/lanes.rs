@@ -79,7 +79,7 @@ pub(crate) struct Vector<T> {
     pub y: Lanes<T>,
 }
 
-/// The values that belong to one upright cell of a patch; see [`crate::patch::lattice`].
+/// The values that belong to one upright cell of a patch; see `patch::lattice`.
 #[derive(Clone, Copy, Debug, Zeroable)]
 #[repr(C)]
 pub(crate) struct Site<T> {
