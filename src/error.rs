@@ -22,6 +22,11 @@ impl Error {
         Self { bad_input: false, ..Self::input(problem, cure) }
     }
 
+    /// Says under which circumstance the problem arose.
+    pub(crate) fn within(self, circumstance: &str) -> Self {
+        Self { message: format!("{circumstance}: {}", self.message), ..self }
+    }
+
     /// Whether the cure lies in the case, a mesh or an option, rather than in the machine.
     pub fn is_bad_input(&self) -> bool {
         self.bad_input

@@ -37,6 +37,7 @@
 
 mod assembled;
 mod case;
+mod discretization;
 mod disjoint_sets;
 mod domain;
 mod element;
@@ -51,9 +52,11 @@ mod output;
 mod parallel;
 mod patch;
 mod quadrature;
+mod random;
 mod runtime;
 mod simd;
 mod simulation;
+mod solution;
 #[doc(hidden)]
 pub mod study;
 #[cfg(test)]
@@ -66,3 +69,7 @@ pub use error::Error;
 pub use output::Report;
 pub use parallel::World;
 pub use simulation::{Options, check, solve};
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().map_or(default, |text| text.parse().unwrap())
+}

@@ -26,6 +26,18 @@ pub(crate) const CELL_RULE: [([f64; 2], f64); 12] = {
     ]
 };
 
+/// [`EDGE_RULE`] on each half of an edge, for functions with a kink in the middle.
+pub(crate) fn halved_edge_rule() -> impl Iterator<Item = (f64, f64)> + Clone {
+    [0.0, 0.5].into_iter().flat_map(|start| EDGE_RULE.map(|(position, weight)| (start + position / 2.0, weight / 2.0)))
+}
+
+/// Gauss's rule with four points each way on the unit square, of degree 7.
+pub(crate) fn square_rule() -> impl Iterator<Item = ([f64; 2], f64)> {
+    let (outer, inner, weight) = (0.069_431_844_202_973_71, 0.330_009_478_207_571_87, 0.173_927_422_568_726_93);
+    let line = [(outer, weight), (inner, 0.5 - weight), (1.0 - inner, 0.5 - weight), (1.0 - outer, weight)];
+    line.into_iter().flat_map(move |(t, across)| line.map(|(s, along)| ([s, t], along * across)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -35,6 +47,10 @@ mod tests {
         for power in 0..=5 {
             let mean: f64 = EDGE_RULE.iter().map(|(t, weight)| weight * t.powi(power)).sum();
             assert!((mean - 1.0 / f64::from(power + 1)).abs() < 1e-15);
+        }
+        for (m, n) in (0..=7).flat_map(|m| (0..=7).map(move |n| (m, n))) {
+            let mean: f64 = square_rule().map(|([s, t], weight)| weight * s.powi(m) * t.powi(n)).sum();
+            assert!((mean - 1.0 / f64::from((m + 1) * (n + 1))).abs() < 1e-15);
         }
         let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
         for (m, n) in (0..=6).flat_map(|m| (0..=6 - m).map(move |n| (m, n))) {

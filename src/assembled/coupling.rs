@@ -1,115 +1,209 @@
-//! The map `E` from a rank's unknowns to all of its velocity values, and its transpose.
+//! The map `E` from a rank's unknowns to all of its values, and its transpose.
 //!
 //! A copy of a neighbour's node is one more constraint, with a single term. So one exchange serves copies and mortars.
 
-use std::cell::RefCell;
-
-use super::space::Space;
-use crate::domain::{Across, Role};
+use super::link::{Link, Term};
+use super::numbering::{Address, Numbering, RimNode};
+use super::sparse::Value;
+use crate::domain::Role;
+use crate::element::{Site, Unknown};
 use crate::error::Result;
-use crate::mortar::{Constraint, Directory, Mortars, Transport, collect_terms};
-use crate::parallel::Mailbox;
+use crate::geometry::Point;
+use crate::mesh::CellSide;
+use crate::mortar::{Mortars, Trace};
 use crate::runtime::Runtime;
 use crate::timing::Phase;
 
-pub(super) struct Coupling {
-    traces: Transport<u32>,
-    reactions: Transport<u32>,
-    mailboxes: RefCell<[Mailbox<[f64; 2]>; 2]>,
-    /// The nodes that are no unknowns on any rank; the nonmortar ones come first.
-    fixed: Vec<u32>,
-    nonmortar_count: usize,
+pub(super) struct Coupling<V> {
+    pub link: Link<V>,
+    pub walls: Vec<u32>,
+    pub nonmortar: Vec<u32>,
     /// The nodes that are another rank's unknowns.
     copies: Vec<u32>,
-    refinements: u32,
+    pub directions: Directions,
+    /// The number of the level's refinements, under which its time is booked.
+    pub level: Option<u32>,
 }
 
-impl Coupling {
-    pub fn new(space: &Space, mortars: &Mortars) -> Result<Self> {
-        let (layout, resolution) = (space.layout, space.lattice.resolution);
-        let mut constraints = mortars.constraints(resolution)?;
-        for Constraint { terms, .. } in &mut constraints {
-            terms.iter_mut().for_each(|term| term.0 = space.original(term.0));
-            collect_terms(terms);
+/// The unit vector that each node's velocity is confined to, or zero. Empty if no node is confined.
+#[derive(Clone, Default)]
+pub(super) struct Directions(Vec<Point>);
+
+impl Directions {
+    fn new(numbering: &Numbering) -> Self {
+        if !numbering.basis.unknowns.contains(&Unknown::NormalBubbles) {
+            return Self::default();
         }
-        let (mut nonmortar, mut walls, mut copies, mut shared) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (edge, across) in space.side_edges() {
-            match (across, edge.twin(&layout.mesh, resolution)) {
-                (Across::Border { border, .. }, _) if matches!(layout.domain.roles[border], Role::Nonmortar(_)) => {
-                    nonmortar.push(space.slot(edge));
+        let mut directions = vec![Point::default(); numbering.count];
+        for (patch, cell) in numbering.cells() {
+            let shape = numbering.portion.mesh.patches[patch].polygon();
+            for (node, &number) in numbering.nodes.iter().zip(numbering.of_cell(patch, cell)) {
+                if let (Unknown::NormalBubbles, Site::Edge(side)) = (node.kind, node.site) {
+                    directions[number as usize] = numbering.grid.shape(&shape, cell).side(side).normal().unit();
                 }
-                (Across::Border { border, .. }, _) if !layout.domain.is_free(border) => walls.push(space.slot(edge)),
-                (_, Some(twin)) if !space.is_own(twin) => {
-                    shared.push(Constraint { target: edge.max(twin), terms: vec![(edge.min(twin), 1.0)] });
-                    copies.extend((twin < edge).then(|| space.slot(edge)));
-                }
-                _ => {}
             }
         }
-        shared.sort_by_key(|constraint| constraint.target);
-        constraints.extend(shared);
-        let (traces, reactions) =
-            (Transport::of_traces(space, &constraints), Transport::of_reactions(space, &constraints));
+        Self(directions)
+    }
+
+    #[inline(always)]
+    pub fn of(&self, node: usize) -> Option<Point> {
+        self.0.get(node).copied().filter(|&direction| direction != Point::default())
+    }
+
+    /// Unit vectors that span what a node's velocity can be.
+    pub fn axes(&self, node: usize) -> impl Iterator<Item = Point> + use<> {
+        let free = [Some(Point::new(1.0, 0.0)), Some(Point::new(0.0, 1.0))];
+        self.of(node).map_or(free, |direction| [Some(direction), None]).into_iter().flatten()
+    }
+
+    #[inline(always)]
+    pub fn confine<V: Value>(&self, node: usize, value: V) -> V {
+        self.of(node).map_or(value, |direction| value.along(direction))
+    }
+
+    fn confine_all<V: Value>(&self, values: &mut [V]) {
+        (0..self.0.len()).for_each(|node| values[node] = self.confine(node, values[node]));
+    }
+}
+
+impl Trace for Numbering<'_> {
+    type Key = Address;
+
+    fn resolution(&self) -> usize {
+        self.grid.resolution
+    }
+
+    fn patch(key: Address) -> usize {
+        key.patch as usize
+    }
+
+    fn value(&self, side: CellSide, position: usize) -> Address {
+        self.rim_node(side, 2 * position + 1).expect("a pair with mortars has nodes on edges").address
+    }
+
+    fn mean(&self, side: CellSide, position: usize, stretch: [f64; 2]) -> impl IntoIterator<Item = (Address, f64)> {
+        let (patch, cell) = (side.cell, self.grid.along(side.side, position));
+        let shape = self.grid.shape(&self.portion.mesh.patches[patch].polygon(), cell);
+        let means = self.basis.means(&shape, side.side, stretch).into_iter().enumerate();
+        means
+            .filter(|(_, mean)| mean.abs() > 1e-14)
+            .map(move |(node, mean)| (self.owners_name(patch, cell, node), mean))
+    }
+}
+
+impl Coupling<Point> {
+    pub fn of_velocity(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Result<Self> {
+        let portion = numbering.portion;
+        let (domain, mesh) = (portion.domain, &portion.mesh);
+        let mut terms = Vec::new();
+        if domain.pair.takes_mortars() {
+            let constraints = Mortars::new(domain, mesh, |patch| portion.is_own(patch)).constraints(numbering);
+            for own in runtime.world.agree(constraints)?.iter().filter(|own| portion.is_own(own.target.patch as usize))
+            {
+                let target = numbering.number(own.target);
+                terms.extend(own.terms.iter().map(|&(source, weight)| Term { weight, target, source }));
+            }
+        }
+        let is_wall = |own: RimNode| match own.halves {
+            0 => mesh.borders_at(own.side).any(|(_, border)| domain.is_wall(border)),
+            _ => mesh.border(own.side).is_some_and(|border| domain.is_wall(border)),
+        };
+        let is_nonmortar = |side: &CellSide| {
+            mesh.border(*side).is_some_and(|border| matches!(domain.roles[border], Role::Nonmortar(_)))
+        };
+        let nonmortar = portion.sides().filter(is_nonmortar).flat_map(|side| numbering.on_side(side));
         Ok(Self {
-            mailboxes: [traces.mailbox(), reactions.mailbox()].into(),
-            traces,
-            reactions,
-            nonmortar_count: nonmortar.len(),
-            fixed: [nonmortar, walls].concat(),
-            copies,
-            refinements: layout.splits + resolution.ilog2(),
+            nonmortar: nonmortar.map(|own| numbering.number(own.address)).collect(),
+            directions: Directions::new(numbering),
+            ..Self::new(runtime, numbering, terms, is_wall, level)
         })
     }
+}
 
-    /// The coupling with a function of each weight, for estimating entries of `E' A E`.
-    pub fn reweighted(&self, change: fn(f64) -> f64) -> Self {
-        let (traces, reactions) = (self.traces.reweighted(change), self.reactions.reweighted(change));
-        let mailboxes = [traces.mailbox(), reactions.mailbox()].into();
-        Self { traces, reactions, mailboxes, fixed: self.fixed.clone(), copies: self.copies.clone(), ..*self }
+impl Coupling<f64> {
+    pub fn of_pressure(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Self {
+        Self::new(runtime, numbering, Vec::new(), |_| false, level)
     }
 
-    /// The number of the level's refinements, under which its time is booked.
-    pub fn refinements(&self) -> Option<u32> {
-        Some(self.refinements)
+    /// Gives each node the largest of its copies' values. None may be negative, and nonmortar ones must be zero.
+    pub fn spread_largest(&self, runtime: &Runtime, values: &mut [f64]) {
+        self.link.backward(runtime.world, values).for_each(|(node, copy)| values[node] = values[node].max(copy));
+        self.expand(runtime, values);
+    }
+}
+
+impl<V: Value> Coupling<V> {
+    fn new(
+        runtime: &Runtime,
+        numbering: &Numbering,
+        mut terms: Vec<Term>,
+        is_wall: impl Fn(RimNode) -> bool,
+        level: Option<u32>,
+    ) -> Self {
+        let (mut walls, mut copies, mut is_seen) = (Vec::new(), Vec::new(), vec![false; numbering.count]);
+        for own in numbering.portion.sides().flat_map(|side| numbering.on_side(side)) {
+            let target = numbering.number(own.address);
+            if std::mem::replace(&mut is_seen[target as usize], true) {
+                continue;
+            }
+            let source = numbering.original(own);
+            if is_wall(own) {
+                walls.push(target);
+            } else if !numbering.portion.is_own(source.patch as usize) {
+                copies.push(target);
+                terms.push(Term { weight: 1.0, target, source });
+            }
+        }
+        let link = Link::new(runtime.world, numbering, terms);
+        Self { link, walls, nonmortar: Vec::new(), copies, directions: Directions::default(), level }
+    }
+
+    /// The coupling of plain numbers with a function of each weight, for estimating entries of `E' A E`.
+    pub fn reweighted(&self, change: fn(f64) -> f64) -> Coupling<f64> {
+        let [walls, nonmortar, copies] = [&self.walls, &self.nonmortar, &self.copies].map(Vec::clone);
+        Coupling {
+            link: self.link.reweighted(change),
+            walls,
+            nonmortar,
+            copies,
+            directions: Directions::default(),
+            level: self.level,
+        }
     }
 
     /// Fills in copies and nonmortar values. Wall values stay, and enter the mortars' traces.
-    pub fn expand(&self, runtime: &Runtime, velocity: &mut [f64]) {
-        let (nodes, mailbox) = (velocity.as_chunks_mut().0, &mut self.mailboxes.borrow_mut()[0]);
-        runtime.clock.time(Phase::Rim, self.refinements(), || {
-            self.traces.pack(mailbox, |node| nodes[node as usize]);
-            mailbox.exchange(runtime.world, || ());
-            self.traces.unpack(mailbox, |node, sum| nodes[node as usize] = sum.coordinates());
+    pub fn expand(&self, runtime: &Runtime, values: &mut [V]) {
+        runtime.clock.time(Phase::Rim, self.level, || {
+            self.directions.confine_all(values);
+            let sums = self.link.forward(runtime.world, values);
+            self.nonmortar.iter().chain(&self.copies).for_each(|&node| values[node as usize] = V::default());
+            sums.for_each(|(node, sum)| values[node] += sum);
         });
     }
 
     /// Applies `E'`, and clears all values that are not this rank's unknowns.
-    pub fn fold(&self, runtime: &Runtime, velocity: &mut [f64]) {
-        let (nodes, mailbox) = (velocity.as_chunks_mut().0, &mut self.mailboxes.borrow_mut()[1]);
-        runtime.clock.time(Phase::Rim, self.refinements(), || {
-            self.reactions.pack(mailbox, |node| nodes[node as usize]);
-            mailbox.exchange(runtime.world, || ());
-            self.reactions.unpack(mailbox, |node, sum| {
-                let [x, y] = nodes[node as usize];
-                nodes[node as usize] = [x + sum.x, y + sum.y];
-            });
-            self.fixed.iter().chain(&self.copies).for_each(|&node| nodes[node as usize] = [0.0; 2]);
+    pub fn fold(&self, runtime: &Runtime, values: &mut [V]) {
+        runtime.clock.time(Phase::Rim, self.level, || {
+            self.link.backward(runtime.world, values).for_each(|(node, share)| values[node] += share);
+            self.dependent().for_each(|node| values[node] = V::default());
+            self.directions.confine_all(values);
         });
     }
 
-    /// The nodes on walls and on nonmortar edges.
-    pub fn fixed(&self) -> &[u32] {
-        &self.fixed
+    /// The nodes on walls and on nonmortar edges, which are no unknowns on any rank.
+    pub fn fixed(&self) -> impl Iterator<Item = usize> {
+        self.walls.iter().chain(&self.nonmortar).map(|&node| node as usize)
     }
 
-    pub fn nonmortar(&self) -> &[u32] {
-        &self.fixed[..self.nonmortar_count]
+    fn dependent(&self) -> impl Iterator<Item = usize> {
+        self.fixed().chain(self.copies.iter().map(|&node| node as usize))
     }
 
-    /// For each velocity value: 1 if it is an unknown of this rank, else 0.
-    pub fn indicator(&self, velocities: usize) -> Vec<f64> {
-        let mut nodes = vec![[1.0; 2]; velocities / 2];
-        self.fixed.iter().chain(&self.copies).for_each(|&node| nodes[node as usize] = [0.0; 2]);
-        nodes.into_flattened()
+    /// For each of `count` nodes: 1 if it is an unknown of this rank, else 0.
+    pub fn indicator(&self, count: usize) -> Vec<f64> {
+        let mut indicator = vec![1.0; count];
+        self.dependent().for_each(|node| indicator[node] = 0.0);
+        indicator
     }
 }

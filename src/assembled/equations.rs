@@ -1,14 +1,17 @@
 //! The equations of one assembled level, as the outer iteration sees them.
-//!
-//! The load and the finished solution are kept as the patches keep them, so both paths share that code.
 
 use super::hierarchy::{Level, Matrices};
+use super::load::load;
+use super::solution::NodalSolution;
 use super::sparse::add_scaled;
+use super::walls::Walls;
+use crate::discretization::{Discretization, FluxCorrection};
 use crate::error::Result;
 use crate::flow::Flow;
+use crate::formula::Field;
 use crate::multigrid::{Cycle, Guess, Products, Smoothing, System, cycle};
-use crate::patch::{Discretization, FluxCorrection, Load, Solution, Values};
-use crate::simd::Site;
+use crate::parallel::ExactSum;
+use crate::solution::Solution;
 use crate::timing::Phase;
 
 /// The cycle's level holds the residual `r` and the correction `z`.
@@ -19,16 +22,44 @@ pub(crate) struct Equations {
     step: Vec<f64>,
     step_image: Vec<f64>,
     residual_norm: f64,
-    /// Room for the solution in the patches' order.
-    exported: Values<f64>,
+
     flux_correction: FluxCorrection,
 }
 
 impl Matrices<'_> {
+    fn pose(&mut self, level: usize, flow: &Flow) -> Result<Equations> {
+        let (runtime, Level { space, operator, scratch, right_side: residual, .. }) =
+            (self.runtime, &mut self.levels[level]);
+        let (mut load, mut solution) = (load(runtime, space, flow)?, operator.zeros());
+        add_scaled(operator.split_mut(&mut load).1, 1.0, &self.source);
+        operator.fold(runtime, &mut load);
+        let velocity = operator.split_mut(&mut solution).0;
+        let walls = Walls::impose(runtime, space, operator, velocity)?;
+        let flux_correction = walls.balance(runtime, space, operator, operator.split(&load).1, velocity);
+
+        // What the walls could not take of an imbalance comes out of the load.
+        operator.expand(runtime, &mut solution);
+        operator.residual(runtime, &load, &solution, residual);
+        scratch.copy_from_slice(residual);
+        if level == 0 && self.root.undetermined_modes > 0 {
+            self.root.make_solvable(runtime.world, residual, scratch);
+        }
+        let (rows, unsolvable) = (operator.split_mut(scratch).1, operator.split(residual).1);
+        rows.iter_mut()
+            .zip(&operator.pressure_mass)
+            .filter(|(_, mass)| **mass == 0.0)
+            .for_each(|(copy, _)| *copy = 0.0);
+        operator.make_solvable(runtime, rows, &mut vec![ExactSum::ZERO; 2 * operator.part_count]);
+        add_scaled(rows, -1.0, unsolvable);
+        add_scaled(operator.split_mut(&mut load).1, 1.0, rows);
+        let [step, step_image] = [(); 2].map(|()| operator.zeros());
+        Ok(Equations { level, load, solution, step, step_image, residual_norm: 0.0, flux_correction })
+    }
+
     fn measure(&mut self, equations: &mut Equations) {
         let (runtime, Level { operator, right_side, .. }) = (self.runtime, &mut self.levels[equations.level]);
-        runtime.clock.time(Phase::Residual, operator.coupling.refinements(), || {
-            operator.coupling.expand(runtime, &mut equations.solution);
+        runtime.clock.time(Phase::Residual, operator.level(), || {
+            operator.expand(runtime, &mut equations.solution);
             operator.residual(runtime, &equations.load, &equations.solution, right_side);
             equations.residual_norm = runtime.world.total([operator.local_product(right_side, right_side)])[0].sqrt();
         });
@@ -43,43 +74,35 @@ impl<'a> Discretization<'a> for Matrices<'a> {
     }
 
     fn equations(&mut self, level: usize, flow: &Flow) -> Result<Equations> {
-        let (runtime, Level { space, operator, .. }) = (self.runtime, &self.levels[level]);
-        let mut equations =
-            runtime.clock.time(Phase::Load, operator.coupling.refinements(), || -> Result<Equations> {
-                let (layout, lattice) = (space.layout, space.lattice);
-                let load = Load::new(runtime, layout, lattice, flow)?;
-                let mut exported = runtime.world.agree(Values::new(layout.group_count(), lattice.sites()))?;
-                load.impose_walls(layout, lattice, &mut exported);
-                Ok(Equations {
-                    level,
-                    load: space.import(load.right_side.sites(), |sum, part| *sum += part),
-                    solution: space.import(exported.sites(), |value, copy| *value = copy),
-                    step: operator.zeros(),
-                    step_image: operator.zeros(),
-                    residual_norm: 0.0,
-                    exported,
-                    flux_correction: load.flux_correction,
-                })
-            })?;
+        let (runtime, refinements) = (self.runtime, self.levels[level].operator.level());
+        let mut equations = runtime.clock.time(Phase::Load, refinements, || self.pose(level, flow))?;
         self.measure(&mut equations);
         Ok(equations)
     }
 
     fn start_from(&mut self, equations: &mut Equations, coarser: Equations) {
-        let (runtime, level) = (self.runtime, &mut self.levels[equations.level]);
-        runtime.clock.time(Phase::Interpolation, level.operator.coupling.refinements(), || {
-            level.prolongate(runtime, &coarser.solution);
+        let (runtime, [.., coarse, level]) = (self.runtime, &mut self.levels[..=equations.level]) else { return };
+        runtime.clock.time(Phase::Interpolation, level.operator.level(), || {
+            level.prolongate(runtime, coarse.operator.split(&coarser.solution));
             add_scaled(&mut equations.solution, 1.0, &level.scratch);
         });
         self.measure(equations);
     }
 
-    fn edit(&mut self, equations: &mut Equations, change: impl FnOnce(&mut [Site<f64>])) {
-        let space = &self.levels[equations.level].space;
-        space.export(&equations.solution, equations.exported.sites_mut());
-        change(equations.exported.sites_mut());
-        equations.solution = space.import(equations.exported.sites(), |value, copy| *value = copy);
+    fn start_at(&mut self, equations: &mut Equations, field: &[Field; 2]) -> Result<()> {
+        let Level { space, operator, .. } = &self.levels[equations.level];
+        let velocity = operator.split_mut(&mut equations.solution).0;
+        let values = space.sample_nodes(self.runtime, field, &operator.velocity.indicator(operator.nodes()))?;
+        values.into_iter().for_each(|(node, value)| velocity[node] = value);
         self.measure(equations);
+        Ok(())
+    }
+
+    fn velocity_norm(&self, equations: &Equations) -> Result<f64> {
+        let Level { space, operator, .. } = &self.levels[equations.level];
+        let (velocity, indicator) =
+            (operator.split(&equations.solution).0, operator.velocity.indicator(operator.nodes()));
+        space.nodal_distance(self.runtime, velocity, &[Field::zero(), Field::zero()], &indicator)
     }
 
     fn smoothed_momentum_norm(&self, equations: &Equations) -> Option<f64> {
@@ -91,10 +114,11 @@ impl<'a> Discretization<'a> for Matrices<'a> {
         Preconditioned { matrices: self, equations }
     }
 
-    fn into_solution(self, mut equations: Equations, flow: &Flow) -> (Solution<'a>, FluxCorrection) {
-        let space = &self.levels[equations.level].space;
-        space.export(&equations.solution, equations.exported.sites_mut());
-        (Solution::new(space.layout, space.lattice, equations.exported, flow.viscosity), equations.flux_correction)
+    fn into_solution(mut self, equations: Equations, flow: &Flow) -> (Box<dyn Solution + 'a>, FluxCorrection) {
+        let Level { space, operator, .. } = self.levels.swap_remove(equations.level);
+        let indicator = operator.velocity.indicator(operator.nodes());
+        drop((self, operator));
+        (Box::new(NodalSolution::new(space, &equations.solution, indicator, flow.viscosity)), equations.flux_correction)
     }
 }
 
@@ -117,7 +141,7 @@ impl System for Preconditioned<'_, '_, '_> {
         let (runtime, step) = (self.matrices.runtime, &self.equations.step_image);
         let Level { operator, solution, right_side: residual, scratch: image, .. } =
             &mut self.matrices.levels[self.equations.level];
-        runtime.clock.time(Phase::Krylov, operator.coupling.refinements(), || {
+        runtime.clock.time(Phase::Krylov, operator.level(), || {
             operator.apply(runtime, solution, image);
             let pairs = [(&*image, &*image), (image, step), (step, step), (image, residual), (step, residual)];
             Products::from(runtime.world.total(pairs.map(|(a, b)| operator.local_product(a, b))))

@@ -1,16 +1,18 @@
-//! The assembled levels, from the patch mesh to the finest.
+//! The assembled levels: any coarser meshes that the case lists, the patch mesh, and its refinements.
 
-use super::coupling::Coupling;
-use super::discretization;
+use bytemuck::cast_slice;
+
+use super::assembly::assemble;
 use super::operator::Operator;
+use super::prolongation::Prolongator;
+use super::root::Root;
 use super::smoothers::{self, Smoother};
 use super::space::Space;
-use super::sparse::{Matrix, add_scaled, local_dot, multiply, transposed};
-use crate::element::CrouzeixRaviart;
+use super::sparse::{add_scaled, local_dot};
+use crate::domain::Portion;
 use crate::error::Result;
-use crate::mortar::Mortars;
+use crate::geometry::Point;
 use crate::multigrid::{Guess, Hierarchy, Settings};
-use crate::patch::{Coarsest, Lattice, Layout};
 use crate::runtime::Runtime;
 use crate::timing::Phase;
 
@@ -28,11 +30,27 @@ pub(super) struct Level<'a> {
 
 struct Descent {
     smoother: Box<dyn Smoother>,
-    prolongation: Matrix,
-    restriction: Matrix,
+    velocity: Prolongator<Point>,
+    pressure: Prolongator<f64>,
 }
 
-impl Level<'_> {
+impl<'a> Level<'a> {
+    pub fn new(space: Space<'a>, operator: Operator) -> Self {
+        let [solution, right_side, scratch] = [(); 3].map(|()| operator.zeros());
+        Self { space, operator, descent: None, solution, right_side, scratch, smoothed_momentum_square: 0.0 }
+    }
+
+    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, settings: &Settings) {
+        let (Self { space, operator, .. }, kind) = (&*self, settings.prolongation);
+        self.descent = Some(Descent {
+            velocity: Prolongator::new(runtime, [&coarser.velocity, &space.velocity], &operator.velocity, kind),
+            pressure: Prolongator::new(runtime, [&coarser.pressure, &space.pressure], &operator.pressure, kind),
+            smoother: smoothers::build(runtime, operator, settings),
+        });
+        // Only now, since the incomplete factors and Vanka's blocks go by the whole pattern.
+        self.operator.drop_zeros();
+    }
+
     fn smooth(&mut self, runtime: &Runtime, steps: usize) {
         if let Some(Descent { smoother, .. }) = &mut self.descent {
             (0..steps).for_each(|_| {
@@ -41,75 +59,85 @@ impl Level<'_> {
         }
     }
 
-    /// Leaves the prolongation of `coarse` in the scratch vector.
-    pub fn prolongate(&mut self, runtime: &Runtime, coarse: &[f64]) {
-        let Some(Descent { prolongation, .. }) = &self.descent else { return };
-        multiply(runtime, prolongation, coarse, &mut self.scratch, |value, product| *value = product);
-        self.operator.coupling.fold(runtime, &mut self.scratch);
-        self.operator.coupling.expand(runtime, &mut self.scratch);
+    /// Leaves the prolongation of a vector of the level below in the scratch vector.
+    pub fn prolongate(&mut self, runtime: &Runtime, coarse: (&[Point], &[f64])) {
+        let Some(Descent { velocity, pressure, .. }) = &mut self.descent else { return };
+        let fine = self.operator.split_mut(&mut self.scratch);
+        velocity.apply(runtime, coarse.0, fine.0);
+        pressure.apply(runtime, coarse.1, fine.1);
+        self.operator.fold(runtime, &mut self.scratch);
+        self.operator.expand(runtime, &mut self.scratch);
     }
 
     /// Restricts the residual to the right-hand side of `coarser`.
     fn restrict(&mut self, runtime: &Runtime, coarser: &mut Self) {
-        let Some(Descent { restriction, .. }) = &self.descent else { return };
+        let Some(Descent { velocity, pressure, .. }) = &mut self.descent else { return };
         self.operator.residual(runtime, &self.right_side, &self.solution, &mut self.scratch);
-        let momentum = &self.scratch[..self.operator.velocities()];
+        let momentum = cast_slice(self.operator.split(&self.scratch).0);
         self.smoothed_momentum_square = local_dot(momentum, momentum);
-        self.operator.coupling.expand(runtime, &mut self.scratch);
-        multiply(runtime, restriction, &self.scratch, &mut coarser.right_side, |value, product| *value = product);
-        coarser.operator.coupling.fold(runtime, &mut coarser.right_side);
+        self.operator.expand(runtime, &mut self.scratch);
+        let (fine, coarse) = (self.operator.split(&self.scratch), coarser.operator.split_mut(&mut coarser.right_side));
+        velocity.apply_transpose(runtime, fine.0, coarse.0);
+        pressure.apply_transpose(runtime, fine.1, coarse.1);
+        coarser.operator.fold(runtime, &mut coarser.right_side);
     }
 }
 
 pub(crate) struct Matrices<'a> {
     pub(super) runtime: &'a Runtime<'a>,
     pub(super) levels: Vec<Level<'a>>,
-    coarsest: Coarsest,
+    pub(super) root: Root,
+    /// A further load on the finest level's continuity rows; mostly empty.
+    pub(super) source: Vec<f64>,
 }
 
 impl<'a> Matrices<'a> {
+    /// Takes as many of the finest levels as `settings.levels` says, or else all.
     pub fn new(
         runtime: &'a Runtime<'a>,
-        layout: &'a Layout<'a>,
+        portion: &'a Portion<'a>,
         refinements: u32,
         settings: &Settings,
     ) -> Result<Self> {
-        let mortars = Mortars::new(layout.domain, &layout.mesh, |patch| layout.is_own(patch));
+        let listed = portion.coarser.iter().map(|coarser| (coarser, 1, None));
+        let refined = (portion.splits..=refinements).map(|level| (portion, 1 << (level - portion.splits), Some(level)));
+        let meshes: Vec<_> = listed.chain(refined).collect();
+        let first = settings.levels.map_or(0, |count| meshes.len().saturating_sub(count as usize));
         let mut levels: Vec<Level> = Vec::new();
-        for level in 0..=refinements - layout.splits {
-            let level = runtime.clock.time(Phase::Levels, Some(layout.splits + level), || -> Result<Level> {
-                let space = Space::new(layout, Lattice { resolution: 1 << level });
-                let coupling = runtime.world.agree(Coupling::new(&space, &mortars))?;
-                let operator = discretization::operator::<CrouzeixRaviart>(&space, coupling);
-                let descent = levels.last().map(|coarser| {
-                    let (spaces, kind) = ([&coarser.space, &space], settings.prolongation);
-                    let prolongation =
-                        discretization::prolongation::<CrouzeixRaviart>(runtime, spaces, &operator.coupling, kind);
-                    Descent {
-                        restriction: transposed(&prolongation),
-                        prolongation,
-                        smoother: smoothers::build(runtime, &operator, settings),
-                    }
-                });
-                let [solution, right_side, scratch] = [(); 3].map(|()| operator.zeros());
-                Ok(Level { space, operator, descent, solution, right_side, scratch, smoothed_momentum_square: 0.0 })
+        for &(portion, resolution, refinements) in &meshes[first..] {
+            let level = runtime.clock.time(Phase::Levels, refinements, || -> Result<Level> {
+                let space = Space::new(portion, resolution);
+                let operator = assemble(runtime, &space, space.pair.is_stabilized, refinements)?;
+                let mut level = Level::new(space, operator);
+                levels.last().iter().for_each(|coarser| level.set_above(runtime, &coarser.space, settings));
+                Ok(level)
             })?;
             levels.push(level);
         }
-        let coarsest = runtime.time(Phase::Factorization, || Coarsest::new(layout, runtime.world))?;
-        Ok(Self { runtime, levels, coarsest })
+        Self::of_levels(runtime, levels)
+    }
+
+    pub(super) fn of_levels(runtime: &'a Runtime<'a>, levels: Vec<Level<'a>>) -> Result<Self> {
+        let root =
+            runtime.time(Phase::Factorization, || Root::new(runtime.world, &levels[0].space, &levels[0].operator))?;
+        Ok(Self { runtime, levels, root, source: Vec::new() })
     }
 
     /// The Braess-Sarazin factor of the finest level.
     pub fn alpha(&self) -> Option<f64> {
         self.levels.last()?.descent.as_ref()?.smoother.alpha()
     }
+
+    /// The pressure modes besides the constants that the finest level leaves open, if it is solved directly.
+    pub fn undetermined_modes(&self) -> usize {
+        if self.levels.len() == 1 { self.root.undetermined_modes } else { 0 }
+    }
 }
 
 impl Hierarchy for Matrices<'_> {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
         let (runtime, [.., coarse, fine]) = (self.runtime, &mut self.levels[..=level]) else { return };
-        runtime.clock.time(Phase::Descent, fine.operator.coupling.refinements(), || {
+        runtime.clock.time(Phase::Descent, fine.operator.level(), || {
             if guess == Guess::Zero {
                 fine.solution.fill(0.0);
             }
@@ -120,32 +148,15 @@ impl Hierarchy for Matrices<'_> {
 
     fn ascend(&mut self, level: usize, steps: usize) {
         let (runtime, [.., coarse, fine]) = (self.runtime, &mut self.levels[..=level]) else { return };
-        runtime.clock.time(Phase::Ascent, fine.operator.coupling.refinements(), || {
-            fine.prolongate(runtime, &coarse.solution);
+        runtime.clock.time(Phase::Ascent, fine.operator.level(), || {
+            fine.prolongate(runtime, coarse.operator.split(&coarse.solution));
             add_scaled(&mut fine.solution, 1.0, &fine.scratch);
             fine.smooth(runtime, steps);
         });
     }
 
     fn solve_coarsest(&mut self) {
-        let Level { space, operator, solution, right_side, scratch, .. } = &mut self.levels[0];
-        let indices = |cell| {
-            let (nodes, [pressure]) = (space.velocity_nodes(cell), space.pressure_nodes(cell));
-            nodes.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).chain([space.velocities() + pressure])
-        };
-        self.runtime.clock.time(Phase::RootSolve, operator.coupling.refinements(), || {
-            // A node between two patches must enter once.
-            scratch.copy_from_slice(right_side);
-            for (values, cell) in self.coarsest.own.iter_mut().zip(space.cells()) {
-                values
-                    .iter_mut()
-                    .zip(indices(cell))
-                    .for_each(|(value, index)| *value = std::mem::take(&mut scratch[index]));
-            }
-            self.coarsest.solve(self.runtime.world);
-            for (values, cell) in self.coarsest.own.iter().zip(space.cells()) {
-                values.iter().zip(indices(cell)).for_each(|(value, index)| solution[index] = *value);
-            }
-        });
+        let (runtime, Level { operator, solution, right_side, .. }) = (self.runtime, &mut self.levels[0]);
+        runtime.clock.time(Phase::RootSolve, operator.level(), || self.root.solve(runtime.world, right_side, solution));
     }
 }

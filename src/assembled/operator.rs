@@ -1,29 +1,41 @@
-//! The saddle-point operator `K = [A B'; B 0]` of one level, with unit viscosity.
+//! The saddle-point operator `K = [A B'; B -C]` of one level, with unit viscosity. `C` is the stabilisation.
 
 use std::ops::Range;
 
+use bytemuck::cast_slice;
+
 use super::coupling::Coupling;
-use super::sparse::{Matrix, local_dot, multiply};
+use super::space::{split, split_mut};
+use super::sparse::{Matrix, filtered, for_each_row, local_dot, row, row_times};
+use crate::element::Pair;
+use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
 
 pub(super) struct Operator {
+    pub pair: &'static Pair,
     pub stiffness: Matrix,
-    pub divergence: Matrix,
-    pub gradient: Matrix,
-    pub coupling: Coupling,
-    /// The diagonals of the mass matrices, over this rank's cells.
+    pub divergence: Matrix<Point>,
+    pub gradient: Matrix<Point>,
+    pub stabilization: Option<Matrix>,
+    pub velocity: Coupling<Point>,
+    pub pressure: Coupling<f64>,
+    /// The diagonal of the mass matrix, over this rank's cells.
     pub velocity_mass: Vec<f64>,
+    /// The same for the pressure, but folded.
     pub pressure_mass: Vec<f64>,
-    /// The velocity values of each piece of a subdomain. `stiffness` has no entry between pieces.
+    pub inverse_pressure_mass: Vec<f64>,
+    pub mean_cell_area: f64,
+    /// The velocity nodes of each piece of a subdomain.
     pub pieces: Vec<Range<usize>>,
-    /// Runs of pressure values, each with the closed part that it lies in.
+    /// Runs of pressure nodes, each with the closed part that it lies in.
     pub closed_runs: Vec<(usize, Range<usize>)>,
     pub part_count: usize,
 }
 
 impl Operator {
-    pub fn velocities(&self) -> usize {
+    /// Those of the velocity.
+    pub fn nodes(&self) -> usize {
         self.velocity_mass.len()
     }
 
@@ -31,49 +43,100 @@ impl Operator {
         self.pressure_mass.len()
     }
 
+    pub fn level(&self) -> Option<u32> {
+        self.velocity.level
+    }
+
     pub fn zeros(&self) -> Vec<f64> {
-        vec![0.0; self.velocities() + self.pressures()]
+        vec![0.0; 2 * self.nodes() + self.pressures()]
+    }
+
+    pub fn split<'v>(&self, vector: &'v [f64]) -> (&'v [Point], &'v [f64]) {
+        split(vector, self.nodes())
+    }
+
+    pub fn split_mut<'v>(&self, vector: &'v mut [f64]) -> (&'v mut [Point], &'v mut [f64]) {
+        split_mut(vector, self.nodes())
+    }
+
+    /// Takes the zeros out of the patterns. On right-angled cells they are a third of the entries.
+    pub fn drop_zeros(&mut self) {
+        self.stiffness = filtered(&self.stiffness, |_, _, entry| entry != 0.0);
+        for matrix in [&mut self.divergence, &mut self.gradient] {
+            *matrix = filtered(matrix, |_, _, entry| entry != Point::default());
+        }
+    }
+
+    pub fn expand(&self, runtime: &Runtime, vector: &mut [f64]) {
+        let (velocity, pressure) = self.split_mut(vector);
+        self.velocity.expand(runtime, velocity);
+        self.pressure.expand(runtime, pressure);
+    }
+
+    pub fn fold(&self, runtime: &Runtime, vector: &mut [f64]) {
+        let (velocity, pressure) = self.split_mut(vector);
+        self.velocity.fold(runtime, velocity);
+        self.pressure.fold(runtime, pressure);
+    }
+
+    /// Sets the momentum rows to `combine(row, (K x)[row])`, folded.
+    fn momentum(
+        &self,
+        runtime: &Runtime,
+        x: &[f64],
+        rows: &mut [Point],
+        combine: impl Fn(usize, Point) -> Point + Sync,
+    ) {
+        let ((velocity, pressure), stiffness, gradient) = (self.split(x), &self.stiffness, &self.gradient);
+        for_each_row(runtime, rows, |row, result| {
+            *result = combine(row, row_times(stiffness, row, velocity) + row_times(gradient, row, pressure));
+        });
+        self.velocity.fold(runtime, rows);
+    }
+
+    fn continuity(&self, runtime: &Runtime, x: &[f64], rows: &mut [f64], combine: impl Fn(usize, f64) -> f64 + Sync) {
+        let ((velocity, pressure), divergence, stabilization) = (self.split(x), &self.divergence, &self.stabilization);
+        for_each_row(runtime, rows, |row, result| {
+            let stabilization = stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, row, pressure));
+            *result = combine(row, row_times(divergence, row, velocity) - stabilization);
+        });
+        self.pressure.fold(runtime, rows);
     }
 
     /// The momentum rows of `b - K x`.
-    pub fn momentum_residual(&self, runtime: &Runtime, b: &[f64], x: &[f64], residual: &mut [f64]) {
-        let (velocity, pressure) = x.split_at(self.velocities());
-        residual.copy_from_slice(&b[..self.velocities()]);
-        multiply(runtime, &self.stiffness, velocity, residual, |value, product| *value -= product);
-        multiply(runtime, &self.gradient, pressure, residual, |value, product| *value -= product);
-        self.coupling.fold(runtime, residual);
+    pub fn momentum_residual(&self, runtime: &Runtime, b: &[f64], x: &[f64], residual: &mut [Point]) {
+        let load = self.split(b).0;
+        self.momentum(runtime, x, residual, |row, image| load[row] - image);
     }
 
     /// The continuity rows of `b - K x`.
     pub fn continuity_residual(&self, runtime: &Runtime, b: &[f64], x: &[f64], residual: &mut [f64]) {
-        residual.copy_from_slice(&b[self.velocities()..]);
-        multiply(runtime, &self.divergence, x, residual, |value, product| *value -= product);
+        let load = self.split(b).1;
+        self.continuity(runtime, x, residual, |row, image| load[row] - image);
     }
 
     pub fn residual(&self, runtime: &Runtime, b: &[f64], x: &[f64], residual: &mut [f64]) {
-        let (momentum, continuity) = residual.split_at_mut(self.velocities());
+        let (momentum, continuity) = self.split_mut(residual);
         self.momentum_residual(runtime, b, x, momentum);
         self.continuity_residual(runtime, b, x, continuity);
     }
 
     /// `image = K x`.
     pub fn apply(&self, runtime: &Runtime, x: &[f64], image: &mut [f64]) {
-        let (momentum, continuity) = image.split_at_mut(self.velocities());
-        multiply(runtime, &self.stiffness, x, momentum, |value, product| *value = product);
-        multiply(runtime, &self.gradient, &x[self.velocities()..], momentum, |value, product| *value += product);
-        self.coupling.fold(runtime, momentum);
-        multiply(runtime, &self.divergence, x, continuity, |value, product| *value = product);
+        let (momentum, continuity) = self.split_mut(image);
+        self.momentum(runtime, x, momentum, |_, image| image);
+        self.continuity(runtime, x, continuity, |_, image| image);
     }
 
     /// This rank's share of the inner product of two residuals, in the solver's norm.
     pub fn local_product(&self, a: &[f64], b: &[f64]) -> f64 {
-        let split = self.velocities();
-        let continuity = a[split..].iter().zip(&b[split..]).zip(&self.pressure_mass).map(|((a, b), mass)| a * b / mass);
-        local_dot(&a[..split], &b[..split]) + continuity.sum::<f64>()
+        let (a, b) = (self.split(a), self.split(b));
+        let continuity = a.1.iter().zip(b.1).zip(&self.inverse_pressure_mass).map(|((a, b), weight)| a * b * weight);
+        local_dot(cast_slice(a.0), cast_slice(b.0)) + continuity.sum::<f64>()
     }
 
-    /// Removes from continuity rows the sum on each closed part, which only rounding puts there and no velocity can
-    /// meet. `sums` is scratch, two for each part.
+    /// Removes from continuity rows the sum on each closed part, which no velocity can meet. `sums` is scratch, two for
+    /// each part.
     pub fn make_solvable(&self, runtime: &Runtime, rows: &mut [f64], sums: &mut [ExactSum]) {
         sums.fill(ExactSum::ZERO);
         for (part, run) in &self.closed_runs {
@@ -87,25 +150,29 @@ impl Operator {
         }
     }
 
+    /// The diagonal of `A` over this rank's cells.
+    pub fn local_diagonal(&self) -> Vec<f64> {
+        self.stiffness.diag_iter().map(|entry| entry.copied().unwrap_or(0.0)).collect()
+    }
+
     /// The diagonal of `E' A E`; zero for what is no unknown of this rank.
     ///
     /// A mortar brings in entries of either sign. Where one touches a value, the diagonal is raised to half of a bound
     /// on the row's absolute sum, which keeps a Jacobi step from amplifying anything.
     pub fn diagonal(&self, runtime: &Runtime) -> Vec<f64> {
-        let mut diagonal: Vec<f64> = self.stiffness.diag_iter().map(|entry| entry.copied().unwrap_or(0.0)).collect();
-        self.coupling.reweighted(|weight| weight * weight).fold(runtime, &mut diagonal);
+        let mut diagonal = self.local_diagonal();
+        self.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut diagonal);
 
-        let absolute = self.coupling.reweighted(f64::abs);
-        let (mut spreads, mut touched) = (vec![1.0; self.velocities()], vec![[0.0; 2]; self.velocities() / 2]);
+        let absolute = self.velocity.reweighted(f64::abs);
+        let (mut spreads, mut touched) = (vec![1.0; self.nodes()], vec![0.0; self.nodes()]);
         absolute.expand(runtime, &mut spreads);
-        let rows = self.stiffness.outer_iterator();
-        let mut sums: Vec<f64> =
-            rows.map(|row| row.iter().map(|(column, entry)| entry.abs() * spreads[column]).sum()).collect();
+        let sum = |node| row(&self.stiffness, node).map(|(column, entry)| entry.abs() * spreads[column]).sum();
+        let mut sums: Vec<f64> = (0..self.nodes()).map(sum).collect();
         absolute.fold(runtime, &mut sums);
-        self.coupling.nonmortar().iter().for_each(|&node| touched[node as usize] = [1.0; 2]);
-        absolute.fold(runtime, touched.as_flattened_mut());
-        for row in (0..diagonal.len()).filter(|&row| touched.as_flattened()[row] > 0.0) {
-            diagonal[row] = diagonal[row].max(sums[row] / 2.0);
+        self.velocity.nonmortar.iter().for_each(|&node| touched[node as usize] = 1.0);
+        absolute.fold(runtime, &mut touched);
+        for node in (0..self.nodes()).filter(|&node| touched[node] > 0.0) {
+            diagonal[node] = diagonal[node].max(sums[node] / 2.0);
         }
         diagonal
     }

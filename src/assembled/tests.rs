@@ -3,10 +3,13 @@
 use proptest::prelude::*;
 
 use super::Matrices;
+use super::space::Space;
 use super::sparse::local_dot;
+use crate::discretization::Discretization;
 use crate::multigrid::{Guess, Hierarchy, Prolongation, Settings};
-use crate::patch::{Discretization, Layout, Levels};
+use crate::patch::{INVERTED, Lattice, Layout, Levels, UPRIGHT};
 use crate::runtime::Runtime;
+use crate::simd::Site;
 use crate::testing::{decomposition, random_numbers, seeded};
 use crate::{Case, World};
 
@@ -16,15 +19,16 @@ const REFINEMENTS: u32 = 3;
 fn on_both_paths(
     text: &str,
     prolongation: Prolongation,
-    test: impl for<'a> FnOnce(&mut Matrices<'a>, &mut Levels<'a, f64>),
+    test: impl for<'a> FnOnce(&mut Matrices<'a>, &mut Levels<'a, f64>, &Layout),
 ) {
     let world = World::serial();
     let (runtime, case) = (Runtime::new(&world, Some(1)).unwrap(), Case::parse(&world, text).unwrap());
     let domain = case.domain().unwrap();
     let layout = Layout::new(&domain, REFINEMENTS - 2, &world);
     let mut matrices =
-        Matrices::new(&runtime, &layout, REFINEMENTS, &Settings { prolongation, ..case.settings }).unwrap();
-    test(&mut matrices, &mut Levels::new(&runtime, &layout, REFINEMENTS).unwrap());
+        Matrices::new(&runtime, &layout, REFINEMENTS, &Settings { prolongation, levels: Some(3), ..case.settings })
+            .unwrap();
+    test(&mut matrices, &mut Levels::new(&runtime, &layout, REFINEMENTS).unwrap(), &layout);
     assert_eq!(matrices.finest(), 2);
 }
 
@@ -33,9 +37,36 @@ fn randomize(matrices: &mut Matrices, level: usize, seed: u64) {
     let (runtime, level, mut numbers) = (matrices.runtime, &mut matrices.levels[level], random_numbers(seed));
     for vector in [&mut level.solution, &mut level.right_side] {
         vector.fill_with(&mut numbers);
-        level.operator.coupling.fold(runtime, vector);
+        level.operator.fold(runtime, vector);
     }
-    level.operator.coupling.expand(runtime, &mut level.solution);
+    level.operator.expand(runtime, &mut level.solution);
+}
+
+/// Pairs each value of the patches' storage with its index in a vector: `visit(site, field, lane, index)`.
+fn for_each_value(layout: &Layout, space: &Space, mut visit: impl FnMut(usize, usize, usize, usize)) {
+    let lattice = Lattice { resolution: space.grid.resolution };
+    for (patch, cell) in space.velocity.cells() {
+        let seat = layout.seat(patch);
+        let site = seat.group * lattice.sites() + lattice.site(cell.at[0], cell.at[1]);
+        let pressure = 2 * space.velocity.count + space.pressure.of_cell(patch, cell)[0] as usize;
+        visit(site, 6 + if cell.inverted { INVERTED } else { UPRIGHT }, seat.lane, pressure);
+        for field in (0..6).filter(|_| !cell.inverted) {
+            visit(site, field, seat.lane, 2 * space.velocity.of_cell(patch, cell)[field / 2] as usize + field % 2);
+        }
+    }
+}
+
+/// A vector from the patches' storage; `combine` takes each copy of a value into it.
+fn import(layout: &Layout, space: &Space, sites: &[Site<f64>], combine: impl Fn(&mut f64, f64)) -> Vec<f64> {
+    let mut vector = vec![0.0; 2 * space.velocity.count + space.pressure.count];
+    for_each_value(layout, space, |site, field, lane, index| {
+        combine(&mut vector[index], sites[site].fields()[field].0[lane])
+    });
+    vector
+}
+
+fn export(layout: &Layout, space: &Space, vector: &[f64], sites: &mut [Site<f64>]) {
+    for_each_value(layout, space, |site, field, lane, index| sites[site].fields_mut()[field].0[lane] = vector[index]);
 }
 
 fn assert_equal(a: &[f64], b: &[f64]) {
@@ -49,16 +80,16 @@ proptest! {
 
     #[test]
     fn the_operators_agree(text in decomposition(), seed: u64) {
-        on_both_paths(&text, Prolongation::Average, |matrices, patches| {
+        on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
             randomize(matrices, 2, seed);
             let (runtime, level) = (matrices.runtime, &mut matrices.levels[2]);
             level.operator.residual(runtime, &level.operator.zeros(), &level.solution, &mut level.scratch);
 
             let flow = Case::parse(runtime.world, &text).unwrap().flow;
             let mut equations = patches.equations(2, &flow).unwrap();
-            patches.edit(&mut equations, |sites| level.space.export(&level.solution, sites));
+            patches.edit(&mut equations, |sites| export(layout, &level.space, &level.solution, sites));
             // The patches store their residual scaled.
-            let mut residual = level.space.import(patches.vectors(2)[1], |sum, part| *sum += part);
+            let mut residual = import(layout, &level.space, patches.vectors(2)[1], |sum, part| *sum += part);
             let factor = (local_dot(&level.scratch, &level.scratch) / local_dot(&residual, &residual)).sqrt();
             residual.iter_mut().for_each(|value| *value *= factor);
             assert_equal(&level.scratch, &residual);
@@ -69,22 +100,22 @@ proptest! {
 
     #[test]
     fn the_transfers_agree(text in decomposition(), seed: u64) {
-        on_both_paths(&text, Prolongation::Average, |matrices, patches| {
+        on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
             for level in [1, 2] {
                 randomize(matrices, level, seed ^ level as u64);
                 matrices.levels[level].right_side.fill(0.0);
-                matrices.levels[level].space.export(&matrices.levels[level].solution, patches.vectors(level)[0]);
+                export(layout, &matrices.levels[level].space, &matrices.levels[level].solution, patches.vectors(level)[0]);
             }
             matrices.ascend(2, 0);
             patches.ascend(2, 0);
             let fine = &matrices.levels[2];
-            assert_equal(&fine.solution, &fine.space.import(patches.vectors(2)[0], |value, copy| *value = copy));
+            assert_equal(&fine.solution, &import(layout, &fine.space, patches.vectors(2)[0], |value, copy| *value = copy));
 
             matrices.descend(2, Guess::Current, 0);
             patches.descend(2, Guess::Current, 0);
             let coarse = &matrices.levels[1];
-            let mut restricted = coarse.space.import(patches.vectors(1)[1], |sum, part| *sum += part);
-            coarse.operator.coupling.fold(matrices.runtime, &mut restricted);
+            let mut restricted = import(layout, &coarse.space, patches.vectors(1)[1], |sum, part| *sum += part);
+            coarse.operator.fold(matrices.runtime, &mut restricted);
             assert_equal(&coarse.right_side, &restricted);
         });
     }
@@ -93,7 +124,7 @@ proptest! {
     fn every_restriction_is_the_transpose_of_its_prolongation(text in decomposition(), seed: u64) {
         let mut products = Vec::new();
         for prolongation in [Prolongation::Average, Prolongation::L2, Prolongation::RandomChoice] {
-            on_both_paths(&text, prolongation, |matrices, _| {
+            on_both_paths(&text, prolongation, |matrices, _, _| {
                 [1, 2].into_iter().for_each(|level| randomize(matrices, level, seed ^ level as u64));
                 matrices.descend(2, Guess::Zero, 0);
                 matrices.ascend(2, 0);

@@ -13,11 +13,11 @@ use std::time::Instant;
 use document::{Node, Value};
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
 
-use crate::domain::{BoundaryRule, Domain, RoleRule, Subdomain};
+use crate::domain::{Domain, Rules, Size, Subdomain};
 use crate::error::{Error, Place, Result, choose_from};
 use crate::flow::{Condition, Flow};
 use crate::formula::{Field, Parameters};
-use crate::multigrid::Settings;
+use crate::multigrid::{Method, Settings, Stabilization};
 use crate::parallel::World;
 use crate::text;
 
@@ -30,15 +30,16 @@ const SECTIONS: [&str; 10] =
 /// A problem and how to solve it, with its meshes read.
 #[derive(Clone, Debug)]
 pub struct Case {
-    subdomains: Vec<Subdomain>,
-    role_rules: Vec<RoleRule>,
-    boundary_rules: Vec<BoundaryRule>,
+    /// The subdomains, once for each of their meshes from the coarsest on.
+    meshings: Vec<Vec<Subdomain>>,
+    rules: Rules,
     parameters: Parameters,
     /// The file as a whole.
     pub(crate) place: Place,
     pub(crate) flow: Flow,
     pub(crate) refinements: u32,
     pub(crate) refinements_place: Place,
+    pub(crate) two_level: Option<Stabilization>,
     pub(crate) settings: Settings,
     pub(crate) writes_fields: bool,
     pub(crate) warnings: Vec<String>,
@@ -86,23 +87,31 @@ impl Case {
         let mesh = document.section("mesh", &["refinements"], &[])?;
         let output = document.section("output", &["fields"], &["probes"])?;
         let mut warnings = Vec::new();
-        Ok(Self {
+        let solver::Scheme { pair, pair_place, two_level } = solver::read_scheme(document, &mut warnings)?;
+        let mut case = Self {
+            two_level,
             refinements: mesh
                 .optional("refinements", |node| node.count(&parameters, 0..=MOST_REFINEMENTS))?
                 .unwrap_or(0) as u32,
             refinements_place: mesh.get("refinements").unwrap_or(document).place.clone(),
             writes_fields: output.optional("fields", Node::truth)?.unwrap_or(true),
-            settings: solver::read_settings(document, &parameters, &mut warnings)?,
+            settings: solver::read_settings(document, pair, &parameters, &mut warnings)?,
             flow: physics::read_flow(document, &parameters)?,
-            boundary_rules: physics::read_boundary_rules(document, &parameters)?,
-            role_rules: subdomains::read_role_rules(document)?,
+            rules: Rules {
+                boundaries: physics::read_boundary_rules(document, &parameters)?,
+                roles: subdomains::read_role_rules(document)?,
+                pair,
+                pair_place,
+            },
             // Last, so that a slip elsewhere is reported before large meshes are read.
-            subdomains: subdomains::read_subdomains(world, (document, folder), &parameters, &mut warnings)?,
+            meshings: subdomains::read_meshings(world, (document, folder), &parameters, &mut warnings)?,
             warnings,
             parameters,
             place: document.place.clone(),
             reading_seconds: 0.0,
-        })
+        };
+        case.settings.is_assembled |= case.meshings.len() > 1 && case.settings.method != Method::Direct;
+        Ok(case)
     }
 
     pub(crate) fn refined(&self, refinements: u32) -> Self {
@@ -116,7 +125,7 @@ impl Case {
         let (mut case, zero) = (self.clone(), || [Field::zero(), Field::zero()]);
         case.flow =
             Flow { force: zero(), divergence: Field::zero(), divergence_is_derived: false, exact: None, ..case.flow };
-        for rule in &mut case.boundary_rules {
+        for rule in &mut case.rules.boundaries {
             let (Condition::Velocity(fields) | Condition::Traction(fields)) = &mut rule.condition;
             *fields = zero();
         }
@@ -130,7 +139,18 @@ impl Case {
     }
 
     pub(crate) fn domain(&self) -> Result<Domain> {
-        Domain::new(self.subdomains.clone(), &self.role_rules, &self.boundary_rules, &self.flow)
+        Domain::new(self.meshings.clone(), &self.rules, &self.flow)
+    }
+
+    /// Of the mesh that the result lives on.
+    pub(crate) fn size(&self, domain: &Domain) -> Size {
+        self.size_after(self.refinements, domain)
+    }
+
+    /// The same with another number of refinements.
+    pub(crate) fn size_after(&self, refinements: u32, domain: &Domain) -> Size {
+        let trisection = if self.two_level.is_some() { 3.0 } else { 1.0 };
+        domain.size_at(trisection * 2_f64.powi(refinements as i32))
     }
 }
 

@@ -1,9 +1,12 @@
 //! The `[discretization]` and `[solver]` tables.
 
 use super::document::Node;
-use crate::error::Result;
+use crate::element::{Fastest, PAIRS, Pair, Transfer};
+use crate::error::{Place, Result};
 use crate::formula::Parameters;
-use crate::multigrid::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Start};
+use crate::multigrid::{
+    Approximation, BraessSarazinSettings, Method, Prolongation, Settings, Smoother, Stabilization, Start,
+};
 
 pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
 
@@ -23,35 +26,69 @@ const KEYS: [&str; 11] = [
 ];
 const COMMON_KEYS: usize = 4;
 
-pub(super) fn read_settings(document: &Node, parameters: &Parameters, warnings: &mut Vec<String>) -> Result<Settings> {
-    let discretization = document.section("discretization", &["element"], &["two_level"])?;
-    discretization.optional("element", |node| node.one_of(&[("crouzeix-raviart", ())]))?;
+/// The `[discretization]` table.
+pub(super) struct Scheme {
+    pub pair: &'static Pair,
+    pub pair_place: Place,
+    pub two_level: Option<Stabilization>,
+}
 
+pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result<Scheme> {
+    let table = document.section("discretization", &["element", "two_level", "two_level_stabilization"], &[])?;
+    let pair = table.optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?.unwrap_or(PAIRS[0]);
+    let is_two_level = table.optional("two_level", |node| match node.truth()? {
+        true if !pair.is_stabilized => Err(node.place.error(
+            format!("the two-level method needs a stabilised pair, and \"{}\" is none", pair.name),
+            format!("set `discretization.element` to {}", Pair::names(|pair| pair.is_stabilized)),
+        )),
+        truth => Ok(truth),
+    })?;
+    let two_level = Some(table.choice("two_level_stabilization")?).filter(|_| is_two_level == Some(true));
+    warnings.extend(idle(&table, "two_level_stabilization", "the one-level method").filter(|_| two_level.is_none()));
+    Ok(Scheme { pair, pair_place: table.get("element").unwrap_or(document).place.clone(), two_level })
+}
+
+pub(super) fn read_settings(
+    document: &Node,
+    pair: &Pair,
+    parameters: &Parameters,
+    warnings: &mut Vec<String>,
+) -> Result<Settings> {
     let table = document.section("solver", &KEYS, &[])?;
     let braess_sarazin = read_braess_sarazin(&table, parameters, warnings)?;
     let smoothers = [
         ("uzawa", Smoother::Uzawa),
         ("braess-sarazin", Smoother::BraessSarazin(braess_sarazin)),
         ("verfurth", Smoother::Verfurth),
+        ("vanka", Smoother::Vanka),
     ];
-    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(Smoother::Uzawa);
+    let fastest = match pair.tuning.fastest {
+        Fastest::Uzawa => Smoother::Uzawa,
+        Fastest::Vanka => Smoother::Vanka,
+    };
+    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(fastest);
     let smoothing = table.optional("smoothing", |node| {
         match node.pair(|steps| steps.count(parameters, 0..=MOST_SMOOTHING_STEPS))? {
             [0, 0] => Err(node.place.error("multigrid cannot converge without smoothing", "give at least one step")),
             steps => Ok(steps),
         }
     })?;
+    let (method, prolongation) = (table.choice("method")?, table.choice("prolongation")?);
+    let is_tuned = method == Method::Direct || (smoother, prolongation) == (Smoother::Uzawa, Prolongation::Average);
+    let usual_steps = smoother.usual_steps(&pair.tuning);
     let settings = Settings {
-        method: table.choice("method")?,
+        method,
+        usual_steps,
+        is_assembled: !(is_tuned && pair.is_default()),
         tolerance: table.optional("tolerance", |node| node.number_within(parameters, 1e-30..=0.9))?.unwrap_or(1e-8),
         max_iterations: table.optional("max_iterations", |node| node.count(parameters, 0..=100_000))?.unwrap_or(100),
         start: table.choice("start")?,
         krylov: table.choice("krylov")?,
         cycle: table.choice("cycle")?,
-        smoothing: smoothing.unwrap_or([smoother.usual_steps(); 2]),
+        smoothing: smoothing.unwrap_or([usual_steps; 2]),
         smoothing_is_open: smoothing.is_none(),
         smoother,
-        prolongation: table.choice("prolongation")?,
+        prolongation,
         levels: table.optional("levels", |node| node.count(parameters, 1..=32))?.map(|levels| levels as u32),
     };
     if let (Method::FullMultigrid, Start::Zero, Some(node)) = (settings.method, settings.start, table.get("start")) {
@@ -61,6 +98,9 @@ pub(super) fn read_settings(document: &Node, parameters: &Parameters, warnings: 
         warnings.extend(KEYS[COMMON_KEYS..].iter().filter_map(|key| idle(&table, key, "the direct method")));
     } else if !matches!(smoother, Smoother::BraessSarazin(_)) {
         warnings.extend(idle(&table, "braess_sarazin", "another smoother"));
+    }
+    if settings.method != Method::Direct && pair.velocity.transfer != Transfer::Averaging {
+        warnings.extend(idle(&table, "prolongation", "a continuous velocity"));
     }
     Ok(settings)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::document::Node;
+use super::document::{Node, Value};
 use super::files::read_everywhere;
 use crate::domain::{RoleRule, Subdomain};
 use crate::error::Result;
@@ -13,57 +13,86 @@ use crate::parallel::World;
 
 const LARGEST_MESH_FILE: u64 = 1 << 30;
 const MOST_TILES: usize = 100_000;
+const MOST_LISTED_MESHES: usize = 16;
 
 const DIAGONALS: [(&str, Diagonal); 3] =
     [("right", Diagonal::Right), ("left", Diagonal::Left), ("alternating", Diagonal::Alternating)];
 
-/// Reads the meshes; their paths are relative to `folder`.
-pub(super) fn read_subdomains(
+/// Reads the meshes; their paths are relative to `folder`. The subdomains come once for each mesh of the longest list,
+/// and an entry with fewer meshes repeats its coarsest.
+pub(super) fn read_meshings(
     world: &World,
     (document, folder): (&Node, &Path),
     parameters: &Parameters,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Subdomain>> {
+) -> Result<Vec<Vec<Subdomain>>> {
     let entries = document.list("subdomain")?;
     if entries.is_empty() {
         let cure =
             "add [[subdomain]] with `file = \"mesh.msh\"` or `rectangle = { x = [0, 1], y = [0, 1], cells = [4, 4] }`";
         return Err(document.place.error("the case has no subdomain", cure));
     }
-    let (mut subdomains, mut cells, mut named_by) = (Vec::new(), 0, HashMap::new());
+    let (mut lists, mut cells, mut named_by) = (Vec::new(), 0, HashMap::new());
     for (index, entry) in entries.iter().enumerate() {
         entry.table(&["name", "file", "rectangle"], &[])?.optional("name", |name| name.text().map(drop))?;
-        let (family, (kind, source)) = (entry.entry_name(index), entry.either(["file", "rectangle"])?);
-        let refuse_excess = |more: f64| match cells as f64 + more {
-            total if total <= MOST_INPUT_CELLS as f64 => Ok(()),
-            total => Err(source.place.error(
-                format!("the input meshes would have {total} cells, and the limit is {MOST_INPUT_CELLS}"),
-                "use coarser meshes, and raise `mesh.refinements`",
-            )),
-        };
-        let meshes = if kind == "file" {
-            read_file(world, source, folder, warnings)?
-        } else {
-            let rectangle = read_rectangle(source, parameters)?;
-            refuse_excess(rectangle.triangle_count())?;
-            tiles(&rectangle, source)?
-        };
-        let added: usize = meshes.iter().map(|(_, mesh)| mesh.cells.len()).sum();
-        refuse_excess(added as f64)?;
-        cells += added;
-        for (suffix, mesh) in meshes {
-            let name = format!("{family}{suffix}");
-            for name in [&family, &name] {
-                if let Some(other) = named_by.insert(name.clone(), index).filter(|&other| other != index) {
-                    let problem =
-                        format!("the name `{name}` is taken by the entry at {}", entries[other].place.location);
-                    return Err(entry.place.error(problem, "give each subdomain a name of its own"));
-                }
-            }
-            subdomains.push(Subdomain { name, family: family.clone(), mesh, place: source.place.clone() });
+        let (family, (kind, given)) = (entry.entry_name(index), entry.either(["file", "rectangle"])?);
+        let sources = if kind == "file" { listed_files(given)? } else { std::slice::from_ref(given) };
+        let mut list = Vec::new();
+        for source in sources {
+            let refuse_excess = |total: f64| refuse_excess(source, cells as f64 + total);
+            let meshes = if kind == "file" {
+                read_file(world, source, folder, warnings)?
+            } else {
+                let rectangle = read_rectangle(source, parameters)?;
+                refuse_excess(rectangle.triangle_count())?;
+                tiles(&rectangle, source)?
+            };
+            let added: usize = meshes.iter().map(|(_, mesh)| mesh.cells.len()).sum();
+            refuse_excess(added as f64)?;
+            cells += added;
+            let subdomain = |(suffix, mesh)| Subdomain {
+                name: format!("{family}{suffix}"),
+                family: family.clone(),
+                mesh,
+                is_listed: sources.len() > 1,
+                place: source.place.clone(),
+            };
+            list.push(meshes.into_iter().map(subdomain).collect::<Vec<_>>());
         }
+        for name in list.iter().flatten().flat_map(|subdomain| [&family, &subdomain.name]) {
+            if let Some(other) = named_by.insert(name.clone(), index).filter(|&other| other != index) {
+                let problem = format!("the name `{name}` is taken by the entry at {}", entries[other].place.location);
+                return Err(entry.place.error(problem, "give each subdomain a name of its own"));
+            }
+        }
+        lists.push(list);
     }
-    Ok(subdomains)
+    let longest = lists.iter().map(Vec::len).max().unwrap_or(1);
+    let meshing = |index: usize| {
+        lists.iter().flat_map(|list| list[(index + list.len()).saturating_sub(longest)].clone()).collect()
+    };
+    Ok((0..longest).map(meshing).collect())
+}
+
+fn refuse_excess(source: &Node, cells: f64) -> Result<()> {
+    if cells <= MOST_INPUT_CELLS as f64 {
+        return Ok(());
+    }
+    Err(source.place.error(
+        format!("the input meshes would have {cells} cells, and the limit is {MOST_INPUT_CELLS}"),
+        "use coarser meshes, and raise `mesh.refinements`",
+    ))
+}
+
+fn listed_files(source: &Node) -> Result<&[Node]> {
+    match &source.value {
+        Value::List(files) if (1..=MOST_LISTED_MESHES).contains(&files.len()) => Ok(files),
+        Value::List(files) => Err(source.place.error(
+            format!("it lists {} meshes", files.len()),
+            format!("list from 1 to {MOST_LISTED_MESHES}, from the coarsest to the finest"),
+        )),
+        _ => Ok(std::slice::from_ref(source)),
+    }
 }
 
 /// The parts of a file, each with the suffix of its name.

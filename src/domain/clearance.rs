@@ -3,7 +3,7 @@
 use super::contact::{BoxIndex, RELATIVE_TOLERANCE, distance, opposed_pairs, shadow};
 use super::{Border, Domain, Subdomain, list_borders};
 use crate::error::Result;
-use crate::geometry::{Point, Triangle, bounds, next};
+use crate::geometry::{Point, Triangle, bounds, intersection};
 use crate::text::rounded;
 
 /// Walls closer than this fraction of an edge were probably meant to be one interface.
@@ -49,20 +49,9 @@ fn reach_into(own: &Triangle, other: &Triangle) -> f64 {
     own.corners().into_iter().zip(own.sides()).map(past).fold(f64::MAX, f64::min)
 }
 
-/// A point inside both triangles, by clipping one with the sides of the other.
+/// A point inside both triangles.
 fn common_point(own: &Triangle, other: &Triangle) -> Point {
-    let (corners, mut polygon) = (own.corners(), other.corners().to_vec());
-    for side in 0..3 {
-        let height = |point: Point| (corners[next(side)] - corners[side]).cross(point - corners[side]);
-        let mut clipped = Vec::new();
-        for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-            clipped.extend((height(from) >= 0.0).then_some(from));
-            if (height(from) >= 0.0) != (height(to) >= 0.0) {
-                clipped.push(from.towards(to, height(from) / (height(from) - height(to))));
-            }
-        }
-        polygon = clipped;
-    }
+    let polygon = intersection(&own.corners(), &other.corners());
     polygon.iter().fold(Point::default(), |sum, &corner| sum + corner * (1.0 / polygon.len() as f64))
 }
 

@@ -7,8 +7,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::contact::Contact;
-use super::{Border, Role, Subdomain};
+use super::{Border, Domain, Role, Subdomain};
 use crate::disjoint_sets::DisjointSets;
+use crate::element::Pair;
 use crate::error::{Place, Result, choose_from};
 
 /// Mean edge lengths that differ by less than this fraction are a tie.
@@ -108,6 +109,29 @@ pub(super) fn choose_roles(
         roles,
         lengths.into_iter().map(|((mortar, nonmortar), length)| Interface { mortar, nonmortar, length }).collect(),
     ))
+}
+
+/// A pair that takes no mortars needs each interface edge to face exactly one other, end to end.
+pub(super) fn refuse_mismatch(domain: &Domain, place: &Place) -> Result<()> {
+    for (border, role) in domain.borders.iter().zip(&domain.roles).filter(|_| !domain.pair.takes_mortars()) {
+        let Role::Nonmortar(facings) = role else { continue };
+        if let Some(facing) = facings.iter().find(|facing| (facing.own, facing.across) != ([0.0, 1.0], [1.0, 0.0])) {
+            let [own, other] =
+                [border, &domain.borders[facing.mortar]].map(|own| &domain.subdomains[own.subdomain].name);
+            return Err(place.error(
+                format!(
+                    "\"{}\" needs matching meshes, but those of `{own}` and `{other}` differ at {}",
+                    domain.pair.name,
+                    border.at((facing.own[0] + facing.own[1]) / 2.0)
+                ),
+                format!(
+                    "give both the same vertices there, or choose a pair with mortars: {}",
+                    Pair::names(Pair::takes_mortars)
+                ),
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// For each edge, the first edge of its stretch.

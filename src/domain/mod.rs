@@ -4,20 +4,30 @@
 
 mod balance;
 mod boundary;
+mod census;
 mod clearance;
 mod contact;
+mod grid;
 mod imprint;
 mod interface;
 mod partition;
 mod patch_mesh;
+mod portion;
+mod sequence;
 mod spot_check;
 
 pub(crate) use boundary::{Boundary, BoundaryRule, Selector};
+use census::Census;
+pub(crate) use census::Size;
+pub(crate) use grid::{Cell, Grid};
 pub(crate) use interface::{Facing, Interface, RoleRule};
-pub(crate) use partition::partition;
+use partition::partition;
 pub(crate) use patch_mesh::{Across, PatchMesh};
+pub(crate) use portion::Portion;
+pub(crate) use sequence::CellFinder;
 
 use crate::disjoint_sets::DisjointSets;
+use crate::element::Pair;
 use crate::error::{Place, Result};
 use crate::flow::Flow;
 use crate::geometry::Point;
@@ -29,12 +39,23 @@ pub(crate) struct Subdomain {
     /// The name of its `[[subdomain]]` entry, which its sibling tiles or parts share.
     pub family: String,
     pub mesh: Mesh,
+    /// Whether its entry lists several meshes.
+    pub is_listed: bool,
     pub place: Place,
 }
 
 impl Subdomain {
     fn answers_to(&self, name: &str) -> bool {
         self.name == name || self.family == name
+    }
+
+    fn cut_into_quadrilaterals(&mut self) -> Result<()> {
+        self.mesh = self.mesh.cut_into_quadrilaterals();
+        if self.mesh.has_triangles() {
+            let problem = format!("subdomain `{}` has cells that are too flat to cut into quadrilaterals", self.name);
+            return Err(self.place.error(problem, "mesh it with quadrilaterals, or choose a triangular pair"));
+        }
+        Ok(())
     }
 }
 
@@ -86,6 +107,7 @@ pub(crate) struct Part {
 }
 
 pub(crate) struct Domain {
+    pub pair: &'static Pair,
     pub subdomains: Vec<Subdomain>,
     /// In the order of subdomains, cells and sides.
     pub borders: Vec<Border>,
@@ -98,30 +120,70 @@ pub(crate) struct Domain {
     pub part_of: Vec<usize>,
     /// The vertices that were moved or added where an interface ended inside an edge.
     pub imprinted: Vec<Point>,
+    /// Whether the cells were cut to leave only quadrilaterals.
+    pub is_cut: bool,
+    census: Census,
+    /// The same domain on unrelated, coarser meshes, from the coarsest on.
+    pub coarser: Vec<Self>,
+}
+
+/// What a case asks of its domain, whatever the meshes.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    pub roles: Vec<RoleRule>,
+    pub boundaries: Vec<BoundaryRule>,
+    pub pair: &'static Pair,
+    pub pair_place: Place,
 }
 
 impl Domain {
-    pub fn new(
-        mut subdomains: Vec<Subdomain>,
-        role_rules: &[RoleRule],
-        boundary_rules: &[BoundaryRule],
-        flow: &Flow,
-    ) -> Result<Self> {
+    /// `meshings` has the subdomains once for each of their meshes, from the coarsest to the finest.
+    pub fn new(mut meshings: Vec<Vec<Subdomain>>, rules: &Rules, flow: &Flow) -> Result<Self> {
+        let mut domain = Self::of_meshes(meshings.pop().unwrap_or_default(), rules, flow)?;
+        spot_check::refuse_undefined_formulas(&domain, flow)?;
+        balance::refuse_imbalance(&domain, flow)?;
+        for (index, subdomains) in meshings.into_iter().enumerate() {
+            let coarser = Self::of_meshes(subdomains, rules, flow);
+            domain.coarser.push(coarser.map_err(|error| error.within(&format!("on mesh {} of the list", index + 1)))?);
+        }
+        sequence::refuse_strangers(&domain)?;
+        Ok(domain)
+    }
+
+    fn of_meshes(mut subdomains: Vec<Subdomain>, rules: &Rules, flow: &Flow) -> Result<Self> {
         clearance::refuse_overlaps(&subdomains)?;
-        let (borders, contacts, imprinted) = imprint::imprint_interface_ends(&mut subdomains)?;
-        let (joined, interfaces) = interface::choose_roles(&subdomains, &borders, &contacts, role_rules)?;
-        let (roles, boundaries) = boundary::assign(&subdomains, &borders, joined, boundary_rules, flow)?;
+        let (mut borders, mut contacts, imprinted) = imprint::imprint_interface_ends(&mut subdomains)?;
+        // All meshes are cut or none, so that those that matched still do.
+        let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
+        if is_cut {
+            subdomains.iter_mut().try_for_each(Subdomain::cut_into_quadrilaterals)?;
+            borders = list_borders(&subdomains);
+            contacts = contact::find_contacts(&borders);
+        }
+        let (joined, interfaces) = interface::choose_roles(&subdomains, &borders, &contacts, &rules.roles)?;
+        let (roles, boundaries) = boundary::assign(&subdomains, &borders, joined, &rules.boundaries, flow)?;
 
         let mut sets = DisjointSets::new(subdomains.len());
         interfaces.iter().for_each(|interface| sets.join(interface.mortar, interface.nonmortar));
         let (count, part_of) = sets.numbered();
-        let parts = vec![Part { closed: true, area: 0.0 }; count];
-        let mut domain = Self { subdomains, borders, roles, interfaces, boundaries, parts, part_of, imprinted };
-
+        let mut domain = Self {
+            pair: rules.pair,
+            subdomains,
+            borders,
+            roles,
+            interfaces,
+            boundaries,
+            parts: vec![Part { closed: true, area: 0.0 }; count],
+            part_of,
+            imprinted,
+            is_cut,
+            census: Census::default(),
+            coarser: Vec::new(),
+        };
         clearance::refuse_gaps(&domain)?;
+        interface::refuse_mismatch(&domain, &rules.pair_place)?;
         domain.describe_parts()?;
-        spot_check::refuse_undefined_formulas(&domain, flow)?;
-        balance::refuse_imbalance(&domain, flow)?;
+        domain.census = Census::new(&domain);
         Ok(domain)
     }
 
@@ -162,18 +224,14 @@ impl Domain {
         self.parts.iter().map(|part| part.area).sum()
     }
 
-    /// The number of cells after some refinements. Counts are floats, so that absurd ones can be reported.
-    pub fn cells(&self, refinements: u32) -> f64 {
-        let input: usize = self.subdomains.iter().map(|subdomain| subdomain.mesh.cells.len()).sum();
-        input as f64 * 4_f64.powi(refinements as i32)
+    /// The coarsest of the meshes that the case gives.
+    pub fn coarsest(&self) -> &Self {
+        self.coarser.first().unwrap_or(self)
     }
 
-    /// Velocity values that neither a wall nor a mortar fixes, and all pressure values.
-    pub fn unknowns(&self, refinements: u32) -> f64 {
-        let free_borders = (0..self.borders.len()).filter(|&border| self.is_free(border)).count();
-        let pieces = 2_f64.powi(refinements as i32);
-        let inner_edges = (3.0 * self.cells(refinements) - self.borders.len() as f64 * pieces) / 2.0;
-        2.0 * (inner_edges + free_borders as f64 * pieces) + self.cells(refinements)
+    /// Whether the velocity on a border edge is given.
+    pub fn is_wall(&self, border: usize) -> bool {
+        matches!(self.roles[border], Role::Outer(_)) && !self.is_free(border)
     }
 
     /// Whether the velocity on a border edge is an unknown.

@@ -11,7 +11,7 @@ use crate::geometry::{Point, bounds};
 const TOLERATED_EXCESS: f64 = 0.05;
 
 /// The rank of each patch.
-pub(crate) fn partition(mesh: &PatchMesh, ranks: usize) -> Vec<usize> {
+pub(super) fn partition(mesh: &PatchMesh, ranks: usize) -> Vec<usize> {
     let mut owners = vec![0; mesh.patches.len()];
     let largest_load = (1.0 + TOLERATED_EXCESS) * owners.len() as f64 / ranks as f64;
     let mut patches: Vec<usize> = (0..owners.len()).collect();

@@ -2,8 +2,8 @@
 //!
 //! Further refinement happens inside patches and is never stored.
 
-use super::Domain;
-use crate::geometry::{Triangle, next};
+use super::{Domain, Role};
+use crate::geometry::{Point, Polygon, Triangle};
 use crate::mesh::CellSide;
 
 /// Enough patches to fill vector lanes and to share out among ranks.
@@ -18,7 +18,7 @@ const TOO_MANY_PATCHES: f64 = 4096.0;
 /// What lies beyond a side of a patch.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Across {
-    /// A side of another patch of the same subdomain, which runs the opposite way.
+    /// A side of another patch, which runs the opposite way. Only a pair without mortars has twins across an interface.
     Twin(CellSide),
     /// The side is piece `position` of this border edge.
     Border { border: usize, position: usize },
@@ -26,13 +26,23 @@ pub(crate) enum Across {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Patch {
+    /// The triangle, or the frame of the quadrilateral.
     pub shape: Triangle,
+    twist: Option<Point>,
     pub subdomain: usize,
-    pub sides: [Across; 3],
+    sides: [Across; 4],
+}
+
+impl Patch {
+    pub fn polygon(&self) -> Polygon {
+        Polygon { frame: self.shape, twist: self.twist }
+    }
 }
 
 pub(crate) struct PatchMesh {
     pub patches: Vec<Patch>,
+    /// Of a patch: 3 or 4.
+    pub corners: usize,
     /// The number of patch sides on each border edge.
     pub pieces: usize,
     /// Those sides, border edge by border edge.
@@ -56,13 +66,41 @@ impl PatchMesh {
         let pieces = 1 << splits;
         let mut border_sides = vec![CellSide { cell: 0, side: 0 }; domain.borders.len() * pieces];
         for (cell, patch) in patches.iter().enumerate() {
-            for (side, across) in patch.sides.iter().enumerate() {
+            for (side, across) in patch.sides[..domain.pair.corners].iter().enumerate() {
                 if let Across::Border { border, position } = across {
                     border_sides[border * pieces + position] = CellSide { cell, side };
                 }
             }
         }
-        Self { patches, pieces, border_sides }
+        Self { patches, corners: domain.pair.corners, pieces, border_sides }
+    }
+
+    pub fn sides_of(&self, cell: usize) -> impl Iterator<Item = CellSide> + use<> {
+        (0..self.corners).map(move |side| CellSide { cell, side })
+    }
+
+    /// Round the vertex at the start of a side, in one sense or the other: each patch's corner there, with its side
+    /// that is crossed next. It ends at a border or after a full turn.
+    fn turn(&self, start: CellSide, is_clockwise: bool) -> impl Iterator<Item = (CellSide, CellSide)> {
+        let shifted = |own: CellSide, steps: usize| CellSide { side: (own.side + steps) % self.corners, ..own };
+        let exit = move |corner| if is_clockwise { corner } else { shifted(corner, self.corners - 1) };
+        let corners = std::iter::successors(Some(start), move |&corner| match self.across(exit(corner)) {
+            Across::Twin(twin) => Some(shifted(twin, is_clockwise.into())).filter(|&next| next != start),
+            Across::Border { .. } => None,
+        });
+        corners.map(move |corner| (corner, exit(corner)))
+    }
+
+    /// The lowest of the sides that start where this one does, which serves as the vertex's name.
+    pub fn first_at(&self, corner: CellSide) -> CellSide {
+        self.turn(corner, true).chain(self.turn(corner, false)).map(|step| step.0).fold(corner, Ord::min)
+    }
+
+    /// If the start of a side is on a border: the border's side that starts there and the one that ends there, each
+    /// with its border edge.
+    pub fn borders_at(&self, corner: CellSide) -> impl Iterator<Item = (CellSide, usize)> {
+        let end = move |is_clockwise| self.turn(corner, is_clockwise).last().map(|step| step.1);
+        [true, false].into_iter().filter_map(end).filter_map(|side| Some((side, self.border(side)?)))
     }
 
     /// The patch sides along a border edge, in order.
@@ -84,18 +122,30 @@ impl PatchMesh {
 }
 
 fn input_cells(domain: &Domain) -> Vec<Patch> {
-    let (mut patches, mut borders) = (Vec::new(), 0);
+    let unknown = Across::Border { border: 0, position: 0 };
+    let (mut patches, mut border_sides) = (Vec::new(), Vec::new());
     for (subdomain, mesh) in domain.subdomains.iter().map(|subdomain| &subdomain.mesh).enumerate() {
-        let first = patches.len();
-        for (cell, neighbours) in mesh.neighbours().into_iter().enumerate() {
-            let sides = neighbours.map(|neighbour| match neighbour {
-                Some(CellSide { cell, side }) => Across::Twin(CellSide { cell: first + cell, side }),
-                None => {
-                    borders += 1;
-                    Across::Border { border: borders - 1, position: 0 }
-                }
-            });
-            patches.push(Patch { shape: mesh.triangle(cell), subdomain, sides });
+        // The side of a patch that each side of a triangle is; a quadrilateral's diagonal is none.
+        let mut names = vec![[None; 3]; mesh.cells.len()];
+        for sides in mesh.polygons(domain.pair.corners == 4) {
+            let corners: Vec<Point> = sides.iter().map(|&side| mesh.vertices[mesh.ends(side)[0]]).collect();
+            let (Polygon { frame: shape, twist }, cell) = (Polygon::new(&corners), patches.len());
+            sides.iter().enumerate().for_each(|(side, own)| names[own.cell][own.side] = Some(CellSide { cell, side }));
+            patches.push(Patch { shape, twist, subdomain, sides: [unknown; 4] });
+        }
+        for (own, neighbour) in names.as_flattened().iter().zip(mesh.neighbours().into_flattened()) {
+            let Some(own) = *own else { continue };
+            let twin = neighbour.and_then(|other| names[other.cell][other.side]);
+            patches[own.cell].sides[own.side] =
+                twin.map_or(Across::Border { border: border_sides.len(), position: 0 }, Across::Twin);
+            border_sides.extend(twin.is_none().then_some(own));
+        }
+    }
+    for (&own, role) in border_sides.iter().zip(&domain.roles).filter(|_| !domain.pair.takes_mortars()) {
+        if let Role::Nonmortar(facings) = role {
+            let other = border_sides[facings[0].mortar];
+            patches[own.cell].sides[own.side] = Across::Twin(other);
+            patches[other.cell].sides[other.side] = Across::Twin(own);
         }
     }
     patches
@@ -104,19 +154,27 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
 /// Child `s` has the first half of side `s`, and child `s + 1` the second half.
 fn children(index: usize, parent: &Patch) -> [Patch; 4] {
     const MIDDLE: usize = 3;
-    let mut children = parent.shape.children().map(|shape| Patch { shape, ..*parent });
-    for side in 0..3 {
-        for (half, child) in [side, next(side)].into_iter().enumerate() {
-            children[child].sides[side] = match parent.sides[side] {
+    let corners = parent.polygon().corner_count();
+    let after = |side: usize, steps: usize| (side + steps) % corners;
+    let mut children =
+        parent.polygon().children().map(|child| Patch { shape: child.frame, twist: child.twist, ..*parent });
+    for side in 0..corners {
+        for half in 0..2 {
+            children[after(side, half)].sides[side] = match parent.sides[side] {
                 Across::Twin(CellSide { cell, side }) => {
-                    Across::Twin(CellSide { cell: 4 * cell + [next(side), side][half], side })
+                    Across::Twin(CellSide { cell: 4 * cell + after(side, 1 - half), side })
                 }
                 Across::Border { border, position } => Across::Border { border, position: 2 * position + half },
             };
         }
-        let opposite = next(next(side));
-        children[opposite].sides[side] = Across::Twin(CellSide { cell: 4 * index + MIDDLE, side });
-        children[MIDDLE].sides[side] = Across::Twin(CellSide { cell: 4 * index + opposite, side });
+        let [own, other] = if corners == 3 {
+            [(after(side, 2), side), (MIDDLE, side)]
+        } else {
+            [(side, after(side, 1)), (after(side, 1), after(side, 3))]
+        };
+        for ((child, side), twin) in [(own, other), (other, own)] {
+            children[child].sides[side] = Across::Twin(CellSide { cell: 4 * index + twin.0, side: twin.1 });
+        }
     }
     children
 }

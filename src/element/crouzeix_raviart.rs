@@ -1,21 +1,20 @@
-//! Linear velocity that is continuous at the midpoints of edges, and constant pressure (Crouzeix and Raviart 1973).
+//! Linear velocity that is continuous at the midpoints of edges, and constant pressure (Deng and Feng 2002, example 8).
 
-use super::{Basis, Element, Shape};
+use super::common::{CONSTANT, linear_by_midpoints};
+use super::{Basis, Fastest, Pair, Split, Transfer, Tuning, Unknown};
 
-pub(crate) struct CrouzeixRaviart;
-
-impl Element for CrouzeixRaviart {
-    const VELOCITY: Basis = Basis {
-        nodes: &[[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]],
-        shapes: |[s, t]| {
-            vec![
-                Shape { value: 1.0 - 2.0 * t, slopes: [0.0, -2.0] },
-                Shape { value: 2.0 * (s + t) - 1.0, slopes: [2.0, 2.0] },
-                Shape { value: 1.0 - 2.0 * s, slopes: [-2.0, 0.0] },
-            ]
-        },
-    };
-
-    const PRESSURE: Basis =
-        Basis { nodes: &[[1.0 / 3.0; 2]], shapes: |_| vec![Shape { value: 1.0, slopes: [0.0; 2] }] };
-}
+pub(super) const PAIR: Pair = Pair {
+    name: "crouzeix-raviart",
+    corners: 3,
+    velocity: Basis {
+        unknowns: &[Unknown::EdgeMeans],
+        split: Split::Whole,
+        shapes: |at| linear_by_midpoints(at.barycentric()).into(),
+        transfer: Transfer::Averaging,
+    },
+    pressure: CONSTANT,
+    is_stabilized: false,
+    is_quadratic: false,
+    order: 1,
+    tuning: Tuning { fastest: Fastest::Uzawa, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+};

@@ -1,75 +1,109 @@
-//! Finite elements for the assembled path. An element declares its shape functions and nodes on the reference
-//! triangle; its matrices and its prolongation are derived from those here.
+//! The element pairs. Each is one file that declares its unknowns, shape functions and prolongation, and one line in
+//! [`PAIRS`]. Both components of the velocity have the same scalar basis.
 
+mod barycentric_p1_p1;
+mod basis;
+mod bernardi_raugel;
+mod common;
+mod coordinates;
 mod crouzeix_raviart;
+mod fortin_soulie;
+mod iso_p1_p0;
+mod jet;
+mod mini;
+mod p2_bubble_p1;
+mod p2_p0;
+mod q2_p1;
+mod rannacher_turek;
+mod scott_vogelius;
+mod stabilized_nc_p1;
+mod stabilized_p1_p1;
+mod tables;
+mod taylor_hood;
+#[cfg(test)]
+mod tests;
+mod transfer;
 
-pub(crate) use crouzeix_raviart::CrouzeixRaviart;
+pub(crate) use basis::{Basis, Node, Site, Transfer, Unknown};
+pub(crate) use coordinates::{Coordinates, Split};
+pub(crate) use jet::Jet;
+pub(crate) use tables::{CellMatrices, Row, Table};
+pub(crate) use transfer::Weights;
 
-use crate::geometry::{Point, Triangle};
-use crate::quadrature::CELL_RULE;
+/// The first is the default.
+pub(crate) const PAIRS: [&Pair; 14] = [
+    &crouzeix_raviart::PAIR,
+    &rannacher_turek::PAIR,
+    &p2_p0::PAIR,
+    &iso_p1_p0::PAIR,
+    &q2_p1::PAIR,
+    &mini::PAIR,
+    &bernardi_raugel::PAIR,
+    &p2_bubble_p1::PAIR,
+    &barycentric_p1_p1::PAIR,
+    &fortin_soulie::PAIR,
+    &scott_vogelius::PAIR,
+    &stabilized_nc_p1::PAIR,
+    &stabilized_p1_p1::PAIR,
+    &taylor_hood::PAIR,
+];
 
-const REFERENCE: Triangle =
-    Triangle { origin: Point::new(0.0, 0.0), axes: [Point::new(1.0, 0.0), Point::new(0.0, 1.0)] };
+#[derive(Debug)]
+pub(crate) struct Pair {
+    pub name: &'static str,
+    /// Of a cell: 3 or 4.
+    pub corners: usize,
+    pub velocity: Basis,
+    /// Its shape functions must add up to one.
+    pub pressure: Basis,
+    /// Whether the continuity equation has the term `(p - mean p, q - mean q) / viscosity`, cell by cell.
+    pub is_stabilized: bool,
+    /// Whether the output needs quadratic cells to show the velocity.
+    pub is_quadratic: bool,
+    /// Of the errors in the pressure and in the velocity's gradient. The velocity's is one more.
+    pub order: u32,
+    pub tuning: Tuning,
+}
 
-/// A shape function at a point, with its slopes along the cell's two axes.
+/// The settings with which a pair was measured to converge fastest.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
-    pub value: f64,
-    pub slopes: [f64; 2],
+pub(crate) struct Tuning {
+    pub fastest: Fastest,
+    /// Steps on each side of the coarse correction.
+    pub uzawa_steps: usize,
+    /// The Uzawa smoother's step, over the diagonal of the pressure's mass matrix.
+    pub pressure_step: f64,
+    pub vanka_steps: usize,
+    pub vanka_damping: f64,
 }
 
-/// A nodal basis of scalar functions on a triangle. Points are given in the cell's own axes.
-#[derive(Clone, Copy)]
-pub(crate) struct Basis {
-    pub nodes: &'static [[f64; 2]],
-    pub shapes: fn([f64; 2]) -> Vec<Shape>,
+/// A pair's default smoother.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fastest {
+    Uzawa,
+    Vanka,
 }
 
-/// A pair of spaces for the velocity's components and for the pressure.
-pub(crate) trait Element {
-    const VELOCITY: Basis;
-    const PRESSURE: Basis;
-}
-
-impl Basis {
-    /// For each of the four children of a cell and each of its nodes, the values of the parent's shape functions.
-    pub fn interpolation(&self) -> [Vec<Vec<f64>>; 4] {
-        let values = |point: Point| (self.shapes)(point.coordinates()).iter().map(|shape| shape.value).collect();
-        REFERENCE.children().map(|child| self.nodes.iter().map(|&[s, t]| values(child.at(s, t))).collect())
+impl Pair {
+    /// The names of the pairs with some ability, for a message.
+    pub fn names(is_able: fn(&Self) -> bool) -> String {
+        let able = PAIRS.into_iter().filter(|pair| is_able(pair));
+        able.map(|pair| format!("\"{}\"", pair.name)).collect::<Vec<_>>().join(" or ")
     }
 
-    /// The diagonal of a cell's mass matrix.
-    pub fn masses(&self, cell: &Triangle) -> Vec<f64> {
-        let mass = |node: usize| {
-            CELL_RULE.iter().map(|&(point, weight)| weight * (self.shapes)(point)[node].value.powi(2)).sum::<f64>()
-        };
-        (0..self.nodes.len()).map(|node| mass(node) * cell.area()).collect()
+    /// The pair of the matrix-free path.
+    pub fn is_default(&self) -> bool {
+        self.name == PAIRS[0].name
     }
-}
 
-/// One cell's share of `A`, for one component and unit viscosity, and of `B = -div`.
-pub(crate) struct CellMatrices {
-    pub stiffness: Vec<Vec<f64>>,
-    /// By pressure node and velocity node, for the two components.
-    pub divergence: Vec<Vec<Point>>,
-}
+    /// Whether cells share nothing but the velocity's edge means, which is what the mortar condition fixes.
+    pub fn takes_mortars(&self) -> bool {
+        self.velocity.unknowns == [Unknown::EdgeMeans] && self.pressure.is_broken()
+    }
 
-impl CellMatrices {
-    pub fn new<Pair: Element>(cell: &Triangle) -> Self {
-        let (velocities, pressures) = (Pair::VELOCITY.nodes.len(), Pair::PRESSURE.nodes.len());
-        let mut stiffness = vec![vec![0.0; velocities]; velocities];
-        let mut divergence = vec![vec![Point::default(); velocities]; pressures];
-        let duals = [cell.axes[1].normal(), cell.axes[0].normal() * -1.0].map(|dual| dual * (0.5 / cell.area()));
-        for (point, weight) in CELL_RULE.map(|(point, weight)| (point, weight * cell.area())) {
-            let gradient = |shape: &Shape| duals[0] * shape.slopes[0] + duals[1] * shape.slopes[1];
-            let gradients: Vec<Point> = (Pair::VELOCITY.shapes)(point).iter().map(gradient).collect();
-            for (column, &own) in gradients.iter().enumerate() {
-                stiffness.iter_mut().zip(&gradients).for_each(|(row, other)| row[column] += weight * other.dot(own));
-                for (row, pressure) in divergence.iter_mut().zip((Pair::PRESSURE.shapes)(point)) {
-                    row[column] = row[column] - own * (weight * pressure.value);
-                }
-            }
-        }
-        Self { stiffness, divergence }
+    /// The nodes of a basis for each cell of a large mesh.
+    pub fn nodes_per_cell(&self, basis: &Basis) -> f64 {
+        let ([vertex, edge, inside], half) = (basis.counts().map(|count| count as f64), self.corners as f64 / 2.0);
+        vertex * (half - 1.0) + edge * half + inside
     }
 }

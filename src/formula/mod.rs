@@ -115,4 +115,14 @@ impl<'a> Sampler<'a> {
         }
         Ok(&self.program)
     }
+
+    /// The first two fields as a vector, at any number of points.
+    pub fn vectors(&mut self, points: &[Point]) -> Result<Vec<Point>> {
+        let mut vectors = Vec::with_capacity(points.len());
+        for points in points.chunks(BATCH) {
+            let values = self.sample(points)?;
+            vectors.extend((0..points.len()).map(|point| Point::new(values.output(0)[point], values.output(1)[point])));
+        }
+        Ok(vectors)
+    }
 }

@@ -1,6 +1,7 @@
 //! The input triangulation of one subdomain.
 
 pub(crate) mod gmsh;
+mod quadrilaterals;
 mod records;
 mod rectangle;
 
@@ -38,6 +39,8 @@ pub(crate) struct Mesh {
     pub vertices: Vec<Point>,
     /// Counter-clockwise.
     pub cells: Vec<[usize; 3]>,
+    /// For each cell, whether it and the next were given as one quadrilateral.
+    opens_quadrilateral: Vec<bool>,
     pub curves: Vec<Curve>,
     /// The curves of each edge that has any, by [`edge_key`].
     pub marks: BTreeMap<[usize; 2], Vec<usize>>,
@@ -95,12 +98,10 @@ impl Mesh {
         for (cell, &part_index) in part_of.iter().enumerate() {
             let part = &mut parts[part_index];
             let corners = self.cells[cell].map(|vertex| {
-                *copies.entry((part_index, vertex)).or_insert_with(|| {
-                    part.vertices.push(self.vertices[vertex]);
-                    part.vertices.len() - 1
-                })
+                *copies.entry((part_index, vertex)).or_insert_with(|| part.add_vertex(self.vertices[vertex]))
             });
             part.cells.push(corners);
+            part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
             for side in 0..3 {
                 let curves = self.curves_of(CellSide { cell, side });
                 if !curves.is_empty() {
@@ -111,11 +112,17 @@ impl Mesh {
         parts
     }
 
+    fn add_vertex(&mut self, point: Point) -> usize {
+        self.vertices.push(point);
+        self.vertices.len() - 1
+    }
+
     /// Cuts a cell in two, through a new vertex on a side that lies on the border of the mesh.
     pub fn split(&mut self, side: CellSide, point: Point) {
         let ([start, end], apex) = (self.ends(side), self.cells[side.cell][previous(side.side)]);
-        let middle = self.vertices.len();
-        self.vertices.push(point);
+        let middle = self.add_vertex(point);
+        self.opens_quadrilateral[side.cell.saturating_sub(1)..=side.cell].fill(false);
+        self.opens_quadrilateral.push(false);
         self.cells[side.cell] = [start, middle, apex];
         self.cells.push([middle, end, apex]);
         if let Some(curves) = self.marks.remove(&edge_key([start, end])) {

@@ -80,6 +80,7 @@ impl Records {
                 let problem = format!("element {} at {place} has no area, or crosses itself", element.tag);
                 Flaw::new(element.offset, problem, "remove it, or mesh that region again")
             })?;
+            mesh.opens_quadrilateral.extend((1..=triangles.len()).map(|count| count < triangles.len()));
             sources.extend(triangles.iter().map(|_| element));
             mesh.cells.extend(triangles.into_iter().map(|corners| longest_side_second(&mesh.vertices, corners)));
         }

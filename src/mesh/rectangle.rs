@@ -50,6 +50,7 @@ impl Rectangle {
         for (i, j) in (0..rows).flat_map(|j| (0..columns).map(move |i| (i, j))) {
             let [a, b, c, d] = [vertex(i, j), vertex(i + 1, j), vertex(i + 1, j + 1), vertex(i, j + 1)];
             let rising = self.diagonal == Diagonal::Right || self.diagonal == Diagonal::Alternating && (i + j) % 2 == 0;
+            mesh.opens_quadrilateral.extend([true, false]);
             mesh.cells.extend(if rising { [[b, c, a], [d, a, c]] } else { [[a, b, d], [c, d, b]] });
         }
 

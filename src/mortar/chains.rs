@@ -1,14 +1,14 @@
 //! At a cross point, a mortar cell can have a nonmortar edge of another interface. Constraints then refer to each
 //! other, even in a circle. Gaussian elimination removes those references once, at set-up.
 
-use super::{Constraint, RimEdge, collect_terms};
+use super::{Constraint, collect_terms};
 
 /// A pivot below this means that a circle of constraints leaves a value undetermined.
 const SMALLEST_PIVOT: f64 = 1e-6;
 
 /// Rewrites constraints, which are sorted by target, so that no term is a target. Fails with the target of a
 /// singular circle.
-pub(super) fn resolve(constraints: &mut [Constraint]) -> Result<(), RimEdge> {
+pub(super) fn resolve<Key: Copy + Ord>(constraints: &mut [Constraint<Key>]) -> Result<(), Key> {
     for row in 0..constraints.len() {
         substitute(constraints, row, |other| other < row);
         let Constraint { target, terms } = &mut constraints[row];
@@ -27,11 +27,10 @@ pub(super) fn resolve(constraints: &mut [Constraint]) -> Result<(), RimEdge> {
 }
 
 /// Replaces the references of one row to the `chosen` rows, lowest first, until none is left.
-fn substitute(constraints: &mut [Constraint], row: usize, chosen: impl Fn(usize) -> bool) {
+fn substitute<Key: Copy + Ord>(constraints: &mut [Constraint<Key>], row: usize, chosen: impl Fn(usize) -> bool) {
     let mut terms = std::mem::take(&mut constraints[row].terms);
-    let row_of = |edge: RimEdge| {
-        constraints.binary_search_by_key(&edge, |other| other.target).ok().filter(|&other| chosen(other))
-    };
+    let row_of =
+        |edge: Key| constraints.binary_search_by_key(&edge, |other| other.target).ok().filter(|&other| chosen(other));
     while let Some((position, other)) =
         (0..terms.len()).find_map(|position| Some((position, row_of(terms[position].0)?)))
     {
@@ -46,6 +45,7 @@ fn substitute(constraints: &mut [Constraint], row: usize, chosen: impl Fn(usize)
 mod tests {
     use super::*;
     use crate::mesh::CellSide;
+    use crate::mortar::RimEdge;
 
     fn edge(cell: usize) -> RimEdge {
         RimEdge::on_side(CellSide { cell, side: 0 }, 0)

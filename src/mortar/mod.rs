@@ -49,10 +49,61 @@ impl RimEdge {
 
 /// A nonmortar value as a weighted sum of values that are free or on a wall.
 #[derive(Clone, Debug)]
-pub(crate) struct Constraint {
-    pub target: RimEdge,
+pub(crate) struct Constraint<Key = RimEdge> {
+    pub target: Key,
     /// Sorted, and so grouped by patch.
-    pub terms: Vec<(RimEdge, f64)>,
+    pub terms: Vec<(Key, f64)>,
+}
+
+/// How a discretisation names its values, and what its functions are along an edge.
+pub(crate) trait Trace {
+    /// Values of one patch must sort together.
+    type Key: Copy + Ord;
+
+    /// The number of cells along a patch side.
+    fn resolution(&self) -> usize;
+
+    fn patch(key: Self::Key) -> usize;
+
+    /// The value on an edge of a nonmortar side.
+    fn value(&self, side: CellSide, position: usize) -> Self::Key;
+
+    /// The mean over a stretch of an edge of a mortar side, as a weighted sum of values.
+    fn mean(&self, side: CellSide, position: usize, stretch: [f64; 2]) -> impl IntoIterator<Item = (Self::Key, f64)>;
+}
+
+/// Along edge `e` of a cell, at the fraction `t` of its length, a Crouzeix-Raviart function is
+/// `u[e] + (2 t - 1) (u[e + 1] - u[e + 2])`.
+struct RimTrace<'a> {
+    mortars: &'a Mortars<'a>,
+    resolution: usize,
+}
+
+impl Trace for RimTrace<'_> {
+    type Key = RimEdge;
+
+    fn resolution(&self) -> usize {
+        self.resolution
+    }
+
+    fn patch(key: RimEdge) -> usize {
+        key.patch()
+    }
+
+    fn value(&self, side: CellSide, position: usize) -> RimEdge {
+        RimEdge::on_side(side, position)
+    }
+
+    fn mean(
+        &self,
+        side: CellSide,
+        position: usize,
+        [start, end]: [f64; 2],
+    ) -> impl IntoIterator<Item = (RimEdge, f64)> {
+        let slope = start + end - 1.0;
+        let weights = [(side.side, 1.0), (next(side.side), slope), (previous(side.side), -slope)];
+        weights.map(|(edge, weight)| (self.mortars.edge_of(side, position, edge, self.resolution), weight))
+    }
 }
 
 /// The nonmortar sides that concern some of the patches, on any level.
@@ -75,7 +126,7 @@ impl<'a> Mortars<'a> {
             let mut touches_own = is_own(side.cell);
             for cell in all.faced_patches(side) {
                 touches_own |= is_own(cell);
-                for side in (0..3).map(|side| CellSide { cell, side }) {
+                for side in mesh.sides_of(cell) {
                     touches_own |= matches!(mesh.across(side), Across::Twin(twin) if is_own(twin.cell));
                     all.sides.binary_search(&side).into_iter().for_each(|other| chains.join(index, other));
                 }
@@ -89,14 +140,19 @@ impl<'a> Mortars<'a> {
         Self { sides, ..all }
     }
 
-    /// The constraints, sorted by target, on the level with `resolution` cells along a patch side.
+    /// The constraints of the matrix-free level with `resolution` cells along a patch side.
+    pub fn rim_constraints(&self, resolution: usize) -> Result<Vec<Constraint>> {
+        self.constraints(&RimTrace { mortars: self, resolution })
+    }
+
+    /// The constraints, sorted by target.
     ///
     /// A constraint has the same bits on every rank that computes it.
-    pub fn constraints(&self, resolution: usize) -> Result<Vec<Constraint>> {
-        let mut constraints: Vec<Constraint> =
-            self.sides.iter().flat_map(|&side| self.project(side, resolution)).collect();
+    pub fn constraints<T: Trace>(&self, trace: &T) -> Result<Vec<Constraint<T::Key>>> {
+        let mut constraints: Vec<_> = self.sides.iter().flat_map(|&side| self.project(side, trace)).collect();
+        constraints.sort_by_key(|constraint| constraint.target);
         chains::resolve(&mut constraints).map_err(|target| {
-            let patch = &self.mesh.patches[target.patch()];
+            let patch = &self.mesh.patches[T::patch(target)];
             Error::input(
                 format!(
                     "the mortar conditions of subdomain `{}` near {} depend on each other in a circle that has no solution",
@@ -132,7 +188,7 @@ impl<'a> Mortars<'a> {
 }
 
 /// Sorts terms, adds those on one edge, and drops what is only rounding.
-pub(crate) fn collect_terms(terms: &mut Vec<(RimEdge, f64)>) {
+pub(crate) fn collect_terms<Key: Copy + Ord>(terms: &mut Vec<(Key, f64)>) {
     terms.sort_by_key(|term| term.0);
     terms.dedup_by(|later, earlier| {
         let same = later.0 == earlier.0;

@@ -1,11 +1,8 @@
 //! The L2 projection of the mortar side's trace onto constants on the nonmortar edges.
-//!
-//! Along edge `e` of a cell, at the fraction `t` of its length, a Crouzeix-Raviart function is
-//! `u[e] + (2 t - 1) (u[e + 1] - u[e + 2])`.
 
-use super::{Constraint, Mortars, RimEdge, collect_terms};
+use super::{Constraint, Mortars, Trace, collect_terms};
 use crate::domain::{Across, Role};
-use crate::geometry::{next, previous};
+
 use crate::mesh::CellSide;
 
 /// Vertices closer than this fraction of a fine edge coincide. Then matching meshes get one term to a constraint.
@@ -20,8 +17,8 @@ struct Overlap {
     position: usize,
     /// Its length, as a fraction of the nonmortar edge.
     share: f64,
-    /// Its midpoint, as a fraction of the mortar edge.
-    middle: f64,
+    /// Its ends, as fractions of the mortar edge.
+    ends: [f64; 2],
 }
 
 /// The pieces into which the whole numbers cut an interval: each one's number and its ends.
@@ -53,7 +50,7 @@ impl Mortars<'_> {
                     side: self.mesh.along(facing.mortar)[edge / resolution],
                     position: edge % resolution,
                     share: (high - low) / stretch,
-                    middle: ((low - edge as f64) + (high - edge as f64)) / 2.0,
+                    ends: [low - edge as f64, high - edge as f64],
                 }));
             }
         }
@@ -75,19 +72,17 @@ impl Mortars<'_> {
     }
 
     /// The constraints along one nonmortar side. Their terms may still hold other nonmortar values.
-    pub(super) fn project(&self, side: CellSide, resolution: usize) -> Vec<Constraint> {
+    pub(super) fn project<T: Trace>(&self, side: CellSide, trace: &T) -> Vec<Constraint<T::Key>> {
+        let resolution = trace.resolution();
         let overlaps = self.overlaps(side, resolution);
         // Dividing by the covered length keeps constants exact where a sliver was left out.
         let mut covered = vec![0.0; resolution];
         overlaps.iter().for_each(|overlap| covered[overlap.target] += overlap.share);
-        let constraint = |position| Constraint { target: RimEdge::on_side(side, position), terms: Vec::new() };
-        let mut constraints: Vec<Constraint> = (0..resolution).map(constraint).collect();
-        for Overlap { target, side, position, share, middle } in overlaps {
-            let mean = share / covered[target];
-            let slope = mean * (2.0 * middle - 1.0);
-            let weights = [(side.side, mean), (next(side.side), slope), (previous(side.side), -slope)];
-            let terms = weights.map(|(edge, weight)| (self.edge_of(side, position, edge, resolution), weight));
-            constraints[target].terms.extend(terms);
+        let constraint = |position| Constraint { target: trace.value(side, position), terms: Vec::new() };
+        let mut constraints: Vec<_> = (0..resolution).map(constraint).collect();
+        for Overlap { target, side, position, share, ends } in overlaps {
+            let terms = trace.mean(side, position, ends).into_iter();
+            constraints[target].terms.extend(terms.map(|(key, weight)| (key, weight * share / covered[target])));
         }
         constraints.iter_mut().for_each(|constraint| collect_terms(&mut constraint.terms));
         constraints

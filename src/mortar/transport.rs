@@ -25,7 +25,6 @@ pub(crate) trait Directory {
 }
 
 /// Weighted sums, as the rows of a sparse matrix.
-#[derive(Clone)]
 struct Sums<Source> {
     terms: Vec<(Source, f64)>,
     ends: Vec<u32>,
@@ -56,7 +55,6 @@ impl<Source: Copy> Sums<Source> {
 }
 
 /// A sparse map between ranks: each sends sums of its values, and adds up what it receives.
-#[derive(Clone)]
 pub(crate) struct Transport<Slot> {
     sends: Routes<()>,
     outgoing: Sums<Slot>,
@@ -123,16 +121,6 @@ impl<Slot: Copy> Transport<Slot> {
             sends.extend(ranks.into_iter().filter(|_| directory.is_own(*target)).map(|rank| (rank, &residual[..])));
         }
         Self::new(directory, sends, senders, uses)
-    }
-
-    /// The same map with a function, such as the square, of each weight. It must leave 1 as it is.
-    pub fn reweighted(&self, change: impl Fn(f64) -> f64) -> Self {
-        let mut copy = self.clone();
-        let weights = copy.outgoing.terms.iter_mut().map(|term| &mut term.1);
-        weights
-            .chain(copy.incoming.terms.iter_mut().map(|term| &mut term.1))
-            .for_each(|weight| *weight = change(*weight));
-        copy
     }
 
     pub fn mailbox<T: Real>(&self) -> Mailbox<[T; 2]> {

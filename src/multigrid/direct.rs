@@ -1,18 +1,25 @@
-//! The direct solver of the coarsest level, for `A u + B' p = f` and `B u = g` with a diagonal pressure mass `M`.
+//! The direct solver of the coarsest level, for `A u + B' p = f` and `B u - C p = g`.
 //!
-//! The second equation is relaxed to `B u - epsilon M p = g`. The pressure can then be eliminated, which leaves the
-//! positive definite matrix `A + B' M^-1 B / epsilon` for a sparse Cholesky factorisation without pivoting. The
-//! outer iteration removes the relative error of about `epsilon` over the squared inf-sup constant.
+//! With `M` the diagonal of the pressure's mass matrix, `epsilon M` is added to `C`. That makes the matrix
+//! quasi-definite, so it has a sparse `L D L'` factorisation without pivoting (Vanderbei 1995). A discontinuous pressure
+//! is eliminated beforehand, which leaves `A + B' M^-1 B / epsilon`. The outer iteration removes the relative error of
+//! about `epsilon` over the squared inf-sup constant.
+//!
+//! A pressure mode that the equations leave undetermined would be magnified by `1 / epsilon`. So such modes are removed
+//! from `g`, and then the pressure has none of them either.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, factorize_symbolic_cholesky};
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Conj, MatMut, Par, Side};
 
 use crate::error::{Error, Result};
+use crate::random::signed_unit;
 
 /// The square root of the rounding unit balances the penalty's error against its loss of digits.
 const EPSILON: f64 = 1e-8;
+
+const MOST_UNDETERMINED_MODES: usize = 64;
 
 /// A Stokes system with unit viscosity.
 #[derive(Default)]
@@ -22,6 +29,9 @@ pub(crate) struct SaddlePoint {
     pub stiffness: Vec<(usize, usize, f64)>,
     /// The entries of `B`, sorted by pressure: pressure, velocity and value.
     pub divergence: Vec<(usize, usize, f64)>,
+    /// The lower triangle of `C`, which only a continuous pressure may have.
+    pub stabilization: Vec<(usize, usize, f64)>,
+    pub is_pressure_continuous: bool,
     pub mass: Vec<f64>,
     /// The pressures of each closed part, which are fixed only up to a constant.
     pub closed_parts: Vec<Vec<usize>>,
@@ -32,6 +42,8 @@ pub(crate) struct DirectSolver {
     pattern: SymbolicCholesky<usize>,
     factor: Vec<f64>,
     scratch: MemBuffer,
+    /// The undetermined pressures besides the constants, orthonormal with the weights `M`.
+    modes: Vec<Vec<f64>>,
 }
 
 fn failure(cause: impl std::fmt::Debug) -> Error {
@@ -41,30 +53,44 @@ fn failure(cause: impl std::fmt::Debug) -> Error {
     )
 }
 
-impl DirectSolver {
-    /// Factorises on one thread, so that the bits do not depend on the number of threads.
-    pub fn new(mut system: SaddlePoint) -> Result<Self> {
-        let stiffness = std::mem::take(&mut system.stiffness).into_iter();
+impl SaddlePoint {
+    /// The lower triangle of the matrix to factorise.
+    fn take_matrix(&mut self) -> Result<SparseColMat<usize, f64>> {
+        let stiffness = std::mem::take(&mut self.stiffness).into_iter();
         let mut entries: Vec<_> = stiffness.map(|(row, column, value)| Triplet::new(row, column, value)).collect();
-        for terms in system.divergence.chunk_by(|a, b| a.0 == b.0) {
-            let penalty = 1.0 / (EPSILON * system.mass[terms[0].0]);
+        let mut size = self.velocities;
+        if self.is_pressure_continuous {
+            let divergence = std::mem::take(&mut self.divergence).into_iter();
+            entries.extend(divergence.map(|(row, column, value)| Triplet::new(size + row, column, value)));
+            let penalty = self.mass.iter().enumerate().map(|(row, mass)| (row, row, EPSILON * mass));
+            let block = std::mem::take(&mut self.stabilization).into_iter().chain(penalty);
+            entries.extend(block.map(|(row, column, value)| Triplet::new(size + row, size + column, -value)));
+            size += self.mass.len();
+        }
+        for terms in self.divergence.chunk_by(|a, b| a.0 == b.0) {
+            let penalty = 1.0 / (EPSILON * self.mass[terms[0].0]);
             for &(_, row, left) in terms {
                 let lower = terms.iter().filter(|term| term.1 <= row);
                 entries.extend(lower.map(|&(_, column, right)| Triplet::new(row, column, penalty * left * right)));
             }
         }
-        let matrix =
-            SparseColMat::try_new_from_triplets(system.velocities, system.velocities, &entries).map_err(failure)?;
-        drop(entries);
+        SparseColMat::try_new_from_triplets(size, size, &entries).map_err(failure)
+    }
+}
+
+impl DirectSolver {
+    /// Factorises on one thread, so that the bits do not depend on the number of threads.
+    pub fn new(mut system: SaddlePoint) -> Result<Self> {
+        let matrix = system.take_matrix()?;
         let pattern =
             factorize_symbolic_cholesky(matrix.symbolic(), Side::Lower, Default::default(), Default::default())
                 .map_err(failure)?;
         let mut factor = vec![0.0; pattern.len_val()];
-        let need = pattern.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
+        let need = pattern.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(need).map_err(failure)?;
         let (stack, regularization) = (MemStack::new(&mut scratch), Default::default());
         pattern
-            .factorize_numeric_llt(
+            .factorize_numeric_ldlt(
                 &mut factor,
                 matrix.as_ref(),
                 Side::Lower,
@@ -75,27 +101,72 @@ impl DirectSolver {
             )
             .map_err(failure)?;
         let scratch = MemBuffer::try_new(pattern.solve_in_place_scratch::<f64>(1, Par::Seq)).map_err(failure)?;
-        Ok(Self { system, pattern, factor, scratch })
+        let mut solver = Self { system, pattern, factor, scratch, modes: Vec::new() };
+        // The pairs with a discontinuous pressure are stable on every mesh.
+        while solver.system.is_pressure_continuous
+            && let Some(mode) = solver.find_mode()
+        {
+            if solver.modes.len() == MOST_UNDETERMINED_MODES {
+                return Err(failure(format_args!("over {MOST_UNDETERMINED_MODES} pressure modes are undetermined")));
+            }
+            solver.modes.push(mode);
+        }
+        Ok(solver)
     }
 
-    /// Turns `f` into `u` and `g` into `p`.
-    pub fn solve(&mut self, velocity: &mut [f64], pressure: &mut [f64]) {
-        let SaddlePoint { velocities, divergence, mass, closed_parts, .. } = &self.system;
-        // Only rounding gives `g` a sum on a closed part, and the penalty would magnify it.
-        for cells in closed_parts {
-            let density = cells.iter().map(|&cell| pressure[cell]).sum::<f64>()
-                / cells.iter().map(|&cell| mass[cell]).sum::<f64>();
-            cells.iter().for_each(|&cell| pressure[cell] -= density * mass[cell]);
+    /// Inverse iteration, in which an undetermined pressure keeps its size and any other all but vanishes.
+    fn find_mode(&mut self) -> Option<Vec<f64>> {
+        let (velocities, mass, seed) =
+            (self.system.velocities, self.system.mass.clone(), (self.modes.len() as u64) << 32);
+        let mut vector = vec![0.0; velocities + mass.len()];
+        vector[velocities..].iter_mut().zip(seed..).for_each(|(value, seed)| *value = signed_unit(seed));
+        for step in 0..4 {
+            vector[..velocities].fill(0.0);
+            vector[velocities..].iter_mut().zip(&mass).for_each(|(value, mass)| *value *= -EPSILON * mass);
+            self.solve(&mut vector);
+            let norm =
+                vector[velocities..].iter().zip(&mass).map(|(value, mass)| value * value * mass).sum::<f64>().sqrt();
+            if !norm.is_normal() || (step > 0 && norm < 0.5) {
+                return None;
+            }
+            vector.iter_mut().for_each(|value| *value /= norm);
         }
-        pressure.iter_mut().zip(mass).for_each(|(value, mass)| *value /= EPSILON * mass);
-        divergence.iter().for_each(|&(cell, column, entry)| velocity[column] += entry * pressure[cell]);
+        Some(vector.split_off(velocities))
+    }
 
-        let right_side = MatMut::from_column_major_slice_mut(velocity, *velocities, 1);
+    pub fn undetermined_modes(&self) -> usize {
+        self.modes.len()
+    }
+
+    /// Removes from `g` what no velocity can meet.
+    pub fn make_solvable(&self, rows: &mut [f64]) {
+        let SaddlePoint { mass, closed_parts, .. } = &self.system;
+        for cells in closed_parts {
+            let density =
+                cells.iter().map(|&cell| rows[cell]).sum::<f64>() / cells.iter().map(|&cell| mass[cell]).sum::<f64>();
+            cells.iter().for_each(|&cell| rows[cell] -= density * mass[cell]);
+        }
+        for mode in &self.modes {
+            let size: f64 = rows.iter().zip(mode).map(|(row, mode)| row * mode).sum();
+            rows.iter_mut().zip(mode.iter().zip(mass)).for_each(|(row, (mode, mass))| *row -= size * mode * mass);
+        }
+    }
+
+    /// Turns `f` followed by `g` into `u` followed by `p`.
+    pub fn solve(&mut self, vector: &mut [f64]) {
+        self.make_solvable(&mut vector[self.system.velocities..]);
+        let SaddlePoint { divergence, mass, .. } = &self.system;
+        // Of the pressure, `eliminated` holds all or nothing.
+        let (kept, eliminated) = vector.split_at_mut(self.pattern.nrows());
+        eliminated.iter_mut().zip(mass).for_each(|(value, mass)| *value /= EPSILON * mass);
+        divergence.iter().for_each(|&(cell, column, entry)| kept[column] += entry * eliminated[cell]);
+
+        let right_side = MatMut::from_column_major_slice_mut(kept, self.pattern.nrows(), 1);
         let stack = MemStack::new(&mut self.scratch);
-        LltRef::new(&self.pattern, &self.factor).solve_in_place_with_conj(Conj::No, right_side, Par::Seq, stack);
+        LdltRef::new(&self.pattern, &self.factor).solve_in_place_with_conj(Conj::No, right_side, Par::Seq, stack);
 
-        pressure.iter_mut().zip(mass).for_each(|(value, mass)| *value *= -EPSILON * mass);
-        divergence.iter().for_each(|&(cell, column, entry)| pressure[cell] += entry * velocity[column]);
-        pressure.iter_mut().zip(mass).for_each(|(value, mass)| *value /= EPSILON * mass);
+        eliminated.iter_mut().zip(mass).for_each(|(value, mass)| *value *= -EPSILON * mass);
+        divergence.iter().for_each(|&(cell, column, entry)| eliminated[cell] += entry * kept[column]);
+        eliminated.iter_mut().zip(mass).for_each(|(value, mass)| *value /= EPSILON * mass);
     }
 }

@@ -112,10 +112,7 @@ pub(crate) fn iterate(
 
         let stalls = count >= last_change + WATCHED_ITERATIONS
             && residual > SLOWEST_RATE.powi(WATCHED_ITERATIONS as i32) * residuals[count - WATCHED_ITERATIONS];
-        if stalls
-            && settings.smoothing_is_open
-            && settings.smoothing[0] < MOST_STRENGTHENING * settings.smoother.usual_steps()
-        {
+        if stalls && settings.smoothing_is_open && settings.smoothing[0] < MOST_STRENGTHENING * settings.usual_steps {
             settings.smoothing = settings.smoothing.map(|steps| 2 * steps);
             last_change = count;
             tell(Iteration::Strengthened(settings.smoothing));

@@ -10,5 +10,5 @@ pub(crate) use direct::{DirectSolver, SaddlePoint};
 pub(crate) use krylov::{Goal, History, Iteration, Products, StopReason, System, iterate};
 pub(crate) use settings::{
     Approximation, BraessSarazinSettings, Choice, Cycle, Krylov, Method, Prolongation, Settings, Smoother, Smoothing,
-    Start,
+    Stabilization, Start,
 };

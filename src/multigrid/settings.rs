@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::element::Tuning;
+
 /// A setting with a few named values.
 pub(crate) trait Choice: Copy + 'static {
     /// The first is the default.
@@ -43,19 +45,26 @@ choice!(
     Approximation { Identity = "identity", Diagonal = "diagonal", Ssor = "ssor", Ilu = "ilu" }
 );
 
+choice!(
+    /// The mesh whose cell means the two-level method's fine step takes from the coarse pressure.
+    Stabilization { Coarse = "coarse", Fine = "fine" }
+);
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(tag = "smoother", content = "braess_sarazin", rename_all = "kebab-case")]
 pub(crate) enum Smoother {
     Uzawa,
     BraessSarazin(BraessSarazinSettings),
     Verfurth,
+    Vanka,
 }
 
 impl Smoother {
     /// The steps before and after the coarse correction with which it converges on good meshes.
-    pub fn usual_steps(self) -> usize {
+    pub fn usual_steps(self, tuning: &Tuning) -> usize {
         match self {
-            Self::Uzawa => 1,
+            Self::Uzawa => tuning.uzawa_steps,
+            Self::Vanka => tuning.vanka_steps,
             Self::BraessSarazin(own) if matches!(own.approximation, Approximation::Ssor | Approximation::Ilu) => 2,
             Self::BraessSarazin(_) => 4,
             Self::Verfurth => 64,
@@ -88,16 +97,15 @@ pub(crate) struct Settings {
     /// Whether the case left the smoothing to the solver, which may then strengthen it.
     #[serde(skip)]
     pub smoothing_is_open: bool,
+    /// The smoother's steps with this pair, of which the solver takes only so many times as many.
+    #[serde(skip)]
+    pub usual_steps: usize,
     #[serde(flatten)]
     pub smoother: Smoother,
     pub prolongation: Prolongation,
     /// How many of the finest levels take part, the directly solved one included.
     pub levels: Option<u32>,
-}
-
-impl Settings {
-    /// Whether the settings need matrices. The matrix-free path has one smoother and one prolongation.
-    pub fn is_assembled(&self) -> bool {
-        self.method != Method::Direct && (self.smoother, self.prolongation) != (Smoother::Uzawa, Prolongation::Average)
-    }
+    /// Whether the case needs matrices. The matrix-free path has one pair, one smoother and one prolongation.
+    #[serde(skip)]
+    pub is_assembled: bool,
 }

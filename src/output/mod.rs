@@ -1,6 +1,7 @@
 //! What a run leaves behind: a report, fields for ParaView, and a picture.
 
 mod canvas;
+mod drawing;
 mod folder;
 mod picture;
 mod raster;
@@ -12,5 +13,5 @@ mod vtu;
 pub(crate) use folder::{Staging, write_whole};
 pub(crate) use picture::write_picture;
 pub use report::Report;
-pub(crate) use report::{BoundaryReport, Contents, InterfaceReport, Seconds};
+pub(crate) use report::{BoundaryReport, Contents, InterfaceReport, Seconds, TwoLevelReport};
 pub(crate) use vtu::write_fields;

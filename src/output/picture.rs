@@ -7,8 +7,8 @@ use super::streamlines::streamlines;
 use crate::domain::{Domain, Role};
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::patch::Solution;
 use crate::runtime::Runtime;
+use crate::solution::Solution;
 use crate::text::rounded;
 
 const MARGIN: usize = 20;
@@ -19,9 +19,9 @@ const STREAMLINE: Colour = [255, 255, 255, 200];
 const WALL: Colour = [20, 20, 20, 255];
 const INTERFACE: Colour = [255, 80, 40, 255];
 
-pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &Solution) -> Result<()> {
+pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &dyn Solution) -> Result<()> {
     let raster = Raster::gather(runtime, solution);
-    let write = |raster| staging.write(PICTURE, |file| draw(&raster, solution.layout.domain).encode(file));
+    let write = |raster| staging.write(PICTURE, |file| draw(&raster, solution.portion().domain).encode(file));
     runtime.world.agree(raster.map_or(Ok(()), write))
 }
 

@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::geometry::{Point, bounds};
-use crate::patch::{PatchFlow, Solution};
 use crate::runtime::Runtime;
+use crate::solution::Solution;
 
 /// The domain is scaled to fit this many pixels.
 const LARGEST_SIZE: [f64; 2] = [1400.0, 900.0];
@@ -49,10 +49,10 @@ pub(super) struct Raster {
 
 impl Raster {
     /// Collective; only the root gets the result.
-    pub fn gather(runtime: &Runtime, solution: &Solution) -> Option<Self> {
-        let view = View::fitting(bounds(solution.layout.domain.borders.iter().map(|border| border.ends[0])));
+    pub fn gather(runtime: &Runtime, solution: &dyn Solution) -> Option<Self> {
+        let view = View::fitting(bounds(solution.portion().domain.borders.iter().map(|border| border.ends[0])));
         let (world, patches) = (runtime.world, solution.patches());
-        let own = runtime.team.map(patches.len(), |index| sample(view, &solution.patch(patches[index]))).concat();
+        let own = runtime.team.map(patches.len(), |index| sample(view, solution, patches[index])).concat();
         let shares = world.shares::<Sample>(own.len());
         let mut all = vec![Sample::zeroed(); if world.is_root() { shares.total() } else { 0 }];
         world.gather(&own, &shares, &mut all);
@@ -77,18 +77,19 @@ impl Raster {
     }
 }
 
-fn sample(view: View, patch: &PatchFlow) -> Vec<Sample> {
+fn sample(view: View, solution: &dyn Solution, patch: usize) -> Vec<Sample> {
     // A pixel on the border of two patches must not fall between them.
     const OVERLAP: f64 = 1e-6;
-    let [low, high] = bounds(patch.shape.corners().map(|corner| view.to_pixels(corner)));
+    let shape = solution.portion().mesh.patches[patch].polygon();
+    let [low, high] = bounds(shape.corners().into_iter().map(|corner| view.to_pixels(corner)));
     let mut samples = Vec::new();
     for j in low.y as usize..view.size[1].min(high.y as usize + 1) {
         for i in low.x as usize..view.size[0].min(high.x as usize + 1) {
-            let [s, t] = patch.shape.locate(view.centre_of(i, j));
-            if s >= -OVERLAP && t >= -OVERLAP && s + t <= 1.0 + OVERLAP {
+            let point = shape.locate(view.centre_of(i, j));
+            if shape.excess(point) <= OVERLAP {
                 samples.push(Sample {
                     pixel: (j * view.size[0] + i) as u64,
-                    velocity: patch.velocity_at([s, t]).coordinates(),
+                    velocity: solution.velocity_at(patch, point).coordinates(),
                 });
             }
         }

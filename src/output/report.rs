@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::folder::{REPORT, Staging};
 use crate::error::Result;
-use crate::multigrid::{Settings, StopReason};
+use crate::multigrid::{Settings, Stabilization, StopReason};
 use crate::parallel::World;
-use crate::patch::Norms;
+use crate::solution::Norms;
 use crate::timing::Timing;
 
 /// The outcome of a solve, the same on every rank. It displays as a summary for people.
@@ -26,6 +26,7 @@ pub(crate) struct Contents {
     pub iterations: usize,
     pub relative_residual: f64,
     pub residuals: Vec<f64>,
+    pub element: &'static str,
     pub unknowns: u64,
     pub cells: u64,
     pub area: f64,
@@ -37,6 +38,10 @@ pub(crate) struct Contents {
     pub exact_norms: Option<Norms>,
     pub boundaries: BTreeMap<String, BoundaryReport>,
     pub flux_correction: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub divergence_error: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub two_level: Option<TwoLevelReport>,
     pub mean_velocity: [f64; 2],
     pub ranks: usize,
     pub threads: usize,
@@ -47,6 +52,14 @@ pub(crate) struct Contents {
     pub peak_memory_bytes: u64,
     pub peak_rank_memory_bytes: u64,
     pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct TwoLevelReport {
+    pub stabilization: Stabilization,
+    pub coarse_iterations: usize,
+    /// The pressure modes that the fine step leaves open, besides the constants.
+    pub undetermined_modes: usize,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -26,9 +26,31 @@ impl<Item> Routes<Item> {
         Self { items: addressed.into_iter().map(|(_, item)| item).collect(), runs }
     }
 
+    /// The items, each with its rank.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &Item)> {
+        self.runs.iter().flat_map(|(rank, run)| self.items[run.clone()].iter().map(move |item| (*rank, item)))
+    }
+
     /// Parts the items from their routes.
     pub fn take_items(self) -> (Routes<()>, Vec<Item>) {
         (Routes { items: vec![(); self.items.len()], runs: self.runs }, self.items)
+    }
+}
+
+impl<Item: Pod> Routes<Item> {
+    /// Sends the items to ranks that do not expect them. Returns those that others sent here, grouped by sender.
+    pub fn deliver(&self, world: &World) -> Self {
+        let mut counts = vec![0; world.size];
+        self.runs.iter().for_each(|(rank, run)| counts[*rank] = run.len() as u64);
+        if let Some(job) = world.sending(size_of_val(counts.as_slice())) {
+            job.all_to_all(&counts.clone(), &mut counts);
+        }
+        let senders = counts.iter().enumerate().flat_map(|(rank, &count)| (0..count).map(move |_| (rank, ())));
+        let receives = Routes::new(senders.collect());
+        let mut mailbox = Mailbox::new(self, &receives);
+        mailbox.outgoing.copy_from_slice(&self.items);
+        mailbox.exchange(world, || ());
+        Self { items: mailbox.incoming, runs: receives.runs }
     }
 }
 

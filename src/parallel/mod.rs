@@ -224,7 +224,7 @@ impl Shares {
         shares
     }
 
-    fn of(&self, rank: usize) -> std::ops::Range<usize> {
+    pub fn of(&self, rank: usize) -> std::ops::Range<usize> {
         let start = self.byte_offsets[rank] as usize / self.value_size;
         start..start + self.byte_counts[rank] as usize / self.value_size
     }

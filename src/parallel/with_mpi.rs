@@ -71,6 +71,10 @@ impl Job {
         self.ranks.all_gather_into(&own, all);
     }
 
+    pub fn all_to_all(&self, sent: &[u64], received: &mut [u64]) {
+        self.ranks.all_to_all_into(sent, received);
+    }
+
     pub fn gather(&self, own: &[u8], shares: &Shares, all: &mut [u8]) {
         let (root, own, spare) = (self.ranks.process_at_rank(0), addressable(own, &[0]), &mut [0]);
         if self.ranks.rank() == 0 {

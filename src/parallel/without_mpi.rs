@@ -30,6 +30,10 @@ impl Job {
         match *self {}
     }
 
+    pub fn all_to_all(&self, _: &[u64], _: &mut [u64]) {
+        match *self {}
+    }
+
     pub fn gather(&self, _: &[u8], _: &Shares, _: &mut [u8]) {
         match *self {}
     }

@@ -17,10 +17,10 @@ use crate::simd::Real;
 type PatchValues = [f64; 7];
 const PRESSURE: usize = 6;
 
-pub(crate) struct Coarsest {
+pub(super) struct Coarsest {
     seats: Vec<Seat>,
     /// For each of this rank's patches: its part of the right-hand side, and after a solve its solution.
-    pub own: Vec<PatchValues>,
+    own: Vec<PatchValues>,
     shares: Shares,
     root: Option<Root>,
 }
@@ -33,8 +33,8 @@ struct Root {
     /// The position of each patch in `gathered`, which is in the order of ranks.
     positions: Vec<usize>,
     gathered: Vec<PatchValues>,
-    velocity: Vec<f64>,
-    pressure: Vec<f64>,
+    /// The free velocities, then the pressures.
+    vector: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ impl Coarsest {
         }
     }
 
-    pub fn solve(&mut self, world: &World) {
+    fn solve(&mut self, world: &World) {
         world.gather(&self.own, &self.shares, self.root.as_mut().map_or(&mut [], |root| &mut root.gathered));
         self.root.iter_mut().for_each(Root::solve);
         world.scatter(self.root.as_ref().map_or(&[], |root| &root.gathered), &self.shares, &mut self.own);
@@ -88,13 +88,14 @@ impl Root {
             expansion,
             positions,
             gathered: vec![PatchValues::default(); patches],
-            velocity: vec![0.0; 2 * free_edges],
-            pressure: vec![0.0; patches],
+            vector: vec![0.0; 2 * free_edges + patches],
         })
     }
 
     fn solve(&mut self) {
-        let Self { solver, expansion, positions, gathered, velocity, pressure } = self;
+        let Self { solver, expansion, positions, gathered, vector } = self;
+        let velocities = vector.len() - positions.len();
+        let (velocity, pressure) = vector.split_at_mut(velocities);
         velocity.fill(0.0);
         for &Term { side, free_edge, weight } in expansion.iter() {
             let load = &gathered[positions[side.cell]][2 * side.side..];
@@ -102,7 +103,8 @@ impl Root {
         }
         pressure.iter_mut().zip(&*positions).for_each(|(value, &position)| *value = gathered[position][PRESSURE]);
 
-        solver.solve(velocity, pressure);
+        solver.solve(vector);
+        let (velocity, pressure) = vector.split_at(velocities);
 
         for (&pressure, &position) in pressure.iter().zip(&*positions) {
             gathered[position] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, pressure];
@@ -130,7 +132,7 @@ fn expand_free_edges(layout: &Layout) -> Result<(usize, Vec<Term>)> {
         };
         expansion.extend(numbers[side.cell][side.side].map(|free_edge| Term { side, free_edge, weight: 1.0 }));
     }
-    for constraint in Mortars::new(layout.domain, mesh, |_| true).constraints(1)? {
+    for constraint in Mortars::new(layout.domain, mesh, |_| true).rim_constraints(1)? {
         let term = |&(edge, weight): &(RimEdge, f64)| {
             Some(Term { side: constraint.target.side, free_edge: numbers[edge.patch()][edge.edge]?, weight })
         };

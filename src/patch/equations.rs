@@ -3,20 +3,23 @@
 //! Only the solution, the load and the true residual's arithmetic need double precision. The residual is rounded, and
 //! scaled to about one, as it becomes the right-hand side of the cycle.
 
-use super::discretization::Discretization;
 use super::hierarchy::Levels;
 use super::level::Level;
-use super::load::{FluxCorrection, Load};
+use super::load::Load;
+use super::nodes::Nodes;
 use super::residual::{Advance, ProductSums, advance_and_subtract, copies};
 use super::rim::{Combine, Exchange};
-use super::solution::Solution;
+use super::solution::PatchSolution;
 use super::stencil::Stencil;
 use super::storage::Values;
+use crate::discretization::{Discretization, FluxCorrection};
 use crate::error::Result;
 use crate::flow::Flow;
+use crate::formula::Field;
 use crate::multigrid::{Cycle, Guess, Products, Smoothing, System, cycle};
 use crate::simd::vectorized;
 use crate::simd::{Lanes, Real, Site, Vector};
+use crate::solution::Solution;
 use crate::timing::Phase;
 
 /// The vectors of one level's iteration. The cycle's level holds the residual `r` and the correction `z`.
@@ -60,18 +63,36 @@ impl<'a, T: Real> Discretization<'a> for Levels<'a, T> {
         equations.start_from(self, coarser);
     }
 
-    fn edit(&mut self, equations: &mut Equations<T>, change: impl FnOnce(&mut [Site<f64>])) {
-        change(bytemuck::cast_slice_mut(equations.solution.sites_mut()));
-        equations.update(self, None);
+    fn start_at(&mut self, equations: &mut Equations<T>, velocity: &[Field; 2]) -> Result<()> {
+        let (world, nodes) = (self.runtime.world, self.nodes(equations));
+        self.edit(equations, |sites| nodes.interpolate(world, velocity, sites))
+    }
+
+    fn velocity_norm(&self, equations: &Equations<T>) -> Result<f64> {
+        let sites = bytemuck::cast_slice(equations.solution.sites());
+        self.nodes(equations).distance(self.runtime.world, &[Field::zero(), Field::zero()], sites)
     }
 
     fn system(&mut self, equations: &mut Equations<T>) -> impl System {
         Preconditioned { equations, levels: self }
     }
 
-    fn into_solution(self, equations: Equations<T>, flow: &Flow) -> (Solution<'a>, FluxCorrection) {
+    fn into_solution(self, equations: Equations<T>, flow: &Flow) -> (Box<dyn Solution + 'a>, FluxCorrection) {
         let (lattice, values) = (self.levels[equations.level].operators.lattice, equations.solution.retyped());
-        (Solution::new(self.layout, lattice, values, flow.viscosity), equations.load.flux_correction)
+        (Box::new(PatchSolution::new(self.layout, lattice, values, flow.viscosity)), equations.load.flux_correction)
+    }
+}
+
+impl<'a, T: Real> Levels<'a, T> {
+    fn nodes(&self, equations: &Equations<T>) -> Nodes<'a> {
+        Nodes { layout: self.layout, lattice: self.levels[equations.level].operators.lattice }
+    }
+
+    /// Lets `change` write the solution, and then restores the mortar condition.
+    pub fn edit<R>(&mut self, equations: &mut Equations<T>, change: impl FnOnce(&mut [Site<f64>]) -> R) -> R {
+        let outcome = change(bytemuck::cast_slice_mut(equations.solution.sites_mut()));
+        equations.update(self, None);
+        outcome
     }
 }
 

@@ -1,32 +1,22 @@
 //! The distance from an exact solution, by a rule of degree 6.
 
-use serde::Serialize;
-
 use super::lattice::{INVERTED, UPRIGHT};
 use super::points::{GroupPoints, first_fault, output};
-use super::solution::Solution;
+use super::solution::PatchSolution;
 use crate::error::Result;
 use crate::flow::Exact;
 use crate::formula::{BATCH, Program, Sampler};
 use crate::quadrature::CELL_RULE;
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
-use crate::simd::{LANES, Lanes, Real, Site, Vector, with_instruction_set};
+use crate::simd::{LANES, Lanes, Real, Site, Vector};
+use crate::solution::Norms;
 
 const POINTS_IN_BATCH: usize = BATCH / LANES;
 
 // The order of the compiled formulas: velocity, the four slopes, and pressure.
 const SLOPES: usize = 2;
 const PRESSURE: usize = 6;
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Norms {
-    pub velocity_l2: f64,
-    /// The broken seminorm.
-    pub velocity_h1: f64,
-    /// With means removed on closed parts.
-    pub pressure_l2: f64,
-}
 
 /// Sums over the cells of each patch of a group, for the error or for the exact solution.
 #[derive(Clone, Copy)]
@@ -62,13 +52,8 @@ fn lattice_point([i, j]: [f64; 2], [s, t]: [f64; 2], inverted: bool) -> [f64; 2]
     if inverted { [i + 1.0 - s, j + 1.0 - t] } else { [i + s, j + t] }
 }
 
-impl Solution<'_> {
-    /// The norms of the error, and those of the exact solution.
-    pub fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
-        with_instruction_set!(runtime.simd, Single => self.errors_in::<<Single as Real>::Double>(runtime, exact))
-    }
-
-    fn errors_in<T: Real>(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+impl PatchSolution<'_> {
+    pub(super) fn errors_in<T: Real>(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
         let gradient = exact.velocity_gradient();
         let sampler = Sampler::new(exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]));
 

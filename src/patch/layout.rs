@@ -1,7 +1,8 @@
 //! This rank's patches, dealt into groups of one patch a lane.
 
-use crate::domain::Across;
-use crate::domain::{Domain, PatchMesh, Role, partition};
+use std::ops::Deref;
+
+use crate::domain::{Across, Domain, Portion, Role};
 use crate::geometry::Triangle;
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
@@ -25,42 +26,39 @@ pub(crate) struct Seat {
 }
 
 pub(crate) struct Layout<'a> {
-    pub domain: &'a Domain,
-    pub mesh: PatchMesh,
-    /// The refinements that lead to the patch mesh.
-    pub splits: u32,
-    pub rank: usize,
-    /// The rank of each patch.
-    pub owners: Vec<usize>,
-    /// This rank's patches, in ascending order.
-    pub own: Vec<usize>,
+    pub portion: Portion<'a>,
     seats: Vec<Seat>,
     pub(super) groups: Vec<Group>,
     /// The first groups hold all the patches that share an edge with another rank.
     pub(super) frontier_groups: usize,
-    /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
-    pub unit_length: f64,
+}
+
+impl<'a> Deref for Layout<'a> {
+    type Target = Portion<'a>;
+
+    fn deref(&self) -> &Portion<'a> {
+        &self.portion
+    }
 }
 
 impl<'a> Layout<'a> {
     pub fn new(domain: &'a Domain, splits: u32, world: &World) -> Self {
-        let mesh = PatchMesh::new(domain, splits);
-        let (owners, rank) = (partition(&mesh, world.size()), world.rank());
-        let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
+        let portion = Portion::new(domain, splits, world);
+        let Portion { mesh, own, .. } = &portion;
 
         let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
-        let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, &mesh, side));
+        let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, mesh, side));
         let is_joined = |side| mesh.border(side).is_some_and(|border| !matches!(domain.roles[border], Role::Outer(_)));
         let at_interface = |patch| sides(patch).into_iter().any(is_joined);
-        let is_abroad = |side| matches!(mesh.across(side), Across::Twin(twin) if owners[twin.cell] != rank);
+        let is_abroad = |side| matches!(mesh.across(side), Across::Twin(twin) if !portion.is_own(twin.cell));
         let on_frontier = |patch| sides(patch).into_iter().any(is_abroad);
         // Patches with the same extra work sit together, so that few groups have it.
         let mut order = own.clone();
         order.sort_by_cached_key(|&patch| (!on_frontier(patch), mortar_sides(patch), at_interface(patch)));
 
         let mut seats = vec![Seat { group: 0, lane: 0 }; own.len()];
-        for (index, patch) in order.iter().enumerate() {
-            seats[own.partition_point(|other| other < patch)] = Seat { group: index / LANES, lane: index % LANES };
+        for (index, &patch) in order.iter().enumerate() {
+            seats[portion.position(patch)] = Seat { group: index / LANES, lane: index % LANES };
         }
         let group = |patches: &[usize]| Group {
             patches: patches.to_vec(),
@@ -69,45 +67,13 @@ impl<'a> Layout<'a> {
         };
         let groups = order.chunks(LANES).map(group).collect();
         let frontier_groups = order.partition_point(|&patch| on_frontier(patch)).div_ceil(LANES);
-        let unit_length = 2_f64.powi((domain.area().log2() / 2.0) as i32);
-        Self { domain, mesh, splits, rank, owners, own, seats, groups, frontier_groups, unit_length }
-    }
-
-    pub fn is_own(&self, patch: usize) -> bool {
-        self.owners[patch] == self.rank
+        Self { portion, seats, groups, frontier_groups }
     }
 
     /// The seat of one of this rank's patches.
     pub fn seat(&self, patch: usize) -> Seat {
         debug_assert!(self.is_own(patch));
         self.seats[self.position(patch)]
-    }
-
-    /// Where one of this rank's patches stands in `own`.
-    pub fn position(&self, patch: usize) -> usize {
-        self.own.partition_point(|&other| other < patch)
-    }
-
-    pub fn group_count(&self) -> usize {
-        self.groups.len()
-    }
-
-    pub fn part(&self, patch: usize) -> usize {
-        self.domain.part_of[self.mesh.patches[patch].subdomain]
-    }
-
-    /// The outer boundary that a side lies on.
-    pub(super) fn boundary(&self, side: CellSide) -> Option<usize> {
-        match self.domain.roles[self.mesh.border(side)?] {
-            Role::Outer(boundary) => Some(boundary),
-            _ => None,
-        }
-    }
-
-    /// This rank's patch sides on the outer boundary, each with its boundary.
-    pub(super) fn outer_sides(&self) -> impl Iterator<Item = (CellSide, usize)> {
-        let sides = self.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side }));
-        sides.filter_map(|side| Some((side, self.boundary(side)?)))
     }
 
     /// A property of each patch of a group. Spare lanes repeat the last patch, so that they stay finite.

@@ -7,19 +7,19 @@ use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::points::{Fault, GroupPoints, first_fault, output};
 use super::storage::Values;
+use crate::discretization::{FluxCorrection, MassBalance, Remedy};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::{BATCH, Sampler};
 use crate::geometry::{Point, next, previous};
 use crate::mesh::CellSide;
-use crate::parallel::ExactSum;
 use crate::quadrature::EDGE_RULE;
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
 use crate::simd::{LANES, Lanes, Real, Site, Vector};
 
 /// The midpoints of an upright cell's edges, from its corner 0.
-const MIDPOINTS: [[f64; 2]; 3] = [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
+pub(super) const MIDPOINTS: [[f64; 2]; 3] = [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
 const SITES_IN_BATCH: usize = BATCH / (3 * LANES);
 
 pub(crate) struct Load<T> {
@@ -29,44 +29,29 @@ pub(crate) struct Load<T> {
     pub flux_correction: FluxCorrection,
 }
 
-/// What had to be removed to balance the closed parts.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct FluxCorrection {
-    /// The largest of any part.
-    pub flux: f64,
-    /// Whether it is more than a millionth of what passes through the walls.
-    pub is_notable: bool,
-}
-
-// The terms of the mass balance of a part.
-const OUTFLOW: usize = 0;
-const GROSS_OUTFLOW: usize = 1;
-const SOURCE: usize = 2;
-/// The integral of the speed along the walls, against which a flux may be mere rounding.
-const WALL_SPEED: usize = 3;
-
 impl<T: Real> Load<T> {
     pub fn new(runtime: &Runtime, layout: &Layout, lattice: Lattice, flow: &Flow) -> Result<Self> {
         let right_side = runtime.world.agree(Values::new(layout.groups.len(), lattice.sites()))?;
         let mut load = Self { right_side, walls: Vec::new(), flux_correction: FluxCorrection::default() };
-        let mut balances = vec![[ExactSum::ZERO; 4]; layout.domain.parts.len()];
+        let mut balances = MassBalance::of_parts(&layout.domain.parts);
         let sources = runtime.world.agree_in_order(load.add_volume_terms(runtime, layout, lattice, flow))?;
         for (group, sources) in layout.groups.iter().zip(sources) {
             group
                 .patches
                 .iter()
                 .zip(sources.cast::<f64>().0)
-                .for_each(|(&patch, source)| balances[layout.part(patch)][SOURCE].add(source));
+                .for_each(|(&patch, source)| balances[layout.part(patch)].source.add(source));
         }
         runtime.world.agree_in_order(load.add_boundary_terms(layout, lattice, flow))?;
         for (side, velocities) in &load.walls {
             let (normal, balance) = (edge_normal(layout, lattice, *side), &mut balances[layout.part(side.cell)]);
-            balance[OUTFLOW].add(velocities.iter().map(|velocity| velocity.dot(normal)).sum());
-            balance[GROSS_OUTFLOW].add(velocities.iter().map(|velocity| velocity.dot(normal).abs()).sum());
-            balance[WALL_SPEED].add(velocities.iter().map(|velocity| velocity.length() * normal.length()).sum());
+            balance.outflow.add(velocities.iter().map(|velocity| velocity.dot(normal)).sum());
+            balance.gross_outflow.add(velocities.iter().map(|velocity| velocity.dot(normal).abs()).sum());
+            balance.wall_speed.add(velocities.iter().map(|velocity| velocity.length() * normal.length()).sum());
         }
-        runtime.world.add_up(balances.as_flattened_mut());
-        load.balance(runtime, layout, lattice, &balances);
+        let (remedies, flux_correction) = MassBalance::settle(runtime.world, &layout.domain.parts, balances);
+        load.flux_correction = flux_correction;
+        load.balance(runtime, layout, lattice, &remedies);
         Ok(load)
     }
 
@@ -128,33 +113,18 @@ impl<T: Real> Load<T> {
         Ok(())
     }
 
-    /// Removes what quadrature leaves of an imbalance, for without that a closed part has no solution.
-    ///
-    /// Each wall edge gives up the same fraction of its flux, so that solid walls stay solid. Where the walls carry
-    /// too little, the divergence is shifted instead.
-    fn balance(&mut self, runtime: &Runtime, layout: &Layout, lattice: Lattice, balances: &[[ExactSum; 4]]) {
-        let (mut fractions, mut shifts) = (vec![0.0; balances.len()], vec![0.0; balances.len()]);
-        for (index, part) in layout.domain.parts.iter().enumerate().filter(|(_, part)| part.closed) {
-            let [outflow, gross, source, speed] = balances[index].map(|sum| sum.value());
-            let defect = outflow - source;
-            if defect.abs() < 0.5 * gross {
-                fractions[index] = defect / gross;
-                self.flux_correction.is_notable |= defect.abs() > 1e-6 * gross && gross > 1e-9 * speed;
-            } else {
-                shifts[index] = defect / part.area;
-            }
-            self.flux_correction.flux = self.flux_correction.flux.max(defect.abs());
-        }
+    fn balance(&mut self, runtime: &Runtime, layout: &Layout, lattice: Lattice, remedies: &[Remedy]) {
         for (side, velocities) in &mut self.walls {
-            let (normal, fraction) = (edge_normal(layout, lattice, *side), fractions[layout.part(side.cell)]);
+            let (normal, fraction) = (edge_normal(layout, lattice, *side), remedies[layout.part(side.cell)].fraction);
             for velocity in velocities {
-                *velocity = *velocity - normal * (fraction * velocity.dot(normal).abs() / normal.dot(normal));
+                *velocity -= normal * (fraction * velocity.dot(normal).abs() / normal.dot(normal));
             }
         }
-        if shifts.iter().any(|&shift| shift != 0.0) {
+        if remedies.iter().any(|remedy| remedy.shift != 0.0) {
             let scale = -1.0 / (layout.unit_length * lattice.resolution.pow(2) as f64);
             runtime.team.for_each(self.right_side.groups_mut().enumerate(), |(group, b)| {
-                let shift = layout.lanes(group, |patch, shape| shifts[layout.part(patch)] * shape.area() * scale);
+                let shift =
+                    layout.lanes(group, |patch, shape| remedies[layout.part(patch)].shift * shape.area() * scale);
                 b.iter_mut().flat_map(|site| &mut site.pressure).for_each(|value| *value += shift);
             });
         }

@@ -5,7 +5,7 @@
 //! patch, [`rim`] for how patches are joined, and [`level`] for the passes of the cycle.
 
 mod coarsest;
-mod discretization;
+
 mod equations;
 mod errors;
 mod hierarchy;
@@ -25,14 +25,7 @@ mod storage;
 mod tests;
 mod transfer;
 
-pub(crate) use coarsest::Coarsest;
-pub(crate) use discretization::Discretization;
-pub(crate) use errors::Norms;
 pub(crate) use hierarchy::Levels;
+#[cfg(test)]
 pub(crate) use lattice::{INVERTED, Lattice, UPRIGHT};
-pub(crate) use layout::{Layout, Seat};
-pub(crate) use load::{FluxCorrection, Load};
-pub(crate) use nodes::Nodes;
-pub(crate) use smoother::PRESSURE_STEP;
-pub(crate) use solution::{PatchFlow, Solution};
-pub(crate) use storage::Values;
+pub(crate) use layout::Layout;

@@ -2,8 +2,7 @@
 
 use super::lattice::Lattice;
 use super::layout::{Layout, Seat};
-use super::solution::Solution;
-use crate::element::{CrouzeixRaviart, Element};
+use super::load::MIDPOINTS;
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::Point;
@@ -24,7 +23,7 @@ struct Node {
 }
 
 /// This rank's nodes on one level.
-pub(crate) struct Nodes<'a> {
+pub(super) struct Nodes<'a> {
     pub layout: &'a Layout<'a>,
     pub lattice: Lattice,
 }
@@ -35,7 +34,7 @@ impl Nodes<'_> {
         let (shape, size) = (&layout.mesh.patches[patch].shape, lattice.resolution);
         let edges = (0..size).flat_map(|j| (0..size - j).flat_map(move |i| (0..3).map(move |edge| (i, j, edge))));
         let node = |(i, j, edge): (usize, usize, usize)| {
-            let [s, t] = CrouzeixRaviart::VELOCITY.nodes[edge];
+            let [s, t] = MIDPOINTS[edge];
             let on_side = lattice.across([i, j], edge).is_none();
             let border = layout.mesh.border(CellSide { cell: patch, side: edge }).filter(|_| on_side);
             Node {
@@ -84,12 +83,5 @@ impl Nodes<'_> {
         })?;
         world.add_up(&mut sum);
         Ok(sum[0].value().sqrt())
-    }
-}
-
-impl Solution<'_> {
-    /// The Euclidean norm of the error in the velocity's unknowns.
-    pub fn nodal_error(&self, world: &World, exact: &[Field; 2]) -> Result<f64> {
-        Nodes { layout: self.layout, lattice: self.lattice }.distance(world, exact, self.values.sites())
     }
 }

@@ -3,13 +3,19 @@
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::load::edge_normal;
+use super::nodes::Nodes;
 use super::storage::Values;
-use crate::geometry::{Point, Triangle};
+use crate::domain::{Grid, Portion};
+use crate::error::Result;
+use crate::flow::Exact;
+use crate::formula::Field;
+use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, Real, with_instruction_set};
+use crate::solution::{Norms, Solution};
 
-pub(crate) struct Solution<'a> {
+pub(crate) struct PatchSolution<'a> {
     pub layout: &'a Layout<'a>,
     pub lattice: Lattice,
     pub(super) values: Values<f64>,
@@ -21,7 +27,7 @@ pub(crate) struct Solution<'a> {
 
 /// The flow in one cell. Edge `e` is parallel to side `e` of the patch.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct CellValues {
+struct CellValues {
     pub velocity: [Point; 3],
     pub pressure: f64,
 }
@@ -35,63 +41,92 @@ impl CellValues {
 }
 
 /// The flow in one of this rank's patches.
-pub(crate) struct PatchFlow<'a> {
-    solution: &'a Solution<'a>,
+struct PatchFlow<'a> {
+    solution: &'a PatchSolution<'a>,
     seat: Seat,
     pressure_offset: f64,
-    pub shape: Triangle,
-    pub subdomain: usize,
 }
 
 impl PatchFlow<'_> {
     /// The upright or the inverted cell `(i, j)`.
     #[inline]
     pub fn cell(&self, [i, j]: [usize; 2], inverted: bool) -> CellValues {
-        let Solution { lattice, values, pressure_unit, .. } = self.solution;
+        let PatchSolution { lattice, values, pressure_unit, .. } = self.solution;
         let (sites, lane, site) = (values.group(self.seat.group), self.seat.lane, lattice.site(i, j));
         let holders = if inverted { lattice.inverted(i, j).sites } else { [site; 3] };
         let velocity = [0, 1, 2].map(|e| sites[holders[e]].velocity[e].lane(lane)).map(|[x, y]| Point::new(x, y));
         let pressure = sites[site].pressure[if inverted { INVERTED } else { UPRIGHT }].0[lane];
         CellValues { velocity, pressure: pressure * pressure_unit - self.pressure_offset }
     }
-
-    /// The velocity at a point given in the patch's axes. Just outside the patch, the nearest cell is extended.
-    pub fn velocity_at(&self, point: [f64; 2]) -> Point {
-        let resolution = self.solution.lattice.resolution;
-        let [s, t] = point.map(|coordinate| coordinate * resolution as f64);
-        let j = (t as usize).min(resolution - 1);
-        let i = (s as usize).min(resolution - 1 - j);
-        let (s, t) = (s - i as f64, t - j as f64);
-        let inverted = s + t > 1.0 && i + j + 1 < resolution;
-        self.cell([i, j], inverted).velocity_at(if inverted { [1.0 - s, 1.0 - t] } else { [s, t] })
-    }
 }
 
-impl<'a> Solution<'a> {
+impl<'a> PatchSolution<'a> {
     pub fn new(layout: &'a Layout<'a>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
         let pressure_offsets = vec![0.0; layout.domain.parts.len()];
         Self { layout, lattice, values, pressure_unit: viscosity / layout.unit_length, pressure_offsets }
     }
 
-    /// One of the patches in `layout.own`.
-    pub fn patch(&self, patch: usize) -> PatchFlow<'_> {
-        let (own, pressure_offset) = (&self.layout.mesh.patches[patch], self.pressure_offsets[self.layout.part(patch)]);
+    fn patch(&self, patch: usize) -> PatchFlow<'_> {
         PatchFlow {
             solution: self,
             seat: self.layout.seat(patch),
-            pressure_offset,
-            shape: own.shape,
-            subdomain: own.subdomain,
+            pressure_offset: self.pressure_offsets[self.layout.part(patch)],
         }
     }
 
-    /// This rank's patches, in the order that reads memory best.
-    pub fn patches(&self) -> Vec<usize> {
+    /// Something of each cell of a patch.
+    fn collect<T>(&self, patch: usize, pick: impl Fn(CellValues) -> T) -> Vec<T> {
+        let (flow, mut values) = (self.patch(patch), Vec::with_capacity(self.grid().cell_count()));
+        self.grid().cells().for_each(|cell| values.push(pick(flow.cell(cell.at, cell.inverted))));
+        values
+    }
+
+    /// Adds up one number a patch over each part.
+    pub(super) fn sum_by_part(&self, runtime: &Runtime, groups: impl Iterator<Item = Lanes<f64>>) -> Vec<f64> {
+        let mut sums = vec![ExactSum::ZERO; self.layout.domain.parts.len()];
+        for (group, terms) in self.layout.groups.iter().zip(groups) {
+            group.patches.iter().zip(terms.0).for_each(|(&patch, term)| sums[self.layout.part(patch)].add(term));
+        }
+        runtime.world.add_up(&mut sums);
+        sums.iter().map(ExactSum::value).collect()
+    }
+}
+
+impl Solution for PatchSolution<'_> {
+    fn portion(&self) -> &Portion<'_> {
+        self.layout
+    }
+
+    fn grid(&self) -> Grid {
+        Grid { corners: 3, resolution: self.lattice.resolution }
+    }
+
+    fn patches(&self) -> Vec<usize> {
         self.layout.groups.iter().flat_map(|group| group.patches.iter().copied()).collect()
     }
 
-    /// Gives the pressure zero mean on each closed part, and returns the mean velocity of the whole domain.
-    pub fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
+    fn velocities(&self, patch: usize) -> Vec<Point> {
+        self.collect(patch, |cell| cell.velocity).into_flattened()
+    }
+
+    fn pressures(&self, patch: usize) -> Vec<f64> {
+        self.collect(patch, |cell| cell.pressure)
+    }
+
+    fn velocity_at(&self, patch: usize, point: [f64; 2]) -> Point {
+        let (cell, point) = self.grid().locate(point);
+        self.patch(patch).cell(cell.at, cell.inverted).velocity_at(point)
+    }
+
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+        with_instruction_set!(runtime.simd, Single => self.errors_in::<<Single as Real>::Double>(runtime, exact))
+    }
+
+    fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {
+        Nodes { layout: self.layout, lattice: self.lattice }.distance(runtime.world, exact, self.values.sites())
+    }
+
+    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
         let (layout, lattice, values) = (self.layout, self.lattice, &self.values);
         let means = runtime.team.map(layout.groups.len(), |group| {
             let (x, mut sums) = (values.group(group), [Lanes::splat(0.0); 3]);
@@ -113,18 +148,7 @@ impl<'a> Solution<'a> {
         Point::new(x, y) * (1.0 / (3.0 * layout.domain.area()))
     }
 
-    /// Adds up one number a patch over each part.
-    pub(super) fn sum_by_part(&self, runtime: &Runtime, groups: impl Iterator<Item = Lanes<f64>>) -> Vec<f64> {
-        let mut sums = vec![ExactSum::ZERO; self.layout.domain.parts.len()];
-        for (group, terms) in self.layout.groups.iter().zip(groups) {
-            group.patches.iter().zip(terms.0).for_each(|(&patch, term)| sums[self.layout.part(patch)].add(term));
-        }
-        runtime.world.add_up(&mut sums);
-        sums.iter().map(ExactSum::value).collect()
-    }
-
-    /// The outward flux through each boundary of the domain.
-    pub fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
+    fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
         let mut fluxes = vec![ExactSum::ZERO; self.layout.domain.boundaries.len()];
         for (side, boundary) in self.layout.outer_sides() {
             let (patch, normal) = (self.patch(side.cell), edge_normal(self.layout, self.lattice, side));

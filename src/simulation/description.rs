@@ -2,9 +2,11 @@
 
 use super::capacity;
 use crate::case::Case;
+use crate::discretization::FluxCorrection;
 use crate::domain::{Boundary, Domain};
 use crate::error::printable;
 use crate::geometry::{Triangle, next};
+use crate::output::TwoLevelReport;
 use crate::text::{byte_size, counted, grouped, rounded};
 
 /// Longer lists are cut short.
@@ -23,10 +25,32 @@ pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
     }
     let overridden = domain.boundaries.iter().filter(|boundary| boundary.length == 0.0);
     warnings.extend(overridden.map(|boundary| format!("later entries override all of boundary `{}`", boundary.name)));
-    if domain.cells(0) > LARGE_PATCH_MESH {
+    if domain.is_cut {
+        let name = domain.pair.name;
+        warnings.push(format!(
+            "\"{name}\" needs quadrilaterals, so each triangle was cut into three and each quadrilateral into four"
+        ));
+    }
+    if domain.coarsest().cells(0) > LARGE_PATCH_MESH {
         warnings.push(format!(
             "the input meshes have {} cells, which one rank must factorise; coarser meshes with more refinements are much faster",
-            grouped(domain.cells(0) as u64)
+            grouped(domain.coarsest().cells(0) as u64)
+        ));
+    }
+    warnings
+}
+
+/// What a user should know about a solve that has ended.
+pub(super) fn afterthoughts(correction: FluxCorrection, two_level: Option<&TwoLevelReport>) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if correction.is_notable {
+        let flux = rounded(correction.flux, 3);
+        warnings.push(format!("on this mesh the wall velocities miss the mass balance by {flux}; they were corrected"));
+    }
+    if let Some(modes @ 1..) = two_level.map(|report| report.undetermined_modes) {
+        let modes = counted(modes, "pressure mode");
+        warnings.push(format!(
+            "the two-level method's fine step is singular: it leaves {modes} undetermined, which were set to zero"
         ));
     }
     warnings
@@ -57,13 +81,14 @@ pub(super) fn briefly(case: &Case, domain: &Domain) -> Vec<String> {
     let boundary = |boundary: &Boundary| {
         format!("{}: {}, length {}", boundary.name, condition(case, boundary), rounded(boundary.length, 6))
     };
-    let [cells, unknowns] =
-        [domain.cells(case.refinements), domain.unknowns(case.refinements)].map(|count| grouped(count as u64));
+    let [cells, unknowns] = [case.size(domain).cells, case.size(domain).unknowns()].map(|count| grouped(count as u64));
     let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, area {}", rounded(domain.area(), 6))];
     lines.extend(list("Boundaries", domain.boundaries.iter().map(boundary)));
     lines.push(format!(
-        "Size        {cells} cells after {}, {unknowns} unknowns",
-        counted(case.refinements as usize, "refinement")
+        "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",
+        counted(case.refinements as usize, "refinement"),
+        if case.two_level.is_some() { " and a trisection" } else { "" },
+        domain.pair.name
     ));
     lines
 }
@@ -76,12 +101,11 @@ fn smallest_angle(triangle: &Triangle) -> f64 {
 
 pub(super) fn in_full(case: &Case, domain: &Domain, ranks: usize) -> Vec<String> {
     let mut lines = briefly(case, domain);
-    let splits = capacity::coarsest_refinements(&case.settings, domain, case.refinements);
-    let path = if case.settings.is_assembled() { "assembled" } else { "matrix-free" };
-    let levels = counted((case.refinements - splits + 1) as usize, "level");
-    lines
-        .push(format!("Multigrid   {path}, {levels}; the coarsest has {} cells", grouped(domain.cells(splits) as u64)));
-    let memory = byte_size(capacity::estimate(&case.settings, domain, case.refinements, [ranks; 2]));
+    let coarsest = capacity::coarsest_size(&case.settings, domain, case.refinements).cells;
+    let path = if case.settings.is_assembled { "assembled" } else { "matrix-free" };
+    let levels = counted(capacity::level_count(&case.settings, domain, case.refinements) as usize, "level");
+    lines.push(format!("Multigrid   {path}, {levels}; the coarsest has {} cells", grouped(coarsest as u64)));
+    let memory = byte_size(capacity::estimate(case, domain, case.refinements, [ranks; 2]));
     lines.push(format!("Memory      about {memory} on {}", counted(ranks, "rank")));
     lines.extend(list(
         "Subdomains",
@@ -93,7 +117,7 @@ pub(super) fn in_full(case: &Case, domain: &Domain, ranks: usize) -> Vec<String>
             format!(
                 "{index} {}: {}, smallest angle {angle:.1} degrees; curves: {curves}",
                 subdomain.name,
-                counted(cells, "input cell")
+                counted(cells / (domain.pair.corners - 2), "input cell")
             )
         }),
     ));

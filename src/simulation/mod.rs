@@ -11,7 +11,7 @@ use std::time::Instant;
 
 pub(crate) use capacity::{coarsest_refinements, refuse_excess};
 pub(crate) use description::warnings;
-pub(crate) use stages::{Solve, Solved, Task, on_hierarchy};
+pub(crate) use stages::{Solved, Task, on_hierarchy, solve_flow};
 
 use crate::case::Case;
 use crate::domain::Domain;
@@ -21,7 +21,7 @@ use crate::output::{BoundaryReport, Contents, InterfaceReport, Report, Seconds, 
 use crate::parallel::{World, host};
 use crate::patch::Layout;
 use crate::runtime::Runtime;
-use crate::text::{counted, rounded};
+use crate::text::counted;
 use crate::timing::Phase;
 
 /// How to run a case. Start from the default, and set fields.
@@ -86,12 +86,10 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         }
         Iteration::Strengthened(steps) => progress(&format!("  slow convergence: smoothing raised to {steps:?}")),
     };
-    let task = Solve { flow: &case.flow, setup_done: &mut || setup = stopwatch.lap(), tell };
-    let Solved { mut solution, history, settings, flux_correction } = on_hierarchy(&runtime, &layout, case, task)?;
+    let Solved { mut solution, history, settings, flux_correction, two_level } =
+        solve_flow(&runtime, &layout, case, &mut || setup = stopwatch.lap(), tell)?;
     let solve = stopwatch.lap();
-    if flux_correction.is_notable {
-        let flux = rounded(flux_correction.flux, 3);
-        let warning = format!("on this mesh the wall velocities miss the mass balance by {flux}; they were corrected");
+    for warning in description::afterthoughts(flux_correction, two_level.as_ref()) {
         progress(&format!("warning: {warning}"));
         warnings.push(warning);
     }
@@ -104,11 +102,13 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         .as_ref()
         .map(|exact| runtime.time(Phase::Measures, || solution.errors(&runtime, exact)))
         .transpose()?;
+    let divergence_error =
+        runtime.time(Phase::Measures, || solution.divergence_error(&runtime, &case.flow.divergence))?;
     let post = stopwatch.lap();
 
     if let Some(staging) = staging.as_ref().filter(|_| case.writes_fields) {
-        runtime.time(Phase::Fields, || write_fields(world, staging, &solution))?;
-        runtime.time(Phase::Picture, || write_picture(&runtime, staging, &solution))?;
+        runtime.time(Phase::Fields, || write_fields(world, staging, &*solution))?;
+        runtime.time(Phase::Picture, || write_picture(&runtime, staging, &*solution))?;
     }
     let output = stopwatch.lap();
 
@@ -120,8 +120,9 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         iterations,
         relative_residual: history.residuals[iterations],
         residuals: history.residuals,
-        unknowns: domain.unknowns(case.refinements) as u64,
-        cells: domain.cells(case.refinements) as u64,
+        element: domain.pair.name,
+        unknowns: case.size(&domain).unknowns() as u64,
+        cells: case.size(&domain).cells as u64,
         area: domain.area(),
         subdomains: domain.subdomains.len(),
         interfaces: interface_reports(&domain),
@@ -129,6 +130,8 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         exact_norms: norms.map(|[_, exact]| exact),
         boundaries: boundary_reports(&domain, &fluxes),
         flux_correction: flux_correction.flux,
+        divergence_error,
+        two_level,
         mean_velocity: mean_velocity.coordinates(),
         ranks: world.size(),
         threads,

@@ -1,13 +1,18 @@
 //! From the coarsest level to the finest: full multigrid, as a start value or as the method.
 
+use super::capacity::level_count;
 use crate::assembled::Matrices;
 use crate::case::Case;
+use crate::discretization::{Discretization, FluxCorrection};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::multigrid::{Goal, History, Iteration, Method, Settings, Smoother, Start, System, iterate};
-use crate::patch::{Discretization, FluxCorrection, Layout, Levels, Solution};
+use crate::output::TwoLevelReport;
+use crate::patch::{Layout, Levels};
 use crate::runtime::Runtime;
 use crate::simd::with_instruction_set;
+use crate::solution::Solution;
+use crate::text::counted;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
 /// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
@@ -31,13 +36,21 @@ pub(crate) fn on_hierarchy<'a, T: Task<'a>>(
     case: &Case,
     task: T,
 ) -> Result<T::Output> {
-    let mut settings = Settings { levels: Some(case.refinements - layout.splits + 1), ..case.settings.clone() };
-    if !settings.is_assembled() {
+    let mut settings = Settings {
+        levels: Some(level_count(&case.settings, layout.domain, case.refinements)),
+        ..case.settings.clone()
+    };
+    if !settings.is_assembled {
         return with_instruction_set!(runtime.simd, Single => {
             task.run(Levels::<Single>::new(runtime, layout, case.refinements)?, settings)
         });
     }
     let matrices = Matrices::new(runtime, layout, case.refinements, &settings)?;
+    if let modes @ 1.. = matrices.undetermined_modes() {
+        let (name, modes) = (layout.domain.pair.name, counted(modes, "pressure mode"));
+        let problem = format!("on so coarse a mesh, \"{name}\" leaves {modes} undetermined");
+        return Err(case.refinements_place.error(problem, "raise `mesh.refinements`"));
+    }
     if let Smoother::BraessSarazin(own) = &mut settings.smoother {
         own.alpha = matrices.alpha().or(own.alpha);
     }
@@ -45,19 +58,38 @@ pub(crate) fn on_hierarchy<'a, T: Task<'a>>(
 }
 
 pub(crate) struct Solved<'a> {
-    pub solution: Solution<'a>,
+    pub solution: Box<dyn Solution + 'a>,
     pub history: History,
     /// Those in force at the end.
     pub settings: Settings,
     pub flux_correction: FluxCorrection,
+    pub two_level: Option<TwoLevelReport>,
+}
+
+/// Solves a case's flow; by the two-level method, first on its mesh and then on the trisection.
+pub(crate) fn solve_flow<'a>(
+    runtime: &'a Runtime<'a>,
+    layout: &'a Layout<'a>,
+    case: &Case,
+    setup_done: &mut dyn FnMut(),
+    tell: &mut dyn FnMut(Iteration),
+) -> Result<Solved<'a>> {
+    let coarse = on_hierarchy(runtime, layout, case, Solve { flow: &case.flow, setup_done, tell })?;
+    let Some(stabilization) = case.two_level else { return Ok(coarse) };
+    let matrices = Matrices::of_fine_step(runtime, layout, &*coarse.solution, case.flow.viscosity, stabilization)?;
+    let coarse_iterations = coarse.history.residuals.len() - 1;
+    let report = TwoLevelReport { stabilization, coarse_iterations, undetermined_modes: matrices.undetermined_modes() };
+    let fine = Solve { flow: &case.flow, setup_done: &mut || (), tell }.run(matrices, coarse.settings)?;
+    let history = if coarse.history.stop_reason.is_converged() { fine.history } else { coarse.history };
+    Ok(Solved { history, two_level: Some(report), ..fine })
 }
 
 /// The task of solving a flow.
-pub(crate) struct Solve<'b> {
-    pub flow: &'b Flow,
+struct Solve<'b> {
+    flow: &'b Flow,
     /// Called once the finest level's load is there.
-    pub setup_done: &'b mut dyn FnMut(),
-    pub tell: &'b mut dyn FnMut(Iteration),
+    setup_done: &'b mut dyn FnMut(),
+    tell: &'b mut dyn FnMut(Iteration),
 }
 
 impl<'a> Task<'a> for Solve<'_> {
@@ -83,7 +115,7 @@ impl<'a> Task<'a> for Solve<'_> {
         let goal = Goal { reference, reduction, most_iterations: settings.max_iterations };
         let history = iterate(&mut hierarchy.system(&mut equations), &mut settings, goal, self.tell);
         let (solution, flux_correction) = hierarchy.into_solution(equations, self.flow);
-        Ok(Solved { solution, history, settings, flux_correction })
+        Ok(Solved { solution, history, settings, flux_correction, two_level: None })
     }
 }
 

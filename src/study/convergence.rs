@@ -5,9 +5,9 @@ use serde_json::json;
 use super::Series;
 use super::plot::Plot;
 use super::table::Table;
-use crate::domain::Role;
+
 use crate::error::Result;
-use crate::simulation::{Solve, Solved, on_hierarchy};
+use crate::simulation::{Solved, solve_flow};
 use crate::text::counted;
 
 const NORMS: [(&str, &str); 3] =
@@ -18,31 +18,28 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Ta
     let exact = case.flow.exact.as_ref().ok_or_else(|| {
         case.place.error("a convergence study needs the exact solution", "add [exact] with `velocity` and `pressure`")
     })?;
-    let is_wall = |border: usize| matches!(domain.roles[border], Role::Outer(_)) && !domain.is_free(border);
-    let wall_edges = (0..domain.borders.len()).filter(|&border| is_wall(border)).count() as u64;
     let (mut table, mut previous) = (Table::new("convergence", &case.settings, runtime.world.size()), None);
     for (case, layout) in series.levels() {
-        let task = Solve { flow: &case.flow, setup_done: &mut || (), tell: &mut |_| () };
-        let Solved { mut solution, history, .. } = on_hierarchy(runtime, &layout, &case, task)?;
+        let Solved { mut solution, history, .. } = solve_flow(runtime, &layout, &case, &mut || (), &mut |_| ())?;
         solution.remove_pressure_means(runtime);
         let [errors, _] = solution.errors(runtime, exact)?;
         let errors = [errors.velocity_l2, errors.velocity_h1, errors.pressure_l2];
-        let (cells, unknowns) = (domain.cells(case.refinements) as u64, domain.unknowns(case.refinements) as u64);
+        let size = case.size(domain);
         let iterations = history.residuals.len() - 1;
 
         let mut row = json!({
             "refinements": case.refinements,
-            "h": (domain.area() / cells as f64).sqrt(),
-            "cells": cells,
-            "velocity_values": unknowns - cells + 2 * (wall_edges << case.refinements),
-            "unknowns": unknowns,
+            "h": (domain.area() / size.cells).sqrt(),
+            "cells": size.cells as u64,
+            "velocity_values": (size.velocities + size.wall_velocities) as u64,
+            "unknowns": size.unknowns() as u64,
         });
         for (index, (norm, _)) in NORMS.into_iter().enumerate() {
             row[norm] = errors[index].into();
             row[format!("{norm}_order")] =
                 previous.map(|previous: [f64; 3]| (previous[index] / errors[index]).log2()).into();
         }
-        row["velocity_nodal"] = solution.nodal_error(runtime.world, &exact.velocity)?.into();
+        row["velocity_nodal"] = solution.nodal_error(runtime, &exact.velocity)?.into();
         (row["iterations"], row["stop_reason"]) = (iterations.into(), json!(history.stop_reason));
         table.push(row, history.stop_reason.is_converged());
         previous = Some(errors);
@@ -56,7 +53,9 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Ta
         title: "Convergence",
         axis_labels: ["h, the root of the mean cell area", "error"],
         curves: NORMS.map(|(norm, label)| (label.into(), table.points(["h", norm], |_| true))).into(),
-        slopes: vec![("order 2", 2.0, 0), ("order 1", 1.0, 2)],
+        slopes: [(domain.pair.order + 1, 0), (domain.pair.order, 2)]
+            .map(|(order, curve)| (format!("order {order}"), order.into(), curve))
+            .into(),
     };
     Ok((table, plot))
 }

@@ -11,11 +11,11 @@ use super::Series;
 use super::plot::Plot;
 use super::table::Table;
 use crate::case::{Case, MOST_SMOOTHING_STEPS};
+use crate::discretization::Discretization;
 use crate::error::{Error, Result};
 use crate::formula::Field;
 use crate::multigrid::{Cycle, Goal, Method, Products, Settings, Smoothing, StopReason, System, iterate};
 use crate::parallel::World;
-use crate::patch::{Discretization, Lattice, Nodes};
 use crate::simulation::{Task, on_hierarchy};
 use crate::text::counted;
 
@@ -36,6 +36,12 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(&s
             .place
             .error("a study of cycles needs `solver.method = \"multigrid\"`", "set that, or remove `method`"));
     }
+    if case.two_level.is_some() {
+        return Err(case.place.error(
+            "the two-level method's fine step has no cycles to study",
+            "set `discretization.two_level = false`",
+        ));
+    }
     if options.smoothing.iter().any(|steps| !(1..=MOST_SMOOTHING_STEPS).contains(&steps[0].max(steps[1]))) {
         return Err(Error::input(
             "--smoothing is out of range",
@@ -48,10 +54,10 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(&s
         if options.smoothing.is_empty() { vec![case.settings.smoothing] } else { options.smoothing.clone() };
     let mut table = Table::new("cycles", &case.settings, runtime.world.size());
     for (case, layout) in series.levels() {
-        let nodes = Nodes { layout: &layout, lattice: Lattice { resolution: 1 << (case.refinements - layout.splits) } };
+        let unknowns = case.size(series.domain).unknowns() as u64;
         let (world, start, count) = (runtime.world, start.as_ref(), options.count);
         let task =
-            Level { world, case: &case, nodes, smoothings: &smoothings, start, count, table: &mut table, progress };
+            Level { world, case: &case, unknowns, smoothings: &smoothings, start, count, table: &mut table, progress };
         on_hierarchy(runtime, &layout, &case, task)?;
     }
     let plot = plot(series, &table, &smoothings, if start.is_some() { "error_rate" } else { "rate" });
@@ -68,7 +74,7 @@ fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) ->
             title,
             axis_labels: ["unknowns", rate_label],
             curves,
-            slopes: vec![("independent of the level", 0.0, 0)],
+            slopes: vec![("independent of the level".into(), 0.0, 0)],
         };
     }
     let curve = |level: u32| {
@@ -78,7 +84,7 @@ fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) ->
     Plot {
         title,
         axis_labels: ["m, the smoothing steps of a cycle", rate_label],
-        slopes: vec![("1 / m", -1.0, curves.len() - 1)],
+        slopes: vec![("1 / m".into(), -1.0, curves.len() - 1)],
         curves,
     }
 }
@@ -87,7 +93,7 @@ fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) ->
 struct Level<'b> {
     world: &'b World,
     case: &'b Case,
-    nodes: Nodes<'b>,
+    unknowns: u64,
     smoothings: &'b [Smoothing],
     start: Option<&'b [Field; 2]>,
     count: Option<usize>,
@@ -108,19 +114,14 @@ impl<'a> Task<'a> for Level<'_> {
     type Output = ();
 
     fn run(self, mut hierarchy: impl Discretization<'a>, settings: Settings) -> Result<()> {
-        let (world, case, nodes, start) = (self.world, self.case, &self.nodes, self.start);
+        let (world, case, start) = (self.world, self.case, self.start);
         for &smoothing in self.smoothings {
             let mut equations = hierarchy.equations(hierarchy.finest(), &case.flow)?;
-            let mut outcome = Ok(());
-            if let Some(start) = start {
-                hierarchy.edit(&mut equations, |sites| outcome = nodes.interpolate(world, start, sites));
-            }
-            outcome?;
-            let watch = start.map(|_| (world, nodes));
+            start.map(|start| hierarchy.start_at(&mut equations, start)).transpose()?;
             let mut system = Watched {
                 hierarchy: &mut hierarchy,
                 equations,
-                watch,
+                watch: start.is_some(),
                 norm: 0.0,
                 errors: Vec::new(),
                 smoothed: Vec::new(),
@@ -152,7 +153,7 @@ impl<'a> Task<'a> for Level<'_> {
                 && last_error_rate.or(last_rate).is_some_and(|rate| rate < 1.0);
             let row: Value = json!({
                 "refinements": case.refinements,
-                "unknowns": nodes.layout.domain.unknowns(case.refinements) as u64,
+                "unknowns": self.unknowns,
                 "before": smoothing[0],
                 "after": smoothing[1],
                 "steps": smoothing[0] + smoothing[1],
@@ -178,7 +179,7 @@ impl<'a> Task<'a> for Level<'_> {
 struct Watched<'b, D, Equations> {
     hierarchy: &'b mut D,
     equations: Equations,
-    watch: Option<(&'b World, &'b Nodes<'b>)>,
+    watch: bool,
     norm: f64,
     errors: Vec<f64>,
     smoothed: Vec<f64>,
@@ -186,9 +187,8 @@ struct Watched<'b, D, Equations> {
 
 impl<'a, D: Discretization<'a, Equations = E>, E> Watched<'_, D, E> {
     fn measure(&mut self) {
-        if let Some((world, nodes)) = self.watch {
-            let zero = [Field::zero(), Field::zero()];
-            self.hierarchy.edit(&mut self.equations, |sites| self.errors.extend(nodes.distance(world, &zero, sites)));
+        if self.watch {
+            self.errors.extend(self.hierarchy.velocity_norm(&self.equations));
         }
         self.norm = self.hierarchy.system(&mut self.equations).residual_norm();
     }
@@ -201,7 +201,7 @@ impl<'a, D: Discretization<'a, Equations = E>, E> System for Watched<'_, D, E> {
 
     fn precondition(&mut self, kind: Cycle, smoothing: Smoothing) {
         self.hierarchy.system(&mut self.equations).precondition(kind, smoothing);
-        if self.watch.is_some() {
+        if self.watch {
             self.smoothed.extend(self.hierarchy.smoothed_momentum_norm(&self.equations));
         }
     }

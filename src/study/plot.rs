@@ -13,7 +13,7 @@ pub(super) struct Plot {
     /// Points that are not positive are left out.
     pub curves: Vec<(String, Vec<[f64; 2]>)>,
     /// Dashed guides: each with its label, its slope, and the curve that it runs beneath.
-    pub slopes: Vec<(&'static str, f64, usize)>,
+    pub slopes: Vec<(String, f64, usize)>,
 }
 
 fn text(at: Point, attributes: &str, words: &str) -> String {
@@ -48,12 +48,12 @@ impl Plot {
                 .collect()
         };
         let curves: Vec<Vec<Point>> = self.curves.iter().map(|curve| logarithms(&curve.1)).collect();
-        let guide = |&(label, slope, curve): &(&'static str, f64, usize)| {
+        let guide = |(label, slope, curve): (String, f64, usize)| {
             let [first, .., last] = curves.get(curve)?[..] else { return None };
             let clearance = curves[curve].iter().map(|point| point.y - slope * point.x).fold(f64::MAX, f64::min) - 0.12;
             Some((label, [first.x, last.x].map(|x| Point::new(x, clearance + slope * x))))
         };
-        let guides: Vec<_> = self.slopes.iter().filter_map(guide).collect();
+        let guides: Vec<_> = self.slopes.iter().cloned().filter_map(guide).collect();
         let all: Vec<Point> =
             curves.iter().flatten().chain(guides.iter().flat_map(|guide| &guide.1)).copied().collect();
         let [low, high] = if all.is_empty() { [Point::default(); 2] } else { bounds(all) };
@@ -92,7 +92,7 @@ impl Plot {
             svg += &text(
                 ends[0].towards(ends[1], 0.5) + Point::new(0.0, 24.0),
                 "text-anchor=\"middle\" fill=\"#666\"",
-                label,
+                &label,
             );
         }
         for (index, (curve, (label, _))) in curves.iter().zip(&self.curves).enumerate() {

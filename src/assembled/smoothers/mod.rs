@@ -5,6 +5,7 @@ mod schur;
 mod spectrum;
 mod triangular;
 mod uzawa;
+mod vanka;
 mod verfurth;
 
 use super::operator::Operator;
@@ -26,6 +27,7 @@ pub(super) fn build(runtime: &Runtime, operator: &Operator, settings: &Settings)
     match settings.smoother {
         multigrid::Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator)),
         multigrid::Smoother::BraessSarazin(own) => Box::new(braess_sarazin::BraessSarazin::new(runtime, operator, own)),
+        multigrid::Smoother::Vanka => Box::new(vanka::Vanka::new(runtime, operator)),
         multigrid::Smoother::Verfurth => Box::new(verfurth::Verfurth::new(runtime, operator)),
     }
 }

@@ -1,7 +1,7 @@
 //! The largest eigenvalue of a symmetric operator, by Lanczos's method.
 
-use crate::assembled::discretization::scrambled;
 use crate::assembled::sparse::{add_scaled, dot, scale};
+use crate::random::signed_unit;
 use crate::runtime::Runtime;
 
 /// The estimate comes from below, and with this many steps is within a fraction of a percent.
@@ -17,8 +17,7 @@ pub(super) fn spectral_radius(
 ) -> f64 {
     let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
     let seed = (runtime.world.rank() as u64) << 32;
-    let random =
-        |(index, &weight): (usize, &f64)| f64::from(weight > 0.0) * (scrambled(seed + index as u64) as i64 as f64);
+    let random = |(index, &weight): (usize, &f64)| f64::from(weight > 0.0) * signed_unit(seed + index as u64);
     let mut next: Vec<f64> = weights.iter().enumerate().map(random).collect();
     let (mut current, mut scratch) = (vec![0.0; next.len()], vec![0.0; next.len()]);
     let mut previous = current.clone();

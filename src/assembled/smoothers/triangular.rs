@@ -4,8 +4,10 @@
 
 use std::ops::Range;
 
+use crate::assembled::coupling::Directions;
 use crate::assembled::operator::Operator;
-use crate::assembled::sparse::{Matrix, assemble};
+use crate::assembled::sparse::{Matrix, filtered, inverses, row};
+use crate::geometry::Point;
 use crate::runtime::Runtime;
 
 pub(super) struct Triangular {
@@ -13,44 +15,52 @@ pub(super) struct Triangular {
     upper: Matrix,
     /// Zero for what is no unknown.
     inverse_pivots: Vec<f64>,
+    directions: Directions,
     pieces: Vec<Range<usize>>,
 }
 
 /// The sum over one row of a piece's block, whose values start at `first`.
 #[inline(always)]
-fn row_product(matrix: &Matrix, row: usize, first: usize, values: &[f64]) -> f64 {
-    let starts = matrix.indptr().into_raw_storage();
-    let entries = starts[row] as usize..starts[row + 1] as usize;
-    let terms = matrix.indices()[entries.clone()].iter().zip(&matrix.data()[entries]);
-    terms.map(|(&column, entry)| entry * values[column as usize - first]).sum()
+fn row_product(matrix: &Matrix, index: usize, first: usize, values: &[Point]) -> Point {
+    row(matrix, index).fold(Point::default(), |sum, (column, entry)| sum + values[column - first] * entry)
 }
 
 impl Triangular {
     /// With the entries of the stiffness matrix itself.
     pub fn of_stiffness(runtime: &Runtime, operator: &Operator) -> Self {
+        Self::of_entries(runtime, operator, |entry| entry != 0.0)
+    }
+
+    fn of_entries(runtime: &Runtime, operator: &Operator, is_kept: fn(f64) -> bool) -> Self {
         let diagonal = operator.diagonal(runtime);
+        let mut piece_of = vec![None; operator.nodes()];
+        for (nodes, piece) in operator.pieces.iter().zip(0_u32..) {
+            nodes.clone().filter(|&node| diagonal[node] > 0.0).for_each(|node| piece_of[node] = Some(piece));
+        }
         let part = |is_inside: fn(&usize, &usize) -> bool| {
-            assemble(operator.stiffness.shape(), |add| {
-                for (row, entries) in
-                    operator.stiffness.outer_iterator().enumerate().filter(|(row, _)| diagonal[*row] > 0.0)
-                {
-                    let inside =
-                        entries.iter().filter(|(column, _)| diagonal[*column] > 0.0 && is_inside(column, &row));
-                    inside.for_each(|(column, &entry)| add(row, column, entry));
-                }
+            filtered(&operator.stiffness, |row, column, entry| {
+                is_inside(&column, &row)
+                    && is_kept(entry)
+                    && piece_of[row].is_some()
+                    && piece_of[row] == piece_of[column]
             })
         };
         Self {
             lower: part(usize::lt),
             upper: part(usize::gt),
-            inverse_pivots: diagonal.iter().map(|&entry| if entry > 0.0 { 1.0 / entry } else { 0.0 }).collect(),
+            inverse_pivots: inverses(&diagonal),
+            directions: operator.velocity.directions.clone(),
             pieces: operator.pieces.clone(),
         }
     }
 
     /// ILU(beta) of John and Tobiska 2000: fill outside the pattern is dropped, and `beta` times its size is added to
     /// the diagonal.
-    pub fn factorized(mut self, beta: f64) -> Self {
+    pub fn incomplete_factors(runtime: &Runtime, operator: &Operator, beta: f64) -> Self {
+        Self::of_entries(runtime, operator, |_| true).factorized(beta)
+    }
+
+    fn factorized(mut self, beta: f64) -> Self {
         let (mut entries, mut pivot_row) = (Vec::new(), Vec::new());
         for row in 0..self.inverse_pivots.len() {
             if self.inverse_pivots[row] == 0.0 {
@@ -89,31 +99,33 @@ impl Triangular {
         self
     }
 
-    fn for_each_piece(&self, runtime: &Runtime, mut vector: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+    fn for_each_piece(&self, runtime: &Runtime, mut vector: &mut [Point], work: impl Fn(usize, &mut [Point]) + Sync) {
         let team = runtime.team_for(if self.pieces.len() > 1 { size_of_val(vector) } else { 0 });
         let pieces =
             self.pieces.iter().filter_map(move |piece| Some((piece.start, vector.split_off_mut(..piece.len())?)));
         team.for_each(pieces, |(first, values)| work(first, values));
     }
 
-    fn forward(&self, first: usize, values: &mut [f64]) {
+    fn forward(&self, first: usize, values: &mut [Point]) {
         for own in 0..values.len() {
             let row = first + own;
-            values[own] = (values[own] - row_product(&self.lower, row, first, values)) * self.inverse_pivots[row];
+            let value = (values[own] - row_product(&self.lower, row, first, values)) * self.inverse_pivots[row];
+            values[own] = self.directions.confine(row, value);
         }
     }
 
     /// Applies `(D + L)^-1`.
-    pub fn solve_lower(&self, runtime: &Runtime, vector: &mut [f64]) {
+    pub fn solve_lower(&self, runtime: &Runtime, vector: &mut [Point]) {
         self.for_each_piece(runtime, vector, |first, values| self.forward(first, values));
     }
 
     /// Applies the inverse of the whole product.
-    pub fn solve(&self, runtime: &Runtime, vector: &mut [f64]) {
+    pub fn solve(&self, runtime: &Runtime, vector: &mut [Point]) {
         self.for_each_piece(runtime, vector, |first, values| {
             self.forward(first, values);
             for own in (0..values.len()).rev() {
-                values[own] -= row_product(&self.upper, first + own, first, values) * self.inverse_pivots[first + own];
+                let change = row_product(&self.upper, first + own, first, values) * self.inverse_pivots[first + own];
+                values[own] -= self.directions.confine(first + own, change);
             }
         });
     }

@@ -3,8 +3,8 @@
 use super::Smoother;
 use super::triangular::Triangular;
 use crate::assembled::operator::Operator;
-use crate::assembled::sparse::add_scaled;
-use crate::patch::PRESSURE_STEP;
+use crate::assembled::sparse::{add_scaled, scale};
+
 use crate::runtime::Runtime;
 
 pub(super) struct Uzawa {
@@ -19,17 +19,16 @@ impl Uzawa {
 
 impl Smoother for Uzawa {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
-        let (momentum, continuity) = scratch.split_at_mut(operator.velocities());
+        let (momentum, continuity) = operator.split_mut(scratch);
         for _ in 0..2 {
             operator.momentum_residual(runtime, b, x, momentum);
             self.sweep.solve_lower(runtime, momentum);
-            operator.coupling.expand(runtime, momentum);
-            add_scaled(x, 1.0, momentum);
+            operator.velocity.expand(runtime, momentum);
+            add_scaled(operator.split_mut(x).0, 1.0, momentum);
         }
         operator.continuity_residual(runtime, b, x, continuity);
-        for ((pressure, residual), mass) in x[momentum.len()..].iter_mut().zip(continuity).zip(&operator.pressure_mass)
-        {
-            *pressure -= PRESSURE_STEP * *residual / mass;
-        }
+        scale(continuity, &operator.inverse_pressure_mass);
+        operator.pressure.expand(runtime, continuity);
+        add_scaled(operator.split_mut(x).1, -crate::tune("STEP", operator.pair.tuning.pressure_step), continuity);
     }
 }

@@ -6,13 +6,13 @@
 //! x += M^-1 K M^-1 (b - K x) / L^2
 //! ```
 //!
-//! `h^2` is a quarter of the mean cell area. `M` is the diagonal of the mass matrices, which off the mortars is all
-//! of them. Squaring squares the condition number, so this smoother needs dozens of steps.
+//! `h^2` is 3/8 of the mean area of a velocity node, which for Crouzeix-Raviart is a quarter of a cell's. `M` is the
+//! diagonal of the mass matrices. Squaring squares the condition number, so this smoother needs dozens of steps.
 
 use super::Smoother;
 use super::spectrum::spectral_radius;
 use crate::assembled::operator::Operator;
-use crate::assembled::sparse::scale;
+use crate::assembled::sparse::{inverses, scale};
 use crate::runtime::Runtime;
 
 pub(super) struct Verfurth {
@@ -24,12 +24,13 @@ pub(super) struct Verfurth {
 impl Verfurth {
     pub fn new(runtime: &Runtime, operator: &Operator) -> Self {
         let mut masses = operator.velocity_mass.clone();
-        operator.coupling.reweighted(|weight| weight * weight).fold(runtime, &mut masses);
-        let [area, cells] = runtime.world.total([operator.pressure_mass.iter().sum(), operator.pressures() as f64]);
-        masses.extend(operator.pressure_mass.iter().map(|mass| mass * area / (4.0 * cells)));
-        let mut steps: Vec<f64> = masses.iter().map(|&mass| if mass > 0.0 { 1.0 / mass } else { 0.0 }).collect();
+        operator.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut masses);
+        let square = 0.375 * operator.mean_cell_area / operator.pair.nodes_per_cell(&operator.pair.velocity)
+            * crate::tune("H2", 1.0);
+        let pressure_masses = operator.pressure_mass.iter().map(|mass| mass * square);
+        let mut steps = inverses(&masses.iter().flat_map(|&mass| [mass; 2]).chain(pressure_masses).collect::<Vec<_>>());
         let radius = spectral_radius(runtime, &steps, |x, image| {
-            operator.coupling.expand(runtime, x);
+            operator.expand(runtime, x);
             operator.apply(runtime, x, image);
         });
         steps.iter_mut().for_each(|step| *step /= radius);
@@ -41,9 +42,9 @@ impl Smoother for Verfurth {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         operator.residual(runtime, b, x, scratch);
         scale(scratch, &self.steps);
-        operator.coupling.expand(runtime, scratch);
+        operator.expand(runtime, scratch);
         operator.apply(runtime, scratch, &mut self.image);
         x.iter_mut().zip(&self.image).zip(&self.steps).for_each(|((x, image), step)| *x += step * image);
-        operator.coupling.expand(runtime, x);
+        operator.expand(runtime, x);
     }
 }

@@ -96,7 +96,7 @@ pub(super) struct Rim<'a> {
 
 impl<'a> Rim<'a> {
     pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
-        let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.constraints(lattice.resolution)?);
+        let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.rim_constraints(lattice.resolution)?);
         let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
         let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();
         Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps, couplings })

@@ -1,12 +1,18 @@
-//! Points and triangles in the plane.
+//! Points and cells in the plane.
+
+mod polygon;
 
 use std::fmt::{self, Display};
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
+
+use bytemuck::{Pod, Zeroable};
+pub(crate) use polygon::{Polygon, area_and_centroid, intersection, on_reference_side, reference_corners};
 
 use crate::text::rounded;
 
 /// A point or a vector.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
@@ -30,6 +36,11 @@ impl Point {
         self.dot(self).sqrt()
     }
 
+    /// Scaled to length one; zero stays zero.
+    pub fn unit(self) -> Self {
+        if self == Self::default() { self } else { self * (1.0 / self.length()) }
+    }
+
     /// Turned clockwise by a right angle: outward, for an edge with the domain on its left.
     pub fn normal(self) -> Self {
         Self::new(self.y, -self.x)
@@ -46,6 +57,24 @@ impl Point {
     /// A bound on the error that writing and reading these coordinates leaves.
     pub fn rounding(self) -> f64 {
         16.0 * f64::EPSILON * self.x.abs().max(self.y.abs())
+    }
+}
+
+impl From<[f64; 2]> for Point {
+    fn from([x, y]: [f64; 2]) -> Self {
+        Self { x, y }
+    }
+}
+
+impl AddAssign for Point {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Point {
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
     }
 }
 
@@ -95,6 +124,9 @@ pub(crate) struct Triangle {
 }
 
 impl Triangle {
+    pub const REFERENCE: Self =
+        Self { origin: Point::new(0.0, 0.0), axes: [Point::new(1.0, 0.0), Point::new(0.0, 1.0)] };
+
     pub fn new([origin, second, third]: [Point; 3]) -> Self {
         Self { origin, axes: [second - origin, third - origin] }
     }

@@ -1,0 +1,55 @@
+//! From a space to the matrices of its level.
+
+use super::coupling::Coupling;
+use super::numbering::Numbering;
+use super::operator::Operator;
+use super::space::Space;
+use super::sparse::{Builder, Value, inverses, transposed};
+use crate::element::{CellMatrices, Table};
+use crate::error::Result;
+use crate::runtime::Runtime;
+
+/// Room for what the cells add to a matrix between two sets of nodes.
+fn builder<Entry: Value>(rows: &Numbering, columns: &Numbering) -> Builder<Entry> {
+    Builder::new(rows.count, rows.numbers.iter().map(|&row| (row, columns.nodes.len())))
+}
+
+/// Collective. `level` is the number of refinements to book its time under.
+pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, level: Option<u32>) -> Result<Operator> {
+    let Space { portion, pair, grid, velocity, pressure } = space;
+    let (mut stiffness, mut divergence) = (builder(velocity, velocity), builder(pressure, velocity));
+    let mut stabilization = is_stabilized.then(|| builder(pressure, pressure));
+    let (mut velocity_mass, mut pressure_mass) = (vec![0.0; velocity.count], vec![0.0; pressure.count]);
+    let rule = pair.rule();
+    let prepare = |shape: &_| CellMatrices::new(pair, &Table::new(pair, &rule, shape), portion.unit_length);
+    for &patch in &portion.own {
+        grid.for_each_cell(&portion.mesh.patches[patch].polygon(), prepare, |cell, local| {
+            let (velocities, pressures) = (velocity.of_cell(patch, cell), pressure.of_cell(patch, cell));
+            stiffness.add_block(velocities, velocities, &local.stiffness);
+            divergence.add_block(pressures, velocities, &local.divergence);
+            stabilization.iter_mut().for_each(|matrix| matrix.add_block(pressures, pressures, &local.stabilization));
+            velocities.iter().zip(&local.velocity_mass).for_each(|(&node, mass)| velocity_mass[node as usize] += mass);
+            pressures.iter().zip(&local.pressure_mass).for_each(|(&node, mass)| pressure_mass[node as usize] += mass);
+        });
+    }
+    let (stiffness, divergence) = (stiffness.finish(velocity.count), divergence.finish(velocity.count));
+    let pressure_coupling = Coupling::of_pressure(runtime, pressure, level);
+    pressure_coupling.fold(runtime, &mut pressure_mass);
+    let (domain, cells) = (portion.domain, portion.mesh.patches.len() * grid.cell_count());
+    Ok(Operator {
+        pair,
+        stiffness,
+        gradient: transposed(&divergence),
+        divergence,
+        stabilization: stabilization.map(|matrix| matrix.finish(pressure.count)),
+        velocity: Coupling::of_velocity(runtime, velocity, level)?,
+        pressure: pressure_coupling,
+        velocity_mass,
+        inverse_pressure_mass: inverses(&pressure_mass),
+        pressure_mass,
+        mean_cell_area: domain.area() / (portion.unit_length.powi(2) * cells as f64),
+        pieces: velocity.pieces.iter().map(|piece| piece.1.clone()).collect(),
+        closed_runs: pressure.pieces.iter().filter(|piece| domain.parts[piece.0].closed).cloned().collect(),
+        part_count: domain.parts.len(),
+    })
+}

@@ -1,0 +1,188 @@
+//! The nodes of one basis on this rank's cells, and the names by which ranks speak of them.
+//!
+//! Vertices and midpoints of edges are the points of a grid of twice the resolution. A node on a side of a patch has
+//! a name in each patch that it touches. The lowest is its *original*, and that patch's rank owns it.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::domain::{Across, Cell, Grid, Portion};
+use crate::element::{Basis, Node, Site};
+use crate::mesh::CellSide;
+
+/// A name of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Address {
+    pub patch: u32,
+    pub cell: u32,
+    /// Among those of the cell.
+    pub node: u32,
+}
+
+/// A node on a side of a patch.
+#[derive(Clone, Copy)]
+pub(super) struct RimNode {
+    pub side: CellSide,
+    /// Counted in half edges from the start of the side, so that vertices are even.
+    pub halves: usize,
+    pub address: Address,
+}
+
+pub(super) struct Numbering<'a> {
+    pub portion: &'a Portion<'a>,
+    pub grid: Grid,
+    pub basis: &'static Basis,
+    /// Those of a cell.
+    pub nodes: Vec<Node>,
+    /// The number of each node of each cell.
+    pub numbers: Vec<u32>,
+    pub count: usize,
+    /// The nodes that each subdomain's piece on this rank adds, with the part of the domain that they lie in.
+    pub pieces: Vec<(usize, Range<usize>)>,
+}
+
+const UNNUMBERED: u32 = u32::MAX;
+
+impl<'a> Numbering<'a> {
+    pub fn new(portion: &'a Portion<'a>, grid: Grid, basis: &'static Basis) -> Self {
+        let nodes = basis.nodes(grid.corners);
+        let numbers = Vec::with_capacity(portion.own.len() * grid.cell_count() * nodes.len());
+        let mut numbering = Self { portion, grid, basis, nodes, numbers, count: 0, pieces: Vec::new() };
+        // From the bottom to the top and from the left to the right, which is the order of the smoothers' sweeps.
+        let mut order: Vec<usize> = (0..numbering.nodes.len()).collect();
+        order.sort_by(|&a, &b| {
+            let [a, b] = [a, b].map(|node| numbering.nodes[node].point);
+            a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
+        });
+        let (mut known, subdomain) = (HashMap::new(), |patch: usize| portion.mesh.patches[patch].subdomain);
+        for patches in portion.own.chunk_by(|&a, &b| subdomain(a) == subdomain(b)) {
+            let start = numbering.count;
+            patches.iter().for_each(|&patch| numbering.number_patch(patch, &order, &mut known));
+            numbering.pieces.push((portion.part(patches[0]), start..numbering.count));
+        }
+        numbering
+    }
+
+    /// `known` has the numbers of the earlier patches' rims, by their originals.
+    fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut HashMap<Address, u32>) {
+        let (doubled, width) = (self.doubled(), 2 * self.grid.resolution + 1);
+        let rim = self.portion.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
+        let rim: Vec<_> =
+            rim.map(|own| (doubled.vertex_along(own.side.side, own.halves), self.original(own))).collect();
+        let mut shared = vec![UNNUMBERED; if self.basis.is_broken() { 0 } else { width * width }];
+        rim.iter()
+            .for_each(|([i, j], original)| shared[j * width + i] = known.get(original).copied().unwrap_or(UNNUMBERED));
+
+        let (first, per_cell) = (self.numbers.len(), self.nodes.len());
+        self.numbers.resize(first + self.grid.cell_count() * per_cell, UNNUMBERED);
+        for (index, cell) in self.grid.cells().enumerate() {
+            for &node in order {
+                let own = match self.doubled_point(cell, node) {
+                    // An upright cell has the same node, and numbers it in its turn.
+                    Some(_) if cell.inverted => continue,
+                    Some([i, j]) => &mut shared[j * width + i],
+                    None => &mut self.numbers[first + index * per_cell + node],
+                };
+                if *own == UNNUMBERED {
+                    (*own, self.count) = (self.count as u32, self.count + 1);
+                }
+            }
+        }
+        for (index, cell) in self.grid.cells().enumerate() {
+            for node in 0..per_cell {
+                if let Some([i, j]) = self.doubled_point(cell, node) {
+                    self.numbers[first + index * per_cell + node] = shared[j * width + i];
+                }
+            }
+        }
+        known.extend(rim.into_iter().map(|([i, j], original)| (original, shared[j * width + i])));
+    }
+
+    fn doubled(&self) -> Grid {
+        Grid { resolution: 2 * self.grid.resolution, ..self.grid }
+    }
+
+    #[inline]
+    fn doubled_point(&self, cell: Cell, node: usize) -> Option<[usize; 2]> {
+        let ends = match self.nodes[node].site {
+            Site::Vertex(corner) => [corner, corner],
+            Site::Edge(side) => [side, side + 1],
+            Site::Inside(_) => return None,
+        };
+        let [start, end] = ends.map(|corner| self.grid.corner(cell, corner));
+        Some([start[0] + end[0], start[1] + end[1]])
+    }
+
+    /// Which node of a cell is at a site, if any.
+    pub fn node_at(&self, site: Site) -> Option<usize> {
+        self.nodes.iter().position(|node| node.site == site)
+    }
+
+    pub fn rim_node(&self, side: CellSide, halves: usize) -> Option<RimNode> {
+        let node =
+            self.node_at(if halves.is_multiple_of(2) { Site::Vertex(side.side) } else { Site::Edge(side.side) })?;
+        Some(RimNode { side, halves, address: self.address(side.cell, self.grid.along(side.side, halves / 2), node) })
+    }
+
+    /// The nodes on a side, without the one at its end.
+    pub fn on_side(&self, side: CellSide) -> impl Iterator<Item = RimNode> {
+        (0..2 * self.grid.resolution).filter_map(move |halves| self.rim_node(side, halves))
+    }
+
+    pub fn original(&self, own: RimNode) -> Address {
+        let mesh = &self.portion.mesh;
+        let original = match mesh.across(own.side) {
+            _ if own.halves == 0 => self.rim_node(mesh.first_at(own.side), 0),
+            Across::Twin(twin) if twin < own.side => self.rim_node(twin, 2 * self.grid.resolution - own.halves),
+            _ => None,
+        };
+        original.unwrap_or(own).address
+    }
+
+    /// A name that the owner of any cell's node knows it by.
+    pub fn owners_name(&self, patch: usize, cell: Cell, node: usize) -> Address {
+        let on_side = self.doubled_point(cell, node).and_then(|point| self.doubled().on_side(point));
+        let rim_node = on_side.and_then(|(side, halves)| self.rim_node(CellSide { cell: patch, side }, halves));
+        rim_node.map_or(self.address(patch, cell, node), |own| self.original(own))
+    }
+
+    pub fn address(&self, patch: usize, cell: Cell, node: usize) -> Address {
+        Address { patch: patch as u32, cell: self.grid.index(cell) as u32, node: node as u32 }
+    }
+
+    /// A name of each of this rank's nodes.
+    pub fn addresses(&self) -> Vec<Address> {
+        let mut addresses = vec![Address::zeroed(); self.count];
+        for (patch, cell) in self.cells() {
+            for (node, &number) in self.of_cell(patch, cell).iter().enumerate() {
+                addresses[number as usize] = self.address(patch, cell, node);
+            }
+        }
+        addresses
+    }
+
+    /// This rank's cells, each with its patch.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, Cell)> {
+        self.portion.own.iter().flat_map(|&patch| self.grid.cells().map(move |cell| (patch, cell)))
+    }
+
+    /// The numbers of the nodes of one of this rank's patches, cell by cell.
+    #[inline]
+    pub fn of_patch(&self, patch: usize) -> &[u32] {
+        let length = self.grid.cell_count() * self.nodes.len();
+        &self.numbers[self.portion.position(patch) * length..][..length]
+    }
+
+    #[inline]
+    pub fn of_cell(&self, patch: usize, cell: Cell) -> &[u32] {
+        &self.of_patch(patch)[self.grid.index(cell) * self.nodes.len()..][..self.nodes.len()]
+    }
+
+    /// The number of a node, by a name in one of this rank's patches.
+    pub fn number(&self, Address { patch, cell, node }: Address) -> u32 {
+        self.of_patch(patch as usize)[cell as usize * self.nodes.len() + node as usize]
+    }
+}

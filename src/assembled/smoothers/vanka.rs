@@ -1,0 +1,207 @@
+//! Vanka's smoother: block Gauss-Seidel on the whole system (Vanka 1986).
+//!
+//! A block is a cell's pressure, or one node of a continuous pressure, with all the velocity nodes that it touches. Its
+//! small saddle-point system is solved exactly, and the result is damped. Equal blocks share one inverse, so the inside
+//! of an affine patch stores next to nothing.
+//!
+//! Each rank sweeps by itself, for a correction. It treats copies and nonmortar nodes as unknowns with their whole
+//! diagonal and no load, and what they receive is folded back afterwards.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use bytemuck::cast_slice_mut;
+use faer::Mat;
+use faer::linalg::solvers::DenseSolveCore;
+
+use super::Smoother;
+use crate::assembled::operator::Operator;
+use crate::assembled::sparse::{add_scaled, inverses, row, row_times};
+use crate::geometry::Point;
+use crate::random::scrambled;
+use crate::runtime::Runtime;
+
+/// This much of the pressure's mass keeps a block regular that walls enclose.
+const REGULARIZATION: f64 = 1e-6;
+
+struct Block {
+    /// Into `Vanka::nodes`.
+    nodes: Range<u32>,
+    pressures: Range<u32>,
+    /// Where its inverse starts in `Vanka::inverses`.
+    inverse: usize,
+}
+
+pub(super) struct Vanka {
+    blocks: Vec<Block>,
+    nodes: Vec<u32>,
+    /// Damped, and column by column.
+    inverses: Vec<f64>,
+    /// What other cells add to the diagonal of each velocity node.
+    foreign_diagonal: Vec<f64>,
+    correction: Vec<f64>,
+    /// A block's residual and its solution.
+    local: [Vec<f64>; 2],
+}
+
+impl Vanka {
+    pub fn new(runtime: &Runtime, operator: &Operator) -> Self {
+        let mut diagonal = operator.diagonal(runtime);
+        operator.velocity.reweighted(f64::abs).expand(runtime, &mut diagonal);
+        let own = operator.local_diagonal();
+        let mut vanka = Self {
+            blocks: Vec::new(),
+            nodes: Vec::new(),
+            inverses: Vec::new(),
+            foreign_diagonal: diagonal.iter().zip(own).map(|(whole, own)| (whole - own).max(0.0)).collect(),
+            correction: operator.zeros(),
+            local: Default::default(),
+        };
+        let compliances = foreign_compliances(runtime, operator, &diagonal);
+        let size = if operator.pair.pressure.is_broken() { operator.pair.pressure.unknowns.len() } else { 1 };
+        let damping = crate::tune("DAMP", operator.pair.tuning.vanka_damping);
+        let (mut known, mut entries) = (HashMap::new(), Vec::new());
+        let mut places = vec![usize::MAX; operator.nodes()];
+        for first in (0..operator.pressures()).step_by(size).filter(|&first| operator.pressure_mass[first] > 0.0) {
+            let (start, pressures) = (vanka.nodes.len(), first..first + size);
+            vanka.nodes.extend(
+                row(&operator.divergence, first).filter(|&(node, _)| diagonal[node] > 0.0).map(|(node, _)| node as u32),
+            );
+            let nodes = &vanka.nodes[start..];
+            nodes.iter().enumerate().for_each(|(place, &node)| places[node as usize] = place);
+            entries.clear();
+            vanka.list_entries(operator, (nodes, &places), pressures.clone(), &compliances, &mut entries);
+            nodes.iter().for_each(|&node| places[node as usize] = usize::MAX);
+            let axes = || {
+                nodes.iter().enumerate().flat_map(|(place, &node)| {
+                    operator.velocity.directions.axes(node as usize).map(move |axis| (place, axis))
+                })
+            };
+            let confined = nodes
+                .iter()
+                .enumerate()
+                .filter_map(|(place, &node)| Some((place, operator.velocity.directions.of(node as usize)?)));
+            let key = fingerprint(
+                entries
+                    .iter()
+                    .copied()
+                    .chain(confined.map(|(place, axis)| (place, 0, axis.x * (axis.x + 2.0 * axis.y)))),
+            );
+            let inverse = *known.entry(key).or_insert_with(|| {
+                let (inverse, start) =
+                    (invert(&entries, &axes().collect::<Vec<_>>(), [nodes.len(), size]), vanka.inverses.len());
+                vanka.inverses.extend(inverse.col_iter().flat_map(|column| column.iter()).map(|entry| entry * damping));
+                start
+            });
+            vanka.local.iter_mut().for_each(|local| local.resize(local.len().max(2 * nodes.len() + size), 0.0));
+            vanka.blocks.push(Block {
+                nodes: start as u32..vanka.nodes.len() as u32,
+                pressures: first as u32..pressures.end as u32,
+                inverse,
+            });
+        }
+        vanka
+    }
+
+    /// The entries of a block's matrix, as row, column and value. `places` has each node's position among `nodes`.
+    fn list_entries(
+        &self,
+        operator: &Operator,
+        (nodes, places): (&[u32], &[usize]),
+        pressures: Range<usize>,
+        compliances: &[f64],
+        entries: &mut Vec<(usize, usize, f64)>,
+    ) {
+        let is_inside = |&(node, _): &(usize, _)| places[node] != usize::MAX;
+        for (place, &node) in nodes.iter().enumerate() {
+            let foreign = (node as usize, self.foreign_diagonal[node as usize]);
+            for (other, entry) in row(&operator.stiffness, node as usize).filter(is_inside).chain([foreign]) {
+                entries.extend([0, 1].map(|axis| (2 * place + axis, 2 * places[other] + axis, entry)));
+            }
+        }
+        for (index, pressure) in (2 * nodes.len()..).zip(pressures) {
+            for (node, entry) in row(&operator.divergence, pressure).filter(|&(node, _)| places[node] != usize::MAX) {
+                for (column, entry) in (2 * places[node]..).zip(entry.coordinates()) {
+                    entries.extend([(index, column, entry), (column, index, entry)]);
+                }
+            }
+            entries.push((index, index, -compliances[pressure] - REGULARIZATION * operator.pressure_mass[pressure]));
+        }
+    }
+}
+
+/// What a block's matrix has on the pressure's diagonal: the stabilisation, and an estimate of how the velocity in
+/// other ranks' cells yields to the pressure.
+fn foreign_compliances(runtime: &Runtime, operator: &Operator, diagonal: &[f64]) -> Vec<f64> {
+    let weights = inverses(diagonal);
+    let own = |pressure| {
+        row(&operator.divergence, pressure).map(|(node, entry)| entry.dot(entry) * weights[node]).sum::<f64>()
+    };
+    let stabilization = |pressure| {
+        operator.stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure)).copied().unwrap_or(0.0)
+    };
+    let mut whole: Vec<f64> =
+        (0..operator.pressures()).map(|pressure| own(pressure) + stabilization(pressure)).collect();
+    operator.pressure.fold(runtime, &mut whole);
+    whole.iter().enumerate().map(|(pressure, whole)| whole - own(pressure)).collect()
+}
+
+/// Equal for matrices that agree to six digits, and otherwise all but certainly not.
+fn fingerprint(entries: impl Iterator<Item = (usize, usize, f64)>) -> u64 {
+    let word = |(row, column, value): (usize, usize, f64)| {
+        ((row as u64) << 48) ^ ((column as u64) << 32) ^ ((value.to_bits() + (1 << 31)) >> 32)
+    };
+    entries.filter(|entry| entry.2 != 0.0).fold(0, |sum: u64, entry| sum.wrapping_add(scrambled(word(entry))))
+}
+
+/// The inverse of a block's matrix on the span of its pressures and of the given axes of its nodes.
+fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], [nodes, pressures]: [usize; 2]) -> Mat<f64> {
+    let size = 2 * nodes + pressures;
+    let (mut matrix, mut span) = (Mat::<f64>::zeros(size, size), Mat::<f64>::zeros(size, axes.len() + pressures));
+    entries.iter().for_each(|&(row, column, value)| matrix[(row, column)] += value);
+    for (column, &(place, axis)) in axes.iter().enumerate() {
+        (span[(2 * place, column)], span[(2 * place + 1, column)]) = (axis.x, axis.y);
+    }
+    (0..pressures).for_each(|pressure| span[(2 * nodes + pressure, axes.len() + pressure)] = 1.0);
+    &span * (span.transpose() * matrix * &span).partial_piv_lu().inverse() * span.transpose()
+}
+
+impl Smoother for Vanka {
+    fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
+        operator.residual(runtime, b, x, scratch);
+        self.correction.fill(0.0);
+        let ((momentum, continuity), (velocity, pressure)) =
+            (operator.split(scratch), operator.split_mut(&mut self.correction));
+        for block in &self.blocks {
+            let nodes = &self.nodes[block.nodes.start as usize..block.nodes.end as usize];
+            let pressures = block.pressures.start as usize..block.pressures.end as usize;
+            let size = 2 * nodes.len() + pressures.len();
+            let [residual, change] = self.local.each_mut().map(|local| &mut local[..size]);
+            let (forces, sources) = residual.split_at_mut(2 * nodes.len());
+            for (force, node) in
+                cast_slice_mut::<_, Point>(forces).iter_mut().zip(nodes.iter().map(|&node| node as usize))
+            {
+                let image =
+                    row_times(&operator.stiffness, node, velocity) + row_times(&operator.gradient, node, pressure);
+                *force = momentum[node] - image - velocity[node] * self.foreign_diagonal[node];
+            }
+            for (source, index) in sources.iter_mut().zip(pressures.clone()) {
+                let stabilization =
+                    operator.stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, index, pressure));
+                *source = continuity[index] - row_times(&operator.divergence, index, velocity) + stabilization;
+            }
+            change.fill(0.0);
+            let columns = self.inverses[block.inverse..].chunks_exact(size);
+            residual.iter().zip(columns).for_each(|(&factor, column)| add_scaled(change, factor, column));
+            let (velocities, own_pressures) = change.split_at(2 * nodes.len());
+            nodes
+                .iter()
+                .zip(velocities.as_chunks().0)
+                .for_each(|(&node, &change)| velocity[node as usize] += Point::from(change));
+            add_scaled(&mut pressure[pressures], 1.0, own_pressures);
+        }
+        operator.fold(runtime, &mut self.correction);
+        operator.expand(runtime, &mut self.correction);
+        add_scaled(x, 1.0, &self.correction);
+    }
+}

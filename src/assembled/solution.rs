@@ -1,0 +1,191 @@
+//! The computed flow of any pair, and its distance from an exact one.
+
+use super::space::{Sampled, Space, split};
+use super::walls::Conditions;
+use crate::domain::{Grid, Portion};
+use crate::element::Row;
+use crate::error::Result;
+use crate::flow::Exact;
+use crate::formula::Field;
+use crate::geometry::Point;
+use crate::parallel::ExactSum;
+use crate::runtime::Runtime;
+use crate::solution::{Norms, Solution};
+
+pub(super) struct NodalSolution<'a> {
+    space: Space<'a>,
+    velocity: Vec<Point>,
+    pressure: Vec<f64>,
+    /// For each velocity node: 1 if it is an unknown of this rank, else 0.
+    indicator: Vec<f64>,
+}
+
+/// The flow at a point.
+struct State {
+    velocity: Point,
+    /// Of each component.
+    gradients: [Point; 2],
+    pressure: f64,
+}
+
+impl State {
+    /// Of the velocity, its gradient and the pressure.
+    fn squares(&self) -> [f64; 3] {
+        let [x, y] = self.gradients;
+        [self.velocity.dot(self.velocity), x.dot(x) + y.dot(y), self.pressure * self.pressure]
+    }
+}
+
+impl<'a> NodalSolution<'a> {
+    pub fn new(space: Space<'a>, vector: &[f64], indicator: Vec<f64>, viscosity: f64) -> Self {
+        let ((velocity, pressure), unit) = (split(vector, space.velocity.count), viscosity / space.portion.unit_length);
+        Self {
+            velocity: velocity.to_vec(),
+            pressure: pressure.iter().map(|value| value * unit).collect(),
+            space,
+            indicator,
+        }
+    }
+
+    #[inline]
+    fn state(&self, at: &Sampled, row: &Row) -> State {
+        let mut state = State { velocity: Point::default(), gradients: Default::default(), pressure: 0.0 };
+        for (&node, shape) in self.space.velocity.of_cell(at.patch, at.cell).iter().zip(&row.velocity) {
+            let value = self.velocity[node as usize];
+            state.velocity += value * shape.value;
+            state.gradients[0] += shape.gradient * value.x;
+            state.gradients[1] += shape.gradient * value.y;
+        }
+        let pressures = self.space.pressure.of_cell(at.patch, at.cell).iter().zip(&row.pressure);
+        State { pressure: pressures.map(|(&node, shape)| self.pressure[node as usize] * shape).sum(), ..state }
+    }
+
+    /// The integrals over each part of `N` numbers, given as functions of a cell, a point's index and the flow there.
+    fn integrals<'f, const N: usize>(
+        &self,
+        runtime: &Runtime,
+        fields: impl IntoIterator<Item = &'f Field>,
+        integrand: impl Fn(&Sampled, usize, State) -> [f64; N] + Sync,
+    ) -> Result<Vec<[f64; N]>> {
+        let portion = self.space.portion;
+        let runs = self.space.integrate(runtime, fields, Vec::new, |sums: &mut Vec<(usize, [f64; N])>, at| {
+            let part = portion.part(at.patch);
+            let mut sum = sums.pop_if(|last| last.0 == part).map_or([0.0; N], |last| last.1);
+            for (point, row) in at.table.rows.iter().enumerate() {
+                sum.iter_mut()
+                    .zip(integrand(at, point, self.state(at, row)))
+                    .for_each(|(sum, term)| *sum += row.weight * term);
+            }
+            sums.push((part, sum));
+        })?;
+        let mut totals = vec![[ExactSum::ZERO; N]; portion.domain.parts.len()];
+        for (part, sums) in runs.concat() {
+            totals[part].iter_mut().zip(sums).for_each(|(total, sum)| total.add(sum));
+        }
+        runtime.world.add_up(totals.as_flattened_mut());
+        Ok(totals.iter().map(|totals| totals.map(|total| total.value())).collect())
+    }
+
+    /// The mean that a pressure with this integral has on a part, if that is closed.
+    fn offset(&self, part: usize, integral: f64) -> f64 {
+        let part = self.space.portion.domain.parts[part];
+        if part.closed { integral / part.area } else { 0.0 }
+    }
+}
+
+impl Solution for NodalSolution<'_> {
+    fn portion(&self) -> &Portion<'_> {
+        self.space.portion
+    }
+
+    fn grid(&self) -> Grid {
+        self.space.grid
+    }
+
+    fn velocities(&self, patch: usize) -> Vec<Point> {
+        self.space.velocity.of_patch(patch).iter().map(|&node| self.velocity[node as usize]).collect()
+    }
+
+    fn pressures(&self, patch: usize) -> Vec<f64> {
+        self.space.pressure.of_patch(patch).iter().map(|&node| self.pressure[node as usize]).collect()
+    }
+
+    fn velocity_at(&self, patch: usize, point: [f64; 2]) -> Point {
+        let (cell, point) = self.space.grid.locate(point);
+        let shapes = self.space.pair.velocity.at(&self.space.shape(patch, cell), point);
+        let terms = self.space.velocity.of_cell(patch, cell).iter().zip(shapes);
+        terms.fold(Point::default(), |sum, (&node, shape)| sum + self.velocity[node as usize] * shape.value)
+    }
+
+    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
+        let integrals = self.integrals(runtime, [], |_, _, state| [state.velocity.x, state.velocity.y, state.pressure]);
+        let integrals = integrals.expect("only a formula can fail");
+        for (part, nodes) in &self.space.pressure.pieces {
+            let offset = self.offset(*part, integrals[*part][2]);
+            self.pressure[nodes.clone()].iter_mut().for_each(|value| *value -= offset);
+        }
+        let total = integrals.iter().fold(Point::default(), |sum, &[x, y, _]| sum + Point::new(x, y));
+        total * (1.0 / self.space.portion.domain.area())
+    }
+
+    fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
+        let (space, conditions) = (&self.space, Conditions::new(&self.space));
+        let mut fluxes = vec![ExactSum::ZERO; space.portion.domain.boundaries.len()];
+        for (side, boundary) in space.portion.outer_sides() {
+            let means = (0..space.grid.resolution).map(|position| space.edge_mean(&self.velocity, side, position).0);
+            fluxes[boundary].add(means.map(|mean| mean.dot(conditions.normal(side))).sum());
+        }
+        runtime.world.add_up(&mut fluxes);
+        fluxes.iter().map(ExactSum::value).collect()
+    }
+
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+        let integrals = self.integrals(runtime, [&exact.pressure], |at, point, _| [at.number(0, point)])?;
+        let offsets: Vec<f64> =
+            integrals.iter().enumerate().map(|(part, integral)| self.offset(part, integral[0])).collect();
+        let gradient = exact.velocity_gradient();
+        let fields = exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]);
+        let squares = self.integrals(runtime, fields, |at, point, computed| {
+            let exact = State {
+                velocity: at.vector(0, point),
+                gradients: [at.vector(2, point), at.vector(4, point)],
+                pressure: at.number(6, point) - offsets[self.space.portion.part(at.patch)],
+            };
+            let error = State {
+                velocity: exact.velocity - computed.velocity,
+                gradients: [0, 1].map(|component| exact.gradients[component] - computed.gradients[component]),
+                pressure: exact.pressure - computed.pressure,
+            };
+            bytemuck::must_cast::<_, [f64; 6]>([error.squares(), exact.squares()])
+        })?;
+        let norm = |index: usize| squares.iter().map(|squares| squares[index]).sum::<f64>().sqrt();
+        Ok([0, 3].map(|first| Norms {
+            velocity_l2: norm(first),
+            velocity_h1: norm(first + 1),
+            pressure_l2: norm(first + 2),
+        }))
+    }
+
+    fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {
+        self.space.nodal_distance(runtime, &self.velocity, exact, &self.indicator)
+    }
+
+    /// At the points of the rule, which determine the discrete divergence.
+    fn divergence_error(&self, runtime: &Runtime, prescribed: &Field) -> Result<Option<f64>> {
+        if self.space.pair.is_default() {
+            return Ok(None);
+        }
+        let largest = self.space.integrate(
+            runtime,
+            [prescribed],
+            || 0.0,
+            |largest: &mut f64, at| {
+                for (point, row) in at.table.rows.iter().enumerate() {
+                    let [x, y] = self.state(at, row).gradients;
+                    *largest = largest.max((x.x + y.y - at.number(0, point)).abs());
+                }
+            },
+        )?;
+        Ok(Some(runtime.world.maximum(largest.into_iter().fold(0.0, f64::max))))
+    }
+}

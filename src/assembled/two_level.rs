@@ -1,0 +1,69 @@
+//! The fine step of the two-level method (Su, Huang and Feng 2013, equation 3.16).
+//!
+//! On the trisection of the coarse mesh, the stabilisation acts on the coarse pressure and so becomes a load:
+//!
+//! ```text
+//! A u + B' p = f        B u = g + (p_H - mean p_H, q)
+//! ```
+//!
+//! The means are over the coarse cells as printed (`G_H`), or over the fine ones (`G_h`). What is left is an unstable
+//! pair, on which multigrid has no footing, so the root solves it directly. Its undetermined pressure modes are set to
+//! zero, and the equations that they test are left out.
+
+use super::assembly::assemble;
+use super::hierarchy::{Level, Matrices};
+use super::space::Space;
+use crate::domain::Portion;
+use crate::error::Result;
+use crate::geometry::Point;
+use crate::multigrid::Stabilization;
+use crate::runtime::Runtime;
+use crate::solution::Solution;
+use crate::timing::Phase;
+
+impl<'a> Matrices<'a> {
+    /// `coarse` must live on `portion`.
+    pub fn of_fine_step(
+        runtime: &'a Runtime<'a>,
+        portion: &'a Portion<'a>,
+        coarse: &dyn Solution,
+        viscosity: f64,
+        means: Stabilization,
+    ) -> Result<Self> {
+        let level = runtime.time(Phase::Levels, || -> Result<Level> {
+            let space = Space::new(portion, 3 * coarse.grid().resolution);
+            let operator = assemble(runtime, &space, false, None)?;
+            Ok(Level::new(space, operator))
+        })?;
+        let mut source = runtime.time(Phase::Load, || stabilization_load(&level.space, coarse, means));
+        source.iter_mut().for_each(|value| *value /= viscosity * portion.unit_length);
+        Ok(Self { source, ..Self::of_levels(runtime, vec![level])? })
+    }
+}
+
+/// Both stabilised pairs have the linear pressure, with its values at the corners.
+fn stabilization_load(space: &Space, coarse: &dyn Solution, means: Stabilization) -> Vec<f64> {
+    let (mut load, grid) = (vec![0.0; space.pressure.count], space.grid);
+    let mean = |values: [f64; 3]| values.iter().sum::<f64>() / 3.0;
+    for &patch in &space.portion.own {
+        let pressures = coarse.pressures(patch);
+        for cell in grid.cells() {
+            let parent = coarse.grid().locate(grid.in_patch(cell, [1.0 / 3.0; 2])).0;
+            let (outline, corners) = (
+                space.portion.mesh.patches[patch].polygon().at_origin(),
+                pressures.as_chunks().0[coarse.grid().index(parent)],
+            );
+            let (shape, parent_shape) = (grid.shape(&outline, cell).frame, coarse.grid().shape(&outline, parent).frame);
+            let values = shape.corners().map(|corner: Point| {
+                let ([s, t], [a, b, c]): (_, [f64; 3]) = (parent_shape.locate(corner), corners);
+                a + s * (b - a) + t * (c - a)
+            });
+            let deviations =
+                values.map(|value| value - mean(if means == Stabilization::Coarse { corners } else { values }));
+            for (&node, deviation) in space.pressure.of_cell(patch, cell).iter().zip(deviations) {
+                load[node as usize] += shape.area() * (deviation + 3.0 * mean(deviations)) / 12.0;
+            }
+        }
+    }
+    load
+}

@@ -1,0 +1,139 @@
+//! The cells inside a patch of either shape, at any resolution.
+//!
+//! Vertices are counted `(i, j)` along the patch's two axes. Cell `(i, j)` is a small copy of the patch with its
+//! corner 0 at that vertex. In a triangle, the inverted cell `(i, j)` fills the gap above it, turned half round. So
+//! side `s` of every cell is parallel to side `s` of its patch.
+
+use crate::geometry::Polygon;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    /// Of a cell: 3 or 4.
+    pub corners: usize,
+    /// The number of cells along a side.
+    pub resolution: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    pub at: [usize; 2],
+    pub inverted: bool,
+}
+
+impl Grid {
+    pub fn cell_count(self) -> usize {
+        self.resolution * self.resolution
+    }
+
+    /// Row by row.
+    pub fn cells(self) -> impl Iterator<Item = Cell> {
+        let Self { corners, resolution } = self;
+        (0..resolution).flat_map(move |j| {
+            let (count, kinds) = if corners == 3 { (2 * (resolution - j) - 1, 2) } else { (resolution, 1) };
+            (0..count).map(move |k| Cell { at: [k / kinds, j], inverted: k % kinds == 1 })
+        })
+    }
+
+    /// A cell's place among [`Self::cells`].
+    #[inline]
+    pub fn index(self, Cell { at: [i, j], inverted }: Cell) -> usize {
+        if self.corners == 3 {
+            j * (2 * self.resolution - j) + 2 * i + usize::from(inverted)
+        } else {
+            j * self.resolution + i
+        }
+    }
+
+    #[inline]
+    pub fn corner(self, Cell { at: [i, j], inverted }: Cell, corner: usize) -> [usize; 2] {
+        match (self.corners, inverted) {
+            (3, false) => [[i, j], [i + 1, j], [i, j + 1], [i, j]][corner],
+            (3, true) => [[i + 1, j + 1], [i, j + 1], [i + 1, j], [i + 1, j + 1]][corner],
+            _ => [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1], [i, j]][corner],
+        }
+    }
+
+    /// The cell at a position along a side, counted counter-clockwise.
+    pub fn along(self, side: usize, position: usize) -> Cell {
+        let last = self.resolution - 1;
+        let at = Self { resolution: last, ..self }.vertex_along(side, position);
+        Cell { at, inverted: false }
+    }
+
+    /// The vertex at a position along a side.
+    pub fn vertex_along(self, side: usize, position: usize) -> [usize; 2] {
+        let (last, rest) = (self.resolution, self.resolution - position);
+        if self.corners == 3 {
+            [[position, 0], [rest, position], [0, rest]][side]
+        } else {
+            [[position, 0], [last, position], [rest, last], [0, rest]][side]
+        }
+    }
+
+    /// The inverse of [`Self::vertex_along`]. A corner is the start of its side.
+    #[inline]
+    pub fn on_side(self, [i, j]: [usize; 2]) -> Option<(usize, usize)> {
+        let last = self.resolution;
+        match self.corners {
+            _ if j == 0 && i < last => Some((0, i)),
+            corners if i == 0 => Some((corners - 1, last - j)),
+            3 => (i + j == last).then_some((1, j)),
+            _ if j == last => Some((2, last - i)),
+            _ => (i == last).then_some((1, j)),
+        }
+    }
+
+    /// A cell of a patch with this shape.
+    pub fn shape(self, patch: &Polygon, cell: Cell) -> Polygon {
+        let size = 1.0 / self.resolution as f64;
+        patch.part(self.corner(cell, 0).map(|count| count as f64 * size), if cell.inverted { -size } else { size })
+    }
+
+    /// Calls `visit` for each cell in order, with what `prepare` made of its shape. An affine patch has only two
+    /// shapes, so `prepare` must not depend on where a cell lies.
+    #[inline]
+    pub fn for_each_cell<T>(self, patch: &Polygon, prepare: impl Fn(&Polygon) -> T, mut visit: impl FnMut(Cell, &T)) {
+        let (is_affine, mut prepared) = (patch.is_affine(), [None, None]);
+        for cell in self.cells() {
+            let prepared = &mut prepared[usize::from(cell.inverted)];
+            prepared.take_if(|_| !is_affine);
+            visit(cell, prepared.get_or_insert_with(|| prepare(&self.shape(patch, cell).at_origin())));
+        }
+    }
+
+    /// A reference point of a cell as a reference point of its patch.
+    pub fn in_patch(self, cell: Cell, point: [f64; 2]) -> [f64; 2] {
+        let (corner, sign) = (self.corner(cell, 0), if cell.inverted { -1.0 } else { 1.0 });
+        [0, 1].map(|axis| (corner[axis] as f64 + sign * point[axis]) / self.resolution as f64)
+    }
+
+    /// The inverse of [`Self::in_patch`]. Just outside the patch, the nearest cell is extended.
+    pub fn locate(self, point: [f64; 2]) -> (Cell, [f64; 2]) {
+        let (last, is_triangle) = (self.resolution - 1, self.corners == 3);
+        let [s, t] = point.map(|coordinate| coordinate * self.resolution as f64);
+        let j = (t as usize).min(last);
+        let i = (s as usize).min(if is_triangle { last - j } else { last });
+        let (s, t) = (s - i as f64, t - j as f64);
+        let inverted = is_triangle && s + t > 1.0 && i + j < last;
+        (Cell { at: [i, j], inverted }, if inverted { [1.0 - s, 1.0 - t] } else { [s, t] })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_maps_invert_each_other() {
+        for grid in [3, 4].into_iter().flat_map(|corners| [1, 2, 6].map(|resolution| Grid { corners, resolution })) {
+            assert_eq!(grid.cells().count(), grid.cell_count());
+            for (index, cell) in grid.cells().enumerate() {
+                assert_eq!((grid.index(cell), grid.locate(grid.in_patch(cell, [0.3, 0.2])).0), (index, cell));
+            }
+            for (side, position) in (0..grid.corners).flat_map(|side| (0..grid.resolution).map(move |k| (side, k))) {
+                assert_eq!(grid.on_side(grid.vertex_along(side, position)), Some((side, position)));
+                assert_eq!(grid.corner(grid.along(side, position), side), grid.vertex_along(side, position));
+            }
+        }
+    }
+}

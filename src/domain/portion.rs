@@ -1,0 +1,72 @@
+//! The patch mesh, and this rank's portion of it.
+
+use super::{Domain, PatchMesh, Role, partition};
+use crate::mesh::CellSide;
+use crate::parallel::World;
+
+pub(crate) struct Portion<'a> {
+    pub domain: &'a Domain,
+    pub mesh: PatchMesh,
+    /// The refinements that lead to the patch mesh.
+    pub splits: u32,
+    pub rank: usize,
+    /// The rank of each patch.
+    pub owners: Vec<usize>,
+    /// This rank's patches, in ascending order.
+    pub own: Vec<usize>,
+    /// Where each of those stands in `own`.
+    positions: Vec<u32>,
+    /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
+    pub unit_length: f64,
+    /// The portions of the domain's coarser meshes, if the patch mesh is the input mesh.
+    pub coarser: Vec<Self>,
+}
+
+impl<'a> Portion<'a> {
+    pub fn new(domain: &'a Domain, splits: u32, world: &World) -> Self {
+        Self::in_units(domain, splits, world, 2_f64.powi((domain.area().log2() / 2.0) as i32))
+    }
+
+    pub fn in_units(domain: &'a Domain, splits: u32, world: &World, unit_length: f64) -> Self {
+        let mesh = PatchMesh::new(domain, splits);
+        let (owners, rank) = (partition(&mesh, world.size()), world.rank());
+        let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
+        let mut positions = vec![u32::MAX; owners.len()];
+        own.iter().zip(0..).for_each(|(&patch, position)| positions[patch] = position);
+        let coarser = domain.coarser.iter().filter(|_| splits == 0);
+        let coarser = coarser.map(|coarser| Self::in_units(coarser, 0, world, unit_length)).collect();
+        Self { domain, mesh, splits, rank, owners, own, positions, unit_length, coarser }
+    }
+
+    pub fn is_own(&self, patch: usize) -> bool {
+        self.owners[patch] == self.rank
+    }
+
+    /// Where one of this rank's patches stands in `own`.
+    #[inline]
+    pub fn position(&self, patch: usize) -> usize {
+        self.positions[patch] as usize
+    }
+
+    pub fn part(&self, patch: usize) -> usize {
+        self.domain.part_of[self.mesh.patches[patch].subdomain]
+    }
+
+    /// The sides of this rank's patches.
+    pub fn sides(&self) -> impl Iterator<Item = CellSide> {
+        self.own.iter().flat_map(|&patch| self.mesh.sides_of(patch))
+    }
+
+    /// The outer boundary that a side lies on.
+    pub fn boundary(&self, side: CellSide) -> Option<usize> {
+        match self.domain.roles[self.mesh.border(side)?] {
+            Role::Outer(boundary) => Some(boundary),
+            _ => None,
+        }
+    }
+
+    /// This rank's patch sides on the outer boundary, each with its boundary.
+    pub fn outer_sides(&self) -> impl Iterator<Item = (CellSide, usize)> {
+        self.sides().filter_map(|side| Some((side, self.boundary(side)?)))
+    }
+}

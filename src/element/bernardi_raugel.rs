@@ -1,0 +1,20 @@
+//! Linear velocity with a normal bubble on each edge, and constant pressure (Deng and Feng 2002, example 5).
+
+use super::common::{CONSTANT, edge_bubbles};
+use super::{Basis, Fastest, Pair, Split, Transfer, Tuning, Unknown};
+
+pub(super) const PAIR: Pair = Pair {
+    name: "bernardi-raugel",
+    corners: 3,
+    velocity: Basis {
+        unknowns: &[Unknown::VertexValues, Unknown::NormalBubbles],
+        split: Split::Whole,
+        shapes: |at| [at.barycentric(), edge_bubbles(at.barycentric())].concat(),
+        transfer: Transfer::DroppedBubbles,
+    },
+    pressure: CONSTANT,
+    is_stabilized: false,
+    is_quadratic: true,
+    order: 1,
+    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+};

@@ -1,0 +1,22 @@
+//! Velocity that is linear on each child of a cell, and constant pressure (Deng and Feng 2002, examples 2 and 10).
+
+use super::common::CONSTANT;
+use super::{Basis, Coordinates, Fastest, Pair, Split, Transfer, Tuning, Unknown};
+
+pub(super) const PAIR: Pair = Pair {
+    name: "iso-p1-p0",
+    corners: 3,
+    velocity: Basis {
+        unknowns: &[Unknown::VertexValues, Unknown::EdgeValues],
+        split: Split::Quartered,
+        shapes: |at| Coordinates::spread(6, CORNERS_OF_CHILDREN[at.piece], at.within_piece()),
+        transfer: Transfer::Interpolation,
+    },
+    pressure: CONSTANT,
+    is_stabilized: false,
+    is_quadratic: false,
+    order: 1,
+    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+};
+
+const CORNERS_OF_CHILDREN: [[usize; 3]; 4] = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [4, 5, 3]];

@@ -1,0 +1,20 @@
+//! Quadratic velocity with a cubic bubble, and discontinuous linear pressure (Deng and Feng 2002, example 6).
+
+use super::common::{BROKEN_LINEAR, cubic_bubble, quadratic};
+use super::{Basis, Fastest, Pair, Split, Transfer, Tuning, Unknown};
+
+pub(super) const PAIR: Pair = Pair {
+    name: "p2-bubble-p1",
+    corners: 3,
+    velocity: Basis {
+        unknowns: &[Unknown::VertexValues, Unknown::EdgeValues, Unknown::Bubble],
+        split: Split::Whole,
+        shapes: |at| [&quadratic(at.barycentric())[..], &[cubic_bubble(at.barycentric())]].concat(),
+        transfer: Transfer::DroppedBubbles,
+    },
+    pressure: BROKEN_LINEAR,
+    is_stabilized: false,
+    is_quadratic: true,
+    order: 2,
+    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+};

@@ -1,0 +1,71 @@
+//! Quadrilateral cells. A mesh stores each as two triangles in a row, so that all checks need only know triangles.
+
+use std::collections::HashMap;
+
+use super::{CellSide, Mesh, edge_key};
+use crate::geometry::{Point, next, previous};
+
+/// A corner whose sine is below this is too flat for a quadrilateral element.
+const FLATTEST_CORNER: f64 = 1e-3;
+
+impl Mesh {
+    /// The sides of the convex quadrilateral that this cell and the next are the halves of, counter-clockwise.
+    fn quadrilateral(&self, first: usize) -> Option<[CellSide; 4]> {
+        let outer_sides = |cell: usize, other: usize| {
+            let apex = self.cells[cell].iter().position(|vertex| !self.cells[other].contains(vertex))?;
+            Some([previous(apex), apex].map(|side| CellSide { cell, side }))
+        };
+        self.opens_quadrilateral[first].then_some(())?;
+        let ([a, b], [c, d]) = (outer_sides(first, first + 1)?, outer_sides(first + 1, first)?);
+        let vectors =
+            [a, b, c, d].map(|side| self.ends(side)).map(|[from, to]| self.vertices[to] - self.vertices[from]);
+        let is_convex = (0..4).map(|k| (vectors[k], vectors[(k + 1) % 4]));
+        is_convex
+            .into_iter()
+            .all(|(own, following)| own.cross(following) > FLATTEST_CORNER * own.length() * following.length())
+            .then_some([a, b, c, d])
+    }
+
+    /// The sides of each triangle, or with `whole`, of each quadrilateral and each triangle that is left.
+    pub fn polygons(&self, whole: bool) -> impl Iterator<Item = Vec<CellSide>> {
+        let mut cell = 0;
+        std::iter::from_fn(move || {
+            (cell < self.cells.len()).then(|| {
+                let triangle = || [0, next(0), previous(0)].map(|side| CellSide { cell, side }).to_vec();
+                let sides = whole.then(|| self.quadrilateral(cell)).flatten().map_or_else(triangle, Vec::from);
+                cell += sides.len() - 2;
+                sides
+            })
+        })
+    }
+
+    pub fn has_triangles(&self) -> bool {
+        self.polygons(true).any(|sides| sides.len() == 3)
+    }
+
+    /// Joins the middle of each cell to the midpoints of its edges, which leaves only quadrilaterals.
+    pub fn cut_into_quadrilaterals(&self) -> Self {
+        let mut mesh = Self { vertices: self.vertices.clone(), curves: self.curves.clone(), ..Self::default() };
+        let mut midpoints = HashMap::new();
+        for sides in self.polygons(true) {
+            let ends: Vec<[usize; 2]> = sides.iter().map(|&side| self.ends(side)).collect();
+            let first = self.vertices[ends[0][0]];
+            let offsets = ends.iter().fold(Point::default(), |sum, ends| sum + (self.vertices[ends[0]] - first));
+            let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64));
+            let mut midpoint = |edge: &[usize; 2]| {
+                let [start, end] = edge_key(*edge).map(|vertex| self.vertices[vertex]);
+                *midpoints.entry(edge_key(*edge)).or_insert_with(|| mesh.add_vertex(start.towards(end, 0.5)))
+            };
+            let middles: Vec<usize> = ends.iter().map(&mut midpoint).collect();
+            for (index, (&side, [start, end])) in sides.iter().zip(ends).enumerate() {
+                let (middle, earlier) = (middles[index], middles[(index + sides.len() - 1) % sides.len()]);
+                mesh.cells.extend([[middle, centre, start], [earlier, start, centre]]);
+                mesh.opens_quadrilateral.extend([true, false]);
+                let curves = Some(self.curves_of(side)).filter(|curves| !curves.is_empty());
+                let halves = |curves: &[usize]| [start, end].map(|end| (edge_key([end, middle]), curves.to_vec()));
+                mesh.marks.extend(curves.into_iter().flat_map(halves));
+            }
+        }
+        mesh
+    }
+}
