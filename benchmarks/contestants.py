@@ -14,6 +14,22 @@ PROJECT = Path(__file__).resolve().parent.parent
 PEERS = PROJECT / "benchmarks" / "peers"
 CASES = PROJECT / "tests" / "cases"
 NORMS = ("velocity_l2", "velocity_h1", "pressure_l2")
+PAIRS = (
+    "crouzeix-raviart",
+    "rannacher-turek",
+    "stabilized-nc-p1",
+    "stabilized-p1-p1",
+    "mini",
+    "barycentric-p1-p1",
+    "bernardi-raugel",
+    "iso-p1-p0",
+    "p2-p0",
+    "taylor-hood",
+    "q2-p1",
+    "p2-bubble-p1",
+    "fortin-soulie",
+    "scott-vogelius",
+)
 
 # One thread unless a contestant is told otherwise.
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -105,9 +121,9 @@ class Contestants:
             record=record,
         )
 
-    def dolfinx(self, size: int, solver: str, cores: int) -> Result:
-        driver = PEERS / "dolfinx_stokes.py"
-        return self._peer([*on_ranks(cores), "/usr/bin/python3", driver, "--n", str(size), "--solver", solver])
+    def dolfinx(self, size: int, solver: str, cores: int, pair: str = "crouzeix-raviart") -> Result:
+        options = ("--n", str(size), "--solver", solver, "--pair", pair)
+        return self._peer([*on_ranks(cores), "/usr/bin/python3", PEERS / "dolfinx_stokes.py", *options])
 
     def ngsolve(self, size: int, solver: str, cores: int) -> Result:
         driver = PEERS / "ngsolve_stokes.py"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import os
 import re
 import subprocess
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import printed
-from contestants import PROJECT
+from contestants import CASES, NORMS, PAIRS, PROJECT
 
 PAGE = PROJECT / "docs" / "papers.md"
 NOT_CONVERGED = 3
@@ -31,15 +32,24 @@ class Studies:
 
     program: Path
 
-    def one(self, kind: str, case: str, options: str) -> Rows:
+    def run(self, command: str, case: str | Path, options: str) -> dict[str, Any]:
+        """`case` is a path, or a name in configs/papers."""
+        path = case if isinstance(case, Path) else PROJECT / "configs" / "papers" / f"{case}.toml"
         with tempfile.TemporaryDirectory() as output:
-            path = PROJECT / "configs" / "papers" / f"{case}.toml"
-            command = [str(self.program), "study", kind, str(path), "--json", "--threads", "1", "--output", output]
-            process = subprocess.run([*command, *options.split()], capture_output=True, text=True, check=False)
-        if process.returncode not in (0, NOT_CONVERGED):
-            raise SystemExit(f"{case} {options}:\n{process.stderr}")
-        print(f"  {case} {options}", file=sys.stderr, flush=True)
-        rows: Rows = json.loads(process.stdout)["rows"]
+            words = [str(self.program), *command.split(), str(path), "--json", "--threads", "1", "--output", output]
+            process = subprocess.run([*words, *options.split()], capture_output=True, text=True, check=False)
+        # A study's rows say for themselves whether they converged.
+        if process.returncode not in ((0,) if command == "solve" else (0, NOT_CONVERGED)):
+            raise SystemExit(f"{path.name} {options}:\n{process.stderr}")
+        print(f"  {path.name} {options}", file=sys.stderr, flush=True)
+        result: dict[str, Any] = json.loads(process.stdout)
+        return result
+
+    def solve(self, case: str | Path, *settings: str) -> dict[str, Any]:
+        return self.run("solve", case, " ".join(f"--set {own}" for own in (*settings, "output.fields=false")))
+
+    def one(self, kind: str, case: str, options: str) -> Rows:
+        rows: Rows = self.run(f"study {kind}", case, options)["rows"]
         return rows
 
     def cycles(self, case: str, variants: Iterable[str]) -> list[Rows]:
@@ -51,8 +61,8 @@ def markdown(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "".join("| " + " | ".join(map(str, row)) + " |\n" for row in (heading, ["---"] * len(heading), *rows))
 
 
-def beside(own: float, theirs: float, form: str) -> str:
-    return f"{own:{form}} ({theirs:{form}}, {own / theirs - 1:+.1%})"
+def beside(own: float, theirs: float, form: str, difference_form: str = ".1%") -> str:
+    return f"{own:{form}} ({theirs:{form}}, {own / theirs - 1:+{difference_form}})"
 
 
 def rate(row: dict[str, Any], key: str = "rate") -> str:
@@ -157,9 +167,75 @@ def deng_feng(studies: Studies) -> Tables:
     yield "deng-feng", markdown(["Cycle", "Prolongation", "Divergence", *(f"k = {k}" for k in range(2, 6))], lines)
 
 
+def pairs(studies: Studies) -> Tables:
+    def measure(pair: str, case: str, *mesh: str) -> list[str]:
+        element = (f"discretization.element={pair}", "solver={start='zero',tolerance=1e-10}", *mesh)
+        reports = [studies.solve(CASES / case, *element, f"mesh.refinements={level}") for level in (4, 5, 6)]
+        orders = (math.log2(reports[1]["errors"][norm] / reports[2]["errors"][norm]) for norm in NORMS)
+        counts = (sum(residual > 1e-8 for residual in report["residuals"]) for report in reports)
+        return [", ".join(f"{order:.2f}" for order in orders), ", ".join(map(str, counts))]
+
+    def line(pair: str) -> list[str]:
+        cells = "quadrilaterals" if pair in ("rannacher-turek", "q2-p1") else "3"
+        square = measure(
+            pair, "pentagon.toml", "subdomain.fluid={name='fluid',rectangle={x=[0,1],y=[0,1],cells=[4,4]}}"
+        )
+        pentagon = measure(pair, "pentagon.toml", f"subdomain.fluid.file=../meshes/pentagon-{cells}.msh")
+        return [f"`{pair}`", *square, *pentagon]
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        heading = ("Pair", "Square: orders", "Iterations", "Pentagon: orders", "Iterations")
+        yield "deng-feng-pairs", markdown(heading, pool.map(line, PAIRS))
+
+
+def su_huang_feng(studies: Studies) -> Tables:
+    """The runs go one after another, since their times are compared."""
+
+    def solve(pair: str, size: int, *settings: str) -> dict[str, Any]:
+        cells = size // (size & -size)
+        mesh = (f"parameters.cells={cells}", f"mesh.refinements={(size // cells).bit_length() - 1}")
+        return studies.solve("su-huang-feng", f"discretization.element={pair}", *mesh, *settings)
+
+    def errors(report: dict[str, Any]) -> list[float]:
+        return [report["errors"][norm] / report["exact_norms"][norm] for norm in ("velocity_h1", "pressure_l2")]
+
+    def seconds(report: dict[str, Any]) -> float:
+        return float(report["seconds"]["setup"] + report["seconds"]["solve"])
+
+    times = []
+    for pair, table in printed.STABILIZED_ERRORS.items():
+        lines = []
+        for index, (size, *theirs) in enumerate(zip(printed.STABILIZED_SIZES, *table, strict=True)):
+            one = solve(pair, size)
+            two = [
+                solve(
+                    pair, size // 3, "discretization.two_level=true", f"discretization.two_level_stabilization={means}"
+                )
+                for means in ("coarse", "fine")
+            ]
+            compared = (beside(own, other, "#.5g", ".2%") for own, other in zip(errors(one), theirs, strict=True))
+            lines.append([size, *compared, *(" / ".join(f"{error:#.5g}" for error in errors(own)) for own in two)])
+            if pair == "stabilized-nc-p1":
+                ratio = printed.TWO_LEVEL_SECONDS[index] / printed.ONE_LEVEL_SECONDS[index]
+                direct = seconds(two[0]) / seconds(solve(pair, size, "solver.method=direct"))
+                times.append([size, f"{direct:.2f} ({ratio:.2f})", f"{seconds(two[0]) / seconds(one):.2f}"])
+        heading = ("1/h", "One-level: velocity", "One-level: pressure", "Two-level with G_H", "Two-level with G_h")
+        yield pair, markdown(heading, lines)
+    yield "su-huang-feng-1", markdown(("1/h", "Over the direct one-level solve", "Over one-level multigrid"), times)
+
+
 PARTS: dict[str, Callable[[Studies], Tables]] = {
     part.__name__.replace("_", "-"): part
-    for part in (jiang_chen_errors, jiang_chen_cycles, two_level, grid_1, nine_triangles, deng_feng)
+    for part in (
+        jiang_chen_errors,
+        jiang_chen_cycles,
+        two_level,
+        grid_1,
+        nine_triangles,
+        deng_feng,
+        pairs,
+        su_huang_feng,
+    )
 }
 
 

@@ -7,12 +7,19 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from contestants import CASES, PROJECT, Contestants, Result
+from contestants import CASES, PAIRS, PROJECT, Contestants, Result
+from plots import draw_errors_against_time
 
 Figures = Iterator[tuple[str, float]]
 
 FULL_MULTIGRID = "solver.method=full-multigrid"
 PUBLISHED_MESH = "firedrake_stokes_control.msh"
+BRAESS_SARAZIN = "solver.smoother=braess-sarazin"
+TUNED_BRAESS_SARAZIN = (
+    BRAESS_SARAZIN,
+    "solver.smoothing=[1,1]",
+    "solver.braess_sarazin={approximation='ilu',schur_iterations=2}",
+)
 
 
 def largest_deviation(result: Result, reference: Result) -> float:
@@ -109,29 +116,17 @@ def cores(run: Contestants) -> Figures:
 
 
 def smoothers(run: Contestants) -> Figures:
-    """Verfürth's smoother takes minutes, so it has a part of its own."""
-    braess_sarazin = "solver.smoother=braess-sarazin"
     methods = {
         "Uzawa, matrix-free": (),
         "Uzawa, assembled": ("solver.prolongation=l2",),
+        "Vanka": ("solver.smoother=vanka",),
         **{
-            f"Braess-Sarazin, {name}": (braess_sarazin, f"solver.braess_sarazin.approximation={name}")
+            f"Braess-Sarazin, {name}": (BRAESS_SARAZIN, f"solver.braess_sarazin.approximation={name}")
             for name in ("identity", "diagonal", "ssor", "ilu")
         },
-        "Braess-Sarazin, ilu, smoothing [1, 1], two Schur steps": (
-            braess_sarazin,
-            "solver.smoothing=[1,1]",
-            "solver.braess_sarazin={approximation='ilu',schur_iterations=2}",
-        ),
+        "Braess-Sarazin, ilu, tuned": TUNED_BRAESS_SARAZIN,
+        "Verfürth": ("solver.smoother=verfurth",),
     }
-    yield from against_dolfinx(run, methods)
-
-
-def verfurth(run: Contestants) -> Figures:
-    yield from against_dolfinx(run, {"Verfürth": ("solver.smoother=verfurth",)})
-
-
-def against_dolfinx(run: Contestants, methods: dict[str, tuple[str, ...]]) -> Figures:
     peer = run.dolfinx(512, "amg", 1)
     for name, settings in methods.items():
         own = run.square(512, *settings)
@@ -139,6 +134,36 @@ def against_dolfinx(run: Contestants, methods: dict[str, tuple[str, ...]]) -> Fi
         yield f"{name}: time over DOLFINx's", own.seconds / peer.seconds
         yield f"{name}: iterations", own.iterations
         yield f"{name}: bytes an unknown", own.bytes_per_unknown
+
+
+def taylor_hood(run: Contestants) -> Figures:
+    own = run.square(336, "discretization.element=taylor-hood")
+    label = f"Taylor-Hood, {own.unknowns / 1e6:.2f} million unknowns"
+    for name, solver in (("MINRES and BoomerAMG", "amg"), ("MUMPS", "mumps")):
+        other = run.dolfinx(336, solver, 1, "taylor-hood")
+        require_same_answer(f"DOLFINx, {name}", other, own, allowed=0.01)
+        yield f"{label}: times faster than DOLFINx, {name}", other.seconds / own.seconds
+    yield f"{label}: bytes an unknown", own.bytes_per_unknown
+
+
+def pairs(run: Contestants) -> Figures:
+    """Refines each pair until it has half a million unknowns, and draws the errors against the time."""
+    series: dict[str, list[Result]] = {}
+    for pair in PAIRS:
+        element, size = f"discretization.element={pair}", 16
+        series[pair] = [run.square(size, element)]
+        while series[pair][-1].unknowns < 500_000:
+            size *= 2
+            series[pair].append(run.square(size, element))
+        own = series[pair][-1]
+        yield (
+            f"{pair}: time an unknown over {PAIRS[0]}'s",
+            (own.seconds_per_unknown / series[PAIRS[0]][-1].seconds_per_unknown),
+        )
+        yield f"{pair}: bytes an unknown", own.bytes_per_unknown
+        for name, settings in (("Vanka", ("solver.smoother=vanka",)), ("Braess-Sarazin", TUNED_BRAESS_SARAZIN)):
+            yield f"{pair}: time with {name} over Uzawa's", run.square(size, element, *settings).seconds / own.seconds
+    draw_errors_against_time(series, PROJECT / "docs" / "pairs.svg")
 
 
 def output(run: Contestants) -> Figures:
@@ -158,8 +183,9 @@ def largest(run: Contestants) -> Figures:
     yield f"{label}: seconds", own.seconds
 
 
-PARTS: dict[str, Callable[[Contestants], Figures]] = {
-    part.__name__: part for part in (peers, limit, meshes, cores, output, growth, largest, smoothers, verfurth)
-}
+USUAL_PARTS = (peers, limit, meshes, cores, output, growth, largest)
 # These are slow, and run only by name.
-OPTIONAL_PARTS = ("smoothers", "verfurth")
+FURTHER_PARTS = (smoothers, taylor_hood, pairs)
+PARTS: dict[str, Callable[[Contestants], Figures]] = {
+    part.__name__.replace("_", "-"): part for part in (*USUAL_PARTS, *FURTHER_PARTS)
+}

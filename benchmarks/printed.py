@@ -37,6 +37,23 @@ ERROR_RATES = {
 }
 
 
+# Su, Huang and Feng, table 2, for 1/h = 60, 90, ..., 270: relative errors of the velocity's gradient and the pressure.
+STABILIZED_SIZES = range(60, 271, 30)
+STABILIZED_ERRORS = {
+    "stabilized-nc-p1": (
+        (0.036992, 0.024672, 0.018507, 0.014808, 0.012340, 0.010578, 0.0092560, 0.0082278),
+        (0.034488, 0.018687, 0.012108, 0.0086508, 0.0065743, 0.0052132, 0.0042647, 0.0035725),
+    ),
+    "stabilized-p1-p1": (
+        (0.042765, 0.028510, 0.021382, 0.017105, 0.014253, 0.012217, 0.010690, 0.0095017),
+        (0.079421, 0.042003, 0.026874, 0.019052, 0.014403, 0.011378, 0.0092806, 0.0077568),
+    ),
+}
+# Their table 1, for the same sizes: seconds of the two-level and the one-level method with the nonconforming pair.
+TWO_LEVEL_SECONDS = (5.422, 12.437, 24.109, 36.265, 64.906, 80.703, 104.515, 150.141)
+ONE_LEVEL_SECONDS = (6.094, 14.516, 27.672, 41.609, 71.001, 90.328, 115.453, 178.547)
+
+
 class Method(NamedTuple):
     """A row of John and Tobiska's table 3 or 4, with its rates on levels 4 to 7."""
 

@@ -14,13 +14,13 @@ import tempfile
 from pathlib import Path
 
 from contestants import PROJECT, Contestants
-from parts import OPTIONAL_PARTS, PARTS
+from parts import PARTS, USUAL_PARTS
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all but the last two"
+        "parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default the first {len(USUAL_PARTS)}"
     )
     parser.add_argument("--rounds", type=int, default=5, help="how often everything is run; by default 5")
     parser.add_argument("--program", type=Path, help=argparse.SUPPRESS)
@@ -31,7 +31,7 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"unknown part {unknown[0]}; the parts are {', '.join(PARTS)}")
     if arguments.rounds < 1:
         parser.error("--rounds must be at least 1")
-    arguments.parts = arguments.parts or [part for part in PARTS if part not in OPTIONAL_PARTS]
+    arguments.parts = arguments.parts or list(PARTS)[: len(USUAL_PARTS)]
     return arguments
 
 

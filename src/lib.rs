@@ -1,9 +1,9 @@
 //! Two-dimensional Stokes flow on nonmatching meshes.
 //!
 //! mortarflow solves `-viscosity * Laplace(u) + grad(p) = force`, `div(u) = divergence` on subdomains that are meshed
-//! on their own. It uses Crouzeix-Raviart/P0 elements, joins the subdomains by mortar conditions, and solves with
-//! matrix-free multigrid on MPI ranks. A problem is described by a case file; this library reads and solves it as the
-//! `mortarflow` command does.
+//! on their own. By default it uses Crouzeix-Raviart/P0 elements, joins the subdomains by mortar conditions, and
+//! solves with matrix-free multigrid on MPI ranks. A problem is described by a case file, which may choose among
+//! fourteen element pairs; this library reads and solves it as the `mortarflow` command does.
 //!
 //! ```
 //! use mortarflow::{Case, Options, World};
@@ -69,7 +69,3 @@ pub use error::Error;
 pub use output::Report;
 pub use parallel::World;
 pub use simulation::{Options, check, solve};
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |text| text.parse().unwrap())
-}

@@ -163,17 +163,22 @@ impl Operator {
         let mut diagonal = self.local_diagonal();
         self.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut diagonal);
 
-        let absolute = self.velocity.reweighted(f64::abs);
-        let (mut spreads, mut touched) = (vec![1.0; self.nodes()], vec![0.0; self.nodes()]);
-        absolute.expand(runtime, &mut spreads);
-        let sum = |node| row(&self.stiffness, node).map(|(column, entry)| entry.abs() * spreads[column]).sum();
-        let mut sums: Vec<f64> = (0..self.nodes()).map(sum).collect();
-        absolute.fold(runtime, &mut sums);
+        let (sums, mut touched) = (self.absolute_sums(runtime, vec![1.0; self.nodes()]), vec![0.0; self.nodes()]);
         self.velocity.nonmortar.iter().for_each(|&node| touched[node as usize] = 1.0);
-        absolute.fold(runtime, &mut touched);
+        self.velocity.reweighted(f64::abs).fold(runtime, &mut touched);
         for node in (0..self.nodes()).filter(|&node| touched[node] > 0.0) {
             diagonal[node] = diagonal[node].max(sums[node] / 2.0);
         }
         diagonal
+    }
+
+    /// A bound on the absolute sum of each row of `E' A E`, with its columns weighted.
+    pub fn absolute_sums(&self, runtime: &Runtime, mut weights: Vec<f64>) -> Vec<f64> {
+        let absolute = self.velocity.reweighted(f64::abs);
+        absolute.expand(runtime, &mut weights);
+        let sum = |node| row(&self.stiffness, node).map(|(column, entry)| entry.abs() * weights[column]).sum();
+        let mut sums: Vec<f64> = (0..self.nodes()).map(sum).collect();
+        absolute.fold(runtime, &mut sums);
+        sums
     }
 }

@@ -28,12 +28,14 @@ pub(super) struct Sampled<'b> {
     pub cell: Cell,
     pub table: &'b Table,
     program: &'b Program,
+    /// Where the cell's points start in the program's batch.
+    first: usize,
 }
 
 impl Sampled<'_> {
     #[inline]
     pub fn number(&self, field: usize, point: usize) -> f64 {
-        self.program.output(field)[point]
+        self.program.output(field)[self.first + point]
     }
 
     /// A field and the next.
@@ -86,27 +88,44 @@ impl<'a> Space<'a> {
         assert!(rule.len() <= BATCH, "the points of a cell are evaluated in one batch");
         let tasks: Vec<&[usize]> = self.portion.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
         let sums = runtime.team.map(tasks.len(), |task| {
-            let (mut sum, mut sampler, mut points, mut outcome) = (zero(), sampler.clone(), Vec::new(), Ok(()));
+            let (mut sum, mut sampler) = (zero(), sampler.clone());
             for &patch in tasks[task] {
-                let outline = self.portion.mesh.patches[patch].polygon();
-                self.grid.for_each_cell(
-                    &outline,
-                    |shape| Table::new(self.pair, &rule, shape),
-                    |cell, table| {
-                        let shape = self.grid.shape(&outline, cell);
-                        points.clear();
-                        points.extend(rule.iter().map(|&(point, _)| shape.at(point)));
-                        match outcome.is_ok().then(|| sampler.sample(&points)) {
-                            Some(Ok(program)) => visit(&mut sum, &Sampled { patch, cell, table, program }),
-                            Some(Err(error)) => outcome = Err((patch, error)),
-                            None => {}
-                        }
-                    },
-                );
+                self.visit_patch(patch, &rule, &mut sampler, |cell| visit(&mut sum, cell))
+                    .map_err(|error| (patch, error))?;
             }
-            outcome.map(|()| sum)
+            Ok(sum)
         });
         runtime.world.agree_in_order(sums.into_iter().collect())
+    }
+
+    fn visit_patch(
+        &self,
+        patch: usize,
+        rule: &[([f64; 2], f64)],
+        sampler: &mut Sampler,
+        mut visit: impl FnMut(&Sampled),
+    ) -> Result<()> {
+        let (outline, grid) = (self.portion.mesh.patches[patch].polygon(), self.grid);
+        let (mut ahead, mut points, mut first, mut outcome) = (grid.cells(), Vec::new(), 0, Ok(()));
+        grid.for_each_cell(
+            &outline,
+            |shape| Table::new(self.pair, rule, shape),
+            |cell, table| {
+                // Formulas are evaluated for as many cells as fit in a batch.
+                if first == points.len() && outcome.is_ok() {
+                    points.clear();
+                    for shape in ahead.by_ref().take(BATCH / rule.len()).map(|cell| grid.shape(&outline, cell)) {
+                        points.extend(rule.iter().map(|&(point, _)| shape.at(point)));
+                    }
+                    (first, outcome) = (0, sampler.sample(&points).map(|_| ()));
+                }
+                if outcome.is_ok() {
+                    visit(&Sampled { patch, cell, table, program: &sampler.program, first });
+                    first += rule.len();
+                }
+            },
+        );
+        outcome
     }
 
     /// A velocity's values at the nodes that are no bubbles and for which `indicator` is not zero. Collective.

@@ -1,7 +1,7 @@
 //! The `[discretization]` and `[solver]` tables.
 
 use super::document::Node;
-use crate::element::{Fastest, PAIRS, Pair, Transfer};
+use crate::element::{PAIRS, Pair, Transfer};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
 use crate::multigrid::{
@@ -62,11 +62,8 @@ pub(super) fn read_settings(
         ("verfurth", Smoother::Verfurth),
         ("vanka", Smoother::Vanka),
     ];
-    let fastest = match pair.tuning.fastest {
-        Fastest::Uzawa => Smoother::Uzawa,
-        Fastest::Vanka => Smoother::Vanka,
-    };
-    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(fastest);
+    // Uzawa's was measured as the fastest for every pair.
+    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(Smoother::Uzawa);
     let smoothing = table.optional("smoothing", |node| {
         match node.pair(|steps| steps.count(parameters, 0..=MOST_SMOOTHING_STEPS))? {
             [0, 0] => Err(node.place.error("multigrid cannot converge without smoothing", "give at least one step")),

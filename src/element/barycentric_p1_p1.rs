@@ -3,7 +3,7 @@
 //! The hat function at the barycentre serves as the bubble.
 
 use super::common::LINEAR;
-use super::{Basis, Fastest, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "barycentric-p1-p1",
@@ -18,5 +18,5 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+    tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.012 },
 };

@@ -5,7 +5,7 @@
 //! vanishes at those points. Smooth fields of bubbles have little energy, so prolongation must not drop them.
 
 use super::common::{BROKEN_LINEAR, quadratic};
-use super::{Basis, Fastest, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Jet, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "fortin-soulie",
@@ -20,7 +20,7 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: true,
     order: 2,
-    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+    tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.04 },
 };
 
 fn bubble([a, b, c]: [Jet; 3]) -> Jet {

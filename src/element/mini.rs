@@ -1,7 +1,7 @@
 //! Linear velocity with a cubic bubble, and continuous linear pressure (Deng and Feng 2002, example 4).
 
 use super::common::{LINEAR, cubic_bubble};
-use super::{Basis, Fastest, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "mini",
@@ -16,5 +16,5 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+    tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.02 },
 };

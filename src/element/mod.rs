@@ -68,20 +68,12 @@ pub(crate) struct Pair {
 /// The settings with which a pair was measured to converge fastest.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
-    pub fastest: Fastest,
     /// Steps on each side of the coarse correction.
     pub uzawa_steps: usize,
     /// The Uzawa smoother's step, over the diagonal of the pressure's mass matrix.
     pub pressure_step: f64,
-    pub vanka_steps: usize,
-    pub vanka_damping: f64,
-}
-
-/// A pair's default smoother.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fastest {
-    Uzawa,
-    Vanka,
+    /// The `h^2` of Verfürth's norm, over the mean cell area.
+    pub norm_scale: f64,
 }
 
 impl Pair {
@@ -99,11 +91,5 @@ impl Pair {
     /// Whether cells share nothing but the velocity's edge means, which is what the mortar condition fixes.
     pub fn takes_mortars(&self) -> bool {
         self.velocity.unknowns == [Unknown::EdgeMeans] && self.pressure.is_broken()
-    }
-
-    /// The nodes of a basis for each cell of a large mesh.
-    pub fn nodes_per_cell(&self, basis: &Basis) -> f64 {
-        let ([vertex, edge, inside], half) = (basis.counts().map(|count| count as f64), self.corners as f64 / 2.0);
-        vertex * (half - 1.0) + edge * half + inside
     }
 }

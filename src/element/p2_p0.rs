@@ -1,7 +1,7 @@
 //! Quadratic velocity and constant pressure, both nested (Deng and Feng 2002, example 1).
 
 use super::common::{CONSTANT, QUADRATIC};
-use super::{Fastest, Pair, Tuning};
+use super::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "p2-p0",
@@ -11,5 +11,5 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: true,
     order: 1,
-    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+    tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.035 },
 };

@@ -4,7 +4,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::{Basis, Coordinates, Fastest, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "q2-p1",
@@ -24,7 +24,7 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: true,
     order: 2,
-    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+    tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.015 },
 };
 
 fn biquadratic(at: &Coordinates) -> Vec<Jet> {

@@ -4,7 +4,7 @@
 //! map, which is the same on parallelograms but loses the linear functions on other cells.
 
 use super::common::CONSTANT;
-use super::{Basis, Coordinates, Fastest, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
 use crate::geometry::on_reference_side;
 
 pub(super) const PAIR: Pair = Pair {
@@ -15,7 +15,7 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { fastest: Fastest::Vanka, uzawa_steps: 1, pressure_step: 0.6, vanka_steps: 1, vanka_damping: 0.8 },
+    tuning: Tuning { uzawa_steps: 3, pressure_step: 0.7, norm_scale: 0.04 },
 };
 
 fn shapes(at: &Coordinates) -> Vec<Jet> {

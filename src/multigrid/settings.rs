@@ -64,7 +64,7 @@ impl Smoother {
     pub fn usual_steps(self, tuning: &Tuning) -> usize {
         match self {
             Self::Uzawa => tuning.uzawa_steps,
-            Self::Vanka => tuning.vanka_steps,
+            Self::Vanka => 1,
             Self::BraessSarazin(own) if matches!(own.approximation, Approximation::Ssor | Approximation::Ilu) => 2,
             Self::BraessSarazin(_) => 4,
             Self::Verfurth => 64,

@@ -3,6 +3,7 @@
 mod accuracy;
 mod case_files;
 mod convergence;
+mod elements;
 mod interfaces;
 mod methods;
 mod output;
@@ -10,5 +11,7 @@ mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod refusals;
+mod sequences;
+mod stabilization;
 mod studies;
 mod support;

@@ -4,15 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const SMOOTHERS: [&str; 6] = ["verfurth", "uzawa", "identity", "diagonal", "ssor", "ilu"];
-
-/// Picks a smoother, or the Braess-Sarazin smoother with an approximation.
-fn with_smoother(run: Run, name: &str) -> Run {
-    match name {
-        "uzawa" | "verfurth" => run.set("solver.smoother", name),
-        _ => run.set("solver.smoother", "braess-sarazin").set("solver.braess_sarazin.approximation", name),
-    }
-}
+const SMOOTHERS: [&str; 7] = ["verfurth", "vanka", "uzawa", "identity", "diagonal", "ssor", "ilu"];
 
 /// Solves a reference case at three refinements, and compares with the independent solver.
 fn assert_reference_values(name: &str, settings: impl Fn(Run) -> Run) -> Value {
@@ -33,7 +25,7 @@ fn assert_methods_agree(name: &str, smoothers: &[&str], prolongations: &[&str], 
         for &ranks in rank_counts {
             println!("{name}, {smoother}, {prolongation}, {ranks} ranks");
             assert_reference_values(name, |run| {
-                with_smoother(run, smoother).set("solver.prolongation", prolongation).ranks(ranks)
+                run.smoother(smoother).set("solver.prolongation", prolongation).ranks(ranks)
             });
         }
     }
@@ -58,7 +50,7 @@ fn cycles_and_level_counts_agree_on_both_paths() {
     for smoother in ["uzawa", "ssor"] {
         for (key, value) in [("cycle", json!("V")), ("cycle", json!("F")), ("levels", json!(2)), ("levels", json!(1))] {
             let report = assert_reference_values("t-junction", |run| {
-                with_smoother(run, smoother).set(&format!("solver.{key}"), &value).ranks(2)
+                run.smoother(smoother).set(&format!("solver.{key}"), &value).ranks(2)
             });
             assert_eq!(report["solver"][key], value);
         }
@@ -76,11 +68,11 @@ fn the_direct_method_needs_only_a_step_of_refinement() {
 
 #[test]
 fn the_assembled_path_takes_open_outlets_and_idle_ranks() {
-    let report = with_smoother(Run::file("configs/cylinder.toml"), "ilu").refined(2).ranks(3).tight_report();
+    let report = Run::file("configs/cylinder.toml").smoother("ilu").refined(2).ranks(3).tight_report();
     assert_near(number(&report, "boundaries/outlet/flux"), 4.0, 1e-9);
     for smoother in SMOOTHERS {
         let run = Run::text(rectangle("tiny", [0.0, 1.0], [0.0, 1.0], [1, 1]) + LINEAR_FLOW).refined(2).ranks(3);
-        assert_exact(&with_smoother(run, smoother).set("solver.start", "zero").tight_report());
+        assert_exact(&run.smoother(smoother).set("solver.start", "zero").tight_report());
     }
 }
 
@@ -93,7 +85,8 @@ fn smoothers_do_not_depend_on_units_or_threads() {
             let run = Run::text(case + "[[boundary]]\non = 'top'\nvelocity = [1, 0]")
                 .set("flow.viscosity", viscosity)
                 .refined(4);
-            let run = with_smoother(run, smoother)
+            let run = run
+                .smoother(smoother)
                 .set("solver.prolongation", "l2")
                 .set("solver.max_iterations", 2)
                 .set("solver.start", "zero");
@@ -106,8 +99,16 @@ fn smoothers_do_not_depend_on_units_or_threads() {
 #[test]
 fn alpha_defaults_to_the_largest_eigenvalue() {
     // On this grid the eigenvalues of the stiffness matrix crowd up to 12.
-    let report = with_smoother(Run::reference("square"), "identity").report();
+    let report = Run::reference("square").smoother("identity").report();
     assert_near(number(&report, "solver/braess_sarazin/alpha"), 11.95, 0.05);
+}
+
+#[test]
+fn the_diagonal_is_damped_where_alpha_is_open() {
+    // Undamped, a step leaves the roughest error as it is.
+    let report = Run::reference("square").smoother("diagonal").refined(5).set("solver.start", "zero").report();
+    assert_near(number(&report, "solver/braess_sarazin/alpha"), 2.0 / 1.8, 0.01);
+    assert!(report["solver"]["smoothing"] == json!([4, 4]) && number(&report, "iterations") <= 15.0, "{report}");
 }
 
 #[test]
@@ -115,8 +116,8 @@ fn a_method_that_diverges_says_so() {
     let run = || {
         Run::reference("two-subdomains").refined(3).set("solver.krylov", "none").set("solver.start", "zero").ranks(3)
     };
-    let too_few_steps = with_smoother(run(), "verfurth").set("solver.smoothing", "[1, 1]");
-    let too_small_alpha = with_smoother(run(), "identity").set("solver.braess_sarazin.alpha", 2);
+    let too_few_steps = run().smoother("verfurth").set("solver.smoothing", "[1, 1]");
+    let too_small_alpha = run().smoother("identity").set("solver.braess_sarazin.alpha", 2);
     for run in [too_few_steps, too_small_alpha] {
         assert_eq!(run.report_with_status(3)["stop_reason"], "diverged");
         assert!(run.command(&["solve"]).stdout.contains("NOT CONVERGED: diverged"));

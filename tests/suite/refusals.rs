@@ -48,8 +48,8 @@ fn mistakes_in_keys_and_values() {
 #[test]
 fn settings_that_are_not_supported_are_never_ignored() {
     assert_all_refused(&[
-        ("[solver]\nsmoother = 'vanka'", &["`solver.smoother`"]),
-        ("[discretization]\nelement = 'mini'", &["`discretization.element`"]),
+        ("[solver]\nsmoother = 'simple'", &["`solver.smoother`"]),
+        ("[discretization]\nelement = 'p3-p2'", &["`discretization.element`"]),
         ("[[periodic]]\nbetween = ['top', 'bottom']", &["`periodic`"]),
         ("[[boundary]]\non = 'top'\nslip = true", &["`boundary.slip`"]),
         ("[[interface]]\nwall = true", &["`interface.wall`"]),

@@ -38,6 +38,11 @@ pub fn number(report: &Value, path: &str) -> f64 {
     report.pointer(&format!("/{path}")).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {path} in {report:#}"))
 }
 
+/// The iterations after which a solve had reached a relative residual.
+pub fn iterations_to(report: &Value, residual: f64) -> f64 {
+    report["residuals"].as_array().unwrap().iter().position(|own| own.as_f64().unwrap() <= residual).unwrap() as f64
+}
+
 pub fn assert_near(value: f64, expected: f64, allowed: f64) {
     assert!((value - expected).abs() <= allowed, "{value} is not within {allowed} of {expected}");
 }
@@ -118,6 +123,18 @@ impl Run {
 
     pub fn refined(self, refinements: u64) -> Self {
         self.set("mesh.refinements", refinements)
+    }
+
+    pub fn element(self, pair: &str) -> Self {
+        self.set("discretization.element", pair)
+    }
+
+    /// Picks a smoother, or the Braess-Sarazin smoother with an approximation.
+    pub fn smoother(self, name: &str) -> Self {
+        match name {
+            "uzawa" | "vanka" | "verfurth" => self.set("solver.smoother", name),
+            _ => self.set("solver.smoother", "braess-sarazin").set("solver.braess_sarazin.approximation", name),
+        }
     }
 
     pub fn environment(mut self, name: &'static str, value: &str) -> Self {

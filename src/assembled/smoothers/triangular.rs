@@ -1,4 +1,4 @@
-//! Approximations `(D + L) D^-1 (D + U)` of the stiffness matrix: Gauss-Seidel, SSOR and incomplete factors.
+//! Approximations `(D + L) D^-1 (D + U)` of the stiffness matrix: SSOR and incomplete factors.
 //!
 //! They act on each piece of a subdomain by itself, with the whole diagonal. Threads take pieces.
 
@@ -29,6 +29,18 @@ impl Triangular {
     /// With the entries of the stiffness matrix itself.
     pub fn of_stiffness(runtime: &Runtime, operator: &Operator) -> Self {
         Self::of_entries(runtime, operator, |entry| entry != 0.0)
+    }
+
+    /// Adds to each pivot half of what its row has outside the piece (Baker, Falgout, Kolev and Yang 2011). Otherwise
+    /// two pieces both correct the error between them, and overshoot it twofold.
+    pub fn compensated(mut self, runtime: &Runtime, operator: &Operator) -> Self {
+        let sums = operator.absolute_sums(runtime, operator.velocity.indicator(operator.nodes()));
+        for (node, inverse) in self.inverse_pivots.iter_mut().enumerate().filter(|(_, inverse)| **inverse > 0.0) {
+            let inside: f64 = row(&self.lower, node).chain(row(&self.upper, node)).map(|(_, entry)| entry.abs()).sum();
+            let pivot = 1.0 / *inverse;
+            *inverse = 1.0 / (pivot + (sums[node] - pivot - inside).max(0.0) / 2.0);
+        }
+        self
     }
 
     fn of_entries(runtime: &Runtime, operator: &Operator, is_kept: fn(f64) -> bool) -> Self {
@@ -106,23 +118,14 @@ impl Triangular {
         team.for_each(pieces, |(first, values)| work(first, values));
     }
 
-    fn forward(&self, first: usize, values: &mut [Point]) {
-        for own in 0..values.len() {
-            let row = first + own;
-            let value = (values[own] - row_product(&self.lower, row, first, values)) * self.inverse_pivots[row];
-            values[own] = self.directions.confine(row, value);
-        }
-    }
-
-    /// Applies `(D + L)^-1`.
-    pub fn solve_lower(&self, runtime: &Runtime, vector: &mut [Point]) {
-        self.for_each_piece(runtime, vector, |first, values| self.forward(first, values));
-    }
-
     /// Applies the inverse of the whole product.
     pub fn solve(&self, runtime: &Runtime, vector: &mut [Point]) {
         self.for_each_piece(runtime, vector, |first, values| {
-            self.forward(first, values);
+            for own in 0..values.len() {
+                let value = (values[own] - row_product(&self.lower, first + own, first, values))
+                    * self.inverse_pivots[first + own];
+                values[own] = self.directions.confine(first + own, value);
+            }
             for own in (0..values.len()).rev() {
                 let change = row_product(&self.upper, first + own, first, values) * self.inverse_pivots[first + own];
                 values[own] -= self.directions.confine(first + own, change);

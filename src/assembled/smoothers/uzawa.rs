@@ -1,10 +1,9 @@
-//! The Uzawa smoother on matrices: two Gauss-Seidel sweeps on the velocity, then `p += step * (B u - g) / mass`.
+//! The Uzawa smoother on matrices: a symmetric Gauss-Seidel sweep on the velocity, then `p += step * (B u - g) / mass`.
 
 use super::Smoother;
 use super::triangular::Triangular;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{add_scaled, scale};
-
 use crate::runtime::Runtime;
 
 pub(super) struct Uzawa {
@@ -13,22 +12,20 @@ pub(super) struct Uzawa {
 
 impl Uzawa {
     pub fn new(runtime: &Runtime, operator: &Operator) -> Self {
-        Self { sweep: Triangular::of_stiffness(runtime, operator) }
+        Self { sweep: Triangular::of_stiffness(runtime, operator).compensated(runtime, operator) }
     }
 }
 
 impl Smoother for Uzawa {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         let (momentum, continuity) = operator.split_mut(scratch);
-        for _ in 0..2 {
-            operator.momentum_residual(runtime, b, x, momentum);
-            self.sweep.solve_lower(runtime, momentum);
-            operator.velocity.expand(runtime, momentum);
-            add_scaled(operator.split_mut(x).0, 1.0, momentum);
-        }
+        operator.momentum_residual(runtime, b, x, momentum);
+        self.sweep.solve(runtime, momentum);
+        operator.velocity.expand(runtime, momentum);
+        add_scaled(operator.split_mut(x).0, 1.0, momentum);
         operator.continuity_residual(runtime, b, x, continuity);
         scale(continuity, &operator.inverse_pressure_mass);
         operator.pressure.expand(runtime, continuity);
-        add_scaled(operator.split_mut(x).1, -crate::tune("STEP", operator.pair.tuning.pressure_step), continuity);
+        add_scaled(operator.split_mut(x).1, -operator.pair.tuning.pressure_step, continuity);
     }
 }

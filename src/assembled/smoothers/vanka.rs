@@ -5,7 +5,8 @@
 //! of an affine patch stores next to nothing.
 //!
 //! Each rank sweeps by itself, for a correction. It treats copies and nonmortar nodes as unknowns with their whole
-//! diagonal and no load, and what they receive is folded back afterwards.
+//! diagonal and no load, and what they receive is folded back afterwards. No rank has the whole row of a pressure that
+//! ranks share. So its block holds velocities only, and it takes an Uzawa step after the sweep.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -16,10 +17,13 @@ use faer::linalg::solvers::DenseSolveCore;
 
 use super::Smoother;
 use crate::assembled::operator::Operator;
-use crate::assembled::sparse::{add_scaled, inverses, row, row_times};
+use crate::assembled::sparse::{add_scaled, row, row_times, scale};
 use crate::geometry::Point;
 use crate::random::scrambled;
 use crate::runtime::Runtime;
+
+/// Every pair converges about fastest with this, and some diverge from 0.9 on.
+const DAMPING: f64 = 0.75;
 
 /// This much of the pressure's mass keeps a block regular that walls enclose.
 const REGULARIZATION: f64 = 1e-6;
@@ -39,6 +43,8 @@ pub(super) struct Vanka {
     inverses: Vec<f64>,
     /// What other cells add to the diagonal of each velocity node.
     foreign_diagonal: Vec<f64>,
+    /// The Uzawa step of each shared pressure, if there can be any.
+    shared_steps: Option<Vec<f64>>,
     correction: Vec<f64>,
     /// A block's residual and its solution.
     local: [Vec<f64>; 2],
@@ -48,21 +54,25 @@ impl Vanka {
     pub fn new(runtime: &Runtime, operator: &Operator) -> Self {
         let mut diagonal = operator.diagonal(runtime);
         operator.velocity.reweighted(f64::abs).expand(runtime, &mut diagonal);
-        let own = operator.local_diagonal();
+        let (own, is_shared) = (operator.local_diagonal(), shared_pressures(runtime, operator));
+        let step = |(&weight, &is_shared)| if is_shared { operator.pair.tuning.pressure_step * weight } else { 0.0 };
         let mut vanka = Self {
             blocks: Vec::new(),
             nodes: Vec::new(),
             inverses: Vec::new(),
             foreign_diagonal: diagonal.iter().zip(own).map(|(whole, own)| (whole - own).max(0.0)).collect(),
+            shared_steps: (runtime.world.size() > 1 && !operator.pair.pressure.is_broken())
+                .then(|| operator.inverse_pressure_mass.iter().zip(&is_shared).map(step).collect()),
             correction: operator.zeros(),
             local: Default::default(),
         };
-        let compliances = foreign_compliances(runtime, operator, &diagonal);
+
         let size = if operator.pair.pressure.is_broken() { operator.pair.pressure.unknowns.len() } else { 1 };
-        let damping = crate::tune("DAMP", operator.pair.tuning.vanka_damping);
+
         let (mut known, mut entries) = (HashMap::new(), Vec::new());
         let mut places = vec![usize::MAX; operator.nodes()];
-        for first in (0..operator.pressures()).step_by(size).filter(|&first| operator.pressure_mass[first] > 0.0) {
+        for first in (0..operator.pressures()).step_by(size) {
+            let size = if is_shared[first] { 0 } else { size };
             let (start, pressures) = (vanka.nodes.len(), first..first + size);
             vanka.nodes.extend(
                 row(&operator.divergence, first).filter(|&(node, _)| diagonal[node] > 0.0).map(|(node, _)| node as u32),
@@ -70,7 +80,7 @@ impl Vanka {
             let nodes = &vanka.nodes[start..];
             nodes.iter().enumerate().for_each(|(place, &node)| places[node as usize] = place);
             entries.clear();
-            vanka.list_entries(operator, (nodes, &places), pressures.clone(), &compliances, &mut entries);
+            vanka.list_entries(operator, (nodes, &places), pressures.clone(), &mut entries);
             nodes.iter().for_each(|&node| places[node as usize] = usize::MAX);
             let axes = || {
                 nodes.iter().enumerate().flat_map(|(place, &node)| {
@@ -90,7 +100,7 @@ impl Vanka {
             let inverse = *known.entry(key).or_insert_with(|| {
                 let (inverse, start) =
                     (invert(&entries, &axes().collect::<Vec<_>>(), [nodes.len(), size]), vanka.inverses.len());
-                vanka.inverses.extend(inverse.col_iter().flat_map(|column| column.iter()).map(|entry| entry * damping));
+                vanka.inverses.extend(inverse.col_iter().flat_map(|column| column.iter()).map(|entry| entry * DAMPING));
                 start
             });
             vanka.local.iter_mut().for_each(|local| local.resize(local.len().max(2 * nodes.len() + size), 0.0));
@@ -109,7 +119,7 @@ impl Vanka {
         operator: &Operator,
         (nodes, places): (&[u32], &[usize]),
         pressures: Range<usize>,
-        compliances: &[f64],
+
         entries: &mut Vec<(usize, usize, f64)>,
     ) {
         let is_inside = |&(node, _): &(usize, _)| places[node] != usize::MAX;
@@ -125,25 +135,21 @@ impl Vanka {
                     entries.extend([(index, column, entry), (column, index, entry)]);
                 }
             }
-            entries.push((index, index, -compliances[pressure] - REGULARIZATION * operator.pressure_mass[pressure]));
+            let stabilization = operator.stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure));
+            entries.push((
+                index,
+                index,
+                -stabilization.unwrap_or(&0.0) - REGULARIZATION * operator.pressure_mass[pressure],
+            ));
         }
     }
 }
 
-/// What a block's matrix has on the pressure's diagonal: the stabilisation, and an estimate of how the velocity in
-/// other ranks' cells yields to the pressure.
-fn foreign_compliances(runtime: &Runtime, operator: &Operator, diagonal: &[f64]) -> Vec<f64> {
-    let weights = inverses(diagonal);
-    let own = |pressure| {
-        row(&operator.divergence, pressure).map(|(node, entry)| entry.dot(entry) * weights[node]).sum::<f64>()
-    };
-    let stabilization = |pressure| {
-        operator.stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure)).copied().unwrap_or(0.0)
-    };
-    let mut whole: Vec<f64> =
-        (0..operator.pressures()).map(|pressure| own(pressure) + stabilization(pressure)).collect();
-    operator.pressure.fold(runtime, &mut whole);
-    whole.iter().enumerate().map(|(pressure, whole)| whole - own(pressure)).collect()
+/// For each pressure node, whether cells of several ranks touch it.
+fn shared_pressures(runtime: &Runtime, operator: &Operator) -> Vec<bool> {
+    let mut ranks = vec![1.0; operator.pressures()];
+    operator.pressure.fold(runtime, &mut ranks);
+    ranks.into_iter().map(|count| count != 1.0).collect()
 }
 
 /// Equal for matrices that agree to six digits, and otherwise all but certainly not.
@@ -172,7 +178,7 @@ impl Smoother for Vanka {
         self.correction.fill(0.0);
         let ((momentum, continuity), (velocity, pressure)) =
             (operator.split(scratch), operator.split_mut(&mut self.correction));
-        for block in &self.blocks {
+        for block in self.blocks.iter().filter(|block| !(block.nodes.is_empty() && block.pressures.is_empty())) {
             let nodes = &self.nodes[block.nodes.start as usize..block.nodes.end as usize];
             let pressures = block.pressures.start as usize..block.pressures.end as usize;
             let size = 2 * nodes.len() + pressures.len();
@@ -203,5 +209,12 @@ impl Smoother for Vanka {
         operator.fold(runtime, &mut self.correction);
         operator.expand(runtime, &mut self.correction);
         add_scaled(x, 1.0, &self.correction);
+        if let Some(steps) = &self.shared_steps {
+            let continuity = operator.split_mut(scratch).1;
+            operator.continuity_residual(runtime, b, x, continuity);
+            scale(continuity, steps);
+            operator.pressure.expand(runtime, continuity);
+            add_scaled(operator.split_mut(x).1, -1.0, continuity);
+        }
     }
 }

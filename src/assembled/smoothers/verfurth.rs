@@ -6,8 +6,8 @@
 //! x += M^-1 K M^-1 (b - K x) / L^2
 //! ```
 //!
-//! `h^2` is 3/8 of the mean area of a velocity node, which for Crouzeix-Raviart is a quarter of a cell's. `M` is the
-//! diagonal of the mass matrices. Squaring squares the condition number, so this smoother needs dozens of steps.
+//! `h^2` is a fraction of the mean cell area that each pair states, and `M` is the diagonal of the mass matrices.
+//! Squaring squares the condition number, so this smoother needs dozens of steps.
 
 use super::Smoother;
 use super::spectrum::spectral_radius;
@@ -25,8 +25,7 @@ impl Verfurth {
     pub fn new(runtime: &Runtime, operator: &Operator) -> Self {
         let mut masses = operator.velocity_mass.clone();
         operator.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut masses);
-        let square = 0.375 * operator.mean_cell_area / operator.pair.nodes_per_cell(&operator.pair.velocity)
-            * crate::tune("H2", 1.0);
+        let square = operator.pair.tuning.norm_scale * operator.mean_cell_area;
         let pressure_masses = operator.pressure_mass.iter().map(|mass| mass * square);
         let mut steps = inverses(&masses.iter().flat_map(|&mass| [mass; 2]).chain(pressure_masses).collect::<Vec<_>>());
         let radius = spectral_radius(runtime, &steps, |x, image| {

@@ -1,0 +1,33 @@
+"""Checks that VTK's own shape functions give the flow of cases/quadratic.toml between the nodes of every cell.
+
+Usage: python read_quadratic_with_vtk.py RESULT_FOLDER
+"""
+
+import sys
+from pathlib import Path
+
+import numpy
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import reference
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
+
+reader = vtkXMLPUnstructuredGridReader()
+reader.SetFileName(str(Path(sys.argv[1]) / "solution.pvtu"))
+reader.Update()
+grid = reader.GetOutput()
+velocity, pressure = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("velocity", "pressure"))
+
+assert grid.GetNumberOfCells() > 0
+for index in range(grid.GetNumberOfCells()):
+    cell = grid.GetCell(index)
+    nodes = [cell.GetPointId(node) for node in range(cell.GetNumberOfPoints())]
+    place, weights = [0.0] * 3, [0.0] * len(nodes)
+    cell.EvaluateLocation(reference(0), (0.2, 0.35, 0.0), place, weights)
+    x, y, _ = place
+    assert numpy.allclose(weights @ velocity[nodes], (x * y + y * y, x * x - y, 0), rtol=0, atol=1e-8)
+    assert abs(weights @ pressure[nodes] - (x - y)) < 1e-8
+    # Nodes in a wrong order would still interpolate, but on a tangled cell.
+    corners = vtk_to_numpy(cell.GetPoints().GetData())[: cell.GetNumberOfEdges()]
+    middles = vtk_to_numpy(cell.GetPoints().GetData())[len(corners) : 2 * len(corners)]
+    assert numpy.allclose(middles, (corners + numpy.roll(corners, -1, axis=0)) / 2)
+print(f"VTK read {grid.GetNumberOfCells()} quadratic cells, with the exact flow")
