@@ -166,6 +166,35 @@ def pairs(run: Contestants) -> Figures:
     draw_errors_against_time(series, PROJECT / "docs" / "pairs.svg")
 
 
+def subdomains(run: Contestants) -> Figures:
+    seconds = {}
+    for tiles in (2, 4, 8, 16, 32, 64):
+        own = run.mortarflow(CASES / "checkerboard.toml", f"subdomain.tile.rectangle.tiles=[{tiles},{tiles}]")
+        seconds[tiles] = own.record["seconds"]["setup"] / tiles**2
+        yield f"{tiles**2} subdomains: iterations", own.iterations
+    yield "set-up for each subdomain, 4096 over 256", seconds[64] / seconds[16]
+
+
+def memory(run: Contestants) -> Figures:
+    """The estimate by which a case is refused, against each rank's peak."""
+    checkerboard, cylinder = CASES / "checkerboard.toml", PROJECT / "configs" / "cylinder.toml"
+    large = run.square(2048, ranks=8, writes_fields=True)
+    peaks = [rank["peak_memory_bytes"] for rank in large.record["by_rank"]]
+    yield "N = 2048, 8 ranks, with fields: largest peak over the mean", max(peaks) * len(peaks) / sum(peaks)
+    results = {
+        "N = 2048, 8 ranks, with fields": large,
+        "N = 256, with fields": run.square(256, writes_fields=True),
+        "cylinder.toml, 3 ranks": run.mortarflow(cylinder, "mesh.refinements=6", ranks=3),
+        "4096 subdomains, 4 ranks": run.mortarflow(checkerboard, "subdomain.tile.rectangle.tiles=[64,64]", ranks=4),
+        "N = 256, Braess-Sarazin": run.square(256, *TUNED_BRAESS_SARAZIN),
+        "N = 256, Taylor-Hood, 3 ranks": run.square(256, "discretization.element=taylor-hood", ranks=3),
+        "N = 256, direct": run.square(256, "solver.method=direct"),
+    }
+    for name, own in results.items():
+        ratios = [rank["estimated_memory_bytes"] / rank["peak_memory_bytes"] for rank in own.record["by_rank"]]
+        yield f"{name}: estimate over peak, on the worst rank", max(ratios, key=lambda ratio: abs(ratio - 1))
+
+
 def output(run: Contestants) -> Figures:
     own = run.square(1024, writes_fields=True)
     yield "N = 1024: whole run over set-up and solve", own.record["seconds"]["total"] / own.seconds
@@ -185,7 +214,7 @@ def largest(run: Contestants) -> Figures:
 
 USUAL_PARTS = (peers, limit, meshes, cores, output, growth, largest)
 # These are slow, and run only by name.
-FURTHER_PARTS = (smoothers, taylor_hood, pairs)
+FURTHER_PARTS = (smoothers, taylor_hood, pairs, subdomains, memory)
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
     part.__name__.replace("_", "-"): part for part in (*USUAL_PARTS, *FURTHER_PARTS)
 }

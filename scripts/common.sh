@@ -53,6 +53,21 @@ require_mpi() {
     install_packages ${missing[@]+"${missing[@]}"}
 }
 
+# Debian installs MPICH beside Open MPI under longer names. This gives it the plain ones, for this process.
+use_mpich() {
+    local name
+    if ! have mpirun.mpich || ! echo '#include <mpi.h>' | mpicc.mpich -E -x c - >/dev/null 2>&1; then
+        install_packages mpich libmpich-dev || return
+    fi
+    export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$project/target}/mpich" MPICC=mpicc.mpich
+    mkdir -p "$CARGO_TARGET_DIR/bin"
+    for name in mpicc mpirun; do
+        printf '#!/bin/sh\nexec %s.mpich "$@"\n' $name >"$CARGO_TARGET_DIR/bin/$name"
+        chmod +x "$CARGO_TARGET_DIR/bin/$name"
+    done
+    PATH="$(cd "$CARGO_TARGET_DIR/bin" && pwd):$PATH"
+}
+
 # Makes a Python environment in the build folder, with these packages, and prints its path.
 python_environment() {
     local folder="$project/target/python-$1"

@@ -68,4 +68,4 @@ pub use case::Case;
 pub use error::Error;
 pub use output::Report;
 pub use parallel::World;
-pub use simulation::{Options, check, solve};
+pub use simulation::{Options, check, check_for, solve};

@@ -1,13 +1,16 @@
 //! What a solve runs on: ranks, threads and vector instructions, and the clock that watches them.
 
 use crate::error::Result;
-use crate::parallel::{Team, World, host};
+use crate::parallel::host::Household;
+use crate::parallel::{Team, World};
 use crate::simd::Simd;
 use crate::timing::{Clock, Phase};
 
 pub(crate) struct Runtime<'a> {
     pub world: &'a World,
     pub team: Team,
+    /// Whether threads share a processor anywhere, so that times say little.
+    pub is_oversubscribed: bool,
     pub simd: Simd,
     pub clock: Clock<'a>,
 }
@@ -16,9 +19,10 @@ impl<'a> Runtime<'a> {
     /// By default a rank runs one thread on each core that is its alone.
     pub fn new(world: &'a World, threads: Option<usize>) -> Result<Self> {
         let clock = Clock::start(world);
-        let own_cores = host::own_cores(world);
-        let team = world.agree(Team::new(threads.unwrap_or(own_cores)))?;
-        Ok(Self { world, team, simd: Simd::agree(world)?, clock })
+        let household = Household::new(world);
+        let team = world.agree(Team::new(threads.unwrap_or_else(|| household.own_cores())))?;
+        let is_oversubscribed = household.is_oversubscribed(world, team.threads());
+        Ok(Self { world, team, is_oversubscribed, simd: Simd::agree(world)?, clock })
     }
 
     /// The threads for a loop over this many bytes. Waking them costs as much as a short loop.

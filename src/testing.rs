@@ -28,3 +28,14 @@ pub(crate) fn random_numbers(mut seed: u64) -> impl FnMut() -> f64 {
         (seed >> 11) as f64 / 2_f64.powi(52) - 1.0
     }
 }
+
+/// A scratch folder with these files and texts.
+pub(crate) fn file_tree(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::TempDir::new().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+    folder
+}

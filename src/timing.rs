@@ -23,6 +23,7 @@ pub(crate) enum Phase {
     Ascent,
     Schur,
     Rim,
+    Handover,
     RootSolve,
     Measures,
     Fields,

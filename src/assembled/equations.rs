@@ -9,7 +9,7 @@ use crate::discretization::{Discretization, FluxCorrection};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Field;
-use crate::multigrid::{Cycle, Guess, Products, Smoothing, System, cycle};
+use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::parallel::ExactSum;
 use crate::solution::Solution;
 use crate::timing::Phase;
@@ -132,8 +132,8 @@ impl System for Preconditioned<'_, '_, '_> {
         self.equations.residual_norm
     }
 
-    fn precondition(&mut self, kind: Cycle, smoothing: Smoothing) {
-        cycle(self.matrices, kind, self.equations.level, Guess::Zero, smoothing);
+    fn precondition(&mut self, visits: Visits, smoothing: Smoothing) {
+        cycle(self.matrices, visits, self.equations.level, Guess::Zero, smoothing);
     }
 
     /// Leaves the correction's image in the scratch vector.

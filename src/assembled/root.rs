@@ -9,7 +9,6 @@ use super::numbering::{Address, Numbering};
 use super::operator::Operator;
 use super::space::{Space, split, split_mut};
 use super::sparse::{Matrix, from_triplets, row, row_times};
-use crate::domain::Portion;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::multigrid::{DirectSolver, SaddlePoint};
@@ -50,8 +49,7 @@ impl Root {
             if world.size() == 1 {
                 return Whole::new(space, operator, &addresses);
             }
-            let (alone, own) = (World::serial(), space.portion);
-            let portion = Portion::in_units(own.domain, own.splits, &alone, own.unit_length);
+            let (alone, portion) = (World::serial(), space.portion.whole());
             let space = Space::new(&portion, space.grid.resolution);
             let operator = assemble(&Runtime::new(&alone, Some(1))?, &space, operator.stabilization.is_some(), None)?;
             Whole::new(&space, &operator, &addresses)

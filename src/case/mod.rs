@@ -7,6 +7,7 @@ mod solver;
 mod subdomains;
 mod values;
 
+use std::hash::{Hash, Hasher};
 use std::path::Path;
 use std::time::Instant;
 
@@ -17,12 +18,14 @@ use crate::domain::{Domain, Rules, Size, Subdomain};
 use crate::error::{Error, Place, Result, choose_from};
 use crate::flow::{Condition, Flow};
 use crate::formula::{Field, Parameters};
+use crate::mesh::Rectangle;
 use crate::multigrid::{Method, Settings, Stabilization};
 use crate::parallel::World;
 use crate::text;
 
 const LARGEST_CASE_FILE: u64 = 4 << 20;
-pub(crate) const MOST_REFINEMENTS: usize = 31;
+/// The limit of `mesh.refinements`.
+pub const MOST_REFINEMENTS: usize = 31;
 
 const SECTIONS: [&str; 10] =
     ["parameters", "mesh", "subdomain", "interface", "flow", "boundary", "exact", "discretization", "solver", "output"];
@@ -32,6 +35,9 @@ const SECTIONS: [&str; 10] =
 pub struct Case {
     /// The subdomains, once for each of their meshes from the coarsest on.
     meshings: Vec<Vec<Subdomain>>,
+    pub(crate) sole_rectangle: Option<(String, Rectangle)>,
+    /// The file's text, without the overrides.
+    text: String,
     rules: Rules,
     parameters: Parameters,
     /// The file as a whole.
@@ -66,6 +72,7 @@ impl Case {
         apply_overrides(&mut document, overrides)?;
         let mut case = Self::from_document(world, &document, path.parent().unwrap_or(Path::new("")))?;
         case.warnings.extend(guessed.then(|| format!("{name} is not UTF-8, so it was read as Windows-1252")));
+        case.text = text.into_owned();
         case.reading_seconds = start.elapsed().as_secs_f64();
         Ok(case)
     }
@@ -105,6 +112,8 @@ impl Case {
             },
             // Last, so that a slip elsewhere is reported before large meshes are read.
             meshings: subdomains::read_meshings(world, (document, folder), &parameters, &mut warnings)?,
+            sole_rectangle: subdomains::read_sole_rectangle(document, &parameters),
+            text: String::new(),
             warnings,
             parameters,
             place: document.place.clone(),
@@ -118,6 +127,12 @@ impl Case {
         let refinements_place =
             if refinements == self.refinements { &self.refinements_place } else { &self.place }.clone();
         Self { refinements, refinements_place, ..self.clone() }
+    }
+
+    /// Hashes what was read from files.
+    pub(crate) fn hash_files(&self, hasher: &mut impl Hasher) {
+        self.text.hash(hasher);
+        self.meshings.iter().flatten().for_each(|subdomain| subdomain.mesh.hash_contents(hasher));
     }
 
     /// The case with all of its data zero, so that the solution is zero too.

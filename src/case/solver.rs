@@ -5,7 +5,7 @@ use crate::element::{PAIRS, Pair, Transfer};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
 use crate::multigrid::{
-    Approximation, BraessSarazinSettings, Method, Prolongation, Settings, Smoother, Stabilization, Start,
+    Approximation, BraessSarazinSettings, Method, Prolongation, Settings, Smoother, Stabilization, Start, Visits,
 };
 
 pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
@@ -25,6 +25,9 @@ const KEYS: [&str; 11] = [
     "braess_sarazin",
 ];
 const COMMON_KEYS: usize = 4;
+
+/// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
+const ENOUGH_SECOND_VISITS: Visits = 2;
 
 /// The `[discretization]` table.
 pub(super) struct Scheme {
@@ -73,15 +76,19 @@ pub(super) fn read_settings(
     let (method, prolongation) = (table.choice("method")?, table.choice("prolongation")?);
     let is_tuned = method == Method::Direct || (smoother, prolongation) == (Smoother::Uzawa, Prolongation::Average);
     let usual_steps = smoother.usual_steps(&pair.tuning);
+    let is_assembled = !(is_tuned && pair.is_default());
+    let is_cycle_open =
+        !is_assembled && method != Method::Direct && smoothing.is_none() && table.get("cycle").is_none();
     let settings = Settings {
         method,
         usual_steps,
-        is_assembled: !(is_tuned && pair.is_default()),
+        is_assembled,
         tolerance: table.optional("tolerance", |node| node.number_within(parameters, 1e-30..=0.9))?.unwrap_or(1e-8),
         max_iterations: table.optional("max_iterations", |node| node.count(parameters, 0..=100_000))?.unwrap_or(100),
         start: table.choice("start")?,
         krylov: table.choice("krylov")?,
         cycle: table.choice("cycle")?,
+        second_visits: is_cycle_open.then_some(ENOUGH_SECOND_VISITS),
         smoothing: smoothing.unwrap_or([usual_steps; 2]),
         smoothing_is_open: smoothing.is_none(),
         smoother,

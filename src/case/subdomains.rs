@@ -74,6 +74,12 @@ pub(super) fn read_meshings(
     Ok((0..longest).map(meshing).collect())
 }
 
+/// The name and the rectangle of the only entry, if that is all there is.
+pub(super) fn read_sole_rectangle(document: &Node, parameters: &Parameters) -> Option<(String, Rectangle)> {
+    let [entry] = document.list("subdomain").ok()? else { return None };
+    Some((entry.entry_name(0), read_rectangle(entry.get("rectangle")?, parameters).ok()?))
+}
+
 fn refuse_excess(source: &Node, cells: f64) -> Result<()> {
     if cells <= MOST_INPUT_CELLS as f64 {
         return Ok(());

@@ -87,6 +87,10 @@ impl Domain {
         self.size_at(2_f64.powi(refinements as i32))
     }
 
+    pub fn nonmortar_edges(&self, refinements: u32) -> f64 {
+        (self.borders.len() as f64 - self.census.free_borders - self.census.walls) * 2_f64.powi(refinements as i32)
+    }
+
     pub fn cells(&self, refinements: u32) -> f64 {
         self.size(refinements).cells
     }

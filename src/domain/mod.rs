@@ -2,6 +2,7 @@
 //!
 //! Every rank builds the same domain from the input meshes, without communication.
 
+mod adjacency;
 mod balance;
 mod boundary;
 mod census;
@@ -10,18 +11,18 @@ mod contact;
 mod grid;
 mod imprint;
 mod interface;
-mod partition;
+pub(crate) mod partition;
 mod patch_mesh;
 mod portion;
 mod sequence;
 mod spot_check;
 
+pub(crate) use adjacency::Adjacency;
 pub(crate) use boundary::{Boundary, BoundaryRule, Selector};
 use census::Census;
 pub(crate) use census::Size;
 pub(crate) use grid::{Cell, Grid};
 pub(crate) use interface::{Facing, Interface, RoleRule};
-use partition::partition;
 pub(crate) use patch_mesh::{Across, PatchMesh};
 pub(crate) use portion::Portion;
 pub(crate) use sequence::CellFinder;

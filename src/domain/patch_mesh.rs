@@ -12,7 +12,7 @@ const ENOUGH_PATCHES: f64 = 256.0;
 const FEWEST_LEVELS_INSIDE: u32 = 3;
 /// At most 2^this cells along the side of a patch, so that a few rows of a group stay in the cache.
 const MOST_LEVELS_INSIDE: u32 = 6;
-/// Beyond this many patches, the root's solve costs more than patches of twice that size do.
+/// Every rank holds and partitions the patch mesh. Beyond this size, that costs more than patches of twice the side do.
 const TOO_MANY_PATCHES: f64 = 4096.0;
 
 /// What lies beyond a side of a patch.

@@ -1,6 +1,7 @@
 //! The patch mesh, and this rank's portion of it.
 
-use super::{Domain, PatchMesh, Role, partition};
+use super::partition::partition;
+use super::{Domain, PatchMesh, Role};
 use crate::mesh::CellSide;
 use crate::parallel::World;
 
@@ -23,19 +24,45 @@ pub(crate) struct Portion<'a> {
 }
 
 impl<'a> Portion<'a> {
-    pub fn new(domain: &'a Domain, splits: u32, world: &World) -> Self {
-        Self::in_units(domain, splits, world, 2_f64.powi((domain.area().log2() / 2.0) as i32))
+    /// `interface_work` is what a side on an interface adds to the work of a patch.
+    pub fn new(domain: &'a Domain, splits: u32, world: &World, interface_work: f64) -> Self {
+        let unit_length = 2_f64.powi((domain.area().log2() / 2.0) as i32);
+        let shared = |domain: &'a Domain| {
+            let mesh = PatchMesh::new(domain, splits);
+            let owners = partition(domain, &mesh, world.size(), interface_work);
+            Self::with_owners((domain, splits, mesh), owners, world.rank(), unit_length)
+        };
+        Self { coarser: domain.coarser.iter().filter(|_| splits == 0).map(shared).collect(), ..shared(domain) }
     }
 
-    pub fn in_units(domain: &'a Domain, splits: u32, world: &World, unit_length: f64) -> Self {
-        let mesh = PatchMesh::new(domain, splits);
-        let (owners, rank) = (partition(&mesh, world.size()), world.rank());
+    /// The same mesh, all on one rank.
+    pub fn whole(&self) -> Self {
+        let mesh = PatchMesh::new(self.domain, self.splits);
+        Self::with_owners((self.domain, self.splits, mesh), vec![0; self.owners.len()], 0, self.unit_length)
+    }
+
+    /// A patch mesh with fewer refinements. Each patch goes to the rank that has its centre, the last of its descendants.
+    pub fn coarsened(&self, splits: u32) -> Self {
+        let descendants = 4_usize.pow(self.splits - splits);
+        let owners = self.owners.chunks(descendants).map(|owners| owners[descendants - 1]).collect();
+        Self::with_owners(
+            (self.domain, splits, PatchMesh::new(self.domain, splits)),
+            owners,
+            self.rank,
+            self.unit_length,
+        )
+    }
+
+    fn with_owners(
+        (domain, splits, mesh): (&'a Domain, u32, PatchMesh),
+        owners: Vec<usize>,
+        rank: usize,
+        unit_length: f64,
+    ) -> Self {
         let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
         let mut positions = vec![u32::MAX; owners.len()];
         own.iter().zip(0..).for_each(|(&patch, position)| positions[patch] = position);
-        let coarser = domain.coarser.iter().filter(|_| splits == 0);
-        let coarser = coarser.map(|coarser| Self::in_units(coarser, 0, world, unit_length)).collect();
-        Self { domain, mesh, splits, rank, owners, own, positions, unit_length, coarser }
+        Self { domain, mesh, splits, rank, owners, own, positions, unit_length, coarser: Vec::new() }
     }
 
     pub fn is_own(&self, patch: usize) -> bool {

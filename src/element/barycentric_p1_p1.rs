@@ -3,7 +3,7 @@
 //! The hat function at the barycentre serves as the bubble.
 
 use super::common::LINEAR;
-use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "barycentric-p1-p1",
@@ -19,4 +19,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.012 },
+    bytes: Bytes { assembled: 270.0, factorized: 650.0 },
 };

@@ -1,7 +1,7 @@
 //! Linear velocity with a normal bubble on each edge, and constant pressure (Deng and Feng 2002, example 5).
 
 use super::common::{CONSTANT, edge_bubbles};
-use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "bernardi-raugel",
@@ -17,4 +17,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.12 },
+    bytes: Bytes { assembled: 515.0, factorized: 780.0 },
 };

@@ -1,7 +1,7 @@
 //! Linear velocity that is continuous at the midpoints of edges, and constant pressure (Deng and Feng 2002, example 8).
 
 use super::common::{CONSTANT, linear_by_midpoints};
-use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "crouzeix-raviart",
@@ -17,4 +17,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 1, pressure_step: 0.6, norm_scale: 0.25 },
+    bytes: Bytes { assembled: 270.0, factorized: 450.0 },
 };

@@ -5,7 +5,7 @@
 //! vanishes at those points. Smooth fields of bubbles have little energy, so prolongation must not drop them.
 
 use super::common::{BROKEN_LINEAR, quadratic};
-use super::{Basis, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Jet, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "fortin-soulie",
@@ -21,6 +21,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.04 },
+    bytes: Bytes { assembled: 425.0, factorized: 750.0 },
 };
 
 fn bubble([a, b, c]: [Jet; 3]) -> Jet {

@@ -1,7 +1,7 @@
 //! Velocity that is linear on each child of a cell, and constant pressure (Deng and Feng 2002, examples 2 and 10).
 
 use super::common::CONSTANT;
-use super::{Basis, Coordinates, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Coordinates, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "iso-p1-p0",
@@ -17,6 +17,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.03 },
+    bytes: Bytes { assembled: 305.0, factorized: 950.0 },
 };
 
 const CORNERS_OF_CHILDREN: [[usize; 3]; 4] = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [4, 5, 3]];

@@ -1,7 +1,7 @@
 //! Linear velocity with a cubic bubble, and continuous linear pressure (Deng and Feng 2002, example 4).
 
 use super::common::{LINEAR, cubic_bubble};
-use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "mini",
@@ -17,4 +17,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.02 },
+    bytes: Bytes { assembled: 270.0, factorized: 650.0 },
 };

@@ -63,6 +63,16 @@ pub(crate) struct Pair {
     /// Of the errors in the pressure and in the velocity's gradient. The velocity's is one more.
     pub order: u32,
     pub tuning: Tuning,
+    pub bytes: Bytes,
+}
+
+/// The measured peak memory of an unknown.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bytes {
+    /// With multigrid on matrices, and the Uzawa smoother.
+    pub assembled: f64,
+    /// Of the factorisation of 100,000 unknowns.
+    pub factorized: f64,
 }
 
 /// The settings with which a pair was measured to converge fastest.

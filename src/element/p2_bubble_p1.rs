@@ -1,7 +1,7 @@
 //! Quadratic velocity with a cubic bubble, and discontinuous linear pressure (Deng and Feng 2002, example 6).
 
 use super::common::{BROKEN_LINEAR, cubic_bubble, quadratic};
-use super::{Basis, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "p2-bubble-p1",
@@ -17,4 +17,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.025 },
+    bytes: Bytes { assembled: 405.0, factorized: 750.0 },
 };

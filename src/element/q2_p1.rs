@@ -4,7 +4,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::{Basis, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
 
 pub(super) const PAIR: Pair = Pair {
     name: "q2-p1",
@@ -25,6 +25,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.015 },
+    bytes: Bytes { assembled: 555.0, factorized: 1450.0 },
 };
 
 fn biquadratic(at: &Coordinates) -> Vec<Jet> {

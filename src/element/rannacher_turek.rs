@@ -4,7 +4,7 @@
 //! map, which is the same on parallelograms but loses the linear functions on other cells.
 
 use super::common::CONSTANT;
-use super::{Basis, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
 use crate::geometry::on_reference_side;
 
 pub(super) const PAIR: Pair = Pair {
@@ -16,6 +16,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 0.7, norm_scale: 0.04 },
+    bytes: Bytes { assembled: 320.0, factorized: 850.0 },
 };
 
 fn shapes(at: &Coordinates) -> Vec<Jet> {

@@ -3,7 +3,7 @@
 //! The pressures span the velocity's divergence, which is therefore met at every point.
 
 use super::common::{linear_by_midpoints, quadratic};
-use super::{Basis, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
+use super::{Basis, Bytes, Coordinates, Jet, Pair, Split, Transfer, Tuning, Unknown};
 use crate::geometry::next;
 
 pub(super) const PAIR: Pair = Pair {
@@ -25,6 +25,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.2, norm_scale: 0.012 },
+    bytes: Bytes { assembled: 505.0, factorized: 980.0 },
 };
 
 const CENTRE: Unknown = Unknown::Value([1.0 / 3.0; 2]);

@@ -1,7 +1,7 @@
 //! Crouzeix-Raviart velocity with continuous linear pressure, stabilised (Su, Huang and Feng 2013, equation 3.11).
 
 use super::common::LINEAR;
-use super::{Pair, Tuning, crouzeix_raviart};
+use super::{Bytes, Pair, Tuning, crouzeix_raviart};
 
 pub(super) const PAIR: Pair = Pair {
     name: "stabilized-nc-p1",
@@ -12,4 +12,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 0.6, norm_scale: 0.1 },
+    bytes: Bytes { assembled: 310.0, factorized: 680.0 },
 };

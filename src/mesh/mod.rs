@@ -6,6 +6,7 @@ mod records;
 mod rectangle;
 
 use std::collections::{BTreeMap, HashMap};
+use std::hash::{Hash, Hasher};
 
 pub(crate) use rectangle::{Diagonal, Rectangle};
 
@@ -52,6 +53,12 @@ fn edge_key([a, b]: [usize; 2]) -> [usize; 2] {
 }
 
 impl Mesh {
+    pub fn hash_contents(&self, hasher: &mut impl Hasher) {
+        self.vertices.iter().for_each(|vertex| vertex.coordinates().map(f64::to_bits).hash(hasher));
+        self.curves.iter().for_each(|curve| curve.names.hash(hasher));
+        (&self.cells, &self.opens_quadrilateral, &self.marks).hash(hasher);
+    }
+
     pub fn triangle(&self, cell: usize) -> Triangle {
         Triangle::new(self.cells[cell].map(|vertex| self.vertices[vertex]))
     }

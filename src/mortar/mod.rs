@@ -140,6 +140,10 @@ impl<'a> Mortars<'a> {
         Self { sides, ..all }
     }
 
+    pub fn has(&self, side: CellSide) -> bool {
+        self.sides.binary_search(&side).is_ok()
+    }
+
     /// The constraints of the matrix-free level with `resolution` cells along a patch side.
     pub fn rim_constraints(&self, resolution: usize) -> Result<Vec<Constraint>> {
         self.constraints(&RimTrace { mortars: self, resolution })

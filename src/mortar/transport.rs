@@ -3,6 +3,8 @@
 //! Both ends of a message derive its contents from the constraints, in the same order. All sums run in an order that
 //! the case alone decides.
 
+use std::ops::Range;
+
 use super::{Constraint, RimEdge};
 use crate::geometry::Point;
 use crate::parallel::{Mailbox, Routes};
@@ -40,11 +42,11 @@ impl<Source: Copy> Sums<Source> {
         sums
     }
 
-    /// Each row's sum, for both components of the values that `read` gives.
+    /// The sums of some rows, for both components of the values that `read` gives.
     #[inline(always)]
-    fn evaluate<T: Real>(&self, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = Point> {
-        let mut start = 0;
-        self.ends.iter().map(move |&end| {
+    fn evaluate<T: Real>(&self, rows: Range<usize>, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = Point> {
+        let mut start = self.ends[..rows.start].last().map_or(0, |&end| end as usize);
+        self.ends[rows].iter().map(move |&end| {
             let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
             terms.iter().fold(Point::default(), |sum, &(source, weight)| {
                 let [x, y] = read(source);
@@ -128,13 +130,29 @@ impl<Slot: Copy> Transport<Slot> {
     }
 
     pub fn pack<T: Real>(&self, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
-        for (value, sum) in mailbox.outgoing.iter_mut().zip(self.outgoing.evaluate(read)) {
+        self.pack_rows(0..mailbox.outgoing.len(), mailbox, read);
+    }
+
+    /// Packs only what goes to `rank`.
+    pub fn pack_for<T: Real>(&self, rank: usize, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        self.pack_rows(self.sends.of(rank), mailbox, read);
+    }
+
+    /// Packs all the rest.
+    pub fn pack_except<T: Real>(&self, rank: usize, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        let left_out = self.sends.of(rank);
+        self.pack_rows(0..left_out.start, mailbox, &read);
+        self.pack_rows(left_out.end..mailbox.outgoing.len(), mailbox, &read);
+    }
+
+    fn pack_rows<T: Real>(&self, rows: Range<usize>, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        for (value, sum) in mailbox.outgoing[rows.clone()].iter_mut().zip(self.outgoing.evaluate(rows, read)) {
             *value = sum.coordinates().map(T::from_double);
         }
     }
 
     pub fn unpack<T: Real>(&self, mailbox: &Mailbox<[T; 2]>, mut deliver: impl FnMut(Slot, Point)) {
-        let sums = self.incoming.evaluate(|position| mailbox.incoming[position as usize]);
+        let sums = self.incoming.evaluate(0..self.targets.len(), |position| mailbox.incoming[position as usize]);
         self.targets.iter().zip(sums).for_each(|(&slot, sum)| deliver(slot, sum));
     }
 }

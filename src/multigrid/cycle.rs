@@ -1,8 +1,14 @@
 //! The V-, F- and W-cycle (Jiang and Chen 2012, section 4).
 //!
 //! Crouzeix-Raviart spaces are not nested, so only the W-cycle's rate is known not to decay with the levels.
+//!
+//! The three differ only in how deeply second visits to a level may nest: not at all, once, or without limit. With a
+//! limit of two, the coarsest level is reached `1 + n (n + 1) / 2` times from `n + 1` levels above it, and not `2^n`.
 
-use super::{Cycle, Smoothing};
+use super::Smoothing;
+
+/// How deeply second visits may nest.
+pub(crate) type Visits = u32;
 
 /// What a level's solution holds when a cycle arrives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,19 +32,16 @@ pub(crate) trait Hierarchy {
 }
 
 /// One cycle on a level.
-pub(crate) fn cycle(hierarchy: &mut impl Hierarchy, kind: Cycle, level: usize, guess: Guess, smoothing: Smoothing) {
+pub(crate) fn cycle(hierarchy: &mut impl Hierarchy, visits: Visits, level: usize, guess: Guess, smoothing: Smoothing) {
     if level == 0 {
         return hierarchy.solve_coarsest();
     }
     let [before, after] = smoothing;
     hierarchy.descend(level, guess, before);
-    cycle(hierarchy, kind, level - 1, Guess::Zero, smoothing);
-    match kind {
-        // The direct solve leaves nothing for a second visit.
-        _ if level == 1 => {}
-        Cycle::V => {}
-        Cycle::W => cycle(hierarchy, Cycle::W, level - 1, Guess::Current, smoothing),
-        Cycle::F => cycle(hierarchy, Cycle::V, level - 1, Guess::Current, smoothing),
+    cycle(hierarchy, visits, level - 1, Guess::Zero, smoothing);
+    // The coarsest level is exact after one visit.
+    if level > 1 && visits > 0 {
+        cycle(hierarchy, visits - 1, level - 1, Guess::Current, smoothing);
     }
     hierarchy.ascend(level, after);
 }
@@ -60,14 +63,27 @@ mod tests {
         }
     }
 
+    fn visited(visits: Visits, level: usize) -> String {
+        let mut levels = String::new();
+        cycle(&mut levels, visits, level, Guess::Zero, [1, 1]);
+        levels
+    }
+
     #[test]
     fn cycles_have_their_shapes() {
-        for (kind, expected) in
-            [(Cycle::V, "43210"), (Cycle::F, "43210102103210"), (Cycle::W, "43210102101032101021010")]
-        {
-            let mut visits = String::new();
-            cycle(&mut visits, kind, 4, Guess::Zero, [1, 1]);
-            assert_eq!(visits, expected);
+        assert_eq!(
+            [0, 1, Visits::MAX].map(|visits| visited(visits, 4)),
+            ["43210", "43210102103210", "43210102101032101021010"]
+        );
+    }
+
+    #[test]
+    fn with_two_nested_second_visits_the_root_is_reached_quadratically_often() {
+        for n in 0..9 {
+            assert_eq!(
+                [2, Visits::MAX].map(|visits| visited(visits, n + 1).matches('0').count()),
+                [1 + n * (n + 1) / 2, 1 << n]
+            );
         }
     }
 }

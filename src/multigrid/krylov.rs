@@ -6,7 +6,7 @@
 
 use serde::Serialize;
 
-use super::{Cycle, Krylov, Settings, Smoothing};
+use super::{Krylov, Settings, Smoothing, Visits};
 
 /// The solver doubles open smoothing when this many iterations gain less than this factor each.
 const WATCHED_ITERATIONS: usize = 3;
@@ -39,7 +39,7 @@ pub(crate) trait System {
     fn residual_norm(&self) -> f64;
 
     /// Sets the correction `z` to one cycle's solution of `K z = r`.
-    fn precondition(&mut self, kind: Cycle, smoothing: Smoothing);
+    fn precondition(&mut self, visits: Visits, smoothing: Smoothing);
 
     /// Those with the step are zero until there has been one.
     fn products(&mut self) -> Products;
@@ -114,11 +114,12 @@ pub(crate) fn iterate(
             && residual > SLOWEST_RATE.powi(WATCHED_ITERATIONS as i32) * residuals[count - WATCHED_ITERATIONS];
         if stalls && settings.smoothing_is_open && settings.smoothing[0] < MOST_STRENGTHENING * settings.usual_steps {
             settings.smoothing = settings.smoothing.map(|steps| 2 * steps);
+            settings.second_visits = None;
             last_change = count;
             tell(Iteration::Strengthened(settings.smoothing));
         }
 
-        system.precondition(settings.cycle, settings.smoothing);
+        system.precondition(settings.visits(), settings.smoothing);
         let weights = match settings.krylov {
             Krylov::Gcr => least_squares(system.products()),
             Krylov::None => Some([1.0, 0.0]),

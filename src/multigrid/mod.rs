@@ -5,10 +5,10 @@ mod direct;
 mod krylov;
 mod settings;
 
-pub(crate) use cycle::{Guess, Hierarchy, cycle};
+pub(crate) use cycle::{Guess, Hierarchy, Visits, cycle};
 pub(crate) use direct::{DirectSolver, SaddlePoint};
 pub(crate) use krylov::{Goal, History, Iteration, Products, StopReason, System, iterate};
 pub(crate) use settings::{
-    Approximation, BraessSarazinSettings, Choice, Cycle, Krylov, Method, Prolongation, Settings, Smoother, Smoothing,
+    Approximation, BraessSarazinSettings, Choice, Krylov, Method, Prolongation, Settings, Smoother, Smoothing,
     Stabilization, Start,
 };

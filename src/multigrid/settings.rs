@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Visits;
 use crate::element::Tuning;
 
 /// A setting with a few named values.
@@ -93,6 +94,9 @@ pub(crate) struct Settings {
     pub start: Start,
     pub krylov: Krylov,
     pub cycle: Cycle,
+    /// A limit on the W-cycle's nested second visits, which the solver sets itself and lifts if it stalls.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub second_visits: Option<Visits>,
     pub smoothing: Smoothing,
     /// Whether the case left the smoothing to the solver, which may then strengthen it.
     #[serde(skip)]
@@ -108,4 +112,14 @@ pub(crate) struct Settings {
     /// Whether the case needs matrices. The matrix-free path has one pair, one smoother and one prolongation.
     #[serde(skip)]
     pub is_assembled: bool,
+}
+
+impl Settings {
+    pub fn visits(&self) -> Visits {
+        match self.cycle {
+            Cycle::V => 0,
+            Cycle::F => 1,
+            Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
+        }
+    }
 }

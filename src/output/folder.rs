@@ -2,6 +2,7 @@
 //!
 //! A run writes everything into a fresh subfolder, `pieces-N`. Only when all ranks have finished does the root move
 //! the report, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
+//! The root holds a lock in its subfolder, by which a later run knows the leavings of one that was killed.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -12,11 +13,12 @@ use crate::parallel::World;
 
 pub(super) const INDEX: &str = "solution.pvtu";
 pub(super) const PICTURE: &str = "solution.png";
-pub(super) const REPORT: &str = "report.json";
+pub(crate) const REPORT: &str = "report.json";
 /// In the order of their renames: a new report means that the rest is there.
 const TOP_FILES: [&str; 3] = [INDEX, PICTURE, REPORT];
 
 const SUBFOLDER_PREFIX: &str = "pieces-";
+const LOCK: &str = "unfinished";
 
 fn failure(path: &Path, cause: &io::Error) -> Error {
     Error::failure(
@@ -34,13 +36,15 @@ pub(crate) struct Staging {
     folder: PathBuf,
     pub(super) subfolder: String,
     cleans_up: bool,
+    lock: Option<File>,
 }
 
 impl Staging {
     /// Creates the folders, and checks that every rank that will write can.
     pub fn begin(world: &World, folder: &Path, all_ranks_write: bool) -> Result<Self> {
         let subfolder = world.on_root(|| create_subfolder(folder).map_err(|cause| failure(folder, &cause)))?;
-        let staging = Self { folder: folder.into(), subfolder, cleans_up: world.is_root() };
+        let lock = world.is_root().then(|| take_lock(&folder.join(&subfolder))).flatten();
+        let staging = Self { folder: folder.into(), subfolder, cleans_up: world.is_root(), lock };
         let trial = || staging.write(&piece_name(world.rank()), |_| Ok(()));
         world.agree(all_ranks_write.then(trial).transpose())?;
         Ok(staging)
@@ -55,8 +59,14 @@ impl Staging {
         let write = || {
             let mut writer = BufWriter::with_capacity(1 << 18, File::create(&path)?);
             contents(&mut writer)?;
-            // A network file system reports a full disk only now.
-            writer.into_inner()?.sync_data()
+            // A network file system reports a full disk only now. Some others cannot synchronise at all.
+            writer.into_inner()?.sync_data().or_else(|cause| {
+                if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) {
+                    Ok(())
+                } else {
+                    Err(cause)
+                }
+            })
         };
         write().map_err(|cause| failure(&path, &cause))
     }
@@ -89,8 +99,12 @@ impl Staging {
 
 impl Drop for Staging {
     fn drop(&mut self) {
+        let own = self.folder.join(&self.subfolder);
+        if self.lock.take().is_some() {
+            let _ = fs::remove_file(own.join(LOCK));
+        }
         if self.cleans_up {
-            remove_subfolder(&self.folder.join(&self.subfolder));
+            remove_subfolder(&own);
         }
     }
 }
@@ -115,12 +129,35 @@ pub(crate) fn write_whole(world: &World, folder: &Path, files: &[(String, String
 
 fn create_subfolder(folder: &Path) -> io::Result<String> {
     fs::create_dir_all(folder)?;
+    remove_abandoned(folder);
     let mut number = 1;
     loop {
         let name = format!("{SUBFOLDER_PREFIX}{number}");
         match fs::create_dir(folder.join(&name)) {
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => number += 1,
             outcome => return outcome.map(|()| name),
+        }
+    }
+}
+
+/// Where the file system has no locks, the file stays empty and so marks nothing.
+fn take_lock(subfolder: &Path) -> Option<File> {
+    let mut file = File::create(subfolder.join(LOCK)).ok()?;
+    if file.lock().is_ok() {
+        let _ = writeln!(file, "A run is writing here, or was killed. If killed, the next one removes this folder.");
+    }
+    Some(file)
+}
+
+fn remove_abandoned(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let open_lock = || File::options().write(true).open(entry.path().join(LOCK));
+        if name.starts_with(SUBFOLDER_PREFIX)
+            && open_lock().is_ok_and(|lock| lock.metadata().is_ok_and(|file| file.len() > 0) && lock.try_lock().is_ok())
+            && subfolder_in_use(folder) != Some(name)
+        {
+            remove_subfolder(&entry.path());
         }
     }
 }
@@ -137,7 +174,7 @@ fn remove_subfolder(path: &Path) {
     for entry in fs::read_dir(path).into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         let rank = name.trim_matches(|letter: char| !letter.is_ascii_digit()).parse();
-        if TOP_FILES.contains(&name.as_str()) || rank.is_ok_and(|rank| piece_name(rank) == name) {
+        if TOP_FILES.contains(&name.as_str()) || name == LOCK || rank.is_ok_and(|rank| piece_name(rank) == name) {
             let _ = fs::remove_file(entry.path());
         }
     }

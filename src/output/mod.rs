@@ -10,8 +10,9 @@ mod streamlines;
 mod summary;
 mod vtu;
 
-pub(crate) use folder::{Staging, write_whole};
+pub(crate) use folder::{REPORT, Staging, write_whole};
 pub(crate) use picture::write_picture;
+pub(crate) use raster::picture_bytes;
 pub use report::Report;
-pub(crate) use report::{BoundaryReport, Contents, InterfaceReport, Seconds, TwoLevelReport};
+pub(crate) use report::{BoundaryReport, Contents, InterfaceReport, RankReport, Seconds, TwoLevelReport};
 pub(crate) use vtu::write_fields;

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::domain::Domain;
 use crate::geometry::{Point, bounds};
 use crate::runtime::Runtime;
 use crate::solution::Solution;
@@ -18,7 +19,8 @@ pub(super) struct View {
 }
 
 impl View {
-    fn fitting([low, high]: [Point; 2]) -> Self {
+    fn fitting(domain: &Domain) -> Self {
+        let [low, high] = bounds(domain.borders.iter().map(|border| border.ends[0]));
         let extent = high - low;
         let pixels_per_length = (LARGEST_SIZE[0] / extent.x).min(LARGEST_SIZE[1] / extent.y);
         let size = extent.coordinates().map(|length| ((length * pixels_per_length).round() as usize).max(1));
@@ -32,6 +34,13 @@ impl View {
     fn centre_of(self, i: usize, j: usize) -> Point {
         self.top_left + Point::new(i as f64 + 0.5, -(j as f64 + 0.5)) * (1.0 / self.pixels_per_length)
     }
+}
+
+/// The bytes that the picture takes on the root: for every pixel of the fluid a sample, and for every pixel a velocity.
+pub(crate) fn picture_bytes(domain: &Domain, own_part: f64) -> f64 {
+    let view = View::fitting(domain);
+    let samples = (1.0 + own_part) * domain.area() * view.pixels_per_length.powi(2);
+    samples * size_of::<Sample>() as f64 + (view.size[0] * view.size[1] * size_of::<Option<Point>>()) as f64
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -50,7 +59,7 @@ pub(super) struct Raster {
 impl Raster {
     /// Collective; only the root gets the result.
     pub fn gather(runtime: &Runtime, solution: &dyn Solution) -> Option<Self> {
-        let view = View::fitting(bounds(solution.portion().domain.borders.iter().map(|border| border.ends[0])));
+        let view = View::fitting(solution.portion().domain);
         let (world, patches) = (runtime.world, solution.patches());
         let own = runtime.team.map(patches.len(), |index| sample(view, solution, patches[index])).concat();
         let shares = world.shares::<Sample>(own.len());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::folder::{REPORT, Staging};
 use crate::error::Result;
@@ -45,13 +45,30 @@ pub(crate) struct Contents {
     pub mean_velocity: [f64; 2],
     pub ranks: usize,
     pub threads: usize,
+    pub oversubscribed: bool,
     pub simd: &'static str,
     pub solver: Settings,
     pub seconds: Seconds,
     pub timings: Vec<Timing>,
     pub peak_memory_bytes: u64,
     pub peak_rank_memory_bytes: u64,
+    pub by_rank: Vec<RankReport>,
     pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct RankReport {
+    pub host: String,
+    pub cells: u64,
+    pub peak_memory_bytes: u64,
+    pub estimated_memory_bytes: u64,
+    /// By the rank that they went to.
+    pub neighbour_messages: BTreeMap<usize, u64>,
+    pub gather_messages: u64,
+    pub collective_calls: u64,
+    /// Of those three kinds together.
+    pub messages: u64,
+    pub bytes: u64,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -1,18 +1,46 @@
-//! What the machine under a rank offers: cores and memory. Off Linux, the answers are cautious or absent.
+//! The machine under a rank, and its cores. Off Linux, the answers are cautious or absent.
 
 use std::collections::BTreeSet;
 use std::fs::read_to_string;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
 
 use super::World;
 
-/// The value after `key` in a file of `key: value` lines.
-fn field(path: &str, key: &str) -> Option<String> {
-    read_to_string(path).ok()?.lines().find_map(|line| Some(line.strip_prefix(key)?.trim().to_owned()))
+/// The first word after `key` in a file with a key on each line.
+pub(super) fn field(path: impl AsRef<Path>, key: &str) -> Option<String> {
+    let text = read_to_string(path).ok()?;
+    text.lines().find_map(|line| Some(line.strip_prefix(key)?.split_whitespace().next()?.to_owned()))
 }
 
-fn kibibytes(path: &str, key: &str) -> Option<u64> {
-    Some(1024 * field(path, key)?.trim_end_matches(" kB").parse::<u64>().ok()?)
+pub(super) fn fingerprint(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+pub(crate) fn name() -> String {
+    field("/proc/sys/kernel/hostname", "").unwrap_or_default()
+}
+
+/// Tells machines apart. Containers on one machine have names of their own, but share its cores and memory.
+pub(super) fn machine() -> u64 {
+    fingerprint(field("/proc/sys/kernel/random/boot_id", "").unwrap_or_else(name))
+}
+
+/// The folders of this process's control group and of those above it, in the unified hierarchy and in the older one
+/// of a controller. `root` is that of the file system.
+pub(super) fn control_groups(root: &Path, controller: &str) -> Vec<PathBuf> {
+    let mut folders = Vec::new();
+    for line in read_to_string(root.join("proc/self/cgroup")).unwrap_or_default().lines() {
+        if let [_, controllers, path] = line.splitn(3, ':').collect::<Vec<_>>()[..]
+            && (controllers.is_empty() || controllers.split(',').any(|own| own == controller))
+        {
+            let mount = root.join("sys/fs/cgroup").join(controllers);
+            folders.extend(Path::new(path.trim_start_matches('/')).ancestors().map(|group| mount.join(group)));
+        }
+    }
+    folders
 }
 
 /// The members of a kernel list such as `0-3,8`.
@@ -24,52 +52,107 @@ fn processor_list(text: &str) -> Vec<u64> {
     text.trim().split(',').filter_map(range).flatten().collect()
 }
 
-/// The cores that this process may use, each named by its first hardware thread.
-fn allowed_cores() -> Option<BTreeSet<u64>> {
-    let core = |processor: u64| {
-        let siblings = read_to_string(format!("/sys/devices/system/cpu/cpu{processor}/topology/thread_siblings_list"));
-        siblings.ok().and_then(|list| processor_list(&list).first().copied()).unwrap_or(processor)
-    };
-    Some(processor_list(&field("/proc/self/status", "Cpus_allowed_list:")?).into_iter().map(core).collect())
+fn parallelism() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// The ranks on this rank's machine, itself included.
-pub(crate) fn housemates(world: &World) -> Vec<usize> {
-    let mut name = DefaultHasher::new();
-    read_to_string("/proc/sys/kernel/hostname").unwrap_or_default().hash(&mut name);
-    let names = world.all_gather(&[name.finish()]);
-    (0..world.size()).filter(|&rank| names[rank] == names[world.rank()]).collect()
+/// A core is named by its first hardware thread.
+fn core_of(processor: u64) -> u64 {
+    let siblings = read_to_string(format!("/sys/devices/system/cpu/cpu{processor}/topology/thread_siblings_list"));
+    siblings.ok().and_then(|list| processor_list(&list).first().copied()).unwrap_or(processor)
 }
 
-/// The number of cores that no other rank may run on, and at least one.
-pub(crate) fn own_cores(world: &World) -> usize {
-    let quota = std::thread::available_parallelism().map_or(1, usize::from);
-    let mut own = allowed_cores().unwrap_or_else(|| (0..quota as u64).collect());
-    let all = world.all_gather(&Vec::from_iter(own.clone()));
-    for rank in housemates(world).into_iter().filter(|&rank| rank != world.rank()) {
-        own.retain(|core| !all[rank].contains(core));
+/// The ranks on this rank's machine, itself included, each with the processors that it may run on.
+pub(crate) struct Household {
+    rank: usize,
+    members: Vec<(usize, BTreeSet<u64>)>,
+}
+
+impl Household {
+    pub fn new(world: &World) -> Self {
+        let allowed = field("/proc/self/status", "Cpus_allowed_list:").map(|list| processor_list(&list));
+        let own = [vec![machine()], allowed.unwrap_or_else(|| (0..parallelism() as u64).collect())].concat();
+        let all = world.all_gather(&own).into_iter().enumerate().filter(|(_, other)| other[0] == own[0]);
+        Self {
+            rank: world.rank(),
+            members: all.map(|(rank, other)| (rank, other[1..].iter().copied().collect())).collect(),
+        }
     }
-    own.len().clamp(1, quota)
+
+    /// The number of cores that no other rank may run on, and at least one.
+    pub fn own_cores(&self) -> usize {
+        let cores = |is_own: bool| -> BTreeSet<u64> {
+            let members = self.members.iter().filter(|member| (member.0 == self.rank) == is_own);
+            members.flat_map(|member| &member.1).copied().collect::<BTreeSet<_>>().into_iter().map(core_of).collect()
+        };
+        cores(true).difference(&cores(false)).count().clamp(1, parallelism())
+    }
+
+    /// Collective. Whether any machine runs more threads than it has processors for.
+    pub fn is_oversubscribed(&self, world: &World, threads: usize) -> bool {
+        let (all, own) = (world.all_gather(&[threads]), name());
+        let names = world.all_gather(own.as_bytes());
+        // A quota is the container's, which its name stands for.
+        let contained = self.members.iter().filter(|member| names[member.0] == own.as_bytes());
+        let exceeds_quota = contained.map(|member| all[member.0][0]).sum::<usize>() as f64 > quota(Path::new("/"));
+        world.maximum(f64::from(exceeds_quota || self.lacks_processors(|rank| all[rank][0]))) > 0.0
+    }
+
+    /// Looks at each rank's processors and at all of them, which is enough where bindings are nested or apart.
+    fn lacks_processors(&self, threads: impl Fn(usize) -> usize) -> bool {
+        let all = self.members.iter().flat_map(|member| &member.1).copied().collect();
+        self.members.iter().filter(|member| member.0 == self.rank).map(|member| &member.1).chain([&all]).any(
+            |processors| {
+                let confined = self.members.iter().filter(|member| member.1.is_subset(processors));
+                confined.map(|member| threads(member.0)).sum::<usize>() > processors.len()
+            },
+        )
+    }
 }
 
-/// The machine's memory, or the limit of this process's control group if that is lower.
-pub(crate) fn memory_bytes() -> Option<u64> {
-    let group = field("/proc/self/cgroup", "0::").unwrap_or_default();
-    let folders = std::path::Path::new(&group).ancestors();
-    let limits = folders.map(|folder| format!("/sys/fs/cgroup{}/memory.max", folder.display()));
-    let limits = limits.filter_map(|path| read_to_string(path).ok()?.trim().parse().ok());
-    limits.chain(kibibytes("/proc/meminfo", "MemTotal:")).min()
-}
-
-/// The most memory that this process has had resident; zero where the system does not say.
-pub(crate) fn peak_resident_bytes() -> u64 {
-    kibibytes("/proc/self/status", "VmHWM:").unwrap_or(0)
+/// How many processors' time the control groups grant.
+fn quota(root: &Path) -> f64 {
+    let of_group = |folder: &PathBuf| {
+        let read = |name| read_to_string(folder.join(name)).ok();
+        let text = read("cpu.max").or_else(|| Some(read("cpu.cfs_quota_us")? + " " + &read("cpu.cfs_period_us")?))?;
+        let mut times = text.split_whitespace().map(|word| word.parse::<u64>().ok());
+        Some(times.next()?? as f64 / times.next()?? as f64)
+    };
+    control_groups(root, "cpu").iter().filter_map(of_group).fold(f64::INFINITY, f64::min)
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+    use crate::testing::file_tree;
+
     #[test]
     fn kernel_lists_are_expanded() {
-        assert_eq!(super::processor_list("0-2,8,10-11\n"), [0, 1, 2, 8, 10, 11]);
+        assert_eq!(processor_list("0-2,8,10-11\n"), [0, 1, 2, 8, 10, 11]);
+    }
+
+    #[test]
+    fn threads_are_counted_against_the_processors_that_they_may_use() {
+        let lacks = |bindings: [&str; 2], threads: usize| {
+            let members = bindings.iter().map(|list| processor_list(list).into_iter().collect()).enumerate().collect();
+            Household { rank: 0, members }.lacks_processors(|_| threads)
+        };
+        assert!(!lacks(["0-3", "0-3"], 2) && lacks(["0-3", "0-3"], 3));
+        assert!(!lacks(["0", "1-7"], 1) && lacks(["0", "1-7"], 2) && lacks(["5", "5"], 1));
+    }
+
+    #[test]
+    fn the_tightest_quota_counts() {
+        let unified = file_tree(&[
+            ("proc/self/cgroup", "0::/job/step\n"),
+            ("sys/fs/cgroup/job/cpu.max", "150000 100000\n"),
+            ("sys/fs/cgroup/job/step/cpu.max", "max 100000\n"),
+        ]);
+        let older = file_tree(&[
+            ("proc/self/cgroup", "3:cpu,cpuacct:/job\n"),
+            ("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "300000\n"),
+            ("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "100000\n"),
+        ]);
+        assert_eq!([quota(unified.path()), quota(older.path())], [1.5, 3.0]);
     }
 }

@@ -1,8 +1,10 @@
 //! Ranks and threads. Serial is one rank on the same code path.
 
 mod exact_sum;
+mod gather;
 pub(crate) mod host;
 mod mailbox;
+pub(crate) mod memory;
 mod team;
 #[cfg(feature = "mpi")]
 mod with_mpi;
@@ -11,12 +13,13 @@ mod without_mpi;
 
 use std::cell::Cell;
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub(crate) use exact_sum::ExactSum;
-pub(crate) use mailbox::{Mailbox, Routes};
+pub(crate) use gather::Shares;
+pub(crate) use mailbox::{Bundle, Mailbox, Routes};
 pub(crate) use team::Team;
 #[cfg(feature = "mpi")]
 use with_mpi::Job;
@@ -33,6 +36,19 @@ const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_ST
 pub(crate) struct Traffic {
     pub messages: u64,
     pub bytes: u64,
+    /// The messages that did not go to neighbours.
+    pub of_gathers: u64,
+    pub of_collectives: u64,
+}
+
+/// Why a message is sent.
+#[derive(Clone, Copy)]
+enum Purpose {
+    /// With this neighbour.
+    Exchange(usize),
+    /// Or a scatter.
+    Gather,
+    Collective,
 }
 
 /// The ranks that solve a case together.
@@ -44,12 +60,14 @@ pub struct World {
     size: usize,
     // A `Cell` also keeps the world away from other threads, as `MPI_THREAD_FUNNELED` demands.
     traffic: Cell<Traffic>,
+    /// The messages that went to each rank in exchanges.
+    exchanged: Vec<Cell<u64>>,
 }
 
 impl World {
     /// This process alone, without MPI.
     pub fn serial() -> Self {
-        Self { job: None, rank: 0, size: 1, traffic: Cell::default() }
+        Self { job: None, rank: 0, size: 1, traffic: Cell::default(), exchanged: vec![Cell::default()] }
     }
 
     /// Joins the MPI job if a launcher such as `mpirun` started several ranks; otherwise [`World::serial`].
@@ -70,7 +88,7 @@ impl World {
                 format!("{announced} ranks were launched, but this one cannot reach the others"),
                 "build with the `mpi` feature, against the MPI library that the launcher belongs to",
             )),
-            _ => Ok(Self { job, rank, size, traffic: Cell::default() }),
+            _ => Ok(Self { job, rank, size, traffic: Cell::default(), exchanged: vec![Cell::default(); size] }),
         }
     }
 
@@ -91,10 +109,21 @@ impl World {
         self.traffic.get()
     }
 
+    /// The ranks that this one has sent to in exchanges, each with the number of messages.
+    pub(crate) fn partners(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.exchanged.iter().map(Cell::get).enumerate().filter(|&(_, messages)| messages > 0)
+    }
+
     /// The job, if there is anyone to send to. Counts one message.
-    fn sending(&self, bytes: usize) -> Option<&Job> {
+    fn sending(&self, purpose: Purpose, bytes: usize) -> Option<&Job> {
         let job = self.job.as_ref().filter(|_| self.size > 1)?;
-        self.traffic.update(|sent| Traffic { messages: sent.messages + 1, bytes: sent.bytes + bytes as u64 });
+        let mut sent = self.traffic.get();
+        match purpose {
+            Purpose::Exchange(rank) => self.exchanged[rank].update(|messages| messages + 1),
+            Purpose::Gather => sent.of_gathers += 1,
+            Purpose::Collective => sent.of_collectives += 1,
+        }
+        self.traffic.set(Traffic { messages: sent.messages + 1, bytes: sent.bytes + bytes as u64, ..sent });
         Some(job)
     }
 
@@ -105,7 +134,7 @@ impl World {
 
     /// Gives every rank the bytes of rank `sender`.
     pub(crate) fn broadcast(&self, sender: usize, mut bytes: Vec<u8>) -> Vec<u8> {
-        if let Some(job) = self.sending(if self.rank == sender { bytes.len() } else { 0 }) {
+        if let Some(job) = self.sending(Purpose::Collective, if self.rank == sender { bytes.len() } else { 0 }) {
             let mut length = bytes.len().to_le_bytes();
             job.broadcast(sender, &mut length);
             bytes.resize(usize::from_le_bytes(length), 0);
@@ -138,13 +167,17 @@ impl World {
 
     fn share<T: Serialize + DeserializeOwned>(&self, sender: usize, value: Option<&T>) -> Result<T> {
         let bytes = self.broadcast(sender, serde_json::to_vec(&value).unwrap_or_default());
-        serde_json::from_slice(&bytes).map_err(|error| {
-            Error::failure(format!("rank {sender} sent an unreadable message: {error}"), "run one binary on all ranks")
-        })
+        decode(sender, &bytes)
+    }
+
+    /// Every rank's record, on every rank.
+    pub(crate) fn collect<T: Serialize + DeserializeOwned>(&self, record: &T) -> Result<Vec<T>> {
+        let all = self.all_gather(&serde_json::to_vec(record).unwrap_or_default());
+        all.iter().enumerate().map(|(sender, bytes)| decode(sender, bytes)).collect()
     }
 
     pub(crate) fn maximum(&self, value: f64) -> f64 {
-        self.sending(size_of::<f64>()).map_or(value, |job| job.maximum(value))
+        self.sending(Purpose::Collective, size_of::<f64>()).map_or(value, |job| job.maximum(value))
     }
 
     pub(crate) fn minimum(&self, value: f64) -> f64 {
@@ -153,7 +186,7 @@ impl World {
 
     /// Adds each sum over the ranks. The result does not depend on who added which term.
     pub(crate) fn add_up(&self, sums: &mut [ExactSum]) {
-        if let Some(job) = self.sending(size_of_val(sums)) {
+        if let Some(job) = self.sending(Purpose::Collective, size_of_val(sums)) {
             job.add_up(cast_slice_mut(sums));
         }
     }
@@ -167,69 +200,10 @@ impl World {
         self.add_up(&mut sums);
         sums.map(|sum| sum.value())
     }
-
-    /// Every rank's values, on every rank.
-    pub(crate) fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<Vec<T>> {
-        let shares = self.shares::<T>(values.len());
-        let mut all = vec![T::zeroed(); shares.total()];
-        self.gather(values, &shares, &mut all);
-        let bytes = self.broadcast(0, cast_slice(&all).to_vec());
-        cast_slice_mut(&mut all).copy_from_slice(&bytes);
-        (0..self.size).map(|rank| all[shares.of(rank)].to_vec()).collect()
-    }
-
-    /// The layout of a gather to which this rank gives `count` values.
-    pub(crate) fn shares<T>(&self, count: usize) -> Shares {
-        let mut counts = vec![count as u64; self.size];
-        if let Some(job) = self.sending(size_of::<u64>()) {
-            job.all_gather(count as u64, &mut counts);
-        }
-        Shares::new(counts.iter().map(|&count| count as usize), size_of::<T>())
-    }
-
-    /// Fills `all`, which only the root needs, with every rank's values in rank order.
-    pub(crate) fn gather<T: Pod>(&self, own: &[T], shares: &Shares, all: &mut [T]) {
-        match self.sending(size_of_val(own)) {
-            Some(job) => job.gather(cast_slice(own), shares, cast_slice_mut(all)),
-            None => all.copy_from_slice(own),
-        }
-    }
-
-    /// The reverse of [`Self::gather`].
-    pub(crate) fn scatter<T: Pod>(&self, all: &[T], shares: &Shares, own: &mut [T]) {
-        match self.sending(size_of_val(all)) {
-            Some(job) => job.scatter(cast_slice(all), shares, cast_slice_mut(own)),
-            None => own.copy_from_slice(all),
-        }
-    }
 }
 
-/// How many values each rank gives to a gather.
-pub(crate) struct Shares {
-    value_size: usize,
-    byte_counts: Vec<i32>,
-    byte_offsets: Vec<i32>,
-}
-
-impl Shares {
-    fn new(counts: impl Iterator<Item = usize>, value_size: usize) -> Self {
-        let mut shares = Self { value_size, byte_counts: Vec::new(), byte_offsets: Vec::new() };
-        let narrow = |bytes: usize| i32::try_from(bytes).expect("the limit on patches keeps a gather below 2 GiB");
-        let mut offset = 0;
-        for count in counts {
-            shares.byte_offsets.push(narrow(offset));
-            shares.byte_counts.push(narrow(count * value_size));
-            offset += count * value_size;
-        }
-        shares
-    }
-
-    pub fn of(&self, rank: usize) -> std::ops::Range<usize> {
-        let start = self.byte_offsets[rank] as usize / self.value_size;
-        start..start + self.byte_counts[rank] as usize / self.value_size
-    }
-
-    pub fn total(&self) -> usize {
-        self.of(self.byte_counts.len() - 1).end
-    }
+fn decode<T: DeserializeOwned>(sender: usize, bytes: &[u8]) -> Result<T> {
+    serde_json::from_slice(bytes).map_err(|error| {
+        Error::failure(format!("rank {sender} sent an unreadable message: {error}"), "run one binary on all ranks")
+    })
 }

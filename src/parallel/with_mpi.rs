@@ -2,12 +2,11 @@
 
 use mpi::Threading;
 use mpi::collective::SystemOperation;
-use mpi::datatype::{Partition, PartitionMut};
 use mpi::environment::Universe;
+use mpi::request::{Request, Scope, scope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 
-use super::Shares;
 use crate::error::{Error, Result};
 
 /// A running MPI job.
@@ -17,13 +16,20 @@ pub(super) struct Job {
     _universe: Universe,
 }
 
-/// An empty slice of bytes may have the address 1, which Open MPI reads as `MPI_IN_PLACE`.
-fn addressable<'a>(bytes: &'a [u8], spare: &'a [u8; 1]) -> &'a [u8] {
-    if bytes.is_empty() { &spare[..0] } else { bytes }
-}
+/// Keeps messages from any rank apart from those that are expected from one.
+const UNEXPECTED: i32 = 1;
 
-fn addressable_mut<'a>(bytes: &'a mut [u8], spare: &'a mut [u8; 1]) -> &'a mut [u8] {
-    if bytes.is_empty() { &mut spare[..0] } else { bytes }
+/// Waits, and lets others have the core meanwhile. MPICH's own waits spin, so that each message between ranks that share a
+/// core would take a slice of the scheduler's time.
+fn finish<'a, Data: ?Sized, S: Scope<'a>>(mut request: Request<'a, Data, S>) {
+    const TRIES_BEFORE_YIELDING: u64 = 16;
+    let mut tries = 0;
+    while let Err(pending) = request.test() {
+        (request, tries) = (pending, tries + 1);
+        if tries > TRIES_BEFORE_YIELDING {
+            std::thread::yield_now();
+        }
+    }
 }
 
 impl Job {
@@ -49,12 +55,14 @@ impl Job {
     }
 
     pub fn broadcast(&self, sender: usize, bytes: &mut [u8]) {
-        self.ranks.process_at_rank(sender as i32).broadcast_into(bytes);
+        scope(|scope| finish(self.ranks.process_at_rank(sender as i32).immediate_broadcast_into(scope, bytes)));
     }
 
     pub fn maximum(&self, value: f64) -> f64 {
         let mut largest = value;
-        self.ranks.all_reduce_into(&value, &mut largest, SystemOperation::max());
+        scope(|scope| {
+            finish(self.ranks.immediate_all_reduce_into(scope, &value, &mut largest, SystemOperation::max()))
+        });
         largest
     }
 
@@ -63,54 +71,43 @@ impl Job {
         for chunk in values.chunks_mut(buffer.len()) {
             let own = &mut buffer[..chunk.len()];
             own.copy_from_slice(chunk);
-            self.ranks.all_reduce_into(own, chunk, SystemOperation::sum());
+            scope(|scope| finish(self.ranks.immediate_all_reduce_into(scope, &*own, chunk, SystemOperation::sum())));
         }
     }
 
     pub fn all_gather(&self, own: u64, all: &mut [u64]) {
-        self.ranks.all_gather_into(&own, all);
-    }
-
-    pub fn all_to_all(&self, sent: &[u64], received: &mut [u64]) {
-        self.ranks.all_to_all_into(sent, received);
-    }
-
-    pub fn gather(&self, own: &[u8], shares: &Shares, all: &mut [u8]) {
-        let (root, own, spare) = (self.ranks.process_at_rank(0), addressable(own, &[0]), &mut [0]);
-        if self.ranks.rank() == 0 {
-            let mut all = PartitionMut::new(addressable_mut(all, spare), &*shares.byte_counts, &*shares.byte_offsets);
-            root.gather_varcount_into_root(own, &mut all);
-        } else {
-            root.gather_varcount_into(own);
-        }
-    }
-
-    pub fn scatter(&self, all: &[u8], shares: &Shares, own: &mut [u8]) {
-        let spare = &mut [0];
-        let (root, own) = (self.ranks.process_at_rank(0), addressable_mut(own, spare));
-        if self.ranks.rank() == 0 {
-            let all = Partition::new(addressable(all, &[0]), &*shares.byte_counts, &*shares.byte_offsets);
-            root.scatter_varcount_into_root(&all, own);
-        } else {
-            root.scatter_varcount_into(own);
-        }
+        scope(|scope| finish(self.ranks.immediate_all_gather_into(scope, &own, all)));
     }
 
     /// Runs `meanwhile` with a message on its way to `rank`.
     pub fn while_sending(&self, rank: usize, bytes: &[u8], meanwhile: impl FnOnce()) {
-        mpi::request::scope(|scope| {
+        scope(|scope| {
             let request = self.ranks.process_at_rank(rank as i32).immediate_send(scope, bytes);
             meanwhile();
-            request.wait_without_status();
+            finish(request);
         });
     }
 
     /// Runs `meanwhile` with a message on its way from `rank`.
     pub fn while_receiving(&self, rank: usize, bytes: &mut [u8], meanwhile: impl FnOnce()) {
-        mpi::request::scope(|scope| {
+        scope(|scope| {
             let request = self.ranks.process_at_rank(rank as i32).immediate_receive_into(scope, bytes);
             meanwhile();
-            request.wait_without_status();
+            finish(request);
+        });
+    }
+
+    /// Sends notes to ranks that do not know the sender, and fills `received` with those from any ranks.
+    pub fn swap_notes(&self, sent: &[(usize, [u64; 2])], received: &mut [[u64; 2]]) {
+        scope(|scope| {
+            let sends = sent.iter().map(|(rank, note)| {
+                self.ranks.process_at_rank(*rank as i32).immediate_send_with_tag(scope, &note[..], UNEXPECTED)
+            });
+            let sends: Vec<_> = sends.collect();
+            for note in received {
+                finish(self.ranks.any_process().immediate_receive_into_with_tag(scope, &mut note[..], UNEXPECTED));
+            }
+            sends.into_iter().for_each(finish);
         });
     }
 }

@@ -1,6 +1,5 @@
 //! The build without MPI, in which no job can exist.
 
-use super::Shares;
 use crate::error::Result;
 
 pub(super) enum Job {}
@@ -30,15 +29,7 @@ impl Job {
         match *self {}
     }
 
-    pub fn all_to_all(&self, _: &[u64], _: &mut [u64]) {
-        match *self {}
-    }
-
-    pub fn gather(&self, _: &[u8], _: &Shares, _: &mut [u8]) {
-        match *self {}
-    }
-
-    pub fn scatter(&self, _: &[u8], _: &Shares, _: &mut [u8]) {
+    pub fn swap_notes(&self, _: &[(usize, [u64; 2])], _: &mut [[u64; 2]]) {
         match *self {}
     }
 

@@ -1,27 +1,24 @@
-//! The patch mesh as the coarsest level: gathered on the root, solved directly, and scattered.
+//! The patch mesh of the lowest tier as the coarsest level: gathered on the root, solved directly, and scattered.
 
-use super::lattice::UPRIGHT;
-use super::layout::{Layout, Seat};
+use super::handover::{CellPlace, CellValues, PRESSURE};
+use super::layout::Layout;
 use super::level::Level;
 use super::stencil::stiffness;
 use crate::domain::Across;
 use crate::error::Result;
-use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::mortar::{Mortars, RimEdge};
 use crate::multigrid::{DirectSolver, SaddlePoint};
 use crate::parallel::{Shares, World};
 use crate::simd::Real;
 
-/// A patch's three velocities, then its pressure.
-type PatchValues = [f64; 7];
-const PRESSURE: usize = 6;
-
-pub(super) struct Coarsest {
-    seats: Vec<Seat>,
+pub(super) struct Coarsest<T> {
+    places: Vec<CellPlace>,
     /// For each of this rank's patches: its part of the right-hand side, and after a solve its solution.
-    own: Vec<PatchValues>,
+    own: Vec<CellValues<T>>,
     shares: Shares,
+    /// On the root: those of all ranks.
+    gathered: Vec<CellValues<T>>,
     root: Option<Root>,
 }
 
@@ -30,9 +27,8 @@ struct Root {
     solver: DirectSolver,
     /// The map `E` from free edges to the sides of patches, sorted by side.
     expansion: Vec<Term>,
-    /// The position of each patch in `gathered`, which is in the order of ranks.
+    /// The position of each patch among those gathered, which are in the order of ranks.
     positions: Vec<usize>,
-    gathered: Vec<PatchValues>,
     /// The free velocities, then the pressures.
     vector: Vec<f64>,
 }
@@ -44,34 +40,25 @@ struct Term {
     weight: f64,
 }
 
-impl Coarsest {
+impl<T: Real> Coarsest<T> {
     pub fn new(layout: &Layout, world: &World) -> Result<Self> {
+        let zeros = |patches: usize| vec![[T::from_double(0.0); 7]; patches];
         Ok(Self {
-            seats: layout.own.iter().map(|&patch| layout.seat(patch)).collect(),
-            own: vec![PatchValues::default(); layout.own.len()],
-            shares: world.shares::<PatchValues>(layout.own.len()),
+            places: layout.own.iter().map(|&patch| CellPlace::of_patch(layout, patch)).collect(),
+            own: zeros(layout.own.len()),
+            shares: world.shares::<CellValues<T>>(layout.own.len()),
+            gathered: zeros(if world.is_root() { layout.owners.len() } else { 0 }),
             root: world.agree(world.is_root().then(|| Root::new(layout)).transpose())?,
         })
     }
 
-    pub(super) fn solve_level<T: Real>(&mut self, world: &World, level: &mut Level<T>) {
-        for (values, &Seat { group, lane }) in self.own.iter_mut().zip(&self.seats) {
-            let site = &level.right_side.group(group)[0];
-            (0..3).for_each(|e| values[2 * e..][..2].copy_from_slice(&site.velocity[e].get(lane).coordinates()));
-            values[PRESSURE] = site.pressure[UPRIGHT].get(lane);
-        }
-        self.solve(world);
-        for (values, &Seat { group, lane }) in self.own.iter().zip(&self.seats) {
-            let site = &mut level.solution.group_mut(group)[0];
-            (0..3).for_each(|e| site.velocity[e].set(lane, Point::new(values[2 * e], values[2 * e + 1])));
-            site.pressure[UPRIGHT].set(lane, values[PRESSURE]);
-        }
-    }
-
-    fn solve(&mut self, world: &World) {
-        world.gather(&self.own, &self.shares, self.root.as_mut().map_or(&mut [], |root| &mut root.gathered));
-        self.root.iter_mut().for_each(Root::solve);
-        world.scatter(self.root.as_ref().map_or(&[], |root| &root.gathered), &self.shares, &mut self.own);
+    pub(super) fn solve(&mut self, world: &World, level: &mut Level<T>) {
+        let Self { places, own, shares, gathered, root } = self;
+        own.iter_mut().zip(&*places).for_each(|(cell, place)| *cell = place.read(&level.right_side));
+        world.gather(own, shares, gathered);
+        root.iter_mut().for_each(|root| root.solve(gathered));
+        world.scatter(gathered, shares, own);
+        own.iter().zip(&*places).for_each(|(cell, place)| place.write(cell, &mut level.solution));
     }
 }
 
@@ -87,31 +74,36 @@ impl Root {
             solver: DirectSolver::new(assemble(layout, free_edges, &expansion))?,
             expansion,
             positions,
-            gathered: vec![PatchValues::default(); patches],
             vector: vec![0.0; 2 * free_edges + patches],
         })
     }
 
-    fn solve(&mut self) {
-        let Self { solver, expansion, positions, gathered, vector } = self;
+    fn solve<T: Real>(&mut self, gathered: &mut [CellValues<T>]) {
+        let Self { solver, expansion, positions, vector } = self;
         let velocities = vector.len() - positions.len();
         let (velocity, pressure) = vector.split_at_mut(velocities);
         velocity.fill(0.0);
         for &Term { side, free_edge, weight } in expansion.iter() {
             let load = &gathered[positions[side.cell]][2 * side.side..];
-            (0..2).for_each(|axis| velocity[2 * free_edge + axis] += weight * load[axis]);
+            (0..2).for_each(|axis| velocity[2 * free_edge + axis] += weight * load[axis].to_double());
         }
-        pressure.iter_mut().zip(&*positions).for_each(|(value, &position)| *value = gathered[position][PRESSURE]);
+        pressure
+            .iter_mut()
+            .zip(&*positions)
+            .for_each(|(value, &position)| *value = gathered[position][PRESSURE].to_double());
 
         solver.solve(vector);
         let (velocity, pressure) = vector.split_at(velocities);
 
         for (&pressure, &position) in pressure.iter().zip(&*positions) {
-            gathered[position] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, pressure];
+            gathered[position] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, pressure].map(T::from_double);
         }
-        for &Term { side, free_edge, weight } in expansion.iter() {
-            let value = &mut gathered[positions[side.cell]][2 * side.side..];
-            (0..2).for_each(|axis| value[axis] += weight * velocity[2 * free_edge + axis]);
+        for terms in expansion.chunk_by(|a, b| a.side == b.side) {
+            let CellSide { cell, side } = terms[0].side;
+            for axis in 0..2 {
+                let sum = terms.iter().map(|term| term.weight * velocity[2 * term.free_edge + axis]).sum();
+                gathered[positions[cell]][2 * side + axis] = T::from_double(sum);
+            }
         }
     }
 }

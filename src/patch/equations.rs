@@ -16,7 +16,7 @@ use crate::discretization::{Discretization, FluxCorrection};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Field;
-use crate::multigrid::{Cycle, Guess, Products, Smoothing, System, cycle};
+use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::simd::vectorized;
 use crate::simd::{Lanes, Real, Site, Vector};
 use crate::solution::Solution;
@@ -232,8 +232,8 @@ impl<T: Real> System for Preconditioned<'_, '_, '_, T> {
         self.equations.residual_norm
     }
 
-    fn precondition(&mut self, kind: Cycle, smoothing: Smoothing) {
-        cycle(self.levels, kind, self.equations.level, Guess::Zero, smoothing);
+    fn precondition(&mut self, visits: Visits, smoothing: Smoothing) {
+        cycle(self.levels, visits, self.levels.depth + self.equations.level, Guess::Zero, smoothing);
     }
 
     fn products(&mut self) -> Products {

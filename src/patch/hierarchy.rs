@@ -1,6 +1,9 @@
-//! The levels from the patch mesh to the finest.
+//! The levels from the patch mesh to the finest, and what lies beneath them.
+//!
+//! A patch mesh that is too large for the root is the finest level of a further *tier*, with fewer patches.
 
 use super::coarsest::Coarsest;
+use super::handover::Handover;
 use super::lattice::Lattice;
 use super::layout::Layout;
 use super::level::Level;
@@ -15,7 +18,14 @@ pub(crate) struct Levels<'a, T> {
     pub(super) runtime: &'a Runtime<'a>,
     pub(super) layout: &'a Layout<'a>,
     pub(super) levels: Vec<Level<'a, T>>,
-    coarsest: Coarsest,
+    beneath: Beneath<'a, T>,
+    /// The number of levels below the patch mesh.
+    pub(super) depth: usize,
+}
+
+enum Beneath<'a, T> {
+    Root(Box<Coarsest<T>>),
+    Tier(Box<(Handover<T>, Levels<'a, T>)>),
 }
 
 impl<'a, T: Real> Levels<'a, T> {
@@ -27,8 +37,14 @@ impl<'a, T: Real> Levels<'a, T> {
                 .world
                 .agree(runtime.team.map((refinements - layout.splits + 1) as usize, level).into_iter().collect())
         })?;
-        let coarsest = runtime.time(Phase::Factorization, || Coarsest::new(layout, runtime.world))?;
-        Ok(Self { runtime, layout, levels, coarsest })
+        let Some(lower) = &layout.beneath else {
+            let root = runtime.time(Phase::Factorization, || Coarsest::new(layout, runtime.world))?;
+            return Ok(Self { runtime, layout, levels, beneath: Beneath::Root(root.into()), depth: 0 });
+        };
+        let tier = Self::new(runtime, lower, layout.splits)?;
+        let depth = tier.depth + tier.levels.len() - 1;
+        let handover = runtime.time(Phase::Levels, || Handover::new(layout, lower));
+        Ok(Self { runtime, layout, levels, beneath: Beneath::Tier((handover, tier).into()), depth })
     }
 
     /// The solution and the right-hand side of a level.
@@ -40,6 +56,7 @@ impl<'a, T: Real> Levels<'a, T> {
 
     /// Times work on a level and the one below it.
     fn on_pair(&mut self, phase: Phase, level: usize, work: impl FnOnce(&mut Level<'a, T>, &mut Level<'a, T>)) {
+        let level = level - self.depth;
         let (below, rest) = self.levels.split_at_mut(level);
         self.runtime
             .clock
@@ -50,18 +67,46 @@ impl<'a, T: Real> Levels<'a, T> {
 impl<T: Real> Hierarchy for Levels<'_, T> {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
         let runtime = self.runtime;
-        self.on_pair(Phase::Descent, level, |fine, coarse| fine.descend(runtime, coarse, guess, steps));
+        match &mut self.beneath {
+            Beneath::Tier(beneath) if level <= self.depth => {
+                let (handover, tier) = &mut **beneath;
+                // On a second visit the tier still has both vectors.
+                if level == self.depth && guess == Guess::Zero {
+                    let (from, to) = (&self.levels[0].right_side, &mut tier.levels[level - tier.depth].right_side);
+                    runtime
+                        .clock
+                        .time(Phase::Handover, Some(self.layout.splits), || handover.lower(runtime.world, from, to));
+                }
+                tier.descend(level, guess, steps);
+            }
+            _ => self.on_pair(Phase::Descent, level, |fine, coarse| fine.descend(runtime, coarse, guess, steps)),
+        }
     }
 
     fn ascend(&mut self, level: usize, steps: usize) {
         let runtime = self.runtime;
-        self.on_pair(Phase::Ascent, level, |fine, coarse| fine.ascend(runtime, coarse, steps));
+        match &mut self.beneath {
+            Beneath::Tier(beneath) if level <= self.depth => {
+                let (handover, tier) = &mut **beneath;
+                tier.ascend(level, steps);
+                if level == self.depth {
+                    let (from, to) = (&tier.levels[level - tier.depth].solution, &mut self.levels[0].solution);
+                    runtime
+                        .clock
+                        .time(Phase::Handover, Some(self.layout.splits), || handover.raise(runtime.world, from, to));
+                }
+            }
+            _ => self.on_pair(Phase::Ascent, level, |fine, coarse| fine.ascend(runtime, coarse, steps)),
+        }
     }
 
     fn solve_coarsest(&mut self) {
         let (runtime, level) = (self.runtime, &mut self.levels[0]);
-        runtime
-            .clock
-            .time(Phase::RootSolve, Some(self.layout.splits), || self.coarsest.solve_level(runtime.world, level));
+        match &mut self.beneath {
+            Beneath::Root(root) => {
+                runtime.clock.time(Phase::RootSolve, Some(self.layout.splits), || root.solve(runtime.world, level))
+            }
+            Beneath::Tier(beneath) => beneath.1.solve_coarsest(),
+        }
     }
 }

@@ -2,12 +2,15 @@
 
 use std::ops::Deref;
 
-use crate::domain::{Across, Domain, Portion, Role};
+use crate::domain::{Across, Portion, Role};
 use crate::geometry::Triangle;
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
 use crate::parallel::{ExactSum, World};
 use crate::simd::{LANES, Lanes, Real};
+
+/// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer lanes.
+const LEVELS_OF_A_TIER: u32 = 3;
 
 pub(super) struct Group {
     /// At most one for each lane.
@@ -29,8 +32,10 @@ pub(crate) struct Layout<'a> {
     pub portion: Portion<'a>,
     seats: Vec<Seat>,
     pub(super) groups: Vec<Group>,
-    /// The first groups hold all the patches that share an edge with another rank.
+    /// The first groups hold all the patches that send twins or reactions to another rank.
     pub(super) frontier_groups: usize,
+    /// The next tier: fewer and larger patches, whose finest level is this patch mesh.
+    pub(super) beneath: Option<Box<Self>>,
 }
 
 impl<'a> Deref for Layout<'a> {
@@ -42,15 +47,20 @@ impl<'a> Deref for Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(domain: &'a Domain, splits: u32, world: &World) -> Self {
-        let portion = Portion::new(domain, splits, world);
-        let Portion { mesh, own, .. } = &portion;
+    /// With tiers beneath it, down to the mesh after `root_splits` refinements.
+    pub fn new(portion: Portion<'a>, root_splits: u32) -> Self {
+        let Portion { domain, mesh, own, splits, .. } = &portion;
+        let lower_splits = splits.saturating_sub(LEVELS_OF_A_TIER).max(root_splits);
+        let beneath =
+            (lower_splits < *splits).then(|| Box::new(Self::new(portion.coarsened(lower_splits), root_splits)));
 
         let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
         let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, mesh, side));
         let is_joined = |side| mesh.border(side).is_some_and(|border| !matches!(domain.roles[border], Role::Outer(_)));
         let at_interface = |patch| sides(patch).into_iter().any(is_joined);
-        let is_abroad = |side| matches!(mesh.across(side), Across::Twin(twin) if !portion.is_own(twin.cell));
+        let foreign = Mortars::new(domain, mesh, |patch| !portion.is_own(patch));
+        let is_abroad =
+            |side| foreign.has(side) || matches!(mesh.across(side), Across::Twin(twin) if !portion.is_own(twin.cell));
         let on_frontier = |patch| sides(patch).into_iter().any(is_abroad);
         // Patches with the same extra work sit together, so that few groups have it.
         let mut order = own.clone();
@@ -67,7 +77,7 @@ impl<'a> Layout<'a> {
         };
         let groups = order.chunks(LANES).map(group).collect();
         let frontier_groups = order.partition_point(|&patch| on_frontier(patch)).div_ceil(LANES);
-        Self { portion, seats, groups, frontier_groups }
+        Self { portion, seats, groups, frontier_groups, beneath }
     }
 
     /// The seat of one of this rank's patches.

@@ -5,9 +5,9 @@
 //! patch, [`rim`] for how patches are joined, and [`level`] for the passes of the cycle.
 
 mod coarsest;
-
 mod equations;
 mod errors;
+mod handover;
 mod hierarchy;
 mod lattice;
 mod layout;

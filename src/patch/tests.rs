@@ -6,6 +6,7 @@ use super::level::Level;
 use super::storage::Values;
 use super::{Layout, Levels};
 use crate::case::Case;
+use crate::domain::Portion;
 use crate::multigrid::Guess;
 use crate::parallel::World;
 use crate::runtime::Runtime;
@@ -19,7 +20,7 @@ fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 
     let world = World::serial();
     let runtime = Runtime::new(&world, Some(1)).unwrap();
     let domain = Case::parse(&world, text).unwrap().domain().unwrap();
-    let layout = Layout::new(&domain, 0, &world);
+    let layout = Layout::new(Portion::new(&domain, 0, &world, 0.0), 0);
     let mut levels = Levels::<f64>::new(&runtime, &layout, REFINEMENTS).unwrap();
     test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
 }

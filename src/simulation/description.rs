@@ -1,19 +1,19 @@
 //! A problem in words: briefly before a solve, and in full for `check`.
 
-use super::capacity;
+use super::plan::Plan;
 use crate::case::Case;
 use crate::discretization::FluxCorrection;
 use crate::domain::{Boundary, Domain};
 use crate::error::printable;
 use crate::geometry::{Triangle, next};
 use crate::output::TwoLevelReport;
-use crate::text::{byte_size, counted, grouped, rounded};
+use crate::text::{counted, grouped, rounded};
 
 /// Longer lists are cut short.
 const LONGEST_LIST: usize = 40;
 
-/// The root factorises the patch mesh alone. Above this size that takes longer than users expect of multigrid.
-const LARGE_PATCH_MESH: f64 = 100_000.0;
+/// The root factorises the input meshes alone. Above this size that takes longer than users expect of multigrid.
+const LARGE_INPUT: f64 = 100_000.0;
 
 /// What a user should know about a case before it is solved.
 pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
@@ -31,7 +31,7 @@ pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
             "\"{name}\" needs quadrilaterals, so each triangle was cut into three and each quadrilateral into four"
         ));
     }
-    if domain.coarsest().cells(0) > LARGE_PATCH_MESH {
+    if domain.coarsest().cells(0) > LARGE_INPUT {
         warnings.push(format!(
             "the input meshes have {} cells, which one rank must factorise; coarser meshes with more refinements are much faster",
             grouped(domain.coarsest().cells(0) as u64)
@@ -66,7 +66,7 @@ fn condition(case: &Case, boundary: &Boundary) -> String {
     }
 }
 
-fn list(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+pub(super) fn list(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     let left_out = items.len().saturating_sub(LONGEST_LIST);
     let items = items.take(LONGEST_LIST).chain((left_out > 0).then(|| format!("... and {left_out} more")));
     items
@@ -99,14 +99,12 @@ fn smallest_angle(triangle: &Triangle) -> f64 {
     (0..3).map(angle).fold(f64::MAX, f64::min).to_degrees()
 }
 
-pub(super) fn in_full(case: &Case, domain: &Domain, ranks: usize) -> Vec<String> {
+pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
+    let (domain, coarsest) = (plan.domain, plan.root_size.cells);
     let mut lines = briefly(case, domain);
-    let coarsest = capacity::coarsest_size(&case.settings, domain, case.refinements).cells;
     let path = if case.settings.is_assembled { "assembled" } else { "matrix-free" };
-    let levels = counted(capacity::level_count(&case.settings, domain, case.refinements) as usize, "level");
+    let levels = counted(plan.levels as usize, "level");
     lines.push(format!("Multigrid   {path}, {levels}; the coarsest has {} cells", grouped(coarsest as u64)));
-    let memory = byte_size(capacity::estimate(case, domain, case.refinements, [ranks; 2]));
-    lines.push(format!("Memory      about {memory} on {}", counted(ranks, "rank")));
     lines.extend(list(
         "Subdomains",
         domain.subdomains.iter().enumerate().map(|(index, subdomain)| {

@@ -1,7 +1,10 @@
 //! The driver: set up, solve, measure, write.
 
+mod balance;
 mod capacity;
 mod description;
+mod footprint;
+mod plan;
 mod stages;
 
 use std::collections::BTreeMap;
@@ -9,17 +12,20 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
-pub(crate) use capacity::{coarsest_refinements, refuse_excess};
+pub(crate) use capacity::refuse_excess;
 pub(crate) use description::warnings;
+use footprint::Footprint;
+pub(crate) use plan::Plan;
 pub(crate) use stages::{Solved, Task, on_hierarchy, solve_flow};
 
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::{Error, printable};
 use crate::multigrid::Iteration;
-use crate::output::{BoundaryReport, Contents, InterfaceReport, Report, Seconds, Staging, write_fields, write_picture};
-use crate::parallel::{World, host};
-use crate::patch::Layout;
+use crate::output::{
+    BoundaryReport, Contents, InterfaceReport, RankReport, Report, Seconds, Staging, write_fields, write_picture,
+};
+use crate::parallel::{World, host, memory};
 use crate::runtime::Runtime;
 use crate::text::counted;
 use crate::timing::Phase;
@@ -40,12 +46,26 @@ pub struct Options {
 ///
 /// If the geometry, the boundary conditions or the size of the case are wrong.
 pub fn check(world: &World, case: &Case) -> Result<String, Error> {
+    check_for(world, case, None)
+}
+
+/// Like [`check`], but describes the balance and the memory on this many ranks, wherever those will run.
+#[doc(hidden)]
+pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Result<String, Error> {
+    /// What a rank holds for MPI, measured with Open MPI on one machine.
+    const MPI_BYTES: f64 = 8e6;
     let domain = case.domain()?;
     // A case is often checked on a smaller machine than it is meant for.
     capacity::refuse_excess(world, case, &domain, false)?;
-    let mut lines = description::in_full(case, &domain, world.size());
+    let shortage = ranks.is_none().then(|| capacity::refuse_excess(world, case, &domain, true).err()).flatten();
+    let (plan, ranks) = (Plan::new(case, &domain, case.refinements), ranks.map_or(world.size(), usize::from));
+    let held =
+        world.maximum(memory::resident_bytes() as f64) + if world.size() == 1 && ranks > 1 { MPI_BYTES } else { 0.0 };
+    let (sharing, imbalance) =
+        balance::describe(case, &plan, &Footprint::new(case, &plan, case.refinements, held), ranks);
+    let mut lines = [description::in_full(case, &plan), sharing].concat();
     let mut warnings = description::warnings(case, &domain);
-    let shortage = capacity::refuse_excess(world, case, &domain, true).err();
+    warnings.extend(imbalance);
     warnings.extend(shortage.map(|error| format!("it cannot be solved here: {error}")));
     lines.extend(warnings.iter().map(|warning| format!("warning: {}", printable(warning))));
     Ok(lines.join("\n"))
@@ -66,13 +86,15 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     capacity::refuse_excess(world, case, &domain, true)?;
     let staging =
         options.output.as_ref().map(|folder| Staging::begin(world, folder, case.writes_fields)).transpose()?;
-    let splits = coarsest_refinements(&case.settings, &domain, case.refinements);
-    let layout = runtime.time(Phase::Domain, || Layout::new(&domain, splits, world));
+    let plan = Plan::new(case, &domain, case.refinements);
+    let footprint = Footprint::new(case, &plan, case.refinements, memory::resident_bytes() as f64);
+    let layout = runtime.time(Phase::Domain, || plan.layout(world));
     let introduction = description::briefly(case, &domain).into_iter().chain([format!(
-        "Running on  {}, {} each, {}",
+        "Running on  {}, {} each, {}{}",
         counted(world.size(), "rank"),
         counted(threads, "thread"),
-        runtime.simd.name()
+        runtime.simd.name(),
+        if runtime.is_oversubscribed { "; more threads than processors" } else { "" }
     )]);
     introduction.for_each(|line| progress(&line));
     let mut warnings = description::warnings(case, &domain);
@@ -112,7 +134,19 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     }
     let output = stopwatch.lap();
 
-    let (iterations, peak_memory) = (history.residuals.len() - 1, host::peak_resident_bytes() as f64);
+    let (iterations, own_patches) = (history.residuals.len() - 1, layout.own.len() as f64);
+    let by_rank = world.collect(&RankReport {
+        host: host::name(),
+        cells: (case.size(&domain).cells / plan.patches() * own_patches) as u64,
+        peak_memory_bytes: memory::peak_resident_bytes(),
+        estimated_memory_bytes: footprint.of_rank(own_patches, world.is_root()) as u64,
+        neighbour_messages: world.partners().collect(),
+        gather_messages: world.traffic().of_gathers,
+        collective_calls: world.traffic().of_collectives,
+        messages: world.traffic().messages,
+        bytes: world.traffic().bytes,
+    })?;
+    let peaks = || by_rank.iter().map(|rank| rank.peak_memory_bytes);
     let contents = Contents {
         version: env!("CARGO_PKG_VERSION"),
         converged: history.stop_reason.is_converged(),
@@ -135,12 +169,14 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         mean_velocity: mean_velocity.coordinates(),
         ranks: world.size(),
         threads,
+        oversubscribed: runtime.is_oversubscribed,
         simd: runtime.simd.name(),
         solver: settings,
         timings: runtime.clock.table(),
         seconds: Seconds { setup, solve, post, output, total: stopwatch.total() },
-        peak_memory_bytes: world.total([peak_memory])[0] as u64,
-        peak_rank_memory_bytes: world.maximum(peak_memory) as u64,
+        peak_memory_bytes: peaks().sum(),
+        peak_rank_memory_bytes: peaks().max().unwrap_or(0),
+        by_rank,
         warnings,
     };
     let report = Report { contents };

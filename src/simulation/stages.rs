@@ -1,6 +1,6 @@
 //! From the coarsest level to the finest: full multigrid, as a start value or as the method.
 
-use super::capacity::level_count;
+use super::plan::Plan;
 use crate::assembled::Matrices;
 use crate::case::Case;
 use crate::discretization::{Discretization, FluxCorrection};
@@ -36,10 +36,8 @@ pub(crate) fn on_hierarchy<'a, T: Task<'a>>(
     case: &Case,
     task: T,
 ) -> Result<T::Output> {
-    let mut settings = Settings {
-        levels: Some(level_count(&case.settings, layout.domain, case.refinements)),
-        ..case.settings.clone()
-    };
+    let mut settings =
+        Settings { levels: Some(Plan::new(case, layout.domain, case.refinements).levels), ..case.settings.clone() };
     if !settings.is_assembled {
         return with_instruction_set!(runtime.simd, Single => {
             task.run(Levels::<Single>::new(runtime, layout, case.refinements)?, settings)

@@ -18,7 +18,8 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Ta
     let exact = case.flow.exact.as_ref().ok_or_else(|| {
         case.place.error("a convergence study needs the exact solution", "add [exact] with `velocity` and `pressure`")
     })?;
-    let (mut table, mut previous) = (Table::new("convergence", &case.settings, runtime.world.size()), None);
+    let (mut table, mut previous) =
+        (Table::new("convergence", &case.settings, json!({ "ranks": runtime.world.size() })), None);
     for (case, layout) in series.levels() {
         let Solved { mut solution, history, .. } = solve_flow(runtime, &layout, &case, &mut || (), &mut |_| ())?;
         solution.remove_pressure_means(runtime);
@@ -51,6 +52,7 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Ta
     }
     let plot = Plot {
         title: "Convergence",
+        starts_at_zero: false,
         axis_labels: ["h, the root of the mean cell area", "error"],
         curves: NORMS.map(|(norm, label)| (label.into(), table.points(["h", norm], |_| true))).into(),
         slopes: [(domain.pair.order + 1, 0), (domain.pair.order, 2)]

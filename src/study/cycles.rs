@@ -14,7 +14,7 @@ use crate::case::{Case, MOST_SMOOTHING_STEPS};
 use crate::discretization::Discretization;
 use crate::error::{Error, Result};
 use crate::formula::Field;
-use crate::multigrid::{Cycle, Goal, Method, Products, Settings, Smoothing, StopReason, System, iterate};
+use crate::multigrid::{Goal, Method, Products, Settings, Smoothing, StopReason, System, Visits, iterate};
 use crate::parallel::World;
 use crate::simulation::{Task, on_hierarchy};
 use crate::text::counted;
@@ -52,7 +52,7 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(&s
         options.start.as_ref().map(|[x, y]| Ok([case.field("--start", x)?, case.field("--start", y)?])).transpose()?;
     let smoothings =
         if options.smoothing.is_empty() { vec![case.settings.smoothing] } else { options.smoothing.clone() };
-    let mut table = Table::new("cycles", &case.settings, runtime.world.size());
+    let mut table = Table::new("cycles", &case.settings, json!({ "ranks": runtime.world.size() }));
     for (case, layout) in series.levels() {
         let unknowns = case.size(series.domain).unknowns() as u64;
         let (world, start, count) = (runtime.world, start.as_ref(), options.count);
@@ -72,6 +72,7 @@ fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) ->
         let curves = vec![(format!("smoothing {before}, {after}"), table.points(["unknowns", rate], |_| true))];
         return Plot {
             title,
+            starts_at_zero: false,
             axis_labels: ["unknowns", rate_label],
             curves,
             slopes: vec![("independent of the level".into(), 0.0, 0)],
@@ -83,6 +84,7 @@ fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) ->
     let curves: Vec<_> = series.refinements.clone().map(curve).collect();
     Plot {
         title,
+        starts_at_zero: false,
         axis_labels: ["m, the smoothing steps of a cycle", rate_label],
         slopes: vec![("1 / m".into(), -1.0, curves.len() - 1)],
         curves,
@@ -140,7 +142,7 @@ impl<'a> Task<'a> for Level<'_> {
             let began = Instant::now();
             let history = iterate(
                 &mut system,
-                &mut Settings { smoothing, smoothing_is_open: false, ..settings.clone() },
+                &mut Settings { smoothing, smoothing_is_open: false, second_visits: None, ..settings.clone() },
                 goal,
                 |_| (),
             );
@@ -199,8 +201,8 @@ impl<'a, D: Discretization<'a, Equations = E>, E> System for Watched<'_, D, E> {
         self.norm
     }
 
-    fn precondition(&mut self, kind: Cycle, smoothing: Smoothing) {
-        self.hierarchy.system(&mut self.equations).precondition(kind, smoothing);
+    fn precondition(&mut self, visits: Visits, smoothing: Smoothing) {
+        self.hierarchy.system(&mut self.equations).precondition(visits, smoothing);
         if self.watch {
             self.smoothed.extend(self.hierarchy.smoothed_momentum_norm(&self.equations));
         }

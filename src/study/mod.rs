@@ -3,22 +3,25 @@
 mod convergence;
 mod cycles;
 mod plot;
+mod scaling;
 mod table;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 pub use cycles::Cycles;
+pub use scaling::Scaling;
 pub use table::Table;
 
 use crate::case::Case;
+pub use crate::case::MOST_REFINEMENTS;
 use crate::domain::Domain;
 use crate::error::{Error, Result, printable};
 use crate::output::write_whole;
 use crate::parallel::World;
 use crate::patch::Layout;
 use crate::runtime::Runtime;
-use crate::simulation::{Options, coarsest_refinements, refuse_excess, warnings};
+use crate::simulation::{Options, Plan, refuse_excess, warnings};
 
 /// What to study.
 pub enum Kind {
@@ -40,8 +43,7 @@ impl Series<'_> {
     /// The case and its layout on each level.
     fn levels(&self) -> impl Iterator<Item = (Case, Layout<'_>)> {
         self.refinements.clone().map(|refinements| {
-            let splits = coarsest_refinements(&self.case.settings, self.domain, refinements);
-            (self.case.refined(refinements), Layout::new(self.domain, splits, self.runtime.world))
+            (self.case.refined(refinements), Plan::new(self.case, self.domain, refinements).layout(self.runtime.world))
         })
     }
 }
@@ -55,9 +57,9 @@ pub fn run(
     options: &Options,
     mut progress: impl FnMut(&str),
 ) -> std::result::Result<Table, Error> {
-    let (name, coarsest, case) = match kind {
-        Kind::Convergence => ("convergence", 0, case.clone()),
-        Kind::Cycles(cycles) => ("cycles", 1, if cycles.start.is_some() { case.homogeneous() } else { case.clone() }),
+    let (coarsest, case) = match kind {
+        Kind::Convergence => (0, case.clone()),
+        Kind::Cycles(cycles) => (1, if cycles.start.is_some() { case.homogeneous() } else { case.clone() }),
     };
     let refinements = refinements.unwrap_or(coarsest..=case.refinements.max(coarsest));
     let (runtime, domain) = (Runtime::new(world, options.threads.map(usize::from))?, case.domain()?);
@@ -74,9 +76,6 @@ pub fn run(
         Kind::Convergence => convergence::run(&series, &mut progress)?,
         Kind::Cycles(cycles) => cycles::run(&series, cycles, &mut progress)?,
     };
-    write(
-        &[("svg", plot.to_svg()), ("csv", table.to_csv()), ("json", table.to_json() + "\n")]
-            .map(|(ending, text)| (format!("{name}.{ending}"), text)),
-    )?;
+    write(&table.files(&[("", plot)]))?;
     Ok(table)
 }

@@ -1,4 +1,4 @@
-//! Line plots on logarithmic axes, as SVG. All their text is the program's own.
+//! Line plots, as SVG. All their text is the program's own.
 
 use crate::geometry::{Point, bounds};
 use crate::text::rounded;
@@ -10,7 +10,8 @@ const FRAME: [Point; 2] = [Point::new(80.0, 44.0), Point::new(570.0, 420.0)];
 pub(super) struct Plot {
     pub title: &'static str,
     pub axis_labels: [&'static str; 2],
-    /// Points that are not positive are left out.
+    /// Whether the vertical axis is linear. Otherwise both are logarithmic, and leave out what is not positive.
+    pub starts_at_zero: bool,
     pub curves: Vec<(String, Vec<[f64; 2]>)>,
     /// Dashed guides: each with its label, its slope, and the curve that it runs beneath.
     pub slopes: Vec<(String, f64, usize)>,
@@ -38,12 +39,19 @@ fn ticks(low: f64, high: f64) -> Vec<f64> {
     all.filter(|tick| (low..=high).contains(tick)).collect()
 }
 
+/// Round values from zero on.
+fn even_ticks(high: f64) -> impl Iterator<Item = f64> {
+    let power = 10_f64.powf((high / 10.0).log10().ceil());
+    let step = [0.2, 0.5].map(|lead| lead * power).into_iter().find(|step| high / step <= 10.0).unwrap_or(power);
+    (0..=(high / step) as u32).map(move |index| f64::from(index) * step)
+}
+
 impl Plot {
     pub fn to_svg(&self) -> String {
         let logarithms = |points: &[[f64; 2]]| -> Vec<Point> {
             points
                 .iter()
-                .map(|[x, y]| Point::new(x.log10(), y.log10()))
+                .map(|[x, y]| Point::new(x.log10(), if self.starts_at_zero { *y } else { y.log10() }))
                 .filter(|point| (point.x + point.y).is_finite())
                 .collect()
         };
@@ -58,7 +66,12 @@ impl Plot {
             curves.iter().flatten().chain(guides.iter().flat_map(|guide| &guide.1)).copied().collect();
         let [low, high] = if all.is_empty() { [Point::default(); 2] } else { bounds(all) };
         let margin = (high - low) * 0.06 + Point::new(0.04, 0.08);
-        let ([low, high], [top_left, bottom_right]) = ([low - margin, high + margin], FRAME);
+        let ([mut low, mut high], [top_left, bottom_right]) = ([low - margin, high + margin], FRAME);
+        let mut heights: Vec<_> = ticks(low.y, high.y).into_iter().map(|y| (y, 10_f64.powf(y))).collect();
+        if self.starts_at_zero {
+            (low.y, high.y) = (0.0, 1.1 * high.y);
+            heights = even_ticks(high.y).map(|y| (y, y)).collect();
+        }
         let place = |point: Point| {
             let fraction = Point::new((point.x - low.x) / (high.x - low.x), (high.y - point.y) / (high.y - low.y));
             Point::new(top_left.towards(bottom_right, fraction.x).x, top_left.towards(bottom_right, fraction.y).y)
@@ -75,10 +88,10 @@ impl Plot {
             let ends = [low.y, high.y].map(|y| place(Point::new(x, y)));
             svg += &(line(&ends, grid) + &text(ends[0] + Point::new(0.0, 18.0), centred, &rounded(10_f64.powf(x), 2)));
         }
-        for y in ticks(low.y, high.y) {
+        for (y, value) in heights {
             let ends = [low.x, high.x].map(|x| place(Point::new(x, y)));
             svg += &(line(&ends, grid)
-                + &text(ends[0] + Point::new(-6.0, 4.0), "text-anchor=\"end\"", &rounded(10_f64.powf(y), 2)));
+                + &text(ends[0] + Point::new(-6.0, 4.0), "text-anchor=\"end\"", &rounded(value, 2)));
         }
         let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y), low];
         svg += &line(&corners.map(place), "stroke=\"black\"");

@@ -4,21 +4,25 @@ use std::fmt::{self, Display};
 
 use serde_json::{Map, Value, json};
 
+use super::plot::Plot;
 use crate::multigrid::Settings;
 
 /// The rows of a study. It displays as a table for people.
 pub struct Table {
     study: &'static str,
     settings: Settings,
-    ranks: usize,
+    /// What holds for all rows.
+    facts: Value,
+    /// The columns for the terminal, each with its heading there. If none are named, all are shown.
+    pub(super) shown: &'static [[&'static str; 2]],
     /// All have the same keys. They hold numbers and the program's own words, never a user's text.
     rows: Vec<Map<String, Value>>,
     succeeded: bool,
 }
 
 impl Table {
-    pub(super) fn new(study: &'static str, settings: &Settings, ranks: usize) -> Self {
-        Self { study, settings: settings.clone(), ranks, rows: Vec::new(), succeeded: true }
+    pub(super) fn new(study: &'static str, settings: &Settings, facts: Value) -> Self {
+        Self { study, settings: settings.clone(), facts, shown: &[], rows: Vec::new(), succeeded: true }
     }
 
     pub(super) fn push(&mut self, row: Value, succeeded: bool) {
@@ -42,12 +46,18 @@ impl Table {
 
     /// The text of the study's JSON file.
     pub fn to_json(&self) -> String {
-        let Self { study, settings, ranks, rows, succeeded } = self;
-        let version = env!("CARGO_PKG_VERSION");
-        format!(
-            "{:#}",
-            json!({ "version": version, "study": study, "converged": succeeded, "ranks": ranks, "solver": settings, "rows": rows })
-        )
+        let mut tree =
+            json!({ "version": env!("CARGO_PKG_VERSION"), "study": self.study, "converged": self.succeeded });
+        self.facts.as_object().into_iter().flatten().for_each(|(key, value)| tree[key] = value.clone());
+        (tree["solver"], tree["rows"]) = (json!(self.settings), json!(self.rows));
+        format!("{tree:#}")
+    }
+
+    /// The names and texts of the study's files. Each plot comes with the suffix of its name.
+    pub(super) fn files(&self, plots: &[(&str, Plot)]) -> Vec<(String, String)> {
+        let plots = plots.iter().map(|(suffix, plot)| (format!("{suffix}.svg"), plot.to_svg()));
+        let all = plots.chain([(".csv".into(), self.to_csv()), (".json".into(), self.to_json() + "\n")]);
+        all.map(|(ending, text)| (format!("{}{ending}", self.study), text)).collect()
     }
 
     /// The heading and the rows as text, without the columns that hold lists or nothing.
@@ -64,7 +74,7 @@ impl Table {
         [keys.iter().map(|key| key.to_string()).collect()].into_iter().chain(rows).collect()
     }
 
-    pub(super) fn to_csv(&self) -> String {
+    fn to_csv(&self) -> String {
         self.cells(|_, number| format!("{number:?}")).iter().map(|row| row.join(",") + "\n").collect()
     }
 }
@@ -72,10 +82,18 @@ impl Table {
 impl Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_plain = |key: &str, number: f64| {
-            ["order", "rate", "seconds"].iter().any(|word| key.ends_with(word)) && number.abs() < 1e4
+            ["order", "rate", "seconds", "share", "efficiency", "speedup"].iter().any(|word| key.ends_with(word))
+                && number.abs() < 1e4
         };
         let mut cells = self
             .cells(|key, number| if is_plain(key, number) { format!("{number:.3}") } else { format!("{number:.3e}") });
+        if !self.shown.is_empty() {
+            let column =
+                |&[key, heading]: &[&'static str; 2]| Some((cells[0].iter().position(|own| own == key)?, heading));
+            let columns: Vec<_> = self.shown.iter().filter_map(column).collect();
+            cells = cells.iter().map(|row| columns.iter().map(|column| row[column.0].clone()).collect()).collect();
+            cells[0] = columns.iter().map(|column| column.1.into()).collect();
+        }
         cells[0].iter_mut().filter(|key| key.ends_with("_order")).for_each(|key| *key = "order".into());
         let width = |column: usize| cells.iter().map(|row| row[column].len()).max().unwrap_or(0);
         let line = |row: &Vec<String>| {

@@ -22,11 +22,24 @@ fn iterations_do_not_grow_with_the_level() {
 
 #[test]
 fn iterations_do_not_grow_with_the_subdomains() {
-    for tiles in [2, 3, 4, 8, 16] {
-        let run =
-            || Run::reference("checkerboard").set("subdomain.tile.rectangle.tiles", format!("[{tiles}, {tiles}]"));
-        assert!(iterations(run) <= 14.0, "{tiles}");
-    }
+    let counts = [2, 3, 4, 8, 16, 32, 64].map(|tiles| {
+        iterations(|| {
+            Run::reference("checkerboard").set("subdomain.tile.rectangle.tiles", format!("[{tiles}, {tiles}]"))
+        })
+    });
+    assert!(counts.iter().all(|&count| count <= 14.0 && counts.iter().all(|other| count - other <= 3.0)), "{counts:?}");
+}
+
+#[test]
+fn the_open_cycle_converges_like_the_whole_w_cycle_with_fewer_root_solves() {
+    let run = || Run::reference("two-subdomains").refined(7).set("solver.levels", 8).set("solver.start", "zero");
+    let [open, whole] = [run(), run().set("solver.cycle", "W")].map(|run| run.report());
+    let root_solves = |report: &serde_json::Value| {
+        let rows = report["timings"].as_array().unwrap();
+        number(rows.iter().find(|row| row["phase"] == "root-solve").unwrap(), "calls") / number(report, "iterations")
+    };
+    assert_eq!([root_solves(&open), root_solves(&whole)], [22.0, 64.0]);
+    assert!(number(&open, "iterations") <= number(&whole, "iterations"));
 }
 
 #[test]
@@ -67,7 +80,7 @@ fn stretched() -> Run {
 #[test]
 fn open_smoothing_is_strengthened_on_stretched_cells() {
     let report = stretched().report();
-    assert!(number(&report, "solver/smoothing/0") > 1.0);
+    assert!(number(&report, "solver/smoothing/0") > 1.0 && report["solver"]["second_visits"].is_null());
     assert!(number(&report, "iterations") <= 25.0);
 }
 

@@ -4,13 +4,21 @@ mod accuracy;
 mod case_files;
 mod convergence;
 mod elements;
+#[cfg(all(feature = "mpi", target_os = "linux"))]
+mod faults;
 mod interfaces;
+#[cfg(feature = "mpi")]
+mod many_ranks;
+#[cfg(target_os = "linux")]
+mod memory;
 mod methods;
 mod output;
 mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod refusals;
+#[cfg(all(feature = "mpi", target_os = "linux"))]
+mod scaling;
 mod sequences;
 mod stabilization;
 mod studies;

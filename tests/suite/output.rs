@@ -1,31 +1,8 @@
 //! The files of a run.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use crate::support::*;
-
-/// Every file below a folder, with its contents.
-fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries
-        .flat_map(|path| if path.is_dir() { files(&path) } else { [(path.clone(), fs::read(path).unwrap())].into() })
-        .collect()
-}
-
-/// One array of a piece, located as the VTK format prescribes.
-fn array<T: bytemuck::Pod>(piece: &[u8], name: &str) -> Vec<T> {
-    let start = piece.windows(2).position(|pair| pair == b"\n_").unwrap() + 2;
-    let heading = std::str::from_utf8(&piece[..start])
-        .unwrap()
-        .lines()
-        .find(|line| line.contains(&format!("Name=\"{name}\"")))
-        .unwrap();
-    let offset: usize = heading.split("offset=\"").nth(1).unwrap().trim_end_matches("\"/>").parse().unwrap();
-    let (length, data) = piece[start + offset..].split_first_chunk().unwrap();
-    data[..u64::from_ne_bytes(*length) as usize].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
-}
 
 #[test]
 fn the_fields_hold_the_solution() {

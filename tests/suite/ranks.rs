@@ -1,16 +1,8 @@
 //! Real ranks under mpirun.
 
 use mortarflow::{Case, Options, World};
-use serde_json::Value;
 
 use crate::support::*;
-
-/// The text of all that must not depend on ranks or threads. Equal text means equal bits.
-fn results(report: &Value) -> String {
-    ["residuals", "errors", "exact_norms", "boundaries", "mean_velocity", "solver"]
-        .map(|key| report[key].to_string())
-        .join("\n")
-}
 
 fn assert_same_bits(run: impl Fn() -> Run) {
     let alone = results(&run().arguments(&["--threads", "1"]).report());

@@ -120,19 +120,10 @@ fn mistakes_in_the_conditions() {
 fn limits() {
     let deep = format!("[flow]\ndivergence = '{}x{}'", "(".repeat(100_000), ")".repeat(100_000));
     assert_all_refused(&[
-        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need about", "limit"]),
+        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need", "limit"]),
         ("[mesh]\nrefinements = 1000000", &["from 0 to 31"]),
         (&deep, &["`flow.divergence`", "limit"]),
         (&format!("[flow]\nforce = {}", "[".repeat(100_000)), &["case.toml:5"]),
         (&rectangle("huge", [2.0, 3.0], [0.0, 1.0], [1_000_000, 1_000_000]), &["2000000000032 cells", "limit"]),
     ]);
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn a_case_beyond_this_machine_can_be_checked_but_not_solved() {
-    let run = Run::reference("square").refined(15);
-    run.command(&["solve"]).assert_error(2, &["TiB", "at most"]);
-    let checked = run.command(&["check"]);
-    assert!(checked.status == Some(0) && checked.stdout.contains("cannot be solved here"));
 }

@@ -1,16 +1,18 @@
 //! Running the program in a scratch folder, alone or under mpirun, with a time limit.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
 
 /// Only a hang comes near it.
-const TIME_LIMIT: Duration = Duration::from_secs(180);
+pub const TIME_LIMIT: Duration = Duration::from_secs(180);
 
 pub const NORMS: [&str; 3] = ["velocity_l2", "velocity_h1", "pressure_l2"];
 
@@ -60,6 +62,47 @@ pub fn assert_exact(report: &Value) {
     }
 }
 
+/// Every file below a folder, with its contents.
+pub fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    entries
+        .flat_map(|path| if path.is_dir() { files(&path) } else { [(path.clone(), fs::read(path).unwrap())].into() })
+        .collect()
+}
+
+/// One array of a piece, located as the VTK format prescribes.
+pub fn array<T: bytemuck::Pod>(piece: &[u8], name: &str) -> Vec<T> {
+    let start = piece.windows(2).position(|pair| pair == b"\n_").unwrap() + 2;
+    let heading = std::str::from_utf8(&piece[..start])
+        .unwrap()
+        .lines()
+        .find(|line| line.contains(&format!("Name=\"{name}\"")))
+        .unwrap();
+    let offset: usize = heading.split("offset=\"").nth(1).unwrap().trim_end_matches("\"/>").parse().unwrap();
+    let (length, data) = piece[start + offset..].split_first_chunk().unwrap();
+    data[..u64::from_ne_bytes(*length) as usize].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
+/// The text of all that must not depend on ranks or threads. Equal text means equal bits.
+#[cfg(feature = "mpi")]
+pub fn results(report: &Value) -> String {
+    ["residuals", "errors", "exact_norms", "boundaries", "mean_velocity", "solver"]
+        .map(|key| report[key].to_string())
+        .join("\n")
+}
+
+/// Polls until a condition holds, and tells whether it did in time.
+pub fn holds_within(limit: Duration, mut condition: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while !condition() {
+        if start.elapsed() > limit {
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    true
+}
+
 pub struct Outcome {
     pub status: Option<i32>,
     pub stdout: String,
@@ -77,6 +120,41 @@ impl Outcome {
     }
 }
 
+/// A run that has started. Dropping it ends it.
+pub struct Job {
+    child: Child,
+    streams: [PathBuf; 2],
+}
+
+impl Job {
+    /// Signals mpirun, or the program if that runs alone.
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    pub fn await_progress(&self, words: &str) {
+        let stderr = || String::from_utf8_lossy(&fs::read(&self.streams[1]).unwrap()).into_owned();
+        assert!(holds_within(TIME_LIMIT, || stderr().contains(words)), "no {words:?} in: {}", stderr());
+    }
+
+    pub fn finish_within(mut self, limit: Duration) -> Outcome {
+        let has_ended = holds_within(limit, || self.child.try_wait().unwrap().is_some());
+        let [stdout, stderr] = self.streams.each_ref().map(|path| fs::read_to_string(path).unwrap());
+        assert!(has_ended, "no end within {limit:?}: {stderr}");
+        Outcome { status: self.child.wait().unwrap().code(), stdout, stderr }
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        if self.child.try_wait().unwrap().is_none() {
+            // Unlike a kill, this lets mpirun take its ranks along.
+            self.signal(Signal::TERM);
+            self.child.wait().unwrap();
+        }
+    }
+}
+
 /// A run in a folder of its own.
 pub struct Run {
     pub folder: TempDir,
@@ -84,13 +162,21 @@ pub struct Run {
     arguments: Vec<String>,
     environment: Vec<(&'static str, String)>,
     ranks: Option<usize>,
+    prelude: Option<String>,
 }
 
 impl Run {
     /// Runs a file of the project.
     pub fn file(relative: &str) -> Self {
         let folder = TempDir::new().unwrap();
-        Self { folder, case: project_path(relative), arguments: Vec::new(), environment: Vec::new(), ranks: None }
+        Self {
+            folder,
+            case: project_path(relative),
+            arguments: Vec::new(),
+            environment: Vec::new(),
+            ranks: None,
+            prelude: None,
+        }
     }
 
     /// Runs one of `tests/cases`.
@@ -147,42 +233,56 @@ impl Run {
         Self { ranks: cfg!(feature = "mpi").then_some(ranks), ..self }
     }
 
-    pub fn launch(&self, program: impl AsRef<OsStr>, arguments: &[&OsStr]) -> Outcome {
-        let mut command = Command::new(self.ranks.map_or(program.as_ref(), |_| "mpirun".as_ref()));
-        if let Some(ranks) = self.ranks {
-            command.args(["--oversubscribe", "--bind-to", "none", "-n", &ranks.to_string()]).arg(&program);
-            command.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
-            // Concurrent tests share the cores, and would race for one session folder.
-            command.env("OMPI_MCA_mpi_yield_when_idle", "1").env("OMPI_MCA_orte_tmpdir_base", self.folder.path());
+    /// Shell commands that each rank runs first, with its number in `$rank`.
+    pub fn prelude(self, commands: &str) -> Self {
+        Self {
+            prelude: Some(format!("rank=${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}; {commands}; exec \"$0\" \"$@\"")),
+            ..self
         }
-        let [stdout, stderr] = ["stdout", "stderr"].map(|name| self.path(name));
-        command
-            .args(arguments)
-            .envs(self.environment.iter().cloned())
-            .current_dir(self.folder.path())
-            .stdin(Stdio::null());
-        let mut child =
-            command.stdout(File::create(&stdout).unwrap()).stderr(File::create(&stderr).unwrap()).spawn().unwrap();
-        let start = Instant::now();
-        while child.try_wait().unwrap().is_none() && start.elapsed() < TIME_LIMIT {
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        let hung = child.try_wait().unwrap().is_none();
-        if hung {
-            // Unlike a kill, this lets mpirun take its ranks along.
-            Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status().unwrap();
-        }
-        let status = child.wait().unwrap().code();
-        let [stdout, stderr] = [stdout, stderr].map(|path| fs::read_to_string(path).unwrap());
-        assert!(!hung, "no end within {TIME_LIMIT:?}: {stderr}");
-        Outcome { status, stdout, stderr }
     }
 
-    /// Runs `solve` or `check`, with further arguments.
-    pub fn command(&self, words: &[&str]) -> Outcome {
+    fn spawn(&self, program: &OsStr, arguments: &[&OsStr]) -> Job {
+        let ranks = self.ranks.map(|ranks| ranks.to_string());
+        let launcher = ranks.iter().flat_map(|ranks| ["mpirun", "--bind-to", "none", "-n", ranks]);
+        let shell = self.prelude.iter().flat_map(|commands| ["sh", "-c", commands]);
+        let words: Vec<&OsStr> = launcher.chain(shell).map(OsStr::new).chain([program]).collect();
+        let mut command = Command::new(words[0]);
+        // Only Open MPI reads these. Concurrent tests share the cores, and would race for one session folder.
+        command.envs([
+            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+            ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+            ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+            ("OMPI_MCA_mpi_yield_when_idle", "1"),
+        ]);
+        command.env("OMPI_MCA_orte_tmpdir_base", self.folder.path()).envs(self.environment.iter().cloned());
+        command.args(&words[1..]).args(arguments).current_dir(self.folder.path()).stdin(Stdio::null());
+        let streams = ["stdout", "stderr"].map(|name| self.path(name));
+        command.stdout(File::create(&streams[0]).unwrap()).stderr(File::create(&streams[1]).unwrap());
+        Job { child: command.spawn().unwrap(), streams }
+    }
+
+    pub fn launch(&self, program: impl AsRef<OsStr>, arguments: &[&OsStr]) -> Outcome {
+        self.spawn(program.as_ref(), arguments).finish_within(TIME_LIMIT)
+    }
+
+    /// Starts a command such as `solve`, with further arguments.
+    pub fn start(&self, words: &[&str]) -> Job {
         let words =
             words.iter().map(OsStr::new).chain([self.case.as_os_str()]).chain(self.arguments.iter().map(OsStr::new));
-        self.launch(env!("CARGO_BIN_EXE_mortarflow"), &words.collect::<Vec<_>>())
+        self.spawn(env!("CARGO_BIN_EXE_mortarflow").as_ref(), &words.collect::<Vec<_>>())
+    }
+
+    pub fn command(&self, words: &[&str]) -> Outcome {
+        self.start(words).finish_within(TIME_LIMIT)
+    }
+
+    /// The `/proc` folders of this run's processes, which alone work in its folder.
+    #[cfg(all(feature = "mpi", target_os = "linux"))]
+    pub fn processes(&self) -> Vec<PathBuf> {
+        let folder = self.folder.path().canonicalize().unwrap();
+        let all = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.path());
+        all.filter(|process| fs::read_link(process.join("cwd")).is_ok_and(|own| own.starts_with(&folder))).collect()
     }
 
     /// Solves without fields, expecting the given exit status.

@@ -2,7 +2,7 @@
 
 use super::links::TwinSource;
 use super::{Rim, Slot};
-use crate::parallel::Mailbox;
+use crate::parallel::{Bundle, Mailbox};
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
 use crate::simd::{LANES, Lanes, Real, Vector, clear};
@@ -28,6 +28,8 @@ pub(in crate::patch) struct Exchange<T> {
     twins: Mailbox<[T; 2]>,
     traces: Mailbox<[T; 2]>,
     reactions: Mailbox<[T; 2]>,
+    /// Twins and reactions travel together.
+    bundle: Bundle<[T; 2]>,
 }
 
 #[inline(always)]
@@ -38,12 +40,14 @@ fn read<T: Real>(buffer: &[Vector<T>], slot: Slot) -> [T; 2] {
 impl<T: Real> Exchange<T> {
     pub fn new(rim: &Rim) -> Self {
         let links = &rim.links;
+        let (twins, reactions) = (Mailbox::new(&links.twin_routes, &links.twin_routes), links.reactions.mailbox());
         Self {
+            bundle: Bundle::new(rim.addresses.layout.rank, [&twins, &reactions]),
             parts: vec![Vector::zero(); rim.addresses.entries()],
             combined: vec![Vector::zero(); rim.addresses.entries()],
-            twins: Mailbox::new(&links.twin_routes, &links.twin_routes),
+            twins,
             traces: links.traces.mailbox(),
-            reactions: links.reactions.mailbox(),
+            reactions,
         }
     }
 
@@ -58,7 +62,7 @@ impl<T: Real> Exchange<T> {
         combine: Combine,
         work: impl Fn(usize, Items::Item, &[Vector<T>], &mut [Vector<T>]) + Sync,
     ) {
-        let Self { parts, combined, twins, .. } = self;
+        let Self { parts, combined, twins, reactions, bundle, .. } = self;
         let (addresses, team) = (&rim.addresses, runtime.team_for(bytes));
         let frontier = addresses.layout.frontier_groups;
         let (outer_parts, mut inner_parts) = parts.split_at_mut(addresses.starts[frontier]);
@@ -77,9 +81,13 @@ impl<T: Real> Exchange<T> {
             for (value, &slot) in twins.outgoing.iter_mut().zip(&rim.links.twin_routes.items) {
                 *value = read(outer_parts, slot);
             }
-            twins.exchange(runtime.world, || {
-                runtime.clock.resume(account, || team.for_each(items.zip(inner_parts), work))
-            });
+            let meanwhile = || runtime.clock.resume(account, || team.for_each(items.zip(inner_parts), work));
+            if combine == Combine::Average {
+                twins.exchange(runtime.world, meanwhile);
+            } else {
+                rim.links.reactions.pack_except(addresses.layout.rank, reactions, |slot| read(outer_parts, slot));
+                bundle.exchange(runtime.world, [twins, reactions], meanwhile);
+            }
         });
         runtime
             .clock
@@ -90,16 +98,12 @@ impl<T: Real> Exchange<T> {
         let Self { parts, combined, twins, reactions, .. } = self;
         let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
         let team = runtime.team_for(2 * size_of_val(parts.as_slice()));
-        let mut add_twins = || {
-            team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
-                vectorized!(T, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
-            });
-        };
-        if combine == Combine::Average {
-            add_twins();
-        } else {
-            rim.links.reactions.pack(reactions, |slot| read(parts, slot));
-            reactions.exchange(runtime.world, add_twins);
+        team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
+            vectorized!(T, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
+        });
+        if combine != Combine::Average {
+            rim.links.reactions.pack_for(rim.addresses.layout.rank, reactions, |slot| read(parts, slot));
+            reactions.pass_own(runtime.world);
             rim.links.reactions.unpack(reactions, |Slot { entry, lane }, sum| {
                 let (value, lane) = (&mut combined[entry as usize], lane as usize);
                 value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));

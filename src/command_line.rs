@@ -1,0 +1,176 @@
+//! The commands and options of the `mortarflow` program.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use mortarflow::study::MOST_REFINEMENTS;
+
+const MOST_RANKS: u64 = 1 << 20;
+const MOST_THREADS: u64 = 1024;
+
+fn count_up_to(most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most)
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  mortarflow check case.toml
+  mpirun -n 4 mortarflow solve case.toml --set mesh.refinements=6
+  mortarflow study cycles case.toml --refinements 2..6 --smoothing 1,1 --smoothing 2,2
+  mortarflow study scaling case.toml --mode weak --ranks 1,4,16 --launcher srun
+
+Exit status: 0 solved, 2 bad input, 3 not converged, 1 anything else.";
+
+/// Two-dimensional Stokes flow on nonmatching meshes
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a case, and write its report, fields and picture
+    Solve(Solve),
+    /// Validate a case, and describe its meshes, boundaries, interfaces, size and memory
+    Check {
+        #[command(flatten)]
+        input: Input,
+        /// Show the balance and each rank's memory on this many ranks, without starting them
+        #[arg(long, value_name = "N", value_parser = count_up_to(MOST_RANKS))]
+        ranks: Option<usize>,
+    },
+    /// Run a series of solves, print a table, and write it as JSON, CSV and an SVG plot
+    #[command(subcommand)]
+    Study(Study),
+}
+
+#[derive(Subcommand)]
+pub enum Study {
+    /// Errors and observed orders by refinement; the case needs [exact]
+    Convergence(Series),
+    /// Iterations and contraction rates by refinement and smoothing
+    Cycles {
+        #[command(flatten)]
+        series: Series,
+        /// Steps before and after the coarse correction, as 2,2; may be repeated [default: the case's]
+        #[arg(long, value_name = "BEFORE,AFTER", value_parser = parse_smoothing)]
+        smoothing: Vec<[usize; 2]>,
+        /// Start from this velocity, two formulas, with a zero right-hand side
+        #[arg(long, num_args = 2, value_names = ["X", "Y"], allow_hyphen_values = true, action = clap::ArgAction::Set)]
+        start: Vec<String>,
+        /// Stop after this many cycles, and count any contraction as success
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+        cycles: Option<u16>,
+    },
+    /// Strong or weak scaling over subdomains, ranks and threads; it starts its own runs, and resumes
+    Scaling(Scaling),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Mode {
+    /// One size of problem, with every combination of the lists
+    Strong,
+    /// A problem that grows, with the lists side by side
+    Weak,
+}
+
+#[derive(Args)]
+pub struct Scaling {
+    #[command(flatten)]
+    pub target: Target,
+    #[arg(long, value_enum, default_value = "strong")]
+    pub mode: Mode,
+    /// Counts of subdomains, as 4,16,64; the case must be one rectangle [default: the case's]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = count_up_to(MOST_RANKS))]
+    pub subdomains: Vec<usize>,
+    /// Counts of ranks, as 1,2,4
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = count_up_to(MOST_RANKS), default_value = "1")]
+    pub ranks: Vec<usize>,
+    /// Counts of threads for each rank
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = count_up_to(MOST_THREADS), default_value = "1")]
+    pub threads: Vec<usize>,
+    /// Make each run this often, and take the one with the median time
+    #[arg(long, value_name = "N", value_parser = count_up_to(100), default_value = "1")]
+    pub repeats: usize,
+    /// The command that starts ranks, as srun, or in full with {ranks}, {threads} and {hostfile} [default: mpirun]
+    #[arg(long, value_name = "COMMAND")]
+    pub launcher: Option<String>,
+    /// The hosts, in the launcher's format
+    #[arg(long, value_name = "FILE")]
+    pub hostfile: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Series {
+    #[command(flatten)]
+    pub run: Run,
+    /// The refinements to go through, as 2..6, both included [default: up to the case's]
+    #[arg(long, value_name = "FIRST..LAST", value_parser = parse_refinements)]
+    pub refinements: Option<RangeInclusive<u32>>,
+}
+
+fn parse_smoothing(text: &str) -> Result<[usize; 2], &'static str> {
+    let steps = || {
+        text.split_once(',').and_then(|(before, after)| Some([before.trim().parse().ok()?, after.trim().parse().ok()?]))
+    };
+    steps().ok_or("write two whole numbers, as 2,2")
+}
+
+fn parse_refinements(text: &str) -> Result<RangeInclusive<u32>, String> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    match (first.parse(), last.parse()) {
+        (Ok(first), Ok(last)) if first <= last && last as usize <= MOST_REFINEMENTS => Ok(first..=last),
+        _ => Err(format!("write an ascending range within 0..{MOST_REFINEMENTS}, as 2..6")),
+    }
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The case file
+    pub case: PathBuf,
+    /// Change a setting, as in mesh.refinements=6 or subdomain.upper.rectangle.cells=[9,4]
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub run: Run,
+    /// Add the time of each phase and level to the summary
+    #[arg(long)]
+    pub timings: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub target: Target,
+    /// Threads for each rank [default: the cores that are that rank's alone]
+    #[arg(long, value_name = "N", value_parser = count_up_to(MOST_THREADS))]
+    pub threads: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Target {
+    #[command(flatten)]
+    pub input: Input,
+    /// The folder for the results [default: results/<case name>]
+    #[arg(long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Print the result as JSON, and nothing else, on standard output
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Target {
+    pub fn folder(&self) -> PathBuf {
+        // The stem of `...toml` is `..`, which must not lead out of `results`.
+        let name = self.input.case.file_stem().filter(|name| *name != "." && *name != "..");
+        self.output.clone().unwrap_or_else(|| Path::new("results").join(name.unwrap_or("case".as_ref())))
+    }
+}

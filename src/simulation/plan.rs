@@ -1,0 +1,68 @@
+//! The levels of a case: which the root solves, and which is shared out among ranks. The case alone decides both.
+
+use crate::case::Case;
+use crate::domain::{Domain, PatchMesh, Portion, Size};
+use crate::multigrid::Method;
+use crate::parallel::World;
+use crate::patch::Layout;
+
+/// With fewer cells, a W-cycle on matrices spends its time on visits.
+const ENOUGH_COARSE_CELLS: f64 = 128.0;
+/// All ranks wait for the root's solve, so without matrices it gets no more cells than this, or the input mesh.
+const MOST_ROOT_CELLS: f64 = 1024.0;
+/// An edge on an interface takes as long as this many cells: without matrices, where it alone is not vectorised, and with.
+const INTERFACE_EDGE_WORK: [f64; 2] = [6.0, 0.5];
+
+pub(crate) struct Plan<'a> {
+    pub domain: &'a Domain,
+    /// Their number, the directly solved one included.
+    pub levels: u32,
+    /// The refinements of the patch mesh.
+    pub splits: u32,
+    /// Those of the directly solved level, unless listed meshes lie below it.
+    root_splits: u32,
+    pub root_size: Size,
+    /// The number of cells along the side of a patch.
+    pub resolution: f64,
+    /// What a side on an interface adds to the work of a patch.
+    pub interface_work: f64,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(case: &Case, domain: &'a Domain, refinements: u32) -> Self {
+        let (settings, all) = (&case.settings, domain.coarser.len() as u32 + refinements + 1);
+        let usual_splits = if settings.is_assembled { 0 } else { PatchMesh::splits(domain, refinements) };
+        let left_out = match settings.levels {
+            _ if settings.method == Method::Direct => all as usize - 1,
+            Some(levels) => all.saturating_sub(levels) as usize,
+            None if !settings.is_assembled => {
+                (1..=usual_splits).take_while(|&splits| domain.cells(splits) <= MOST_ROOT_CELLS).count()
+            }
+            // As in the papers, and as a list of meshes asks.
+            None if domain.pair.is_default() || !domain.coarser.is_empty() => 0,
+            None => (0..refinements.saturating_sub(2))
+                .take_while(|&splits| domain.cells(splits) < ENOUGH_COARSE_CELLS)
+                .count(),
+        };
+        let root_splits = left_out.saturating_sub(domain.coarser.len()) as u32;
+        let splits = root_splits.max(usual_splits);
+        let resolution = 2_f64.powi((refinements - splits) as i32);
+        Self {
+            domain,
+            levels: all - left_out as u32,
+            splits,
+            root_splits,
+            root_size: domain.coarser.get(left_out).unwrap_or(domain).size(root_splits),
+            resolution,
+            interface_work: INTERFACE_EDGE_WORK[usize::from(settings.is_assembled)] / resolution,
+        }
+    }
+
+    pub fn patches(&self) -> f64 {
+        self.domain.cells(self.splits)
+    }
+
+    pub fn layout(&self, world: &World) -> Layout<'a> {
+        Layout::new(Portion::new(self.domain, self.splits, world, self.interface_work), self.root_splits)
+    }
+}

@@ -1,0 +1,118 @@
+//! Strong and weak scaling. The study starts each run as a job of its own, and keeps the reports.
+
+mod launcher;
+mod results;
+mod trials;
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+
+use launcher::Launcher;
+use serde_json::Value;
+use trials::Trial;
+
+use super::Table;
+use crate::case::Case;
+use crate::error::{Error, Result, printable};
+use crate::output::{REPORT, write_whole};
+use crate::parallel::World;
+use crate::simulation::{refuse_excess, warnings};
+use crate::text::{counted, rounded};
+
+/// A scaling study, as the command line gives it.
+pub struct Scaling {
+    /// The case file.
+    pub case: PathBuf,
+    /// As after `--set`.
+    pub overrides: Vec<String>,
+    /// Whether the problem grows with the machine.
+    pub is_weak: bool,
+    /// The counts of subdomains; if empty, the case decides.
+    pub subdomains: Vec<usize>,
+    /// The counts of ranks.
+    pub ranks: Vec<usize>,
+    /// The counts of threads on each rank.
+    pub threads: Vec<usize>,
+    /// How often each run is made. The one with the median time counts.
+    pub repeats: usize,
+    /// A command with its options.
+    pub launcher: Option<String>,
+    /// It is passed to the launcher.
+    pub hostfile: Option<PathBuf>,
+    /// The folder for the results.
+    pub output: PathBuf,
+}
+
+impl Scaling {
+    /// Makes the runs that the output folder lacks, and writes the study as JSON, CSV and SVG after each.
+    pub fn run(&self, world: &World, mut progress: impl FnMut(&str)) -> std::result::Result<Table, Error> {
+        if world.size() > 1 {
+            return Err(Error::input(
+                "a scaling study starts its own runs",
+                "run it without mpirun, and give `--ranks`",
+            ));
+        }
+        let case = Case::read(world, &self.case, &self.overrides)?;
+        let domain = case.domain()?;
+        warnings(&case, &domain).iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
+        let trials = trials::plan(self, &case, domain.subdomains.len())?;
+        // A slip shows now, and not after hours in a queue.
+        trials.iter().try_for_each(|trial| {
+            self.validate(world, trial).map_err(|error| error.within(&format!("with {trial}")))
+        })?;
+        let launcher = Launcher::new(self.launcher.as_deref(), self.hostfile.as_deref())?;
+        write_whole(world, &self.output, &[])?;
+
+        let mut hasher = DefaultHasher::new();
+        case.hash_files(&mut hasher);
+        (&self.overrides, &self.launcher, &self.hostfile, fs::read(&launcher.program).unwrap_or_default())
+            .hash(&mut hasher);
+        let (mut reports, mut table) = (Vec::new(), results::table(self, &case, &[]));
+        for trial in &trials {
+            let mut hasher = hasher.clone();
+            trial.overrides.hash(&mut hasher);
+            let Trial { subdomains, ranks, threads, .. } = trial;
+            let name = format!("s{subdomains}-r{ranks}-t{threads}-{:016x}", hasher.finish());
+            let mut repeats = Vec::new();
+            for repeat in 1..=self.repeats {
+                let folder = self.output.join("runs").join(format!("{name}-{repeat}"));
+                let kept = fs::read_to_string(folder.join(REPORT)).ok().and_then(|text| results::parse_report(&text));
+                let note = if kept.is_some() { ", kept from before" } else { "" };
+                let report = kept.map_or_else(|| self.make_run(world, &launcher, trial, &folder), Ok)?;
+                progress(&format!("  {trial}: {} s{note}", rounded(results::seconds(&report), 3)));
+                repeats.push(report);
+            }
+            repeats.sort_by(|a, b| results::seconds(a).total_cmp(&results::seconds(b)));
+            reports.push((trial, repeats));
+            table = results::table(self, &case, &reports);
+            write_whole(world, &self.output, &table.files(&results::plots(self, &trials, &table)))?;
+        }
+        Ok(table)
+    }
+
+    fn overrides_of(&self, trial: &Trial) -> Vec<String> {
+        [&self.overrides[..], &trial.overrides, &["output.fields=false".into()]].concat()
+    }
+
+    fn validate(&self, world: &World, trial: &Trial) -> Result<()> {
+        let case = Case::read(world, &self.case, &self.overrides_of(trial))?;
+        refuse_excess(world, &case, &case.domain()?, false)
+    }
+
+    fn make_run(&self, world: &World, launcher: &Launcher, trial: &Trial, folder: &Path) -> Result<Value> {
+        write_whole(world, folder, &[])?;
+        let printed = launcher.solve(&self.case, &self.overrides_of(trial), trial, folder)?;
+        let report = results::parse_report(&printed).filter(|report| report["ranks"] == trial.ranks).ok_or_else(|| {
+            // It must not pass for a finished run.
+            let _ = fs::remove_file(folder.join(REPORT));
+            Error::failure(
+                format!("the run with {trial} printed no report of {}", counted(trial.ranks, "rank")),
+                "give `--launcher` a command that starts `{ranks}` ranks, waits for them and passes on their output",
+            )
+        })?;
+        // The run's root may be on a host that does not share this folder.
+        write_whole(world, folder, &[(REPORT.into(), format!("{report:#}\n"))])?;
+        Ok(report)
+    }
+}
