@@ -68,10 +68,6 @@ def json_lines(text: str) -> list[dict[str, Any]]:
     return [json.loads(line) for line in text.splitlines() if line.startswith("{")]
 
 
-def on_ranks(ranks: int) -> list[str | Path]:
-    return ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-
-
 @dataclass(frozen=True)
 class Contestants:
     """`size` is always N, the number of squares along a side of the unit square."""
@@ -79,12 +75,20 @@ class Contestants:
     program: Path
     ngsolve_python: Path
     scratch: Path
+    launcher_options: tuple[str, ...] = ()
+
+    def _on_ranks(self, ranks: int) -> list[str | Path]:
+        return ["mpirun", *self.launcher_options, "-n", str(ranks)] if ranks > 1 else []
+
+    def check(self, case: Path, *settings: str, ranks: int) -> str:
+        options = (f"--set={setting}" for setting in settings)
+        return output_of([self.program, "check", case, f"--ranks={ranks}", *options], self.scratch)
 
     def mortarflow(
         self, case: Path, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False
     ) -> Result:
         output = self.scratch / "results"
-        command = [*on_ranks(ranks), self.program, "solve", case, "--json", "--output", output]
+        command = [*self._on_ranks(ranks), self.program, "solve", case, "--json", "--output", output]
         for setting in (*settings, f"output.fields={str(writes_fields).lower()}"):
             command += ["--set", setting]
         report = json.loads(output_of([*command, "--threads", str(threads)], self.scratch))
@@ -123,7 +127,7 @@ class Contestants:
 
     def dolfinx(self, size: int, solver: str, cores: int, pair: str = "crouzeix-raviart") -> Result:
         options = ("--n", str(size), "--solver", solver, "--pair", pair)
-        return self._peer([*on_ranks(cores), "/usr/bin/python3", PEERS / "dolfinx_stokes.py", *options])
+        return self._peer([*self._on_ranks(cores), "/usr/bin/python3", PEERS / "dolfinx_stokes.py", *options])
 
     def ngsolve(self, size: int, solver: str, cores: int) -> Result:
         driver = PEERS / "ngsolve_stokes.py"
@@ -132,10 +136,10 @@ class Contestants:
     def freefem(self, size: int) -> Result:
         return self._peer(["FreeFem++", "-nw", "-v", "0", PEERS / "freefem_stokes.edp", "-n", str(size)])
 
-    def _compiled(self, name: str, *flags: str) -> Path:
+    def _compiled(self, name: str, *flags: str, compiler: str = "cc") -> Path:
         program = self.scratch / name
         if not program.exists():
-            output_of(["cc", "-O3", "-march=native", PEERS / f"{name}.c", *flags, "-o", program], self.scratch)
+            output_of([compiler, "-O3", "-march=native", PEERS / f"{name}.c", *flags, "-o", program], self.scratch)
         return program
 
     def limit(self, size: int) -> Result:
@@ -146,3 +150,8 @@ class Contestants:
         """Bytes a second, with one thread and with two."""
         records = json_lines(output_of([self._compiled("triad", "-fopenmp")], self.scratch))
         return [1e9 * record["median_gb_per_s"] for record in records]
+
+    def exchange(self) -> list[tuple[int, float]]:
+        """The bytes of a short and of a long message, each with the seconds in which two ranks swap it."""
+        printed = output_of([*self._on_ranks(2), self._compiled("exchange", compiler="mpicc")], self.scratch)
+        return [(record["bytes"], record["seconds"]) for record in json_lines(printed)]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from contestants import CASES, PAIRS, PROJECT, Contestants, Result
 from plots import draw_errors_against_time
+from prediction import model
 
 Figures = Iterator[tuple[str, float]]
 
@@ -214,7 +215,7 @@ def largest(run: Contestants) -> Figures:
 
 USUAL_PARTS = (peers, limit, meshes, cores, output, growth, largest)
 # These are slow, and run only by name.
-FURTHER_PARTS = (smoothers, taylor_hood, pairs, subdomains, memory)
+FURTHER_PARTS = (smoothers, taylor_hood, pairs, subdomains, memory, model)
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
     part.__name__.replace("_", "-"): part for part in (*USUAL_PARTS, *FURTHER_PARTS)
 }

@@ -75,7 +75,7 @@ pub(super) fn describe(case: &Case, plan: &Plan, footprint: &Footprint, ranks: u
     ));
     let warning = (mean.ceil() > (1.0 + CELL_TOLERANCE) * mean).then(|| {
         let patches = grouped(plan.patches() as u64);
-        format!("only {patches} coarse cells can be shared out, so some ranks will wait; use fewer ranks, or lower `solver.levels`")
+        format!("only {patches} patches can be shared out, so some ranks will wait; use fewer ranks, or lower `solver.levels`")
     });
     (lines, warning)
 }

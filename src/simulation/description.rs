@@ -104,7 +104,8 @@ pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
     let mut lines = briefly(case, domain);
     let path = if case.settings.is_assembled { "assembled" } else { "matrix-free" };
     let levels = counted(plan.levels as usize, "level");
-    lines.push(format!("Multigrid   {path}, {levels}; the coarsest has {} cells", grouped(coarsest as u64)));
+    let [coarsest, patches] = [coarsest, plan.patches()].map(|count| grouped(count as u64));
+    lines.push(format!("Multigrid   {path}, {levels}; the coarsest has {coarsest} cells; ranks share {patches} patches"));
     lines.extend(list(
         "Subdomains",
         domain.subdomains.iter().enumerate().map(|(index, subdomain)| {

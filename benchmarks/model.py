@@ -1,0 +1,180 @@
+"""A model of the time of one matrix-free iteration on many ranks. docs/scaling.md states its terms and its limits."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from contestants import Result
+
+# These follow the solver. The counts that they give are checked against real runs.
+LANES = 16
+LEVELS_OF_A_TIER = 3
+SECOND_VISITS = 2
+BRANCHES = 8
+
+
+@dataclass(frozen=True)
+class Network:
+    latency: float
+    bytes_per_second: float
+
+    def seconds(self, messages: float, size: float) -> float:
+        return messages * self.latency + size / self.bytes_per_second
+
+
+@dataclass(frozen=True)
+class Level:
+    visits: int
+    # Those of the busiest rank, and the cells along the side of each.
+    patches: int
+    resolution: int
+    is_top_of_lower_tier: bool
+
+    @property
+    def groups(self) -> int:
+        return math.ceil(self.patches / LANES)
+
+
+def visits_below(depth: int) -> int:
+    """How often a cycle reaches the level `depth` below the finest."""
+    return sum(math.comb(depth, second) for second in range(SECOND_VISITS + 1))
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case on some number of ranks, as `mortarflow check --ranks` describes it."""
+
+    ranks: int
+    cells: int
+    patches: int
+    root_cells: int
+    imbalance: float
+    neighbours: int
+
+    @classmethod
+    def described_by(cls, text: str, ranks: int) -> Job:
+        def number(pattern: str) -> str:
+            found = re.search(pattern, text.replace(",", ""))
+            if found is None:
+                raise SystemExit(f"`check` printed nothing like {pattern}:\n{text}")
+            return found[1]
+
+        return cls(
+            ranks=ranks,
+            cells=int(number(r"(\d+) cells after")),
+            patches=int(number(r"(\d+) patches")),
+            root_cells=int(number(r"coarsest has (\d+)")),
+            imbalance=float(number(r"to ([\d.]+) times the mean")) if ranks > 1 else 1,
+            neighbours=int(number(r"up to (\d+) neighbour")) if ranks > 1 else 0,
+        )
+
+    def levels(self) -> Iterator[Level]:
+        """From the finest to the one above the root's."""
+        cells, patches, depth = self.cells, self.patches, 0
+        while cells > self.root_cells:
+            starts_tier = cells == patches
+            if starts_tier:
+                patches = max(patches // 4**LEVELS_OF_A_TIER, self.root_cells)
+            own = max(1, round(self.imbalance * patches / self.ranks))
+            yield Level(visits_below(depth), own, math.isqrt(cells // patches), starts_tier)
+            cells, depth = cells // 4, depth + 1
+
+    @property
+    def root_visits(self) -> int:
+        return list(self.levels())[-1].visits
+
+    @property
+    def root_children(self) -> int:
+        return sum(min(BRANCHES, math.ceil(self.ranks / BRANCHES**height)) - 1 for height in range(8))
+
+
+def total(run: Result, column: str, *phases: str, level: int | None = None) -> float:
+    rows = (row for row in run.record["timings"] if row["phase"] in phases and level in (None, row["level"]))
+    return float(sum(row[column] for row in rows))
+
+
+def seconds_of_root_solve(run: Result) -> float:
+    return total(run, "seconds", "root-solve") / total(run, "calls", "root-solve")
+
+
+def finest_level(run: Result) -> int:
+    return int(max(row["level"] for row in run.record["timings"] if row["phase"] == "descent"))
+
+
+@dataclass(frozen=True)
+class Kernels:
+    """Seconds for a group of patches: of a visit, by resolution, and of GCR for each cell of a patch."""
+
+    visit: dict[int, float]
+    outer: float
+
+    @classmethod
+    def measured_by(cls, run: Result, job: Job) -> Kernels:
+        """`run` is `job` on one rank, from a zero start."""
+        visit: dict[int, float] = {}
+        for depth, level in enumerate(job.levels()):
+            seconds = total(run, "seconds", "descent", "ascent", "rim", level=finest_level(run) - depth)
+            visit.setdefault(level.resolution, seconds / (run.iterations * level.visits * level.groups))
+        top = next(job.levels())
+        outer = total(run, "seconds", "residual", "krylov", "other")
+        return cls(visit, outer / (run.iterations * top.groups * top.resolution**2))
+
+    def seconds(self, job: Job) -> float:
+        def of_visit(resolution: int) -> float:
+            known = min(resolution, max(self.visit))
+            return self.visit[known] * (resolution / known) ** 2
+
+        top = next(job.levels())
+        cycle = sum(level.visits * level.groups * of_visit(level.resolution) for level in job.levels())
+        return cycle + top.groups * top.resolution**2 * self.outer
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """What a rank sends to one neighbour in a visit, and what the root and the reductions take."""
+
+    messages: float
+    bytes_per_root_of_cells: float
+    bytes_per_root_cell: float
+    reductions: float
+    bytes_per_reduction: float
+
+    @classmethod
+    def counted_by(cls, run: Result, job: Job) -> Traffic:
+        """`run` is `job` on two ranks, from a zero start. GCR's exchanges are on the finest level, so take the next."""
+        level = finest_level(run) - 1
+        visits = 2 * total(run, "calls", "descent", level=level)
+        reductions = total(run, "messages", "residual", "krylov")
+        return cls(
+            messages=total(run, "messages", "rim", level=level) / visits,
+            bytes_per_root_of_cells=total(run, "bytes", "rim", level=level) / visits / math.sqrt(job.cells / 4),
+            bytes_per_root_cell=total(run, "bytes", "root-solve") / total(run, "calls", "root-solve") / job.root_cells,
+            reductions=reductions / (2 * run.iterations),
+            bytes_per_reduction=total(run, "bytes", "residual", "krylov") / reductions,
+        )
+
+    def with_neighbours(self, job: Job) -> tuple[float, float]:
+        """The messages and bytes of the busiest rank in an iteration."""
+        messages = size = 0.0
+        for depth, level in enumerate(job.levels()):
+            # GCR adds about half the exchanges of a visit, and a change of tier one each way.
+            visits = level.visits + (0.5 if depth == 0 else 0)
+            messages += visits * job.neighbours * (self.messages + 2 * level.is_top_of_lower_tier)
+            side = math.sqrt(level.patches) * level.resolution
+            size += visits * min(job.neighbours, 4) * self.bytes_per_root_of_cells * side
+        return messages, size
+
+
+def iteration(job: Job, kernels: Kernels, root_solve: float, traffic: Traffic, network: Network) -> dict[str, float]:
+    """The seconds of an iteration, by term. Nothing is taken to overlap."""
+    gather = network.seconds(job.root_children, traffic.bytes_per_root_cell * job.root_cells * (1 - 1 / job.ranks))
+    reductions = traffic.reductions * math.ceil(math.log2(job.ranks))
+    return {
+        "kernels": kernels.seconds(job),
+        "neighbours": network.seconds(*traffic.with_neighbours(job)),
+        "root": job.root_visits * (root_solve + 2 * gather),
+        "reductions": reductions * network.seconds(1, traffic.bytes_per_reduction),
+    }

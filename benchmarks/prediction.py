@@ -1,0 +1,101 @@
+"""Feeds the model with measurements, checks it against runs that fit here, and predicts weak scaling."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from contestants import CASES, Contestants, Result
+from model import Job, Kernels, Network, Traffic, iteration, seconds_of_root_solve, total
+
+OVER_TCP = ("--mca", "pml", "ob1", "--mca", "btl", "tcp,self", "--mca", "btl_tcp_if_include", "lo")
+FAST_NETWORK = Network(latency=2e-6, bytes_per_second=10e9)
+RANKS = (16, 64, 256, 1024, 4096)
+
+
+@dataclass(frozen=True)
+class Checkerboard:
+    run: Contestants
+    tiles: int
+    refinements: int
+
+    def settings(self) -> tuple[str, ...]:
+        tiles = f"subdomain.tile.rectangle.tiles=[{self.tiles},{self.tiles}]"
+        return tiles, f"mesh.refinements={self.refinements}", "solver.start=zero"
+
+    def job(self, ranks: int) -> Job:
+        return Job.described_by(self.run.check(CASES / "checkerboard.toml", *self.settings(), ranks=ranks), ranks)
+
+    def solve(self, ranks: int = 1) -> Result:
+        return self.run.mortarflow(CASES / "checkerboard.toml", *self.settings(), ranks=ranks)
+
+    def root_solve(self, job: Job) -> float:
+        """Measured on a case with the same coarsest level, and few above it."""
+        case = replace(self, refinements=min(self.refinements, 4 if job.root_cells <= 1024 else 2))
+        if case.job(1).root_cells != job.root_cells:
+            raise SystemExit(f"{case.settings()} does not have the coarsest level of {self.settings()}")
+        return seconds_of_root_solve(case.solve())
+
+
+def seconds_of_iteration(run: Result) -> float:
+    return float(run.record["seconds"]["solve"] / run.iterations)
+
+
+def local_network(run: Contestants) -> Network:
+    (_, latency), (size, seconds) = run.exchange()
+    return Network(latency, size / (seconds - latency))
+
+
+def check_counts(run: Contestants, traffic: Traffic) -> Iterator[tuple[str, float]]:
+    case = Checkerboard(run, tiles=4, refinements=7)
+    for ranks in (16, 64):
+        job, real = case.job(ranks), case.solve(ranks)
+        busiest = max(sum(rank["neighbour_messages"].values()) for rank in real.record["by_rank"])
+        messages, size = traffic.with_neighbours(job)
+        label = f"{ranks} ranks, model over count"
+        yield f"{label}: root solves", job.root_visits * real.iterations / total(real, "calls", "root-solve")
+        yield f"{label}: messages of the busiest rank", messages * real.iterations / busiest
+        yield f"{label}: bytes, over the mean rank's", size * real.iterations * ranks / total(real, "bytes", "rim")
+
+
+def model(run: Contestants) -> Iterator[tuple[str, float]]:
+    one_rank = Checkerboard(run, tiles=4, refinements=6)
+    traffic = Traffic.counted_by(one_rank.solve(ranks=2), one_rank.job(2))
+    yield "messages to a neighbour in a visit", traffic.messages
+    yield from check_counts(run, traffic)
+
+    transports = {"shared memory": run, "TCP": replace(run, launcher_options=OVER_TCP)}
+    networks = {name: local_network(own) for name, own in transports.items()}
+    for name, network in networks.items():
+        yield f"{name}: microseconds a message", 1e6 * network.latency
+        yield f"{name}: GB/s", network.bytes_per_second / 1e9
+    for refinements in (3, 5, 7):
+        case = replace(one_rank, refinements=refinements)
+        alone = case.solve()
+        kernels, root_solve = Kernels.measured_by(alone, case.job(1)), seconds_of_root_solve(alone)
+        for name, own in transports.items():
+            predicted = sum(iteration(case.job(2), kernels, root_solve, traffic, networks[name]).values())
+            measured = seconds_of_iteration(replace(case, run=own).solve(ranks=2))
+            yield f"{alone.unknowns} unknowns on 2 ranks, {name}: model over measured time", predicted / measured
+
+    alone = one_rank.solve()
+    kernels = Kernels.measured_by(alone, one_rank.job(1))
+    base = sum(iteration(one_rank.job(1), kernels, seconds_of_root_solve(alone), traffic, FAST_NETWORK).values())
+    yield f"{alone.unknowns} unknowns on 1 rank: milliseconds an iteration", 1e3 * base
+    for ranks in RANKS:
+        cases = {
+            "16 subdomains": replace(one_rank, refinements=one_rank.refinements + round(math.log(ranks, 4))),
+            "a subdomain a rank": Checkerboard(run, math.isqrt(ranks), one_rank.refinements + 2),
+        }
+        for name, case in cases.items():
+            start = time.perf_counter()
+            job, label = case.job(ranks), f"model, {name}, {ranks} ranks"
+            yield f"{label}: set-up that every rank repeats, in iterations", (time.perf_counter() - start) / base
+            root_solve = case.root_solve(job)
+            fast, slow = (iteration(job, kernels, root_solve, traffic, own) for own in (FAST_NETWORK, networks["TCP"]))
+            yield f"{label}: efficiency, fast network", base / sum(fast.values())
+            yield f"{label}: efficiency, TCP", base / sum(slow.values())
+            for term in ("neighbours", "root"):
+                yield f"{label}: share of {term}, fast network", fast[term] / sum(fast.values())
