@@ -12,7 +12,6 @@ from contestants import Result
 # These follow the solver. The counts that they give are checked against real runs.
 LANES = 16
 LEVELS_OF_A_TIER = 3
-SECOND_VISITS = 2
 BRANCHES = 8
 
 
@@ -38,11 +37,6 @@ class Level:
         return math.ceil(self.patches / LANES)
 
 
-def visits_below(depth: int) -> int:
-    """How often a cycle reaches the level `depth` below the finest."""
-    return sum(math.comb(depth, second) for second in range(SECOND_VISITS + 1))
-
-
 @dataclass(frozen=True)
 class Job:
     """A case on some number of ranks, as `mortarflow check --ranks` describes it."""
@@ -53,6 +47,8 @@ class Job:
     root_cells: int
     imbalance: float
     neighbours: int
+    # How deep they nest: twice by default, and once in an F-cycle.
+    second_visits: int = 2
 
     @classmethod
     def described_by(cls, text: str, ranks: int) -> Job:
@@ -71,6 +67,10 @@ class Job:
             neighbours=int(number(r"up to (\d+) neighbour")) if ranks > 1 else 0,
         )
 
+    def visits(self, depth: int) -> int:
+        """How often a cycle reaches the level `depth` below the finest."""
+        return sum(math.comb(depth, second) for second in range(self.second_visits + 1))
+
     def levels(self) -> Iterator[Level]:
         """From the finest to the one above the root's."""
         cells, patches, depth = self.cells, self.patches, 0
@@ -79,7 +79,7 @@ class Job:
             if starts_tier:
                 patches = max(patches // 4**LEVELS_OF_A_TIER, self.root_cells)
             own = max(1, round(self.imbalance * patches / self.ranks))
-            yield Level(visits_below(depth), own, math.isqrt(cells // patches), starts_tier)
+            yield Level(self.visits(depth), own, math.isqrt(cells // patches), starts_tier)
             cells, depth = cells // 4, depth + 1
 
     @property

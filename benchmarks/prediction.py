@@ -97,5 +97,7 @@ def model(run: Contestants) -> Iterator[tuple[str, float]]:
             fast, slow = (iteration(job, kernels, root_solve, traffic, own) for own in (FAST_NETWORK, networks["TCP"]))
             yield f"{label}: efficiency, fast network", base / sum(fast.values())
             yield f"{label}: efficiency, TCP", base / sum(slow.values())
+            shorter = iteration(replace(job, second_visits=1), kernels, root_solve, traffic, FAST_NETWORK)
+            yield f"{label}: efficiency, fast network, F-cycle", base / sum(shorter.values())
             for term in ("neighbours", "root"):
                 yield f"{label}: share of {term}, fast network", fast[term] / sum(fast.values())

@@ -10,7 +10,8 @@ use crate::patch::Layout;
 const ENOUGH_COARSE_CELLS: f64 = 128.0;
 /// All ranks wait for the root's solve, so without matrices it gets no more cells than this, or the input mesh.
 const MOST_ROOT_CELLS: f64 = 1024.0;
-/// An edge on an interface takes as long as this many cells: without matrices, where it alone is not vectorised, and with.
+/// The cells that an edge on an interface counts as. Without matrices it alone is not vectorised, and takes as long as
+/// 5 to 18 cells; with them it is hardly slower than any other edge.
 const INTERFACE_EDGE_WORK: [f64; 2] = [6.0, 0.5];
 
 pub(crate) struct Plan<'a> {
