@@ -142,6 +142,10 @@ def taylor_hood(run: Contestants) -> Figures:
     label = f"Taylor-Hood, {own.unknowns / 1e6:.2f} million unknowns"
     for name, solver in (("MINRES and BoomerAMG", "amg"), ("MUMPS", "mumps")):
         other = run.dolfinx(336, solver, 1, "taylor-hood")
+        if solver == "amg":
+            # It stops while its own error still shows in the velocity's, which is below 1e-9.
+            excess = other.errors.pop("velocity_l2") / own.errors["velocity_l2"]
+            yield f"{label}: velocity error of DOLFINx, {name}, over ours", excess
         require_same_answer(f"DOLFINx, {name}", other, own, allowed=0.01)
         yield f"{label}: times faster than DOLFINx, {name}", other.seconds / own.seconds
     yield f"{label}: bytes an unknown", own.bytes_per_unknown
@@ -170,9 +174,12 @@ def pairs(run: Contestants) -> Figures:
 def subdomains(run: Contestants) -> Figures:
     seconds = {}
     for tiles in (2, 4, 8, 16, 32, 64):
-        own = run.mortarflow(CASES / "checkerboard.toml", f"subdomain.tile.rectangle.tiles=[{tiles},{tiles}]")
+        case = CASES / "checkerboard.toml", f"subdomain.tile.rectangle.tiles=[{tiles},{tiles}]"
+        own, from_zero = run.mortarflow(*case), run.mortarflow(*case, "solver.start=zero")
         seconds[tiles] = own.record["seconds"]["setup"] / tiles**2
+        yield f"{tiles**2} subdomains: unknowns", own.unknowns
         yield f"{tiles**2} subdomains: iterations", own.iterations
+        yield f"{tiles**2} subdomains: iterations from zero", from_zero.iterations
     yield "set-up for each subdomain, 4096 over 256", seconds[64] / seconds[16]
 
 

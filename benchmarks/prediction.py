@@ -60,6 +60,45 @@ def check_counts(run: Contestants, traffic: Traffic) -> Iterator[tuple[str, floa
         yield f"{label}: bytes, over the mean rank's", size * real.iterations * ranks / total(real, "bytes", "rim")
 
 
+def check_times(
+    case: Checkerboard, traffic: Traffic, networks: dict[str, tuple[Contestants, Network]]
+) -> Iterator[tuple[str, float]]:
+    alone = case.solve()
+    kernels, root_solve = Kernels.measured_by(alone, case.job(1)), seconds_of_root_solve(alone)
+    for name, (run, network) in networks.items():
+        predicted = sum(iteration(case.job(2), kernels, root_solve, traffic, network).values())
+        measured = seconds_of_iteration(replace(case, run=run).solve(ranks=2))
+        yield f"{alone.unknowns} unknowns on 2 ranks, {name}: model over measured time", predicted / measured
+
+
+def weak_scaling(one_rank: Checkerboard, traffic: Traffic, tcp: Network) -> Iterator[tuple[str, float]]:
+    alone, base_job = one_rank.solve(), one_rank.job(1)
+    kernels = Kernels.measured_by(alone, base_job)
+
+    def seconds(job: Job, root_solve: float, network: Network, second_visits: int) -> float:
+        return sum(iteration(replace(job, second_visits=second_visits), kernels, root_solve, traffic, network).values())
+
+    variants = {"fast network": (FAST_NETWORK, 2), "TCP": (tcp, 2), "fast network, F-cycle": (FAST_NETWORK, 1)}
+    bases = {name: seconds(base_job, seconds_of_root_solve(alone), *variant) for name, variant in variants.items()}
+    yield f"{alone.unknowns} unknowns on 1 rank: milliseconds an iteration", 1e3 * seconds_of_iteration(alone)
+    for ranks in RANKS:
+        cases = {
+            "16 subdomains": replace(one_rank, refinements=one_rank.refinements + round(math.log(ranks, 4))),
+            "a subdomain a rank": replace(one_rank, tiles=math.isqrt(ranks), refinements=one_rank.refinements + 2),
+        }
+        for name, case in cases.items():
+            start = time.perf_counter()
+            job, label = case.job(ranks), f"model, {name}, {ranks} ranks"
+            repeated = (time.perf_counter() - start) / seconds_of_iteration(alone)
+            yield f"{label}: set-up that every rank repeats, in iterations", repeated
+            root_solve = case.root_solve(job)
+            for column, variant in variants.items():
+                yield f"{label}: efficiency, {column}", bases[column] / seconds(job, root_solve, *variant)
+            terms = iteration(job, kernels, root_solve, traffic, FAST_NETWORK)
+            for term in ("neighbours", "root"):
+                yield f"{label}: share of {term}, fast network", terms[term] / sum(terms.values())
+
+
 def model(run: Contestants) -> Iterator[tuple[str, float]]:
     one_rank = Checkerboard(run, tiles=4, refinements=6)
     traffic = Traffic.counted_by(one_rank.solve(ranks=2), one_rank.job(2))
@@ -67,37 +106,10 @@ def model(run: Contestants) -> Iterator[tuple[str, float]]:
     yield from check_counts(run, traffic)
 
     transports = {"shared memory": run, "TCP": replace(run, launcher_options=OVER_TCP)}
-    networks = {name: local_network(own) for name, own in transports.items()}
-    for name, network in networks.items():
+    networks = {name: (own, local_network(own)) for name, own in transports.items()}
+    for name, (_, network) in networks.items():
         yield f"{name}: microseconds a message", 1e6 * network.latency
         yield f"{name}: GB/s", network.bytes_per_second / 1e9
     for refinements in (3, 5, 7):
-        case = replace(one_rank, refinements=refinements)
-        alone = case.solve()
-        kernels, root_solve = Kernels.measured_by(alone, case.job(1)), seconds_of_root_solve(alone)
-        for name, own in transports.items():
-            predicted = sum(iteration(case.job(2), kernels, root_solve, traffic, networks[name]).values())
-            measured = seconds_of_iteration(replace(case, run=own).solve(ranks=2))
-            yield f"{alone.unknowns} unknowns on 2 ranks, {name}: model over measured time", predicted / measured
-
-    alone = one_rank.solve()
-    kernels = Kernels.measured_by(alone, one_rank.job(1))
-    base = sum(iteration(one_rank.job(1), kernels, seconds_of_root_solve(alone), traffic, FAST_NETWORK).values())
-    yield f"{alone.unknowns} unknowns on 1 rank: milliseconds an iteration", 1e3 * base
-    for ranks in RANKS:
-        cases = {
-            "16 subdomains": replace(one_rank, refinements=one_rank.refinements + round(math.log(ranks, 4))),
-            "a subdomain a rank": Checkerboard(run, math.isqrt(ranks), one_rank.refinements + 2),
-        }
-        for name, case in cases.items():
-            start = time.perf_counter()
-            job, label = case.job(ranks), f"model, {name}, {ranks} ranks"
-            yield f"{label}: set-up that every rank repeats, in iterations", (time.perf_counter() - start) / base
-            root_solve = case.root_solve(job)
-            fast, slow = (iteration(job, kernels, root_solve, traffic, own) for own in (FAST_NETWORK, networks["TCP"]))
-            yield f"{label}: efficiency, fast network", base / sum(fast.values())
-            yield f"{label}: efficiency, TCP", base / sum(slow.values())
-            shorter = iteration(replace(job, second_visits=1), kernels, root_solve, traffic, FAST_NETWORK)
-            yield f"{label}: efficiency, fast network, F-cycle", base / sum(shorter.values())
-            for term in ("neighbours", "root"):
-                yield f"{label}: share of {term}, fast network", fast[term] / sum(fast.values())
+        yield from check_times(replace(one_rank, refinements=refinements), traffic, networks)
+    yield from weak_scaling(one_rank, traffic, networks["TCP"][1])
