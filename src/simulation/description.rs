@@ -105,7 +105,9 @@ pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
     let path = if case.settings.is_assembled { "assembled" } else { "matrix-free" };
     let levels = counted(plan.levels as usize, "level");
     let [coarsest, patches] = [coarsest, plan.patches()].map(|count| grouped(count as u64));
-    lines.push(format!("Multigrid   {path}, {levels}; the coarsest has {coarsest} cells; ranks share {patches} patches"));
+    lines.push(format!(
+        "Multigrid   {path}, {levels}; the coarsest has {coarsest} cells; ranks share {patches} patches"
+    ));
     lines.extend(list(
         "Subdomains",
         domain.subdomains.iter().enumerate().map(|(index, subdomain)| {

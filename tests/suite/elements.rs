@@ -150,6 +150,15 @@ fn every_smoother_serves_every_pair() {
 }
 
 #[test]
+fn nothing_grows_along_a_long_vanka_sweep() {
+    let [short, long] = [4, 7].map(|refinements| {
+        let run = Run::reference("square").element("mini").smoother("vanka").refined(refinements);
+        number(&run.set("solver.max_iterations", 1).set("output.fields", false).report_with_status(3), "residuals/1")
+    });
+    assert!(long < 2.0 * short, "{short} {long}");
+}
+
+#[test]
 fn matching_subdomains_are_one_mesh() {
     let tiled = || {
         Run::reference("square")
