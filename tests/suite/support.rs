@@ -132,6 +132,7 @@ impl Job {
         kill_process(Pid::from_child(&self.child), signal).unwrap();
     }
 
+    #[cfg(all(feature = "mpi", target_os = "linux"))]
     pub fn await_progress(&self, words: &str) {
         let stderr = || String::from_utf8_lossy(&fs::read(&self.streams[1]).unwrap()).into_owned();
         assert!(holds_within(TIME_LIMIT, || stderr().contains(words)), "no {words:?} in: {}", stderr());
