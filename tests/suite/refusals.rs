@@ -120,7 +120,7 @@ fn mistakes_in_the_conditions() {
 fn limits() {
     let deep = format!("[flow]\ndivergence = '{}x{}'", "(".repeat(100_000), ")".repeat(100_000));
     assert_all_refused(&[
-        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need", "limit"]),
+        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need", "of memory", "at most"]),
         ("[mesh]\nrefinements = 1000000", &["from 0 to 31"]),
         (&deep, &["`flow.divergence`", "limit"]),
         (&format!("[flow]\nforce = {}", "[".repeat(100_000)), &["case.toml:5"]),
