@@ -120,10 +120,14 @@ fn mistakes_in_the_conditions() {
 fn limits() {
     let deep = format!("[flow]\ndivergence = '{}x{}'", "(".repeat(100_000), ")".repeat(100_000));
     assert_all_refused(&[
-        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need", "of memory", "at most"]),
+        ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need", "at most"]),
         ("[mesh]\nrefinements = 1000000", &["from 0 to 31"]),
         (&deep, &["`flow.divergence`", "limit"]),
         (&format!("[flow]\nforce = {}", "[".repeat(100_000)), &["case.toml:5"]),
         (&rectangle("huge", [2.0, 3.0], [0.0, 1.0], [1_000_000, 1_000_000]), &["2000000000032 cells", "limit"]),
     ]);
+    // `check` may be sizing a run for another machine, so this one's memory is no reason for it to refuse.
+    let vast = Run::text(unit_square() + "[mesh]\nrefinements = 30");
+    vast.command(&["solve"]).assert_error(2, &["of memory"]);
+    vast.command(&["check"]).assert_error(2, &["patches, where the limit is"]);
 }
