@@ -65,7 +65,7 @@ pub(super) fn read_settings(
         ("verfurth", Smoother::Verfurth),
         ("vanka", Smoother::Vanka),
     ];
-    // Uzawa's was measured as the fastest for every pair.
+    // No other smoother is measurably faster for any pair; see docs/performance.md.
     let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(Smoother::Uzawa);
     let smoothing = table.optional("smoothing", |node| {
         match node.pair(|steps| steps.count(parameters, 0..=MOST_SMOOTHING_STEPS))? {
