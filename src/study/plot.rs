@@ -3,9 +3,10 @@
 use crate::geometry::{Point, bounds};
 use crate::text::rounded;
 
-const SIZE: Point = Point::new(760.0, 480.0);
 /// The top left and bottom right corner of the axes.
 const FRAME: [Point; 2] = [Point::new(80.0, 44.0), Point::new(570.0, 420.0)];
+/// Room for a letter of the legend, and for one of its lines.
+const LETTER: Point = Point::new(8.0, 20.0);
 
 pub(super) struct Plot {
     pub title: &'static str,
@@ -47,6 +48,13 @@ fn even_ticks(high: f64) -> impl Iterator<Item = f64> {
 }
 
 impl Plot {
+    /// The picture grows until it holds the legend.
+    fn size(&self) -> Point {
+        let letters = self.curves.iter().map(|curve| curve.0.chars().count()).max().unwrap_or(0);
+        let legend_bottom = FRAME[0].y + LETTER.y * self.curves.len() as f64;
+        Point::new(FRAME[1].x + 60.0 + LETTER.x * letters as f64, legend_bottom.max(FRAME[1].y) + 60.0)
+    }
+
     pub fn to_svg(&self) -> String {
         let logarithms = |points: &[[f64; 2]]| -> Vec<Point> {
             points
@@ -77,10 +85,11 @@ impl Plot {
             Point::new(top_left.towards(bottom_right, fraction.x).x, top_left.towards(bottom_right, fraction.y).y)
         };
 
+        let size = self.size();
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" width=\"{0}\" height=\"{1}\" font-family=\"sans-serif\" font-size=\"13\">\n\
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
-            SIZE.x, SIZE.y
+            size.x, size.y
         );
         let (grid, centred, middle) =
             ("stroke=\"#e0e0e0\"", "text-anchor=\"middle\"", top_left.towards(bottom_right, 0.5));
@@ -96,7 +105,7 @@ impl Plot {
         let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y), low];
         svg += &line(&corners.map(place), "stroke=\"black\"");
         svg += &text(Point::new(middle.x, 28.0), "text-anchor=\"middle\" font-size=\"16\"", self.title);
-        svg += &text(Point::new(middle.x, SIZE.y - 18.0), centred, self.axis_labels[0]);
+        svg += &text(Point::new(middle.x, bottom_right.y + 42.0), centred, self.axis_labels[0]);
         svg +=
             &text(Point::new(-middle.y, 22.0), "text-anchor=\"middle\" transform=\"rotate(-90)\"", self.axis_labels[1]);
         for (label, ends) in guides {
@@ -113,7 +122,7 @@ impl Plot {
                 (colorous::TABLEAU10[index % 10], curve.iter().copied().map(place).collect::<Vec<_>>());
             let (stroke, key) = (
                 format!("stroke=\"#{colour:x}\" stroke-width=\"2\""),
-                Point::new(bottom_right.x + 16.0, top_left.y + 10.0 + 20.0 * index as f64),
+                Point::new(bottom_right.x + 16.0, top_left.y + 10.0 + LETTER.y * index as f64),
             );
             svg += &(line(&points, &stroke)
                 + &line(&[key, key + Point::new(24.0, 0.0)], &stroke)

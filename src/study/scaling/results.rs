@@ -157,8 +157,10 @@ pub(super) fn plots(study: &Scaling, trials: &[Trial], table: &Table) -> [(&'sta
         slopes: Vec::new(),
     };
     let ideal_slope = f64::from(study.is_weak) - f64::from(axis == "cores");
-    let time =
-        Plot { slopes: vec![("ideal".into(), ideal_slope, 0)], ..plot(axis, "seconds", "seconds of set-up and solve") };
+    let time = Plot {
+        slopes: vec![("ideal slope".into(), ideal_slope, 0)],
+        ..plot(axis, "seconds", "seconds of set-up and solve")
+    };
     let iterations_axis = if varies(|trial| trial.subdomains) && !is_crossed { "subdomains" } else { axis };
     [
         ("", time),
