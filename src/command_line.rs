@@ -16,12 +16,24 @@ fn count_up_to(most: u64) -> RangedU64ValueParser<usize> {
 
 const AFTER_HELP: &str = "\
 Examples:
+  mortarflow init body.msh wake.msh > case.toml
   mortarflow check case.toml
   mpirun -n 4 mortarflow solve case.toml --set mesh.refinements=6
   mortarflow study cycles case.toml --refinements 2..6 --smoothing 1,1 --smoothing 2,2
   mortarflow study scaling case.toml --mode weak --ranks 1,4,16 --launcher srun
 
 Exit status: 0 solved, 2 bad input, 3 not converged, 1 anything else.";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  mortarflow solve case.toml
+  mortarflow solve case.toml --set flow.viscosity=1e-3 --set 'output.probes=[[0.5, 0.5]]' --json
+  mpirun -n 4 mortarflow solve case.toml --set mesh.refinements=7 --output results/fine";
+
+const COMPLETION_EXAMPLES: &str = "\
+Examples:
+  mortarflow completions bash > ~/.local/share/bash-completion/completions/mortarflow
+  mortarflow completions fish > ~/.config/fish/completions/mortarflow.fish";
 
 /// Two-dimensional Stokes flow on nonmatching meshes
 #[derive(Parser)]
@@ -33,9 +45,18 @@ pub struct CommandLine {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Print a commented case file for some meshes, with the boundaries and interfaces that they have
+    #[command(after_help = "Example:\n  mortarflow init body.msh wake.msh > case.toml")]
+    Init {
+        /// Files of Gmsh, FreeFEM, Medit or Triangle, by their paths from where the case file will be
+        #[arg(required = true, value_name = "MESH")]
+        meshes: Vec<PathBuf>,
+    },
     /// Solve a case, and write its report, fields and picture
+    #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Solve),
     /// Validate a case, and describe its meshes, boundaries, interfaces, size and memory
+    #[command(after_help = "Example:\n  mortarflow check case.toml --set mesh.refinements=10 --ranks 64")]
     Check {
         #[command(flatten)]
         input: Input,
@@ -46,6 +67,9 @@ pub enum Command {
     /// Run a series of solves, print a table, and write it as JSON, CSV and an SVG plot
     #[command(subcommand)]
     Study(Study),
+    /// Print the script that lets a shell complete commands and options
+    #[command(after_help = COMPLETION_EXAMPLES)]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Subcommand)]

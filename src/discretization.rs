@@ -1,9 +1,10 @@
 //! What the driver needs of a hierarchy, whether it is matrix-free or assembled.
 
-use crate::domain::Part;
+use crate::domain::{Part, Portion};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::multigrid::System;
 use crate::parallel::{ExactSum, World};
 use crate::solution::Solution;
@@ -32,10 +33,24 @@ pub(crate) trait Discretization<'a> {
         None
     }
 
+    /// What the walls take up of the momentum equation. Collective.
+    fn reactions(&mut self, equations: &Self::Equations) -> Reactions<'a>;
+
     /// The equations with the cycle as their preconditioner.
     fn system(&mut self, equations: &mut Self::Equations) -> impl System;
 
     fn into_solution(self, equations: Self::Equations, flow: &Flow) -> (Box<dyn Solution + 'a>, FluxCorrection);
+}
+
+/// The momentum residual at the values that walls fix, for unit viscosity.
+pub(crate) struct Reactions<'a> {
+    pub portion: &'a Portion<'a>,
+    /// The level's cells along the side of a patch.
+    pub resolution: usize,
+    /// This rank's, each with its boundary.
+    pub terms: Vec<(usize, Point)>,
+    /// The mean of the level's pressure on each part that is closed, in the solver's units.
+    pub pressure_offsets: Vec<f64>,
 }
 
 /// What had to be removed to balance the closed parts.

@@ -12,29 +12,34 @@ pub(crate) struct Flow {
     pub exact: Option<Exact>,
 }
 
-/// What holds on an outer boundary.
-#[derive(Clone, Debug)]
-pub(crate) enum Condition {
-    Velocity([Field; 2]),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Velocity,
     /// `viscosity * du/dn - p * n`.
-    Traction([Field; 2]),
+    Traction,
+    /// No flow through the wall, and no traction along it.
+    Slip,
+}
+
+/// What holds on a boundary.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub kind: Kind,
+    /// The velocity or the traction; zero for slip.
+    pub fields: [Field; 2],
 }
 
 impl Condition {
-    pub fn fields(&self) -> &[Field; 2] {
-        let (Self::Velocity(fields) | Self::Traction(fields)) = self;
-        fields
-    }
-
     pub fn is_traction(&self) -> bool {
-        matches!(self, Self::Traction(_))
+        self.kind == Kind::Traction
     }
 }
 
 impl Flow {
     /// The condition wherever the case names none.
     pub fn default_wall(&self) -> Condition {
-        Condition::Velocity(self.exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone()))
+        let fields = self.exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone());
+        Condition { kind: Kind::Velocity, fields }
     }
 }
 

@@ -44,7 +44,11 @@ mod element;
 mod error;
 mod flow;
 mod formula;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod geometry;
+mod measures;
 mod mesh;
 mod mortar;
 mod multigrid;
@@ -65,6 +69,8 @@ mod text;
 mod timing;
 
 pub use case::Case;
+#[doc(hidden)]
+pub use case::init;
 pub use error::Error;
 pub use output::Report;
 pub use parallel::World;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use command_line::{Command, CommandLine, Input, Mode, Run, Scaling, Series, Solve, Study, Target};
 use mortarflow::study::{self, Cycles, Kind, Table};
 use mortarflow::{Case, Error, Options, World};
@@ -67,6 +67,10 @@ fn run() -> ExitCode {
     };
     let terminal = Terminal { is_root: world.is_root() };
     let outcome = match CommandLine::try_parse() {
+        Ok(CommandLine { command: Command::Init { meshes } }) => {
+            mortarflow::init(&world, &meshes).map(|text| terminal.answer(text.trim_end(), 0))
+        }
+        Ok(CommandLine { command: Command::Completions { shell } }) => Ok(terminal.answer(&completions(shell), 0)),
         Ok(CommandLine { command: Command::Solve(arguments) }) => solve(&world, &terminal, arguments),
         Ok(CommandLine { command: Command::Check { input, ranks } }) => check(&world, &terminal, &input, ranks),
         Ok(CommandLine { command: Command::Study(arguments) }) => run_study(&world, &terminal, arguments),
@@ -80,6 +84,12 @@ fn run() -> ExitCode {
         terminal.tell(&format!("error: {error}"));
         if error.is_bad_input() { BAD_INPUT } else { FAILURE }
     }))
+}
+
+fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "mortarflow", &mut script);
+    String::from_utf8_lossy(&script).trim_end().into()
 }
 
 fn read(world: &World, input: &Input) -> Result<Case, Error> {

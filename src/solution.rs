@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::domain::{Grid, Portion};
+use crate::domain::{Cell, Grid, Portion};
 use crate::error::Result;
 use crate::flow::Exact;
 use crate::formula::Field;
@@ -35,8 +35,10 @@ pub(crate) trait Solution: Sync {
     /// Those of the pressure's.
     fn pressures(&self, patch: usize) -> Vec<f64>;
 
-    /// At a reference point of the patch. Just outside it, the nearest cell is extended.
-    fn velocity_at(&self, patch: usize, point: [f64; 2]) -> Point;
+    /// At a reference point of a cell.
+    fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point;
+
+    fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64;
 
     /// Gives the pressure zero mean on each closed part, and returns the mean velocity of the whole domain.
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point;

@@ -2,19 +2,45 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+/// The encoding that the first bytes tell, and the length of its mark. UTF-16 without one shows in its zeros.
+pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or(match bytes {
+        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
 
 /// The text of a file, and whether its encoding had to be guessed.
 ///
-/// A byte-order mark decides; without one the text is UTF-8 if it can be, else Windows-1252.
+/// Unless the first bytes tell, the text is UTF-8 if it can be, else Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
-    if let Some((encoding, mark_length)) = Encoding::for_bom(bytes) {
+    if let Some((encoding, mark_length)) = declared_encoding(bytes) {
         return (encoding.decode_without_bom_handling(&bytes[mark_length..]).0, false);
     }
     match std::str::from_utf8(bytes) {
         Ok(text) => (text.into(), false),
         Err(_) => (WINDOWS_1252.decode_without_bom_handling(bytes).0, true),
     }
+}
+
+/// A name with each accent in one code point, however the system that wrote it stores them.
+pub(crate) fn composed(name: &str) -> String {
+    name.nfc().collect()
+}
+
+/// A real number as Fortran writes it: `1.5D-3`, `.5`, `2.`, or `1.5-300`, where a long exponent displaces its letter.
+pub(crate) fn fortran_number(word: &str) -> Option<f64> {
+    let mut text = word.replace(['D', 'd'], "e");
+    if let [.., b'0'..=b'9', b'+' | b'-', _, _, _] = text.as_bytes()
+        && text.contains('.')
+    {
+        text.insert(text.len() - 4, 'e');
+    }
+    text.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
 /// A count with thousands separators.
@@ -58,6 +84,14 @@ mod tests {
         assert_eq!(decode(b"\xff\xfe\xe9\x00"), ("é".into(), false));
         assert_eq!(decode(b"\xfe\xff\x00\xe9"), ("é".into(), false));
         assert_eq!(decode(b"\xe9"), ("é".into(), true));
+        assert_eq!([decode(b"a\0\xe9\0").0, decode(b"\0a\0\xe9").0], ["aé"; 2]);
+        assert_eq!(composed("e\u{301}"), "é");
+    }
+
+    #[test]
+    fn fortran_numbers_are_read() {
+        let numbers = ["1.5D-3", "-.5d+01", "2.", "0.25-100", "1-100", "d", "1.0D"].map(fortran_number);
+        assert_eq!(numbers, [Some(1.5e-3), Some(-5.0), Some(2.0), Some(0.25e-100), None, None, None]);
     }
 
     #[test]

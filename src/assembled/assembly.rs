@@ -20,16 +20,18 @@ pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, le
     let (mut stiffness, mut divergence) = (builder(velocity, velocity), builder(pressure, velocity));
     let mut stabilization = is_stabilized.then(|| builder(pressure, pressure));
     let (mut velocity_mass, mut pressure_mass) = (vec![0.0; velocity.count], vec![0.0; pressure.count]);
+    let mut pressure_areas = pressure_mass.clone();
     let rule = pair.rule();
     let prepare = |shape: &_| CellMatrices::new(pair, &Table::new(pair, &rule, shape), portion.unit_length);
     for &patch in &portion.own {
-        grid.for_each_cell(&portion.mesh.patches[patch].polygon(), prepare, |cell, local| {
+        grid.for_each_cell(&portion.mesh.outline(patch), prepare, |cell, local| {
             let (velocities, pressures) = (velocity.of_cell(patch, cell), pressure.of_cell(patch, cell));
             stiffness.add_block(velocities, velocities, &local.stiffness);
             divergence.add_block(pressures, velocities, &local.divergence);
             stabilization.iter_mut().for_each(|matrix| matrix.add_block(pressures, pressures, &local.stabilization));
             velocities.iter().zip(&local.velocity_mass).for_each(|(&node, mass)| velocity_mass[node as usize] += mass);
             pressures.iter().zip(&local.pressure_mass).for_each(|(&node, mass)| pressure_mass[node as usize] += mass);
+            pressures.iter().zip(&local.pressure_areas).for_each(|(&node, area)| pressure_areas[node as usize] += area);
         });
     }
     let (stiffness, divergence) = (stiffness.finish(velocity.count), divergence.finish(velocity.count));
@@ -47,6 +49,7 @@ pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, le
         velocity_mass,
         inverse_pressure_mass: inverses(&pressure_mass),
         pressure_mass,
+        pressure_areas,
         mean_cell_area: domain.area() / (portion.unit_length.powi(2) * cells as f64),
         pieces: velocity.pieces.iter().map(|piece| piece.1.clone()).collect(),
         closed_runs: pressure.pieces.iter().filter(|piece| domain.parts[piece.0].closed).cloned().collect(),

@@ -4,8 +4,8 @@
 
 use super::link::{Link, Term};
 use super::numbering::{Address, Numbering, RimNode};
-use super::sparse::Value;
-use crate::domain::Role;
+use super::sparse::{Matrix, Value, from_triplets, row};
+use crate::domain::{Freedom, Role};
 use crate::element::{Site, Unknown};
 use crate::error::Result;
 use crate::geometry::Point;
@@ -31,16 +31,23 @@ pub(super) struct Directions(Vec<Point>);
 
 impl Directions {
     fn new(numbering: &Numbering) -> Self {
-        if !numbering.basis.unknowns.contains(&Unknown::NormalBubbles) {
-            return Self::default();
-        }
-        let mut directions = vec![Point::default(); numbering.count];
-        for (patch, cell) in numbering.cells() {
-            let shape = numbering.portion.mesh.patches[patch].polygon();
-            for (node, &number) in numbering.nodes.iter().zip(numbering.of_cell(patch, cell)) {
-                if let (Unknown::NormalBubbles, Site::Edge(side)) = (node.kind, node.site) {
-                    directions[number as usize] = numbering.grid.shape(&shape, cell).side(side).normal().unit();
+        let (portion, mut directions) = (numbering.portion, Vec::new());
+        let mut confine = |number: u32, direction: Point| {
+            directions.resize(numbering.count, Point::default());
+            directions[number as usize] = direction;
+        };
+        if numbering.basis.unknowns.contains(&Unknown::NormalBubbles) {
+            for (patch, cell) in numbering.cells() {
+                for (node, &number) in numbering.nodes.iter().zip(numbering.of_cell(patch, cell)) {
+                    if let (Unknown::NormalBubbles, Site::Edge(side)) = (node.kind, node.site) {
+                        confine(number, numbering.shape(patch, cell).side(side).normal().unit());
+                    }
                 }
+            }
+        }
+        for own in portion.sides().flat_map(|side| numbering.on_side(side)) {
+            if let Freedom::Along(direction) = numbering.freedom(own) {
+                confine(numbering.number(own.address), direction);
             }
         }
         Self(directions)
@@ -53,8 +60,7 @@ impl Directions {
 
     /// Unit vectors that span what a node's velocity can be.
     pub fn axes(&self, node: usize) -> impl Iterator<Item = Point> + use<> {
-        let free = [Some(Point::new(1.0, 0.0)), Some(Point::new(0.0, 1.0))];
-        self.of(node).map_or(free, |direction| [Some(direction), None]).into_iter().flatten()
+        self.of(node).map_or(Freedom::Free, Freedom::Along).axes()
     }
 
     #[inline(always)]
@@ -84,8 +90,7 @@ impl Trace for Numbering<'_> {
 
     fn mean(&self, side: CellSide, position: usize, stretch: [f64; 2]) -> impl IntoIterator<Item = (Address, f64)> {
         let (patch, cell) = (side.cell, self.grid.along(side.side, position));
-        let shape = self.grid.shape(&self.portion.mesh.patches[patch].polygon(), cell);
-        let means = self.basis.means(&shape, side.side, stretch).into_iter().enumerate();
+        let means = self.basis.means(&self.shape(patch, cell), side.side, stretch).into_iter().enumerate();
         means
             .filter(|(_, mean)| mean.abs() > 1e-14)
             .map(move |(node, mean)| (self.owners_name(patch, cell, node), mean))
@@ -105,10 +110,7 @@ impl Coupling<Point> {
                 terms.extend(own.terms.iter().map(|&(source, weight)| Term { weight, target, source }));
             }
         }
-        let is_wall = |own: RimNode| match own.halves {
-            0 => mesh.borders_at(own.side).any(|(_, border)| domain.is_wall(border)),
-            _ => mesh.border(own.side).is_some_and(|border| domain.is_wall(border)),
-        };
+        let is_wall = |own: RimNode| numbering.freedom(own) == Freedom::Fixed;
         let is_nonmortar = |side: &CellSide| {
             mesh.border(*side).is_some_and(|border| matches!(domain.roles[border], Role::Nonmortar(_)))
         };
@@ -118,6 +120,19 @@ impl Coupling<Point> {
             directions: Directions::new(numbering),
             ..Self::new(runtime, numbering, terms, is_wall, level)
         })
+    }
+
+    /// `E` as a matrix from the unknowns of `rank` to the velocity at its nodes, without what other ranks give.
+    pub fn own_expansion(&self, rank: usize, nodes: usize) -> Matrix<Point> {
+        let indicator = self.indicator(nodes);
+        let free = (0..nodes).filter(|&node| indicator[node] > 0.0);
+        let axes = free.flat_map(|node| self.directions.axes(node).map(move |axis| (node, axis)));
+        let mut triplets: Vec<_> = (0..).zip(axes).map(|(column, (node, axis))| (node as u32, column, axis)).collect();
+        let free = from_triplets((nodes, triplets.len()), &triplets);
+        for (target, source, weight) in self.link.own_entries(rank) {
+            triplets.extend(row(&free, source as usize).map(|(column, axis)| (target, column as u32, axis * weight)));
+        }
+        from_triplets(free.shape(), &triplets)
     }
 }
 
@@ -182,11 +197,17 @@ impl<V: Value> Coupling<V> {
         });
     }
 
+    /// Moves what copies and nonmortar nodes hold to the nodes that they depend on, walls included.
+    pub fn pass_to_sources(&self, runtime: &Runtime, values: &mut [V]) {
+        self.link.backward(runtime.world, values).for_each(|(node, share)| values[node] += share);
+        self.nonmortar.iter().chain(&self.copies).for_each(|&node| values[node as usize] = V::default());
+    }
+
     /// Applies `E'`, and clears all values that are not this rank's unknowns.
     pub fn fold(&self, runtime: &Runtime, values: &mut [V]) {
         runtime.clock.time(Phase::Rim, self.level, || {
-            self.link.backward(runtime.world, values).for_each(|(node, share)| values[node] += share);
-            self.dependent().for_each(|node| values[node] = V::default());
+            self.pass_to_sources(runtime, values);
+            self.walls.iter().for_each(|&node| values[node as usize] = V::default());
             self.directions.confine_all(values);
         });
     }

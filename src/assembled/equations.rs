@@ -2,13 +2,15 @@
 
 use super::hierarchy::{Level, Matrices};
 use super::load::load;
+use super::reactions::share_out;
 use super::solution::NodalSolution;
 use super::sparse::add_scaled;
 use super::walls::Walls;
-use crate::discretization::{Discretization, FluxCorrection};
+use crate::discretization::{Discretization, FluxCorrection, Reactions};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::parallel::ExactSum;
 use crate::solution::Solution;
@@ -22,7 +24,8 @@ pub(crate) struct Equations {
     step: Vec<f64>,
     step_image: Vec<f64>,
     residual_norm: f64,
-
+    /// What folding took from the load, by boundary.
+    held_load: Vec<(usize, Point)>,
     flux_correction: FluxCorrection,
 }
 
@@ -32,6 +35,7 @@ impl Matrices<'_> {
             (self.runtime, &mut self.levels[level]);
         let (mut load, mut solution) = (load(runtime, space, flow)?, operator.zeros());
         add_scaled(operator.split_mut(&mut load).1, 1.0, &self.source);
+        let held_load = share_out(runtime, space, operator, operator.split(&load).0.to_vec());
         operator.fold(runtime, &mut load);
         let velocity = operator.split_mut(&mut solution).0;
         let walls = Walls::impose(runtime, space, operator, velocity)?;
@@ -53,7 +57,7 @@ impl Matrices<'_> {
         add_scaled(rows, -1.0, unsolvable);
         add_scaled(operator.split_mut(&mut load).1, 1.0, rows);
         let [step, step_image] = [(); 2].map(|()| operator.zeros());
-        Ok(Equations { level, load, solution, step, step_image, residual_norm: 0.0, flux_correction })
+        Ok(Equations { level, load, solution, step, step_image, residual_norm: 0.0, held_load, flux_correction })
     }
 
     fn measure(&mut self, equations: &mut Equations) {
@@ -108,6 +112,10 @@ impl<'a> Discretization<'a> for Matrices<'a> {
     fn smoothed_momentum_norm(&self, equations: &Equations) -> Option<f64> {
         let square = self.levels[equations.level].smoothed_momentum_square;
         (equations.level > 0).then(|| self.runtime.world.total([square])[0].sqrt())
+    }
+
+    fn reactions(&mut self, equations: &Equations) -> Reactions<'a> {
+        self.levels[equations.level].reactions(self.runtime, &equations.solution, &equations.held_load)
     }
 
     fn system(&mut self, equations: &mut Equations) -> impl System {

@@ -40,15 +40,16 @@ impl<'a> Level<'a> {
         Self { space, operator, descent: None, solution, right_side, scratch, smoothed_momentum_square: 0.0 }
     }
 
-    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, settings: &Settings) {
+    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, settings: &Settings) -> Result<()> {
         let (Self { space, operator, .. }, kind) = (&*self, settings.prolongation);
         self.descent = Some(Descent {
             velocity: Prolongator::new(runtime, [&coarser.velocity, &space.velocity], &operator.velocity, kind),
             pressure: Prolongator::new(runtime, [&coarser.pressure, &space.pressure], &operator.pressure, kind),
-            smoother: smoothers::build(runtime, operator, settings),
+            smoother: smoothers::build(runtime, operator, settings)?,
         });
         // Only now, since the incomplete factors and Vanka's blocks go by the whole pattern.
         self.operator.drop_zeros();
+        Ok(())
     }
 
     fn smooth(&mut self, runtime: &Runtime, steps: usize) {
@@ -109,7 +110,7 @@ impl<'a> Matrices<'a> {
                 let space = Space::new(portion, resolution);
                 let operator = assemble(runtime, &space, space.pair.is_stabilized, refinements)?;
                 let mut level = Level::new(space, operator);
-                levels.last().iter().for_each(|coarser| level.set_above(runtime, &coarser.space, settings));
+                levels.last().iter().try_for_each(|coarser| level.set_above(runtime, &coarser.space, settings))?;
                 Ok(level)
             })?;
             levels.push(level);

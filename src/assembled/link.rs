@@ -87,8 +87,10 @@ impl<V: Value> Link<V> {
             .map(move |&(position, source, weight)| (source as usize, mailbox.incoming[position as usize] * weight))
     }
 
-    /// The entries whose sources are here: target, source and weight. The target is a number on its own rank.
-    pub fn entries(&self) -> impl Iterator<Item = (u32, u32, f64)> {
-        self.terms.iter().map(|&(position, source, weight)| (self.sums.items[position as usize], source, weight))
+    /// The entries that have both ends on this rank: target, source and weight.
+    pub fn own_entries(&self, rank: usize) -> impl Iterator<Item = (u32, u32, f64)> {
+        let own = self.sums.of(rank);
+        let terms = self.terms.iter().filter(move |term| own.contains(&(term.0 as usize)));
+        terms.map(|&(position, source, weight)| (self.sums.items[position as usize], source, weight))
     }
 }

@@ -50,8 +50,8 @@ fn add_traction(
     viscosity: f64,
     momentum: &mut [Point],
 ) -> Result<()> {
-    let scale = conditions.normal(side).length() / viscosity;
     for position in 0..space.grid.resolution {
+        let scale = conditions.normal(side, position).length() / viscosity;
         let cell = space.grid.along(side.side, position);
         let tractions = conditions.sample(side, halved_edge_rule().map(|(fraction, _)| position as f64 + fraction))?;
         for (traction, (fraction, weight)) in tractions.into_iter().zip(halved_edge_rule()) {

@@ -18,6 +18,7 @@ mod load;
 mod numbering;
 mod operator;
 mod prolongation;
+mod reactions;
 mod root;
 mod smoothers;
 mod solution;

@@ -8,8 +8,10 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::domain::{Across, Cell, Grid, Portion};
-use crate::element::{Basis, Node, Site};
+use super::sparse::Value;
+use crate::domain::{Across, Cell, Freedom, Grid, Portion};
+use crate::element::{Basis, Node, Site, Unknown};
+use crate::geometry::Polygon;
 use crate::mesh::CellSide;
 
 /// A name of a node.
@@ -73,6 +75,15 @@ impl<'a> Numbering<'a> {
         let rim: Vec<_> =
             rim.map(|own| (doubled.vertex_along(own.side.side, own.halves), self.original(own))).collect();
         let mut shared = vec![UNNUMBERED; if self.basis.is_broken() { 0 } else { width * width }];
+        // Periodic sides can bring a node to one patch twice. It is then numbered ahead of its turn.
+        let mut originals: Vec<Address> = rim.iter().map(|own| own.1).collect();
+        originals.sort_unstable();
+        for pair in originals.windows(2).filter(|pair| pair[0] == pair[1]) {
+            known.entry(pair[0]).or_insert_with(|| {
+                self.count += 1;
+                self.count as u32 - 1
+            });
+        }
         rim.iter()
             .for_each(|([i, j], original)| shared[j * width + i] = known.get(original).copied().unwrap_or(UNNUMBERED));
 
@@ -132,6 +143,17 @@ impl<'a> Numbering<'a> {
         (0..2 * self.grid.resolution).filter_map(move |halves| self.rim_node(side, halves))
     }
 
+    /// What the walls leave of a velocity there.
+    pub fn freedom(&self, own: RimNode) -> Freedom {
+        let Portion { domain, mesh, .. } = self.portion;
+        let freedom = match own.halves {
+            0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
+            _ => domain.freedom(mesh.border(own.side)),
+        };
+        let is_across = self.nodes[own.address.node as usize].kind == Unknown::NormalBubbles;
+        if is_across && freedom != Freedom::Free { Freedom::Fixed } else { freedom }
+    }
+
     pub fn original(&self, own: RimNode) -> Address {
         let mesh = &self.portion.mesh;
         let original = match mesh.across(own.side) {
@@ -167,6 +189,16 @@ impl<'a> Numbering<'a> {
     /// This rank's cells, each with its patch.
     pub fn cells(&self) -> impl Iterator<Item = (usize, Cell)> {
         self.portion.own.iter().flat_map(|&patch| self.grid.cells().map(move |cell| (patch, cell)))
+    }
+
+    pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {
+        self.grid.shape(&self.portion.mesh.outline(patch), cell)
+    }
+
+    /// A function with these values at the nodes, at a reference point of a cell.
+    pub fn value<V: Value>(&self, values: &[V], patch: usize, cell: Cell, point: [f64; 2]) -> V {
+        let terms = self.of_cell(patch, cell).iter().zip(self.basis.at(&self.shape(patch, cell), point));
+        terms.fold(V::default(), |sum, (&node, shape)| sum + values[node as usize] * shape.value)
     }
 
     /// The numbers of the nodes of one of this rank's patches, cell by cell.

@@ -25,6 +25,8 @@ pub(super) struct Operator {
     /// The same for the pressure, but folded.
     pub pressure_mass: Vec<f64>,
     pub inverse_pressure_mass: Vec<f64>,
+    /// The integral of each pressure's shape function over this rank's cells.
+    pub pressure_areas: Vec<f64>,
     pub mean_cell_area: f64,
     /// The velocity nodes of each piece of a subdomain.
     pub pieces: Vec<Range<usize>>,

@@ -76,13 +76,17 @@ type Sink<'b> = &'b mut dyn FnMut(usize, Cell, &[u32], &Weights);
 
 fn from_parents([coarse, fine]: [&Numbering; 2], add: Sink) {
     let reference = Split::Whole.piece(fine.grid.corners, 0);
-    // In affine patches the weights depend only on which child of which kind of parent a cell is.
+    // In affine patches the weights depend only on which child of which kind of parent a cell is. A curved patch
+    // takes those of its polygon, in which the cells are nested.
     let mut known: [Option<Weights>; 8] = Default::default();
     for (patch, cell) in fine.cells() {
         let outline = fine.portion.mesh.patches[patch].polygon();
         let parent = coarse.grid.locate(fine.grid.in_patch(cell, reference.middle())).0;
         let weights = |outline: &Polygon| {
-            fine.basis.transfer([&coarse.grid.shape(outline, parent), &fine.grid.shape(outline, cell)], |_| 1.0)
+            fine.basis.transfer(
+                [&coarse.grid.shape(&(*outline).into(), parent), &fine.grid.shape(&(*outline).into(), cell)],
+                |_| 1.0,
+            )
         };
         if outline.is_affine() {
             let kind = cell.at[0] % 2 + 2 * (cell.at[1] % 2) + 4 * usize::from(cell.inverted);
@@ -175,7 +179,7 @@ impl<'b> Votes<'b> {
         match self.kind {
             Prolongation::Average => 1.0,
             Prolongation::L2 => {
-                let shape = grid.shape(&self.fine.portion.mesh.patches[patch].polygon(), cell);
+                let shape = self.fine.shape(patch, cell);
                 let [first, second] = shape.tangents(shape.middle());
                 first.cross(second)
             }

@@ -8,7 +8,7 @@ use super::assembly::assemble;
 use super::numbering::{Address, Numbering};
 use super::operator::Operator;
 use super::space::{Space, split, split_mut};
-use super::sparse::{Matrix, from_triplets, row, row_times};
+use super::sparse::{Matrix, row, row_times};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::multigrid::{DirectSolver, SaddlePoint};
@@ -115,7 +115,7 @@ impl Whole {
         let numbers: Vec<[Vec<u32>; 2]> = ranks
             .map(|(nodes, pressures)| [renumber(&space.velocity, nodes), renumber(&space.pressure, pressures)])
             .collect();
-        let expansion = expansion(operator);
+        let expansion = operator.velocity.own_expansion(0, operator.nodes());
         Ok(Self {
             solver: DirectSolver::new(saddle_point(operator, &expansion))?,
             gathered: vec![0.0; numbers.iter().map(|[nodes, pressures]| 2 * nodes.len() + pressures.len()).sum()],
@@ -124,20 +124,6 @@ impl Whole {
             numbers,
         })
     }
-}
-
-fn expansion(operator: &Operator) -> Matrix<Point> {
-    let (coupling, nodes) = (&operator.velocity, operator.nodes());
-    let indicator = coupling.indicator(nodes);
-    let axes = (0..nodes)
-        .filter(|&node| indicator[node] > 0.0)
-        .flat_map(|node| coupling.directions.axes(node).map(move |axis| (node, axis)));
-    let mut triplets: Vec<_> = (0..).zip(axes).map(|(column, (node, axis))| (node as u32, column, axis)).collect();
-    let free = from_triplets((nodes, triplets.len()), &triplets);
-    for (target, source, weight) in coupling.link.entries() {
-        triplets.extend(row(&free, source as usize).map(|(column, axis)| (target, column as u32, axis * weight)));
-    }
-    from_triplets(free.shape(), &triplets)
 }
 
 fn saddle_point(operator: &Operator, expansion: &Matrix<Point>) -> SaddlePoint {

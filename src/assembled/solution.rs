@@ -2,7 +2,7 @@
 
 use super::space::{Sampled, Space, split};
 use super::walls::Conditions;
-use crate::domain::{Grid, Portion};
+use crate::domain::{Cell, Grid, Part, Portion};
 use crate::element::Row;
 use crate::error::Result;
 use crate::flow::Exact;
@@ -86,10 +86,8 @@ impl<'a> NodalSolution<'a> {
         Ok(totals.iter().map(|totals| totals.map(|total| total.value())).collect())
     }
 
-    /// The mean that a pressure with this integral has on a part, if that is closed.
-    fn offset(&self, part: usize, integral: f64) -> f64 {
-        let part = self.space.portion.domain.parts[part];
-        if part.closed { integral / part.area } else { 0.0 }
+    fn parts(&self) -> Vec<Part> {
+        self.space.portion.parts(self.space.grid.resolution)
     }
 }
 
@@ -110,30 +108,32 @@ impl Solution for NodalSolution<'_> {
         self.space.pressure.of_patch(patch).iter().map(|&node| self.pressure[node as usize]).collect()
     }
 
-    fn velocity_at(&self, patch: usize, point: [f64; 2]) -> Point {
-        let (cell, point) = self.space.grid.locate(point);
-        let shapes = self.space.pair.velocity.at(&self.space.shape(patch, cell), point);
-        let terms = self.space.velocity.of_cell(patch, cell).iter().zip(shapes);
-        terms.fold(Point::default(), |sum, (&node, shape)| sum + self.velocity[node as usize] * shape.value)
+    fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point {
+        self.space.velocity.value(&self.velocity, patch, cell, point)
+    }
+
+    fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64 {
+        self.space.pressure.value(&self.pressure, patch, cell, point)
     }
 
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
         let integrals = self.integrals(runtime, [], |_, _, state| [state.velocity.x, state.velocity.y, state.pressure]);
-        let integrals = integrals.expect("only a formula can fail");
+        let (integrals, parts) = (integrals.expect("only a formula can fail"), self.parts());
         for (part, nodes) in &self.space.pressure.pieces {
-            let offset = self.offset(*part, integrals[*part][2]);
+            let offset = parts[*part].offset(integrals[*part][2]);
             self.pressure[nodes.clone()].iter_mut().for_each(|value| *value -= offset);
         }
         let total = integrals.iter().fold(Point::default(), |sum, &[x, y, _]| sum + Point::new(x, y));
-        total * (1.0 / self.space.portion.domain.area())
+        total * (1.0 / parts.iter().map(|part| part.area).sum::<f64>())
     }
 
     fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
         let (space, conditions) = (&self.space, Conditions::new(&self.space));
         let mut fluxes = vec![ExactSum::ZERO; space.portion.domain.boundaries.len()];
         for (side, boundary) in space.portion.outer_sides() {
-            let means = (0..space.grid.resolution).map(|position| space.edge_mean(&self.velocity, side, position).0);
-            fluxes[boundary].add(means.map(|mean| mean.dot(conditions.normal(side))).sum());
+            let flux =
+                |position| space.edge_mean(&self.velocity, side, position).0.dot(conditions.normal(side, position));
+            fluxes[boundary].add((0..space.grid.resolution).map(flux).sum());
         }
         runtime.world.add_up(&mut fluxes);
         fluxes.iter().map(ExactSum::value).collect()
@@ -142,7 +142,7 @@ impl Solution for NodalSolution<'_> {
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
         let integrals = self.integrals(runtime, [&exact.pressure], |at, point, _| [at.number(0, point)])?;
         let offsets: Vec<f64> =
-            integrals.iter().enumerate().map(|(part, integral)| self.offset(part, integral[0])).collect();
+            self.parts().iter().zip(integrals).map(|(part, [integral])| part.offset(integral)).collect();
         let gradient = exact.velocity_gradient();
         let fields = exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]);
         let squares = self.integrals(runtime, fields, |at, point, computed| {

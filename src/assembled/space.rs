@@ -65,7 +65,7 @@ impl<'a> Space<'a> {
     }
 
     pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {
-        self.grid.shape(&self.portion.mesh.patches[patch].polygon(), cell)
+        self.velocity.shape(patch, cell)
     }
 
     /// The mean of a velocity over an edge on a side of a patch, and the means of that cell's shape functions.
@@ -105,7 +105,7 @@ impl<'a> Space<'a> {
         sampler: &mut Sampler,
         mut visit: impl FnMut(&Sampled),
     ) -> Result<()> {
-        let (outline, grid) = (self.portion.mesh.patches[patch].polygon(), self.grid);
+        let (outline, grid) = (self.portion.mesh.outline(patch), self.grid);
         let (mut ahead, mut points, mut first, mut outcome) = (grid.cells(), Vec::new(), 0, Ok(()));
         grid.for_each_cell(
             &outline,

@@ -25,7 +25,7 @@ fn on_both_paths(
     let world = World::serial();
     let (runtime, case) = (Runtime::new(&world, Some(1)).unwrap(), Case::parse(&world, text).unwrap());
     let domain = case.domain().unwrap();
-    let layout = Layout::new(Portion::new(&domain, REFINEMENTS - 2, &world, 0.0), REFINEMENTS - 2);
+    let layout = Layout::new(Portion::new(&domain, REFINEMENTS - 2, &world, Default::default()), REFINEMENTS - 2);
     let mut matrices =
         Matrices::new(&runtime, &layout, REFINEMENTS, &Settings { prolongation, levels: Some(3), ..case.settings })
             .unwrap();

@@ -49,10 +49,8 @@ fn stabilization_load(space: &Space, coarse: &dyn Solution, means: Stabilization
         let pressures = coarse.pressures(patch);
         for cell in grid.cells() {
             let parent = coarse.grid().locate(grid.in_patch(cell, [1.0 / 3.0; 2])).0;
-            let (outline, corners) = (
-                space.portion.mesh.patches[patch].polygon().at_origin(),
-                pressures.as_chunks().0[coarse.grid().index(parent)],
-            );
+            let (outline, corners) =
+                (space.portion.mesh.outline(patch).at_origin(), pressures.as_chunks().0[coarse.grid().index(parent)]);
             let (shape, parent_shape) = (grid.shape(&outline, cell).frame, coarse.grid().shape(&outline, parent).frame);
             let values = shape.corners().map(|corner: Point| {
                 let ([s, t], [a, b, c]): (_, [f64; 3]) = (parent_shape.locate(corner), corners);

@@ -2,17 +2,18 @@
 //!
 //! A vertex takes the wall's value, and the node on an edge is then chosen to give the edge the wall's mean, so that
 //! fluxes balance. Where two walls disagree at a vertex, it takes their mean; at a corner it keeps the normal
-//! component of each, so that a moving lid does not drive fluid through the wall beside it.
+//! component of each, so that a moving lid does not drive fluid through the wall beside it. A slip wall has only that
+//! component to give, which is zero.
 
 use super::numbering::RimNode;
 use super::operator::Operator;
 use super::space::Space;
-use super::sparse::row;
+use super::sparse::{Value, row};
 use crate::discretization::{FluxCorrection, MassBalance};
 use crate::domain::Portion;
 use crate::error::{Error, Result};
 use crate::formula::Sampler;
-use crate::geometry::{Point, on_reference_side};
+use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::quadrature::EDGE_RULE;
 use crate::runtime::Runtime;
@@ -35,24 +36,26 @@ pub(super) struct Conditions<'a> {
 
 impl<'a> Conditions<'a> {
     pub fn new(space: &Space<'a>) -> Self {
-        let samplers = space.portion.domain.boundaries.iter().map(|boundary| Sampler::new(boundary.condition.fields()));
+        let samplers = space.portion.domain.boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields));
         Self { portion: space.portion, resolution: space.grid.resolution, samplers: samplers.collect() }
     }
 
-    /// The outward normal of the edges on a side, as long as one of them.
-    pub fn normal(&self, side: CellSide) -> Point {
-        self.portion.mesh.patches[side.cell].polygon().side(side.side).normal() * (1.0 / self.resolution as f64)
+    /// The outward normal of an edge on a side, as long as the edge.
+    pub fn normal(&self, side: CellSide, position: usize) -> Point {
+        self.portion.mesh.edge(side, position, self.resolution).normal()
     }
 
     /// At positions along an outer side, counted in edges.
     pub fn sample(&mut self, side: CellSide, positions: impl IntoIterator<Item = f64>) -> Result<Vec<Point>> {
-        let (shape, edges) = (self.portion.mesh.patches[side.cell].polygon(), self.resolution as f64);
-        let place = |position: f64| shape.at(on_reference_side(shape.corner_count(), side.side, position / edges));
+        let place = |position: f64| {
+            let edge = (position as usize).min(self.resolution - 1);
+            self.portion.mesh.edge(side, edge, self.resolution).at(position - edge as f64)
+        };
         let boundary = self.portion.boundary(side).expect("only outer sides have a condition");
         self.samplers[boundary].vectors(&positions.into_iter().map(place).collect::<Vec<_>>())
     }
 
-    /// The value and the normal at a vertex; `None` if no wall touches it.
+    /// The value and the normal at a vertex; `None` if no wall with a given velocity touches it.
     fn at_vertex(&mut self, RimNode { side, halves, .. }: RimNode) -> Result<Option<[Point; 2]>> {
         let (mesh, position) = (&self.portion.mesh, (halves / 2) as f64);
         let limits: Vec<((CellSide, usize), f64)> = match halves {
@@ -63,9 +66,14 @@ impl<'a> Conditions<'a> {
                 .flat_map(|&border| [MARGIN, -MARGIN].map(|step| ((side, border), position + step)))
                 .collect(),
         };
-        let mut walls = Vec::new();
-        for ((side, _), position) in limits.into_iter().filter(|limit| self.portion.domain.is_wall(limit.0.1)) {
-            walls.push([self.sample(side, [position])?[0], self.normal(side)]);
+        let (domain, mut walls) = (self.portion.domain, Vec::new());
+        if !limits.iter().any(|limit| domain.is_wall(limit.0.1)) {
+            return Ok(None);
+        }
+        let slip = limits.iter().position(|limit| domain.is_slip(limit.0.1));
+        for ((side, _), position) in limits.into_iter().filter(|limit| domain.is_held(limit.0.1)) {
+            let normal = self.normal(side, (position as usize).min(self.resolution - 1));
+            walls.push([self.sample(side, [position])?[0], normal]);
         }
         let [[first, left], [second, right]] = match walls[..] {
             [first, second] => [first, second],
@@ -73,6 +81,8 @@ impl<'a> Conditions<'a> {
         };
         let value = if left.unit().cross(right.unit()).abs() > CORNER {
             (right.normal() * first.dot(left) - left.normal() * second.dot(right)) * (1.0 / left.cross(right))
+        } else if let Some(slip) = slip {
+            (first + second).along([left, right][slip].normal().unit())
         } else {
             first.towards(second, 0.5)
         };
@@ -107,7 +117,7 @@ impl Walls {
                 let (mean, means) = space.edge_mean(velocity, side, position);
                 velocity[node] += operator.velocity.directions.confine(node, wanted - mean)
                     * (1.0 / means[own.address.node as usize]);
-                walls.push((node, portion.part(side.cell), conditions.normal(side).unit()));
+                walls.push((node, portion.part(side.cell), conditions.normal(side, position).unit()));
             }
             Ok(())
         };
@@ -129,7 +139,7 @@ impl Walls {
         load: &[f64],
         velocity: &mut [Point],
     ) -> FluxCorrection {
-        let (parts, unit) = (&space.portion.domain.parts, space.portion.unit_length);
+        let (parts, unit) = (&space.portion.parts(space.grid.resolution), space.portion.unit_length);
         let mut balances = MassBalance::of_parts(parts);
         for (part, run) in &operator.closed_runs {
             balances[*part].source.add(-unit * load[run.clone()].iter().sum::<f64>());

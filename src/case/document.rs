@@ -4,6 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Place, Result, choose_from, shortened};
+use crate::text::fortran_number;
 
 /// No key of a case is nested deeper than this.
 const MOST_KEY_PARTS: usize = 16;
@@ -52,10 +53,31 @@ fn convert_table(table: &DeTable, key: &str, locate: &dyn Fn(usize) -> Place) ->
     Value::Table(table.iter().map(|(name, value)| entry(name.get_ref(), value)).collect())
 }
 
+/// Rewrites the numbers that TOML stumbles over but Fortran writes, such as `1.5D-3` and `.5`.
+fn with_toml_numbers(mut text: String) -> String {
+    let is_of_number = |letter: char| letter.is_ascii_alphanumeric() || "+-._".contains(letter);
+    let errors = DeTable::parse_recoverable(&text).1;
+    let mut offsets: Vec<usize> = errors.iter().filter_map(|error| Some(error.span()?.start)).collect();
+    offsets.sort_unstable();
+    let (original, mut done) = (std::mem::take(&mut text), 0);
+    for offset in offsets {
+        let Some((before, after)) = original[done..].split_at_checked(offset.wrapping_sub(done)) else { continue };
+        let start = done + before.trim_end_matches(is_of_number).len();
+        let end = original.len() - after.trim_start_matches(is_of_number).len();
+        let (before, word) = (&original[done..start], &original[start..end]);
+        // Digits alone, as in `0,05`, are another mistake.
+        let is_value = before.trim_end().ends_with(['=', '[', ',']) && word.contains(['.', 'd', 'D']);
+        text += before;
+        text += &fortran_number(word).filter(|_| is_value).map_or(word.into(), |number| format!("{number:?}"));
+        done = end;
+    }
+    text + &original[done..]
+}
+
 impl Node {
     /// Parses the text of a file, which messages call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let text = &text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = &with_toml_numbers(text.replace("\r\n", "\n").replace('\r', "\n"));
         let starts: Vec<usize> = [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect();
         let locate = |offset: usize| {
             let line = starts.partition_point(|&start| start <= offset);
@@ -65,7 +87,7 @@ impl Node {
         let table = DeTable::parse(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let place = locate(offset);
-            let cure = match place.excerpt.chars().chain(text.get(offset..).and_then(|rest| rest.chars().next())).find(|letter| !letter.is_ascii()) {
+            let cure = match place.excerpt.chars().chain(text.get(offset..).and_then(|rest| rest.chars().next())).find(|&letter| !letter.is_ascii() || letter == '\0') {
                 Some(letter) => format!(
                     "this line has the character U+{:04X}; outside quotes use only plain ASCII, and save the file as UTF-8",
                     u32::from(letter)

@@ -19,6 +19,16 @@ pub(super) fn read_everywhere(
     Ok(world.broadcast(0, world.agree(bytes)?))
 }
 
+/// The same for a file that need not exist.
+pub(super) fn read_if_there(
+    world: &World,
+    path: &Path,
+    limit: u64,
+    refuse: impl FnOnce(io::Error) -> Error,
+) -> Result<Option<Vec<u8>>> {
+    world.on_root(|| Ok(path.exists()))?.then(|| read_everywhere(world, path, limit, refuse)).transpose()
+}
+
 fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other(format!("it is larger than the limit of {}", byte_size(limit as f64)));
     let (file, mut bytes) = (File::open(path)?, Vec::new());

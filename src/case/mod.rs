@@ -2,9 +2,13 @@
 
 mod document;
 mod files;
+mod output;
 mod physics;
 mod solver;
+mod strategy;
 mod subdomains;
+mod survey;
+mod template;
 mod values;
 
 use std::hash::{Hash, Hasher};
@@ -12,13 +16,16 @@ use std::path::Path;
 use std::time::Instant;
 
 use document::{Node, Value};
+use output::Output;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
+use subdomains::Notes;
+pub use template::init;
 
 use crate::domain::{Domain, Rules, Size, Subdomain};
 use crate::error::{Error, Place, Result, choose_from};
-use crate::flow::{Condition, Flow};
+use crate::flow::Flow;
 use crate::formula::{Field, Parameters};
-use crate::mesh::Rectangle;
+use crate::mesh::{self, Rectangle};
 use crate::multigrid::{Method, Settings, Stabilization};
 use crate::parallel::World;
 use crate::text;
@@ -27,8 +34,19 @@ const LARGEST_CASE_FILE: u64 = 4 << 20;
 /// The limit of `mesh.refinements`.
 pub const MOST_REFINEMENTS: usize = 31;
 
-const SECTIONS: [&str; 10] =
-    ["parameters", "mesh", "subdomain", "interface", "flow", "boundary", "exact", "discretization", "solver", "output"];
+const SECTIONS: [&str; 11] = [
+    "parameters",
+    "mesh",
+    "subdomain",
+    "interface",
+    "flow",
+    "boundary",
+    "periodic",
+    "exact",
+    "discretization",
+    "solver",
+    "output",
+];
 
 /// A problem and how to solve it, with its meshes read.
 #[derive(Clone, Debug)]
@@ -47,8 +65,8 @@ pub struct Case {
     pub(crate) refinements_place: Place,
     pub(crate) two_level: Option<Stabilization>,
     pub(crate) settings: Settings,
-    pub(crate) writes_fields: bool,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) output: Output,
+    pub(crate) notes: Notes,
     pub(crate) reading_seconds: f64,
 }
 
@@ -64,14 +82,14 @@ impl Case {
             Error::input(format!("cannot read {name}: {cause}"), "give the path of a case file, such as case.toml")
         })?;
         let (text, guessed) = text::decode(&bytes);
-        if text.trim_start().starts_with("$MeshFormat") {
-            let cure = "write a case file with [[subdomain]] and `file = \"...\"`, and give that";
+        if mesh::is_mesh(&bytes) {
+            let cure = "make a case file with `mortarflow init MESH > case.toml`, and give that";
             return Err(Error::input(format!("{name} is a mesh, not a case file"), cure));
         }
         let mut document = Node::parse(&name, &text)?;
         apply_overrides(&mut document, overrides)?;
         let mut case = Self::from_document(world, &document, path.parent().unwrap_or(Path::new("")))?;
-        case.warnings.extend(guessed.then(|| format!("{name} is not UTF-8, so it was read as Windows-1252")));
+        case.notes.warnings.extend(guessed.then(|| format!("{name} is not UTF-8, so it was read as Windows-1252")));
         case.text = text.into_owned();
         case.reading_seconds = start.elapsed().as_secs_f64();
         Ok(case)
@@ -83,43 +101,49 @@ impl Case {
     ///
     /// If a mesh cannot be read, or anything in it or in the text is wrong.
     pub fn parse(world: &World, text: &str) -> std::result::Result<Self, Error> {
+        Self::parse_as(world, "case", text)
+    }
+
+    fn parse_as(world: &World, name: &str, text: &str) -> Result<Self> {
         let start = Instant::now();
-        let case = Self::from_document(world, &Node::parse("case", text)?, Path::new(""))?;
+        let case = Self::from_document(world, &Node::parse(name, text)?, Path::new(""))?;
         Ok(Self { reading_seconds: start.elapsed().as_secs_f64(), ..case })
     }
 
     fn from_document(world: &World, document: &Node, folder: &Path) -> Result<Self> {
-        document.table(&SECTIONS, &["periodic"])?;
+        document.table(&SECTIONS)?;
         let parameters = physics::read_parameters(document)?;
-        let mesh = document.section("mesh", &["refinements"], &[])?;
-        let output = document.section("output", &["fields"], &["probes"])?;
-        let mut warnings = Vec::new();
-        let solver::Scheme { pair, pair_place, two_level } = solver::read_scheme(document, &mut warnings)?;
+        let mesh = document.section("mesh", &["refinements"])?;
+        let (mut notes, (roles, walls)) = (Notes::default(), subdomains::read_interface_rules(document)?);
+        let solver::Scheme { pair, pair_place, two_level } = solver::read_scheme(document, &mut notes.warnings)?;
         let mut case = Self {
             two_level,
             refinements: mesh
                 .optional("refinements", |node| node.count(&parameters, 0..=MOST_REFINEMENTS))?
                 .unwrap_or(0) as u32,
             refinements_place: mesh.get("refinements").unwrap_or(document).place.clone(),
-            writes_fields: output.optional("fields", Node::truth)?.unwrap_or(true),
-            settings: solver::read_settings(document, pair, &parameters, &mut warnings)?,
+            output: Output::read(document, &parameters)?,
+            settings: solver::read_settings(document, pair, &parameters, &mut notes.warnings)?,
             flow: physics::read_flow(document, &parameters)?,
             rules: Rules {
                 boundaries: physics::read_boundary_rules(document, &parameters)?,
-                roles: subdomains::read_role_rules(document)?,
+                periods: physics::read_periodic_rules(document, &parameters)?,
+                roles,
+                walls,
                 pair,
                 pair_place,
             },
             // Last, so that a slip elsewhere is reported before large meshes are read.
-            meshings: subdomains::read_meshings(world, (document, folder), &parameters, &mut warnings)?,
+            meshings: subdomains::read_meshings(world, (document, folder), &parameters, &mut notes)?,
             sole_rectangle: subdomains::read_sole_rectangle(document, &parameters),
             text: String::new(),
-            warnings,
+            notes,
             parameters,
             place: document.place.clone(),
             reading_seconds: 0.0,
         };
         case.settings.is_assembled |= case.meshings.len() > 1 && case.settings.method != Method::Direct;
+        case.adapt_to_shapes();
         Ok(case)
     }
 
@@ -127,6 +151,10 @@ impl Case {
         let refinements_place =
             if refinements == self.refinements { &self.refinements_place } else { &self.place }.clone();
         Self { refinements, refinements_place, ..self.clone() }
+    }
+
+    pub(crate) fn with_settings(&self, settings: Settings) -> Self {
+        Self { settings, ..self.clone() }
     }
 
     /// Hashes what was read from files.
@@ -140,10 +168,7 @@ impl Case {
         let (mut case, zero) = (self.clone(), || [Field::zero(), Field::zero()]);
         case.flow =
             Flow { force: zero(), divergence: Field::zero(), divergence_is_derived: false, exact: None, ..case.flow };
-        for rule in &mut case.rules.boundaries {
-            let (Condition::Velocity(fields) | Condition::Traction(fields)) = &mut rule.condition;
-            *fields = zero();
-        }
+        case.rules.boundaries.iter_mut().for_each(|rule| rule.condition.fields = zero());
         case
     }
 
@@ -154,7 +179,9 @@ impl Case {
     }
 
     pub(crate) fn domain(&self) -> Result<Domain> {
-        Domain::new(self.meshings.clone(), &self.rules, &self.flow)
+        let domain = Domain::new(self.meshings.clone(), &self.rules, &self.flow)?;
+        self.output.refuse_strays(&domain)?;
+        Ok(domain)
     }
 
     /// Of the mesh that the result lives on.

@@ -1,9 +1,9 @@
-//! The `[parameters]`, `[flow]`, `[exact]` and `[[boundary]]` tables.
+//! The `[parameters]`, `[flow]`, `[exact]`, `[[boundary]]` and `[[periodic]]` tables.
 
 use super::document::Node;
-use crate::domain::{BoundaryRule, Selector};
+use crate::domain::{BoundaryRule, Circle, PeriodicRule, Selector};
 use crate::error::Result;
-use crate::flow::{Condition, Exact, Flow};
+use crate::flow::{Condition, Exact, Flow, Kind};
 use crate::formula::{Field, Parameters, is_free_name};
 
 const MOST_PARAMETERS: usize = 200;
@@ -37,11 +37,11 @@ fn vector(node: &Node, parameters: &Parameters) -> Result<[Field; 2]> {
 
 pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow> {
     let exact = document.optional("exact", |table| {
-        table.table(&["velocity", "pressure"], &[])?;
+        table.table(&["velocity", "pressure"])?;
         let velocity = vector(table.require("velocity", "[\"y^2\", \"x^2\"]")?, parameters)?;
         Ok(Exact { velocity, pressure: table.require("pressure", "\"x + y\"")?.field(parameters)? })
     })?;
-    let table = document.section("flow", &["viscosity", "force", "divergence"], &[])?;
+    let table = document.section("flow", &["viscosity", "force", "divergence"])?;
     let viscosity = table.optional("viscosity", |node| node.number_within(parameters, 1e-50..=1e50))?.unwrap_or(1.0);
     let force = table.optional("force", |node| vector(node, parameters))?;
     let divergence = table.optional("divergence", |node| node.field(parameters))?;
@@ -54,18 +54,51 @@ pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow
     })
 }
 
+fn selector(key: &str, node: &Node, parameters: &Parameters) -> Result<Selector> {
+    Ok(if key == "where" {
+        Selector::Where(node.field(parameters)?)
+    } else {
+        Selector::On(node.names()?, node.place.clone())
+    })
+}
+
+fn circle(table: &Node, parameters: &Parameters) -> Result<Circle> {
+    table.table(&["center", "radius"])?;
+    Ok(Circle {
+        center: table.require("center", "[0, 0]")?.point(parameters)?,
+        radius: table.require("radius", "1")?.number_within(parameters, 1e-50..=1e50)?,
+        place: table.place.clone(),
+    })
+}
+
 pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> Result<Vec<BoundaryRule>> {
     let rule = |(index, entry): (usize, &Node)| {
-        entry.table(&["name", "on", "where", "velocity", "traction"], &["slip", "circle"])?;
+        entry.table(&["name", "on", "where", "velocity", "traction", "slip", "circle"])?;
         entry.optional("name", |name| name.text().map(drop))?;
-        let selector = match entry.either(["on", "where"])? {
-            ("on", node) => Selector::On(node.names()?, node.place.clone()),
-            (_, node) => Selector::Where(node.field(parameters)?),
+        let (key, edges) = entry.either(&["on", "where"])?;
+        let keys = ["velocity", "traction", "slip"];
+        let (kind, node) =
+            entry.either(&keys[..if entry.optional("slip", Node::truth)? == Some(false) { 2 } else { 3 }])?;
+        let condition = match kind {
+            "velocity" => Condition { kind: Kind::Velocity, fields: vector(node, parameters)? },
+            "traction" => Condition { kind: Kind::Traction, fields: vector(node, parameters)? },
+            _ => Condition { kind: Kind::Slip, fields: [Field::zero(), Field::zero()] },
         };
-        let (kind, node) = entry.either(["velocity", "traction"])?;
-        let condition =
-            if kind == "velocity" { Condition::Velocity } else { Condition::Traction }(vector(node, parameters)?);
-        Ok(BoundaryRule { name: entry.entry_name(index), selector, condition, place: node.place.clone() })
+        Ok(BoundaryRule {
+            name: entry.entry_name(index),
+            selector: selector(key, edges, parameters)?,
+            condition,
+            circle: entry.optional("circle", |table| circle(table, parameters))?,
+            place: node.place.clone(),
+        })
     };
     document.list("boundary")?.iter().enumerate().map(rule).collect()
+}
+
+pub(super) fn read_periodic_rules(document: &Node, parameters: &Parameters) -> Result<Vec<PeriodicRule>> {
+    let rule = |entry: &Node| {
+        let (key, node) = entry.table(&["between", "where"])?.either(&["between", "where"])?;
+        Ok(PeriodicRule { sides: node.pair(|side| selector(key, side, parameters))?, place: node.place.clone() })
+    };
+    document.list("periodic")?.iter().map(rule).collect()
 }

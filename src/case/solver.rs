@@ -5,7 +5,7 @@ use crate::element::{PAIRS, Pair, Transfer};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
 use crate::multigrid::{
-    Approximation, BraessSarazinSettings, Method, Prolongation, Settings, Smoother, Stabilization, Start, Visits,
+    Approximation, BraessSarazinSettings, Method, Open, Prolongation, Settings, Smoother, Stabilization, Start, Visits,
 };
 
 pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
@@ -37,7 +37,7 @@ pub(super) struct Scheme {
 }
 
 pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result<Scheme> {
-    let table = document.section("discretization", &["element", "two_level", "two_level_stabilization"], &[])?;
+    let table = document.section("discretization", &["element", "two_level", "two_level_stabilization"])?;
     let pair = table.optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?.unwrap_or(PAIRS[0]);
     let is_two_level = table.optional("two_level", |node| match node.truth()? {
         true if !pair.is_stabilized => Err(node.place.error(
@@ -57,10 +57,11 @@ pub(super) fn read_settings(
     parameters: &Parameters,
     warnings: &mut Vec<String>,
 ) -> Result<Settings> {
-    let table = document.section("solver", &KEYS, &[])?;
+    let table = document.section("solver", &KEYS)?;
     let braess_sarazin = read_braess_sarazin(&table, parameters, warnings)?;
     let smoothers = [
         ("uzawa", Smoother::Uzawa),
+        ("lines", Smoother::Lines),
         ("braess-sarazin", Smoother::BraessSarazin(braess_sarazin)),
         ("verfurth", Smoother::Verfurth),
         ("vanka", Smoother::Vanka),
@@ -90,7 +91,13 @@ pub(super) fn read_settings(
         cycle: table.choice("cycle")?,
         second_visits: is_cycle_open.then_some(ENOUGH_SECOND_VISITS),
         smoothing: smoothing.unwrap_or([usual_steps; 2]),
-        smoothing_is_open: smoothing.is_none(),
+        open: Open {
+            smoothing: smoothing.is_none(),
+            smoother: table.get("smoother").is_none(),
+            levels: table.get("levels").is_none(),
+            method: table.get("method").is_none(),
+        },
+        changes: Vec::new(),
         smoother,
         prolongation,
         levels: table.optional("levels", |node| node.count(parameters, 1..=32))?.map(|levels| levels as u32),
@@ -121,11 +128,8 @@ fn read_braess_sarazin(
     parameters: &Parameters,
     warnings: &mut Vec<String>,
 ) -> Result<BraessSarazinSettings> {
-    let table = solver.section(
-        "braess_sarazin",
-        &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"],
-        &[],
-    )?;
+    let table =
+        solver.section("braess_sarazin", &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"])?;
     let number = |key, range| table.optional(key, |node| node.number_within(parameters, range));
     let approximation = table.choice("approximation")?;
     warnings.extend(

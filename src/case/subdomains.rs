@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::document::{Node, Value};
-use super::files::read_everywhere;
-use crate::domain::{RoleRule, Subdomain};
-use crate::error::Result;
+use super::files::{read_everywhere, read_if_there};
+use crate::domain::{RoleRule, Subdomain, WallRule};
+use crate::error::{Place, Result};
 use crate::formula::Parameters;
-use crate::mesh::{Diagonal, MOST_INPUT_CELLS, Mesh, Rectangle, gmsh};
+use crate::mesh::{self, Diagonal, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source};
 use crate::parallel::World;
 
 const LARGEST_MESH_FILE: u64 = 1 << 30;
@@ -18,13 +18,21 @@ const MOST_LISTED_MESHES: usize = 16;
 const DIAGONALS: [(&str, Diagonal); 3] =
     [("right", Diagonal::Right), ("left", Diagonal::Left), ("alternating", Diagonal::Alternating)];
 
+/// What the files say besides their meshes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes {
+    pub warnings: Vec<String>,
+    /// For each entry with a file: its name, and the last file without its parts.
+    pub files: Vec<(String, MeshFile)>,
+}
+
 /// Reads the meshes; their paths are relative to `folder`. The subdomains come once for each mesh of the longest list,
 /// and an entry with fewer meshes repeats its coarsest.
 pub(super) fn read_meshings(
     world: &World,
     (document, folder): (&Node, &Path),
     parameters: &Parameters,
-    warnings: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Vec<Vec<Subdomain>>> {
     let entries = document.list("subdomain")?;
     if entries.is_empty() {
@@ -34,14 +42,25 @@ pub(super) fn read_meshings(
     }
     let (mut lists, mut cells, mut named_by) = (Vec::new(), 0, HashMap::new());
     for (index, entry) in entries.iter().enumerate() {
-        entry.table(&["name", "file", "rectangle"], &[])?.optional("name", |name| name.text().map(drop))?;
-        let (family, (kind, given)) = (entry.entry_name(index), entry.either(["file", "rectangle"])?);
+        entry.table(&["name", "file", "surfaces", "rectangle"])?.optional("name", |name| name.text().map(drop))?;
+        let (family, (kind, given)) = (entry.entry_name(index), entry.either(&["file", "rectangle"])?);
+        let surfaces = entry.optional("surfaces", |node| match kind {
+            "file" => node.names(),
+            _ => Err(node.place.error("a rectangle has no surfaces to pick from", "remove it")),
+        })?;
         let sources = if kind == "file" { listed_files(given)? } else { std::slice::from_ref(given) };
         let mut list = Vec::new();
         for source in sources {
             let refuse_excess = |total: f64| refuse_excess(source, cells as f64 + total);
             let meshes = if kind == "file" {
-                read_file(world, source, folder, warnings)?
+                let path = folder.join(source.text()?);
+                let mut file = read_file(world, &path, &source.place, surfaces.as_deref().unwrap_or_default())?;
+                let parts = std::mem::take(&mut file.parts);
+                notes.warnings.append(&mut file.warnings);
+                notes.files.pop_if(|earlier| earlier.0 == family);
+                notes.files.push((family.clone(), file));
+                let is_whole = parts.len() == 1;
+                (1..).map(|part| if is_whole { String::new() } else { format!(".{part}") }).zip(parts).collect()
             } else {
                 let rectangle = read_rectangle(source, parameters)?;
                 refuse_excess(rectangle.triangle_count())?;
@@ -68,6 +87,9 @@ pub(super) fn read_meshings(
         lists.push(list);
     }
     let longest = lists.iter().map(Vec::len).max().unwrap_or(1);
+    if longest == 1 {
+        return Ok(vec![lists.into_iter().flatten().flatten().collect()]);
+    }
     let meshing = |index: usize| {
         lists.iter().flat_map(|list| list[(index + list.len()).saturating_sub(longest)].clone()).collect()
     };
@@ -101,22 +123,21 @@ fn listed_files(source: &Node) -> Result<&[Node]> {
     }
 }
 
-/// The parts of a file, each with the suffix of its name.
-fn read_file(world: &World, source: &Node, folder: &Path, warnings: &mut Vec<String>) -> Result<Vec<(String, Mesh)>> {
-    let path = folder.join(source.text()?);
-    let bytes = read_everywhere(world, &path, LARGEST_MESH_FILE, |cause| {
-        source
-            .place
-            .error(format!("cannot read {}: {cause}", path.display()), "give a mesh's path, relative to the case file")
-    })?;
-    let file = gmsh::read(&path.display().to_string(), &bytes)?;
-    warnings.extend(file.warnings);
-    let is_whole = file.parts.len() == 1;
-    Ok((1..).map(|part| if is_whole { String::new() } else { format!(".{part}") }).zip(file.parts).collect())
+fn read_file(world: &World, path: &Path, place: &Place, surfaces: &[String]) -> Result<MeshFile> {
+    let refuse = |path: &Path, cause| {
+        place.error(format!("cannot read {}: {cause}", path.display()), "give a mesh's path, relative to the case file")
+    };
+    let source = |path: &Path, bytes| Source { name: path.display().to_string(), bytes };
+    let bytes = read_everywhere(world, path, LARGEST_MESH_FILE, |cause| refuse(path, cause))?;
+    mesh::read(&source(path, bytes), surfaces, &mut |extension| {
+        let path = path.with_extension(extension);
+        Ok(read_if_there(world, &path, LARGEST_MESH_FILE, |cause| refuse(&path, cause))?
+            .map(|bytes| source(&path, bytes)))
+    })
 }
 
 fn read_rectangle(table: &Node, parameters: &Parameters) -> Result<Rectangle> {
-    table.table(&["x", "y", "cells", "diagonal", "tiles", "alternate_cells"], &[])?;
+    table.table(&["x", "y", "cells", "diagonal", "tiles", "alternate_cells"])?;
     let range = |key| {
         let node = table.require(key, "[0, 1]")?;
         let [low, high] = node.pair(|end| end.number(parameters))?;
@@ -156,11 +177,22 @@ fn tiles(rectangle: &Rectangle, source: &Node) -> Result<Vec<(String, Mesh)>> {
     (0..rectangle.tiles[0]).flat_map(|i| (0..rectangle.tiles[1]).map(move |j| [i, j])).map(tile).collect()
 }
 
-pub(super) fn read_role_rules(document: &Node) -> Result<Vec<RoleRule>> {
-    let rule = |entry: &Node| {
-        entry.table(&["mortar", "nonmortar"], &["between", "wall"])?;
-        let name = |key| entry.require(key, "\"a subdomain\"")?.text().map(String::from);
-        Ok(RoleRule { mortar: name("mortar")?, nonmortar: name("nonmortar")?, place: entry.place.clone() })
-    };
-    document.list("interface")?.iter().map(rule).collect()
+pub(super) fn read_interface_rules(document: &Node) -> Result<(Vec<RoleRule>, Vec<WallRule>)> {
+    let (mut roles, mut walls) = (Vec::new(), Vec::new());
+    for entry in document.list("interface")? {
+        let (text, place) = (|node: &Node| node.text().map(String::from), entry.place.clone());
+        entry.table(&["mortar", "nonmortar", "between", "wall", "name"])?;
+        if entry.get("between").or(entry.get("wall")).is_none() {
+            let name = |key| text(entry.table(&["mortar", "nonmortar"])?.require(key, "\"a subdomain\"")?);
+            roles.push(RoleRule { mortar: name("mortar")?, nonmortar: name("nonmortar")?, place });
+            continue;
+        }
+        entry.table(&["between", "wall", "name"])?;
+        let (between, name) =
+            (entry.require("between", "[\"one\", \"other\"]")?.pair(text)?, entry.optional("name", text)?);
+        if entry.require("wall", "true")?.truth()? {
+            walls.push(WallRule { between, name, place });
+        }
+    }
+    Ok((roles, walls))
 }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::document::{Node, Value};
 use crate::error::{Error, Result, choose_from, shortened};
 use crate::formula::{Field, Formula, Parameters};
+use crate::geometry::Point;
 use crate::multigrid::Choice;
 
 impl Node {
@@ -27,31 +28,31 @@ impl Node {
         }
     }
 
-    /// Checks that this is a table of `known` keys. The `unsupported` ones are reserved by the case format.
-    pub fn table(&self, known: &[&str], unsupported: &[&str]) -> Result<&Self> {
+    /// Checks that this is a table of `known` keys.
+    pub fn table(&self, known: &[&str]) -> Result<&Self> {
         match self.entries()?.iter().find(|(key, _)| !known.contains(&key.as_str())) {
             None => Ok(self),
-            Some((key, node)) if unsupported.contains(&key.as_str()) => {
-                Err(node.place.error("this version of mortarflow does not support it", "remove it"))
-            }
             Some((key, node)) => Err(node.place.error("unknown key", choose_from(key, known))),
         }
     }
 
     /// The table under `key`, which may be absent.
-    pub fn section(&self, key: &str, known: &[&str], unsupported: &[&str]) -> Result<Self> {
+    pub fn section(&self, key: &str, known: &[&str]) -> Result<Self> {
         let absent = || Self { value: Value::Table(Vec::new()), place: self.place.clone() };
-        self.get(key).map_or_else(|| Ok(absent()), |node| node.table(known, unsupported).cloned())
+        self.get(key).map_or_else(|| Ok(absent()), |node| node.table(known).cloned())
     }
 
     /// The `[[key]]` entries.
     pub fn list(&self, key: &str) -> Result<&[Self]> {
+        self.items(key, &format!("[[{key}]], in double brackets, in the case file"))
+    }
+
+    /// The list under `key`, which may be absent.
+    pub fn items(&self, key: &str, example: &str) -> Result<&[Self]> {
         match self.get(key) {
             None => Ok(&[]),
             Some(Self { value: Value::List(items), .. }) => Ok(items),
-            Some(node) => {
-                Err(node.mismatch("a list of tables", &format!("[[{key}]], in double brackets, in the case file")))
-            }
+            Some(node) => Err(node.mismatch("a list", example)),
         }
     }
 
@@ -64,14 +65,14 @@ impl Node {
         self.get(key).map(read).transpose()
     }
 
-    /// Which of two keys is there; it must be exactly one.
-    pub fn either<'a>(&self, keys: [&'a str; 2]) -> Result<(&'a str, &Self)> {
-        let cure = format!("give either `{}` or `{}`", keys[0], keys[1]);
-        match keys.map(|key| self.get(key)) {
-            [Some(node), None] => Ok((keys[0], node)),
-            [None, Some(node)] => Ok((keys[1], node)),
-            [None, None] => Err(self.place.error("this entry is incomplete", cure)),
-            [Some(_), Some(node)] => Err(node.place.error(format!("it contradicts `{}`", keys[0]), cure)),
+    /// Which of some keys is there; it must be exactly one.
+    pub fn either<'a>(&self, keys: &[&'a str]) -> Result<(&'a str, &Self)> {
+        let cure = format!("give either `{}`", keys.join("` or `"));
+        let mut given = keys.iter().filter_map(|&key| Some((key, self.get(key)?)));
+        match (given.next(), given.next()) {
+            (Some(one), None) => Ok(one),
+            (Some((first, _)), Some((_, node))) => Err(node.place.error(format!("it contradicts `{first}`"), cure)),
+            (None, _) => Err(self.place.error("this entry is incomplete", cure)),
         }
     }
 
@@ -140,6 +141,10 @@ impl Node {
     pub fn number(&self, parameters: &Parameters) -> Result<f64> {
         let value = self.field(parameters)?.formula.value();
         value.ok_or_else(|| self.place.error("this must be a constant", "use neither x nor y in it"))
+    }
+
+    pub fn point(&self, parameters: &Parameters) -> Result<Point> {
+        self.pair(|coordinate| coordinate.number_within(parameters, -1e50..=1e50)).map(Point::from)
     }
 
     pub fn number_within(&self, parameters: &Parameters, range: RangeInclusive<f64>) -> Result<f64> {

@@ -34,7 +34,12 @@ impl Adjacency {
 }
 
 /// The patches opposite a piece of a border edge, if that is a nonmortar one.
-fn faced_patches(domain: &Domain, mesh: &PatchMesh, border: usize, position: usize) -> impl Iterator<Item = u32> {
+pub(super) fn faced_patches(
+    domain: &Domain,
+    mesh: &PatchMesh,
+    border: usize,
+    position: usize,
+) -> impl Iterator<Item = u32> {
     // Pieces that only meet at their ends do not touch.
     const SLIVER: f64 = 1e-6;
     let facings = if let Role::Nonmortar(facings) = &domain.roles[border] { &facings[..] } else { &[] };

@@ -25,7 +25,7 @@ struct Integral {
 pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
     let mut outflows = vec![Integral::default(); domain.parts.len()];
     let mut sources = outflows.clone();
-    let mut walls: Vec<Sampler> = domain.boundaries.iter().map(|wall| Sampler::new(wall.condition.fields())).collect();
+    let mut walls: Vec<Sampler> = domain.boundaries.iter().map(|wall| Sampler::new(&wall.condition.fields)).collect();
     let mut exact =
         flow.exact.as_ref().filter(|_| flow.divergence_is_derived).map(|exact| Sampler::new(&exact.velocity));
     let mut blamed = vec![None; domain.parts.len()];
@@ -76,18 +76,20 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
     velocity.program.run_at([inside]);
     let speed_inside = velocity.program.output(0)[0].hypot(velocity.program.output(1)[0]);
     let mut speed = if speed_inside.is_finite() { 1e-3 * speed_inside } else { 0.0 };
-    let normal = border.vector().normal();
+    let on_curve = |fraction: f64| border.bend.at(border.vector(), fraction);
     let (mut pending, mut splits) = (vec![[MARGIN, 1.0 - MARGIN]], 0);
     while let Some([start, end]) = pending.pop() {
         let fraction = |point: usize| start + (end - start) * point as f64 / (4 * PANELS) as f64;
-        let points: Vec<Point> = (0..=4 * PANELS).map(|point| border.at(fraction(point))).collect();
+        let curve = (0..=4 * PANELS).map(|point| on_curve(fraction(point)));
+        let (points, normals): (Vec<Point>, Vec<Point>) =
+            curve.map(|[offset, tangent]| (border.ends[0] + offset, tangent.normal())).unzip();
         let values = velocity.sample(&points)?;
         let value = |point: usize| Point::new(values.output(0)[point], values.output(1)[point]);
         speed = (0..points.len()).map(|point| value(point).length()).fold(speed, f64::max);
         for first in (0..PANELS).map(|panel| 4 * panel) {
             let width = fraction(first + 4) - fraction(first);
             let rule = |weights: [f64; 5]| {
-                (0..5).map(|k| weights[k] * value(first + k).dot(normal)).sum::<f64>() * width / 12.0
+                (0..5).map(|k| weights[k] * value(first + k).dot(normals[first + k])).sum::<f64>() * width / 12.0
             };
             let (integral, doubt) = (rule([1.0, 4.0, 2.0, 4.0, 1.0]), 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs());
             if doubt > 1e-10 * speed * border.length() && splits < MOST_SPLITS {
@@ -113,14 +115,15 @@ fn add_divergence(sources: &mut [Integral], domain: &Domain, divergence: &Field)
     for (subdomain, cell) in domain.cells_cut_into(1e4) {
         let part = domain.part_of[subdomain];
         if domain.parts[part].closed {
-            let family = [cell].into_iter().chain(cell.children());
-            let points: Vec<Point> = family.flat_map(|cell| CELL_RULE.map(|([s, t], _)| cell.at(s, t))).collect();
-            let values = &sampler.sample(&points)?.output(0)[..points.len()];
-            let mean = |values: &[f64]| {
-                values.iter().zip(CELL_RULE.iter().cycle()).map(|(value, rule)| value * rule.1).sum::<f64>()
-            };
-            let (whole, children) = values.split_at(CELL_RULE.len());
-            let (coarse, fine) = (mean(whole) * cell.area(), mean(children) * cell.area() / 4.0);
+            let [a, b, c, d] = cell.children();
+            let family = [cell, a, b, c, d].map(|own| own.polygon.frame);
+            let points: Vec<Point> =
+                family.iter().flat_map(|cell| CELL_RULE.map(|([s, t], _)| cell.at(s, t))).collect();
+            let values = sampler.sample(&points)?.output(0).chunks(CELL_RULE.len());
+            let mut integrals = values.zip(family).map(|(values, cell)| {
+                values.iter().zip(CELL_RULE).map(|(value, rule)| value * rule.1).sum::<f64>() * cell.area()
+            });
+            let (coarse, fine) = (integrals.next().unwrap_or(0.0), integrals.sum::<f64>());
             sources[part].net += fine;
             sources[part].gross += fine.abs();
             sources[part].doubt += 2.0 * (fine - coarse).abs();

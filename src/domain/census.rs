@@ -1,7 +1,7 @@
 //! The numbers of cells and unknowns, without building the fine mesh. They are floats, so that absurd ones can be
 //! reported.
 
-use super::{Domain, PatchMesh};
+use super::{Domain, Freedom, PatchMesh};
 use crate::element::Unknown;
 
 /// What the input meshes have.
@@ -11,9 +11,12 @@ pub(super) struct Census {
     /// Border edges on which the velocity is unknown, and on which it is given.
     free_borders: f64,
     walls: f64,
+    /// Those of the first kind that have slip.
+    slips: f64,
     /// Counted only for a pair with nodes there.
     vertices: f64,
     wall_vertices: f64,
+    slip_vertices: f64,
 }
 
 /// What a refinement of them has.
@@ -40,6 +43,7 @@ impl Census {
             cells: (triangles / (domain.pair.corners - 2)) as f64,
             free_borders: borders().filter(|&border| domain.is_free(border)).count() as f64,
             walls: borders().filter(|&border| domain.is_wall(border)).count() as f64,
+            slips: borders().filter(|&border| domain.is_slip(border)).count() as f64,
             ..Self::default()
         };
         if domain.pair.velocity.counts()[0] + domain.pair.pressure.counts()[0] > 0 {
@@ -47,8 +51,11 @@ impl Census {
             for corner in (0..mesh.patches.len()).flat_map(|patch| mesh.sides_of(patch)) {
                 if mesh.first_at(corner) == corner {
                     census.vertices += 1.0;
-                    census.wall_vertices +=
-                        f64::from(mesh.borders_at(corner).any(|(_, border)| domain.is_wall(border)));
+                    match domain.freedom(mesh.borders_at(corner).map(|(_, border)| border)) {
+                        Freedom::Free => {}
+                        Freedom::Along(_) => census.slip_vertices += 1.0,
+                        Freedom::Fixed => census.wall_vertices += 1.0,
+                    }
                 }
             }
         }
@@ -59,7 +66,7 @@ impl Census {
 impl Domain {
     /// With each input edge cut into `resolution` pieces.
     pub fn size_at(&self, resolution: f64) -> Size {
-        let Census { cells, free_borders, walls, vertices, wall_vertices } = self.census;
+        let Census { cells, free_borders, walls, slips, vertices, wall_vertices, slip_vertices } = self.census;
         let cells_at = |pieces: f64| cells * pieces * pieces;
         // Of two edges that face each other, only the mortar counts.
         let edges_at = |pieces: f64| {
@@ -70,15 +77,17 @@ impl Domain {
         let vertices = vertices + (edges_at(resolution) - edges_at(1.0)) - (cells_at(resolution) - cells);
         let all = [vertices, edges_at(resolution), cells_at(resolution)];
         let on_walls = [wall_vertices + walls * (resolution - 1.0), walls * resolution, 0.0];
+        let on_slip_walls = [slip_vertices + slips * (resolution - 1.0), slips * resolution, 0.0];
 
         let mut velocity = self.pair.velocity.counts().map(|count| 2 * count);
         velocity[1] -= usize::from(self.pair.velocity.unknowns.contains(&Unknown::NormalBubbles));
         let count =
             |each: [usize; 3], places: [f64; 3]| (0..3).map(|kind| each[kind] as f64 * places[kind]).sum::<f64>();
+        let fixed = count(velocity, on_walls) + count(self.pair.velocity.counts(), on_slip_walls);
         Size {
             cells: cells_at(resolution),
-            velocities: count(velocity, all) - count(velocity, on_walls),
-            wall_velocities: count(velocity, on_walls),
+            velocities: count(velocity, all) - fixed,
+            wall_velocities: fixed,
             pressures: count(self.pair.pressure.counts(), all),
         }
     }

@@ -1,6 +1,7 @@
 //! Subdomains must meet or keep clear of each other. Overlaps and hairline gaps are refused.
 
 use super::contact::{BoxIndex, RELATIVE_TOLERANCE, distance, opposed_pairs, shadow};
+use super::selection::Exposure;
 use super::{Border, Domain, Subdomain, list_borders};
 use crate::error::Result;
 use crate::geometry::{Point, Triangle, bounds, intersection};
@@ -33,7 +34,9 @@ pub(super) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
                         common_point(&own, &other),
                         rounded(depth, 3),
                     );
-                    return Err(subdomains[second].place.error(problem, format!("move them apart, or {SAME_LINES}")));
+                    return Err(subdomains[second]
+                        .place
+                        .error(problem, format!("move them apart, pick one with `surfaces`, or {SAME_LINES}")));
                 }
             }
         }
@@ -57,8 +60,9 @@ fn common_point(own: &Triangle, other: &Triangle) -> Point {
 
 /// Two subdomains may face each other across a narrow gap only if the case gives both walls a condition.
 pub(super) fn refuse_gaps(domain: &Domain) -> Result<()> {
+    let outer = (0..domain.borders.len()).filter(|&edge| domain.exposures[edge] == Exposure::Outer);
     let (walls, is_default): (Vec<Border>, Vec<bool>) =
-        domain.outer_borders().map(|(border, boundary)| (*border, boundary.is_default)).unzip();
+        outer.filter_map(|edge| Some((domain.borders[edge], domain.boundary(edge)?.is_default))).unzip();
     for [first, second] in opposed_pairs(&walls, SUSPICIOUS_GAP) {
         let (a, b) = (&walls[first], &walls[second]);
         let [start, end] = shadow(a, b);

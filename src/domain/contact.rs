@@ -17,7 +17,7 @@ pub(super) fn tolerance(a: &Border, b: &Border) -> f64 {
 }
 
 /// Numbered boxes that can be searched by position.
-pub(super) struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
+pub(crate) struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
 
 impl BoxIndex {
     pub fn new(boxes: impl Iterator<Item = (usize, [Point; 2])>) -> Self {
@@ -74,6 +74,8 @@ pub(super) struct Contact {
     pub borders: [usize; 2],
     /// The segment on each edge, as ascending fractions of its length.
     pub intervals: [[f64; 2]; 2],
+    /// Whether a translation lies between the edges.
+    pub is_periodic: bool,
 }
 
 pub(super) fn find_contacts(borders: &[Border]) -> Vec<Contact> {
@@ -82,7 +84,7 @@ pub(super) fn find_contacts(borders: &[Border]) -> Vec<Contact> {
         let intervals = [shadow(a, b), shadow(b, a)];
         let has_length = intervals.iter().all(|[start, end]| start < end);
         let touches = intervals[0].iter().all(|&fraction| distance(b, a.at(fraction)) <= tolerance(a, b));
-        (has_length && touches).then_some(Contact { borders: pair, intervals })
+        (has_length && touches).then_some(Contact { borders: pair, intervals, is_periodic: false })
     };
     opposed_pairs(borders, 0.0).into_iter().filter_map(contact).collect()
 }

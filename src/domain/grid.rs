@@ -4,7 +4,7 @@
 //! corner 0 at that vertex. In a triangle, the inverted cell `(i, j)` fills the gap above it, turned half round. So
 //! side `s` of every cell is parallel to side `s` of its patch.
 
-use crate::geometry::Polygon;
+use crate::geometry::{Outline, Point, Polygon};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
@@ -32,6 +32,14 @@ impl Grid {
             let (count, kinds) = if corners == 3 { (2 * (resolution - j) - 1, 2) } else { (resolution, 1) };
             (0..count).map(move |k| Cell { at: [k / kinds, j], inverted: k % kinds == 1 })
         })
+    }
+
+    pub fn has(self, Cell { at: [i, j], inverted }: Cell) -> bool {
+        if self.corners == 3 {
+            i + j + usize::from(inverted) < self.resolution
+        } else {
+            !inverted && i.max(j) < self.resolution
+        }
     }
 
     /// A cell's place among [`Self::cells`].
@@ -83,17 +91,38 @@ impl Grid {
         }
     }
 
-    /// A cell of a patch with this shape.
-    pub fn shape(self, patch: &Polygon, cell: Cell) -> Polygon {
-        let size = 1.0 / self.resolution as f64;
-        patch.part(self.corner(cell, 0).map(|count| count as f64 * size), if cell.inverted { -size } else { size })
+    /// A cell of a patch with this outline.
+    pub fn shape(self, patch: &Outline, cell: Cell) -> Polygon {
+        if patch.is_flat_at(self.resolution) {
+            let size = 1.0 / self.resolution as f64;
+            let corner = self.corner(cell, 0).map(|count| count as f64 * size);
+            return patch.polygon.part(corner, if cell.inverted { -size } else { size });
+        }
+        let (child, within) = Self { resolution: 2, ..self }.locate(self.in_patch(cell, patch.polygon.middle()));
+        let index = match (child.at, self.corners) {
+            _ if child.inverted => 3,
+            ([i, 1], 4) => 3 - i,
+            ([i, j], _) => i + 2 * j,
+        };
+        let half = Self { resolution: self.resolution / 2, ..self };
+        half.shape(&patch.children()[index], half.locate(within).0)
+    }
+
+    /// Where a reference point of a patch lies.
+    #[inline]
+    pub fn place(self, patch: &Outline, point: [f64; 2]) -> Point {
+        if patch.is_flat_at(self.resolution) {
+            return patch.polygon.at(point);
+        }
+        let (cell, within) = self.locate(point);
+        self.shape(patch, cell).at(within)
     }
 
     /// Calls `visit` for each cell in order, with what `prepare` made of its shape. An affine patch has only two
     /// shapes, so `prepare` must not depend on where a cell lies.
     #[inline]
-    pub fn for_each_cell<T>(self, patch: &Polygon, prepare: impl Fn(&Polygon) -> T, mut visit: impl FnMut(Cell, &T)) {
-        let (is_affine, mut prepared) = (patch.is_affine(), [None, None]);
+    pub fn for_each_cell<T>(self, patch: &Outline, prepare: impl Fn(&Polygon) -> T, mut visit: impl FnMut(Cell, &T)) {
+        let (is_affine, mut prepared) = (patch.polygon.is_affine() && patch.is_flat_at(self.resolution), [None, None]);
         for cell in self.cells() {
             let prepared = &mut prepared[usize::from(cell.inverted)];
             prepared.take_if(|_| !is_affine);
@@ -122,6 +151,24 @@ impl Grid {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::{Bend, area_and_centroid};
+
+    #[test]
+    fn the_cells_of_a_curved_patch_tile_it_and_are_found_again() {
+        let corners = [[0.0, 0.0], [1.0, 0.1], [1.2, 0.9], [-0.1, 1.0]].map(Point::from);
+        let bends = [Bend::Circle(-0.3), Bend::Parabola(Point::new(0.1, 0.02)), Bend::Straight, Bend::Straight];
+        for grid in [3, 4].into_iter().flat_map(|corners| [2, 8, 12].map(|resolution| Grid { corners, resolution })) {
+            let patch = Outline { polygon: Polygon::new(&corners[..grid.corners]), bends };
+            let area = |polygon: &Polygon| area_and_centroid(&polygon.corners()).unwrap().0;
+            let bulges = [0, 1].map(|side| bends[side].added_area(patch.polygon.side(side), grid.resolution));
+            let cells: f64 = grid.cells().map(|cell| area(&grid.shape(&patch, cell))).sum();
+            assert!((cells - area(&patch.polygon) - bulges[0] - bulges[1]).abs() < 1e-14);
+            for point in grid.cells().map(|cell| grid.in_patch(cell, [0.3, 0.1])) {
+                let (found, excess) = patch.locate(grid.place(&patch, point), grid.resolution);
+                assert!(excess < 0.0 && (Point::from(found) - Point::from(point)).length() < 1e-12);
+            }
+        }
+    }
 
     #[test]
     fn the_maps_invert_each_other() {

@@ -4,7 +4,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::contact::{Contact, find_contacts, tolerance};
-use super::{Border, Subdomain, list_borders};
+use super::thin_walls::is_walled;
+use super::{Border, Rules, Subdomain, list_borders};
 use crate::error::Result;
 use crate::geometry::{Point, Triangle, next, previous};
 use crate::mesh::{CellSide, Mesh};
@@ -17,13 +18,15 @@ const LEAST_AREA_KEPT: f64 = 0.4;
 /// A cut this close to the end of an edge would leave a sliver.
 const THINNEST_CUT: f64 = 1e-3;
 
-/// Returns the border edges and contacts of the mended meshes, and the places that changed.
-pub(super) fn imprint_interface_ends(subdomains: &mut [Subdomain]) -> Result<(Vec<Border>, Vec<Contact>, Vec<Point>)> {
-    let mut imprinted = Vec::new();
+/// Returns the places that changed. An interface ends at the outer boundary, or at a thin wall.
+pub(super) fn imprint_interface_ends(subdomains: &mut [Subdomain], rules: &Rules) -> Result<Vec<Point>> {
+    let (mut imprinted, mut counts_walls) = (Vec::new(), true);
     // Each change puts a vertex on an end for good, so the rounds come to an end.
     loop {
         let borders = list_borders(subdomains);
-        let contacts = find_contacts(&borders);
+        let mut contacts = find_contacts(&borders);
+        let is_walled = |contact: &Contact| is_walled(subdomains, &borders, rules, contact);
+        contacts.retain(|contact| counts_walls || !is_walled(contact));
         let coverage = Coverage::new(&borders, &contacts);
         let mut cuts = BTreeMap::<usize, Vec<(usize, f64)>>::new();
         for (index, border) in borders.iter().enumerate() {
@@ -32,9 +35,10 @@ pub(super) fn imprint_interface_ends(subdomains: &mut [Subdomain]) -> Result<(Ve
                 cuts.entry(border.subdomain).or_default().push((index, ends[ends.len() / 2]));
             }
         }
-        if cuts.is_empty() {
-            return Ok((borders, contacts, imprinted));
+        if cuts.is_empty() && !contacts.iter().any(is_walled) {
+            return Ok(imprinted);
         }
+        counts_walls &= !cuts.is_empty();
         for (subdomain, cuts) in cuts {
             imprinted.extend(mend(&mut subdomains[subdomain], &borders, &coverage, &cuts)?);
         }

@@ -38,6 +38,7 @@ pub(crate) struct Facing {
 pub(crate) struct Interface {
     pub mortar: usize,
     pub nonmortar: usize,
+    pub is_periodic: bool,
     pub length: f64,
 }
 
@@ -75,8 +76,8 @@ pub(super) fn choose_roles(
         stretches[first_edges[edge]].lengths[bank(edge)] += borders[edge].length();
         stretches[first_edges[edge]].edges[bank(edge)] += 1;
     }
-    for (position, rule) in rules.iter().enumerate() {
-        for edge in demanded_nonmortar_edges(subdomains, borders, contacts, rule, &rules[..position])? {
+    for rule in rules {
+        for edge in demanded_nonmortar_edges(subdomains, borders, contacts, rule)? {
             let demand = &mut stretches[first_edges[edge]].demanded_nonmortar;
             if let Some((_, other)) = demand.replace((bank(edge), rule)).filter(|other| other.0 != bank(edge)) {
                 return Err(rule.place.error(
@@ -92,7 +93,7 @@ pub(super) fn choose_roles(
     }
 
     let mut roles = vec![None; borders.len()];
-    let mut lengths = BTreeMap::<(usize, usize), f64>::new();
+    let mut lengths = BTreeMap::<(usize, usize, bool), f64>::new();
     for contact in contacts {
         let edge = contact.borders[0];
         let which = usize::from(bank(edge) != stretches[first_edges[edge]].nonmortar_bank());
@@ -102,12 +103,15 @@ pub(super) fn choose_roles(
         if let Role::Nonmortar(facings) = roles[nonmortar].get_or_insert(Role::Nonmortar(Vec::new())) {
             facings.push(Facing { mortar, own, across: [high, low] });
         }
-        let pair = (borders[mortar].subdomain, borders[nonmortar].subdomain);
+        let pair = (borders[mortar].subdomain, borders[nonmortar].subdomain, contact.is_periodic);
         *lengths.entry(pair).or_default() += (own[1] - own[0]) * borders[nonmortar].length();
     }
     Ok((
         roles,
-        lengths.into_iter().map(|((mortar, nonmortar), length)| Interface { mortar, nonmortar, length }).collect(),
+        lengths
+            .into_iter()
+            .map(|((mortar, nonmortar, is_periodic), length)| Interface { mortar, nonmortar, is_periodic, length })
+            .collect(),
     ))
 }
 
@@ -118,9 +122,11 @@ pub(super) fn refuse_mismatch(domain: &Domain, place: &Place) -> Result<()> {
         if let Some(facing) = facings.iter().find(|facing| (facing.own, facing.across) != ([0.0, 1.0], [1.0, 0.0])) {
             let [own, other] =
                 [border, &domain.borders[facing.mortar]].map(|own| &domain.subdomains[own.subdomain].name);
+            let meshes =
+                if own == other { format!("two sides of `{own}`") } else { format!("those of `{own}` and `{other}`") };
             return Err(place.error(
                 format!(
-                    "\"{}\" needs matching meshes, but those of `{own}` and `{other}` differ at {}",
+                    "\"{}\" needs matching meshes, but {meshes} differ at {}",
                     domain.pair.name,
                     border.at((facing.own[0] + facing.own[1]) / 2.0)
                 ),
@@ -158,35 +164,31 @@ fn group_into_stretches(
     (0..borders.len()).map(|edge| sets.find(edge)).collect()
 }
 
-fn demanded_nonmortar_edges(
-    subdomains: &[Subdomain],
-    borders: &[Border],
-    contacts: &[Contact],
-    rule: &RoleRule,
-    earlier_rules: &[RoleRule],
-) -> Result<Vec<usize>> {
-    let RoleRule { mortar, nonmortar, place } = rule;
-    for name in [mortar, nonmortar] {
+pub(super) fn refuse_unknown_pair(subdomains: &[Subdomain], names: [&String; 2], place: &Place) -> Result<()> {
+    for name in names {
         if !subdomains.iter().any(|subdomain| subdomain.answers_to(name)) {
             let known: Vec<&str> = subdomains.iter().map(|subdomain| subdomain.name.as_str()).collect();
             return Err(place.error(format!("there is no subdomain `{name}`"), choose_from(name, &known)));
         }
     }
-    if mortar == nonmortar {
-        return Err(place.error(format!("`{mortar}` is named as both sides"), "name two different subdomains"));
+    if names[0] == names[1] {
+        return Err(place.error(format!("`{}` is named as both sides", names[0]), "name two different subdomains"));
     }
-    let names_both =
-        |other: &&RoleRule| [mortar, nonmortar].iter().all(|name| [&other.mortar, &other.nonmortar].contains(name));
-    if let Some(other) = earlier_rules.iter().find(names_both) {
-        let problem = format!("the interface between `{mortar}` and `{nonmortar}` is given twice");
-        return Err(place.error(problem, format!("remove this entry or the one at {}", other.place.location)));
-    }
+    Ok(())
+}
+
+fn demanded_nonmortar_edges(
+    subdomains: &[Subdomain],
+    borders: &[Border],
+    contacts: &[Contact],
+    RoleRule { mortar, nonmortar, place }: &RoleRule,
+) -> Result<Vec<usize>> {
     let belongs = |edge: usize, name: &str| subdomains[borders[edge].subdomain].answers_to(name);
     let pairs = contacts.iter().flat_map(|&Contact { borders: [a, b], .. }| [(a, b), (b, a)]);
     let edges: Vec<usize> =
         pairs.filter(|&(a, b)| belongs(a, nonmortar) && belongs(b, mortar)).map(|pair| pair.0).collect();
     if edges.is_empty() {
-        let problem = format!("subdomains `{mortar}` and `{nonmortar}` share no edge");
+        let problem = format!("subdomains `{mortar}` and `{nonmortar}` share no edge that is not a wall");
         return Err(place.error(problem, "remove this entry, or correct the geometry"));
     }
     Ok(edges)

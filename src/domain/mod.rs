@@ -8,30 +8,45 @@ mod boundary;
 mod census;
 mod clearance;
 mod contact;
+mod curved;
 mod grid;
 mod imprint;
 mod interface;
+mod joints;
 pub(crate) mod partition;
 mod patch_mesh;
+mod periodic;
 mod portion;
+mod selection;
 mod sequence;
+mod slip;
 mod spot_check;
+mod stacks;
+mod thin_walls;
 
 pub(crate) use adjacency::Adjacency;
-pub(crate) use boundary::{Boundary, BoundaryRule, Selector};
+pub(crate) use boundary::{Boundary, BoundaryRule};
 use census::Census;
 pub(crate) use census::Size;
+pub(crate) use contact::BoxIndex;
+pub(crate) use curved::Circle;
 pub(crate) use grid::{Cell, Grid};
 pub(crate) use interface::{Facing, Interface, RoleRule};
+use joints::Joints;
 pub(crate) use patch_mesh::{Across, PatchMesh};
+pub(crate) use periodic::PeriodicRule;
 pub(crate) use portion::Portion;
+use selection::Exposure;
+pub(crate) use selection::Selector;
 pub(crate) use sequence::CellFinder;
+pub(crate) use slip::Freedom;
+pub(crate) use thin_walls::WallRule;
 
 use crate::disjoint_sets::DisjointSets;
 use crate::element::Pair;
 use crate::error::{Place, Result};
-use crate::flow::Flow;
-use crate::geometry::Point;
+use crate::flow::{Flow, Kind};
+use crate::geometry::{Bend, Point};
 use crate::mesh::{CellSide, Mesh};
 
 #[derive(Clone, Debug)]
@@ -66,6 +81,8 @@ pub(crate) struct Border {
     pub subdomain: usize,
     pub side: CellSide,
     pub ends: [Point; 2],
+    /// The methods below are those of its chord.
+    pub bend: Bend,
 }
 
 impl Border {
@@ -81,6 +98,11 @@ impl Border {
         self.ends[0].towards(self.ends[1], fraction)
     }
 
+    /// The vertices that refinement gives it, with `resolution` edges in its place. A straight one has only its ends.
+    pub fn polyline(&self, resolution: usize) -> impl Iterator<Item = Point> {
+        self.bend.pieces(self.vector(), resolution).map(|piece| self.ends[0] + piece.start).chain([self.ends[1]])
+    }
+
     /// Whether `other` runs the same way, as far as a mesh generator can make it.
     fn is_parallel_to(&self, other: &Self) -> bool {
         let (own, other_vector) = (self.vector(), other.vector());
@@ -92,7 +114,7 @@ impl Border {
 /// What a border edge is for.
 #[derive(Clone, Debug)]
 pub(crate) enum Role {
-    /// Part of this outer boundary.
+    /// Part of this boundary: an outer one, or one side of a thin wall.
     Outer(usize),
     Mortar,
     /// Its values follow from the mortar edges that it faces.
@@ -107,6 +129,13 @@ pub(crate) struct Part {
     pub area: f64,
 }
 
+impl Part {
+    /// What is subtracted from a pressure with this integral.
+    pub fn offset(self, integral: f64) -> f64 {
+        if self.closed { integral / self.area } else { 0.0 }
+    }
+}
+
 pub(crate) struct Domain {
     pub pair: &'static Pair,
     pub subdomains: Vec<Subdomain>,
@@ -114,8 +143,10 @@ pub(crate) struct Domain {
     pub borders: Vec<Border>,
     /// One for each border edge.
     pub roles: Vec<Role>,
+    exposures: Vec<Exposure>,
     pub interfaces: Vec<Interface>,
     pub boundaries: Vec<Boundary>,
+    /// On the input meshes; see [`Self::parts_at`].
     pub parts: Vec<Part>,
     /// The part of each subdomain.
     pub part_of: Vec<usize>,
@@ -132,6 +163,8 @@ pub(crate) struct Domain {
 #[derive(Clone, Debug)]
 pub(crate) struct Rules {
     pub roles: Vec<RoleRule>,
+    pub walls: Vec<WallRule>,
+    pub periods: Vec<PeriodicRule>,
     pub boundaries: Vec<BoundaryRule>,
     pub pair: &'static Pair,
     pub pair_place: Place,
@@ -151,18 +184,21 @@ impl Domain {
         Ok(domain)
     }
 
-    fn of_meshes(mut subdomains: Vec<Subdomain>, rules: &Rules, flow: &Flow) -> Result<Self> {
+    fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules, flow: &Flow) -> Result<Self> {
         clearance::refuse_overlaps(&subdomains)?;
-        let (mut borders, mut contacts, imprinted) = imprint::imprint_interface_ends(&mut subdomains)?;
+        let mut subdomains = thin_walls::slit(subdomains, rules);
+        let imprinted = imprint::imprint_interface_ends(&mut subdomains, rules)?;
+        let mut joints = Joints::new(&subdomains, rules, flow)?;
+        curved::bend_walls(&mut subdomains, (&joints.borders, &joints.assignment.roles), &joints.assignment.circles)?;
         // All meshes are cut or none, so that those that matched still do.
         let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
         if is_cut {
             subdomains.iter_mut().try_for_each(Subdomain::cut_into_quadrilaterals)?;
-            borders = list_borders(&subdomains);
-            contacts = contact::find_contacts(&borders);
+            joints = Joints::new(&subdomains, rules, flow)?;
         }
-        let (joined, interfaces) = interface::choose_roles(&subdomains, &borders, &contacts, &rules.roles)?;
-        let (roles, boundaries) = boundary::assign(&subdomains, &borders, joined, &rules.boundaries, flow)?;
+        let Joints { mut borders, exposures, interfaces, assignment: boundary::Assignment { roles, boundaries, .. } } =
+            joints;
+        borders.iter_mut().for_each(|border| border.bend = subdomains[border.subdomain].mesh.bend(border.side));
 
         let mut sets = DisjointSets::new(subdomains.len());
         interfaces.iter().for_each(|interface| sets.join(interface.mortar, interface.nonmortar));
@@ -172,6 +208,7 @@ impl Domain {
             subdomains,
             borders,
             roles,
+            exposures,
             interfaces,
             boundaries,
             parts: vec![Part { closed: true, area: 0.0 }; count],
@@ -183,44 +220,38 @@ impl Domain {
         };
         clearance::refuse_gaps(&domain)?;
         interface::refuse_mismatch(&domain, &rules.pair_place)?;
-        domain.describe_parts()?;
+        slip::refuse_curves(&domain)?;
+        slip::refuse_free_motion(&domain)?;
+        domain.describe_parts();
         domain.census = Census::new(&domain);
         Ok(domain)
     }
 
-    /// The border edges that are no interface, each with its boundary.
-    pub fn outer_borders(&self) -> impl Iterator<Item = (&Border, &Boundary)> {
-        self.borders.iter().zip(&self.roles).filter_map(|(border, role)| match role {
-            Role::Outer(boundary) => Some((border, &self.boundaries[*boundary])),
-            _ => None,
-        })
+    /// The boundary that a border edge belongs to, unless it is on an interface.
+    pub fn boundary(&self, border: usize) -> Option<&Boundary> {
+        if let Role::Outer(boundary) = self.roles[border] { Some(&self.boundaries[boundary]) } else { None }
     }
 
-    fn describe_parts(&mut self) -> Result<()> {
-        let mut parts = self.parts.clone();
-        let mut held = vec![false; parts.len()];
+    pub fn kind(&self, border: usize) -> Option<Kind> {
+        self.boundary(border).map(|boundary| boundary.condition.kind)
+    }
+
+    fn describe_parts(&mut self) {
         for (Subdomain { mesh, .. }, &part) in self.subdomains.iter().zip(&self.part_of) {
-            parts[part].area += (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).area()).sum::<f64>();
+            self.parts[part].area += (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).area()).sum::<f64>();
         }
-        for (border, boundary) in self.outer_borders() {
-            let part = self.part_of[border.subdomain];
-            parts[part].closed &= !boundary.condition.is_traction();
-            held[part] |= !boundary.condition.is_traction();
+        for border in 0..self.borders.len() {
+            let is_open = self.kind(border) == Some(Kind::Traction);
+            self.parts[self.part_of[self.borders[border].subdomain]].closed &= !is_open;
         }
-        if let Some((border, boundary)) = self.outer_borders().find(|(border, _)| !held[self.part_of[border.subdomain]])
-        {
-            let name = &self.subdomains[border.subdomain].name;
-            return Err(boundary.place.error(
-                format!(
-                    "the region with subdomain `{name}` has a traction all round, so it could move at any velocity"
-                ),
-                "give a `velocity` on some part of its boundary",
-            ));
-        }
-        self.parts = parts;
-        Ok(())
     }
 
+    /// The pieces into which thin walls cut a subdomain count as one.
+    pub fn subdomain_count(&self) -> usize {
+        self.subdomains.chunk_by(|a, b| a.name == b.name).count()
+    }
+
+    /// On the input meshes.
     pub fn area(&self) -> f64 {
         self.parts.iter().map(|part| part.area).sum()
     }
@@ -232,16 +263,17 @@ impl Domain {
 
     /// Whether the velocity on a border edge is given.
     pub fn is_wall(&self, border: usize) -> bool {
-        matches!(self.roles[border], Role::Outer(_)) && !self.is_free(border)
+        self.kind(border) == Some(Kind::Velocity)
     }
 
-    /// Whether the velocity on a border edge is an unknown.
+    /// Whether a border edge has a given velocity or slip, and so takes up a force.
+    pub fn is_held(&self, border: usize) -> bool {
+        self.is_wall(border) || self.is_slip(border)
+    }
+
+    /// Whether the velocity on a border edge is an unknown, if only along the edge.
     pub fn is_free(&self, border: usize) -> bool {
-        match &self.roles[border] {
-            Role::Outer(boundary) => self.boundaries[*boundary].condition.is_traction(),
-            Role::Mortar => true,
-            Role::Nonmortar(_) => false,
-        }
+        !self.is_wall(border) && !matches!(self.roles[border], Role::Nonmortar(_))
     }
 }
 
@@ -254,6 +286,7 @@ fn list_borders(subdomains: &[Subdomain]) -> Vec<Border> {
             subdomain,
             side,
             ends: mesh.ends(side).map(|end| mesh.vertices[end]),
+            bend: mesh.bend(side),
         }));
     }
     borders

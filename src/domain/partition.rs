@@ -5,7 +5,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{Adjacency, Domain, PatchMesh, Role};
+use super::{Adjacency, Domain, PatchMesh, Role, stacks};
 use crate::geometry::{Point, bounds};
 
 /// How far a rank's number of cells, and so its memory, may be from the mean. Only whole patches can force more.
@@ -21,11 +21,23 @@ pub(crate) fn work(domain: &Domain, mesh: &PatchMesh, patch: usize, interface_wo
     1.0 + interface_work * borders.filter(|&border| !matches!(domain.roles[border], Role::Outer(_))).count() as f64
 }
 
+/// What a partition must heed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sharing {
+    /// What a side on an interface adds to the work of a patch.
+    pub interface_work: f64,
+    /// Whether the smoother solves along lines, which must not be cut.
+    pub keeps_lines: bool,
+}
+
 /// The rank of each patch.
-pub(crate) fn partition(domain: &Domain, mesh: &PatchMesh, ranks: usize, interface_work: f64) -> Vec<usize> {
+pub(crate) fn partition(domain: &Domain, mesh: &PatchMesh, ranks: usize, sharing: Sharing) -> Vec<usize> {
     let count = mesh.patches.len();
     if ranks == 1 {
         return vec![0; count];
+    }
+    if sharing.keeps_lines {
+        return stacks::partition(domain, mesh, ranks);
     }
     let mean = count as f64 / ranks as f64;
     let fewest = ((1.0 - CELL_TOLERANCE) * mean).ceil().min(mean.floor());
@@ -33,7 +45,7 @@ pub(crate) fn partition(domain: &Domain, mesh: &PatchMesh, ranks: usize, interfa
     let mut bisection = Bisection {
         mesh,
         adjacency: Adjacency::new(domain, mesh),
-        work: (0..count).map(|patch| work(domain, mesh, patch, interface_work)).collect(),
+        work: (0..count).map(|patch| work(domain, mesh, patch, sharing.interface_work)).collect(),
         load: fewest as usize..=most as usize,
         owners: vec![0; count],
         positions: vec![0; count],
@@ -141,7 +153,7 @@ mod tests {
     fn loads(text: &str, ranks: usize, interface_work: f64) -> Vec<Vec<usize>> {
         let domain = Case::parse(&World::serial(), text).unwrap().domain().unwrap();
         let (mesh, mut loads) = (PatchMesh::new(&domain, 1), vec![vec![0; domain.subdomains.len()]; ranks]);
-        let owners = partition(&domain, &mesh, ranks, interface_work);
+        let owners = partition(&domain, &mesh, ranks, Sharing { interface_work, keeps_lines: false });
         owners.into_iter().zip(&mesh.patches).for_each(|(rank, patch)| loads[rank][patch.subdomain] += 1);
         loads
     }
@@ -158,7 +170,7 @@ mod tests {
     fn the_cut_crosses_the_fewest_cells_and_not_the_shortest_distance() {
         let domain = Case::parse(&World::serial(), &tiles("cells = [4, 32]")).unwrap().domain().unwrap();
         let mesh = PatchMesh::new(&domain, 0);
-        let (owners, adjacency) = (partition(&domain, &mesh, 2, 0.0), Adjacency::new(&domain, &mesh));
+        let (owners, adjacency) = (partition(&domain, &mesh, 2, Sharing::default()), Adjacency::new(&domain, &mesh));
         let lower = (0..owners.len()).filter(|&patch| owners[patch] == 0);
         assert_eq!(lower.flat_map(|patch| adjacency.of(patch)).filter(|&other| owners[other] == 1).count(), 4);
     }

@@ -3,7 +3,7 @@
 //! Further refinement happens inside patches and is never stored.
 
 use super::{Domain, Role};
-use crate::geometry::{Point, Polygon, Triangle};
+use crate::geometry::{Bend, Outline, Point, Polygon, Segment, Triangle, reference_corners};
 use crate::mesh::CellSide;
 
 /// Enough patches to fill vector lanes and to share out among ranks.
@@ -34,8 +34,20 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
+    /// With its sides straight; see [`PatchMesh::outline`].
     pub fn polygon(&self) -> Polygon {
         Polygon { frame: self.shape, twist: self.twist }
+    }
+
+    /// `bends` has that of the pieces of each border edge.
+    fn outline(&self, bends: &[Bend]) -> Outline {
+        let mut outline = Outline::from(self.polygon());
+        for (side, across) in self.sides[..outline.polygon.corner_count()].iter().enumerate() {
+            if let Across::Border { border, .. } = across {
+                outline.bends[side] = bends[*border];
+            }
+        }
+        outline
     }
 }
 
@@ -47,6 +59,8 @@ pub(crate) struct PatchMesh {
     pub pieces: usize,
     /// Those sides, border edge by border edge.
     border_sides: Vec<CellSide>,
+    /// For each border edge, the bend of those sides.
+    bends: Vec<Bend>,
 }
 
 impl PatchMesh {
@@ -60,8 +74,10 @@ impl PatchMesh {
 
     pub fn new(domain: &Domain, splits: u32) -> Self {
         let mut patches = input_cells(domain);
+        let mut bends: Vec<Bend> = domain.borders.iter().map(|border| border.bend).collect();
         for _ in 0..splits {
-            patches = patches.iter().enumerate().flat_map(|(index, patch)| children(index, patch)).collect();
+            patches = patches.iter().enumerate().flat_map(|(index, patch)| children(index, patch, &bends)).collect();
+            bends.iter_mut().for_each(|bend| *bend = bend.halved());
         }
         let pieces = 1 << splits;
         let mut border_sides = vec![CellSide { cell: 0, side: 0 }; domain.borders.len() * pieces];
@@ -72,7 +88,23 @@ impl PatchMesh {
                 }
             }
         }
-        Self { patches, corners: domain.pair.corners, pieces, border_sides }
+        Self { patches, corners: domain.pair.corners, pieces, border_sides, bends }
+    }
+
+    pub fn outline(&self, patch: usize) -> Outline {
+        self.patches[patch].outline(&self.bends)
+    }
+
+    /// Whether a side of the patch lies on a curved wall, so that its cells are not all alike.
+    pub fn is_curved(&self, patch: usize) -> bool {
+        self.sides_of(patch).filter_map(|side| self.border(side)).any(|border| !self.bends[border].is_straight())
+    }
+
+    /// One of the `resolution` edges on a side.
+    pub fn edge(&self, side: CellSide, position: usize, resolution: usize) -> Segment {
+        let (polygon, bend) = (self.patches[side.cell].polygon(), self.border(side).map(|border| self.bends[border]));
+        let piece = bend.unwrap_or_default().piece(polygon.side(side.side), position, resolution);
+        Segment { start: polygon.at(reference_corners(self.corners)[side.side]) + piece.start, ..piece }
     }
 
     pub fn sides_of(&self, cell: usize) -> impl Iterator<Item = CellSide> + use<> {
@@ -152,12 +184,12 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
 }
 
 /// Child `s` has the first half of side `s`, and child `s + 1` the second half.
-fn children(index: usize, parent: &Patch) -> [Patch; 4] {
+fn children(index: usize, parent: &Patch, bends: &[Bend]) -> [Patch; 4] {
     const MIDDLE: usize = 3;
     let corners = parent.polygon().corner_count();
     let after = |side: usize, steps: usize| (side + steps) % corners;
-    let mut children =
-        parent.polygon().children().map(|child| Patch { shape: child.frame, twist: child.twist, ..*parent });
+    let polygons = parent.outline(bends).children().map(|child| child.polygon);
+    let mut children = polygons.map(|child| Patch { shape: child.frame, twist: child.twist, ..*parent });
     for side in 0..corners {
         for half in 0..2 {
             children[after(side, half)].sides[side] = match parent.sides[side] {

@@ -1,7 +1,7 @@
 //! The patch mesh, and this rank's portion of it.
 
-use super::partition::partition;
-use super::{Domain, PatchMesh, Role};
+use super::partition::{Sharing, partition};
+use super::{Domain, Part, PatchMesh, Role};
 use crate::mesh::CellSide;
 use crate::parallel::World;
 
@@ -24,12 +24,11 @@ pub(crate) struct Portion<'a> {
 }
 
 impl<'a> Portion<'a> {
-    /// `interface_work` is what a side on an interface adds to the work of a patch.
-    pub fn new(domain: &'a Domain, splits: u32, world: &World, interface_work: f64) -> Self {
+    pub fn new(domain: &'a Domain, splits: u32, world: &World, sharing: Sharing) -> Self {
         let unit_length = 2_f64.powi((domain.area().log2() / 2.0) as i32);
         let shared = |domain: &'a Domain| {
             let mesh = PatchMesh::new(domain, splits);
-            let owners = partition(domain, &mesh, world.size(), interface_work);
+            let owners = partition(domain, &mesh, world.size(), sharing);
             Self::with_owners((domain, splits, mesh), owners, world.rank(), unit_length)
         };
         Self { coarser: domain.coarser.iter().filter(|_| splits == 0).map(shared).collect(), ..shared(domain) }
@@ -77,6 +76,11 @@ impl<'a> Portion<'a> {
 
     pub fn part(&self, patch: usize) -> usize {
         self.domain.part_of[self.mesh.patches[patch].subdomain]
+    }
+
+    /// The parts of the domain, with `resolution` cells along the side of a patch.
+    pub fn parts(&self, resolution: usize) -> Vec<Part> {
+        self.domain.parts_at(resolution * self.mesh.pieces)
     }
 
     /// The sides of this rank's patches.

@@ -6,7 +6,7 @@ use super::{Domain, Role};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Sampler;
-use crate::geometry::Triangle;
+use crate::geometry::Outline;
 use crate::quadrature::{CELL_RULE, EDGE_RULE};
 
 /// About how many cells are sampled.
@@ -16,10 +16,10 @@ pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<
     let exact = flow.exact.iter().flat_map(|exact| exact.velocity.iter().chain([&exact.pressure]));
     let mut sampler = Sampler::new(exact.chain(&flow.force).chain([&flow.divergence]));
     for cell in domain.cells_cut_into(SAMPLED_CELLS).step_by((domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
-        sampler.sample(&CELL_RULE.map(|([s, t], _)| cell.1.at(s, t)))?;
+        sampler.sample(&CELL_RULE.map(|(point, _)| cell.1.polygon.at(point)))?;
     }
     let mut samplers: Vec<Sampler> =
-        domain.boundaries.iter().map(|boundary| Sampler::new(boundary.condition.fields())).collect();
+        domain.boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields)).collect();
     for (border, role) in domain.borders.iter().zip(&domain.roles) {
         if let Role::Outer(boundary) = role {
             samplers[*boundary].sample(&EDGE_RULE.map(|(fraction, _)| border.at(fraction)))?;
@@ -30,12 +30,12 @@ pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<
 
 impl Domain {
     /// The input cells, refined until there are at least `count`, each with its subdomain.
-    pub(super) fn cells_cut_into(&self, count: f64) -> impl Iterator<Item = (usize, Triangle)> {
+    pub(super) fn cells_cut_into(&self, count: f64) -> impl Iterator<Item = (usize, Outline)> {
         let depth = (0..).find(|&depth| self.cells(depth) >= count).unwrap_or(0);
         self.subdomains.iter().enumerate().flat_map(move |(index, subdomain)| {
-            let mut cells: Vec<Triangle> =
-                (0..subdomain.mesh.cells.len()).map(|cell| subdomain.mesh.triangle(cell)).collect();
-            (0..depth).for_each(|_| cells = cells.iter().flat_map(Triangle::children).collect());
+            let mut cells: Vec<Outline> =
+                (0..subdomain.mesh.cells.len()).map(|cell| subdomain.mesh.outline(cell)).collect();
+            (0..depth).for_each(|_| cells = cells.iter().flat_map(Outline::children).collect());
             cells.into_iter().map(move |cell| (index, cell))
         })
     }

@@ -61,6 +61,8 @@ pub(crate) struct CellMatrices {
     /// The diagonals of the mass matrices.
     pub velocity_mass: Vec<f64>,
     pub pressure_mass: Vec<f64>,
+    /// The integrals of the pressure's shape functions, in the units of the case.
+    pub pressure_areas: Vec<f64>,
 }
 
 impl CellMatrices {
@@ -87,6 +89,7 @@ impl CellMatrices {
                 .map(|i| table.integral(|at| at.velocity[i].value.powi(2)) / unit_area)
                 .collect(),
             pressure_mass: (0..pressures).map(|i| mass(i, i)).collect(),
+            pressure_areas: (0..pressures).map(|i| mean(i) * area).collect(),
         }
     }
 }

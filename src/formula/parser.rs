@@ -204,11 +204,13 @@ impl<'a> Parser<'a> {
             self.rest.len() - self.rest[start..].trim_start_matches(is_digit).len()
         };
         let mut end = digits_end(0);
-        if let Some(exponent) = self.rest[end..].strip_prefix(['e', 'E']) {
+        if let Some(exponent) = self.rest[end..].strip_prefix(['e', 'E', 'd', 'D']) {
             end = digits_end(end + 1 + usize::from(exponent.starts_with(['+', '-'])));
         }
-        let value =
-            self.rest[..end].parse().map_err(|_| self.unexpected("a number", "write numbers as 0.5 or 5e-1"))?;
+        let value = self.rest[..end]
+            .replace(['d', 'D'], "e")
+            .parse()
+            .map_err(|_| self.unexpected("a number", "write numbers as 0.5 or 5e-1"))?;
         self.rest = &self.rest[end..];
         Ok(self.graph.constant(value))
     }

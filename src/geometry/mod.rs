@@ -1,11 +1,15 @@
 //! Points and cells in the plane.
 
+mod bend;
+mod outline;
 mod polygon;
 
 use std::fmt::{self, Display};
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
+pub(crate) use bend::{Bend, Segment};
 use bytemuck::{Pod, Zeroable};
+pub(crate) use outline::Outline;
 pub(crate) use polygon::{Polygon, area_and_centroid, intersection, on_reference_side, reference_corners};
 
 use crate::text::rounded;
@@ -155,6 +159,12 @@ impl Triangle {
 
     pub fn longest_side(&self) -> f64 {
         self.sides().map(Point::length).into_iter().fold(0.0, f64::max)
+    }
+
+    /// The cotangent of the smallest angle: for a right triangle, the ratio of its legs.
+    pub fn stretch(&self) -> f64 {
+        let sides = self.sides();
+        (0..3).map(|side| -sides[side].dot(sides[next(side)])).fold(0.0, f64::max) / (2.0 * self.area())
     }
 
     /// Negative if the corners are in fact clockwise.

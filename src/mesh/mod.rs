@@ -1,17 +1,17 @@
 //! The input triangulation of one subdomain.
 
-pub(crate) mod gmsh;
+mod formats;
 mod quadrilaterals;
-mod records;
 mod rectangle;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
+pub(crate) use formats::{MeshFile, Source, is_mesh, read};
 pub(crate) use rectangle::{Diagonal, Rectangle};
 
 use crate::disjoint_sets::DisjointSets;
-use crate::geometry::{Point, Triangle, next, previous};
+use crate::geometry::{Bend, Outline, Point, Polygon, Triangle, next, previous};
 
 /// The most cells that all input meshes may have together. Every rank holds them, and the root factorises them.
 pub(crate) const MOST_INPUT_CELLS: usize = 8_000_000;
@@ -33,6 +33,14 @@ pub(crate) struct Curve {
     pub names: Vec<String>,
     /// Whether the name leaves out interfaces, as the sides of a rectangle do.
     pub outer_only: bool,
+    /// Whether the case makes it a wall. The cells on its two banks are then no neighbours.
+    pub is_wall: bool,
+}
+
+impl Curve {
+    fn named(names: Vec<String>) -> Self {
+        Self { names, outer_only: false, is_wall: false }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -45,6 +53,8 @@ pub(crate) struct Mesh {
     pub curves: Vec<Curve>,
     /// The curves of each edge that has any, by [`edge_key`].
     pub marks: BTreeMap<[usize; 2], Vec<usize>>,
+    /// The sides that are not straight, by their ends in the order of their cell.
+    pub bends: BTreeMap<[usize; 2], Bend>,
 }
 
 /// An edge, whichever way it runs.
@@ -57,10 +67,20 @@ impl Mesh {
         self.vertices.iter().for_each(|vertex| vertex.coordinates().map(f64::to_bits).hash(hasher));
         self.curves.iter().for_each(|curve| curve.names.hash(hasher));
         (&self.cells, &self.opens_quadrilateral, &self.marks).hash(hasher);
+        self.bends.iter().for_each(|bend| format!("{bend:?}").hash(hasher));
     }
 
     pub fn triangle(&self, cell: usize) -> Triangle {
         Triangle::new(self.cells[cell].map(|vertex| self.vertices[vertex]))
+    }
+
+    pub fn bend(&self, side: CellSide) -> Bend {
+        self.bends.get(&self.ends(side)).copied().unwrap_or_default()
+    }
+
+    pub fn outline(&self, cell: usize) -> Outline {
+        let [a, b, c] = [0, 1, 2].map(|side| self.bend(CellSide { cell, side }));
+        Outline { polygon: Polygon::from(self.triangle(cell)), bends: [a, b, c, Bend::Straight] }
     }
 
     pub fn ends(&self, CellSide { cell, side }: CellSide) -> [usize; 2] {
@@ -77,46 +97,87 @@ impl Mesh {
 
     /// Every side of every cell, with the sides that lie on one edge next to each other.
     fn sides_by_edge(&self) -> Vec<([usize; 2], CellSide)> {
-        let mut sides: Vec<_> = self.sides().map(|side| (edge_key(self.ends(side)), side)).collect();
-        sides.sort_unstable();
+        // Sorted by counting, so that the time stays in proportion to the cells.
+        let keyed = || self.sides().map(|side| (edge_key(self.ends(side)), side));
+        let mut ends = vec![0; self.vertices.len() + 1];
+        keyed().for_each(|([first, _], _)| ends[first + 1] += 1);
+        (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
+        let mut sides = vec![([0; 2], CellSide { cell: 0, side: 0 }); 3 * self.cells.len()];
+        for entry in keyed() {
+            sides[ends[entry.0[0]]] = entry;
+            ends[entry.0[0]] += 1;
+        }
+        sides.chunk_by_mut(|a, b| a.0[0] == b.0[0]).for_each(<[_]>::sort_unstable);
         sides
     }
 
-    /// For each side of each cell, the side across the edge; `None` on the border of the mesh.
+    pub fn is_walled(&self, side: CellSide) -> bool {
+        self.curves_of(side).iter().any(|&curve| self.curves[curve].is_wall)
+    }
+
+    /// Whether a wall runs between two cells.
+    pub fn has_inner_walls(&self) -> bool {
+        self.curves.iter().any(|curve| curve.is_wall)
+            && self.sides_by_edge().windows(2).any(|pair| pair[0].0 == pair[1].0 && self.is_walled(pair[0].1))
+    }
+
+    /// For each side of each cell, the side across the edge; `None` on the border of the mesh and on walls.
     pub fn neighbours(&self) -> Vec<[Option<CellSide>; 3]> {
         let mut neighbours = vec![[None; 3]; self.cells.len()];
+        let has_walls = self.curves.iter().any(|curve| curve.is_wall);
         for edge in self.sides_by_edge().chunk_by(|a, b| a.0 == b.0) {
-            if let &[(_, a), (_, b)] = edge {
+            if let &[(_, a), (_, b)] = edge
+                && !(has_walls && self.is_walled(a))
+            {
                 (neighbours[a.cell][a.side], neighbours[b.cell][b.side]) = (Some(b), Some(a));
             }
         }
         neighbours
     }
 
-    /// The parts that share no edge, in the order of their first cells. Unused vertices are dropped.
-    fn into_parts(self) -> Vec<Self> {
+    /// The cells of each part that shares no edge with the others, in the order of their first cells.
+    fn connected_cells(&self) -> Vec<Vec<usize>> {
         let mut sets = DisjointSets::new(self.cells.len());
         for (cell, neighbours) in self.neighbours().into_iter().enumerate() {
             neighbours.into_iter().flatten().for_each(|other| sets.join(cell, other.cell));
         }
         let (count, part_of) = sets.numbered();
-        let mut parts = vec![Self { curves: self.curves.clone(), ..Self::default() }; count];
-        let mut copies = HashMap::new();
-        for (cell, &part_index) in part_of.iter().enumerate() {
-            let part = &mut parts[part_index];
-            let corners = self.cells[cell].map(|vertex| {
-                *copies.entry((part_index, vertex)).or_insert_with(|| part.add_vertex(self.vertices[vertex]))
-            });
-            part.cells.push(corners);
-            part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
-            for side in 0..3 {
-                let curves = self.curves_of(CellSide { cell, side });
-                if !curves.is_empty() {
-                    part.marks.insert(edge_key([corners[side], corners[next(side)]]), curves.to_vec());
+        let mut parts = vec![Vec::new(); count];
+        part_of.into_iter().enumerate().for_each(|(cell, part)| parts[part].push(cell));
+        parts
+    }
+
+    /// Those parts as meshes, each with only the vertices and curves that it uses.
+    pub fn parts(&self) -> Vec<Self> {
+        let mut is_marked = vec![false; self.vertices.len()];
+        self.marks.keys().chain(self.bends.keys()).flatten().for_each(|&vertex| is_marked[vertex] = true);
+        // The last part that used each vertex, and its number there.
+        let mut copies = vec![(usize::MAX, 0); self.vertices.len()];
+        let part = |(index, cells): (usize, Vec<usize>)| {
+            let mut part = Self::default();
+            for cell in cells {
+                let corners = self.cells[cell].map(|vertex| {
+                    if copies[vertex].0 != index {
+                        copies[vertex] = (index, part.add_vertex(self.vertices[vertex]));
+                    }
+                    copies[vertex].1
+                });
+                part.cells.push(corners);
+                part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
+                let sides = [0, 1, 2].map(|side| CellSide { cell, side }).into_iter();
+                for side in sides.filter(|&side| self.ends(side).iter().all(|&end| is_marked[end])) {
+                    let (ends, curves) = (self.ends(side).map(|end| copies[end].1), self.curves_of(side));
+                    part.marks.extend((!curves.is_empty()).then(|| (edge_key(ends), curves.to_vec())));
+                    part.bends.extend(self.bends.get(&self.ends(side)).map(|&bend| (ends, bend)));
                 }
             }
-        }
-        parts
+            let mut used: Vec<usize> = part.marks.values().flatten().copied().collect();
+            used.sort_unstable();
+            used.dedup();
+            part.marks.values_mut().flatten().for_each(|curve| *curve = used.partition_point(|own| own < curve));
+            Self { curves: used.into_iter().map(|curve| self.curves[curve].clone()).collect(), ..part }
+        };
+        self.connected_cells().into_iter().enumerate().map(part).collect()
     }
 
     fn add_vertex(&mut self, point: Point) -> usize {
@@ -132,6 +193,7 @@ impl Mesh {
         self.opens_quadrilateral.push(false);
         self.cells[side.cell] = [start, middle, apex];
         self.cells.push([middle, end, apex]);
+        self.bends.remove(&[start, end]);
         if let Some(curves) = self.marks.remove(&edge_key([start, end])) {
             self.marks.insert([start, middle], curves.clone());
             self.marks.insert([end, middle], curves);

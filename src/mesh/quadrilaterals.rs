@@ -19,6 +19,8 @@ impl Mesh {
         let ([a, b], [c, d]) = (outer_sides(first, first + 1)?, outer_sides(first + 1, first)?);
         let vectors =
             [a, b, c, d].map(|side| self.ends(side)).map(|[from, to]| self.vertices[to] - self.vertices[from]);
+        // A curve along the diagonal needs the halves apart.
+        self.curves_of(CellSide { cell: first, side: next(b.side) }).is_empty().then_some(())?;
         let is_convex = (0..4).map(|k| (vectors[k], vectors[(k + 1) % 4]));
         is_convex
             .into_iter()
@@ -52,11 +54,12 @@ impl Mesh {
             let first = self.vertices[ends[0][0]];
             let offsets = ends.iter().fold(Point::default(), |sum, ends| sum + (self.vertices[ends[0]] - first));
             let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64));
-            let mut midpoint = |edge: &[usize; 2]| {
-                let [start, end] = edge_key(*edge).map(|vertex| self.vertices[vertex]);
-                *midpoints.entry(edge_key(*edge)).or_insert_with(|| mesh.add_vertex(start.towards(end, 0.5)))
+            let mut midpoint = |&side: &CellSide| {
+                let ([start, end], key) = (self.ends(side).map(|own| self.vertices[own]), edge_key(self.ends(side)));
+                let middle = start.towards(end, 0.5) + self.bend(side).offset(end - start);
+                *midpoints.entry(key).or_insert_with(|| mesh.add_vertex(middle))
             };
-            let middles: Vec<usize> = ends.iter().map(&mut midpoint).collect();
+            let middles: Vec<usize> = sides.iter().map(&mut midpoint).collect();
             for (index, (&side, [start, end])) in sides.iter().zip(ends).enumerate() {
                 let (middle, earlier) = (middles[index], middles[(index + sides.len() - 1) % sides.len()]);
                 mesh.cells.extend([[middle, centre, start], [earlier, start, centre]]);
@@ -64,6 +67,8 @@ impl Mesh {
                 let curves = Some(self.curves_of(side)).filter(|curves| !curves.is_empty());
                 let halves = |curves: &[usize]| [start, end].map(|end| (edge_key([end, middle]), curves.to_vec()));
                 mesh.marks.extend(curves.into_iter().flat_map(halves));
+                let bend = self.bends.get(&[start, end]).map(|bend| bend.halved());
+                mesh.bends.extend(bend.into_iter().flat_map(|bend| [([start, middle], bend), ([middle, end], bend)]));
             }
         }
         mesh

@@ -8,12 +8,10 @@
 //! A pressure mode that the equations leave undetermined would be magnified by `1 / epsilon`. So such modes are removed
 //! from `g`, and then the pressure has none of them either.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, factorize_symbolic_cholesky};
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Conj, MatMut, Par, Side};
+use faer::sparse::Triplet;
 
-use crate::error::{Error, Result};
+use super::cholesky::{Cholesky, failure};
+use crate::error::Result;
 use crate::random::signed_unit;
 
 /// The square root of the rounding unit balances the penalty's error against its loss of digits.
@@ -39,23 +37,14 @@ pub(crate) struct SaddlePoint {
 
 pub(crate) struct DirectSolver {
     system: SaddlePoint,
-    pattern: SymbolicCholesky<usize>,
-    factor: Vec<f64>,
-    scratch: MemBuffer,
+    factors: Cholesky,
     /// The undetermined pressures besides the constants, orthonormal with the weights `M`.
     modes: Vec<Vec<f64>>,
 }
 
-fn failure(cause: impl std::fmt::Debug) -> Error {
-    Error::failure(
-        format!("the coarsest level could not be factorised: {cause:?}"),
-        "use an input mesh with fewer or better-shaped cells, and raise `mesh.refinements`",
-    )
-}
-
 impl SaddlePoint {
-    /// The lower triangle of the matrix to factorise.
-    fn take_matrix(&mut self) -> Result<SparseColMat<usize, f64>> {
+    /// Leaves only the entries that a solve needs.
+    fn factorize(&mut self) -> Result<Cholesky> {
         let stiffness = std::mem::take(&mut self.stiffness).into_iter();
         let mut entries: Vec<_> = stiffness.map(|(row, column, value)| Triplet::new(row, column, value)).collect();
         let mut size = self.velocities;
@@ -74,34 +63,13 @@ impl SaddlePoint {
                 entries.extend(lower.map(|&(_, column, right)| Triplet::new(row, column, penalty * left * right)));
             }
         }
-        SparseColMat::try_new_from_triplets(size, size, &entries).map_err(failure)
+        Cholesky::new(size, entries)
     }
 }
 
 impl DirectSolver {
-    /// Factorises on one thread, so that the bits do not depend on the number of threads.
     pub fn new(mut system: SaddlePoint) -> Result<Self> {
-        let matrix = system.take_matrix()?;
-        let pattern =
-            factorize_symbolic_cholesky(matrix.symbolic(), Side::Lower, Default::default(), Default::default())
-                .map_err(failure)?;
-        let mut factor = vec![0.0; pattern.len_val()];
-        let need = pattern.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        let mut scratch = MemBuffer::try_new(need).map_err(failure)?;
-        let (stack, regularization) = (MemStack::new(&mut scratch), Default::default());
-        pattern
-            .factorize_numeric_ldlt(
-                &mut factor,
-                matrix.as_ref(),
-                Side::Lower,
-                regularization,
-                Par::Seq,
-                stack,
-                Default::default(),
-            )
-            .map_err(failure)?;
-        let scratch = MemBuffer::try_new(pattern.solve_in_place_scratch::<f64>(1, Par::Seq)).map_err(failure)?;
-        let mut solver = Self { system, pattern, factor, scratch, modes: Vec::new() };
+        let mut solver = Self { factors: system.factorize()?, system, modes: Vec::new() };
         // The pairs with a discontinuous pressure are stable on every mesh.
         while solver.system.is_pressure_continuous
             && let Some(mode) = solver.find_mode()
@@ -157,13 +125,11 @@ impl DirectSolver {
         self.make_solvable(&mut vector[self.system.velocities..]);
         let SaddlePoint { divergence, mass, .. } = &self.system;
         // Of the pressure, `eliminated` holds all or nothing.
-        let (kept, eliminated) = vector.split_at_mut(self.pattern.nrows());
+        let (kept, eliminated) = vector.split_at_mut(self.factors.size());
         eliminated.iter_mut().zip(mass).for_each(|(value, mass)| *value /= EPSILON * mass);
         divergence.iter().for_each(|&(cell, column, entry)| kept[column] += entry * eliminated[cell]);
 
-        let right_side = MatMut::from_column_major_slice_mut(kept, self.pattern.nrows(), 1);
-        let stack = MemStack::new(&mut self.scratch);
-        LdltRef::new(&self.pattern, &self.factor).solve_in_place_with_conj(Conj::No, right_side, Par::Seq, stack);
+        self.factors.solve(kept);
 
         eliminated.iter_mut().zip(mass).for_each(|(value, mass)| *value *= -EPSILON * mass);
         divergence.iter().for_each(|&(cell, column, entry)| eliminated[cell] += entry * kept[column]);

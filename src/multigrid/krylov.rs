@@ -11,8 +11,8 @@ use super::{Krylov, Settings, Smoothing, Visits};
 /// The solver doubles open smoothing when this many iterations gain less than this factor each.
 const WATCHED_ITERATIONS: usize = 3;
 const SLOWEST_RATE: f64 = 0.55;
-/// How many times the smoother's usual number of steps it will take at most.
-const MOST_STRENGTHENING: usize = 32;
+/// A stall below this relative residual is put down to rounding, against which no other method helps.
+const NEAR_ROUNDING: f64 = 1e-10;
 
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
@@ -72,6 +72,8 @@ pub(crate) struct Goal {
     /// Stop early, once the start's residual has shrunk by this factor.
     pub reduction: Option<f64>,
     pub most_iterations: usize,
+    /// Whether to stop at a stall that more smoothing cannot cure, since the caller has a stronger method.
+    pub may_give_up: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -83,9 +85,13 @@ pub(crate) struct History {
 
 /// What the iteration tells its caller as it goes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Iteration {
-    Reached { count: usize, residual: f64 },
-    Strengthened(Smoothing),
+pub(crate) enum Iteration<'a> {
+    Reached {
+        count: usize,
+        residual: f64,
+    },
+    /// With a change of the settings, in words.
+    Changed(&'a str),
 }
 
 /// Iterates to the goal. If the iteration stalls and `settings` leaves the smoothing open, that is raised.
@@ -112,11 +118,15 @@ pub(crate) fn iterate(
 
         let stalls = count >= last_change + WATCHED_ITERATIONS
             && residual > SLOWEST_RATE.powi(WATCHED_ITERATIONS as i32) * residuals[count - WATCHED_ITERATIONS];
-        if stalls && settings.smoothing_is_open && settings.smoothing[0] < MOST_STRENGTHENING * settings.usual_steps {
-            settings.smoothing = settings.smoothing.map(|steps| 2 * steps);
+        if stalls && settings.open.smoothing && settings.smoothing[0] < settings.most_steps() {
+            settings.smoothing = [settings.most_steps().min(2 * settings.smoothing[0]); 2];
             settings.second_visits = None;
             last_change = count;
-            tell(Iteration::Strengthened(settings.smoothing));
+            let change = format!("slow convergence: smoothing raised to {:?}", settings.smoothing);
+            tell(Iteration::Changed(&change));
+            settings.changes.push(change);
+        } else if stalls && goal.may_give_up && residual > NEAR_ROUNDING {
+            break StopReason::IterationLimit;
         }
 
         system.precondition(settings.visits(), settings.smoothing);

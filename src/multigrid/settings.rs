@@ -55,6 +55,8 @@ choice!(
 #[serde(tag = "smoother", content = "braess_sarazin", rename_all = "kebab-case")]
 pub(crate) enum Smoother {
     Uzawa,
+    /// Uzawa's, with line relaxation after the sweep.
+    Lines,
     BraessSarazin(BraessSarazinSettings),
     Verfurth,
     Vanka,
@@ -64,7 +66,7 @@ impl Smoother {
     /// The steps before and after the coarse correction with which it converges on good meshes.
     pub fn usual_steps(self, tuning: &Tuning) -> usize {
         match self {
-            Self::Uzawa => tuning.uzawa_steps,
+            Self::Uzawa | Self::Lines => tuning.uzawa_steps,
             Self::Vanka => 1,
             Self::BraessSarazin(own) if matches!(own.approximation, Approximation::Ssor | Approximation::Ilu) => 2,
             Self::BraessSarazin(_) => 4,
@@ -86,6 +88,15 @@ pub(crate) struct BraessSarazinSettings {
 /// Smoothing steps before and after the coarse correction.
 pub(crate) type Smoothing = [usize; 2];
 
+/// The settings that the case left to the solver. A case that sets the smoothing gets no other change either.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Open {
+    pub smoothing: bool,
+    pub smoother: bool,
+    pub levels: bool,
+    pub method: bool,
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Settings {
     pub method: Method,
@@ -98,9 +109,8 @@ pub(crate) struct Settings {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub second_visits: Option<Visits>,
     pub smoothing: Smoothing,
-    /// Whether the case left the smoothing to the solver, which may then strengthen it.
     #[serde(skip)]
-    pub smoothing_is_open: bool,
+    pub open: Open,
     /// The smoother's steps with this pair, of which the solver takes only so many times as many.
     #[serde(skip)]
     pub usual_steps: usize,
@@ -112,9 +122,17 @@ pub(crate) struct Settings {
     /// Whether the case needs matrices. The matrix-free path has one pair, one smoother and one prolongation.
     #[serde(skip)]
     pub is_assembled: bool,
+    /// What the solver has changed of the open settings, and why.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<String>,
 }
 
 impl Settings {
+    /// The steps to which the solver may raise the smoothing. Where lines stall, more of them help little.
+    pub fn most_steps(&self) -> usize {
+        self.usual_steps * if self.smoother == Smoother::Lines { 8 } else { 32 }
+    }
+
     pub fn visits(&self) -> Visits {
         match self.cycle {
             Cycle::V => 0,

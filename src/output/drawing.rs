@@ -8,7 +8,7 @@ use std::ops::{AddAssign, Mul};
 
 use crate::domain::Grid;
 use crate::element::{Basis, Pair, Split};
-use crate::geometry::{Polygon, on_reference_side};
+use crate::geometry::{Outline, Polygon, on_reference_side};
 
 const TRIANGLE: u8 = 5;
 const QUADRILATERAL: u8 = 9;
@@ -20,7 +20,7 @@ const SUBDIVISIONS: f64 = 12.0;
 
 pub(super) struct Drawing {
     pub pair: &'static Pair,
-    grid: Grid,
+    pub grid: Grid,
     pub cell_type: u8,
     pub nodes_per_piece: usize,
     /// The nodes of the pieces of one cell: piece and reference point.
@@ -65,7 +65,7 @@ impl Drawing {
     }
 
     /// A function's values at the points of a patch, from its coefficients.
-    pub fn evaluate<T>(&self, basis: &Basis, patch: &Polygon, coefficients: &[T]) -> Vec<T>
+    pub fn evaluate<T>(&self, basis: &Basis, patch: &Outline, coefficients: &[T]) -> Vec<T>
     where
         T: Copy + Default + AddAssign + Mul<f64, Output = T>,
     {

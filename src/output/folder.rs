@@ -1,7 +1,7 @@
 //! The output folder, in which files appear whole or not at all.
 //!
 //! A run writes everything into a fresh subfolder, `pieces-N`. Only when all ranks have finished does the root move
-//! the report, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
+//! the report, the samples, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
 //! The root holds a lock in its subfolder, by which a later run knows the leavings of one that was killed.
 
 use std::fs::{self, File};
@@ -13,9 +13,10 @@ use crate::parallel::World;
 
 pub(super) const INDEX: &str = "solution.pvtu";
 pub(super) const PICTURE: &str = "solution.png";
+pub(super) const LINES: &str = "lines.csv";
 pub(crate) const REPORT: &str = "report.json";
 /// In the order of their renames: a new report means that the rest is there.
-const TOP_FILES: [&str; 3] = [INDEX, PICTURE, REPORT];
+const TOP_FILES: [&str; 4] = [INDEX, PICTURE, LINES, REPORT];
 
 const SUBFOLDER_PREFIX: &str = "pieces-";
 const LOCK: &str = "unfinished";

@@ -3,6 +3,7 @@
 mod canvas;
 mod drawing;
 mod folder;
+mod lines;
 mod picture;
 mod raster;
 mod report;
@@ -11,6 +12,7 @@ mod summary;
 mod vtu;
 
 pub(crate) use folder::{REPORT, Staging, write_whole};
+pub(crate) use lines::write_lines;
 pub(crate) use picture::write_picture;
 pub(crate) use raster::picture_bytes;
 pub use report::Report;

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Colour, LETTER_WIDTH};
 use super::folder::{PICTURE, Staging};
-use super::raster::Raster;
+use super::raster::{Raster, SMOOTH};
 use super::streamlines::streamlines;
 use crate::domain::{Domain, Role};
 use crate::error::Result;
@@ -21,11 +21,14 @@ const INTERFACE: Colour = [255, 80, 40, 255];
 
 pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &dyn Solution) -> Result<()> {
     let raster = Raster::gather(runtime, solution);
-    let write = |raster| staging.write(PICTURE, |file| draw(&raster, solution.portion().domain).encode(file));
+    let portion = solution.portion();
+    let resolution = 1 << (solution.grid().resolution * portion.mesh.pieces).trailing_zeros().min(SMOOTH.ilog2());
+    let write = |raster| staging.write(PICTURE, |file| draw(&raster, portion.domain, resolution).encode(file));
     runtime.world.agree(raster.map_or(Ok(()), write))
 }
 
-fn draw(raster: &Raster, domain: &Domain) -> Canvas {
+/// A curved edge is drawn in `resolution` pieces.
+fn draw(raster: &Raster, domain: &Domain, resolution: usize) -> Canvas {
     let [width, height] = raster.view.size;
     let full_width = width.max(LEGEND_SIZE[0]) + 2 * MARGIN;
     let mut canvas = Canvas::white(full_width, height + LEGEND_SIZE[1] + 2 * MARGIN);
@@ -43,14 +46,19 @@ fn draw(raster: &Raster, domain: &Domain) -> Canvas {
     let lines = streamlines(raster, top_speed);
     canvas.stroke(&lines, offset, STREAMLINE, 1.0);
     canvas.stroke(&lines.iter().map(|line| arrowhead(line)).collect::<Vec<_>>(), offset, STREAMLINE, 1.0);
-    let borders = |wanted: fn(&Role) -> bool| -> Vec<[Point; 2]> {
+    let borders = |wanted: &dyn Fn(&Role) -> bool| -> Vec<Vec<Point>> {
         let borders = domain.borders.iter().zip(&domain.roles).filter(|(_, role)| wanted(role));
-        borders.map(|(border, _)| border.ends.map(|end| raster.view.to_pixels(end))).collect()
+        borders
+            .map(|(border, _)| border.polyline(resolution).map(|point| raster.view.to_pixels(point)).collect())
+            .collect()
     };
     // Many subdomains would otherwise hide the flow.
     let interface_width = if domain.subdomains.len() > 100 { 0.6 } else { 2.0 };
-    canvas.stroke(&borders(|role| matches!(role, Role::Mortar)), offset, INTERFACE, interface_width);
-    canvas.stroke(&borders(|role| matches!(role, Role::Outer(_))), offset, WALL, 2.0);
+    // Only across a period do the two sides of an interface lie apart.
+    let has_periods = domain.interfaces.iter().any(|interface| interface.is_periodic);
+    let is_drawn = |role: &Role| matches!((role, has_periods), (Role::Mortar, _) | (Role::Nonmortar(_), true));
+    canvas.stroke(&borders(&is_drawn), offset, INTERFACE, interface_width);
+    canvas.stroke(&borders(&|role| matches!(role, Role::Outer(_))), offset, WALL, 2.0);
 
     let corner = [(full_width - LEGEND_SIZE[0]) / 2, height + 2 * MARGIN];
     draw_legend(&mut canvas, corner, &palette, top_speed, !domain.interfaces.is_empty());

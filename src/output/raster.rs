@@ -10,6 +10,9 @@ use crate::solution::Solution;
 /// The domain is scaled to fit this many pixels.
 const LARGEST_SIZE: [f64; 2] = [1400.0, 900.0];
 
+/// A curved edge looks smooth with this many pieces.
+pub(super) const SMOOTH: usize = 16;
+
 /// The map from the domain to pixels. Pixel `(i, j)` has its centre at `(i + 0.5, j + 0.5)`, and `j` runs downwards.
 #[derive(Clone, Copy)]
 pub(super) struct View {
@@ -20,7 +23,7 @@ pub(super) struct View {
 
 impl View {
     fn fitting(domain: &Domain) -> Self {
-        let [low, high] = bounds(domain.borders.iter().map(|border| border.ends[0]));
+        let [low, high] = bounds(domain.borders.iter().flat_map(|border| border.polyline(SMOOTH)));
         let extent = high - low;
         let pixels_per_length = (LARGEST_SIZE[0] / extent.x).min(LARGEST_SIZE[1] / extent.y);
         let size = extent.coordinates().map(|length| ((length * pixels_per_length).round() as usize).max(1));
@@ -89,16 +92,17 @@ impl Raster {
 fn sample(view: View, solution: &dyn Solution, patch: usize) -> Vec<Sample> {
     // A pixel on the border of two patches must not fall between them.
     const OVERLAP: f64 = 1e-6;
-    let shape = solution.portion().mesh.patches[patch].polygon();
-    let [low, high] = bounds(shape.corners().into_iter().map(|corner| view.to_pixels(corner)));
+    let (outline, grid) = (solution.portion().mesh.outline(patch), solution.grid());
+    let [low, high] = bounds(outline.bounds().map(|corner| view.to_pixels(corner)));
     let mut samples = Vec::new();
     for j in low.y as usize..view.size[1].min(high.y as usize + 1) {
         for i in low.x as usize..view.size[0].min(high.x as usize + 1) {
-            let point = shape.locate(view.centre_of(i, j));
-            if shape.excess(point) <= OVERLAP {
+            let (point, excess) = outline.locate(view.centre_of(i, j), grid.resolution);
+            if excess <= OVERLAP {
+                let (cell, point) = grid.locate(point);
                 samples.push(Sample {
                     pixel: (j * view.size[0] + i) as u64,
-                    velocity: solution.velocity_at(patch, point).coordinates(),
+                    velocity: solution.velocity_in(patch, cell, point).coordinates(),
                 });
             }
         }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::{REPORT, Staging};
 use crate::error::Result;
+use crate::measures::{Extrapolation, Sample, StreamSummary};
 use crate::multigrid::{Settings, Stabilization, StopReason};
 use crate::parallel::World;
 use crate::solution::Norms;
@@ -43,6 +44,9 @@ pub(crate) struct Contents {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub two_level: Option<TwoLevelReport>,
     pub mean_velocity: [f64; 2],
+    pub probes: Vec<Sample>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stream_function: Option<StreamSummary>,
     pub ranks: usize,
     pub threads: usize,
     pub oversubscribed: bool,
@@ -84,6 +88,8 @@ pub(crate) struct InterfaceReport {
     pub mortar: String,
     pub nonmortar: String,
     pub length: f64,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub periodic: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -91,6 +97,10 @@ pub(crate) struct BoundaryReport {
     pub length: f64,
     /// Outward.
     pub flux: f64,
+    /// Of the fluid on the wall.
+    pub force: [f64; 2],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extrapolated: Option<Extrapolation>,
 }
 
 /// Each is the slowest rank's.

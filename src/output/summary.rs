@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use super::report::Report;
 use crate::error::printable;
+use crate::measures::{Extrapolation, StreamSummary};
 use crate::multigrid::StopReason;
 use crate::text::{byte_size, counted, grouped, rounded};
 
@@ -32,22 +33,11 @@ impl Display for Report {
             report.relative_residual
         )?;
 
-        let width = report.boundaries.keys().map(|name| name.chars().count()).fold("boundary".len(), usize::max);
-        writeln!(out, "\n  {:width$}  {:>12}  {:>13}", "boundary", "length", "outward flux")?;
-        for (name, boundary) in &report.boundaries {
-            writeln!(
-                out,
-                "  {:width$}  {:>12}  {:>13}",
-                printable(name),
-                rounded(boundary.length, 6),
-                rounded(boundary.flux, 6)
-            )?;
-        }
+        self.write_boundaries(out)?;
+        self.write_flow(out)?;
         if let Some(errors) = &report.errors {
             let (l2, h1, pressure) = (errors.velocity_l2, errors.velocity_h1, errors.pressure_l2);
-            writeln!(out, "\nErrors   velocity {l2:.4e} in L2 and {h1:.4e} in H1, pressure {pressure:.4e} in L2")?;
-        } else {
-            writeln!(out)?;
+            writeln!(out, "Errors   velocity {l2:.4e} in L2 and {h1:.4e} in H1, pressure {pressure:.4e} in L2")?;
         }
         let seconds = report.seconds;
         let [setup, solve, rest] =
@@ -58,7 +48,52 @@ impl Display for Report {
     }
 }
 
+/// What is only rounding beside `scale` shows as zero.
+fn pair(values: [f64; 2], scale: f64, digits: usize) -> [String; 2] {
+    values.map(|value| rounded(if value.abs() < 1e-12 * scale { 0.0 } else { value }, digits))
+}
+
 impl Report {
+    fn write_boundaries(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let boundaries = &self.contents.boundaries;
+        let scale = boundaries.values().flat_map(|own| own.force).map(f64::abs).fold(0.0, f64::max);
+        let width = boundaries.keys().map(|name| name.chars().count()).fold("extrapolated".len(), usize::max);
+        let mut row = |name: &str, cells: &[&str]| {
+            write!(out, "\n  {:width$}", printable(name))?;
+            cells.iter().try_for_each(|cell| write!(out, "  {cell:>13}"))
+        };
+        row("boundary", &["length", "outward flux", "force x", "force y"])?;
+        for (name, boundary) in boundaries {
+            let [x, y] = pair(boundary.force, scale, 7);
+            row(name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
+        }
+        let extrapolated = boundaries.iter().filter_map(|(name, boundary)| Some((name, boundary.extrapolated?)));
+        for (index, (name, Extrapolation { force, error, order })) in extrapolated.enumerate() {
+            if index == 0 {
+                row("", &[])?;
+                row("extrapolated", &["order seen", "error about", "force x", "force y"])?;
+            }
+            let ([x, y], order) = (pair(force, scale, 7), order.map(|order| format!("{order:.1}")).unwrap_or_default());
+            row(name, &[&order, &rounded(error, 2), &x, &y])?;
+        }
+        writeln!(out, "\n")
+    }
+
+    fn write_flow(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// The report has the others.
+        const SHOWN_PROBES: usize = 10;
+        let report = &self.contents;
+        let vector = |values: [f64; 2]| pair(values, values[0].hypot(values[1]), 7).join(", ");
+        writeln!(out, "Mean     velocity ({})", vector(report.mean_velocity))?;
+        if let Some(StreamSummary { minimum, maximum, .. }) = report.stream_function {
+            writeln!(out, "Stream   function from {}", pair([minimum, maximum], maximum - minimum, 7).join(" to "))?;
+        }
+        report.probes.iter().take(SHOWN_PROBES).try_for_each(|probe| {
+            let (point, velocity, pressure) = (vector(probe.point), vector(probe.velocity), rounded(probe.pressure, 7));
+            writeln!(out, "Probe    at ({point}): velocity ({velocity}), pressure {pressure}")
+        })
+    }
+
     fn write_timings(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out)?;
         let mut row = |[phase, level, calls, seconds, imbalance, messages, bytes]: [&str; 7]| {

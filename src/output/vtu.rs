@@ -1,6 +1,6 @@
 //! The fields as a parallel VTK unstructured grid: one piece a rank, in raw appended binary, and an index.
 //!
-//! Velocity is given at points, and subdomain and rank in cells. So is the pressure if it is constant there; otherwise it
+//! Velocity and stream function are given at points, and subdomain and rank in cells. So is the pressure if it is constant there; otherwise it
 //! is given at points. Patches do not share points.
 
 use std::io::{self, Write};
@@ -11,6 +11,7 @@ use super::drawing::Drawing;
 use super::folder::{INDEX, Staging, piece_name};
 use crate::error::Result;
 use crate::geometry::Point;
+use crate::measures::StreamFunction;
 use crate::parallel::World;
 use crate::solution::Solution;
 
@@ -30,15 +31,16 @@ impl Array {
 }
 
 /// In the order in which [`write_piece`] writes them.
-fn arrays(drawing: &Drawing, wide_indices: bool) -> [Array; 8] {
+fn arrays(drawing: &Drawing, wide_indices: bool, has_stream_function: bool) -> Vec<Array> {
     let (points, cells) = (drawing.points.len(), drawing.piece_count());
     let (index, index_bytes) = if wide_indices { ("Int64", 8) } else { ("Int32", 4) };
     let (pressure_section, pressures) =
         if drawing.pair.pressure.is_constant() { ("CellData", cells) } else { ("PointData", points) };
     let array =
         |section, name, kind, components, bytes_per_patch| Array { section, name, kind, components, bytes_per_patch };
-    [
+    let arrays = [
         array("PointData", "velocity", "Float64", 3, 24 * points),
+        array("PointData", "stream_function", "Float64", 1, 8 * points),
         array(pressure_section, "pressure", "Float64", 1, 8 * pressures),
         array("CellData", "subdomain", "Int32", 1, 4 * cells),
         array("CellData", "rank", "Int32", 1, 4 * cells),
@@ -46,14 +48,25 @@ fn arrays(drawing: &Drawing, wide_indices: bool) -> [Array; 8] {
         array("Cells", "connectivity", index, 1, index_bytes * drawing.connectivity.len()),
         array("Cells", "offsets", index, 1, index_bytes * cells),
         array("Cells", "types", "UInt8", 1, cells),
-    ]
+    ];
+    arrays.into_iter().filter(|array| has_stream_function || array.name != "stream_function").collect()
 }
 
-pub(crate) fn write_fields(world: &World, staging: &Staging, solution: &dyn Solution) -> Result<()> {
+pub(crate) fn write_fields(
+    world: &World,
+    staging: &Staging,
+    solution: &dyn Solution,
+    stream: Option<&StreamFunction>,
+) -> Result<()> {
     let drawing = Drawing::new(solution.portion().domain.pair, solution.grid());
-    world
-        .agree(staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, solution, world.rank())))?;
-    world.on_root(|| staging.write(INDEX, |file| write_index(file, &drawing, &staging.subfolder, world.size())))
+    world.agree(
+        staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, (solution, stream), world.rank())),
+    )?;
+    world.on_root(|| {
+        staging.write(INDEX, |file| {
+            write_index(file, arrays(&drawing, false, stream.is_some()), &staging.subfolder, world.size())
+        })
+    })
 }
 
 fn write_heading(file: &mut impl Write, kind: &str) -> io::Result<()> {
@@ -86,20 +99,25 @@ fn write_sections(
     Ok(())
 }
 
-fn write_index(file: &mut impl Write, drawing: &Drawing, subfolder: &str, ranks: usize) -> io::Result<()> {
+fn write_index(file: &mut impl Write, mut arrays: Vec<Array>, subfolder: &str, ranks: usize) -> io::Result<()> {
     write_heading(file, "PUnstructuredGrid")?;
     writeln!(file, r#"<PUnstructuredGrid GhostLevel="0">"#)?;
-    let arrays: Vec<Array> = arrays(drawing, false).into_iter().filter(|array| array.section != "Cells").collect();
+    arrays.retain(|array| array.section != "Cells");
     write_sections(file, &arrays, "P", |_| String::new())?;
     (0..ranks).try_for_each(|rank| writeln!(file, r#"<Piece Source="{subfolder}/{}"/>"#, piece_name(rank)))?;
     writeln!(file, "</PUnstructuredGrid>\n</VTKFile>")
 }
 
-fn write_piece(file: &mut impl Write, drawing: &Drawing, solution: &dyn Solution, rank: usize) -> io::Result<()> {
+fn write_piece(
+    file: &mut impl Write,
+    drawing: &Drawing,
+    (solution, stream): (&dyn Solution, Option<&StreamFunction>),
+    rank: usize,
+) -> io::Result<()> {
     let (patches, mesh, pair) = (solution.patches(), &solution.portion().mesh, drawing.pair);
     let (points, cells) = (drawing.points.len(), drawing.piece_count());
     let wide_indices = i32::try_from(drawing.connectivity.len() * patches.len()).is_err();
-    let arrays = arrays(drawing, wide_indices);
+    let arrays = arrays(drawing, wide_indices, stream.is_some());
 
     write_heading(file, "UnstructuredGrid")?;
     writeln!(file, "<UnstructuredGrid>")?;
@@ -113,12 +131,18 @@ fn write_piece(file: &mut impl Write, drawing: &Drawing, solution: &dyn Solution
     write!(file, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")?;
 
     let mut data = Appended { file, arrays: arrays.iter(), patches: &patches };
-    let (shape, in_space) = (|patch: usize| mesh.patches[patch].polygon(), |point: Point| [point.x, point.y, 0.0]);
+    let (shape, in_space) = (|patch: usize| mesh.outline(patch), |point: Point| [point.x, point.y, 0.0]);
     data.array(|_, patch, values| {
         values.extend(
             drawing.evaluate(&pair.velocity, &shape(patch), &solution.velocities(patch)).into_iter().map(in_space),
         );
     })?;
+    if let Some(stream) = stream {
+        data.array(|_, patch, values| {
+            let at_vertices = stream.of_patch(solution, patch);
+            values.extend(drawing.points.iter().map(|point| at_vertices.at(point.0)));
+        })?;
+    }
     data.array(|_, patch, values| {
         let pressures = solution.pressures(patch);
         if pair.pressure.is_constant() {
@@ -131,7 +155,7 @@ fn write_piece(file: &mut impl Write, drawing: &Drawing, solution: &dyn Solution
     data.array(|_, _, values| values.resize(cells, rank as i32))?;
     data.array(|_, patch, values| {
         let shape = shape(patch);
-        values.extend(drawing.points.iter().map(|point| in_space(shape.at(point.0))));
+        values.extend(drawing.points.iter().map(|point| in_space(drawing.grid.place(&shape, point.0))));
     })?;
     if wide_indices {
         data.topology(drawing, |index| index as i64)

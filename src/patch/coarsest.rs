@@ -3,11 +3,12 @@
 use super::handover::{CellPlace, CellValues, PRESSURE};
 use super::layout::Layout;
 use super::level::Level;
-use super::stencil::stiffness;
-use crate::domain::Across;
+use super::weights::stiffness;
+use crate::domain::{Across, Freedom};
 use crate::error::Result;
+use crate::geometry::Point;
 use crate::mesh::CellSide;
-use crate::mortar::{Mortars, RimEdge};
+use crate::mortar::{Constraint, Mortars};
 use crate::multigrid::{DirectSolver, SaddlePoint};
 use crate::parallel::{Shares, World};
 use crate::simd::Real;
@@ -25,7 +26,7 @@ pub(super) struct Coarsest<T> {
 /// What the root alone holds.
 struct Root {
     solver: DirectSolver,
-    /// The map `E` from free edges to the sides of patches, sorted by side.
+    /// The map `E` from the velocity's unknowns to the sides of patches, sorted by side.
     expansion: Vec<Term>,
     /// The position of each patch among those gathered, which are in the order of ranks.
     positions: Vec<usize>,
@@ -36,8 +37,9 @@ struct Root {
 #[derive(Clone, Copy)]
 struct Term {
     side: CellSide,
-    free_edge: usize,
-    weight: f64,
+    unknown: usize,
+    /// The velocity on the side for a unit of the unknown.
+    weight: Point,
 }
 
 impl<T: Real> Coarsest<T> {
@@ -65,16 +67,16 @@ impl<T: Real> Coarsest<T> {
 impl Root {
     fn new(layout: &Layout) -> Result<Self> {
         let patches = layout.mesh.patches.len();
-        let (free_edges, expansion) = expand_free_edges(layout)?;
+        let (velocities, expansion) = expand_unknowns(layout)?;
         let mut by_rank: Vec<usize> = (0..patches).collect();
         by_rank.sort_by_key(|&patch| layout.owners[patch]);
         let mut positions = vec![0; patches];
         by_rank.into_iter().enumerate().for_each(|(position, patch)| positions[patch] = position);
         Ok(Self {
-            solver: DirectSolver::new(assemble(layout, free_edges, &expansion))?,
+            solver: DirectSolver::new(assemble(layout, velocities, &expansion))?,
             expansion,
             positions,
-            vector: vec![0.0; 2 * free_edges + patches],
+            vector: vec![0.0; velocities + patches],
         })
     }
 
@@ -83,9 +85,9 @@ impl Root {
         let velocities = vector.len() - positions.len();
         let (velocity, pressure) = vector.split_at_mut(velocities);
         velocity.fill(0.0);
-        for &Term { side, free_edge, weight } in expansion.iter() {
+        for &Term { side, unknown, weight } in expansion.iter() {
             let load = &gathered[positions[side.cell]][2 * side.side..];
-            (0..2).for_each(|axis| velocity[2 * free_edge + axis] += weight * load[axis].to_double());
+            velocity[unknown] += weight.dot(Point::new(load[0].to_double(), load[1].to_double()));
         }
         pressure
             .iter_mut()
@@ -100,44 +102,54 @@ impl Root {
         }
         for terms in expansion.chunk_by(|a, b| a.side == b.side) {
             let CellSide { cell, side } = terms[0].side;
-            for axis in 0..2 {
-                let sum = terms.iter().map(|term| term.weight * velocity[2 * term.free_edge + axis]).sum();
-                gathered[positions[cell]][2 * side + axis] = T::from_double(sum);
-            }
+            let sum = terms.iter().fold(Point::default(), |sum, term| sum + term.weight * velocity[term.unknown]);
+            gathered[positions[cell]][2 * side..][..2].copy_from_slice(&sum.coordinates().map(T::from_double));
         }
     }
 }
 
-/// Numbers the free edges of the patch mesh, and writes every side of every patch in terms of them.
-fn expand_free_edges(layout: &Layout) -> Result<(usize, Vec<Term>)> {
+/// Numbers the velocity's unknowns on the patch mesh, and writes every side of every patch in terms of them.
+fn expand_unknowns(layout: &Layout) -> Result<(usize, Vec<Term>)> {
     let (mesh, mut count) = (&layout.mesh, 0);
-    let mut numbers = vec![[None; 3]; mesh.patches.len()];
+    let axes = |side: CellSide| match mesh.border(side) {
+        Some(border) if !layout.domain.is_free(border) => Freedom::Fixed.axes(),
+        border => layout.domain.freedom(border).axes(),
+    };
+    // The first unknown of each side.
+    let mut firsts = vec![[0; 3]; mesh.patches.len()];
     let mut expansion = Vec::new();
-    for side in (0..mesh.patches.len()).flat_map(|cell| (0..3).map(move |side| CellSide { cell, side })) {
-        numbers[side.cell][side.side] = match mesh.across(side) {
-            Across::Twin(twin) if twin < side => numbers[twin.cell][twin.side],
-            Across::Border { border, .. } if !layout.domain.is_free(border) => None,
+    for side in (0..mesh.patches.len()).flat_map(|cell| mesh.sides_of(cell)) {
+        firsts[side.cell][side.side] = match mesh.across(side) {
+            Across::Twin(twin) if twin < side => firsts[twin.cell][twin.side],
             _ => {
-                count += 1;
-                Some(count - 1)
+                count += axes(side).count();
+                count - axes(side).count()
             }
         };
-        expansion.extend(numbers[side.cell][side.side].map(|free_edge| Term { side, free_edge, weight: 1.0 }));
+        expansion.extend(axes(side).zip(firsts[side.cell][side.side]..).map(|(weight, unknown)| Term {
+            side,
+            unknown,
+            weight,
+        }));
     }
-    for constraint in Mortars::new(layout.domain, mesh, |_| true).rim_constraints(1)? {
-        let term = |&(edge, weight): &(RimEdge, f64)| {
-            Some(Term { side: constraint.target.side, free_edge: numbers[edge.patch()][edge.edge]?, weight })
-        };
-        expansion.extend(constraint.terms.iter().filter_map(term));
+    for Constraint { target, terms } in Mortars::new(layout.domain, mesh, |_| true).rim_constraints(1)? {
+        for (edge, weight) in terms {
+            let unknowns = axes(edge.side).zip(firsts[edge.patch()][edge.edge]..);
+            expansion.extend(unknowns.map(|(axis, unknown)| Term {
+                side: target.side,
+                unknown,
+                weight: axis * weight,
+            }));
+        }
     }
     expansion.sort_by_key(|term| term.side);
     Ok((count, expansion))
 }
 
-fn assemble(layout: &Layout, free_edges: usize, expansion: &[Term]) -> SaddlePoint {
+fn assemble(layout: &Layout, velocities: usize, expansion: &[Term]) -> SaddlePoint {
     let (patches, scale) = (&layout.mesh.patches, 1.0 / layout.unit_length);
     let mut system = SaddlePoint {
-        velocities: 2 * free_edges,
+        velocities,
         mass: patches.iter().map(|patch| patch.shape.area() * scale * scale).collect(),
         closed_parts: vec![Vec::new(); layout.domain.parts.len()],
         ..SaddlePoint::default()
@@ -148,12 +160,13 @@ fn assemble(layout: &Layout, free_edges: usize, expansion: &[Term]) -> SaddlePoi
     system.closed_parts.retain(|cells| !cells.is_empty());
     for terms in expansion.chunk_by(|a, b| a.side.cell == b.side.cell) {
         let (patch, shape) = (terms[0].side.cell, &patches[terms[0].side.cell].shape);
-        for (row, axis) in terms.iter().flat_map(|row| [(row, 0), (row, 1)]) {
+        for row in terms {
             let normal = shape.sides()[row.side.side].normal() * scale;
-            system.divergence.push((patch, 2 * row.free_edge + axis, -row.weight * normal.coordinates()[axis]));
-            for column in terms.iter().filter(|column| column.free_edge <= row.free_edge) {
-                let entry = row.weight * column.weight * stiffness(shape, row.side.side, column.side.side);
-                system.stiffness.push((2 * row.free_edge + axis, 2 * column.free_edge + axis, entry));
+            system.divergence.push((patch, row.unknown, -row.weight.dot(normal)));
+            for column in terms.iter().filter(|column| column.unknown <= row.unknown) {
+                let overlap = row.weight.dot(column.weight);
+                let entry = (row.unknown, column.unknown, overlap * stiffness(shape, row.side.side, column.side.side));
+                system.stiffness.extend((overlap != 0.0).then_some(entry));
             }
         }
     }

@@ -9,13 +9,14 @@ use super::load::Load;
 use super::nodes::Nodes;
 use super::residual::{Advance, ProductSums, advance_and_subtract, copies};
 use super::rim::{Combine, Exchange};
-use super::solution::PatchSolution;
-use super::stencil::Stencil;
+use super::solution::{PatchSolution, means};
+use super::stencil::{AnyStencil, with_stencil};
 use super::storage::Values;
-use crate::discretization::{Discretization, FluxCorrection};
+use crate::discretization::{Discretization, FluxCorrection, Reactions};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Field;
+use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::simd::vectorized;
 use crate::simd::{Lanes, Real, Site, Vector};
@@ -25,7 +26,7 @@ use crate::timing::Phase;
 /// The vectors of one level's iteration. The cycle's level holds the residual `r` and the correction `z`.
 pub(crate) struct Equations<T: Real> {
     level: usize,
-    stencils: Vec<Stencil<T::Double>>,
+    stencils: Vec<AnyStencil<T::Double>>,
     load: Load<T::Double>,
     solution: Values<T::Double>,
     exchange: Exchange<T::Double>,
@@ -73,6 +74,20 @@ impl<'a, T: Real> Discretization<'a> for Levels<'a, T> {
         self.nodes(equations).distance(self.runtime.world, &[Field::zero(), Field::zero()], sites)
     }
 
+    /// The last residual's parts are still in the exchange.
+    fn reactions(&mut self, equations: &Equations<T>) -> Reactions<'a> {
+        let (layout, operators) = (self.layout, &self.levels[equations.level].operators);
+        let is_held = |&(_, boundary): &(CellSide, usize)| !layout.domain.boundaries[boundary].condition.is_traction();
+        let (sides, boundaries): (Vec<CellSide>, Vec<usize>) = layout.outer_sides().filter(is_held).unzip();
+        let sites = bytemuck::cast_slice(equations.solution.sites());
+        Reactions {
+            portion: layout,
+            resolution: operators.lattice.resolution,
+            terms: boundaries.into_iter().zip(equations.exchange.sums_along(&operators.rim, &sides)).collect(),
+            pressure_offsets: means(self.runtime, layout, operators.lattice, sites).0,
+        }
+    }
+
     fn system(&mut self, equations: &mut Equations<T>) -> impl System {
         Preconditioned { equations, levels: self }
     }
@@ -106,7 +121,7 @@ impl<T: Real> Equations<T> {
             load.impose_walls(layout, lattice, &mut solution);
             Ok(Self {
                 level,
-                stencils: Stencil::of_groups(layout, lattice),
+                stencils: AnyStencil::of_groups(layout, lattice),
                 load,
                 solution,
                 exchange: Exchange::new(rim),
@@ -165,12 +180,12 @@ impl<T: Real> Equations<T> {
         let (bytes, addresses) = (self.solution.bytes(), &rim.addresses);
         let team = runtime.team_for(bytes);
 
-        // A single-precision step meets the mortar condition only roughly. So groups at interfaces step first, and
-        // their nonmortar values are projected afresh. The others step in the pass that computes the residual.
+        // A single-precision step meets the mortar and slip conditions only roughly. So the groups that have any step
+        // first, and their rims are projected afresh. The others step in the pass that computes the residual.
         let groups =
             self.solution.groups_mut().zip(self.step.groups_mut()).zip(addresses.split(&mut self.exchange.combined));
         team.for_each(
-            groups.enumerate().filter(|(group, _)| layout.groups[*group].at_interface),
+            groups.enumerate().filter(|(group, _)| layout.groups[*group].is_constrained),
             |(group, ((x, d), values))| {
                 vectorized!(T, {
                     if let Some((weights, unscale)) = advance {
@@ -190,14 +205,13 @@ impl<T: Real> Equations<T> {
             groups,
             Combine::Assemble,
             |group, (((x, d), r), [square]), values, parts| {
-                let (stencil, strips, b, z) =
-                    (&stencils[group], addresses.strips(group), load.group(group), correction.group(group));
-                let at_interface = layout.groups[group].at_interface;
-                vectorized!(T, {
-                    if at_interface {
+                let (strips, b, z) = (addresses.strips(group), load.group(group), correction.group(group));
+                let is_constrained = layout.groups[group].is_constrained;
+                with_stencil!(T, stencil = stencils[group] => {
+                    if is_constrained {
                         strips.write_sides(values, x);
                     }
-                    let advance = advance.filter(|_| !at_interface).map(|(weights, unscale)| Advance {
+                    let advance = advance.filter(|_| !is_constrained).map(|(weights, unscale)| Advance {
                         weights,
                         unscale,
                         correction: z,
@@ -248,8 +262,8 @@ impl<T: Real> System for Preconditioned<'_, '_, '_, T> {
                 groups,
                 Combine::Assemble,
                 |group, ((z, r), sums), _, parts| {
-                    let (stencil, d) = (&operators.stencils[group], has_step.then(|| step.group(group)));
-                    vectorized!(T, {
+                    let d = has_step.then(|| step.group(group));
+                    with_stencil!(T, stencil = operators.stencils[group] => {
                         *sums = ProductSums::off_rim(stencil, lattice, z, d, r);
                         rim.addresses.strips(group).apply(stencil, z, parts);
                     });

@@ -73,13 +73,12 @@ impl PatchSolution<'_> {
 
     fn norms<T: Real>(&self, runtime: &Runtime, groups: &[Sums<T>]) -> Norms {
         let layout = self.layout;
-        let areas = |group| layout.lanes(group, |_, shape| shape.area());
+        let areas = |group| layout.lanes(group, |patch, _| layout.mesh.outline(patch).area(self.lattice.resolution));
         let integrals =
             groups.iter().enumerate().map(|(group, sums)| sums.pressure + sums.pressure_base * areas(group));
-        let integrals = self.sum_by_part(runtime, integrals.map(Lanes::cast));
-        let mean = |part: usize| {
-            if layout.domain.parts[part].closed { integrals[part] / layout.domain.parts[part].area } else { 0.0 }
-        };
+        let integrals = layout.total_by_part(runtime.world, integrals.map(Lanes::cast));
+        let parts = layout.parts(self.lattice.resolution);
+        let mean = |part: usize| parts[part].offset(integrals[part]);
         let squares = groups.iter().enumerate().map(|(group, sums)| {
             let shift = sums.pressure_base - layout.lanes(group, |patch, _| mean(layout.part(patch)));
             [
@@ -108,15 +107,14 @@ fn integrate<T: Real>(
     let base = output(program, PRESSURE, 0);
     let (mut error, mut exact) = (Sums::about(base - x[0].pressure[UPRIGHT] * pressure_unit), Sums::about(base));
 
-    // The gradients of a cell's two coordinates.
-    let (inverse, [a, b]) = (Lanes::from_fn(|lane| 0.5 / points.cell_area.get(lane)), points.axes);
-    let zero = Lanes::splat(0.0);
-    let duals = [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse];
-
+    let (mut area, mut duals) = measure(points, [0, 0], UPRIGHT);
     for j in 0..lattice.resolution {
         for cell in 0..2 * (lattice.resolution - j) - 1 {
             let (i, inverted) = (cell / 2, cell % 2 == 1);
-            let holders = if inverted { lattice.inverted(i, j).sites } else { [lattice.site(i, j); 3] };
+            if points.is_curved() {
+                (area, duals) = measure(points, [i, j], cell % 2);
+            }
+            let holders = lattice.holders([i, j], cell % 2);
             let u = [x[holders[0]].velocity[0], x[holders[1]].velocity[1], x[holders[2]].velocity[2]];
             let pressure = x[holders[1]].pressure[if inverted { INVERTED } else { UPRIGHT }] * pressure_unit;
             let (corner, two) = (u[0] - u[1] + u[2], Lanes::splat(2.0));
@@ -132,7 +130,7 @@ fn integrate<T: Real>(
                 }
                 program.run(rule.len() * LANES);
                 for (slot, &([s, t], weight)) in rule.iter().enumerate() {
-                    let (velocity, weight) = (vector(program, 0, slot), Lanes::splat(weight));
+                    let (velocity, weight) = (vector(program, 0, slot), Lanes::splat(weight) * area);
                     let slopes = [vector(program, SLOPES, slot), vector(program, SLOPES + 2, slot)];
                     let exact_pressure = output(program, PRESSURE, slot);
                     exact.add(weight, velocity, slopes, exact_pressure);
@@ -143,13 +141,15 @@ fn integrate<T: Real>(
             }
         }
     }
-    [error, exact].map(|sums| Sums {
-        velocity: sums.velocity * points.cell_area,
-        gradient: sums.gradient * points.cell_area,
-        pressure: sums.pressure * points.cell_area,
-        pressure_squared: sums.pressure_squared * points.cell_area,
-        ..sums
-    })
+    [error, exact]
+}
+
+/// The area of a cell, and the gradients of the patch's two lattice coordinates in it.
+#[inline(always)]
+fn measure<T: Real>(points: &GroupPoints<T>, at: [usize; 2], kind: usize) -> (Lanes<T>, [Vector<T>; 2]) {
+    let (area, [a, b], zero) = (points.area(at, kind), points.axes(at, kind), Lanes::splat(0.0));
+    let inverse = Lanes::from_fn(|lane| 0.5 / area.get(lane));
+    (area, [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse])
 }
 
 #[inline(always)]

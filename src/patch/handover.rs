@@ -28,7 +28,12 @@ impl CellPlace {
 
     /// Of the cell that has its centre at `point`.
     fn around(layout: &Layout, lattice: Lattice, patch: usize, point: Point) -> Self {
-        let [x, y] = layout.mesh.patches[patch].polygon().locate(point).map(|along| along * lattice.resolution as f64);
+        let [x, y] = layout
+            .mesh
+            .outline(patch)
+            .locate(point, lattice.resolution)
+            .0
+            .map(|along| along * lattice.resolution as f64);
         let (seat, i, j) = (layout.seat(patch), x as usize, y as usize);
         if x.fract() + y.fract() < 1.0 {
             Self { seat, sites: [lattice.site(i, j); 3], orientation: UPRIGHT }

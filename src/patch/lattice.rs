@@ -68,6 +68,18 @@ impl Lattice {
         }
     }
 
+    /// Row by row, each as `(i, j)` and [`UPRIGHT`] or [`INVERTED`].
+    #[inline(always)]
+    pub fn cells(self) -> impl Iterator<Item = ([usize; 2], usize)> {
+        (0..self.resolution).flat_map(move |j| (0..2 * (self.resolution - j) - 1).map(move |k| ([k / 2, j], k % 2)))
+    }
+
+    /// The sites that hold the three edges of a cell.
+    #[inline(always)]
+    pub fn holders(self, [i, j]: [usize; 2], kind: usize) -> [usize; 3] {
+        if kind == INVERTED { self.inverted(i, j).sites } else { [self.site(i, j); 3] }
+    }
+
     /// The upright cell at a position along a side, counted counter-clockwise.
     #[inline(always)]
     pub fn along(self, side: usize, position: usize) -> [usize; 2] {
@@ -89,6 +101,12 @@ impl Lattice {
             1 => (i < self.inverted_in_row(j)).then(|| self.inverted(i, j)),
             _ => (i > 0).then(|| self.inverted(i - 1, j)),
         }
+    }
+
+    /// The `(i, j)` of that inverted cell, which must exist.
+    #[inline(always)]
+    pub fn inverted_across([i, j]: [usize; 2], edge: usize) -> [usize; 2] {
+        [i - usize::from(edge == 2), j - usize::from(edge == 0)]
     }
 
     pub fn finer(self) -> Self {

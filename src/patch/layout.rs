@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use crate::domain::{Across, Portion, Role};
+use crate::domain::{Across, Portion};
 use crate::geometry::Triangle;
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
@@ -17,8 +17,10 @@ pub(super) struct Group {
     pub patches: Vec<usize>,
     /// Whether any of the patches has a mortar on each side.
     pub mortar_sides: [bool; 3],
-    /// Whether any of them lies on an interface, in either role.
-    pub at_interface: bool,
+    /// Whether any of them lies on an interface, in either role, or on a slip wall.
+    pub is_constrained: bool,
+    /// Whether they lie on curved walls. It is all or none, so that a patch has the same arithmetic in any group.
+    pub is_curved: bool,
 }
 
 /// Where a patch's values are.
@@ -56,27 +58,32 @@ impl<'a> Layout<'a> {
 
         let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
         let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, mesh, side));
-        let is_joined = |side| mesh.border(side).is_some_and(|border| !matches!(domain.roles[border], Role::Outer(_)));
-        let at_interface = |patch| sides(patch).into_iter().any(is_joined);
+        let constrains = |border| domain.boundary(border).is_none() || domain.is_slip(border);
+        let is_constrained = |patch| sides(patch).into_iter().filter_map(|side| mesh.border(side)).any(constrains);
         let foreign = Mortars::new(domain, mesh, |patch| !portion.is_own(patch));
         let is_abroad =
             |side| foreign.has(side) || matches!(mesh.across(side), Across::Twin(twin) if !portion.is_own(twin.cell));
         let on_frontier = |patch| sides(patch).into_iter().any(is_abroad);
         // Patches with the same extra work sit together, so that few groups have it.
         let mut order = own.clone();
-        order.sort_by_cached_key(|&patch| (!on_frontier(patch), mortar_sides(patch), at_interface(patch)));
-
-        let mut seats = vec![Seat { group: 0, lane: 0 }; own.len()];
-        for (index, &patch) in order.iter().enumerate() {
-            seats[portion.position(patch)] = Seat { group: index / LANES, lane: index % LANES };
-        }
+        order.sort_by_cached_key(|&patch| {
+            (mesh.is_curved(patch), !on_frontier(patch), mortar_sides(patch), is_constrained(patch))
+        });
         let group = |patches: &[usize]| Group {
             patches: patches.to_vec(),
             mortar_sides: [0, 1, 2].map(|side| patches.iter().any(|&patch| mortar_sides(patch)[side])),
-            at_interface: patches.iter().any(|&patch| at_interface(patch)),
+            is_constrained: patches.iter().any(|&patch| is_constrained(patch)),
+            is_curved: mesh.is_curved(patches[0]),
         };
-        let groups = order.chunks(LANES).map(group).collect();
-        let frontier_groups = order.partition_point(|&patch| on_frontier(patch)).div_ceil(LANES);
+        let (straight, curved) = order.split_at(order.partition_point(|&patch| !mesh.is_curved(patch)));
+        let mut groups: Vec<Group> = curved.chunks(LANES).chain(straight.chunks(LANES)).map(group).collect();
+        groups.sort_by_cached_key(|group| !on_frontier(group.patches[0]));
+        let frontier_groups = groups.partition_point(|group| on_frontier(group.patches[0]));
+
+        let mut seats = vec![Seat { group: 0, lane: 0 }; own.len()];
+        for (group, Group { patches, .. }) in groups.iter().enumerate() {
+            patches.iter().enumerate().for_each(|(lane, &patch)| seats[portion.position(patch)] = Seat { group, lane });
+        }
         Self { portion, seats, groups, frontier_groups, beneath }
     }
 
@@ -86,13 +93,29 @@ impl<'a> Layout<'a> {
         self.seats[self.position(patch)]
     }
 
-    /// A property of each patch of a group. Spare lanes repeat the last patch, so that they stay finite.
-    pub(super) fn lanes<T: Real>(&self, group: usize, property: impl Fn(usize, &Triangle) -> f64) -> Lanes<T> {
+    /// The patch in each lane of a group. Spare lanes repeat the last one, so that they stay finite.
+    pub(super) fn lane_patches(&self, group: usize) -> impl Iterator<Item = usize> {
         let patches = &self.groups[group].patches;
-        Lanes::from_fn(|lane| {
-            let patch = patches[lane.min(patches.len() - 1)];
-            property(patch, &self.mesh.patches[patch].shape)
-        })
+        (0..LANES).map(|lane| patches[lane.min(patches.len() - 1)])
+    }
+
+    /// Adds up one number a patch over each part.
+    pub(super) fn total_by_part(&self, world: &World, groups: impl Iterator<Item = Lanes<f64>>) -> Vec<f64> {
+        let mut sums = vec![ExactSum::ZERO; self.domain.parts.len()];
+        for (group, terms) in self.groups.iter().zip(groups) {
+            group.patches.iter().zip(terms.0).for_each(|(&patch, term)| sums[self.part(patch)].add(term));
+        }
+        world.add_up(&mut sums);
+        sums.iter().map(ExactSum::value).collect()
+    }
+
+    /// A property of each patch of a group.
+    pub(super) fn lanes<T: Real>(&self, group: usize, property: impl Fn(usize, &Triangle) -> f64) -> Lanes<T> {
+        let mut lanes = Lanes::splat(0.0);
+        for (lane, patch) in self.lane_patches(group).enumerate() {
+            lanes.set(lane, property(patch, &self.mesh.patches[patch].shape));
+        }
+        lanes
     }
 
     /// Adds up `N` numbers a patch over all ranks, to bits that do not depend on the partition.

@@ -6,8 +6,8 @@
 use super::lattice::Lattice;
 use super::layout::Layout;
 use super::rim::{Combine, Exchange, Rim};
-use super::smoother::Smoother;
-use super::stencil::Stencil;
+use super::smoother::relax_row;
+use super::stencil::{AnyStencil, with_stencil};
 use super::storage::Values;
 use super::transfer::{RimTransfer, prolongate_row, restrict_row};
 use crate::error::Result;
@@ -20,8 +20,7 @@ use crate::simd::{Real, Site, Vector, clear};
 /// What does not change after set-up.
 pub(super) struct Operators<'a, T> {
     pub lattice: Lattice,
-    pub stencils: Vec<Stencil<T>>,
-    smoothers: Vec<Smoother<T>>,
+    pub stencils: Vec<AnyStencil<T>>,
     pub rim: Rim<'a>,
     /// From the level below, for each kind of strips.
     rim_transfers: Vec<RimTransfer>,
@@ -43,20 +42,14 @@ pub(super) struct Level<'a, T> {
 
 impl<'a, T: Real> Level<'a, T> {
     pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
-        let (stencils, rim) = (Stencil::of_groups(layout, lattice), Rim::new(layout, mortars, lattice)?);
+        let (stencils, rim) = (AnyStencil::of_groups(layout, lattice), Rim::new(layout, mortars, lattice)?);
         let kinds = rim.addresses.all_strips().iter().filter(|_| lattice.resolution > 1);
         let rim_transfers = kinds.map(|strips| RimTransfer::new(lattice, strips)).collect();
         Ok(Self {
             exchange: Exchange::new(&rim),
             solution: Values::new(layout.groups.len(), lattice.sites())?,
             right_side: Values::new(layout.groups.len(), lattice.sites())?,
-            operators: Operators {
-                lattice,
-                smoothers: stencils.iter().map(Smoother::new).collect(),
-                stencils,
-                rim,
-                rim_transfers,
-            },
+            operators: Operators { lattice, stencils, rim, rim_transfers },
         })
     }
 
@@ -91,13 +84,10 @@ impl<'a, T: Real> Level<'a, T> {
         let setting = (runtime, &operators.rim, size_of_val(self.exchange.combined.as_slice()) * 2);
         self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), _, residual| {
             let strips = operators.rim.addresses.strips(group);
-            vectorized!(
-                T,
-                match guess {
-                    Guess::Zero => strips.read(b, residual),
-                    Guess::Current => strips.residual(&operators.stencils[group], x, b, residual),
-                }
-            );
+            match guess {
+                Guess::Zero => vectorized!(T, strips.read(b, residual)),
+                Guess::Current => operators.rim_residual(group, x, b, residual),
+            }
         });
     }
 
@@ -106,13 +96,11 @@ impl<'a, T: Real> Level<'a, T> {
         let setting = (runtime, &operators.rim, self.solution.bytes());
         let groups = self.solution.groups_mut().zip(self.right_side.groups());
         self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), update, residual| {
-            vectorized!(T, {
-                if guess == Guess::Zero {
-                    clear(x);
-                }
-                operators.relax::<PRESSURE>(group, update, x, b);
-                operators.rim.addresses.strips(group).residual(&operators.stencils[group], x, b, residual);
-            });
+            if guess == Guess::Zero {
+                clear(x);
+            }
+            operators.relax::<PRESSURE>(group, update, x, b);
+            operators.rim_residual(group, x, b, residual);
         });
     }
 
@@ -120,7 +108,7 @@ impl<'a, T: Real> Level<'a, T> {
         let (operators, updates) = (&self.operators, &self.exchange.combined);
         let team = runtime.team_for(self.solution.bytes());
         team.for_each(self.solution.groups_mut().zip(self.right_side.groups()).enumerate(), |(group, (x, b))| {
-            vectorized!(T, operators.relax::<true>(group, &updates[operators.rim.addresses.range(group)], x, b));
+            operators.relax::<true>(group, &updates[operators.rim.addresses.range(group)], x, b);
         });
     }
 
@@ -130,22 +118,22 @@ impl<'a, T: Real> Level<'a, T> {
         let (lattice, setting) = (operators.lattice, (runtime, &operators.rim, self.solution.bytes()));
         let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.right_side.groups_mut());
         self.exchange.pass(setting, groups, Combine::Assemble, |group, ((x, b), coarse), update, residual| {
-            let (stencil, strips) = (&operators.stencils[group], operators.rim.addresses.strips(group));
-            vectorized!(T, {
+            let strips = operators.rim.addresses.strips(group);
+            with_stencil!(T, stencil = operators.stencils[group] => {
                 strips.add(if sweeps { update } else { &[] }, x);
                 clear(coarse);
                 for j in 0..=lattice.resolution {
                     if sweeps && j < lattice.resolution {
-                        operators.smoothers[group].relax_row::<true>(stencil, (lattice, j), x, b);
+                        relax_row(stencil, (lattice, j), (x, b), true);
                     }
                     if j > 0 && j % 2 == 0 {
                         restrict_row(stencil, (lattice.coarser(), j / 2 - 1), (x, b), coarse);
                     }
                 }
-                strips.residual(stencil, x, b, residual);
-                // The rows have restricted the inner entries already; only what the mortars add to them is missing.
-                clear(&mut residual[strips.on_sides()..]);
             });
+            operators.rim_residual(group, x, b, residual);
+            // The rows have restricted the inner entries already; only what the mortars add to them is missing.
+            clear(&mut residual[strips.on_sides()..]);
         });
         let (residuals, team) = (&self.exchange.combined, runtime.team_for(coarser.right_side.bytes()));
         team.for_each(coarser.right_side.groups_mut().enumerate(), |(group, coarse)| {
@@ -163,22 +151,25 @@ impl<'a, T: Real> Level<'a, T> {
         let setting = (runtime, &operators.rim, self.solution.bytes());
         let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.solution.groups());
         self.exchange.pass(setting, groups, Combine::Relax, |group, ((x, b), coarse), rim, residual| {
-            vectorized!(T, {
-                operators.prolongate(group, coarse, rim, x);
-                operators.rim.addresses.strips(group).residual(&operators.stencils[group], x, b, residual);
-            });
+            vectorized!(T, operators.prolongate(group, coarse, rim, x));
+            operators.rim_residual(group, x, b, residual);
         });
     }
 }
 
 impl<T: Real> Operators<'_, T> {
-    #[inline(always)]
     fn relax<const PRESSURE: bool>(&self, group: usize, update: &[Vector<T>], x: &mut [Site<T>], b: &[Site<T>]) {
-        self.rim.addresses.strips(group).add(update, x);
-        let (stencil, smoother) = (&self.stencils[group], &self.smoothers[group]);
-        for j in 0..self.lattice.resolution {
-            smoother.relax_row::<PRESSURE>(stencil, (self.lattice, j), x, b);
-        }
+        with_stencil!(T, stencil = self.stencils[group] => {
+            self.rim.addresses.strips(group).add(update, x);
+            for j in 0..self.lattice.resolution {
+                relax_row(stencil, (self.lattice, j), (x, b), PRESSURE);
+            }
+        });
+    }
+
+    fn rim_residual(&self, group: usize, x: &[Site<T>], b: &[Site<T>], residual: &mut [Vector<T>]) {
+        let strips = self.rim.addresses.strips(group);
+        with_stencil!(T, stencil = self.stencils[group] => strips.residual(stencil, x, b, residual));
     }
 
     /// Leaves the rim of the prolongation of `coarse` in `exchange`.

@@ -44,12 +44,14 @@ impl<T: Real> Load<T> {
         }
         runtime.world.agree_in_order(load.add_boundary_terms(layout, lattice, flow))?;
         for (side, velocities) in &load.walls {
-            let (normal, balance) = (edge_normal(layout, lattice, *side), &mut balances[layout.part(side.cell)]);
-            balance.outflow.add(velocities.iter().map(|velocity| velocity.dot(normal)).sum());
-            balance.gross_outflow.add(velocities.iter().map(|velocity| velocity.dot(normal).abs()).sum());
-            balance.wall_speed.add(velocities.iter().map(|velocity| velocity.length() * normal.length()).sum());
+            let edges: Vec<(&Point, Point)> = velocities.iter().zip(normals(layout, lattice, *side)).collect();
+            let balance = &mut balances[layout.part(side.cell)];
+            balance.outflow.add(edges.iter().map(|(velocity, normal)| velocity.dot(*normal)).sum());
+            balance.gross_outflow.add(edges.iter().map(|(velocity, normal)| velocity.dot(*normal).abs()).sum());
+            balance.wall_speed.add(edges.iter().map(|(velocity, normal)| velocity.length() * normal.length()).sum());
         }
-        let (remedies, flux_correction) = MassBalance::settle(runtime.world, &layout.domain.parts, balances);
+        let (remedies, flux_correction) =
+            MassBalance::settle(runtime.world, &layout.parts(lattice.resolution), balances);
         load.flux_correction = flux_correction;
         load.balance(runtime, layout, lattice, &remedies);
         Ok(load)
@@ -86,10 +88,10 @@ impl<T: Real> Load<T> {
     fn add_boundary_terms(&mut self, layout: &Layout, lattice: Lattice, flow: &Flow) -> std::result::Result<(), Fault> {
         let boundaries = &layout.domain.boundaries;
         let mut samplers: Vec<Sampler> =
-            boundaries.iter().map(|boundary| Sampler::new(boundary.condition.fields())).collect();
+            boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields)).collect();
         for (side, boundary) in layout.outer_sides() {
             let condition = &boundaries[boundary].condition;
-            if condition.fields().iter().all(|field| field.formula.is_zero()) {
+            if condition.fields.iter().all(|field| field.formula.is_zero()) {
                 continue;
             }
             let moments =
@@ -100,8 +102,8 @@ impl<T: Real> Load<T> {
             }
             // On a cell's edge, the shape functions of its other two edges are +-(2 t - 1).
             let (Seat { group, lane }, e) = (layout.seat(side.cell), side.side);
-            let scale = edge_normal(layout, lattice, side).length() / flow.viscosity;
             for (position, [mean, moment]) in moments.into_iter().enumerate() {
+                let scale = layout.mesh.edge(side, position, lattice.resolution).vector.length() / flow.viscosity;
                 let [i, j] = lattice.along(e, position);
                 let site = &mut self.right_side.group_mut(group)[lattice.site(i, j)];
                 for (edge, load) in [(e, mean), (next(e), moment), (previous(e), moment * -1.0)] {
@@ -115,17 +117,18 @@ impl<T: Real> Load<T> {
 
     fn balance(&mut self, runtime: &Runtime, layout: &Layout, lattice: Lattice, remedies: &[Remedy]) {
         for (side, velocities) in &mut self.walls {
-            let (normal, fraction) = (edge_normal(layout, lattice, *side), remedies[layout.part(side.cell)].fraction);
-            for velocity in velocities {
+            let fraction = remedies[layout.part(side.cell)].fraction;
+            for (velocity, normal) in velocities.iter_mut().zip(normals(layout, lattice, *side)) {
                 *velocity -= normal * (fraction * velocity.dot(normal).abs() / normal.dot(normal));
             }
         }
         if remedies.iter().any(|remedy| remedy.shift != 0.0) {
-            let scale = -1.0 / (layout.unit_length * lattice.resolution.pow(2) as f64);
             runtime.team.for_each(self.right_side.groups_mut().enumerate(), |(group, b)| {
-                let shift =
-                    layout.lanes(group, |patch, shape| remedies[layout.part(patch)].shift * shape.area() * scale);
-                b.iter_mut().flat_map(|site| &mut site.pressure).for_each(|value| *value += shift);
+                let shift = layout.lanes(group, |patch, _| -remedies[layout.part(patch)].shift / layout.unit_length);
+                let points = GroupPoints::new(layout, group, lattice);
+                for (at, kind) in lattice.cells() {
+                    b[lattice.site(at[0], at[1])].pressure[kind] += shift * points.area(at, kind);
+                }
             });
         }
     }
@@ -142,16 +145,15 @@ impl<T: Real> Load<T> {
     }
 }
 
-/// The outward normal of the edges on a side, as long as one of them.
-pub(super) fn edge_normal(layout: &Layout, lattice: Lattice, side: CellSide) -> Point {
-    layout.mesh.patches[side.cell].shape.sides()[side.side].normal() * (1.0 / lattice.resolution as f64)
+/// The outward normals of the edges on a side, each as long as its edge.
+pub(super) fn normals(layout: &Layout, lattice: Lattice, side: CellSide) -> impl Iterator<Item = Point> {
+    (0..lattice.resolution).map(move |position| layout.mesh.edge(side, position, lattice.resolution).normal())
 }
 
 /// For each edge on a side, the means of a vector field and of its product with `2 t - 1`.
 fn edge_moments(layout: &Layout, lattice: Lattice, side: CellSide, field: &mut Sampler) -> Result<Vec<[Point; 2]>> {
-    let shape = &layout.mesh.patches[side.cell].shape;
-    let (start, step) = (shape.corners()[side.side], shape.sides()[side.side] * (1.0 / lattice.resolution as f64));
-    let points = (0..lattice.resolution).flat_map(|edge| EDGE_RULE.map(|(t, _)| start + step * (edge as f64 + t)));
+    let edges = (0..lattice.resolution).map(|position| layout.mesh.edge(side, position, lattice.resolution));
+    let points = edges.flat_map(|edge| EDGE_RULE.map(|(t, _)| edge.at(t)));
     let mut moments = Vec::with_capacity(lattice.resolution);
     for points in points.collect::<Vec<_>>().chunks(BATCH) {
         let values = field.sample(points)?;
@@ -175,8 +177,7 @@ fn integrate<T: Real>(
     b: &mut [Site<T>],
 ) -> (Lanes<T>, Lanes<T>) {
     let (lattice, program) = (points.lattice, &mut sampler.program);
-    let third = points.cell_area * Lanes::splat(1.0 / 3.0);
-    let (force_weight, divergence_weight) = (third * Lanes::splat(scales[0]), third * Lanes::splat(scales[1]));
+    let (force_weight, divergence_weight) = (Lanes::splat(scales[0] / 3.0), Lanes::splat(scales[1] / 3.0));
     let (mut sources, mut check) = (Lanes::splat(0.0), Lanes::splat(0.0));
     for j in 0..lattice.resolution {
         let length = lattice.resolution - j;
@@ -192,14 +193,15 @@ fn integrate<T: Real>(
                 let force = Vector { x: output(program, 0, slot), y: output(program, 1, slot) } * force_weight;
                 let source = output(program, 2, slot) * divergence_weight;
                 check += force.x + force.y + source;
-                let site = &mut b[lattice.site(cell[0], j)];
-                site.velocity[e] = force;
-                site.pressure[UPRIGHT] += source;
-                sources += source;
+                let (site, area) = (&mut b[lattice.site(cell[0], j)], points.area(cell, UPRIGHT));
+                site.velocity[e] = force * area;
+                site.pressure[UPRIGHT] += source * area;
+                sources += source * area;
                 if let Some(inverted) = lattice.across(cell, e) {
-                    site.velocity[e] += force;
-                    b[inverted.sites[1]].pressure[INVERTED] += source;
-                    sources += source;
+                    let area = points.area(Lattice::inverted_across(cell, e), INVERTED);
+                    site.velocity[e] += force * area;
+                    b[inverted.sites[1]].pressure[INVERTED] += source * area;
+                    sources += source * area;
                 }
             }
         }

@@ -24,6 +24,8 @@ mod storage;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod vertices;
+mod weights;
 
 pub(crate) use hierarchy::Levels;
 #[cfg(test)]

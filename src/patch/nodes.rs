@@ -3,6 +3,7 @@
 use super::lattice::Lattice;
 use super::layout::{Layout, Seat};
 use super::load::MIDPOINTS;
+use crate::domain::Grid;
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::Point;
@@ -31,7 +32,8 @@ pub(super) struct Nodes<'a> {
 impl Nodes<'_> {
     fn of_patch(&self, patch: usize) -> Vec<Node> {
         let (layout, lattice, Seat { group, lane }) = (self.layout, self.lattice, self.layout.seat(patch));
-        let (shape, size) = (&layout.mesh.patches[patch].shape, lattice.resolution);
+        let (outline, size) = (layout.mesh.outline(patch), lattice.resolution);
+        let grid = Grid { corners: 3, resolution: size };
         let edges = (0..size).flat_map(|j| (0..size - j).flat_map(move |i| (0..3).map(move |edge| (i, j, edge))));
         let node = |(i, j, edge): (usize, usize, usize)| {
             let [s, t] = MIDPOINTS[edge];
@@ -41,7 +43,7 @@ impl Nodes<'_> {
                 site: group * lattice.sites() + lattice.site(i, j),
                 edge,
                 lane,
-                point: shape.at((i as f64 + s) / size as f64, (j as f64 + t) / size as f64),
+                point: grid.place(&outline, [(i as f64 + s) / size as f64, (j as f64 + t) / size as f64]),
                 share: if on_side && border.is_none() { 0.5 } else { 1.0 },
                 is_unknown: border.is_none_or(|border| layout.domain.is_free(border)),
             }

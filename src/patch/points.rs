@@ -1,7 +1,8 @@
 //! Formulas evaluated at the same lattice point of all patches of a group.
 
-use super::lattice::Lattice;
+use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::Layout;
+use super::vertices::Vertices;
 use crate::error::Error;
 use crate::formula::{Program, Sampler};
 use crate::geometry::{Point, Triangle};
@@ -21,9 +22,11 @@ pub(super) struct GroupPoints<'a, T> {
     pub lattice: Lattice,
     patches: &'a [usize],
     origin: Vector<T>,
-    /// The two axes of a cell.
-    pub axes: [Vector<T>; 2],
-    pub cell_area: Lanes<T>,
+    /// The two axes of an upright cell, if the patches are straight.
+    axes: [Vector<T>; 2],
+    cell_area: Lanes<T>,
+    /// For each lane, if they are curved.
+    vertices: Option<Vec<Vertices>>,
 }
 
 impl<'a, T: Real> GroupPoints<'a, T> {
@@ -39,12 +42,38 @@ impl<'a, T: Real> GroupPoints<'a, T> {
             origin: vector(&|shape| shape.origin),
             axes: [0, 1].map(|axis| vector(&|shape| shape.axes[axis] * scale)),
             cell_area: layout.lanes(group, |_, shape| shape.area() * scale * scale),
+            vertices: layout.groups[group].is_curved.then(|| Vertices::of_group(layout, group, lattice)),
         }
     }
 
+    pub fn is_curved(&self) -> bool {
+        self.vertices.is_some()
+    }
+
+    /// The two axes of a cell; those of an inverted one are reversed, to run like the patch's.
+    #[inline(always)]
+    pub fn axes(&self, at: [usize; 2], kind: usize) -> [Vector<T>; 2] {
+        let (Some(vertices), sign) = (&self.vertices, if kind == INVERTED { -1.0 } else { 1.0 }) else {
+            return self.axes;
+        };
+        [0, 1].map(|axis| in_lanes(vertices, |own| own.cell(at, kind).axes[axis] * sign))
+    }
+
+    #[inline(always)]
+    pub fn area(&self, at: [usize; 2], kind: usize) -> Lanes<T> {
+        let Some(vertices) = &self.vertices else { return self.cell_area };
+        Lanes::from_fn(|lane| vertices[lane].cell(at, kind).area())
+    }
+
+    /// A lattice point that is no vertex.
     #[inline(always)]
     fn at(&self, [i, j]: [f64; 2]) -> Vector<T> {
-        self.origin + (self.axes[0] * Lanes::splat(i) + self.axes[1] * Lanes::splat(j))
+        let Some(vertices) = &self.vertices else {
+            return self.origin + (self.axes[0] * Lanes::splat(i) + self.axes[1] * Lanes::splat(j));
+        };
+        let (at, s, t) = ([i as usize, j as usize], i.fract(), j.fract());
+        let (kind, s, t) = if s + t > 1.0 { (INVERTED, 1.0 - s, 1.0 - t) } else { (UPRIGHT, s, t) };
+        self.origin + in_lanes(vertices, |own| own.cell(at, kind).at(s, t))
     }
 
     /// Makes a lattice point the `slot`-th of the program's next run.
@@ -74,6 +103,13 @@ impl<'a, T: Real> GroupPoints<'a, T> {
         }
         Ok(())
     }
+}
+
+#[inline(never)]
+fn in_lanes<T: Real>(vertices: &[Vertices], pick: impl Fn(&Vertices) -> Point) -> Vector<T> {
+    let mut vector = Vector::zero();
+    vertices.iter().enumerate().for_each(|(lane, own)| vector.set(lane, pick(own)));
+    vector
 }
 
 /// A formula's values at the `slot`-th point of the last run.

@@ -39,7 +39,7 @@ impl<T: Real> Advance<'_, T> {
 /// The step runs a row ahead of the residual, so that `x` is read from memory once.
 #[inline(always)]
 pub(super) fn advance_and_subtract<T: Real>(
-    (stencil, lattice): (&Stencil<T::Double>, Lattice),
+    (stencil, lattice): (&impl Stencil<T::Double>, Lattice),
     mut advance: Option<Advance<T>>,
     x: &mut [Site<T::Double>],
     b: &[Site<T::Double>],
@@ -52,9 +52,9 @@ pub(super) fn advance_and_subtract<T: Real>(
     }
     for j in 0..lattice.resolution {
         for (i, site) in lattice.row(j).enumerate() {
-            let residual = b[site].pressure[UPRIGHT] - stencil.continuity(&x[site]);
+            let residual = b[site].pressure[UPRIGHT] - stencil.continuity(x, site);
             r[site].pressure[UPRIGHT] = (residual * scale).cast();
-            continuity += residual * residual;
+            continuity += residual * residual * stencil.at(site).inverse_areas[UPRIGHT];
             if i == lattice.inverted_in_row(j) {
                 break;
             }
@@ -68,7 +68,7 @@ pub(super) fn advance_and_subtract<T: Real>(
             prefetch_past(r, ahead);
             let residual = b[site].pressure[INVERTED] - stencil.inverted_continuity(x, cell);
             r[site].pressure[INVERTED] = (residual * scale).cast();
-            continuity += residual * residual;
+            continuity += residual * residual * stencil.at(site).inverse_areas[INVERTED];
             for_each_edge!(e, {
                 let residual = stencil.off_rim(b[cell.sites[e]].velocity[e] - stencil.momentum(x, cell, e), cell, e);
                 r[cell.sites[e]].velocity[e] = (residual * scale).cast();
@@ -76,7 +76,7 @@ pub(super) fn advance_and_subtract<T: Real>(
             });
         }
     }
-    momentum + continuity * stencil.inverse_area
+    momentum + continuity
 }
 
 /// The weight of a rim value in a sum. A twin holds half of an assembled value, so that its square counts twice.
@@ -115,18 +115,19 @@ impl<T: Real> ProductSums<T> {
     /// The images of `z` and `d` are computed on the fly, which is cheaper than storing them.
     #[inline(always)]
     pub fn off_rim(
-        stencil: &Stencil<T>,
+        stencil: &impl Stencil<T>,
         lattice: Lattice,
         z: &[Site<T>],
         d: Option<&[Site<T>]>,
         r: &[Site<T>],
     ) -> Self {
-        let (zero, one, weight) = (Lanes::splat(0.0), Lanes::splat(1.0), stencil.inverse_area);
+        let (zero, one) = (Lanes::splat(0.0), Lanes::splat(1.0));
         let mut sums = Self::zero();
         for j in 0..lattice.resolution {
             for (i, site) in lattice.row(j).enumerate() {
-                let step = if let Some(d) = d { stencil.continuity(&d[site]) } else { zero };
-                sums.add([stencil.continuity(&z[site]), step, r[site].pressure[UPRIGHT]], weight);
+                let weights = &stencil.at(site).inverse_areas;
+                let step = if let Some(d) = d { stencil.continuity(d, site) } else { zero };
+                sums.add([stencil.continuity(z, site), step, r[site].pressure[UPRIGHT]], weights[UPRIGHT]);
                 if i == lattice.inverted_in_row(j) {
                     break;
                 }
@@ -137,7 +138,7 @@ impl<T: Real> ProductSums<T> {
                     prefetch_past(d, cell.sites[0]);
                 }
                 let step = if let Some(d) = d { stencil.inverted_continuity(d, cell) } else { zero };
-                sums.add([stencil.inverted_continuity(z, cell), step, r[site].pressure[INVERTED]], weight);
+                sums.add([stencil.inverted_continuity(z, cell), step, r[site].pressure[INVERTED]], weights[INVERTED]);
                 for_each_edge!(e, {
                     let correction = stencil.off_rim(stencil.momentum(z, cell, e), cell, e);
                     let step = if let Some(d) = d {

@@ -7,58 +7,43 @@
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::stencil::{Stencil, for_each_edge};
-use crate::simd::{Lanes, Real, Site, prefetch_past};
+use crate::simd::{Real, Site, prefetch_past};
 
 pub(super) const OVER_RELAXATION: f64 = 1.15;
 /// A step of one diverges.
 pub(crate) const PRESSURE_STEP: f64 = 0.6;
 
-/// The smoother of one group on one level.
-#[derive(Clone, Copy)]
-pub(super) struct Smoother<T> {
-    velocity_steps: [Lanes<T>; 3],
-    pressure_step: Lanes<T>,
+/// Relaxes the edges of the inverted cells in row `j`, and with `pressure` all pressures of that row.
+#[inline(always)]
+pub(super) fn relax_row<T: Real>(
+    stencil: &impl Stencil<T>,
+    (lattice, j): (Lattice, usize),
+    (x, b): (&mut [Site<T>], &[Site<T>]),
+    pressure: bool,
+) {
+    for i in 0..lattice.inverted_in_row(j) {
+        let cell = lattice.inverted(i, j);
+        prefetch_past(x, cell.sites[0]);
+        prefetch_past(b, cell.sites[0]);
+        for_each_edge!(e, {
+            let (site, step) = (cell.sites[e], stencil.at(cell.sites[e]).velocity_steps[e]);
+            let residual = b[site].velocity[e] - stencil.momentum(x, cell, e);
+            x[site].velocity[e] += stencil.off_rim(residual * step, cell, e);
+        });
+        if pressure {
+            let site = cell.sites[1];
+            let excess = stencil.inverted_continuity(x, cell) - b[site].pressure[INVERTED];
+            x[site].pressure[INVERTED] += excess * stencil.at(site).pressure_steps[INVERTED];
+            relax_upright_pressure(stencil, site, x, b);
+        }
+    }
+    if pressure {
+        relax_upright_pressure(stencil, lattice.row(j).end - 1, x, b);
+    }
 }
 
-impl<T: Real> Smoother<T> {
-    pub fn new(stencil: &Stencil<T>) -> Self {
-        let step = |e| Lanes::from_fn(|lane| OVER_RELAXATION / (-2.0 * stencil.coupling_sum(e).get(lane)));
-        Self { velocity_steps: [0, 1, 2].map(step), pressure_step: stencil.inverse_area * Lanes::splat(PRESSURE_STEP) }
-    }
-
-    /// Relaxes the edges of the inverted cells in row `j`, and with `PRESSURE` all pressures of that row.
-    #[inline(always)]
-    pub fn relax_row<const PRESSURE: bool>(
-        &self,
-        stencil: &Stencil<T>,
-        (lattice, j): (Lattice, usize),
-        x: &mut [Site<T>],
-        b: &[Site<T>],
-    ) {
-        for i in 0..lattice.inverted_in_row(j) {
-            let cell = lattice.inverted(i, j);
-            prefetch_past(x, cell.sites[0]);
-            prefetch_past(b, cell.sites[0]);
-            for_each_edge!(e, {
-                let residual = b[cell.sites[e]].velocity[e] - stencil.momentum(x, cell, e);
-                x[cell.sites[e]].velocity[e] += stencil.off_rim(residual * self.velocity_steps[e], cell, e);
-            });
-            if PRESSURE {
-                let site = cell.sites[1];
-                let excess = stencil.inverted_continuity(x, cell) - b[site].pressure[INVERTED];
-                x[site].pressure[INVERTED] += excess * self.pressure_step;
-                self.relax_upright_pressure(stencil, &mut x[site], &b[site]);
-            }
-        }
-        if PRESSURE {
-            let last = lattice.row(j).end - 1;
-            self.relax_upright_pressure(stencil, &mut x[last], &b[last]);
-        }
-    }
-
-    #[inline(always)]
-    fn relax_upright_pressure(&self, stencil: &Stencil<T>, x: &mut Site<T>, b: &Site<T>) {
-        let excess = stencil.continuity(x) - b.pressure[UPRIGHT];
-        x.pressure[UPRIGHT] += excess * self.pressure_step;
-    }
+#[inline(always)]
+fn relax_upright_pressure<T: Real>(stencil: &impl Stencil<T>, site: usize, x: &mut [Site<T>], b: &[Site<T>]) {
+    let excess = stencil.continuity(x, site) - b[site].pressure[UPRIGHT];
+    x[site].pressure[UPRIGHT] += excess * stencil.at(site).pressure_steps[UPRIGHT];
 }

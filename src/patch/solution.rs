@@ -2,17 +2,18 @@
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
-use super::load::edge_normal;
+use super::load::normals;
 use super::nodes::Nodes;
+use super::points::GroupPoints;
 use super::storage::Values;
-use crate::domain::{Grid, Portion};
+use crate::domain::{Cell, Grid, Portion};
 use crate::error::Result;
 use crate::flow::Exact;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
-use crate::simd::{Lanes, Real, with_instruction_set};
+use crate::simd::{Lanes, Real, Site, with_instruction_set};
 use crate::solution::{Norms, Solution};
 
 pub(crate) struct PatchSolution<'a> {
@@ -80,16 +81,26 @@ impl<'a> PatchSolution<'a> {
         self.grid().cells().for_each(|cell| values.push(pick(flow.cell(cell.at, cell.inverted))));
         values
     }
+}
 
-    /// Adds up one number a patch over each part.
-    pub(super) fn sum_by_part(&self, runtime: &Runtime, groups: impl Iterator<Item = Lanes<f64>>) -> Vec<f64> {
-        let mut sums = vec![ExactSum::ZERO; self.layout.domain.parts.len()];
-        for (group, terms) in self.layout.groups.iter().zip(groups) {
-            group.patches.iter().zip(terms.0).for_each(|(&patch, term)| sums[self.layout.part(patch)].add(term));
-        }
-        runtime.world.add_up(&mut sums);
-        sums.iter().map(ExactSum::value).collect()
-    }
+/// The mean of the stored pressure on each closed part, and the mean velocity of the whole domain.
+pub(super) fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites: &[Site<f64>]) -> (Vec<f64>, Point) {
+    let integrals = runtime.team.map(layout.groups.len(), |group| {
+        let (x, points) = (&sites[group * lattice.sites()..], GroupPoints::new(layout, group, lattice));
+        lattice.cells().fold([Lanes::splat(0.0); 3], |sums, (at, kind)| {
+            let ([a, b, c], area) = (lattice.holders(at, kind), points.area(at, kind));
+            let velocity = (x[a].velocity[0] + x[b].velocity[1] + x[c].velocity[2]) * area;
+            [sums[0] + velocity.x, sums[1] + velocity.y, sums[2] + x[b].pressure[kind] * area]
+        })
+    });
+    let parts = layout.parts(lattice.resolution);
+    let pressures = layout.total_by_part(runtime.world, integrals.iter().map(|sums| sums[2]));
+    let [x, y] = layout.total(runtime.world, integrals.iter().map(|sums| [sums[0], sums[1]]));
+    let area: f64 = parts.iter().map(|part| part.area).sum();
+    (
+        parts.iter().zip(pressures).map(|(part, integral)| part.offset(integral)).collect(),
+        Point::new(x, y) * (1.0 / (3.0 * area)),
+    )
 }
 
 impl Solution for PatchSolution<'_> {
@@ -113,9 +124,12 @@ impl Solution for PatchSolution<'_> {
         self.collect(patch, |cell| cell.pressure)
     }
 
-    fn velocity_at(&self, patch: usize, point: [f64; 2]) -> Point {
-        let (cell, point) = self.grid().locate(point);
+    fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point {
         self.patch(patch).cell(cell.at, cell.inverted).velocity_at(point)
+    }
+
+    fn pressure_in(&self, patch: usize, cell: Cell, _: [f64; 2]) -> f64 {
+        self.patch(patch).cell(cell.at, cell.inverted).pressure
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
@@ -127,34 +141,18 @@ impl Solution for PatchSolution<'_> {
     }
 
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
-        let (layout, lattice, values) = (self.layout, self.lattice, &self.values);
-        let means = runtime.team.map(layout.groups.len(), |group| {
-            let (x, mut sums) = (values.group(group), [Lanes::splat(0.0); 3]);
-            for (i, j) in (0..lattice.resolution).flat_map(|j| (0..lattice.resolution - j).map(move |i| (i, j))) {
-                let site = &x[lattice.site(i, j)];
-                let inverted = (i < lattice.inverted_in_row(j)).then(|| (lattice.inverted(i, j).sites, INVERTED));
-                for (holders, kind) in [([lattice.site(i, j); 3], UPRIGHT)].into_iter().chain(inverted) {
-                    let velocity = x[holders[0]].velocity[0] + x[holders[1]].velocity[1] + x[holders[2]].velocity[2];
-                    sums = [sums[0] + velocity.x, sums[1] + velocity.y, sums[2] + site.pressure[kind]];
-                }
-            }
-            sums.map(|sum| sum * layout.lanes(group, |_, shape| shape.area() / lattice.resolution.pow(2) as f64))
-        });
-        let pressures = self.sum_by_part(runtime, means.iter().map(|means| means[2]));
-        for ((offset, pressure), part) in self.pressure_offsets.iter_mut().zip(pressures).zip(&layout.domain.parts) {
-            *offset = if part.closed { pressure * self.pressure_unit / part.area } else { 0.0 };
-        }
-        let [x, y] = layout.total(runtime.world, means.iter().map(|means| [means[0], means[1]]));
-        Point::new(x, y) * (1.0 / (3.0 * layout.domain.area()))
+        let (offsets, mean_velocity) = means(runtime, self.layout, self.lattice, self.values.sites());
+        self.pressure_offsets = offsets.iter().map(|offset| offset * self.pressure_unit).collect();
+        mean_velocity
     }
 
     fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
         let mut fluxes = vec![ExactSum::ZERO; self.layout.domain.boundaries.len()];
         for (side, boundary) in self.layout.outer_sides() {
-            let (patch, normal) = (self.patch(side.cell), edge_normal(self.layout, self.lattice, side));
+            let (patch, normals) = (self.patch(side.cell), normals(self.layout, self.lattice, side));
             let cells =
                 (0..self.lattice.resolution).map(|position| patch.cell(self.lattice.along(side.side, position), false));
-            fluxes[boundary].add(cells.map(|cell| cell.velocity[side.side].dot(normal)).sum());
+            fluxes[boundary].add(cells.zip(normals).map(|(cell, normal)| cell.velocity[side.side].dot(normal)).sum());
         }
         runtime.world.add_up(&mut fluxes);
         fluxes.iter().map(ExactSum::value).collect()

@@ -20,7 +20,7 @@ fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 
     let world = World::serial();
     let runtime = Runtime::new(&world, Some(1)).unwrap();
     let domain = Case::parse(&world, text).unwrap().domain().unwrap();
-    let layout = Layout::new(Portion::new(&domain, 0, &world, 0.0), 0);
+    let layout = Layout::new(Portion::new(&domain, 0, &world, Default::default()), 0);
     let mut levels = Levels::<f64>::new(&runtime, &layout, REFINEMENTS).unwrap();
     test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
 }

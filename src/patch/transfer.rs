@@ -53,7 +53,7 @@ pub(super) fn prolongate_row<T: Real>((lattice, j): (Lattice, usize), coarse: &[
 /// Adds the restricted residual to the coarse rows `j` and `j + 1`. It reads the fine rows `2 j` to `2 j + 2`.
 #[inline(always)]
 pub(super) fn restrict_row<T: Real>(
-    stencil: &Stencil<T>,
+    stencil: &impl Stencil<T>,
     (lattice, j): (Lattice, usize),
     (x, b): (&[Site<T>], &[Site<T>]),
     coarse: &mut [Site<T>],
@@ -93,13 +93,13 @@ pub(super) fn restrict_row<T: Real>(
 }
 
 /// `b - K x`, computed where it is needed and never stored.
-struct Residual<'a, T> {
-    stencil: &'a Stencil<T>,
+struct Residual<'a, T, S> {
+    stencil: &'a S,
     x: &'a [Site<T>],
     b: &'a [Site<T>],
 }
 
-impl<T: Real> Residual<'_, T> {
+impl<T: Real, S: Stencil<T>> Residual<'_, T, S> {
     #[inline(always)]
     fn of_edge(&self, cell: Inverted, e: usize) -> Vector<T> {
         self.b[cell.sites[e]].velocity[e] - self.stencil.momentum(self.x, cell, e)
@@ -107,7 +107,7 @@ impl<T: Real> Residual<'_, T> {
 
     #[inline(always)]
     fn of_upright(&self, site: usize) -> Lanes<T> {
-        self.b[site].pressure[UPRIGHT] - self.stencil.continuity(&self.x[site])
+        self.b[site].pressure[UPRIGHT] - self.stencil.continuity(self.x, site)
     }
 
     #[inline(always)]

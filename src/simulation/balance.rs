@@ -20,12 +20,12 @@ struct Load {
 
 fn loads(plan: &Plan, ranks: usize) -> Vec<Load> {
     let (domain, mesh) = (plan.domain, PatchMesh::new(plan.domain, plan.splits));
-    let (owners, adjacency) = (partition(domain, &mesh, ranks, plan.interface_work), Adjacency::new(domain, &mesh));
+    let (owners, adjacency) = (partition(domain, &mesh, ranks, plan.sharing), Adjacency::new(domain, &mesh));
     let mut loads = vec![Load::default(); ranks];
     for (patch, &rank) in owners.iter().enumerate() {
         let load = &mut loads[rank];
         load.patches += 1.0;
-        load.work += work(domain, &mesh, patch, plan.interface_work);
+        load.work += work(domain, &mesh, patch, plan.sharing.interface_work);
         load.subdomains.insert(mesh.patches[patch].subdomain);
         load.neighbours.extend(adjacency.of(patch).map(|other| owners[other]).filter(|&other| other != rank));
     }

@@ -5,6 +5,7 @@ use crate::case::Case;
 use crate::discretization::FluxCorrection;
 use crate::domain::{Boundary, Domain};
 use crate::error::printable;
+use crate::flow::Kind;
 use crate::geometry::{Triangle, next};
 use crate::output::TwoLevelReport;
 use crate::text::{counted, grouped, rounded};
@@ -17,7 +18,28 @@ const LARGE_INPUT: f64 = 100_000.0;
 
 /// What a user should know about a case before it is solved.
 pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
-    let mut warnings = case.warnings.clone();
+    let mut warnings = case.notes.warnings.clone();
+    let is_joined = |name: &str| {
+        (0..domain.borders.len()).filter(|&edge| domain.is_periodic(edge)).map(|edge| &domain.borders[edge]).any(
+            |border| {
+                let mesh = &domain.subdomains[border.subdomain].mesh;
+                mesh.curves_of(border.side).iter().any(|&curve| mesh.curves[curve].names[0] == name)
+            },
+        )
+    };
+    for (family, file) in &case.notes.files {
+        warnings.extend(file.periods.iter().filter(|[first, _]| !is_joined(first)).map(|[first, second]| {
+            format!(
+                "the mesh of `{family}` has a $Periodic section, but no [[periodic]] entry joins `{first}` and `{second}`, \
+                 so they are ordinary boundaries"
+            )
+        }));
+    }
+    for boundary in
+        domain.boundaries.iter().filter(|own| !own.is_default && 0.0 < own.thin_length && own.thin_length < own.length)
+    {
+        warnings.push(format!("a part of boundary `{}` has fluid on both sides, and is a thin wall", boundary.name));
+    }
     if let Some(first) = domain.imprinted.first() {
         let places = counted(domain.imprinted.len(), "place");
         warnings
@@ -57,12 +79,13 @@ pub(super) fn afterthoughts(correction: FluxCorrection, two_level: Option<&TwoLe
 }
 
 fn condition(case: &Case, boundary: &Boundary) -> String {
-    let [x, y] = boundary.condition.fields().each_ref().map(|field| field.description.trim_matches('`'));
-    match (boundary.is_default, case.flow.exact.is_some(), boundary.condition.is_traction()) {
+    let [x, y] = boundary.condition.fields.each_ref().map(|field| field.description.trim_matches('`'));
+    match (boundary.is_default, case.flow.exact.is_some(), boundary.condition.kind) {
         (true, false, _) => "no-slip wall".into(),
         (true, true, _) => "the exact velocity".into(),
-        (false, _, true) => format!("traction ({x}, {y})"),
-        (false, _, false) => format!("velocity ({x}, {y})"),
+        (false, _, Kind::Slip) => "slip".into(),
+        (false, _, Kind::Traction) => format!("traction ({x}, {y})"),
+        (false, _, Kind::Velocity) => format!("velocity ({x}, {y})"),
     }
 }
 
@@ -77,9 +100,10 @@ pub(super) fn list(heading: &str, items: impl ExactSizeIterator<Item = String>) 
 
 pub(super) fn briefly(case: &Case, domain: &Domain) -> Vec<String> {
     let (subdomains, interfaces) =
-        (counted(domain.subdomains.len(), "subdomain"), counted(domain.interfaces.len(), "interface"));
+        (counted(domain.subdomain_count(), "subdomain"), counted(domain.interfaces.len(), "interface"));
     let boundary = |boundary: &Boundary| {
-        format!("{}: {}, length {}", boundary.name, condition(case, boundary), rounded(boundary.length, 6))
+        let thin = if boundary.thin_length > 0.0 { ", with both sides of a thin wall" } else { "" };
+        format!("{}: {}, length {}{thin}", boundary.name, condition(case, boundary), rounded(boundary.length, 6))
     };
     let [cells, unknowns] = [case.size(domain).cells, case.size(domain).unknowns()].map(|count| grouped(count as u64));
     let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, area {}", rounded(domain.area(), 6))];
@@ -108,6 +132,7 @@ pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
     lines.push(format!(
         "Multigrid   {path}, {levels}; the coarsest has {coarsest} cells; ranks share {patches} patches"
     ));
+    lines.extend(list("", case.settings.changes.iter().cloned()));
     lines.extend(list(
         "Subdomains",
         domain.subdomains.iter().enumerate().map(|(index, subdomain)| {
@@ -127,7 +152,8 @@ pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
         domain.interfaces.iter().map(|interface| {
             let [mortar, nonmortar] =
                 [interface.mortar, interface.nonmortar].map(|index| &domain.subdomains[index].name);
-            format!("mortar {mortar}, nonmortar {nonmortar}, length {}", rounded(interface.length, 6))
+            let kind = if interface.is_periodic { ", periodic" } else { "" };
+            format!("mortar {mortar}, nonmortar {nonmortar}, length {}{kind}", rounded(interface.length, 6))
         }),
     ));
     lines

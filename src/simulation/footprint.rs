@@ -14,6 +14,8 @@ const PATCH_BYTES: f64 = 250.0;
 const CELL_BYTES: f64 = 124.0;
 const RIM_BYTES: f64 = 160.0;
 const OWN_PATCH_BYTES: f64 = 300.0;
+/// For a cell of a patch on a curved wall: its weights, in single precision on all levels and in double on two.
+const CURVED_CELL_BYTES: f64 = 145.0;
 /// For an edge on an interface, which has the weights of its mortar.
 const INTERFACE_BYTES: f64 = 600.0;
 /// A factorisation's bytes for each unknown grow like this power of their number: for Crouzeix-Raviart, and for the rest.
@@ -51,7 +53,11 @@ impl Footprint {
         } else {
             let side = plan.resolution;
             let interface_sides = 2.0 * domain.nonmortar_edges(plan.splits) / patches;
-            side * ((side + 1.0) * CELL_BYTES + 3.0 * RIM_BYTES + interface_sides * INTERFACE_BYTES) + OWN_PATCH_BYTES
+            let curved_borders = domain.borders.iter().filter(|border| !border.bend.is_straight()).count();
+            let curved_sides = curved_borders as f64 * 2_f64.powi(plan.splits as i32);
+            side * ((side + 1.0) * CELL_BYTES + 3.0 * RIM_BYTES + interface_sides * INTERFACE_BYTES)
+                + OWN_PATCH_BYTES
+                + side * (side + 1.0) * CURVED_CELL_BYTES * curved_sides / patches
         };
         let has_load = case.flow.force.iter().chain([&case.flow.divergence]).any(|field| !field.formula.is_zero());
         let untouched = if is_assembled || has_load { 0.0 } else { size_of::<f64>() as f64 * unknowns / patches };
@@ -63,7 +69,8 @@ impl Footprint {
             factorization: domain.pair.bytes.factorized
                 * on_root
                 * (on_root / 1e5).powf(FILL_EXPONENTS[usize::from(!domain.pair.is_default())]),
-            picture: [0.0, 1.0].map(|own_part| if case.writes_fields { picture_bytes(domain, own_part) } else { 0.0 }),
+            picture: [0.0, 1.0]
+                .map(|own_part| if case.output.writes_fields { picture_bytes(domain, own_part) } else { 0.0 }),
             patches,
             group: if is_assembled { 1.0 } else { LANES as f64 },
         }
@@ -86,6 +93,7 @@ impl Footprint {
 fn smoother_factor(smoother: Smoother) -> f64 {
     match smoother {
         Smoother::Uzawa | Smoother::Vanka => 1.0,
+        Smoother::Lines => 1.6,
         Smoother::Verfurth => 0.93,
         Smoother::BraessSarazin(own) if own.approximation == Approximation::Ilu => 1.15,
         Smoother::BraessSarazin(_) => 0.9,

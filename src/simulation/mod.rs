@@ -1,30 +1,30 @@
 //! The driver: set up, solve, measure, write.
 
+mod attempts;
 mod balance;
 mod capacity;
 mod description;
+mod findings;
 mod footprint;
 mod plan;
 mod stages;
 
-use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
+pub(crate) use attempts::Attempts;
 pub(crate) use capacity::refuse_excess;
 pub(crate) use description::warnings;
 use footprint::Footprint;
 pub(crate) use plan::Plan;
-pub(crate) use stages::{Solved, Task, on_hierarchy, solve_flow};
+pub(crate) use stages::{Event, Solved, Task, on_hierarchy};
 
 use crate::case::Case;
-use crate::domain::Domain;
 use crate::error::{Error, printable};
+use crate::measures::{StreamFunction, sample};
 use crate::multigrid::Iteration;
-use crate::output::{
-    BoundaryReport, Contents, InterfaceReport, RankReport, Report, Seconds, Staging, write_fields, write_picture,
-};
+use crate::output::{Contents, RankReport, Report, Seconds, Staging, write_fields, write_lines, write_picture};
 use crate::parallel::{World, host, memory};
 use crate::runtime::Runtime;
 use crate::text::counted;
@@ -85,10 +85,9 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     let domain = runtime.time(Phase::Domain, || case.domain())?;
     capacity::refuse_excess(world, case, &domain, true)?;
     let staging =
-        options.output.as_ref().map(|folder| Staging::begin(world, folder, case.writes_fields)).transpose()?;
+        options.output.as_ref().map(|folder| Staging::begin(world, folder, case.output.writes_fields)).transpose()?;
     let plan = Plan::new(case, &domain, case.refinements);
     let footprint = Footprint::new(case, &plan, case.refinements, memory::resident_bytes() as f64);
-    let layout = runtime.time(Phase::Domain, || plan.layout(world));
     let introduction = description::briefly(case, &domain).into_iter().chain([format!(
         "Running on  {}, {} each, {}{}",
         counted(world.size(), "rank"),
@@ -101,16 +100,18 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     warnings.iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
     progress("");
 
-    let mut setup = 0.0;
-    let tell = &mut |event| match event {
-        Iteration::Reached { count, residual } => {
-            progress(&format!("  iteration {count:>3}   residual {residual:.3e}"))
+    case.settings.changes.iter().for_each(|change| progress(&format!("  {change}")));
+    let (mut setup, mut solve, attempts) = (0.0, 0.0, Attempts::new(&domain));
+    let tell = &mut |event: Event| match event {
+        Event::SetUp => setup += stopwatch.lap(),
+        Event::Iterated => solve += stopwatch.lap(),
+        Event::Iteration(Iteration::Changed(change)) => progress(&format!("  {}", printable(change))),
+        Event::Iteration(Iteration::Reached { count, residual }) => {
+            progress(&format!("  iteration {count:>3}   residual {residual:.3e}"));
         }
-        Iteration::Strengthened(steps) => progress(&format!("  slow convergence: smoothing raised to {steps:?}")),
     };
-    let Solved { mut solution, history, settings, flux_correction, two_level } =
-        solve_flow(&runtime, &layout, case, &mut || setup = stopwatch.lap(), tell)?;
-    let solve = stopwatch.lap();
+    let Solved { mut solution, history, settings, flux_correction, forces, two_level } =
+        attempts.solve(&runtime, case, tell)?;
     for warning in description::afterthoughts(flux_correction, two_level.as_ref()) {
         progress(&format!("warning: {warning}"));
         warnings.push(warning);
@@ -126,20 +127,28 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         .transpose()?;
     let divergence_error =
         runtime.time(Phase::Measures, || solution.divergence_error(&runtime, &case.flow.divergence))?;
+    let stream = runtime.time(Phase::Measures, || StreamFunction::new(&runtime, &*solution));
+    let samples = runtime.time(Phase::Measures, || sample(world, &*solution, stream.as_ref(), &case.output.points()));
+    let (probes, on_lines) = samples.split_at(case.output.probes.len());
     let post = stopwatch.lap();
 
-    if let Some(staging) = staging.as_ref().filter(|_| case.writes_fields) {
-        runtime.time(Phase::Fields, || write_fields(world, staging, &*solution))?;
+    if let Some(staging) = staging.as_ref().filter(|_| !on_lines.is_empty()) {
+        write_lines(world, staging, case.output.lines.iter().map(|(line, _)| line), on_lines)?;
+    }
+    if let Some(staging) = staging.as_ref().filter(|_| case.output.writes_fields) {
+        runtime.time(Phase::Fields, || write_fields(world, staging, &*solution, stream.as_ref()))?;
         runtime.time(Phase::Picture, || write_picture(&runtime, staging, &*solution))?;
     }
     let output = stopwatch.lap();
 
-    let (iterations, own_patches) = (history.residuals.len() - 1, layout.own.len() as f64);
+    let (iterations, portion) = (history.residuals.len() - 1, solution.portion());
+    let own_share = portion.own.len() as f64 / portion.owners.len() as f64;
+    let resolution = solution.grid().resolution * portion.mesh.pieces;
     let by_rank = world.collect(&RankReport {
         host: host::name(),
-        cells: (case.size(&domain).cells / plan.patches() * own_patches) as u64,
+        cells: (case.size(&domain).cells * own_share).round() as u64,
         peak_memory_bytes: memory::peak_resident_bytes(),
-        estimated_memory_bytes: footprint.of_rank(own_patches, world.is_root()) as u64,
+        estimated_memory_bytes: footprint.of_rank((own_share * plan.patches()).round(), world.is_root()) as u64,
         neighbour_messages: world.partners().collect(),
         gather_messages: world.traffic().of_gathers,
         collective_calls: world.traffic().of_collectives,
@@ -157,16 +166,23 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         element: domain.pair.name,
         unknowns: case.size(&domain).unknowns() as u64,
         cells: case.size(&domain).cells as u64,
-        area: domain.area(),
-        subdomains: domain.subdomains.len(),
-        interfaces: interface_reports(&domain),
+        area: domain.parts_at(resolution).iter().map(|part| part.area).sum(),
+        subdomains: domain.subdomain_count(),
+        interfaces: findings::interface_reports(&domain),
         errors: norms.map(|[errors, _]| errors),
         exact_norms: norms.map(|[_, exact]| exact),
-        boundaries: boundary_reports(&domain, &fluxes),
+        boundaries: findings::boundary_reports(
+            &domain,
+            [&domain.lengths_at(resolution), &fluxes],
+            &forces,
+            settings.tolerance,
+        ),
         flux_correction: flux_correction.flux,
         divergence_error,
         two_level,
         mean_velocity: mean_velocity.coordinates(),
+        probes: probes.iter().flatten().copied().collect(),
+        stream_function: stream.map(|stream| stream.summary),
         ranks: world.size(),
         threads,
         oversubscribed: runtime.is_oversubscribed,
@@ -185,24 +201,6 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
         staging.commit(world)?;
     }
     Ok(report)
-}
-
-fn interface_reports(domain: &Domain) -> Vec<InterfaceReport> {
-    let name = |subdomain: usize| domain.subdomains[subdomain].name.clone();
-    let interfaces = domain.interfaces.iter();
-    interfaces
-        .map(|own| InterfaceReport { mortar: name(own.mortar), nonmortar: name(own.nonmortar), length: own.length })
-        .collect()
-}
-
-/// Entries of one name are reported together.
-fn boundary_reports(domain: &Domain, fluxes: &[f64]) -> BTreeMap<String, BoundaryReport> {
-    let mut reports = BTreeMap::<String, BoundaryReport>::new();
-    for (boundary, flux) in domain.boundaries.iter().zip(fluxes) {
-        let report = reports.entry(boundary.name.clone()).or_default();
-        (report.length, report.flux) = (report.length + boundary.length, report.flux + flux);
-    }
-    reports
 }
 
 /// Times the stages of a run by its slowest rank. A lap waits for all ranks, so laps add up to the total.

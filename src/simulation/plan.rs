@@ -1,8 +1,9 @@
 //! The levels of a case: which the root solves, and which is shared out among ranks. The case alone decides both.
 
 use crate::case::Case;
+use crate::domain::partition::Sharing;
 use crate::domain::{Domain, PatchMesh, Portion, Size};
-use crate::multigrid::Method;
+use crate::multigrid::{Method, Smoother};
 use crate::parallel::World;
 use crate::patch::Layout;
 
@@ -25,8 +26,7 @@ pub(crate) struct Plan<'a> {
     pub root_size: Size,
     /// The number of cells along the side of a patch.
     pub resolution: f64,
-    /// What a side on an interface adds to the work of a patch.
-    pub interface_work: f64,
+    pub sharing: Sharing,
 }
 
 impl<'a> Plan<'a> {
@@ -38,6 +38,10 @@ impl<'a> Plan<'a> {
             Some(levels) => all.saturating_sub(levels) as usize,
             None if !settings.is_assembled => {
                 (1..=usual_splits).take_while(|&splits| domain.cells(splits) <= MOST_ROOT_CELLS).count()
+            }
+            // A finer patch mesh has more stacks of cells to share out.
+            None if settings.smoother == Smoother::Lines && domain.coarser.is_empty() => {
+                (1..refinements.saturating_sub(1)).take_while(|&splits| domain.cells(splits) <= MOST_ROOT_CELLS).count()
             }
             // As in the papers, and as a list of meshes asks.
             None if domain.pair.is_default() || !domain.coarser.is_empty() => 0,
@@ -55,7 +59,10 @@ impl<'a> Plan<'a> {
             root_splits,
             root_size: domain.coarser.get(left_out).unwrap_or(domain).size(root_splits),
             resolution,
-            interface_work: INTERFACE_EDGE_WORK[usize::from(settings.is_assembled)] / resolution,
+            sharing: Sharing {
+                interface_work: INTERFACE_EDGE_WORK[usize::from(settings.is_assembled)] / resolution,
+                keeps_lines: settings.smoother == Smoother::Lines && settings.method != Method::Direct,
+            },
         }
     }
 
@@ -64,6 +71,6 @@ impl<'a> Plan<'a> {
     }
 
     pub fn layout(&self, world: &World) -> Layout<'a> {
-        Layout::new(Portion::new(self.domain, self.splits, world, self.interface_work), self.root_splits)
+        Layout::new(Portion::new(self.domain, self.splits, world, self.sharing), self.root_splits)
     }
 }

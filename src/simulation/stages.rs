@@ -4,8 +4,10 @@ use super::plan::Plan;
 use crate::assembled::Matrices;
 use crate::case::Case;
 use crate::discretization::{Discretization, FluxCorrection};
+use crate::domain::Domain;
 use crate::error::Result;
-use crate::flow::Flow;
+use crate::geometry::Point;
+use crate::measures::forces;
 use crate::multigrid::{Goal, History, Iteration, Method, Settings, Smoother, Start, System, iterate};
 use crate::output::TwoLevelReport;
 use crate::patch::{Layout, Levels};
@@ -13,10 +15,15 @@ use crate::runtime::Runtime;
 use crate::simd::with_instruction_set;
 use crate::solution::Solution;
 use crate::text::counted;
+use crate::timing::Phase;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
 /// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
 const DISCRETIZATION_REDUCTION: f64 = 0.03;
+
+/// A level whose forces are extrapolated must leave less, and half as much with each refinement: that residual is of
+/// order one in the cell size, and the forces' errors are of order two.
+const FORCE_REDUCTION: f64 = 3e-3;
 
 /// A level that only provides a start value gets no more iterations than this.
 const MOST_COARSE_ITERATIONS: usize = 10;
@@ -55,54 +62,69 @@ pub(crate) fn on_hierarchy<'a, T: Task<'a>>(
     task.run(matrices, settings)
 }
 
+/// What a solve tells its caller as it goes.
+#[derive(Clone, Copy)]
+pub(crate) enum Event<'a> {
+    /// The finest level's load is there.
+    SetUp,
+    Iteration(Iteration<'a>),
+    Iterated,
+}
+
 pub(crate) struct Solved<'a> {
     pub solution: Box<dyn Solution + 'a>,
     pub history: History,
     /// Those in force at the end.
     pub settings: Settings,
     pub flux_correction: FluxCorrection,
+    /// On each boundary, for the finest level and up to two before it.
+    pub forces: Vec<Vec<Point>>,
     pub two_level: Option<TwoLevelReport>,
 }
 
-/// Solves a case's flow; by the two-level method, first on its mesh and then on the trisection.
-pub(crate) fn solve_flow<'a>(
+/// Solves a case's flow; by the two-level method, first on its mesh and then on the trisection. Earlier attempts have
+/// `spent` some of the iterations.
+pub(super) fn solve_once<'a>(
     runtime: &'a Runtime<'a>,
     layout: &'a Layout<'a>,
     case: &Case,
-    setup_done: &mut dyn FnMut(),
-    tell: &mut dyn FnMut(Iteration),
+    spent: usize,
+    tell: &mut dyn FnMut(Event),
 ) -> Result<Solved<'a>> {
-    let coarse = on_hierarchy(runtime, layout, case, Solve { flow: &case.flow, setup_done, tell })?;
+    let domain = layout.domain;
+    let coarse = on_hierarchy(runtime, layout, case, Solve { runtime, case, domain, spent, tell })?;
     let Some(stabilization) = case.two_level else { return Ok(coarse) };
     let matrices = Matrices::of_fine_step(runtime, layout, &*coarse.solution, case.flow.viscosity, stabilization)?;
     let coarse_iterations = coarse.history.residuals.len() - 1;
     let report = TwoLevelReport { stabilization, coarse_iterations, undetermined_modes: matrices.undetermined_modes() };
-    let fine = Solve { flow: &case.flow, setup_done: &mut || (), tell }.run(matrices, coarse.settings)?;
+    let tell = &mut |event: Event| (!matches!(event, Event::SetUp)).then(|| tell(event)).unwrap_or(());
+    let fine = Solve { runtime, case, domain, spent, tell }.run(matrices, coarse.settings)?;
     let history = if coarse.history.stop_reason.is_converged() { fine.history } else { coarse.history };
     Ok(Solved { history, two_level: Some(report), ..fine })
 }
 
 /// The task of solving a flow.
 struct Solve<'b> {
-    flow: &'b Flow,
-    /// Called once the finest level's load is there.
-    setup_done: &'b mut dyn FnMut(),
-    tell: &'b mut dyn FnMut(Iteration),
+    runtime: &'b Runtime<'b>,
+    case: &'b Case,
+    domain: &'b Domain,
+    spent: usize,
+    tell: &'b mut dyn FnMut(Event),
 }
 
 impl<'a> Task<'a> for Solve<'_> {
     type Output = Solved<'a>;
 
     fn run(mut self, mut hierarchy: impl Discretization<'a>, mut settings: Settings) -> Result<Solved<'a>> {
-        let finest = hierarchy.finest();
-        let mut equations = hierarchy.equations(finest, self.flow)?;
-        (self.setup_done)();
+        let (finest, flow, mut forces) = (hierarchy.finest(), &self.case.flow, Vec::new());
+        let mut equations = hierarchy.equations(finest, flow)?;
+        (self.tell)(Event::SetUp);
 
         let reference = hierarchy.system(&mut equations).residual_norm();
         let has_coarser = settings.start == Start::Coarse && finest > 0;
         if has_coarser && reference > 0.0 {
-            let coarser = self.solve_coarser(&mut hierarchy, finest - 1, &mut settings)?;
-            hierarchy.start_from(&mut equations, coarser);
+            let coarser = self.solve_coarser(&mut hierarchy, &mut settings, &mut forces)?;
+            coarser.into_iter().for_each(|coarser| hierarchy.start_from(&mut equations, coarser));
         }
         // With no level below there is no measure of the discretisation error, but then a solve is direct anyway.
         let reduction = (settings.method == Method::FullMultigrid).then_some(if has_coarser {
@@ -110,31 +132,69 @@ impl<'a> Task<'a> for Solve<'_> {
         } else {
             0.0
         });
-        let goal = Goal { reference, reduction, most_iterations: settings.max_iterations };
-        let history = iterate(&mut hierarchy.system(&mut equations), &mut settings, goal, self.tell);
-        let (solution, flux_correction) = hierarchy.into_solution(equations, self.flow);
-        Ok(Solved { solution, history, settings, flux_correction, two_level: None })
+        let (most_iterations, may_give_up) =
+            (settings.max_iterations - self.spent, self.case.stronger(self.domain, &settings).is_some());
+        let goal = Goal { reference, reduction, most_iterations, may_give_up };
+        let history = iterate(&mut hierarchy.system(&mut equations), &mut settings, goal, |event| {
+            (self.tell)(Event::Iteration(event))
+        });
+        (self.tell)(Event::Iterated);
+
+        forces.retain(|_| history.stop_reason.is_converged());
+        forces.push(self.forces(&mut hierarchy, &equations)?);
+        let (solution, flux_correction) = hierarchy.into_solution(equations, flow);
+        Ok(Solved { solution, history, settings, flux_correction, forces, two_level: None })
     }
 }
 
 impl Solve<'_> {
+    fn forces<'a, D: Discretization<'a>>(&self, hierarchy: &mut D, equations: &D::Equations) -> Result<Vec<Point>> {
+        self.runtime.time(Phase::Measures, || {
+            forces(self.runtime.world, &hierarchy.reactions(equations), self.case.flow.viscosity)
+        })
+    }
+
+    /// How many levels below the finest give their forces. A sole boundary's is the load's, on any level.
+    fn levels_with_forces(&self) -> usize {
+        let Case { output, settings, two_level, refinements, .. } = self.case;
+        let is_wanted = output.extrapolates && self.domain.boundaries.len() > 1;
+        if is_wanted && settings.method == Method::Multigrid && two_level.is_none() {
+            (*refinements as usize).min(2)
+        } else {
+            0
+        }
+    }
+
+    /// Solves each level below the finest in turn, and returns the last.
     fn solve_coarser<'a, D: Discretization<'a>>(
         &mut self,
         hierarchy: &mut D,
-        level: usize,
         settings: &mut Settings,
-    ) -> Result<D::Equations> {
-        let coarser = level.checked_sub(1).map(|below| self.solve_coarser(hierarchy, below, settings)).transpose()?;
-        let mut equations = hierarchy.equations(level, self.flow)?;
-        let reference = hierarchy.system(&mut equations).residual_norm();
-        coarser.into_iter().for_each(|coarser| hierarchy.start_from(&mut equations, coarser));
-        let goal =
-            Goal { reference, reduction: Some(DISCRETIZATION_REDUCTION), most_iterations: MOST_COARSE_ITERATIONS };
-        iterate(&mut hierarchy.system(&mut equations), settings, goal, |event| {
-            if matches!(event, Iteration::Strengthened(_)) {
-                (self.tell)(event);
+        forces: &mut Vec<Vec<Point>>,
+    ) -> Result<Option<D::Equations>> {
+        let (finest, mut coarser) = (hierarchy.finest(), None);
+        for level in 0..finest {
+            let mut equations = hierarchy.equations(level, &self.case.flow)?;
+            let reference = hierarchy.system(&mut equations).residual_norm();
+            coarser.into_iter().for_each(|coarser| hierarchy.start_from(&mut equations, coarser));
+            let gives_forces = finest - level <= self.levels_with_forces();
+            let (reduction, most_iterations) = match gives_forces {
+                true => (FORCE_REDUCTION / 2_f64.powi(self.case.refinements as i32), 3 * MOST_COARSE_ITERATIONS),
+                false => (DISCRETIZATION_REDUCTION, MOST_COARSE_ITERATIONS),
+            };
+            let goal = Goal { reference, reduction: Some(reduction), most_iterations, may_give_up: false };
+            let history = iterate(&mut hierarchy.system(&mut equations), settings, goal, |event| {
+                if matches!(event, Iteration::Changed(_)) {
+                    (self.tell)(Event::Iteration(event));
+                }
+            });
+            if gives_forces && history.stop_reason.is_converged() {
+                forces.push(self.forces(hierarchy, &equations)?);
+            } else {
+                forces.clear();
             }
-        });
-        Ok(equations)
+            coarser = Some(equations);
+        }
+        Ok(coarser)
     }
 }

@@ -7,7 +7,7 @@ use super::plot::Plot;
 use super::table::Table;
 
 use crate::error::Result;
-use crate::simulation::{Solved, solve_flow};
+use crate::simulation::{Attempts, Solved};
 use crate::text::counted;
 
 const NORMS: [(&str, &str); 3] =
@@ -20,8 +20,10 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Ta
     })?;
     let (mut table, mut previous) =
         (Table::new("convergence", &case.settings, json!({ "ranks": runtime.world.size() })), None);
-    for (case, layout) in series.levels() {
-        let Solved { mut solution, history, .. } = solve_flow(runtime, &layout, &case, &mut || (), &mut |_| ())?;
+    for mut case in series.levels() {
+        case.output.extrapolates = false;
+        let attempts = Attempts::new(domain);
+        let Solved { mut solution, history, .. } = attempts.solve(runtime, &case, &mut |_| ())?;
         solution.remove_pressure_means(runtime);
         let [errors, _] = solution.errors(runtime, exact)?;
         let errors = [errors.velocity_l2, errors.velocity_h1, errors.pressure_l2];

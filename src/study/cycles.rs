@@ -14,9 +14,9 @@ use crate::case::{Case, MOST_SMOOTHING_STEPS};
 use crate::discretization::Discretization;
 use crate::error::{Error, Result};
 use crate::formula::Field;
-use crate::multigrid::{Goal, Method, Products, Settings, Smoothing, StopReason, System, Visits, iterate};
+use crate::multigrid::{Goal, Method, Open, Products, Settings, Smoothing, StopReason, System, Visits, iterate};
 use crate::parallel::World;
-use crate::simulation::{Task, on_hierarchy};
+use crate::simulation::{Plan, Task, on_hierarchy};
 use crate::text::counted;
 
 /// The options of a study of cycles.
@@ -53,7 +53,8 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(&s
     let smoothings =
         if options.smoothing.is_empty() { vec![case.settings.smoothing] } else { options.smoothing.clone() };
     let mut table = Table::new("cycles", &case.settings, json!({ "ranks": runtime.world.size() }));
-    for (case, layout) in series.levels() {
+    for case in series.levels() {
+        let layout = Plan::new(&case, series.domain, case.refinements).layout(runtime.world);
         let unknowns = case.size(series.domain).unknowns() as u64;
         let (world, start, count) = (runtime.world, start.as_ref(), options.count);
         let task =
@@ -137,12 +138,13 @@ impl<'a> Task<'a> for Level<'_> {
             let goal = Goal {
                 reference: system.norm,
                 reduction: None,
+                may_give_up: false,
                 most_iterations: self.count.unwrap_or(settings.max_iterations),
             };
             let began = Instant::now();
             let history = iterate(
                 &mut system,
-                &mut Settings { smoothing, smoothing_is_open: false, second_visits: None, ..settings.clone() },
+                &mut Settings { smoothing, open: Open::default(), second_visits: None, ..settings.clone() },
                 goal,
                 |_| (),
             );

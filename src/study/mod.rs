@@ -19,9 +19,8 @@ use crate::domain::Domain;
 use crate::error::{Error, Result, printable};
 use crate::output::write_whole;
 use crate::parallel::World;
-use crate::patch::Layout;
 use crate::runtime::Runtime;
-use crate::simulation::{Options, Plan, refuse_excess, warnings};
+use crate::simulation::{Options, refuse_excess, warnings};
 
 /// What to study.
 pub enum Kind {
@@ -40,11 +39,9 @@ struct Series<'a> {
 }
 
 impl Series<'_> {
-    /// The case and its layout on each level.
-    fn levels(&self) -> impl Iterator<Item = (Case, Layout<'_>)> {
-        self.refinements.clone().map(|refinements| {
-            (self.case.refined(refinements), Plan::new(self.case, self.domain, refinements).layout(self.runtime.world))
-        })
+    /// The case on each level.
+    fn levels(&self) -> impl Iterator<Item = Case> {
+        self.refinements.clone().map(|refinements| self.case.refined(refinements))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The smoothers of the assembled path. A new one is a file here and a line in [`build`].
 
 mod braess_sarazin;
+mod lines;
 mod schur;
 mod spectrum;
 mod triangular;
@@ -9,6 +10,7 @@ mod vanka;
 mod verfurth;
 
 use super::operator::Operator;
+use crate::error::Result;
 use crate::multigrid::{self, Settings};
 use crate::runtime::Runtime;
 
@@ -23,11 +25,14 @@ pub(super) trait Smoother {
 }
 
 /// Collective.
-pub(super) fn build(runtime: &Runtime, operator: &Operator, settings: &Settings) -> Box<dyn Smoother> {
-    match settings.smoother {
-        multigrid::Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator)),
+pub(super) fn build(runtime: &Runtime, operator: &Operator, settings: &Settings) -> Result<Box<dyn Smoother>> {
+    Ok(match settings.smoother {
+        multigrid::Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator, None)),
+        multigrid::Smoother::Lines => {
+            Box::new(uzawa::Uzawa::new(runtime, operator, Some(lines::Lines::new(runtime, operator)?)))
+        }
         multigrid::Smoother::BraessSarazin(own) => Box::new(braess_sarazin::BraessSarazin::new(runtime, operator, own)),
         multigrid::Smoother::Vanka => Box::new(vanka::Vanka::new(runtime, operator)),
         multigrid::Smoother::Verfurth => Box::new(verfurth::Verfurth::new(runtime, operator)),
-    }
+    })
 }

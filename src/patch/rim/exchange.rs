@@ -1,7 +1,12 @@
 //! Passes over the groups of a level, and the exchange of rims that follows each.
 
+use std::collections::HashMap;
+
 use super::links::TwinSource;
 use super::{Rim, Slot};
+use crate::geometry::Point;
+use crate::mesh::CellSide;
+use crate::mortar::{Directory, RimEdge};
 use crate::parallel::{Bundle, Mailbox};
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
@@ -117,13 +122,37 @@ impl<T: Real> Exchange<T> {
                 vectorized!(T, strips.substitute(&rim.couplings[group], steps, update));
             }
         }
-        if combine != Combine::Assemble {
-            self.project(runtime, rim);
+        if combine == Combine::Assemble { self.confine(rim) } else { self.project(runtime, rim) }
+    }
+
+    /// Removes from `combined` what crosses slip walls.
+    fn confine(&mut self, rim: &Rim) {
+        for &(Slot { entry, lane }, direction) in &rim.slips {
+            for value in &mut self.combined[entry as usize..][..rim.addresses.lattice.resolution] {
+                value.set(lane as usize, direction * value.get(lane as usize).dot(direction));
+            }
         }
     }
 
-    /// Sets the nonmortar values of `combined` to the projection of the mortar side's trace.
+    /// After a pass that assembled: the sum of the parts on each of some sides, with what the mortars add to them.
+    pub fn sums_along(&self, rim: &Rim, sides: &[CellSide]) -> Vec<Point> {
+        let mut reactions = HashMap::new();
+        rim.links
+            .reactions
+            .unpack(&self.reactions, |Slot { entry, lane }, sum| reactions.extend([((entry, lane), sum)]));
+        let sum = |&side: &CellSide| {
+            let Slot { entry, lane } = rim.addresses.slot(RimEdge::on_side(side, 0));
+            (entry..entry + rim.addresses.lattice.resolution as u32).fold(Point::default(), |sum, entry| {
+                let reaction = reactions.get(&(entry, lane)).copied().unwrap_or_default();
+                sum + self.parts[entry as usize].get(lane as usize) + reaction
+            })
+        };
+        sides.iter().map(sum).collect()
+    }
+
+    /// Confines `combined` to slip walls, and sets its nonmortar values to the projection of the mortar side's trace.
     pub fn project(&mut self, runtime: &Runtime, rim: &Rim) {
+        self.confine(rim);
         rim.links.traces.pack(&mut self.traces, |slot| read(&self.combined, slot));
         self.traces.exchange(runtime.world, || ());
         rim.links.traces.unpack(&self.traces, |Slot { entry, lane }, sum| {

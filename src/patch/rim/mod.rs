@@ -1,7 +1,7 @@
 //! The rim: the values on the sides of patches, and on all edges of the cells along a mortar side.
 //!
 //! Each patch stores all of its edges. So an edge between two patches has two copies, *twins*, and walls and nonmortar
-//! edges have a value too. Call `E` the map from the unknowns to all these copies; the operator is then `E' K E`,
+//! edges have a value too; on a slip wall its part across the wall is zero. Call `E` the map from the unknowns to all these copies; the operator is then `E' K E`,
 //! with `K` acting patch by patch. Solutions are kept in the range of `E`. A right-hand side `b` stands for `E' b`.
 //!
 //! Patches talk to each other only through compact buffers of their rims. This module plans that for one level.
@@ -19,9 +19,11 @@ pub(super) use strips::Strips;
 
 use super::lattice::Lattice;
 use super::layout::Layout;
-use super::stencil::couplings;
+use super::weights::couplings;
+use crate::domain::Freedom;
 use crate::error::Result;
-use crate::mortar::Mortars;
+use crate::geometry::Point;
+use crate::mortar::{Directory, Mortars, RimEdge};
 use crate::simd::Lanes;
 
 /// One patch's value in a rim buffer.
@@ -92,6 +94,8 @@ pub(super) struct Rim<'a> {
     steps: Vec<Lanes<f32>>,
     /// Those of each group's stencil.
     couplings: Vec<[Lanes<f32>; 3]>,
+    /// The first value of each side on a slip wall, and the wall's direction.
+    slips: Vec<(Slot, Point)>,
 }
 
 impl<'a> Rim<'a> {
@@ -99,7 +103,12 @@ impl<'a> Rim<'a> {
         let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.rim_constraints(lattice.resolution)?);
         let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
         let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();
-        Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps, couplings })
+        let slip = |side| match layout.domain.freedom(layout.mesh.border(side)) {
+            Freedom::Along(direction) => Some((addresses.slot(RimEdge::on_side(side, 0)), direction)),
+            _ => None,
+        };
+        let slips = layout.sides().filter_map(slip).collect();
+        Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps, couplings, slips })
     }
 
     /// The number of the level's refinements, under which its time is booked.

@@ -100,12 +100,12 @@ impl Strips {
 
     /// The rows of `K x` on the rim, as far as the group's own cells make them.
     #[inline(always)]
-    pub fn apply<T: Real>(&self, stencil: &Stencil<T>, x: &[Site<T>], rim: &mut [Vector<T>]) {
+    pub fn apply<T: Real>(&self, stencil: &impl Stencil<T>, x: &[Site<T>], rim: &mut [Vector<T>]) {
         for_each_edge!(side, {
             let mut start = self.inner_start(side);
             let strip = side * self.resolution..(side + 1) * self.resolution;
             for (entry, value) in self.entries[strip.clone()].iter().zip(&mut rim[strip]) {
-                *value = stencil.momentum_on_side(&x[entry.site], side);
+                *value = stencil.momentum_on_side(x, entry.site, side);
             }
             for _ in (1..self.resolution).filter(|_| self.mortar_sides[side]) {
                 let cell = self.inverted[start - self.on_sides()];
@@ -138,7 +138,7 @@ impl Strips {
 
     /// Like [`Self::apply`], for `b - K x`.
     #[inline(always)]
-    pub fn residual<T: Real>(&self, stencil: &Stencil<T>, x: &[Site<T>], b: &[Site<T>], rim: &mut [Vector<T>]) {
+    pub fn residual<T: Real>(&self, stencil: &impl Stencil<T>, x: &[Site<T>], b: &[Site<T>], rim: &mut [Vector<T>]) {
         self.apply(stencil, x, rim);
         for (entry, value) in self.entries.iter().zip(rim) {
             *value = b[entry.site].velocity[entry.edge] - *value;

@@ -5,13 +5,13 @@
 //! step from amplifying anything.
 
 use super::{Addresses, Slot};
-use crate::domain::Across;
+use crate::domain::{Across, Cell, Grid};
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
 use crate::mortar::{Constraint, Directory, Mortars, RimEdge, collect_terms};
-use crate::patch::layout::Layout;
+use crate::patch::lattice::Lattice;
 use crate::patch::smoother::OVER_RELAXATION;
-use crate::patch::stencil::stiffness;
+use crate::patch::weights::stiffness;
 use crate::simd::{LANES, Lanes};
 
 /// A row of the stiffness matrix.
@@ -22,9 +22,16 @@ struct Row {
 }
 
 impl Row {
-    /// What one cell of a patch gives to its edge `e`.
-    fn of_cell(layout: &Layout, patch: usize, e: usize) -> Self {
-        let shape = &layout.mesh.patches[patch].shape;
+    /// What the cell along a side gives to an edge, or with `across`, the inverted cell beyond that edge.
+    fn of_cell(addresses: &Addresses, RimEdge { side, position, edge: e }: RimEdge, across: bool) -> Self {
+        let (mesh, Lattice { resolution }) = (&addresses.layout.mesh, addresses.lattice);
+        let shape = &if mesh.is_curved(side.cell) {
+            let upright = addresses.lattice.along(side.side, position);
+            let at = if across { Lattice::inverted_across(upright, e) } else { upright };
+            Grid { corners: 3, resolution }.shape(&mesh.outline(side.cell), Cell { at, inverted: across }).frame
+        } else {
+            mesh.patches[side.cell].shape
+        };
         Self { diagonal: stiffness(shape, e, e), absolute_sum: (0..3).map(|f| stiffness(shape, e, f).abs()).sum() }
     }
 
@@ -39,12 +46,12 @@ fn relaxation(edge: RimEdge) -> f64 {
 }
 
 /// The share of an edge, and its row without the mortars; `None` if it is no unknown.
-fn share_and_row(layout: &Layout, edge: RimEdge) -> Option<(f32, Row)> {
-    let own = Row::of_cell(layout, edge.patch(), edge.edge);
-    match layout.mesh.across(edge.side) {
-        _ if edge.edge != edge.side.side => Some((1.0, own.plus(own))),
-        Across::Twin(twin) => Some((0.5, own.plus(Row::of_cell(layout, twin.cell, twin.side)))),
-        Across::Border { border, .. } => layout.domain.is_free(border).then_some((1.0, own)),
+fn share_and_row(addresses: &Addresses, edge: RimEdge) -> Option<(f32, Row)> {
+    let (layout, own) = (addresses.layout, Row::of_cell(addresses, edge, false));
+    match addresses.copy(edge) {
+        _ if edge.edge != edge.side.side => Some((1.0, own.plus(Row::of_cell(addresses, edge, true)))),
+        Some(twin) => Some((0.5, own.plus(Row::of_cell(addresses, twin, false)))),
+        None => layout.domain.is_free(layout.mesh.border(edge.side)?).then_some((1.0, own)),
     }
 }
 
@@ -59,7 +66,8 @@ pub(super) fn shares_and_steps(
 
     for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
         let mut set = |edge: RimEdge, count: usize| {
-            let (Some((share, row)), Slot { entry, lane }) = (share_and_row(layout, edge), addresses.slot(edge)) else {
+            let (Some((share, row)), Slot { entry, lane }) = (share_and_row(addresses, edge), addresses.slot(edge))
+            else {
                 return;
             };
             for entry in entry as usize..entry as usize + count {
@@ -67,7 +75,10 @@ pub(super) fn shares_and_steps(
                 steps[entry].0[lane as usize] = (relaxation(edge) / row.diagonal) as f32;
             }
         };
-        set(RimEdge::on_side(side, 0), resolution);
+        let has_curved_twin =
+            matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
+        let alike = if has_curved_twin || layout.mesh.is_curved(side.cell) { 1 } else { resolution };
+        (0..resolution).step_by(alike).for_each(|position| set(RimEdge::on_side(side, position), alike));
         if Mortars::is_mortar(layout.domain, &layout.mesh, side) {
             for (position, edge) in (0..resolution).flat_map(|k| [(k, next(side.side)), (k, previous(side.side))]) {
                 set(mortars.edge_of(side, position, edge, resolution), 1);
@@ -85,18 +96,18 @@ pub(super) fn shares_and_steps(
     uses.sort_by_key(|usage| usage.0);
     for uses in uses.chunk_by(|a, b| a.0 == b.0) {
         let (edge, Slot { entry, lane }) = (uses[0].0, addresses.slot(uses[0].0));
-        let Some((_, row)) = share_and_row(layout, edge) else { continue };
-        let row = row.plus(through_mortars(layout, uses));
+        let Some((_, row)) = share_and_row(addresses, edge) else { continue };
+        let row = row.plus(through_mortars(addresses, uses));
         steps[entry as usize].set(lane as usize, relaxation(edge) / row.diagonal.max(row.absolute_sum / 2.0));
     }
     (shares, steps)
 }
 
 /// What the nonmortar cells give to the row of an edge, from its weights in their constraints.
-fn through_mortars(layout: &Layout, uses: &[(RimEdge, f64, &Constraint)]) -> Row {
+fn through_mortars(addresses: &Addresses, uses: &[(RimEdge, f64, &Constraint)]) -> Row {
     let (mut row, mut entries) = (Row::default(), Vec::new());
     for &(_, weight, Constraint { target, terms }) in uses {
-        let cell = Row::of_cell(layout, target.patch(), target.edge);
+        let cell = Row::of_cell(addresses, *target, false);
         row.diagonal += weight * weight * cell.diagonal;
         row.absolute_sum += weight.abs() * (cell.absolute_sum - cell.diagonal);
         entries.extend(terms.iter().map(|&(column, other)| (column, weight * cell.diagonal * other)));

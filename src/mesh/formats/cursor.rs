@@ -1,11 +1,13 @@
-//! Reading the numbers of an MSH file, which are text or binary under one layout.
+//! Reading the numbers of a mesh file, which are text or binary under one layout.
 
+use std::ops::Range;
 use std::str::FromStr;
 
+use super::records::Flaw;
 use crate::error::shortened;
-use crate::mesh::records::Flaw;
+use crate::text::fortran_number;
 
-pub(super) const DAMAGED: &str = "the file is damaged or cut short; export it again";
+const DAMAGED: &str = "the file is damaged or cut short; export it again";
 
 #[derive(Clone, Copy)]
 pub(super) struct BinaryLayout {
@@ -14,15 +16,22 @@ pub(super) struct BinaryLayout {
     pub size_bytes: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     bytes: &'a [u8],
     offset: usize,
     pub binary: Option<BinaryLayout>,
+    /// Whether `#` starts a comment.
+    pub has_comments: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, offset: 0, binary: None }
+        Self { bytes, offset: 0, binary: None, has_comments: false }
+    }
+
+    pub fn with_comments(bytes: &'a [u8], span: Range<usize>) -> Self {
+        Self { offset: span.start, has_comments: true, ..Self::new(&bytes[..span.end]) }
     }
 
     pub fn offset(&self) -> usize {
@@ -37,7 +46,7 @@ impl<'a> Cursor<'a> {
         Flaw::new(self.offset, problem, DAMAGED)
     }
 
-    fn unexpected(&self, expected: &str, word: &[u8]) -> Flaw {
+    pub fn unexpected(&self, expected: &str, word: &[u8]) -> Flaw {
         if word.is_empty() {
             return self.damaged(format!("the file ends where {expected} should follow"));
         }
@@ -47,10 +56,33 @@ impl<'a> Cursor<'a> {
 
     /// The next run of characters between white space; empty at the end of the file.
     pub fn word(&mut self) -> &'a [u8] {
-        let rest = self.rest().trim_ascii_start();
-        let length = rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len());
+        let mut rest = self.rest().trim_ascii_start();
+        while self.has_comments && rest.starts_with(b"#") {
+            rest = rest[rest.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(rest.len())..].trim_ascii_start();
+        }
+        let is_end = |&byte: &u8| byte.is_ascii_whitespace() || (self.has_comments && byte == b'#');
+        let length = rest.iter().position(is_end).unwrap_or(rest.len());
         self.offset = self.bytes.len() - rest.len() + length;
         &rest[..length]
+    }
+
+    /// Goes on past what `read` reads if that says so, and otherwise stays.
+    pub fn skips(&mut self, read: impl FnOnce(&mut Self) -> bool) -> bool {
+        let mut ahead = self.clone();
+        let skips = read(&mut ahead);
+        self.offset = if skips { ahead.offset } else { self.offset };
+        skips
+    }
+
+    pub fn words_in_next_line(&self) -> usize {
+        let mut line = Self::new(Self::new(self.rest().trim_ascii_start()).rest_of_line());
+        std::iter::repeat_with(|| line.word()).take_while(|word| !word.is_empty()).count()
+    }
+
+    pub fn end_file(&mut self) -> Result<(), Flaw> {
+        self.expect("").map_err(|_| {
+            Flaw::new(self.offset, "more follows than the first line announces", "correct it, or export the mesh again")
+        })
     }
 
     pub fn expect(&mut self, keyword: &str) -> Result<(), Flaw> {
@@ -70,7 +102,7 @@ impl<'a> Cursor<'a> {
     /// A record of a text file ends with its line. Otherwise a missing number would shift all that follow.
     pub fn end_record(&mut self) -> Result<(), Flaw> {
         let start = self.offset;
-        if self.binary.is_some() || self.rest_of_line().is_empty() {
+        if self.binary.is_some() || self.rest_of_line().first().is_none_or(|&own| self.has_comments && own == b'#') {
             return Ok(());
         }
         let problem = "this line, or the one before it, has the wrong count of numbers";
@@ -87,10 +119,7 @@ impl<'a> Cursor<'a> {
     /// A number that is text even in a binary file.
     pub fn text<T: FromStr>(&mut self, what: &str) -> Result<T, Flaw> {
         let word = self.word();
-        let parsed = std::str::from_utf8(word).ok().and_then(|text| {
-            // Fortran writes its exponents with a D.
-            text.parse().ok().or_else(|| text.replace(['D', 'd'], "e").parse().ok())
-        });
+        let parsed = std::str::from_utf8(word).ok().and_then(|text| text.parse().ok());
         parsed.ok_or_else(|| self.unexpected(what, word))
     }
 
@@ -126,11 +155,22 @@ impl<'a> Cursor<'a> {
 
     pub fn real(&mut self) -> Result<f64, Flaw> {
         let what = "a coordinate";
-        if self.binary.is_some() { Ok(f64::from_le_bytes(self.raw(what)?)) } else { self.text(what) }
+        if self.binary.is_some() {
+            return Ok(f64::from_le_bytes(self.raw(what)?));
+        }
+        let word = self.word();
+        let parsed = std::str::from_utf8(word).ok().and_then(|text| text.parse().ok().or_else(|| fortran_number(text)));
+        parsed.ok_or_else(|| self.unexpected(what, word))
     }
 
     pub fn position(&mut self) -> Result<[f64; 3], Flaw> {
         Ok([self.real()?, self.real()?, self.real()?])
+    }
+
+    /// A plausible count, as a `size_t`.
+    pub fn count(&mut self, things: &str) -> Result<u64, Flaw> {
+        let count = self.size(&format!("the number of {things}"))?;
+        self.plausible(count, things)
     }
 
     /// Refuses a count that the rest of the file could not hold.

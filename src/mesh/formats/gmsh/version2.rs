@@ -1,9 +1,9 @@
 //! MSH 2: plain lists, in which each element carries its physical number.
 
 use super::{Reader, Shape, Step};
-use crate::mesh::records::Flaw;
+use crate::mesh::formats::records::Flaw;
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn read_list_length(&mut self, things: &str) -> Result<u64, Flaw> {
         let count = self.cursor.text(&format!("the number of {things}"))?;
         let count = self.cursor.plausible(count, things)?;
@@ -50,9 +50,10 @@ impl Reader<'_> {
         for position in 0..label_count {
             let label = self.cursor.integer("an element's label")?;
             if position == 0 && label != 0 {
-                group = Some(label.unsigned_abs());
+                group = Some(label.saturating_abs());
             }
         }
-        self.read_element(tag, shape, group.as_slice(), |cursor| cursor.natural("a node tag"))
+        let groups = self.records.group(group);
+        self.read_element(tag, shape, groups)
     }
 }

@@ -1,0 +1,108 @@
+//! The momentum residual at the nodes that walls hold, shared out among the boundaries.
+//!
+//! Where two boundaries meet at a vertex, each gets what its own traction gives that node, and half of the rest. An
+//! even split would cost an order of accuracy.
+
+use super::hierarchy::Level;
+use super::operator::Operator;
+use super::space::Space;
+use super::sparse::row_times;
+use crate::discretization::Reactions;
+use crate::element::Site;
+use crate::geometry::{Point, on_reference_side};
+use crate::mesh::CellSide;
+use crate::parallel::ExactSum;
+use crate::quadrature::halved_edge_rule;
+use crate::runtime::Runtime;
+
+/// The boundaries that hold an edge's side, or with `is_corner`, the vertex at its start.
+fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
+    let (portion, mesh) = (space.portion, &space.portion.mesh);
+    let sides = if is_corner {
+        mesh.borders_at(side).collect()
+    } else {
+        Vec::from_iter(mesh.border(side).map(|own| (side, own)))
+    };
+    sides
+        .into_iter()
+        .filter(|&(_, border)| portion.domain.is_held(border))
+        .filter_map(|(side, _)| portion.boundary(side))
+        .collect()
+}
+
+/// Shares out momentum rows that are not folded yet. Collective.
+pub(super) fn share_out(
+    runtime: &Runtime,
+    space: &Space,
+    operator: &Operator,
+    mut rows: Vec<Point>,
+) -> Vec<(usize, Point)> {
+    operator.velocity.pass_to_sources(runtime, &mut rows);
+    let (numbering, mut terms) = (&space.velocity, Vec::new());
+    for side in space.portion.sides() {
+        let [at_corner, along] = [true, false].map(|is_corner| holders(space, side, is_corner));
+        // Without the bubbles, the shape functions add up to one.
+        for own in numbering.on_side(side).filter(|own| !numbering.nodes[own.address.node as usize].is_bubble()) {
+            let boundaries = if own.halves == 0 { &at_corner } else { &along };
+            if !boundaries.is_empty() {
+                let row = std::mem::take(&mut rows[numbering.number(own.address) as usize]);
+                terms.extend(boundaries.iter().map(|&boundary| (boundary, row * (1.0 / boundaries.len() as f64))));
+            }
+        }
+    }
+    terms
+}
+
+impl<'a> Level<'a> {
+    /// `of_load` is the load's share. Collective.
+    pub(super) fn reactions(&self, runtime: &Runtime, solution: &[f64], of_load: &[(usize, Point)]) -> Reactions<'a> {
+        let (Self { space, operator, .. }, (velocity, pressure)) = (self, self.operator.split(solution));
+        let row = |node| {
+            (row_times(&operator.stiffness, node, velocity) + row_times(&operator.gradient, node, pressure)) * -1.0
+        };
+        let mut terms = share_out(runtime, space, operator, (0..operator.nodes()).map(row).collect());
+        terms.extend(of_load);
+        for (side, boundary) in
+            space.portion.outer_sides().filter(|_| space.velocity.node_at(Site::Vertex(0)).is_some())
+        {
+            for end in 0..2 {
+                let corner = CellSide { side: (side.side + end) % space.grid.corners, ..side };
+                if let [first, second] = holders(space, corner, true)[..]
+                    && first != second
+                {
+                    let half = self.on_end_node(solution, side, end) * 0.5;
+                    terms.extend([(boundary, half), (first + second - boundary, half * -1.0)]);
+                }
+            }
+        }
+
+        let (portion, resolution) = (space.portion, space.grid.resolution);
+        let mut integrals = vec![ExactSum::ZERO; operator.part_count];
+        for (part, nodes) in &space.pressure.pieces {
+            integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
+        }
+        runtime.world.add_up(&mut integrals);
+        let offsets = portion.parts(resolution).into_iter().zip(integrals).map(|(part, own)| part.offset(own.value()));
+        Reactions { portion, resolution, terms, pressure_offsets: offsets.collect() }
+    }
+
+    /// The force on the first or the last edge of a side, weighted with the shape function of that end.
+    fn on_end_node(&self, solution: &[f64], side: CellSide, end: usize) -> Point {
+        let (space, (velocity, pressure), grid) = (&self.space, self.operator.split(solution), self.space.grid);
+        let cell = grid.along(side.side, end * (grid.resolution - 1));
+        let (shape, node) =
+            (space.shape(side.cell, cell), space.velocity.node_at(Site::Vertex((side.side + end) % grid.corners)));
+        let (normal, mut force) = (shape.side(side.side).normal(), Point::default());
+        for (fraction, weight) in halved_edge_rule() {
+            let point = on_reference_side(grid.corners, side.side, fraction);
+            let shapes = space.pair.velocity.at(&shape, point);
+            let mut push =
+                normal * (space.pressure.value(pressure, side.cell, cell, point) / space.portion.unit_length);
+            for (&number, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(&shapes) {
+                push -= velocity[number as usize] * shape.gradient.dot(normal);
+            }
+            force += push * (weight * node.map_or(0.0, |node| shapes[node].value));
+        }
+        force
+    }
+}

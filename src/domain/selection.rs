@@ -1,0 +1,125 @@
+//! Choosing border edges by the name of their curve, or by a formula.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::{Border, Subdomain};
+use crate::error::{Place, Result, choose_from};
+use crate::formula::{BATCH, Field, Sampler};
+use crate::geometry::{Point, bounds};
+use crate::text::composed;
+
+/// Which edges an entry means.
+#[derive(Clone, Debug)]
+pub(crate) enum Selector {
+    /// Those on these curves, each given as `curve` or `subdomain.curve`.
+    On(Vec<String>, Place),
+    /// Those at whose midpoint the formula is not zero.
+    Where(Field),
+}
+
+/// What the geometry and the periodic entries make of a border edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exposure {
+    Outer,
+    /// It has fluid on both sides.
+    ThinWall,
+    Interface,
+    Periodic,
+}
+
+/// The curves that a name means, each with its subdomain.
+pub(super) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
+    let (mut meant, name) = (HashSet::new(), composed(name));
+    for (number, subdomain) in subdomains.iter().enumerate() {
+        let prefixes = [&subdomain.name, &subdomain.family];
+        let unqualified = prefixes.map(|prefix| name.strip_prefix(&composed(prefix))?.strip_prefix('.'));
+        let is_meant = |own: &String| *own == name || unqualified.contains(&Some(own));
+        let curves = subdomain.mesh.curves.iter().enumerate().filter(|(_, curve)| curve.names.iter().any(is_meant));
+        meant.extend(curves.map(|(curve, _)| (number, curve)));
+    }
+    meant
+}
+
+pub(super) struct Edges<'a> {
+    pub subdomains: &'a [Subdomain],
+    pub borders: &'a [Border],
+    pub exposures: Vec<Exposure>,
+}
+
+impl Edges<'_> {
+    pub fn select(&self, selector: &Selector) -> Result<Vec<usize>> {
+        let mut edges = match selector {
+            Selector::On(names, place) => {
+                names.iter().map(|name| self.named(name, place)).collect::<Result<Vec<_>>>()?.concat()
+            }
+            Selector::Where(test) => self.passing(test)?,
+        };
+        edges.sort_unstable();
+        edges.dedup();
+        Ok(edges)
+    }
+
+    fn outer(&self) -> impl Iterator<Item = usize> {
+        (0..self.borders.len()).filter(|&edge| self.exposures[edge] == Exposure::Outer)
+    }
+
+    /// Each with its subdomain.
+    fn curves_of(&self, edge: usize) -> impl Iterator<Item = (usize, usize)> {
+        let Border { subdomain, side, .. } = self.borders[edge];
+        self.subdomains[subdomain].mesh.curves_of(side).iter().map(move |&curve| (subdomain, curve))
+    }
+
+    /// The names on the outer boundary, and those of all curves that could be thin walls.
+    fn advice(&self, name: &str) -> String {
+        let outer = self.outer().flat_map(|edge| self.curves_of(edge));
+        let outer = outer.map(|(subdomain, curve)| &self.subdomains[subdomain].mesh.curves[curve]);
+        let drawn = self.subdomains.iter().flat_map(|own| &own.mesh.curves).filter(|curve| !curve.outer_only);
+        let known: BTreeSet<&String> = outer.chain(drawn).flat_map(|curve| &curve.names).collect();
+        if known.is_empty() {
+            return "the meshes name no boundary; add physical curves, or select edges with `where`".into();
+        }
+        choose_from(name, &Vec::from_iter(known))
+    }
+
+    fn named(&self, name: &str, place: &Place) -> Result<Vec<usize>> {
+        let meant = curves_called(self.subdomains, name);
+        let (mut edges, mut is_periodic) = (Vec::new(), false);
+        for (edge, &exposure) in self.exposures.iter().enumerate() {
+            let mut curves = self.curves_of(edge).filter(|curve| meant.contains(curve)).peekable();
+            is_periodic |= exposure == Exposure::Periodic && curves.peek().is_some();
+            let is_covered = |(subdomain, curve): (usize, usize)| match exposure {
+                Exposure::Outer => true,
+                Exposure::ThinWall => !self.subdomains[subdomain].mesh.curves[curve].outer_only,
+                Exposure::Interface | Exposure::Periodic => false,
+            };
+            edges.extend(curves.any(is_covered).then_some(edge));
+        }
+        match (edges.is_empty(), is_periodic) {
+            (false, _) => Ok(edges),
+            (true, true) => {
+                Err(place.error(format!("`{name}` is periodic already"), "remove it from one of the entries"))
+            }
+            (true, false) => {
+                Err(place.error(format!("no edge of the outer boundary is called `{name}`"), self.advice(name)))
+            }
+        }
+    }
+
+    fn passing(&self, test: &Field) -> Result<Vec<usize>> {
+        let (mut sampler, mut passing, outer) = (Sampler::new([test]), Vec::new(), Vec::from_iter(self.outer()));
+        let midpoints: Vec<Point> = outer.iter().map(|&edge| self.borders[edge].at(0.5)).collect();
+        for (edges, midpoints) in outer.chunks(BATCH).zip(midpoints.chunks(BATCH)) {
+            let values = sampler.sample(midpoints)?.output(0);
+            passing.extend(edges.iter().zip(values).filter(|(_, value)| **value != 0.0).map(|(edge, _)| edge));
+        }
+        if passing.is_empty() {
+            let [low, high] = bounds(midpoints);
+            let extent = if outer.is_empty() { String::new() } else { format!("; they lie from {low} to {high}") };
+            return Err(test.place.error(
+                format!("{} holds at the midpoint of no outer edge{extent}", test.description),
+                format!("widen the test, or use `on`; {}", self.advice("")),
+            ));
+        }
+        Ok(passing)
+    }
+}

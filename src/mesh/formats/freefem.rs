@@ -1,0 +1,20 @@
+//! FreeFEM's text format (FreeFEM documentation, "Data Structures and Read/Write Statements for a Mesh").
+//!
+//! Three counts are followed by the vertices, the triangles and the boundary edges, each with a label.
+
+use super::cursor::Cursor;
+use super::records::{Flaw, Records};
+use super::{Step, medit};
+
+pub(super) fn read(cursor: &mut Cursor, records: &mut Records) -> Step {
+    let [vertices, triangles, edges] =
+        [cursor.count("vertices")?, cursor.count("triangles")?, cursor.count("boundary edges")?];
+    cursor.end_record()?;
+    if cursor.words_in_next_line() == 4 {
+        return Err(Flaw::three_dimensional(cursor.offset(), "its vertices have three coordinates"));
+    }
+    medit::read_vertices(cursor, records, vertices, 2)?;
+    medit::read_elements(cursor, records, triangles, 3)?;
+    medit::read_elements(cursor, records, edges, 2)?;
+    cursor.end_file()
+}
