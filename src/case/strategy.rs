@@ -12,7 +12,7 @@ const EXCEPTIONAL_SHARE: f64 = 0.02;
 const STRETCH_FOR_LINES: f64 = 9.0;
 /// From here on a single cell stalls it.
 const HOPELESS_STRETCH: f64 = 20.0;
-/// Below this there are no lines to find.
+/// Below this there are no lines to find. Above it they are faster if there are matrices anyway.
 const LEAST_STRETCH_OF_A_LINE: f64 = 3.0;
 
 /// The most unknowns that a stalled solve puts on the root: as the coarsest level, and as the only one.
@@ -51,7 +51,8 @@ impl Case {
         }
         let [usual, largest] = stretches(finest);
         let steps = (usual.min(STRETCH_FOR_LINES).powi(2) / 4.0).round() as usize;
-        if settings.open.smoother && (usual > STRETCH_FOR_LINES || largest > HOPELESS_STRETCH) {
+        let limit = if settings.is_assembled { LEAST_STRETCH_OF_A_LINE } else { STRETCH_FOR_LINES };
+        if settings.open.smoother && (usual > limit || largest > HOPELESS_STRETCH) {
             settings.smooth_along_lines();
             settings
                 .changes

@@ -95,6 +95,15 @@ fn expression() -> impl Strategy<Value = (String, f64)> {
 }
 
 proptest! {
+    #![proptest_config(crate::testing::seeded(500))]
+
+    #[test]
+    fn whatever_parses_can_be_evaluated(text in "([xy0-9+*/^(),<.-]|1d-2|speed|sin\\(|if\\(){1,12}") {
+        crate::fuzzing::parse_formula(&text);
+    }
+}
+
+proptest! {
     #![proptest_config(crate::testing::seeded(300))]
 
     #[test]

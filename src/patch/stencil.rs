@@ -28,7 +28,6 @@ pub(super) struct GroupStencil<Storage, T> {
 }
 
 /// Take it apart with [`with_stencil`], so that a kernel is compiled for each kind.
-#[expect(clippy::large_enum_variant, reason = "nearly all groups are of the larger kind")]
 pub(super) enum AnyStencil<T> {
     Straight(GroupStencil<Weights<T>, T>),
     Curved(GroupStencil<Vec<Weights<T>>, T>),

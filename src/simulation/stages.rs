@@ -97,7 +97,11 @@ pub(super) fn solve_once<'a>(
     let matrices = Matrices::of_fine_step(runtime, layout, &*coarse.solution, case.flow.viscosity, stabilization)?;
     let coarse_iterations = coarse.history.residuals.len() - 1;
     let report = TwoLevelReport { stabilization, coarse_iterations, undetermined_modes: matrices.undetermined_modes() };
-    let tell = &mut |event: Event| (!matches!(event, Event::SetUp)).then(|| tell(event)).unwrap_or(());
+    let tell = &mut |event: Event| {
+        if !matches!(event, Event::SetUp) {
+            tell(event);
+        }
+    };
     let fine = Solve { runtime, case, domain, spent, tell }.run(matrices, coarse.settings)?;
     let history = if coarse.history.stop_reason.is_converged() { fine.history } else { coarse.history };
     Ok(Solved { history, two_level: Some(report), ..fine })

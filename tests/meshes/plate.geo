@@ -1,5 +1,5 @@
 // The rectangle [0, 2] x [0, 1]: triangles on the left, clockwise quadrilaterals on the right.
-// Each plate-*.msh is made by: gmsh -2 plate.geo -format msh22|msh41 [-bin] -o NAME
+// Each plate-*.msh is made by: gmsh -2 plate.geo -format msh22|msh40|msh41 [-bin] -o NAME
 size = 0.4;
 Point(1) = {0, 0, 0, size};
 Point(2) = {1, 0, 0, size};

@@ -59,55 +59,11 @@ fn exact_norms_and_the_mean_velocity_are_integrals() {
 }
 
 #[test]
-fn units_and_position_change_nothing() {
-    let case = "[parameters]\nnu = 1\nL = 1\nshift = 0\ns = '(x - shift) / L'\nt = '(y - shift) / L'\n\
-        [flow]\nviscosity = 'nu'\n[mesh]\nrefinements = 3\n[[subdomain]]\n\
-        rectangle = { x = ['shift', 'shift + L'], y = ['shift', 'shift + L'], cells = [2, 2], tiles = [2, 2], alternate_cells = [3, 3] }\n\
-        [exact]\nvelocity = ['t^3', 's^2']\npressure = 'nu / L * s * t'";
-    let relative = |report: &Value, norm| error(report, norm) / number(report, &format!("exact_norms/{norm}"));
-    let plain = Run::text(case).report();
-    for (name, value) in [("nu", 1e-6), ("nu", 1e20), ("L", 1e-6), ("L", 1e6), ("L", 1e-30), ("shift", 1e6)] {
-        let report = Run::text(case).set(&format!("parameters.{name}"), format!("{value:e}")).report();
-        assert_eq!(report["iterations"], plain["iterations"], "{name} = {value}");
-        NORMS.iter().for_each(|norm| assert_near(relative(&report, norm) / relative(&plain, norm), 1.0, 1e-4));
-    }
-}
-
-#[test]
 fn speeds_beyond_single_precision_are_solved() {
     for speed in [1e-60, 1e60] {
         let case = unit_square() + &format!("[exact]\nvelocity = ['{speed:e} * y', '{speed:e} * x']\npressure = 0");
         assert_exact(&Run::text(case).refined(3).set("solver.start", "zero").tight_report());
     }
-}
-
-#[test]
-fn separate_closed_regions_have_their_own_pressure_means() {
-    let case = unit_square() + &rectangle("other", [2.0, 3.0], [0.0, 1.0], [3, 3]) + LINEAR_FLOW;
-    assert_exact(&Run::text(case).set("exact.pressure", "if(x > 1.5, 7, -2)").refined(2).tight_report());
-}
-
-#[test]
-fn nothing_to_drive_the_flow_gives_zero_at_once() {
-    let report = Run::text(unit_square()).refined(3).report();
-    assert_eq!(report["residuals"], serde_json::json!([0.0]));
-    assert_eq!(report["mean_velocity"], serde_json::json!([0.0, 0.0]));
-}
-
-#[test]
-fn data_that_balance_only_before_quadrature_are_corrected() {
-    let inflow = "[[boundary]]\non = 'left'\nvelocity = ['4*y*(1-y)', 0]\n";
-    for outflow in ["pi/3 * sin(pi*y)", "if(abs(y - 0.43) < 0.1, 10/3, 0)"] {
-        let case = format!("{}{inflow}[[boundary]]\non = 'right'\nvelocity = ['{outflow}', 0]", unit_square());
-        let report = Run::text(case).refined(1).tight_report();
-        assert!(number(&report, "flux_correction") > 0.0);
-        assert_near(number(&report, "boundaries/left/flux"), -number(&report, "boundaries/right/flux"), 1e-14);
-        assert_eq!(number(&report, "boundaries/default-wall/flux"), 0.0);
-        assert_eq!(report["warnings"].to_string().contains("corrected"), outflow.starts_with("if"));
-    }
-    let sources =
-        Run::text(unit_square() + "[flow]\ndivergence = 'exp(x*y) - 1.3179021514544038'").refined(1).tight_report();
-    assert!(number(&sources, "flux_correction") > 0.0);
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn boundaries_are_selected_overridden_and_named() {
 
 #[test]
 fn physical_names_and_numbers_work_in_every_format() {
-    for format in ["22-text", "22-binary", "41-text", "41-binary"] {
+    for format in ["22-text", "22-binary", "40-text", "41-text", "41-binary"] {
         let case = "[[subdomain]]\nfile = 'plate.msh'\n[[boundary]]\non = 2\ntraction = [0, 0]\n\
                     [[boundary]]\non = 'inlet'\nvelocity = ['6*y*(1-y)', 0]";
         let mesh = std::fs::read(project_path(&format!("tests/meshes/plate-{format}.msh"))).unwrap();
@@ -34,28 +34,8 @@ fn set_reaches_named_entries_and_parameters() {
     let run = Run::file("configs/cylinder.toml").refined(0).set("parameters.mean_speed", "1/4");
     let report = run.set("subdomain.wake.rectangle.x", "[2, 3]").set("boundary.cylinder.name", "body").report();
     assert_near(number(&report, "boundaries/inlet/flux"), -1.0, 1e-13);
-    assert_near(number(&report, "boundaries/default-wall/length"), 16.0, 1e-13);
+    assert_near(number(&report, "boundaries/default-wall/length"), 36.0, 1e-13);
     assert!(report["boundaries"].get("body").is_some());
-}
-
-#[test]
-fn every_encoding_gives_the_same_result() {
-    let text = format!("{}[[boundary]]\nname = 'é <a&b> ../x'\non = 'top'\nvelocity = [1, 0]\n", unit_square());
-    let clean = Run::text(&text).report();
-    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let legacy: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
-    let variants = [
-        (text.replace('\n', "\r").into_bytes(), 0),
-        (text.replace('\n', "\r\n").into_bytes(), 0),
-        (format!("\u{feff}{text}").into_bytes(), 0),
-        (utf16, 0),
-        (legacy, 1),
-    ];
-    for (bytes, warnings) in variants {
-        let report = Run::text(bytes).report();
-        assert_eq!((&report["boundaries"], &report["residuals"]), (&clean["boundaries"], &clean["residuals"]));
-        assert_eq!(report["warnings"].as_array().unwrap().len(), warnings);
-    }
 }
 
 #[test]

@@ -78,13 +78,6 @@ fn stretched() -> Run {
 }
 
 #[test]
-fn open_smoothing_is_strengthened_on_stretched_cells() {
-    let report = stretched().report();
-    assert!(number(&report, "solver/smoothing/0") > 1.0 && report["solver"]["second_visits"].is_null());
-    assert!(number(&report, "iterations") <= 25.0);
-}
-
-#[test]
 fn set_smoothing_is_obeyed_even_if_it_diverges() {
     let report = stretched().set("solver.smoothing", "[1, 1]").set("solver.krylov", "none").report_with_status(3);
     assert_eq!(report["stop_reason"], "diverged");

@@ -4,28 +4,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-/// Each pair with the order of its errors in the pressure and in the velocity's gradient.
-const PAIRS: [(&str, f64); 14] = [
-    ("crouzeix-raviart", 1.0),
-    ("rannacher-turek", 1.0),
-    ("p2-p0", 1.0),
-    ("iso-p1-p0", 1.0),
-    ("q2-p1", 2.0),
-    ("mini", 1.0),
-    ("bernardi-raugel", 1.0),
-    ("p2-bubble-p1", 2.0),
-    ("barycentric-p1-p1", 1.0),
-    ("fortin-soulie", 2.0),
-    ("scott-vogelius", 2.0),
-    ("stabilized-nc-p1", 1.0),
-    ("stabilized-p1-p1", 1.0),
-    ("taylor-hood", 2.0),
-];
 const MORTAR_PAIRS: [&str; 2] = ["crouzeix-raviart", "rannacher-turek"];
-
-fn pairs() -> impl Iterator<Item = &'static str> {
-    PAIRS.into_iter().map(|(pair, _)| pair).inspect(|pair| println!("{pair}"))
-}
 
 /// The flow of `pentagon.toml`, on a rectangle and on an unstructured mesh of the pair's own cells.
 fn on_both_meshes(pair: &str) -> [Run; 2] {

@@ -103,6 +103,15 @@ fn every_rank_gets_sigterm_as_slurm_sends_it() {
 }
 
 #[test]
+fn a_lone_rank_is_killed_in_the_solve() {
+    let mut victim = Victim::new(":");
+    victim.run = victim.run.ranks(1);
+    let job = victim.start_solving();
+    kill_process(victim.process(0), Signal::KILL).unwrap();
+    victim.assert_clean_end(job);
+}
+
+#[test]
 fn one_rank_cannot_write_the_folder() {
     let victim = Victim::new(IN_OWN_FOLDER);
     fs::remove_dir_all(victim.run.path("apart/out")).unwrap();

@@ -6,11 +6,16 @@ mod convergence;
 mod elements;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod faults;
+mod gallery;
+mod hard_cases;
+mod init;
 mod interfaces;
 #[cfg(feature = "mpi")]
 mod many_ranks;
+mod measures;
 #[cfg(target_os = "linux")]
 mod memory;
+mod meshes;
 mod methods;
 mod output;
 mod published_meshes;
@@ -21,5 +26,7 @@ mod refusals;
 mod scaling;
 mod sequences;
 mod stabilization;
+mod stretched;
 mod studies;
 mod support;
+mod walls;

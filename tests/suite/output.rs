@@ -41,15 +41,15 @@ fn the_picture_shows_the_body_the_speed_and_the_interfaces() {
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut pixels).unwrap().width as usize;
     let colour = |x: f64, y: f64| {
-        let [i, j] = [x + 5.0, 2.0 - y].map(|length| 20 + (length * 1400.0 / 12.0) as usize);
+        let [i, j] = [x + 15.0, 2.0 - y].map(|length| 20 + (length * 1400.0 / 30.0) as usize);
         [0, 1, 2].map(|channel| pixels[3 * (j * width + i) + channel])
     };
     // The least blue of a few pixels is one that no streamline crosses.
     let ground =
-        |x: f64, y: f64| (-3..=3).map(|k| colour(x, y + 0.01 * f64::from(k))).min_by_key(|colour| colour[2]).unwrap();
+        |x: f64, y: f64| (-3..=3).map(|k| colour(x, y + 0.02 * f64::from(k))).min_by_key(|colour| colour[2]).unwrap();
     assert_eq!(colour(0.0, 0.0), [255; 3]);
     assert!(matches!(ground(0.0, 1.5), [220..=255, 210..=255, 0..60]), "the gap is fast, and so yellow");
-    assert!(matches!(ground(-4.0, 1.95), [0..90, 0..50, _]), "the wall is slow, and so violet");
+    assert!(matches!(ground(-4.0, 1.88), [0..90, 0..50, _]), "the wall is slow, and so violet");
     assert_eq!(colour(2.0, 0.5), [255, 80, 40]);
 }
 
@@ -88,15 +88,4 @@ fn a_failed_write_leaves_the_earlier_result_whole() {
     let outcome = run.launch("sh", &["-c".as_ref(), script.as_ref(), program.as_ref(), case.as_os_str()]);
     outcome.assert_error(1, &["cannot write", "rank-0.vtu"]);
     assert!(files(&run.path("results")) == earlier);
-}
-
-#[test]
-fn an_unusable_folder_is_found_before_solving() {
-    let outcome = Run::reference("square")
-        .beside("taken", "")
-        .arguments(&["--output", "taken/below"])
-        .ranks(2)
-        .command(&["solve"]);
-    outcome.assert_error(1, &["cannot write taken/below"]);
-    assert!(!outcome.stderr.contains("iteration"));
 }

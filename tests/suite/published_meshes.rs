@@ -16,37 +16,93 @@ fn subdomain(name: &str) -> String {
     format!("[[subdomain]]\nname = 'mesh'\nfile = {:?}\n", path(name))
 }
 
-fn gmsh_meshes(expectation: &str) -> Vec<Value> {
+fn meshes(expectation: &str) -> Vec<Value> {
     let index: Value = serde_json::from_slice(&std::fs::read(path("index.json")).unwrap()).unwrap();
-    let is_wanted =
-        |mesh: &&Value| mesh["expect"] == expectation && mesh["format"].as_str().unwrap().starts_with("Gmsh");
-    let meshes: Vec<Value> = index["meshes"].as_array().unwrap().iter().filter(is_wanted).cloned().collect();
-    assert!(!meshes.is_empty());
-    meshes
+    index["meshes"].as_array().unwrap().iter().filter(|mesh| mesh["expect"] == expectation).cloned().collect()
 }
 
 #[test]
 #[ignore = "needs MORTARFLOW_TEST_MESHES"]
-fn valid_meshes_have_their_area_and_pass_the_patch_test() {
-    for mesh in gmsh_meshes("solve") {
-        println!("{}", mesh["file"]);
-        let report = Run::text(subdomain(mesh["file"].as_str().unwrap()) + LINEAR_FLOW)
-            .refined(2)
-            .set("solver.start", "zero")
-            .tight_report();
-        assert_near(number(&report, "area") / number(&mesh, "facts/area"), 1.0, 1e-10);
-        assert_eq!(report["subdomains"], mesh["facts"]["connected_parts"]);
-        assert_exact(&report);
-    }
-}
-
-#[test]
-#[ignore = "needs MORTARFLOW_TEST_MESHES"]
-fn invalid_meshes_are_refused() {
-    for mesh in gmsh_meshes("refuse") {
+fn valid_meshes_have_their_area_pass_the_patch_test_and_converge() {
+    let meshes = meshes("solve");
+    assert_eq!(meshes.len(), 25);
+    for mesh in meshes {
         let name = mesh["file"].as_str().unwrap();
-        Run::text(subdomain(name)).command(&["check"]).assert_error(2, &[name]);
+        println!("{name}");
+        let run = || Run::text(subdomain(name) + LINEAR_FLOW);
+        let unrefined = run().tight_report();
+        assert_near(number(&unrefined, "area") / number(&mesh, "facts/area"), 1.0, 1e-10);
+        assert_eq!(unrefined["subdomains"], mesh["facts"]["connected_parts"]);
+        assert_exact(&unrefined);
+        assert_exact(&run().refined(2).set("solver.start", "zero").tight_report());
+
+        // A swirl, on the scale of the mesh.
+        let wave = 4.0 / number(&mesh, "facts/area").sqrt();
+        let swirl = format!("['sin({wave} * y)', 'cos({wave} * x)']");
+        let report = Run::text(subdomain(name)).set("flow.force", swirl).refined(3).report();
+        println!("{} iterations, {}", report["iterations"], report["solver"]["changes"]);
+        assert!(number(&report, "iterations") <= 25.0 && number(&report, "solver/levels") == 4.0);
+        Run::text("").init(&[path(name).to_str().unwrap()]).refined(1).report();
     }
+}
+
+#[test]
+#[ignore = "needs MORTARFLOW_TEST_MESHES"]
+fn invalid_meshes_are_refused_with_their_reason() {
+    let reasons = [
+        ("akantu_contact_two_bodies.msh", "overlap at ("),
+        ("skfem_box_3d.msh", "3D mesh"),
+        ("petsc_3d_binary_32.msh", "3D mesh"),
+        ("petsc_surface_sphere.msh", "z is not constant"),
+        ("gridap_tilted_plane.msh", "z is not constant"),
+    ];
+    assert_eq!(
+        meshes("refuse").iter().map(|mesh| mesh["file"].as_str().unwrap()).collect::<Vec<_>>(),
+        reasons.map(|own| own.0)
+    );
+    reasons
+        .iter()
+        .for_each(|&(name, reason)| Run::text(subdomain(name)).assert_refused_on_one_and_three(&[name, reason]));
+    let body = Run::text(subdomain(reasons[0].0) + "surfaces = 'bot_body'").report();
+    assert_near(number(&body, "area"), 0.35, 1e-12);
+}
+
+#[test]
+#[ignore = "needs MORTARFLOW_TEST_MESHES"]
+fn hard_meshes_are_exact_on_one_rank_and_on_three() {
+    let linear = |name: &str| format!("[[boundary]]\non = '{name}'\nvelocity = ['x + 2*y', '3*x - y']\n");
+    let cases = [
+        ("moose_mortar_1.msh", "right", 1.0),
+        ("sfepy_hanging_nodes.mesh", "", 0.0),
+        ("petsc_square_bin_physnames.msh", "rightside", 1.0),
+        ("skfem_oriented_squares.msh", "poly_exterior", 1.6),
+        ("skfem_tagged_gmsh4.msh", "tagged", 1.6),
+        ("skfem_tagged_gmsh4.msh", "test", 1.6),
+        ("nutils_mesh2d_p1_v2.msh", "extra", 2.0),
+        ("dealii_sparse_node_tags.msh", "", 0.0),
+    ];
+    for (name, curve, length) in cases {
+        let entry = if curve.is_empty() { String::new() } else { linear(curve) };
+        let report = Run::text(subdomain(name) + LINEAR_FLOW + &entry)
+            .refined(2)
+            .set("solver.tolerance", 1e-12)
+            .on_one_and_three();
+        assert_exact(&report);
+        assert_near(report["boundaries"][curve]["length"].as_f64().unwrap_or(0.0), length, 1e-9);
+        if curve.starts_with("right") {
+            assert_near(number(&report["boundaries"][curve], "flux"), 2.0, 1e-9);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs MORTARFLOW_TEST_MESHES"]
+fn four_cells_on_six_ranks_give_the_serial_result() {
+    let lid = "[[boundary]]\nwhere = 'y > 0.499'\nvelocity = [1, 0]\n[output]\nprobes = [[0, 0], [-0.25, 0.25]]";
+    let run = || Run::text(subdomain("firedrake_rogue_point.msh") + lid).refined(1);
+    let (alone, crowded) = (run().on_one_and_three(), run().ranks(6));
+    assert_eq!(results(&crowded.report()), results(&alone));
+    assert_eq!(crowded.command(&["solve"]).status, Some(0));
 }
 
 #[test]

@@ -30,6 +30,7 @@ fn mistakes_in_keys_and_values() {
         ("[mesh]\nrefinements = 2.5", &["`mesh.refinements`", "whole number"]),
         ("[solver]\nsmoothing = [0, 0]", &["`solver.smoothing`"]),
         ("[solver]\nmethod = 'full-multigrid'\nstart = 'zero'", &["`solver.start`"]),
+        ("[flow]\nviscosity = 0,05", &["case.toml:5"]),
         ("[solver]\nlevels = 0", &["`solver.levels`"]),
         ("[solver.braess_sarazin]\nalpha = 0", &["`solver.braess_sarazin.alpha`"]),
         ("[parameters]\nx = 1", &["`parameters.x`"]),
@@ -50,10 +51,6 @@ fn settings_that_are_not_supported_are_never_ignored() {
     assert_all_refused(&[
         ("[solver]\nsmoother = 'simple'", &["`solver.smoother`"]),
         ("[discretization]\nelement = 'p3-p2'", &["`discretization.element`"]),
-        ("[[periodic]]\nbetween = ['top', 'bottom']", &["`periodic`"]),
-        ("[[boundary]]\non = 'top'\nslip = true", &["`boundary.slip`"]),
-        ("[[interface]]\nwall = true", &["`interface.wall`"]),
-        ("[output]\nprobes = [[0, 0]]", &["`output.probes`"]),
     ]);
 }
 
@@ -78,10 +75,8 @@ fn mistakes_in_the_geometry() {
     let beside = |x| rectangle("other", x, [0.0, 1.0], [3, 3]);
     let joined = beside([1.0, 2.0]);
     assert_all_refused(&[
-        (&beside([0.9, 2.0]), &["`square` and `other` overlap at (0.9"]),
         (&beside([0.0, 1.0]), &["overlap"]),
         (&rectangle("other", [0.3, 0.31], [0.4, 0.41], [1, 1]), &["overlap at (0.30"]),
-        (&beside([1.00001, 2.0]), &["`square` and `other` are only 1e-5 apart at (1, "]),
         (&rectangle("other", [1.0, 2.0], [1e-6, 1.0], [3, 3]), &["ends 1e-6 from the vertex (1, 0)"]),
         (&(beside([2.0, 3.0]) + &roles("square", "other")), &["`square` and `other` share no edge"]),
         (&format!("{joined}{}{}", roles("square", "other"), roles("other", "square")), &["given twice"]),
@@ -102,27 +97,18 @@ fn a_narrow_gap_passes_once_its_walls_are_named() {
 #[test]
 fn mistakes_in_the_conditions() {
     assert_all_refused(&[
-        ("[[boundary]]\non = 'inlet'\nvelocity = [0, 0]", &["case.toml:5", "`inlet`", "bottom, left, right, top"]),
-        ("[[boundary]]\nwhere = 'x > 2'\nvelocity = [0, 0]", &["no outer edge", "bottom, left, right, top"]),
-        ("[[boundary]]\non = 'left'\nvelocity = ['6*y*(1-y)', 0]", &["case.toml:6", "flux is -1,"]),
         ("[[boundary]]\non = 'left'\nvelocity = ['y - 0.49999', 0]", &["flux is -1e-5,"]),
         ("[flow]\ndivergence = 2", &["`flow.divergence`", "asks for 2"]),
-        ("[[boundary]]\nwhere = 1\ntraction = [0, 0]", &["traction all round"]),
-        ("[flow]\nforce = ['log(x - 0.5)', 0]", &["`log(x - 0.5)` gives NaN at ("]),
         ("[exact]\nvelocity = [0, 0]\npressure = 'log(x - 2)'", &["`exact.pressure`", "NaN"]),
         ("[[boundary]]\non = 'left'\ntraction = ['1/x', 0]", &["`1/x` gives inf at (0, "]),
     ]);
-    let plate = format!("[[subdomain]]\nfile = {:?}\n", project_path("tests/meshes/plate-41-text.msh"));
-    assert_refused(&Run::text(plate + "[[boundary]]\non = 'middle'\nvelocity = [0, 0]"), &["fluid on both sides"]);
 }
 
 #[test]
 fn limits() {
-    let deep = format!("[flow]\ndivergence = '{}x{}'", "(".repeat(100_000), ")".repeat(100_000));
     assert_all_refused(&[
         ("[mesh]\nrefinements = 30", &["`mesh.refinements`", "unknowns need", "at most"]),
         ("[mesh]\nrefinements = 1000000", &["from 0 to 31"]),
-        (&deep, &["`flow.divergence`", "limit"]),
         (&format!("[flow]\nforce = {}", "[".repeat(100_000)), &["case.toml:5"]),
         (&rectangle("huge", [2.0, 3.0], [0.0, 1.0], [1_000_000, 1_000_000]), &["2000000000032 cells", "limit"]),
     ]);

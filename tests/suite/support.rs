@@ -19,6 +19,28 @@ pub const NORMS: [&str; 3] = ["velocity_l2", "velocity_h1", "pressure_l2"];
 /// A flow that every mesh and decomposition must reproduce.
 pub const LINEAR_FLOW: &str = "[exact]\nvelocity = ['x + 2*y', '3*x - y']\npressure = 0\n";
 
+/// Each pair with the order of its errors in the pressure and in the velocity's gradient.
+pub const PAIRS: [(&str, f64); 14] = [
+    ("crouzeix-raviart", 1.0),
+    ("rannacher-turek", 1.0),
+    ("p2-p0", 1.0),
+    ("iso-p1-p0", 1.0),
+    ("q2-p1", 2.0),
+    ("mini", 1.0),
+    ("bernardi-raugel", 1.0),
+    ("p2-bubble-p1", 2.0),
+    ("barycentric-p1-p1", 1.0),
+    ("fortin-soulie", 2.0),
+    ("scott-vogelius", 2.0),
+    ("stabilized-nc-p1", 1.0),
+    ("stabilized-p1-p1", 1.0),
+    ("taylor-hood", 2.0),
+];
+
+pub fn pairs() -> impl Iterator<Item = &'static str> {
+    PAIRS.into_iter().map(|(pair, _)| pair).inspect(|pair| println!("{pair}"))
+}
+
 pub fn project_path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
 }
@@ -47,6 +69,16 @@ pub fn iterations_to(report: &Value, residual: f64) -> f64 {
 
 pub fn assert_near(value: f64, expected: f64, allowed: f64) {
     assert!((value - expected).abs() <= allowed, "{value} is not within {allowed} of {expected}");
+}
+
+pub fn assert_force(report: &Value, boundary: &str, expected: [f64; 2], allowed: f64) {
+    (0..2).for_each(|axis| {
+        assert_near(number(report, &format!("boundaries/{boundary}/force/{axis}")), expected[axis], allowed)
+    });
+}
+
+pub fn interface_length(report: &Value) -> f64 {
+    report["interfaces"].as_array().unwrap().iter().map(|interface| number(interface, "length")).sum()
 }
 
 /// Compares with a row of `tests/cases/expected.json`.
@@ -84,9 +116,8 @@ pub fn array<T: bytemuck::Pod>(piece: &[u8], name: &str) -> Vec<T> {
 }
 
 /// The text of all that must not depend on ranks or threads. Equal text means equal bits.
-#[cfg(feature = "mpi")]
 pub fn results(report: &Value) -> String {
-    ["residuals", "errors", "exact_norms", "boundaries", "mean_velocity", "solver"]
+    ["residuals", "errors", "exact_norms", "boundaries", "mean_velocity", "probes", "stream_function", "solver"]
         .map(|key| report[key].to_string())
         .join("\n")
 }
@@ -219,7 +250,7 @@ impl Run {
     /// Picks a smoother, or the Braess-Sarazin smoother with an approximation.
     pub fn smoother(self, name: &str) -> Self {
         match name {
-            "uzawa" | "vanka" | "verfurth" => self.set("solver.smoother", name),
+            "uzawa" | "lines" | "vanka" | "verfurth" => self.set("solver.smoother", name),
             _ => self.set("solver.smoother", "braess-sarazin").set("solver.braess_sarazin.approximation", name),
         }
     }
@@ -232,6 +263,10 @@ impl Run {
     /// Runs under mpirun, if the program was built for it.
     pub fn ranks(self, ranks: usize) -> Self {
         Self { ranks: cfg!(feature = "mpi").then_some(ranks), ..self }
+    }
+
+    pub fn rank_count(&self) -> usize {
+        self.ranks.unwrap_or(1)
     }
 
     /// Shell commands that each rank runs first, with its number in `$rank`.
@@ -267,6 +302,18 @@ impl Run {
         self.spawn(program.as_ref(), arguments).finish_within(TIME_LIMIT)
     }
 
+    /// Runs the program with these arguments alone.
+    pub fn program(&self, words: &[&str]) -> Outcome {
+        self.launch(env!("CARGO_BIN_EXE_mortarflow"), &words.iter().map(OsStr::new).collect::<Vec<_>>())
+    }
+
+    /// Replaces `case.toml` by what `init` makes of some meshes.
+    pub fn init(self, meshes: &[&str]) -> Self {
+        let outcome = self.program(&[&["init"], meshes].concat());
+        assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
+        self.beside("case.toml", outcome.stdout)
+    }
+
     /// Starts a command such as `solve`, with further arguments.
     pub fn start(&self, words: &[&str]) -> Job {
         let words =
@@ -297,6 +344,26 @@ impl Run {
 
     pub fn report(&self) -> Value {
         self.report_with_status(0)
+    }
+
+    /// Solves alone and on three ranks, which must agree: to the bit, unless the solver took to matrices.
+    pub fn on_one_and_three(self) -> Value {
+        let (alone, together) = (self.report(), self.ranks(3).report());
+        if alone["solver"]["smoother"] == "uzawa" {
+            assert_eq!(results(&alone), results(&together));
+        } else {
+            assert_near(number(&together, "mean_velocity/0") / number(&alone, "mean_velocity/0"), 1.0, 1e-6);
+        }
+        together
+    }
+
+    pub fn assert_refused_on_one_and_three(self, words: &[&str]) {
+        // After a rank's failure, mpirun would wait a second for each signal that it sends.
+        let hurried = self.environment("OMPI_MCA_odls_base_sigkill_timeout", "0");
+        for outcome in [hurried.command(&["solve"]), hurried.ranks(3).command(&["solve"])] {
+            outcome.assert_error(2, words);
+            assert!(!outcome.stderr.contains("iteration "), "{}", outcome.stderr);
+        }
     }
 
     /// Solves far enough to tell an exact result from a close one.

@@ -1,14 +1,37 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::fuzzing;
 
 /// One geometry as Gmsh writes it; see `tests/meshes/plate.geo`.
-const PLATES: [&[u8]; 4] = [
+const PLATES: [&[u8]; 5] = [
     include_bytes!("../../../tests/meshes/plate-22-text.msh"),
     include_bytes!("../../../tests/meshes/plate-22-binary.msh"),
+    include_bytes!("../../../tests/meshes/plate-40-text.msh"),
     include_bytes!("../../../tests/meshes/plate-41-text.msh"),
     include_bytes!("../../../tests/meshes/plate-41-binary.msh"),
 ];
+
+/// A rectangle in FreeFEM's, Medit's and Triangle's formats, whose curve 7 has the length 2 and whose surface 5 the area 1.
+const OTHERS: [&[u8]; 3] = [
+    include_bytes!("../../../fuzz/seeds/freefem/rectangle.msh"),
+    include_bytes!("../../../fuzz/seeds/medit/rectangle.mesh"),
+    include_bytes!("../../../fuzz/seeds/triangle/rectangle"),
+];
+
+fn parse(bytes: &[u8]) -> Result<MeshFile> {
+    read(&Source { name: "mesh".into(), bytes: bytes.into() }, &[], &mut |_| Ok(None))
+}
+
+/// Reads file `given` of those that the separator parts.
+fn parse_several(bytes: &[u8], given: usize, surfaces: &[String]) -> Result<MeshFile> {
+    let files: Vec<&[u8]> = bytes.split(|&byte| byte == fuzzing::SEPARATOR).collect();
+    let source =
+        |index: usize| Some(Source { name: triangle::EXTENSIONS[index].into(), bytes: files.get(index)?.to_vec() });
+    let mut companion =
+        |extension: &str| Ok(triangle::EXTENSIONS.iter().position(|own| *own == extension).and_then(source));
+    read(&source(given).unwrap(), surfaces, &mut companion)
+}
 
 fn area(mesh: &Mesh) -> f64 {
     (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).area()).sum()
@@ -33,15 +56,45 @@ const SQUARE: &str = "1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0";
 
 #[test]
 fn every_format_gives_the_same_mesh() {
-    let cells = read("plate", PLATES[0]).unwrap().parts[0].cells.len();
+    let cells = parse(PLATES[0]).unwrap().parts[0].cells.len();
     for bytes in PLATES {
-        let [mesh] = read("plate", bytes).unwrap().parts.try_into().unwrap();
+        let [mesh] = parse(bytes).unwrap().parts.try_into().unwrap();
         assert_eq!(mesh.cells.len(), cells);
         assert!((area(&mesh) - 2.0).abs() < 1e-12);
         for (name, expected) in [("inlet", 1.0), ("1", 1.0), ("2", 1.0), ("both ends", 2.0), ("middle", 2.0)] {
             assert!((length(&mesh, name) - expected).abs() < 1e-12, "{name}");
         }
     }
+}
+
+#[test]
+fn the_other_formats_give_one_mesh_with_its_labels() {
+    for (bytes, given) in [(OTHERS[0], 0), (OTHERS[1], 0), (OTHERS[2], 0), (OTHERS[2], 1)] {
+        let [mesh] = parse_several(bytes, given, &[]).unwrap().parts.try_into().unwrap();
+        assert_eq!((mesh.cells.len(), area(&mesh), length(&mesh, "7"), mesh.curves.len()), (2, 2.0, 2.0, 1));
+        assert_eq!(area(&parse_several(bytes, given, &["5".into()]).unwrap().parts[0]), 1.0);
+        assert!(parse_several(bytes, given, &["9".into()]).unwrap_err().to_string().contains("the choices are: 5, 6"));
+    }
+}
+
+#[test]
+fn faults_in_the_other_formats_are_named_with_their_file_and_line() {
+    let faults = [
+        (0, "1 3 4 6", "1 3 9 6", "node:7: element 2 uses node 9"),
+        (0, "4 2 1", "4 2 0", "node:8: more follows"),
+        (0, "0 0 7", "0 0 0 7", "3D mesh"),
+        (1, "End", "Tetrahedra 1\n1 2 3 4 0", "3D mesh"),
+        (1, "Triangles\n2", "Triangles\n1", "expected a keyword"),
+        (2, "1 0 2 3 6", "1 0 2 8 6", "ele:3: element 1 uses node 8"),
+        (2, "|2 3 1", "|3 3 1", "ele:4: the file ends"),
+    ];
+    for (format, from, to, expected) in faults {
+        let file = String::from_utf8_lossy(OTHERS[format]).replacen(from, to, 1);
+        let message = parse_several(file.as_bytes(), 0, &[]).expect_err(expected).to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+    let nodes = OTHERS[2].split(|&byte| byte == fuzzing::SEPARATOR).next().unwrap();
+    assert!(parse(nodes).unwrap_err().to_string().contains("no .ele file"));
 }
 
 #[test]
@@ -53,19 +106,19 @@ fn a_big_endian_file_is_read() {
     }
     bytes
         .extend([b"\n$EndNodes\n$Elements\n1\n", &integers(&[2, 1, 0, 1, 7, 3, 90])[..], b"\n$EndElements\n"].concat());
-    assert_eq!(area(&read("mesh", &bytes).unwrap().parts[0]), 3.0);
+    assert_eq!(area(&parse(&bytes).unwrap().parts[0]), 3.0);
 }
 
 #[test]
 fn a_quadrilateral_with_a_reflex_corner_is_cut_inside() {
     let file = text_file("1 0 0 0\n2 9 1 0\n3 0 2 0\n4 4 1 0", "1 3 0 1 2 3 4");
-    assert_eq!(area(&read("mesh", file.as_bytes()).unwrap().parts[0]), 5.0);
+    assert_eq!(area(&parse(file.as_bytes()).unwrap().parts[0]), 5.0);
 }
 
 #[test]
 fn cells_that_share_only_a_node_are_separate_parts() {
     let file = text_file(&format!("{SQUARE}\n5 -1 0 0\n6 0 -1 0"), "1 3 0 1 2 3 4\n2 2 0 1 5 6");
-    let areas: Vec<f64> = read("mesh", file.as_bytes()).unwrap().parts.iter().map(area).collect();
+    let areas: Vec<f64> = parse(file.as_bytes()).unwrap().parts.iter().map(area).collect();
     assert_eq!(areas, [1.0, 0.5]);
 }
 
@@ -84,11 +137,11 @@ fn faults_are_named_with_their_line() {
         (text_file("1 0 nan 0", ""), "mesh:6: node 1 has a coordinate"),
         (text_file("1 0,5 0 0", ""), "mesh:6: expected a coordinate, found `0,5`"),
         (text_file(SQUARE, "").replace("$Nodes\n4", "$Nodes\n1000000000000"), "announces 1000000000000 nodes"),
-        (text_file(SQUARE, "").replace("2.2", "4"), "version 4.0"),
-        ("Point(1) = {0, 0, 0};".into(), "no Gmsh mesh"),
+        (text_file(SQUARE, "").replace("2.2", "3"), "version 3.0"),
+        ("Point(1) = {0, 0, 0};".into(), "no mesh in a format"),
     ];
     for (file, expected) in faults {
-        let message = read("mesh", file.as_bytes()).err().expect(expected).to_string();
+        let message = parse(file.as_bytes()).expect_err(expected).to_string();
         assert!(message.contains(expected), "{message}");
     }
 }
@@ -97,19 +150,36 @@ proptest! {
     #![proptest_config(crate::testing::seeded(500))]
 
     #[test]
-    fn a_truncated_file_is_refused(format in 0..4_usize, fraction in 0.0..1.0) {
+    fn a_truncated_file_is_refused(format in 0..5_usize, fraction in 0.0..1.0) {
         let whole = PLATES[format].trim_ascii_end();
-        prop_assert!(read("plate", &whole[..(whole.len() as f64 * fraction) as usize]).is_err());
+        prop_assert!(parse(&whole[..(whole.len() as f64 * fraction) as usize]).is_err());
     }
 
     #[test]
-    fn damage_gives_an_error_or_proper_cells(format in 0..4_usize, changes in prop::collection::vec((0.0..1.0, any::<u8>()), 1..4)) {
-        let mut bytes = PLATES[format].to_vec();
+    fn damage_gives_an_error_or_proper_cells(format in 0..8_usize, changes in prop::collection::vec((0.0..1.0, any::<u8>()), 1..4)) {
+        let mut bytes = [&PLATES[..], &OTHERS].concat()[format].to_vec();
         for (fraction, byte) in changes {
-            bytes[(PLATES[format].len() as f64 * fraction) as usize] = if byte < 128 { b"0123456789 \n-"[usize::from(byte) % 13] } else { byte };
+            let position = (bytes.len() as f64 * fraction) as usize;
+            bytes[position] = if byte < 128 { b"0123456789 \n-"[usize::from(byte) % 13] } else { byte };
         }
-        for mesh in read("plate", &bytes).into_iter().flat_map(|file| file.parts) {
-            prop_assert!((0..mesh.cells.len()).all(|cell| mesh.triangle(cell).area() > 0.0));
-        }
+        if format == 7 { fuzzing::read_triangle(&bytes) } else { fuzzing::read_mesh(&bytes, &[]) }
+    }
+
+    /// Any numbering, orientation, number format and line end.
+    #[test]
+    fn a_written_grid_reads_back(format in 0..3_usize, columns in 1..5_usize, flips: u8, first in 0..2_usize, is_fortran: bool, end in prop::sample::select(vec!["\n", "\r\n", "\r"])) {
+        let (first, number) = (if format == 2 { first } else { 1 }, |value: f64| format!("{value:e}").replace('e', if is_fortran { "D" } else { "e" }));
+        let numbered = |index: usize, record: String| if format == 2 { format!("{} {record}\n", index + first) } else { record + "\n" };
+        let (vertices, cells) = (2 * columns + 2, 2 * columns);
+        let nodes: String = (0..vertices).map(|k| numbered(k, format!("{} {} 0", number(0.25 * (k / 2) as f64), number((k % 2) as f64)))).collect();
+        let triangle = |k: usize| [k, k + 1 + usize::from(flips >> k & 1), k + 2 - usize::from(flips >> k & 1)].map(|corner| (corner + first).to_string());
+        let triangles: String = (0..cells).map(|k| numbered(k, triangle(k).join(" ") + " 1")).collect();
+        let file = match format {
+            0 => format!("{vertices} {cells} 0\n{nodes}{triangles}"),
+            1 => format!("MeshVersionFormatted 1\nDimension\n2\nVertices\n{vertices}\n{nodes}Triangles {cells}\n{triangles}"),
+            _ => format!("{vertices} 2 0 1\n{nodes}|{cells} 3 1\n{triangles}"),
+        };
+        let [mesh] = parse_several(file.replace('\n', end).as_bytes(), 0, &[]).unwrap().parts.try_into().unwrap();
+        prop_assert_eq!((mesh.cells.len(), area(&mesh)), (cells, 0.25 * columns as f64));
     }
 }
