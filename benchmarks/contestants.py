@@ -31,6 +31,13 @@ PAIRS = (
     "scott-vogelius",
 )
 
+SQUARE = """
+Point(1) = {{0, 0, 0, {size}}}; Point(2) = {{1, 0, 0, {size}}};
+Point(3) = {{1, 1, 0, {size}}}; Point(4) = {{0, 1, 0, {size}}};
+Line(1) = {{1, 2}}; Line(2) = {{2, 3}}; Line(3) = {{3, 4}}; Line(4) = {{4, 1}};
+Curve Loop(1) = {{1:4}}; Plane Surface(1) = {{1}};
+"""
+
 # One thread unless a contestant is told otherwise.
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -83,6 +90,15 @@ class Contestants:
     def check(self, case: Path, *settings: str, ranks: int) -> str:
         options = (f"--set={setting}" for setting in settings)
         return output_of([self.program, "check", case, f"--ranks={ranks}", *options], self.scratch)
+
+    def gmsh(self, triangles: int) -> Path:
+        """An unstructured mesh of the unit square, with about this many triangles."""
+        mesh = self.scratch / f"square-{triangles}.msh"
+        if not mesh.exists():
+            geometry = mesh.with_suffix(".geo")
+            geometry.write_text(SQUARE.format(size=(4 / 3**0.5 / triangles) ** 0.5), encoding="utf-8")
+            output_of(["gmsh", "-2", geometry, "-o", mesh], self.scratch)
+        return mesh
 
     def mortarflow(
         self, case: Path, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -100,9 +101,53 @@ def meshes(run: Contestants) -> Figures:
     square = run.square(1024)
     for name, case, refinements in cases:
         if case is not None:
-            own = run.mortarflow(case, f"mesh.refinements={refinements}")
+            own = run.mortarflow(case, f"mesh.refinements={refinements}", "output.extrapolate=false")
             label = f"{name}, {own.unknowns / 1e6:.1f} million unknowns: time an unknown over the square's"
             yield label, own.seconds_per_unknown / square.seconds_per_unknown
+
+
+def curves(run: Contestants) -> Figures:
+    case, straight_wall = PROJECT / "configs" / "cylinder.toml", "boundary.cylinder={on='cylinder',velocity=[0,0]}"
+    for refinements in (4, 6):
+        size = f"mesh.refinements={refinements}"
+        curved, straight = run.mortarflow(case, size), run.mortarflow(case, size, straight_wall)
+        plain = run.mortarflow(case, size, "output.extrapolate=false")
+        label = f"cylinder.toml, {curved.unknowns / 1e6:.1f} million unknowns"
+        yield f"{label}: time with the circle over that without", curved.seconds / straight.seconds
+        yield f"{label}: time with extrapolation over that without", curved.seconds / plain.seconds
+
+
+def stretched(run: Contestants) -> Figures:
+    square = run.square(512, "solver.start=zero")
+    for ratio, cells, refinements in ((4, [4, 16], 6), (16, [4, 64], 5), (100, [3, 300], 4)):
+        mesh = f"subdomain.square.rectangle.cells={cells}", f"mesh.refinements={refinements}"
+        own = run.mortarflow(CASES / "square.toml", *mesh, "solver.start=zero")
+        label = f"{ratio}:1, {own.unknowns / 1e6:.1f} million unknowns"
+        yield f"{label}: iterations", own.iterations
+        yield f"{label}: time an unknown over the square's", own.seconds_per_unknown / square.seconds_per_unknown
+        yield f"{label}: bytes an unknown", own.bytes_per_unknown
+
+
+def large_input(run: Contestants) -> Figures:
+    """The peers' problem on a Gmsh file that is not refined."""
+
+    def settings(triangles: int) -> tuple[str, ...]:
+        return f"subdomain=[{{file={json.dumps(str(run.gmsh(triangles)), ensure_ascii=False)}}}]", "mesh.refinements=0"
+
+    def seconds_of_check(mesh: tuple[str, ...]) -> float:
+        start = time.perf_counter()
+        run.check(CASES / "square.toml", *mesh, ranks=1)
+        return time.perf_counter() - start
+
+    small, large = settings(100_000), settings(1_000_000)
+    seconds = [min(seconds_of_check(mesh) for _ in range(3)) for mesh in (small, large)]
+    yield "reading and checking: a million triangles over a hundred thousand", seconds[1] / seconds[0]
+    own = run.mortarflow(CASES / "square.toml", *large)
+    peer = run.dolfinx(round((own.record["cells"] / 2) ** 0.5), "mumps", 1)
+    yield "a million triangles: seconds to read and check", seconds[1]
+    yield "a million triangles: seconds to read and solve", own.seconds
+    yield "a million triangles: time an unknown over DOLFINx, MUMPS", own.seconds_per_unknown / peer.seconds_per_unknown
+    yield "a million triangles: bytes an unknown", own.bytes_per_unknown
 
 
 def cores(run: Contestants) -> Figures:
@@ -222,7 +267,7 @@ def largest(run: Contestants) -> Figures:
 
 USUAL_PARTS = (peers, limit, meshes, cores, output, growth, largest)
 # These are slow, and run only by name.
-FURTHER_PARTS = (smoothers, taylor_hood, pairs, subdomains, memory, model)
+FURTHER_PARTS = (curves, stretched, large_input, smoothers, taylor_hood, pairs, subdomains, memory, model)
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
     part.__name__.replace("_", "-"): part for part in (*USUAL_PARTS, *FURTHER_PARTS)
 }

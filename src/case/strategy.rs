@@ -5,13 +5,11 @@ use crate::domain::{Domain, Subdomain};
 use crate::multigrid::{Method, Settings, Smoother};
 use crate::text::{counted, grouped, rounded};
 
-/// A few bad cells cost a few iterations, and do not decide the smoothing.
+/// So few bad cells need only the smoothing for half of their stretch, since the Krylov method removes the rest.
 const EXCEPTIONAL_SHARE: f64 = 0.02;
 
 /// Point relaxation needs a quarter of the squared stretch in steps. From here on, lines on matrices are faster.
 const STRETCH_FOR_LINES: f64 = 9.0;
-/// From here on a single cell stalls it.
-const HOPELESS_STRETCH: f64 = 20.0;
 /// Below this there are no lines to find. Above it they are faster if there are matrices anyway.
 const LEAST_STRETCH_OF_A_LINE: f64 = 3.0;
 
@@ -50,21 +48,19 @@ impl Case {
             return;
         }
         let [usual, largest] = stretches(finest);
-        let steps = (usual.min(STRETCH_FOR_LINES).powi(2) / 4.0).round() as usize;
+        let stretch = usual.max(largest / 2.0);
+        let steps = (stretch.min(STRETCH_FOR_LINES).powi(2) / 4.0).round() as usize;
         let limit = if settings.is_assembled { LEAST_STRETCH_OF_A_LINE } else { STRETCH_FOR_LINES };
-        if settings.open.smoother && (usual > limit || largest > HOPELESS_STRETCH) {
+        let change = if settings.open.smoother && stretch > limit {
             settings.smooth_along_lines();
-            settings
-                .changes
-                .push(format!("cells are stretched up to {}:1: smoothing along lines", rounded(largest, 3)));
+            "along lines".into()
         } else if steps > 1 {
             settings.smoothing = [steps * settings.usual_steps; 2];
-            settings.changes.push(format!(
-                "cells are stretched {}:1: smoothing {:?}",
-                rounded(usual, 2),
-                settings.smoothing
-            ));
-        }
+            format!("{:?}", settings.smoothing)
+        } else {
+            return;
+        };
+        settings.changes.push(format!("cells are stretched up to {}:1: smoothing {change}", rounded(largest, 3)));
     }
 
     /// The settings to start again with, after `stalled` ones could not smooth any more.

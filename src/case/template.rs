@@ -71,7 +71,10 @@ pub fn init(world: &World, meshes: &[PathBuf]) -> std::result::Result<String, Er
                 let reason =
                     refusal.to_string().lines().next().and_then(|line| Some(line.split_once("`: ")?.1.to_owned()));
                 let reason = reason.unwrap_or_default();
-                format!("# The mesh declares these sides periodic, but with them {reason}.\n{}\n", commented(&entry))
+                format!(
+                    "# The mesh declares these sides periodic, but with this entry\n# {reason}.\n{}\n",
+                    commented(&entry)
+                )
             }
         };
     }

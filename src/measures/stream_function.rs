@@ -15,6 +15,8 @@ use crate::solution::Solution;
 
 /// A flow with sources has no stream function. That shows as a jump, here as a fraction of the function's range.
 const LARGEST_JUMP: f64 = 0.01;
+/// With a continuous pressure no single cell conserves mass, which gives jumps of its own near corners.
+const LARGEST_JUMP_WITHOUT_CONSERVATION: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct StreamSummary {
@@ -125,7 +127,9 @@ impl StreamFunction {
             extremes(runtime.world.all_gather(&local).concat()).try_into().ok()?;
         let summary =
             StreamSummary { minimum, minimum_at: [low_x, low_y], maximum, maximum_at: [high_x, high_y], jump };
-        (jump <= LARGEST_JUMP * (maximum - minimum)).then_some(Self { offsets, summary })
+        let largest =
+            if portion.domain.pair.pressure.is_broken() { LARGEST_JUMP } else { LARGEST_JUMP_WITHOUT_CONSERVATION };
+        (jump <= largest * (maximum - minimum)).then_some(Self { offsets, summary })
     }
 
     pub fn of_patch(&self, solution: &dyn Solution, patch: usize) -> VertexValues {

@@ -1,4 +1,5 @@
 // A channel that repeats along x. Each period-*.msh is made by: gmsh -2 period.geo -format msh22|msh40|msh41 [-bin] -o NAME
+// MSH 2.2 needs -save_all as well, or Gmsh leaves out the $Periodic section.
 size = 0.3;
 Point(1) = {0, 0, 0, size};
 Point(2) = {1, 0, 0, size};

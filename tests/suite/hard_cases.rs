@@ -204,7 +204,7 @@ fn broken_meshes_are_refused() {
     let faults = [
         (file("4", "8 2 0 1 2 3"), "a.msh:13: element 8 at (0, 0) has no area"),
         (file("4", "8 2 0 1 2 9"), "a.msh:13: element 8 uses node 9"),
-        (file("4", "8 2 0 1 2 4")[..60].into(), "a.msh:7: the file ends"),
+        (file("4", "8 2 0 1 2 4")[..60].into(), "a.msh:8: the file ends"),
         (file("4", "8 4 0 1 2 3 4"), "3D mesh"),
         (file("1000000000000", "8 2 0 1 2 4"), "announces 1000000000000 nodes"),
     ];

@@ -23,7 +23,7 @@ fn assert_same_errors(report: &Value, other: &Value) {
 fn four_to_one_takes_more_smoothing() {
     let report = stretched([4, 16], 6).set("solver.start", "zero").on_one_and_three();
     assert!(number(&report, "unknowns") > 2e6 && number(&report, "iterations") <= 25.0);
-    assert!(changes(&report).contains("stretched 4:1: smoothing [4, 4]") && report["solver"]["smoother"] == "uzawa");
+    assert!(changes(&report).contains("up to 4:1: smoothing [4, 4]") && report["solver"]["smoother"] == "uzawa");
 }
 
 #[test]
