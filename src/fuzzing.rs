@@ -25,7 +25,7 @@ pub fn read_mesh(bytes: &[u8], companions: &[&[u8]]) {
                 assert!((0..mesh.cells.len()).all(|cell| mesh.triangle(cell).area() > 0.0));
                 assert!(mesh.marks.values().flatten().all(|&curve| curve < mesh.curves.len()));
                 let neighbours = mesh.neighbours();
-                for (side, other) in mesh.sides().filter_map(|side| Some((side, neighbours[side.cell][side.side]?))) {
+                for (side, other) in mesh.sides().filter_map(|side| Some((side, neighbours.of(side)?))) {
                     assert_eq!(mesh.ends(side)[0], mesh.ends(other)[1]);
                 }
             }

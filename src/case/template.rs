@@ -157,23 +157,21 @@ fn interface_comments(domain: &Domain) -> String {
 
 /// A parabola across a straight inlet, with a peak of one.
 fn inflow([start, end]: [Point; 2]) -> String {
-    let (along, scale) = (end - start, (end - start).length());
-    let term = |axis: &str, origin: f64, share: f64| {
-        (share.abs() > 1e-10 * scale)
-            .then(|| format!("({axis} - {}) * {}", number(origin, scale), number(share / (scale * scale), 1.0 / scale)))
+    let (middle, half, normal) = (start.towards(end, 0.5), (end - start) * 0.5, (end - start).normal().unit());
+    // The coordinate that changes most along the inlet measures the way across it.
+    let (axis, centre, reach) =
+        if half.x.abs() > half.y.abs() { ("x", middle.x, half.x.abs()) } else { ("y", middle.y, half.y.abs()) };
+    let offset = match number(centre.abs(), reach).as_str() {
+        "0" => axis.into(),
+        distance => format!("({axis} {} {distance})", if centre > 0.0 { '-' } else { '+' }),
     };
-    let terms: Vec<String> = term("x", start.x, along.x).into_iter().chain(term("y", start.y, along.y)).collect();
-    let fraction = terms.join(" + ").replace("- -", "+ ");
-    let component = |inward: f64| match number(-inward, 1.0).as_str() {
+    let profile = format!("1 - ({offset} / {})^2", number(reach, reach));
+    let [x, y] = normal.coordinates().map(|outward| match number(-outward, 1.0).as_str() {
         "0" => "0".into(),
-        factor => format!("\"{factor} * (1 - (2 * ({fraction}) - 1)^2)\"").replace("\"1 * ", "\""),
-    };
-    let normal = along.normal().unit();
-    format!(
-        "velocity = [{}, {}]    # a guess from the name: a parabola with a peak of 1",
-        component(normal.x),
-        component(normal.y)
-    )
+        "1" => quoted(&profile),
+        factor => quoted(&format!("{factor} * ({profile})")),
+    });
+    format!("velocity = [{x}, {y}]    # a guess from the name: a parabola with a peak of 1")
 }
 
 /// The text, and whether it has an inflow. With `guesses`, names and shapes suggest conditions and circles.

@@ -8,7 +8,7 @@ use super::thin_walls::is_walled;
 use super::{Border, Rules, Subdomain, list_borders};
 use crate::error::Result;
 use crate::geometry::{Point, Triangle, next, previous};
-use crate::mesh::{CellSide, Mesh};
+use crate::mesh::{CellSide, Mesh, Neighbours};
 use crate::text::rounded;
 
 /// A vertex slides by at most this fraction of its edge, and its cells keep at least this fraction of their area.
@@ -126,12 +126,12 @@ fn mend(
 }
 
 /// The cells around one end of a border side, and the other border side at that vertex.
-fn fan_around(neighbours: &[[Option<CellSide>; 3]], mut side: CellSide, end: usize) -> (Vec<usize>, CellSide) {
+fn fan_around(neighbours: &Neighbours, mut side: CellSide, end: usize) -> (Vec<usize>, CellSide) {
     let mut fan = Vec::new();
     loop {
         fan.push(side.cell);
         side.side = if end == 0 { previous(side.side) } else { next(side.side) };
-        match neighbours[side.cell][side.side] {
+        match neighbours.of(side) {
             Some(across) => side = across,
             None => return (fan, side),
         }

@@ -280,9 +280,7 @@ impl Domain {
 fn list_borders(subdomains: &[Subdomain]) -> Vec<Border> {
     let mut borders = Vec::new();
     for (subdomain, Subdomain { mesh, .. }) in subdomains.iter().enumerate() {
-        let neighbours = mesh.neighbours();
-        let sides = mesh.sides().filter(|side| neighbours[side.cell][side.side].is_none());
-        borders.extend(sides.map(|side| Border {
+        borders.extend(mesh.border_sides().map(|side| Border {
             subdomain,
             side,
             ends: mesh.ends(side).map(|end| mesh.vertices[end]),

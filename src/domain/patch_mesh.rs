@@ -165,7 +165,8 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
             sides.iter().enumerate().for_each(|(side, own)| names[own.cell][own.side] = Some(CellSide { cell, side }));
             patches.push(Patch { shape, twist, subdomain, sides: [unknown; 4] });
         }
-        for (own, neighbour) in names.as_flattened().iter().zip(mesh.neighbours().into_flattened()) {
+        let neighbours = mesh.neighbours();
+        for (own, neighbour) in names.as_flattened().iter().zip(mesh.sides().map(|side| neighbours.of(side))) {
             let Some(own) = *own else { continue };
             let twin = neighbour.and_then(|other| names[other.cell][other.side]);
             patches[own.cell].sides[own.side] =

@@ -39,11 +39,12 @@ fn meetings(Portion { domain, mesh, .. }: &Portion) -> impl Iterator<Item = Meet
         }
     }
     mortars.sort_by_key(|meeting| !meeting.is_exact);
-    // Periodic sides are far apart.
-    twins.chain(mortars).filter(|Meeting { places, .. }| {
+    let has_periods = domain.interfaces.iter().any(|interface| interface.is_periodic);
+    let is_one_point = |places: &[Place; 2]| {
         let [first, second] = places.map(|(patch, point)| mesh.patches[patch].polygon().at(point));
         (first - second).length() < 1e-3 * mesh.patches[places[0].0].shape.longest_side()
-    })
+    };
+    twins.chain(mortars).filter(move |meeting| !has_periods || is_one_point(&meeting.places))
 }
 
 /// A spanning forest of the patches. Every rank holds all of it, as it does the patch mesh.

@@ -1,6 +1,7 @@
 //! The input triangulation of one subdomain.
 
 mod formats;
+mod neighbours;
 mod quadrilaterals;
 mod rectangle;
 
@@ -8,6 +9,7 @@ use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
 pub(crate) use formats::{MeshFile, Source, is_mesh, read};
+pub(crate) use neighbours::Neighbours;
 pub(crate) use rectangle::{Diagonal, Rectangle};
 
 use crate::disjoint_sets::DisjointSets;
@@ -95,52 +97,12 @@ impl Mesh {
         self.marks.get(&edge_key(self.ends(side))).map_or(&[], Vec::as_slice)
     }
 
-    /// Every side of every cell, with the sides that lie on one edge next to each other.
-    fn sides_by_edge(&self) -> Vec<([usize; 2], CellSide)> {
-        // Sorted by counting, so that the time stays in proportion to the cells.
-        let keyed = || self.sides().map(|side| (edge_key(self.ends(side)), side));
-        let mut ends = vec![0; self.vertices.len() + 1];
-        keyed().for_each(|([first, _], _)| ends[first + 1] += 1);
-        (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
-        let mut sides = vec![([0; 2], CellSide { cell: 0, side: 0 }); 3 * self.cells.len()];
-        for entry in keyed() {
-            sides[ends[entry.0[0]]] = entry;
-            ends[entry.0[0]] += 1;
-        }
-        sides.chunk_by_mut(|a, b| a.0[0] == b.0[0]).for_each(<[_]>::sort_unstable);
-        sides
-    }
-
-    pub fn is_walled(&self, side: CellSide) -> bool {
-        self.curves_of(side).iter().any(|&curve| self.curves[curve].is_wall)
-    }
-
-    /// Whether a wall runs between two cells.
-    pub fn has_inner_walls(&self) -> bool {
-        self.curves.iter().any(|curve| curve.is_wall)
-            && self.sides_by_edge().windows(2).any(|pair| pair[0].0 == pair[1].0 && self.is_walled(pair[0].1))
-    }
-
-    /// For each side of each cell, the side across the edge; `None` on the border of the mesh and on walls.
-    pub fn neighbours(&self) -> Vec<[Option<CellSide>; 3]> {
-        let mut neighbours = vec![[None; 3]; self.cells.len()];
-        let has_walls = self.curves.iter().any(|curve| curve.is_wall);
-        for edge in self.sides_by_edge().chunk_by(|a, b| a.0 == b.0) {
-            if let &[(_, a), (_, b)] = edge
-                && !(has_walls && self.is_walled(a))
-            {
-                (neighbours[a.cell][a.side], neighbours[b.cell][b.side]) = (Some(b), Some(a));
-            }
-        }
-        neighbours
-    }
-
     /// The cells of each part that shares no edge with the others, in the order of their first cells.
     fn connected_cells(&self) -> Vec<Vec<usize>> {
         let mut sets = DisjointSets::new(self.cells.len());
-        for (cell, neighbours) in self.neighbours().into_iter().enumerate() {
-            neighbours.into_iter().flatten().for_each(|other| sets.join(cell, other.cell));
-        }
+        let neighbours = self.neighbours();
+        self.sides()
+            .for_each(|side| neighbours.of(side).into_iter().for_each(|other| sets.join(side.cell, other.cell)));
         let (count, part_of) = sets.numbered();
         let mut parts = vec![Vec::new(); count];
         part_of.into_iter().enumerate().for_each(|(cell, part)| parts[part].push(cell));

@@ -6,7 +6,6 @@ use crate::discretization::FluxCorrection;
 use crate::domain::{Boundary, Domain};
 use crate::error::printable;
 use crate::flow::Kind;
-use crate::geometry::{Triangle, next};
 use crate::output::TwoLevelReport;
 use crate::text::{counted, grouped, rounded};
 
@@ -55,7 +54,7 @@ pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
     }
     if domain.coarsest().cells(0) > LARGE_INPUT {
         warnings.push(format!(
-            "the input meshes have {} cells, which one rank must factorise; coarser meshes with more refinements are much faster",
+            "the input meshes have {} cells, and no coarser level, so one rank must factorise them all; coarser meshes with more refinements are much faster",
             grouped(domain.coarsest().cells(0) as u64)
         ));
     }
@@ -117,12 +116,6 @@ pub(super) fn briefly(case: &Case, domain: &Domain) -> Vec<String> {
     lines
 }
 
-fn smallest_angle(triangle: &Triangle) -> f64 {
-    let sides = triangle.sides();
-    let angle = |side: usize| sides[side].cross(sides[next(side)]).atan2(-sides[side].dot(sides[next(side)]));
-    (0..3).map(angle).fold(f64::MAX, f64::min).to_degrees()
-}
-
 pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
     let (domain, coarsest) = (plan.domain, plan.root_size.cells);
     let mut lines = briefly(case, domain);
@@ -137,7 +130,8 @@ pub(super) fn in_full(case: &Case, plan: &Plan) -> Vec<String> {
         "Subdomains",
         domain.subdomains.iter().enumerate().map(|(index, subdomain)| {
             let (mesh, cells) = (&subdomain.mesh, subdomain.mesh.cells.len());
-            let angle = (0..cells).map(|cell| smallest_angle(&mesh.triangle(cell))).fold(f64::MAX, f64::min);
+            let angle =
+                (0..cells).map(|cell| mesh.triangle(cell).stretch()).fold(0.0, f64::max).recip().atan().to_degrees();
             let curves: Vec<String> = mesh.curves.iter().map(|curve| curve.names.join(" = ")).collect();
             let curves = if curves.is_empty() { "none".into() } else { curves.join(", ") };
             format!(

@@ -26,9 +26,8 @@ pub(super) fn name_periods(mesh: &mut Mesh, links: &[Vec<[usize; 2]>]) -> (Vec<[
         let (translation, originals) = &mut periods[index];
         originals.extend(link.iter().map(|&[a, b]| if is_first(*translation) { (a, b) } else { (b, a) }));
     }
-    let neighbours = if periods.is_empty() { Vec::new() } else { mesh.neighbours() };
-    let sides = mesh.sides().take(3 * neighbours.len()).filter(|side| neighbours[side.cell][side.side].is_none());
-    let edges: Vec<[usize; 2]> = sides.map(|side| mesh.ends(side)).collect();
+    let edges: Vec<[usize; 2]> =
+        if periods.is_empty() { Vec::new() } else { mesh.border_sides().map(|side| mesh.ends(side)).collect() };
     let mut names = Vec::new();
     for (_, originals) in periods {
         let with_original = |&[a, b]: &[usize; 2]| Some([[*originals.get(&a)?, *originals.get(&b)?], [a, b]]);

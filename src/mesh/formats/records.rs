@@ -61,7 +61,7 @@ impl Element {
 
 /// Stands for a list of physical numbers; by default the empty one.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Groups(Option<usize>);
+pub(super) struct Groups(Option<u32>);
 
 /// An element with its corners as vertices.
 type Cell<'a> = (&'a Element, [usize; 4]);
@@ -93,7 +93,7 @@ impl Records {
 
     pub fn groups(&mut self, numbers: Vec<i64>) -> Groups {
         self.group_lists.push(numbers);
-        Groups(Some(self.group_lists.len() - 1))
+        Groups(Some(self.group_lists.len() as u32 - 1))
     }
 
     /// One number or none. Runs of elements mostly have the same.
@@ -101,14 +101,14 @@ impl Records {
         match number {
             None => Groups(None),
             Some(number) if self.group_lists.last().is_some_and(|last| *last == [number]) => {
-                Groups(Some(self.group_lists.len() - 1))
+                Groups(Some(self.group_lists.len() as u32 - 1))
             }
             Some(number) => self.groups(vec![number]),
         }
     }
 
     fn numbers(&self, groups: Groups) -> &[i64] {
-        groups.0.map_or(&[], |list| &self.group_lists[list])
+        groups.0.map_or(&[], |list| &self.group_lists[list as usize])
     }
 
     /// The physical name of a group, if it has one, and its number.
@@ -245,11 +245,12 @@ impl Records {
                 "mesh it with `gmsh -2`; if there are physical curves, the surfaces need a `Physical Surface` too";
             return Err(Flaw::new(None, "the file has no triangles or quadrilaterals", cure));
         }
-        let mut keys: Vec<([usize; 4], usize)> = cells.iter().map(|cell| cell.1).zip(0..).collect();
+        let mut keys: Vec<([u32; 4], u32)> =
+            cells.iter().map(|cell| cell.1.map(|vertex| vertex as u32)).zip(0..).collect();
         keys.iter_mut().for_each(|key| key.0.sort_unstable());
         keys.sort_unstable();
         let mut is_first = vec![true; cells.len()];
-        keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).for_each(|pair| is_first[pair[1].1] = false);
+        keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).for_each(|pair| is_first[pair[1].1 as usize] = false);
         let mut is_first = is_first.into_iter();
         cells.retain(|_| is_first.next() == Some(true));
         Ok(cells)
@@ -299,14 +300,14 @@ impl Records {
 
 /// An edge has at most one cell on each side of it.
 fn check_edges(mesh: &Mesh, sources: &[&Element]) -> Result<(), Flaw> {
-    for edge in mesh.sides_by_edge().chunk_by(|a, b| a.0 == b.0) {
-        let mut pairs = edge.iter().take(3).enumerate().flat_map(|(k, b)| edge[..k].iter().map(move |a| (a.1, b.1)));
-        if let Some((a, b)) = pairs.find(|&(a, b)| mesh.ends(a) == mesh.ends(b)) {
-            let [start, end] = mesh.ends(a).map(|vertex| mesh.vertices[vertex]);
-            let (a, b) = (sources[a.cell], sources[b.cell]);
-            let problem = format!("elements {} and {} overlap beside the edge from {start} to {end}", a.tag, b.tag);
-            return Err(Flaw::new(b.offset, problem, "mesh each region once, and untangle any folded cells"));
-        }
-    }
-    Ok(())
+    let mut overlap = None;
+    mesh.for_each_edge(|sides| {
+        let mut pairs = sides.iter().take(3).enumerate().flat_map(|(k, &b)| sides[..k].iter().map(move |&a| (a, b)));
+        overlap = overlap.or_else(|| pairs.find(|&(a, b)| mesh.ends(a) == mesh.ends(b)));
+    });
+    let Some((a, b)) = overlap else { return Ok(()) };
+    let [start, end] = mesh.ends(a).map(|vertex| mesh.vertices[vertex]);
+    let (a, b) = (sources[a.cell], sources[b.cell]);
+    let problem = format!("elements {} and {} overlap beside the edge from {start} to {end}", a.tag, b.tag);
+    Err(Flaw::new(b.offset, problem, "mesh each region once, and untangle any folded cells"))
 }
