@@ -44,7 +44,6 @@ mod element;
 mod error;
 mod flow;
 mod formula;
-#[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod geometry;

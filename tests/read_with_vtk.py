@@ -25,6 +25,8 @@ assert grid.GetNumberOfCells() == report["cells"]
 assert set(vtk_to_numpy(cells.GetArray("rank"))) == set(range(report["ranks"]))
 assert set(vtk_to_numpy(cells.GetArray("subdomain"))) == set(range(report["subdomains"]))
 assert numpy.isfinite(vtk_to_numpy(cells.GetArray("pressure"))).all()
+stream_function = vtk_to_numpy(grid.GetPointData().GetArray("stream_function"))
+assert math.isclose(stream_function.max(), report["stream_function"]["maximum"], rel_tol=1e-12)
 
 integrator = vtkIntegrateAttributes()
 integrator.SetInputData(grid)

@@ -3,5 +3,8 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    mortarflow::fuzzing::read_mesh(&[b"$MeshFormat", bytes.strip_prefix(b"$MeshFormat").unwrap_or(bytes)].concat(), &[]);
+    mortarflow::fuzzing::read_mesh(
+        &[b"$MeshFormat", bytes.strip_prefix(b"$MeshFormat").unwrap_or(bytes)].concat(),
+        &[],
+    );
 });

@@ -112,7 +112,7 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
 fn add_divergence(sources: &mut [Integral], domain: &Domain, divergence: &Field) -> Result<()> {
     const { assert!(5 * CELL_RULE.len() <= BATCH) };
     let mut sampler = Sampler::new([divergence]);
-    for (subdomain, cell) in domain.cells_cut_into(1e4) {
+    for (subdomain, cell) in domain.cells_cut_into(1e4, 1) {
         let part = domain.part_of[subdomain];
         if domain.parts[part].closed {
             let [a, b, c, d] = cell.children();

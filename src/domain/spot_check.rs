@@ -2,7 +2,7 @@
 //!
 //! The solver checks every value that it uses again.
 
-use super::{Domain, Role};
+use super::{Domain, Role, Subdomain};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::formula::Sampler;
@@ -15,7 +15,7 @@ const SAMPLED_CELLS: f64 = 500.0;
 pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<()> {
     let exact = flow.exact.iter().flat_map(|exact| exact.velocity.iter().chain([&exact.pressure]));
     let mut sampler = Sampler::new(exact.chain(&flow.force).chain([&flow.divergence]));
-    for cell in domain.cells_cut_into(SAMPLED_CELLS).step_by((domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
+    for cell in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
         sampler.sample(&CELL_RULE.map(|(point, _)| cell.1.polygon.at(point)))?;
     }
     let mut samplers: Vec<Sampler> =
@@ -29,14 +29,15 @@ pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<
 }
 
 impl Domain {
-    /// The input cells, refined until there are at least `count`, each with its subdomain.
-    pub(super) fn cells_cut_into(&self, count: f64) -> impl Iterator<Item = (usize, Outline)> {
+    /// Every `step`-th input cell, refined until all would make `count`, each with its subdomain.
+    pub(super) fn cells_cut_into(&self, count: f64, step: usize) -> impl Iterator<Item = (usize, Outline)> {
         let depth = (0..).find(|&depth| self.cells(depth) >= count).unwrap_or(0);
-        self.subdomains.iter().enumerate().flat_map(move |(index, subdomain)| {
-            let mut cells: Vec<Outline> =
-                (0..subdomain.mesh.cells.len()).map(|cell| subdomain.mesh.outline(cell)).collect();
-            (0..depth).for_each(|_| cells = cells.iter().flat_map(Outline::children).collect());
-            cells.into_iter().map(move |cell| (index, cell))
+        self.subdomains.iter().enumerate().flat_map(move |(index, Subdomain { mesh, .. })| {
+            (0..mesh.cells.len()).step_by(step).flat_map(move |cell| {
+                let family = (0..depth)
+                    .fold(vec![mesh.outline(cell)], |cells, _| cells.iter().flat_map(Outline::children).collect());
+                family.into_iter().map(move |cell| (index, cell))
+            })
         })
     }
 }

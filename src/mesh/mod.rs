@@ -13,10 +13,13 @@ pub(crate) use neighbours::Neighbours;
 pub(crate) use rectangle::{Diagonal, Rectangle};
 
 use crate::disjoint_sets::DisjointSets;
-use crate::geometry::{Bend, Outline, Point, Polygon, Triangle, next, previous};
+use crate::geometry::{Bend, Outline, Point, Polygon, Triangle, bounds, next, previous};
 
 /// The most cells that all input meshes may have together. Every rank holds them, and the root factorises them.
 pub(crate) const MOST_INPUT_CELLS: usize = 8_000_000;
+
+/// Mesh generators leave cells in any order. Beyond this many, every pass over them would wait for memory.
+const MOST_CELLS_IN_CACHE: usize = 20_000;
 
 /// The largest coordinate, and the inverse of the smallest cell size, for which areas can still be squared.
 const LARGEST_LENGTH: f64 = 1e50;
@@ -109,14 +112,30 @@ impl Mesh {
         parts
     }
 
+    /// Along a Z-order curve. The halves of a quadrilateral stay in a row.
+    fn sort_by_position(&self, cells: &mut [usize]) {
+        let first_corner = |cell: usize| self.vertices[self.cells[cell][0]];
+        let [low, high] = bounds(cells.iter().map(|&cell| first_corner(cell)));
+        let scale = f64::from(u16::MAX) / (high - low).length();
+        let spread = |bits: u16| (0..16).map(|bit| u32::from(bits >> bit & 1) << (2 * bit)).sum::<u32>();
+        cells.sort_by_cached_key(|&cell| {
+            let leader = cell.checked_sub(1).filter(|&before| self.opens_quadrilateral[before]).unwrap_or(cell);
+            let steps = (first_corner(leader) - low) * scale;
+            spread(steps.x as u16) | spread(steps.y as u16) << 1
+        });
+    }
+
     /// Those parts as meshes, each with only the vertices and curves that it uses.
     pub fn parts(&self) -> Vec<Self> {
         let mut is_marked = vec![false; self.vertices.len()];
         self.marks.keys().chain(self.bends.keys()).flatten().for_each(|&vertex| is_marked[vertex] = true);
         // The last part that used each vertex, and its number there.
         let mut copies = vec![(usize::MAX, 0); self.vertices.len()];
-        let part = |(index, cells): (usize, Vec<usize>)| {
+        let part = |(index, mut cells): (usize, Vec<usize>)| {
             let mut part = Self::default();
+            if cells.len() > MOST_CELLS_IN_CACHE {
+                self.sort_by_position(&mut cells);
+            }
             for cell in cells {
                 let corners = self.cells[cell].map(|vertex| {
                     if copies[vertex].0 != index {

@@ -50,12 +50,13 @@ struct PatchFlow<'a> {
 
 impl PatchFlow<'_> {
     /// The upright or the inverted cell `(i, j)`.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, [i, j]: [usize; 2], inverted: bool) -> CellValues {
         let PatchSolution { lattice, values, pressure_unit, .. } = self.solution;
         let (sites, lane, site) = (values.group(self.seat.group), self.seat.lane, lattice.site(i, j));
         let holders = if inverted { lattice.inverted(i, j).sites } else { [site; 3] };
-        let velocity = [0, 1, 2].map(|e| sites[holders[e]].velocity[e].lane(lane)).map(|[x, y]| Point::new(x, y));
+        let on_edge = |e: usize| sites[holders[e]].velocity[e].get(lane);
+        let velocity = [on_edge(0), on_edge(1), on_edge(2)];
         let pressure = sites[site].pressure[if inverted { INVERTED } else { UPRIGHT }].0[lane];
         CellValues { velocity, pressure: pressure * pressure_unit - self.pressure_offset }
     }
