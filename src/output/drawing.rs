@@ -69,17 +69,18 @@ impl Drawing {
     where
         T: Copy + Default + AddAssign + Mul<f64, Output = T>,
     {
-        let table = |cell: &Polygon| -> Vec<f64> {
+        // On a curved patch, cells count by their areas, so that the means keep the function's integral.
+        let is_weighted = !patch.is_flat_at(self.grid.resolution);
+        let table = |cell: &Polygon| -> (f64, Vec<f64>) {
             let piece = |piece| if basis.split == Split::Whole { 0 } else { piece };
-            self.nodes
-                .iter()
-                .flat_map(|node| basis.on_piece(cell, node.1, piece(node.0)))
-                .map(|shape| shape.value)
-                .collect()
+            let weight = if is_weighted { cell.frame.area() } else { 1.0 };
+            let shapes = self.nodes.iter().flat_map(|node| basis.on_piece(cell, node.1, piece(node.0)));
+            (weight, shapes.map(|shape| weight * shape.value).collect())
         };
         let (mut sums, count) = (vec![T::default(); self.points.len()], coefficients.len() / self.grid.cell_count());
+        let mut weights = vec![0.0; if is_weighted { self.points.len() } else { 0 }];
         let mut cells = self.connectivity.chunks(self.nodes.len()).zip(coefficients.chunks(count));
-        self.grid.for_each_cell(patch, table, |_, table| {
+        self.grid.for_each_cell(patch, table, |_, (weight, table)| {
             let Some((points, coefficients)) = cells.next() else { return };
             for (&point, shapes) in points.iter().zip(table.chunks_exact(count)) {
                 coefficients
@@ -87,8 +88,13 @@ impl Drawing {
                     .zip(shapes)
                     .for_each(|(&coefficient, &shape)| sums[point as usize] += coefficient * shape);
             }
+            if is_weighted {
+                points.iter().for_each(|&point| weights[point as usize] += weight);
+            }
         });
-        sums.iter_mut().zip(&self.points).for_each(|(sum, point)| *sum = *sum * point.1);
+        for (index, (sum, point)) in sums.iter_mut().zip(&self.points).enumerate() {
+            *sum = *sum * weights.get(index).map_or(point.1, |weight| 1.0 / weight);
+        }
         sums
     }
 }
