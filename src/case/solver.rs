@@ -95,7 +95,8 @@ pub(super) fn read_settings(
             smoothing: smoothing.is_none(),
             smoother: table.get("smoother").is_none(),
             levels: table.get("levels").is_none(),
-            method: table.get("method").is_none(),
+            // The direct solver would set aside what these say.
+            method: ["method", "cycle", "smoother", "prolongation"].iter().all(|key| table.get(key).is_none()),
         },
         changes: Vec::new(),
         smoother,

@@ -67,8 +67,8 @@ fn a_graded_boundary_layer_converges() {
 
 #[test]
 fn a_stalled_solve_starts_again_with_what_is_left_open() {
-    // Point relaxation cannot cope with this.
-    let run = || stretched([1, 128], 3).smoother("uzawa");
+    // This pair loses its stability on stretched cells, so no smoothing helps.
+    let run = || stretched([2, 32], 3).element("mini");
     let report = run().ranks(3).report();
     assert!(
         changes(&report).contains("starting again with only 2 levels") && report["solver"]["method"] == "direct",
@@ -78,7 +78,7 @@ fn a_stalled_solve_starts_again_with_what_is_left_open() {
     assert_eq!(report["residuals"].as_array().unwrap().len() as f64, number(&report, "iterations") + 1.0);
     assert_same_errors(&report, &run().set("solver.method", "direct").report());
 
-    let bound = run().set("solver.method", "multigrid").set("solver.levels", 4).set("solver.max_iterations", 30);
-    assert_eq!(number(&bound.report_with_status(3), "iterations"), 30.0);
+    let bound = run().set("solver.method", "multigrid").set("solver.max_iterations", 40);
+    assert_eq!(number(&bound.report_with_status(3), "iterations"), 40.0);
     assert!(bound.command(&["solve"]).stdout.contains("help: "));
 }

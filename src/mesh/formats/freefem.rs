@@ -1,4 +1,4 @@
-//! FreeFEM's text format (FreeFEM documentation, "Data Structures and Read/Write Statements for a Mesh").
+//! FreeFEM's text format, as `savemesh` writes it.
 //!
 //! Three counts are followed by the vertices, the triangles and the boundary edges, each with a label.
 

@@ -1,4 +1,4 @@
-//! Medit's text format (Frey 2001, INRIA report RT-0253, section 7.2): keywords, each followed by a counted list.
+//! Medit's text format: keywords, each followed by a counted list.
 
 use super::Step;
 use super::cursor::Cursor;
