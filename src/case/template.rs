@@ -39,7 +39,7 @@ fn commented(entry: &str) -> String {
 pub fn init(world: &World, meshes: &[PathBuf]) -> std::result::Result<String, Error> {
     let entries = subdomain_entries(meshes)?;
     let join = |text: &str| -> Result<(Case, Domain)> {
-        let case = Case::parse_as(world, "init", text)?;
+        let case = Case::parse_as(world, "the new case", text)?;
         case.domain().map(|domain| (case, domain))
     };
     let (case, mut domain) = join(&entries.concat())?;

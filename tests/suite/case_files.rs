@@ -1,5 +1,6 @@
 //! Case files mean what the reference says.
 
+use crate::meshes::*;
 use crate::support::*;
 
 #[test]
@@ -47,4 +48,15 @@ fn check_describes_without_writing() {
         assert!(outcome.stdout.contains(words), "{}", outcome.stdout);
     }
     assert!(!run.path("results").exists());
+}
+
+#[test]
+fn a_large_input_mesh_keeps_its_cells_and_names_and_is_warned_of() {
+    let mesh = turned_mesh([0.0, 1.0], [0.0, 1.0], [230, 220], 0.3);
+    let run = Run::text(file_entry("a") + "[[boundary]]\non = 'top'\nslip = true").beside("a.msh", mesh);
+    let description = run.command(&["check"]).stdout;
+    for words in ["top: slip, length 1\n", "area 1\n", "101,200 cells, and no coarser level"] {
+        assert!(description.contains(words), "{description}");
+    }
+    assert!(run.element("q2-p1").command(&["check"]).stdout.contains("50,600 cells after 0"));
 }

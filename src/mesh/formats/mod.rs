@@ -44,7 +44,7 @@ enum Format {
     Gmsh,
     Medit,
     FreeFem,
-    /// Either of its two main files, with that one's usual extension.
+    /// One of its files, with that one's usual extension.
     Triangle(&'static str),
 }
 
@@ -70,6 +70,7 @@ fn recognize(bytes: &[u8]) -> Option<Format> {
     let counts = first.iter().map(|word| std::str::from_utf8(word).ok()?.parse().ok()).collect::<Option<Vec<u64>>>()?;
     let width = lines.next()?.len() as u64;
     match counts[..] {
+        [0, 2, _, 0 | 1] => Some(Format::Triangle("poly")),
         [_, 2 | 3, _, 0 | 1] => Some(Format::Triangle("node")),
         [_, nodes @ (3 | 6), attributes] if width.checked_sub(1 + nodes) == Some(attributes) => {
             Some(Format::Triangle("ele"))

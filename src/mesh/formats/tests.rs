@@ -78,6 +78,17 @@ fn the_other_formats_give_one_mesh_with_its_labels() {
 }
 
 #[test]
+fn triangles_outline_gives_the_markers_if_there_is_no_edge_file() {
+    let nodes = "3 2 0 0\n1 0 0\n2 3 0\n3 0 1\n";
+    let mut companion = |extension: &str| {
+        let text = [("node", nodes), ("ele", "1 3 0\n1 1 2 3\n")].into_iter().find(|own| own.0 == extension);
+        Ok(text.map(|(name, text)| Source { name: name.into(), bytes: text.into() }))
+    };
+    let outline = Source { name: "poly".into(), bytes: "0 2 0 1\n2 1\n1 1 2 7\n2 2 3 0\n0\n".into() };
+    assert_eq!(length(&read(&outline, &[], &mut companion).unwrap().parts[0], "7"), 3.0);
+}
+
+#[test]
 fn faults_in_the_other_formats_are_named_with_their_file_and_line() {
     let faults = [
         (0, "1 3 4 6", "1 3 9 6", "node:7: element 2 uses node 9"),
