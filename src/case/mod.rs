@@ -18,6 +18,7 @@ use std::time::Instant;
 use document::{Node, Value};
 use output::Output;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
+pub(crate) use strategy::residual_excess;
 use subdomains::Notes;
 pub use template::init;
 

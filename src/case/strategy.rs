@@ -27,6 +27,12 @@ fn stretches(subdomains: &[Subdomain]) -> [f64; 2] {
     [usual, worse.iter().copied().fold(usual, f64::max)]
 }
 
+/// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.
+pub(crate) fn residual_excess(domain: &Domain, settings: &Settings) -> f64 {
+    let steps = settings.smoothing[1] as f64 / settings.usual_steps as f64;
+    (stretches(&domain.subdomains)[0] / LEAST_STRETCH_OF_A_LINE).max(1.0).powi(2) * steps.max(1.0)
+}
+
 impl Settings {
     fn smooth_along_lines(&mut self) {
         (self.smoother, self.is_assembled, self.second_visits) = (Smoother::Lines, true, None);

@@ -58,23 +58,23 @@ impl Report {
         let boundaries = &self.contents.boundaries;
         let scale = boundaries.values().flat_map(|own| own.force).map(f64::abs).fold(0.0, f64::max);
         let width = boundaries.keys().map(|name| name.chars().count()).fold("extrapolated".len(), usize::max);
-        let mut row = |name: &str, cells: &[&str]| {
+        let row = |out: &mut fmt::Formatter<'_>, name: &str, cells: &[&str]| {
             write!(out, "\n  {:width$}", printable(name))?;
             cells.iter().try_for_each(|cell| write!(out, "  {cell:>13}"))
         };
-        row("boundary", &["length", "outward flux", "force x", "force y"])?;
+        row(out, "boundary", &["length", "outward flux", "force x", "force y"])?;
         for (name, boundary) in boundaries {
             let [x, y] = pair(boundary.force, scale, 7);
-            row(name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
+            row(out, name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
         }
         let extrapolated = boundaries.iter().filter_map(|(name, boundary)| Some((name, boundary.extrapolated?)));
         for (index, (name, Extrapolation { force, error, order })) in extrapolated.enumerate() {
             if index == 0 {
-                row("", &[])?;
-                row("extrapolated", &["order seen", "error about", "force x", "force y"])?;
+                writeln!(out)?;
+                row(out, "extrapolated", &["order seen", "error about", "force x", "force y"])?;
             }
             let ([x, y], order) = (pair(force, scale, 7), order.map(|order| format!("{order:.1}")).unwrap_or_default());
-            row(name, &[&order, &rounded(error, 2), &x, &y])?;
+            row(out, name, &[&order, &rounded(error, 2), &x, &y])?;
         }
         writeln!(out, "\n")
     }

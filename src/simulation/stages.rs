@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use crate::assembled::Matrices;
-use crate::case::Case;
+use crate::case::{Case, residual_excess};
 use crate::discretization::{Discretization, FluxCorrection};
 use crate::domain::Domain;
 use crate::error::Result;
@@ -131,10 +131,8 @@ impl<'a> Task<'a> for Solve<'_> {
             coarser.into_iter().for_each(|coarser| hierarchy.start_from(&mut equations, coarser));
         }
         // With no level below there is no measure of the discretisation error, but then a solve is direct anyway.
-        let reduction = (settings.method == Method::FullMultigrid).then_some(if has_coarser {
-            DISCRETIZATION_REDUCTION
-        } else {
-            0.0
+        let reduction = (settings.method == Method::FullMultigrid).then(|| {
+            if has_coarser { DISCRETIZATION_REDUCTION / residual_excess(self.domain, &settings) } else { 0.0 }
         });
         let (most_iterations, may_give_up) =
             (settings.max_iterations - self.spent, self.case.stronger(self.domain, &settings).is_some());
@@ -177,13 +175,15 @@ impl Solve<'_> {
         forces: &mut Vec<Vec<Point>>,
     ) -> Result<Option<D::Equations>> {
         let (finest, mut coarser) = (hierarchy.finest(), None);
+        let force_reduction =
+            FORCE_REDUCTION / 2_f64.powi(self.case.refinements as i32) / residual_excess(self.domain, settings);
         for level in 0..finest {
             let mut equations = hierarchy.equations(level, &self.case.flow)?;
             let reference = hierarchy.system(&mut equations).residual_norm();
             coarser.into_iter().for_each(|coarser| hierarchy.start_from(&mut equations, coarser));
             let gives_forces = finest - level <= self.levels_with_forces();
             let (reduction, most_iterations) = match gives_forces {
-                true => (FORCE_REDUCTION / 2_f64.powi(self.case.refinements as i32), 3 * MOST_COARSE_ITERATIONS),
+                true => (force_reduction, 3 * MOST_COARSE_ITERATIONS),
                 false => (DISCRETIZATION_REDUCTION, MOST_COARSE_ITERATIONS),
             };
             let goal = Goal { reference, reduction: Some(reduction), most_iterations, may_give_up: false };

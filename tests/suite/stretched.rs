@@ -54,6 +54,17 @@ fn a_hundred_to_one_ends_with_the_right_answer() {
 }
 
 #[test]
+fn full_multigrid_reaches_the_accuracy_of_stretched_meshes() {
+    for cells in [[2, 16], [2, 32], [1, 100]] {
+        let [full, converged] =
+            ["full-multigrid", "multigrid"].map(|method| stretched(cells, 4).set("solver.method", method).report());
+        for norm in NORMS {
+            assert_near(number(&full["errors"], norm) / number(&converged["errors"], norm), 1.0, 0.01);
+        }
+    }
+}
+
+#[test]
 fn a_graded_boundary_layer_converges() {
     let layer = mapped_mesh([6, 24], &[], |s, t| [s, (1.3_f64.powf(24.0 * t) - 1.0) / (1.3_f64.powi(24) - 1.0)]);
     let report =
@@ -78,7 +89,11 @@ fn a_stalled_solve_starts_again_with_what_is_left_open() {
     assert_eq!(report["residuals"].as_array().unwrap().len() as f64, number(&report, "iterations") + 1.0);
     assert_same_errors(&report, &run().set("solver.method", "direct").report());
 
-    let bound = run().set("solver.method", "multigrid").set("solver.max_iterations", 40);
-    assert_eq!(number(&bound.report_with_status(3), "iterations"), 40.0);
-    assert!(bound.command(&["solve"]).stdout.contains("help: "));
+    let bound = || run().set("solver.method", "multigrid");
+    assert_eq!(bound().report()["solver"]["method"], "multigrid");
+    // The limit counts all attempts together.
+    let limited = bound().set("solver.max_iterations", 22);
+    let report = limited.report_with_status(3);
+    assert!(number(&report, "iterations") == 22.0 && changes(&report).contains("starting again"));
+    assert!(limited.command(&["solve"]).stdout.contains("help: "));
 }
