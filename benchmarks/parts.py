@@ -14,6 +14,7 @@ from prediction import model
 
 Figures = Iterator[tuple[str, float]]
 
+SIXTEEN_TO_ONE = "subdomain.square.rectangle.cells=[4,64]", "mesh.refinements=5"
 FULL_MULTIGRID = "solver.method=full-multigrid"
 PUBLISHED_MESH = "firedrake_stokes_control.msh"
 BRAESS_SARAZIN = "solver.smoother=braess-sarazin"
@@ -241,6 +242,7 @@ def memory(run: Contestants) -> Figures:
         "4096 subdomains, 4 ranks": run.mortarflow(checkerboard, "subdomain.tile.rectangle.tiles=[64,64]", ranks=4),
         "N = 256, Braess-Sarazin": run.square(256, *TUNED_BRAESS_SARAZIN),
         "N = 256, Taylor-Hood, 3 ranks": run.square(256, "discretization.element=taylor-hood", ranks=3),
+        "16:1, smoothing along lines": run.mortarflow(CASES / "square.toml", *SIXTEEN_TO_ONE),
         "N = 256, direct": run.square(256, "solver.method=direct"),
     }
     for name, own in results.items():

@@ -1,26 +1,27 @@
 //! Union-find, for connected parts of meshes and interfaces.
 
 pub(crate) struct DisjointSets {
-    parents: Vec<usize>,
+    /// In 32 bits, which keeps twice as many in the cache.
+    parents: Vec<u32>,
 }
 
 impl DisjointSets {
     pub fn new(count: usize) -> Self {
-        Self { parents: (0..count).collect() }
+        Self { parents: (0..count as u32).collect() }
     }
 
     /// The lowest member of the set that holds `member`.
     pub fn find(&mut self, mut member: usize) -> usize {
-        while self.parents[member] != member {
-            self.parents[member] = self.parents[self.parents[member]];
-            member = self.parents[member];
+        while self.parents[member] as usize != member {
+            self.parents[member] = self.parents[self.parents[member] as usize];
+            member = self.parents[member] as usize;
         }
         member
     }
 
     pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));
-        self.parents[a.max(b)] = a.min(b);
+        self.parents[a.max(b)] = a.min(b) as u32;
     }
 
     /// The number of sets, and each member's set. Sets are numbered in the order of their lowest members.

@@ -17,5 +17,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 1, pressure_step: 0.6, norm_scale: 0.25 },
-    bytes: Bytes { assembled: 270.0, factorized: 450.0 },
+    bytes: Bytes { assembled: 270.0, factorized: 490.0 },
 };

@@ -5,6 +5,7 @@ mod neighbours;
 mod quadrilaterals;
 mod rectangle;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
@@ -103,26 +104,20 @@ impl Mesh {
     /// The cells of each part that shares no edge with the others, in the order of their first cells.
     fn connected_cells(&self) -> Vec<Vec<usize>> {
         let mut sets = DisjointSets::new(self.cells.len());
-        let neighbours = self.neighbours();
-        self.sides()
-            .for_each(|side| neighbours.of(side).into_iter().for_each(|other| sets.join(side.cell, other.cell)));
+        self.for_each_twin(|a, b| sets.join(a.cell, b.cell));
         let (count, part_of) = sets.numbered();
         let mut parts = vec![Vec::new(); count];
         part_of.into_iter().enumerate().for_each(|(cell, part)| parts[part].push(cell));
         parts
     }
 
-    /// Along a Z-order curve. The halves of a quadrilateral stay in a row.
-    fn sort_by_position(&self, cells: &mut [usize]) {
-        let first_corner = |cell: usize| self.vertices[self.cells[cell][0]];
-        let [low, high] = bounds(cells.iter().map(|&cell| first_corner(cell)));
+    /// Each vertex's place along a Z-order curve.
+    fn places_on_curve(&self) -> Vec<u32> {
+        let [low, high] = bounds(self.vertices.iter().copied());
         let scale = f64::from(u16::MAX) / (high - low).length();
         let spread = |bits: u16| (0..16).map(|bit| u32::from(bits >> bit & 1) << (2 * bit)).sum::<u32>();
-        cells.sort_by_cached_key(|&cell| {
-            let leader = cell.checked_sub(1).filter(|&before| self.opens_quadrilateral[before]).unwrap_or(cell);
-            let steps = (first_corner(leader) - low) * scale;
-            spread(steps.x as u16) | spread(steps.y as u16) << 1
-        });
+        let steps = self.vertices.iter().map(|&vertex| (vertex - low) * scale);
+        steps.map(|steps| spread(steps.x as u16) | spread(steps.y as u16) << 1).collect()
     }
 
     /// Those parts as meshes, each with only the vertices and curves that it uses.
@@ -130,24 +125,28 @@ impl Mesh {
         let mut is_marked = vec![false; self.vertices.len()];
         self.marks.keys().chain(self.bends.keys()).flatten().for_each(|&vertex| is_marked[vertex] = true);
         // The last part that used each vertex, and its number there.
-        let mut copies = vec![(usize::MAX, 0); self.vertices.len()];
+        let mut copies = vec![(u32::MAX, 0); self.vertices.len()];
+        let places = LazyCell::new(|| self.places_on_curve());
         let part = |(index, mut cells): (usize, Vec<usize>)| {
             let mut part = Self::default();
             if cells.len() > MOST_CELLS_IN_CACHE {
-                self.sort_by_position(&mut cells);
+                // The halves of a quadrilateral stay in a row.
+                let leader = |cell: usize| cell - usize::from(cell > 0 && self.opens_quadrilateral[cell - 1]);
+                cells.sort_by_cached_key(|&cell| places[self.cells[leader(cell)][0]]);
             }
-            for cell in cells {
-                let corners = self.cells[cell].map(|vertex| {
-                    if copies[vertex].0 != index {
-                        copies[vertex] = (index, part.add_vertex(self.vertices[vertex]));
+            // Gathered in a loop of its own, the scattered reads overlap.
+            part.cells = cells.iter().map(|&cell| self.cells[cell]).collect();
+            for (own, cell) in cells.into_iter().enumerate() {
+                part.cells[own] = part.cells[own].map(|vertex| {
+                    if copies[vertex].0 != index as u32 {
+                        copies[vertex] = (index as u32, part.add_vertex(self.vertices[vertex]) as u32);
                     }
-                    copies[vertex].1
+                    copies[vertex].1 as usize
                 });
-                part.cells.push(corners);
                 part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
                 let sides = [0, 1, 2].map(|side| CellSide { cell, side }).into_iter();
                 for side in sides.filter(|&side| self.ends(side).iter().all(|&end| is_marked[end])) {
-                    let (ends, curves) = (self.ends(side).map(|end| copies[end].1), self.curves_of(side));
+                    let (ends, curves) = (self.ends(side).map(|end| copies[end].1 as usize), self.curves_of(side));
                     part.marks.extend((!curves.is_empty()).then(|| (edge_key(ends), curves.to_vec())));
                     part.bends.extend(self.bends.get(&self.ends(side)).map(|&bend| (ends, bend)));
                 }

@@ -64,14 +64,22 @@ impl Mesh {
         is_found
     }
 
-    pub fn neighbours(&self) -> Neighbours {
-        let (mut neighbours, has_walls) = (vec![NONE; 3 * self.cells.len()], self.has_walls());
+    /// Calls `visit` with the two sides of each edge through which cells are joined.
+    pub(super) fn for_each_twin(&self, mut visit: impl FnMut(CellSide, CellSide)) {
+        let has_walls = self.has_walls();
         self.for_each_edge(|sides| {
             if let &[a, b] = sides
                 && !(has_walls && self.is_walled(a))
             {
-                (neighbours[packed(a) as usize], neighbours[packed(b) as usize]) = (packed(b), packed(a));
+                visit(a, b);
             }
+        });
+    }
+
+    pub fn neighbours(&self) -> Neighbours {
+        let mut neighbours = vec![NONE; 3 * self.cells.len()];
+        self.for_each_twin(|a, b| {
+            (neighbours[packed(a) as usize], neighbours[packed(b) as usize]) = (packed(b), packed(a));
         });
         Neighbours(neighbours)
     }

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::periodicity::name_periods;
 use super::{MeshFile, Step};
 use crate::error::choose_from;
-use crate::geometry::{Bend, Point, bounds};
+use crate::geometry::{Bend, Point, bounds, next};
 use crate::mesh::{Curve, LARGEST_LENGTH, MOST_INPUT_CELLS, Mesh, edge_key};
 use crate::text::{composed, rounded};
 
@@ -257,6 +257,9 @@ impl Records {
     }
 
     fn check_plane(&self, cells: &[Cell]) -> Step {
+        if self.nodes.iter().all(|node| node[2] == self.nodes[0][2]) {
+            return Ok(());
+        }
         let used = || {
             cells.iter().flat_map(|(element, corners)| &corners[..element.corner_count]).map(|&node| self.nodes[node])
         };
@@ -300,10 +303,12 @@ impl Records {
 
 /// An edge has at most one cell on each side of it.
 fn check_edges(mesh: &Mesh, sources: &[&Element]) -> Result<(), Flaw> {
+    // Far smaller than the cells, so it stays in the cache while the edges jump about.
+    let rises: Vec<[bool; 3]> = mesh.cells.iter().map(|cell| [0, 1, 2].map(|k| cell[k] < cell[next(k)])).collect();
     let mut overlap = None;
     mesh.for_each_edge(|sides| {
         let mut pairs = sides.iter().take(3).enumerate().flat_map(|(k, &b)| sides[..k].iter().map(move |&a| (a, b)));
-        overlap = overlap.or_else(|| pairs.find(|&(a, b)| mesh.ends(a) == mesh.ends(b)));
+        overlap = overlap.or_else(|| pairs.find(|&(a, b)| rises[a.cell][a.side] == rises[b.cell][b.side]));
     });
     let Some((a, b)) = overlap else { return Ok(()) };
     let [start, end] = mesh.ends(a).map(|vertex| mesh.vertices[vertex]);
