@@ -134,23 +134,26 @@ impl Mesh {
                 let leader = |cell: usize| cell - usize::from(cell > 0 && self.opens_quadrilateral[cell - 1]);
                 cells.sort_by_cached_key(|&cell| places[self.cells[leader(cell)][0]]);
             }
-            // Gathered in a loop of its own, the scattered reads overlap.
-            part.cells = cells.iter().map(|&cell| self.cells[cell]).collect();
-            for (own, cell) in cells.into_iter().enumerate() {
-                part.cells[own] = part.cells[own].map(|vertex| {
+            // Scattered reads get loops of their own, in which they overlap.
+            let (gathered, mut originals): (Vec<_>, _) =
+                (cells.iter().map(|&cell| self.cells[cell]).collect(), Vec::new());
+            for (cell, corners) in cells.into_iter().zip(gathered) {
+                part.cells.push(corners.map(|vertex| {
                     if copies[vertex].0 != index as u32 {
-                        copies[vertex] = (index as u32, part.add_vertex(self.vertices[vertex]) as u32);
+                        copies[vertex] = (index as u32, originals.len() as u32);
+                        originals.push(vertex);
                     }
                     copies[vertex].1 as usize
-                });
+                }));
                 part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
-                let sides = [0, 1, 2].map(|side| CellSide { cell, side }).into_iter();
-                for side in sides.filter(|&side| self.ends(side).iter().all(|&end| is_marked[end])) {
+                let sides = (0..3).filter(|&side| is_marked[corners[side]] && is_marked[corners[next(side)]]);
+                for side in sides.map(|side| CellSide { cell, side }) {
                     let (ends, curves) = (self.ends(side).map(|end| copies[end].1 as usize), self.curves_of(side));
                     part.marks.extend((!curves.is_empty()).then(|| (edge_key(ends), curves.to_vec())));
                     part.bends.extend(self.bends.get(&self.ends(side)).map(|&bend| (ends, bend)));
                 }
             }
+            part.vertices = originals.into_iter().map(|vertex| self.vertices[vertex]).collect();
             let mut used: Vec<usize> = part.marks.values().flatten().copied().collect();
             used.sort_unstable();
             used.dedup();

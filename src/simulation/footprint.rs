@@ -46,7 +46,7 @@ impl Footprint {
             (case.size_after(refinements, domain).unknowns(), root_unknowns(case, plan, refinements));
         let solving = if is_assembled {
             let coarser: f64 = domain.coarser.iter().map(|coarser| coarser.size(0).unknowns()).sum();
-            smoother_factor(case.settings.smoother)
+            smoother_factor(case.settings.smoother, domain.pair.corners)
                 * domain.pair.bytes.assembled
                 * unknowns.max(0.75 * (unknowns + coarser))
                 / patches
@@ -90,10 +90,11 @@ impl Footprint {
 }
 
 /// The memory of a solve with this smoother, over that with Uzawa's.
-fn smoother_factor(smoother: Smoother) -> f64 {
+fn smoother_factor(smoother: Smoother, corners: usize) -> f64 {
     match smoother {
         Smoother::Uzawa | Smoother::Vanka => 1.0,
-        Smoother::Lines => 1.6,
+        Smoother::Lines if corners == 4 => 2.3,
+        Smoother::Lines => 1.4,
         Smoother::Verfurth => 0.93,
         Smoother::BraessSarazin(own) if own.approximation == Approximation::Ilu => 1.15,
         Smoother::BraessSarazin(_) => 0.9,

@@ -3,13 +3,15 @@
 use crate::geometry::{Point, Triangle, next};
 use crate::mesh::is_degenerate;
 
-/// Counter-clockwise triangles. A quadrilateral is cut along the shorter of the diagonals that lie inside it.
-pub(super) fn cut_into_triangles(vertices: &[Point], corners: &[usize]) -> Option<Vec<[usize; 3]>> {
+/// Counter-clockwise triangles of a cell's `vertices`. A quadrilateral is cut along the shorter of the diagonals that lie
+/// inside it.
+pub(super) fn cut_into_triangles(vertices: &[Point]) -> Option<Vec<[usize; 3]>> {
     let shape = |triangle: &[usize; 3]| Triangle::new(triangle.map(|vertex| vertices[vertex]));
     let length = |a: usize, b: usize| (vertices[a] - vertices[b]).length();
-    let ways = match *corners {
-        [a, b, c] => vec![vec![[a, b, c]]],
-        [a, b, c, d] => {
+    let [a, b, c, d] = [0, 1, 2, 3];
+    let ways = match vertices.len() {
+        3 => vec![vec![[a, b, c]]],
+        4 => {
             let mut ways = vec![vec![[b, c, a], [d, a, c]], vec![[a, b, d], [c, d, b]]];
             // The margin keeps rounding from deciding for a rectangle.
             if length(b, d) < 0.999_999 * length(a, c) {

@@ -1,5 +1,6 @@
 //! What a mesh file lists, whatever its format, and the checks that turn that into meshes.
 
+use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::cells::{cut_into_triangles, longest_side_second};
@@ -16,6 +17,9 @@ const STRAIGHT: f64 = 1e-6;
 
 /// The most parts that one file may fall into. More means that its cells do not share their nodes.
 const MOST_PARTS: usize = 100_000;
+
+/// The corners of so many cells are fetched together, so that their scattered reads overlap.
+const BATCH: usize = 256;
 
 /// A fault in a mesh file.
 #[derive(Debug)]
@@ -222,15 +226,20 @@ impl Records {
         let cells = self.distinct_cells()?;
         self.check_plane(&cells)?;
         let mut sources = Vec::new();
-        for (element, corners) in cells {
-            let triangles = cut_into_triangles(&mesh.vertices, &corners[..element.corner_count]).ok_or_else(|| {
-                let place = mesh.vertices[corners[0]];
-                let problem = format!("element {} at {place} has no area, or crosses itself", element.tag);
-                Flaw::new(element.offset, problem, "remove it, or mesh that region again")
-            })?;
-            mesh.opens_quadrilateral.extend((1..=triangles.len()).map(|count| count < triangles.len()));
-            sources.extend(triangles.iter().map(|_| element));
-            mesh.cells.extend(triangles.into_iter().map(|corners| longest_side_second(&mesh.vertices, corners)));
+        for batch in cells.chunks(BATCH) {
+            let positions = batch.iter().map(|(element, corners)| {
+                from_fn(|corner| mesh.vertices[corners[corner.min(element.corner_count - 1)]])
+            });
+            for (&(element, corners), positions) in batch.iter().zip(positions.collect::<Vec<[Point; 4]>>()) {
+                let triangles = cut_into_triangles(&positions[..element.corner_count]).ok_or_else(|| {
+                    let problem = format!("element {} at {} has no area, or crosses itself", element.tag, positions[0]);
+                    Flaw::new(element.offset, problem, "remove it, or mesh that region again")
+                })?;
+                mesh.opens_quadrilateral.extend((1..=triangles.len()).map(|count| count < triangles.len()));
+                sources.extend(triangles.iter().map(|_| element));
+                let triangles = triangles.into_iter().map(|triangle| longest_side_second(&positions, triangle));
+                mesh.cells.extend(triangles.map(|triangle| triangle.map(|corner| corners[corner])));
+            }
         }
         check_edges(&mesh, &sources)?;
         Ok(mesh)
