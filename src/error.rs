@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
+use crate::text::{printable, shortened};
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// Why a case could not be read or solved. Every rank of a job returns the same error.
@@ -40,20 +42,6 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Text from a file must not be able to steer the terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() && letter != '\n' && letter != '\t', "\u{fffd}")
-}
-
-/// The start of a text that may be too long to quote.
-pub(crate) fn shortened(text: &str) -> String {
-    const LONGEST_QUOTE: usize = 160;
-    match text.char_indices().nth(LONGEST_QUOTE) {
-        Some((end, _)) => format!("{} ...", &text[..end]),
-        None => text.to_owned(),
-    }
-}
 
 /// Advice for a misspelt word: the nearest known one, if any is near, and the whole list.
 pub(crate) fn choose_from(word: &str, known: &[impl AsRef<str>]) -> String {

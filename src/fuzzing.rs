@@ -2,7 +2,7 @@
 
 use crate::formula::{Formula, Parameters, Program};
 use crate::geometry::Point;
-use crate::mesh::{self, Source};
+use crate::mesh::{Source, read_mesh_file};
 
 /// Parts the `.node`, the `.ele` and the `.edge` file of Triangle in one input.
 pub const SEPARATOR: u8 = b'|';
@@ -17,7 +17,7 @@ pub fn read_mesh(bytes: &[u8], companions: &[&[u8]]) {
             .find(|own| *own.0 == extension && !own.1.is_empty())
             .map(|own| source(own.1)))
     };
-    match mesh::read(&source(bytes), &[], &mut companion) {
+    match read_mesh_file(&source(bytes), &[], &mut companion) {
         Err(error) => assert!(error.is_bad_input() && error.to_string().contains("help: ")),
         Ok(file) => {
             assert!(!file.parts.is_empty());

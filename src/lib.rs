@@ -37,40 +37,43 @@
 
 mod assembled;
 mod case;
-mod discretization;
+mod check;
+mod coarse;
 mod disjoint_sets;
 mod domain;
 mod element;
 mod error;
-mod flow;
 mod formula;
 #[doc(hidden)]
 pub mod fuzzing;
 mod geometry;
+mod init;
+mod matrix_free;
 mod measures;
+mod memory;
 mod mesh;
 mod mortar;
 mod multigrid;
 mod output;
 mod parallel;
-mod patch;
-mod quadrature;
+mod patches;
+mod policy;
 mod random;
 mod runtime;
+mod settings;
 mod simd;
 mod simulation;
-mod solution;
+mod stokes;
 #[doc(hidden)]
 pub mod study;
 #[cfg(test)]
 mod testing;
 mod text;
-mod timing;
 
 pub use case::Case;
-#[doc(hidden)]
-pub use case::init;
 pub use error::Error;
+#[doc(hidden)]
+pub use init::init;
 pub use output::Report;
 pub use parallel::World;
 pub use simulation::{Options, check, check_for, solve};

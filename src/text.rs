@@ -74,6 +74,33 @@ pub(crate) fn byte_size(bytes: f64) -> String {
     format!("{} {}", rounded(bytes / 1024_f64.powi(unit as i32), 3), UNITS[unit])
 }
 
+/// Longer lists are cut short.
+const LONGEST_LIST: usize = 40;
+
+/// Indented lines, the first of which has the heading.
+pub(crate) fn list(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    let left_out = items.len().saturating_sub(LONGEST_LIST);
+    let items = items.take(LONGEST_LIST).chain((left_out > 0).then(|| format!("... and {left_out} more")));
+    items
+        .enumerate()
+        .map(|(index, item)| format!("{:<12}{}", if index == 0 { heading } else { "" }, printable(&item)))
+        .collect()
+}
+
+/// Text from a file must not be able to steer the terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && letter != '\n' && letter != '\t', "\u{fffd}")
+}
+
+/// The start of a text that may be too long to quote.
+pub(crate) fn shortened(text: &str) -> String {
+    const LONGEST_QUOTE: usize = 160;
+    match text.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("{} ...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

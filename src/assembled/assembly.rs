@@ -16,15 +16,15 @@ fn builder<Entry: Value>(rows: &Numbering, columns: &Numbering) -> Builder<Entry
 
 /// Collective. `level` is the number of refinements to book its time under.
 pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, level: Option<u32>) -> Result<Operator> {
-    let Space { portion, pair, grid, velocity, pressure } = space;
+    let Space { local_mesh, pair, grid, velocity, pressure } = space;
     let (mut stiffness, mut divergence) = (builder(velocity, velocity), builder(pressure, velocity));
     let mut stabilization = is_stabilized.then(|| builder(pressure, pressure));
     let (mut velocity_mass, mut pressure_mass) = (vec![0.0; velocity.count], vec![0.0; pressure.count]);
     let mut pressure_areas = pressure_mass.clone();
     let rule = pair.rule();
-    let prepare = |shape: &_| CellMatrices::new(pair, &Table::new(pair, &rule, shape), portion.unit_length);
-    for &patch in &portion.own {
-        grid.for_each_cell(&portion.mesh.outline(patch), prepare, |cell, local| {
+    let prepare = |shape: &_| CellMatrices::new(pair, &Table::new(pair, &rule, shape), local_mesh.unit_length);
+    for &patch in &local_mesh.own {
+        grid.for_each_cell(&local_mesh.mesh.outline(patch), prepare, |cell, local| {
             let (velocities, pressures) = (velocity.of_cell(patch, cell), pressure.of_cell(patch, cell));
             stiffness.add_block(velocities, velocities, &local.stiffness);
             divergence.add_block(pressures, velocities, &local.divergence);
@@ -37,7 +37,7 @@ pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, le
     let (stiffness, divergence) = (stiffness.finish(velocity.count), divergence.finish(velocity.count));
     let pressure_coupling = Coupling::of_pressure(runtime, pressure, level);
     pressure_coupling.fold(runtime, &mut pressure_mass);
-    let (domain, cells) = (portion.domain, portion.mesh.patches.len() * grid.cell_count());
+    let (domain, cells) = (local_mesh.domain, local_mesh.mesh.patches.len() * grid.cell_count());
     Ok(Operator {
         pair,
         stiffness,
@@ -50,7 +50,7 @@ pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, le
         inverse_pressure_mass: inverses(&pressure_mass),
         pressure_mass,
         pressure_areas,
-        mean_cell_area: domain.area() / (portion.unit_length.powi(2) * cells as f64),
+        mean_cell_area: domain.area() / (local_mesh.unit_length.powi(2) * cells as f64),
         pieces: velocity.pieces.iter().map(|piece| piece.1.clone()).collect(),
         closed_runs: pressure.pieces.iter().filter(|piece| domain.parts[piece.0].closed).cloned().collect(),
         part_count: domain.parts.len(),

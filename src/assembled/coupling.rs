@@ -6,13 +6,12 @@ use super::link::{Link, Term};
 use super::numbering::{Address, Numbering, RimNode};
 use super::sparse::{Matrix, Value, from_triplets, row};
 use crate::domain::{Freedom, Role};
-use crate::element::{Site, Unknown};
+use crate::element::{Entity, Unknown};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::mortar::{Mortars, Trace};
-use crate::runtime::Runtime;
-use crate::timing::Phase;
+use crate::runtime::{Phase, Runtime};
 
 pub(super) struct Coupling<V> {
     pub link: Link<V>,
@@ -31,7 +30,7 @@ pub(super) struct Directions(Vec<Point>);
 
 impl Directions {
     fn new(numbering: &Numbering) -> Self {
-        let (portion, mut directions) = (numbering.portion, Vec::new());
+        let (local_mesh, mut directions) = (numbering.local_mesh, Vec::new());
         let mut confine = |number: u32, direction: Point| {
             directions.resize(numbering.count, Point::default());
             directions[number as usize] = direction;
@@ -39,13 +38,13 @@ impl Directions {
         if numbering.basis.unknowns.contains(&Unknown::NormalBubbles) {
             for (patch, cell) in numbering.cells() {
                 for (node, &number) in numbering.nodes.iter().zip(numbering.of_cell(patch, cell)) {
-                    if let (Unknown::NormalBubbles, Site::Edge(side)) = (node.kind, node.site) {
+                    if let (Unknown::NormalBubbles, Entity::Edge(side)) = (node.kind, node.site) {
                         confine(number, numbering.shape(patch, cell).side(side).normal().unit());
                     }
                 }
             }
         }
-        for own in portion.sides().flat_map(|side| numbering.on_side(side)) {
+        for own in local_mesh.sides().flat_map(|side| numbering.on_side(side)) {
             if let Freedom::Along(direction) = numbering.freedom(own) {
                 confine(numbering.number(own.address), direction);
             }
@@ -99,12 +98,13 @@ impl Trace for Numbering<'_> {
 
 impl Coupling<Point> {
     pub fn of_velocity(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Result<Self> {
-        let portion = numbering.portion;
-        let (domain, mesh) = (portion.domain, &portion.mesh);
+        let local_mesh = numbering.local_mesh;
+        let (domain, mesh) = (local_mesh.domain, &local_mesh.mesh);
         let mut terms = Vec::new();
         if domain.pair.takes_mortars() {
-            let constraints = Mortars::new(domain, mesh, |patch| portion.is_own(patch)).constraints(numbering);
-            for own in runtime.world.agree(constraints)?.iter().filter(|own| portion.is_own(own.target.patch as usize))
+            let constraints = Mortars::new(domain, mesh, |patch| local_mesh.is_own(patch)).constraints(numbering);
+            for own in
+                runtime.world.agree(constraints)?.iter().filter(|own| local_mesh.is_own(own.target.patch as usize))
             {
                 let target = numbering.number(own.target);
                 terms.extend(own.terms.iter().map(|&(source, weight)| Term { weight, target, source }));
@@ -114,7 +114,7 @@ impl Coupling<Point> {
         let is_nonmortar = |side: &CellSide| {
             mesh.border(*side).is_some_and(|border| matches!(domain.roles[border], Role::Nonmortar(_)))
         };
-        let nonmortar = portion.sides().filter(is_nonmortar).flat_map(|side| numbering.on_side(side));
+        let nonmortar = local_mesh.sides().filter(is_nonmortar).flat_map(|side| numbering.on_side(side));
         Ok(Self {
             nonmortar: nonmortar.map(|own| numbering.number(own.address)).collect(),
             directions: Directions::new(numbering),
@@ -157,7 +157,7 @@ impl<V: Value> Coupling<V> {
         level: Option<u32>,
     ) -> Self {
         let (mut walls, mut copies, mut is_seen) = (Vec::new(), Vec::new(), vec![false; numbering.count]);
-        for own in numbering.portion.sides().flat_map(|side| numbering.on_side(side)) {
+        for own in numbering.local_mesh.sides().flat_map(|side| numbering.on_side(side)) {
             let target = numbering.number(own.address);
             if std::mem::replace(&mut is_seen[target as usize], true) {
                 continue;
@@ -165,7 +165,7 @@ impl<V: Value> Coupling<V> {
             let source = numbering.original(own);
             if is_wall(own) {
                 walls.push(target);
-            } else if !numbering.portion.is_own(source.patch as usize) {
+            } else if !numbering.local_mesh.is_own(source.patch as usize) {
                 copies.push(target);
                 terms.push(Term { weight: 1.0, target, source });
             }

@@ -1,20 +1,18 @@
 //! The equations of one assembled level, as the outer iteration sees them.
 
-use super::hierarchy::{Level, Matrices};
+use super::hierarchy::{AssembledHierarchy, Level};
 use super::load::load;
 use super::reactions::share_out;
-use super::solution::NodalSolution;
+use super::solution::AssembledSolution;
 use super::sparse::add_scaled;
 use super::walls::Walls;
-use crate::discretization::{Discretization, FluxCorrection, Reactions};
 use crate::error::Result;
-use crate::flow::Flow;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::parallel::ExactSum;
-use crate::solution::Solution;
-use crate::timing::Phase;
+use crate::runtime::Phase;
+use crate::stokes::{Discretization, Flow, FluxCorrection, Reactions, Solution};
 
 /// The cycle's level holds the residual `r` and the correction `z`.
 pub(crate) struct Equations {
@@ -29,7 +27,7 @@ pub(crate) struct Equations {
     flux_correction: FluxCorrection,
 }
 
-impl Matrices<'_> {
+impl AssembledHierarchy<'_> {
     fn pose(&mut self, level: usize, flow: &Flow) -> Result<Equations> {
         let (runtime, Level { space, operator, scratch, right_side: residual, .. }) =
             (self.runtime, &mut self.levels[level]);
@@ -70,7 +68,7 @@ impl Matrices<'_> {
     }
 }
 
-impl<'a> Discretization<'a> for Matrices<'a> {
+impl<'a> Discretization<'a> for AssembledHierarchy<'a> {
     type Equations = Equations;
 
     fn finest(&self) -> usize {
@@ -126,12 +124,15 @@ impl<'a> Discretization<'a> for Matrices<'a> {
         let Level { space, operator, .. } = self.levels.swap_remove(equations.level);
         let indicator = operator.velocity.indicator(operator.nodes());
         drop((self, operator));
-        (Box::new(NodalSolution::new(space, &equations.solution, indicator, flow.viscosity)), equations.flux_correction)
+        (
+            Box::new(AssembledSolution::new(space, &equations.solution, indicator, flow.viscosity)),
+            equations.flux_correction,
+        )
     }
 }
 
 struct Preconditioned<'a, 'b, 'c> {
-    matrices: &'b mut Matrices<'a>,
+    matrices: &'b mut AssembledHierarchy<'a>,
     equations: &'c mut Equations,
 }
 

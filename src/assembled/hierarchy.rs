@@ -6,15 +6,16 @@ use super::assembly::assemble;
 use super::operator::Operator;
 use super::prolongation::Prolongator;
 use super::root::Root;
-use super::smoothers::{self, Smoother};
+use super::smoothers;
+use super::smoothers::SmoothingStep;
 use super::space::Space;
 use super::sparse::{add_scaled, local_dot};
-use crate::domain::Portion;
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::multigrid::{Guess, Hierarchy, Settings};
-use crate::runtime::Runtime;
-use crate::timing::Phase;
+use crate::multigrid::{Guess, Hierarchy};
+use crate::patches::LocalMesh;
+use crate::runtime::{Phase, Runtime};
+use crate::settings::Settings;
 
 pub(super) struct Level<'a> {
     pub space: Space<'a>,
@@ -29,7 +30,7 @@ pub(super) struct Level<'a> {
 }
 
 struct Descent {
-    smoother: Box<dyn Smoother>,
+    smoother: Box<dyn SmoothingStep>,
     velocity: Prolongator<Point>,
     pressure: Prolongator<f64>,
 }
@@ -84,7 +85,7 @@ impl<'a> Level<'a> {
     }
 }
 
-pub(crate) struct Matrices<'a> {
+pub(crate) struct AssembledHierarchy<'a> {
     pub(super) runtime: &'a Runtime<'a>,
     pub(super) levels: Vec<Level<'a>>,
     pub(super) root: Root,
@@ -92,22 +93,23 @@ pub(crate) struct Matrices<'a> {
     pub(super) source: Vec<f64>,
 }
 
-impl<'a> Matrices<'a> {
+impl<'a> AssembledHierarchy<'a> {
     /// Takes as many of the finest levels as `settings.levels` says, or else all.
     pub fn new(
         runtime: &'a Runtime<'a>,
-        portion: &'a Portion<'a>,
+        local_mesh: &'a LocalMesh<'a>,
         refinements: u32,
         settings: &Settings,
     ) -> Result<Self> {
-        let listed = portion.coarser.iter().map(|coarser| (coarser, 1, None));
-        let refined = (portion.splits..=refinements).map(|level| (portion, 1 << (level - portion.splits), Some(level)));
+        let listed = local_mesh.coarser.iter().map(|coarser| (coarser, 1, None));
+        let refined =
+            (local_mesh.splits..=refinements).map(|level| (local_mesh, 1 << (level - local_mesh.splits), Some(level)));
         let meshes: Vec<_> = listed.chain(refined).collect();
         let first = settings.levels.map_or(0, |count| meshes.len().saturating_sub(count as usize));
         let mut levels: Vec<Level> = Vec::new();
-        for &(portion, resolution, refinements) in &meshes[first..] {
+        for &(local_mesh, resolution, refinements) in &meshes[first..] {
             let level = runtime.clock.time(Phase::Levels, refinements, || -> Result<Level> {
-                let space = Space::new(portion, resolution);
+                let space = Space::new(local_mesh, resolution);
                 let operator = assemble(runtime, &space, space.pair.is_stabilized, refinements)?;
                 let mut level = Level::new(space, operator);
                 levels.last().iter().try_for_each(|coarser| level.set_above(runtime, &coarser.space, settings))?;
@@ -135,7 +137,7 @@ impl<'a> Matrices<'a> {
     }
 }
 
-impl Hierarchy for Matrices<'_> {
+impl Hierarchy for AssembledHierarchy<'_> {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
         let (runtime, [.., coarse, fine]) = (self.runtime, &mut self.levels[..=level]) else { return };
         runtime.clock.time(Phase::Descent, fine.operator.level(), || {

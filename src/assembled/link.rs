@@ -37,7 +37,7 @@ impl<V: Value> Link<V> {
             targets.dedup();
             (Routes::new(targets), counts)
         };
-        let owner = |term: &Term| sources.portion.owners[term.source.patch as usize];
+        let owner = |term: &Term| sources.local_mesh.owners[term.source.patch as usize];
         let requests = Routes::new(terms.into_iter().map(|term| (owner(&term), term)).collect());
         let orders = requests.deliver(world);
         let (sums, counts) = runs(&orders);

@@ -1,13 +1,13 @@
-//! The load vector of a level, scaled to unit viscosity and to the portion's unit of length. It is not folded.
+//! The load vector of a level, scaled to unit viscosity and to the local mesh's unit of length. It is not folded.
 
 use super::space::{Sampled, Space, split_mut};
 use super::walls::Conditions;
+use crate::element::halved_edge_rule;
 use crate::error::Result;
-use crate::flow::Flow;
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
-use crate::quadrature::halved_edge_rule;
 use crate::runtime::Runtime;
+use crate::stokes::Flow;
 
 /// Collective.
 pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<f64>> {
@@ -20,11 +20,11 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
             momentum[node as usize] += force * (1.0 / flow.viscosity);
         }
         for (&node, source) in space.pressure.numbers.iter().zip(cells.iter().flat_map(|cells| &cells.1)) {
-            continuity[node as usize] -= source / space.portion.unit_length;
+            continuity[node as usize] -= source / space.local_mesh.unit_length;
         }
     }
-    let (mut conditions, boundaries) = (Conditions::new(space), &space.portion.domain.boundaries);
-    let mut open = space.portion.outer_sides().filter(|&(_, boundary)| boundaries[boundary].condition.is_traction());
+    let (mut conditions, boundaries) = (Conditions::new(space), &space.local_mesh.domain.boundaries);
+    let mut open = space.local_mesh.outer_sides().filter(|&(_, boundary)| boundaries[boundary].condition.is_traction());
     runtime.world.agree_in_order(open.try_for_each(|(side, _)| {
         add_traction(space, &mut conditions, side, flow.viscosity, momentum).map_err(|error| (side.cell, error))
     }))?;

@@ -29,4 +29,4 @@ mod tests;
 mod two_level;
 mod walls;
 
-pub(crate) use hierarchy::Matrices;
+pub(crate) use hierarchy::AssembledHierarchy;

@@ -9,10 +9,11 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::sparse::Value;
-use crate::domain::{Across, Cell, Freedom, Grid, Portion};
-use crate::element::{Basis, Node, Site, Unknown};
+use crate::domain::Freedom;
+use crate::element::{Basis, Entity, Node, Unknown};
 use crate::geometry::Polygon;
 use crate::mesh::CellSide;
+use crate::patches::{Across, Cell, Grid, LocalMesh};
 
 /// A name of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
@@ -34,7 +35,7 @@ pub(super) struct RimNode {
 }
 
 pub(super) struct Numbering<'a> {
-    pub portion: &'a Portion<'a>,
+    pub local_mesh: &'a LocalMesh<'a>,
     pub grid: Grid,
     pub basis: &'static Basis,
     /// Those of a cell.
@@ -49,21 +50,21 @@ pub(super) struct Numbering<'a> {
 const UNNUMBERED: u32 = u32::MAX;
 
 impl<'a> Numbering<'a> {
-    pub fn new(portion: &'a Portion<'a>, grid: Grid, basis: &'static Basis) -> Self {
+    pub fn new(local_mesh: &'a LocalMesh<'a>, grid: Grid, basis: &'static Basis) -> Self {
         let nodes = basis.nodes(grid.corners);
-        let numbers = Vec::with_capacity(portion.own.len() * grid.cell_count() * nodes.len());
-        let mut numbering = Self { portion, grid, basis, nodes, numbers, count: 0, pieces: Vec::new() };
+        let numbers = Vec::with_capacity(local_mesh.own.len() * grid.cell_count() * nodes.len());
+        let mut numbering = Self { local_mesh, grid, basis, nodes, numbers, count: 0, pieces: Vec::new() };
         // From the bottom to the top and from the left to the right, which is the order of the smoothers' sweeps.
         let mut order: Vec<usize> = (0..numbering.nodes.len()).collect();
         order.sort_by(|&a, &b| {
             let [a, b] = [a, b].map(|node| numbering.nodes[node].point);
             a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
         });
-        let (mut known, subdomain) = (HashMap::new(), |patch: usize| portion.mesh.patches[patch].subdomain);
-        for patches in portion.own.chunk_by(|&a, &b| subdomain(a) == subdomain(b)) {
+        let (mut known, subdomain) = (HashMap::new(), |patch: usize| local_mesh.mesh.patches[patch].subdomain);
+        for patches in local_mesh.own.chunk_by(|&a, &b| subdomain(a) == subdomain(b)) {
             let start = numbering.count;
             patches.iter().for_each(|&patch| numbering.number_patch(patch, &order, &mut known));
-            numbering.pieces.push((portion.part(patches[0]), start..numbering.count));
+            numbering.pieces.push((local_mesh.part(patches[0]), start..numbering.count));
         }
         numbering
     }
@@ -71,7 +72,7 @@ impl<'a> Numbering<'a> {
     /// `known` has the numbers of the earlier patches' rims, by their originals.
     fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut HashMap<Address, u32>) {
         let (doubled, width) = (self.doubled(), 2 * self.grid.resolution + 1);
-        let rim = self.portion.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
+        let rim = self.local_mesh.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
         let rim: Vec<_> =
             rim.map(|own| (doubled.vertex_along(own.side.side, own.halves), self.original(own))).collect();
         let mut shared = vec![UNNUMBERED; if self.basis.is_broken() { 0 } else { width * width }];
@@ -119,22 +120,22 @@ impl<'a> Numbering<'a> {
     #[inline]
     fn doubled_point(&self, cell: Cell, node: usize) -> Option<[usize; 2]> {
         let ends = match self.nodes[node].site {
-            Site::Vertex(corner) => [corner, corner],
-            Site::Edge(side) => [side, side + 1],
-            Site::Inside(_) => return None,
+            Entity::Vertex(corner) => [corner, corner],
+            Entity::Edge(side) => [side, side + 1],
+            Entity::Inside(_) => return None,
         };
         let [start, end] = ends.map(|corner| self.grid.corner(cell, corner));
         Some([start[0] + end[0], start[1] + end[1]])
     }
 
     /// Which node of a cell is at a site, if any.
-    pub fn node_at(&self, site: Site) -> Option<usize> {
+    pub fn node_at(&self, site: Entity) -> Option<usize> {
         self.nodes.iter().position(|node| node.site == site)
     }
 
     pub fn rim_node(&self, side: CellSide, halves: usize) -> Option<RimNode> {
         let node =
-            self.node_at(if halves.is_multiple_of(2) { Site::Vertex(side.side) } else { Site::Edge(side.side) })?;
+            self.node_at(if halves.is_multiple_of(2) { Entity::Vertex(side.side) } else { Entity::Edge(side.side) })?;
         Some(RimNode { side, halves, address: self.address(side.cell, self.grid.along(side.side, halves / 2), node) })
     }
 
@@ -145,7 +146,7 @@ impl<'a> Numbering<'a> {
 
     /// What the walls leave of a velocity there.
     pub fn freedom(&self, own: RimNode) -> Freedom {
-        let Portion { domain, mesh, .. } = self.portion;
+        let LocalMesh { domain, mesh, .. } = self.local_mesh;
         let freedom = match own.halves {
             0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
             _ => domain.freedom(mesh.border(own.side)),
@@ -155,7 +156,7 @@ impl<'a> Numbering<'a> {
     }
 
     pub fn original(&self, own: RimNode) -> Address {
-        let mesh = &self.portion.mesh;
+        let mesh = &self.local_mesh.mesh;
         let original = match mesh.across(own.side) {
             _ if own.halves == 0 => self.rim_node(mesh.first_at(own.side), 0),
             Across::Twin(twin) if twin < own.side => self.rim_node(twin, 2 * self.grid.resolution - own.halves),
@@ -188,11 +189,11 @@ impl<'a> Numbering<'a> {
 
     /// This rank's cells, each with its patch.
     pub fn cells(&self) -> impl Iterator<Item = (usize, Cell)> {
-        self.portion.own.iter().flat_map(|&patch| self.grid.cells().map(move |cell| (patch, cell)))
+        self.local_mesh.own.iter().flat_map(|&patch| self.grid.cells().map(move |cell| (patch, cell)))
     }
 
     pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {
-        self.grid.shape(&self.portion.mesh.outline(patch), cell)
+        self.grid.shape(&self.local_mesh.mesh.outline(patch), cell)
     }
 
     /// A function with these values at the nodes, at a reference point of a cell.
@@ -205,7 +206,7 @@ impl<'a> Numbering<'a> {
     #[inline]
     pub fn of_patch(&self, patch: usize) -> &[u32] {
         let length = self.grid.cell_count() * self.nodes.len();
-        &self.numbers[self.portion.position(patch) * length..][..length]
+        &self.numbers[self.local_mesh.position(patch) * length..][..length]
     }
 
     #[inline]

@@ -15,12 +15,13 @@ use super::coupling::Coupling;
 use super::link::{Link, Term};
 use super::numbering::Numbering;
 use super::sparse::{Matrix, Value, from_triplets, multiply, transposed};
-use crate::domain::{Cell, CellFinder};
+use crate::domain::CellFinder;
 use crate::element::{Split, Transfer, Weights};
 use crate::geometry::{Point, Polygon};
-use crate::multigrid::Prolongation;
+use crate::patches::Cell;
 use crate::random::scrambled;
 use crate::runtime::Runtime;
+use crate::settings::Prolongation;
 
 /// Smaller weights are only rounding.
 const SMALLEST_WEIGHT: f64 = 1e-12;
@@ -36,7 +37,7 @@ pub(super) struct Prolongator<V> {
 impl<V: Value> Prolongator<V> {
     /// Collective. The fine mesh is a refinement of the coarse one if both have the same patches.
     pub fn new(runtime: &Runtime, [coarse, fine]: [&Numbering; 2], coupling: &Coupling<V>, kind: Prolongation) -> Self {
-        let (votes, mut triplets) = (Votes::new(runtime, fine, coupling, kind), Vec::new());
+        let (votes, mut triplets) = (AveragingWeights::new(runtime, fine, coupling, kind), Vec::new());
         let mut add = |patch: usize, cell: Cell, columns: &[u32], weights: &Weights| {
             for (node, (&row, weights)) in fine.of_cell(patch, cell).iter().zip(weights).enumerate() {
                 let share = votes.share(patch, cell, node, row);
@@ -44,11 +45,11 @@ impl<V: Value> Prolongator<V> {
                 triplets.extend(terms.filter(|term| term.2.abs() > SMALLEST_WEIGHT));
             }
         };
-        let (column_count, fetched) = if std::ptr::eq(coarse.portion, fine.portion) {
+        let (column_count, fetched) = if std::ptr::eq(coarse.local_mesh, fine.local_mesh) {
             from_parents([coarse, fine], &mut add);
             (coarse.count, None)
         } else {
-            let terms = from_strangers([coarse, fine], &mut add);
+            let terms = from_unrelated_mesh([coarse, fine], &mut add);
             let values = vec![V::default(); terms.len()];
             (terms.len(), Some((Link::new(runtime.world, coarse, terms), values)))
         };
@@ -80,7 +81,7 @@ fn from_parents([coarse, fine]: [&Numbering; 2], add: Sink) {
     // takes those of its polygon, in which the cells are nested.
     let mut known: [Option<Weights>; 8] = Default::default();
     for (patch, cell) in fine.cells() {
-        let outline = fine.portion.mesh.patches[patch].polygon();
+        let outline = fine.local_mesh.mesh.patches[patch].polygon();
         let parent = coarse.grid.locate(fine.grid.in_patch(cell, reference.middle())).0;
         let weights = |outline: &Polygon| {
             fine.basis.transfer(
@@ -98,12 +99,12 @@ fn from_parents([coarse, fine]: [&Numbering; 2], add: Sink) {
 }
 
 /// Between two input meshes (Deng and Feng 2002, example 10). Returns the coarse node of each column.
-fn from_strangers([coarse, fine]: [&Numbering; 2], add: Sink) -> Vec<Term> {
-    let (finder, mut terms, mut columns) = (CellFinder::new(&coarse.portion.mesh), Vec::new(), HashMap::new());
+fn from_unrelated_mesh([coarse, fine]: [&Numbering; 2], add: Sink) -> Vec<Term> {
+    let (finder, mut terms, mut columns) = (CellFinder::new(&coarse.local_mesh.mesh), Vec::new(), HashMap::new());
     for (patch, cell) in fine.cells() {
-        let shape = fine.portion.mesh.patches[patch].polygon();
+        let shape = fine.local_mesh.mesh.patches[patch].polygon();
         let near = finder.near(&shape);
-        let shapes: Vec<Polygon> = near.iter().map(|&other| coarse.portion.mesh.patches[other].polygon()).collect();
+        let shapes: Vec<Polygon> = near.iter().map(|&other| coarse.local_mesh.mesh.patches[other].polygon()).collect();
         for (&other, weights) in near.iter().zip(overlap_weights(fine, &shapes, &shape)) {
             if weights.iter().flatten().any(|weight| weight.abs() > SMALLEST_WEIGHT) {
                 let mut column = |source| {
@@ -144,14 +145,14 @@ fn overlap_weights(fine: &Numbering, near: &[Polygon], shape: &Polygon) -> Vec<W
 }
 
 /// How much each of the cells at a node counts.
-struct Votes<'b> {
+struct AveragingWeights<'b> {
     fine: &'b Numbering<'b>,
     kind: Prolongation,
     /// For each node, the sum of the votes; or for a random choice, the highest. Zero if the node is fixed.
     totals: Vec<f64>,
 }
 
-impl<'b> Votes<'b> {
+impl<'b> AveragingWeights<'b> {
     fn new<V: Value>(runtime: &Runtime, fine: &'b Numbering, coupling: &Coupling<V>, kind: Prolongation) -> Self {
         // Where all cells agree, any one will do.
         let kind = if fine.basis.transfer == Transfer::Averaging { kind } else { Prolongation::RandomChoice };

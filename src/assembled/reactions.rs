@@ -7,17 +7,16 @@ use super::hierarchy::Level;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::row_times;
-use crate::discretization::Reactions;
-use crate::element::Site;
+use crate::element::{Entity, halved_edge_rule};
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
 use crate::parallel::ExactSum;
-use crate::quadrature::halved_edge_rule;
 use crate::runtime::Runtime;
+use crate::stokes::Reactions;
 
 /// The boundaries that hold an edge's side, or with `is_corner`, the vertex at its start.
 fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
-    let (portion, mesh) = (space.portion, &space.portion.mesh);
+    let (local_mesh, mesh) = (space.local_mesh, &space.local_mesh.mesh);
     let sides = if is_corner {
         mesh.borders_at(side).collect()
     } else {
@@ -25,8 +24,8 @@ fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
     };
     sides
         .into_iter()
-        .filter(|&(_, border)| portion.domain.is_held(border))
-        .filter_map(|(side, _)| portion.boundary(side))
+        .filter(|&(_, border)| local_mesh.domain.is_held(border))
+        .filter_map(|(side, _)| local_mesh.boundary(side))
         .collect()
 }
 
@@ -39,7 +38,7 @@ pub(super) fn share_out(
 ) -> Vec<(usize, Point)> {
     operator.velocity.pass_to_sources(runtime, &mut rows);
     let (numbering, mut terms) = (&space.velocity, Vec::new());
-    for side in space.portion.sides() {
+    for side in space.local_mesh.sides() {
         let [at_corner, along] = [true, false].map(|is_corner| holders(space, side, is_corner));
         // Without the bubbles, the shape functions add up to one.
         for own in numbering.on_side(side).filter(|own| !numbering.nodes[own.address.node as usize].is_bubble()) {
@@ -63,7 +62,7 @@ impl<'a> Level<'a> {
         let mut terms = share_out(runtime, space, operator, (0..operator.nodes()).map(row).collect());
         terms.extend(of_load);
         for (side, boundary) in
-            space.portion.outer_sides().filter(|_| space.velocity.node_at(Site::Vertex(0)).is_some())
+            space.local_mesh.outer_sides().filter(|_| space.velocity.node_at(Entity::Vertex(0)).is_some())
         {
             for end in 0..2 {
                 let corner = CellSide { side: (side.side + end) % space.grid.corners, ..side };
@@ -76,14 +75,15 @@ impl<'a> Level<'a> {
             }
         }
 
-        let (portion, resolution) = (space.portion, space.grid.resolution);
+        let (local_mesh, resolution) = (space.local_mesh, space.grid.resolution);
         let mut integrals = vec![ExactSum::ZERO; operator.part_count];
         for (part, nodes) in &space.pressure.pieces {
             integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
         }
         runtime.world.add_up(&mut integrals);
-        let offsets = portion.parts(resolution).into_iter().zip(integrals).map(|(part, own)| part.offset(own.value()));
-        Reactions { portion, resolution, terms, pressure_offsets: offsets.collect() }
+        let offsets =
+            local_mesh.parts(resolution).into_iter().zip(integrals).map(|(part, own)| part.offset(own.value()));
+        Reactions { local_mesh, resolution, terms, pressure_offsets: offsets.collect() }
     }
 
     /// The force on the first or the last edge of a side, weighted with the shape function of that end.
@@ -91,13 +91,13 @@ impl<'a> Level<'a> {
         let (space, (velocity, pressure), grid) = (&self.space, self.operator.split(solution), self.space.grid);
         let cell = grid.along(side.side, end * (grid.resolution - 1));
         let (shape, node) =
-            (space.shape(side.cell, cell), space.velocity.node_at(Site::Vertex((side.side + end) % grid.corners)));
+            (space.shape(side.cell, cell), space.velocity.node_at(Entity::Vertex((side.side + end) % grid.corners)));
         let (normal, mut force) = (shape.side(side.side).normal(), Point::default());
         for (fraction, weight) in halved_edge_rule() {
             let point = on_reference_side(grid.corners, side.side, fraction);
             let shapes = space.pair.velocity.at(&shape, point);
             let mut push =
-                normal * (space.pressure.value(pressure, side.cell, cell, point) / space.portion.unit_length);
+                normal * (space.pressure.value(pressure, side.cell, cell, point) / space.local_mesh.unit_length);
             for (&number, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(&shapes) {
                 push -= velocity[number as usize] * shape.gradient.dot(normal);
             }

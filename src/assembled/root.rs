@@ -9,9 +9,9 @@ use super::numbering::{Address, Numbering};
 use super::operator::Operator;
 use super::space::{Space, split, split_mut};
 use super::sparse::{Matrix, row, row_times};
+use crate::coarse::{DirectSolver, SaddlePoint};
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::multigrid::{DirectSolver, SaddlePoint};
 use crate::parallel::{Shares, World};
 use crate::runtime::Runtime;
 
@@ -49,8 +49,8 @@ impl Root {
             if world.size() == 1 {
                 return Whole::new(space, operator, &addresses);
             }
-            let (alone, portion) = (World::serial(), space.portion.whole());
-            let space = Space::new(&portion, space.grid.resolution);
+            let (alone, local_mesh) = (World::serial(), space.local_mesh.whole());
+            let space = Space::new(&local_mesh, space.grid.resolution);
             let operator = assemble(&Runtime::new(&alone, Some(1))?, &space, operator.stabilization.is_some(), None)?;
             Whole::new(&space, &operator, &addresses)
         });

@@ -2,17 +2,17 @@
 
 use super::space::{Sampled, Space, split};
 use super::walls::Conditions;
-use crate::domain::{Cell, Grid, Part, Portion};
+use crate::domain::Part;
 use crate::element::Row;
 use crate::error::Result;
-use crate::flow::Exact;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::parallel::ExactSum;
+use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
-use crate::solution::{Norms, Solution};
+use crate::stokes::{Exact, Norms, Solution};
 
-pub(super) struct NodalSolution<'a> {
+pub(super) struct AssembledSolution<'a> {
     space: Space<'a>,
     velocity: Vec<Point>,
     pressure: Vec<f64>,
@@ -36,9 +36,10 @@ impl State {
     }
 }
 
-impl<'a> NodalSolution<'a> {
+impl<'a> AssembledSolution<'a> {
     pub fn new(space: Space<'a>, vector: &[f64], indicator: Vec<f64>, viscosity: f64) -> Self {
-        let ((velocity, pressure), unit) = (split(vector, space.velocity.count), viscosity / space.portion.unit_length);
+        let ((velocity, pressure), unit) =
+            (split(vector, space.velocity.count), viscosity / space.local_mesh.unit_length);
         Self {
             velocity: velocity.to_vec(),
             pressure: pressure.iter().map(|value| value * unit).collect(),
@@ -67,9 +68,9 @@ impl<'a> NodalSolution<'a> {
         fields: impl IntoIterator<Item = &'f Field>,
         integrand: impl Fn(&Sampled, usize, State) -> [f64; N] + Sync,
     ) -> Result<Vec<[f64; N]>> {
-        let portion = self.space.portion;
+        let local_mesh = self.space.local_mesh;
         let runs = self.space.integrate(runtime, fields, Vec::new, |sums: &mut Vec<(usize, [f64; N])>, at| {
-            let part = portion.part(at.patch);
+            let part = local_mesh.part(at.patch);
             let mut sum = sums.pop_if(|last| last.0 == part).map_or([0.0; N], |last| last.1);
             for (point, row) in at.table.rows.iter().enumerate() {
                 sum.iter_mut()
@@ -78,7 +79,7 @@ impl<'a> NodalSolution<'a> {
             }
             sums.push((part, sum));
         })?;
-        let mut totals = vec![[ExactSum::ZERO; N]; portion.domain.parts.len()];
+        let mut totals = vec![[ExactSum::ZERO; N]; local_mesh.domain.parts.len()];
         for (part, sums) in runs.concat() {
             totals[part].iter_mut().zip(sums).for_each(|(total, sum)| total.add(sum));
         }
@@ -87,13 +88,13 @@ impl<'a> NodalSolution<'a> {
     }
 
     fn parts(&self) -> Vec<Part> {
-        self.space.portion.parts(self.space.grid.resolution)
+        self.space.local_mesh.parts(self.space.grid.resolution)
     }
 }
 
-impl Solution for NodalSolution<'_> {
-    fn portion(&self) -> &Portion<'_> {
-        self.space.portion
+impl Solution for AssembledSolution<'_> {
+    fn local_mesh(&self) -> &LocalMesh<'_> {
+        self.space.local_mesh
     }
 
     fn grid(&self) -> Grid {
@@ -129,8 +130,8 @@ impl Solution for NodalSolution<'_> {
 
     fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
         let (space, conditions) = (&self.space, Conditions::new(&self.space));
-        let mut fluxes = vec![ExactSum::ZERO; space.portion.domain.boundaries.len()];
-        for (side, boundary) in space.portion.outer_sides() {
+        let mut fluxes = vec![ExactSum::ZERO; space.local_mesh.domain.boundaries.len()];
+        for (side, boundary) in space.local_mesh.outer_sides() {
             let flux =
                 |position| space.edge_mean(&self.velocity, side, position).0.dot(conditions.normal(side, position));
             fluxes[boundary].add((0..space.grid.resolution).map(flux).sum());
@@ -149,7 +150,7 @@ impl Solution for NodalSolution<'_> {
             let exact = State {
                 velocity: at.vector(0, point),
                 gradients: [at.vector(2, point), at.vector(4, point)],
-                pressure: at.number(6, point) - offsets[self.space.portion.part(at.patch)],
+                pressure: at.number(6, point) - offsets[self.space.local_mesh.part(at.patch)],
             };
             let error = State {
                 velocity: exact.velocity - computed.velocity,
@@ -172,7 +173,7 @@ impl Solution for NodalSolution<'_> {
 
     /// At the points of the rule, which determine the discrete divergence.
     fn divergence_error(&self, runtime: &Runtime, prescribed: &Field) -> Result<Option<f64>> {
-        if self.space.pair.is_default() {
+        if self.space.pair.is_crouzeix_raviart() {
             return Ok(None);
         }
         let largest = self.space.integrate(

@@ -3,19 +3,19 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::numbering::Numbering;
-use crate::domain::{Cell, Grid, Portion};
 use crate::element::{Pair, Table};
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Program, Sampler};
 use crate::geometry::{Point, Polygon};
 use crate::mesh::CellSide;
+use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 
 /// A thread takes whole patches, with at least this many cells together.
 const CELLS_IN_TASK: usize = 2048;
 
 pub(super) struct Space<'a> {
-    pub portion: &'a Portion<'a>,
+    pub local_mesh: &'a LocalMesh<'a>,
     pub pair: &'static Pair,
     pub grid: Grid,
     pub velocity: Numbering<'a>,
@@ -57,11 +57,12 @@ pub(super) fn split_mut(vector: &mut [f64], nodes: usize) -> (&mut [Point], &mut
 }
 
 impl<'a> Space<'a> {
-    pub fn new(portion: &'a Portion<'a>, resolution: usize) -> Self {
-        let pair = portion.domain.pair;
+    pub fn new(local_mesh: &'a LocalMesh<'a>, resolution: usize) -> Self {
+        let pair = local_mesh.domain.pair;
         let grid = Grid { corners: pair.corners, resolution };
-        let [velocity, pressure] = [&pair.velocity, &pair.pressure].map(|basis| Numbering::new(portion, grid, basis));
-        Self { portion, pair, grid, velocity, pressure }
+        let [velocity, pressure] =
+            [&pair.velocity, &pair.pressure].map(|basis| Numbering::new(local_mesh, grid, basis));
+        Self { local_mesh, pair, grid, velocity, pressure }
     }
 
     pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {
@@ -86,7 +87,7 @@ impl<'a> Space<'a> {
     ) -> Result<Vec<Sum>> {
         let (rule, sampler) = (self.pair.rule(), Sampler::new(fields));
         assert!(rule.len() <= BATCH, "the points of a cell are evaluated in one batch");
-        let tasks: Vec<&[usize]> = self.portion.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
+        let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
         let sums = runtime.team.map(tasks.len(), |task| {
             let (mut sum, mut sampler) = (zero(), sampler.clone());
             for &patch in tasks[task] {
@@ -105,7 +106,7 @@ impl<'a> Space<'a> {
         sampler: &mut Sampler,
         mut visit: impl FnMut(&Sampled),
     ) -> Result<()> {
-        let (outline, grid) = (self.portion.mesh.outline(patch), self.grid);
+        let (outline, grid) = (self.local_mesh.mesh.outline(patch), self.grid);
         let (mut ahead, mut points, mut first, mut outcome) = (grid.cells(), Vec::new(), 0, Ok(()));
         grid.for_each_cell(
             &outline,

@@ -2,17 +2,18 @@
 
 use proptest::prelude::*;
 
-use super::Matrices;
+use super::hierarchy::AssembledHierarchy;
 use super::space::Space;
 use super::sparse::local_dot;
-use crate::discretization::Discretization;
-use crate::domain::Portion;
-use crate::multigrid::{Guess, Hierarchy, Prolongation, Settings};
-use crate::patch::{INVERTED, Lattice, Layout, Levels, UPRIGHT};
+use crate::case::Case;
+use crate::matrix_free::{INVERTED, Lattice, Layout, MatrixFreeHierarchy, Site, UPRIGHT};
+use crate::multigrid::{Guess, Hierarchy};
+use crate::parallel::World;
+use crate::patches::LocalMesh;
 use crate::runtime::Runtime;
-use crate::simd::Site;
+use crate::settings::{Prolongation, Settings};
+use crate::stokes::Discretization;
 use crate::testing::{decomposition, random_numbers, seeded};
-use crate::{Case, World};
 
 const REFINEMENTS: u32 = 3;
 
@@ -20,21 +21,25 @@ const REFINEMENTS: u32 = 3;
 fn on_both_paths(
     text: &str,
     prolongation: Prolongation,
-    test: impl for<'a> FnOnce(&mut Matrices<'a>, &mut Levels<'a, f64>, &Layout),
+    test: impl for<'a> FnOnce(&mut AssembledHierarchy<'a>, &mut MatrixFreeHierarchy<'a, f64>, &Layout),
 ) {
     let world = World::serial();
     let (runtime, case) = (Runtime::new(&world, Some(1)).unwrap(), Case::parse(&world, text).unwrap());
     let domain = case.domain().unwrap();
-    let layout = Layout::new(Portion::new(&domain, REFINEMENTS - 2, &world, Default::default()), REFINEMENTS - 2);
-    let mut matrices =
-        Matrices::new(&runtime, &layout, REFINEMENTS, &Settings { prolongation, levels: Some(3), ..case.settings })
-            .unwrap();
-    test(&mut matrices, &mut Levels::new(&runtime, &layout, REFINEMENTS).unwrap(), &layout);
+    let layout = Layout::new(LocalMesh::new(&domain, REFINEMENTS - 2, &world, Default::default()), REFINEMENTS - 2);
+    let mut matrices = AssembledHierarchy::new(
+        &runtime,
+        &layout,
+        REFINEMENTS,
+        &Settings { prolongation, levels: Some(3), ..case.settings },
+    )
+    .unwrap();
+    test(&mut matrices, &mut MatrixFreeHierarchy::new(&runtime, &layout, REFINEMENTS).unwrap(), &layout);
     assert_eq!(matrices.finest(), 2);
 }
 
 /// Gives a level a random solution and right-hand side.
-fn randomize(matrices: &mut Matrices, level: usize, seed: u64) {
+fn randomize(matrices: &mut AssembledHierarchy, level: usize, seed: u64) {
     let (runtime, level, mut numbers) = (matrices.runtime, &mut matrices.levels[level], random_numbers(seed));
     for vector in [&mut level.solution, &mut level.right_side] {
         vector.fill_with(&mut numbers);

@@ -11,32 +11,31 @@
 //! zero, and the equations that they test are left out.
 
 use super::assembly::assemble;
-use super::hierarchy::{Level, Matrices};
+use super::hierarchy::{AssembledHierarchy, Level};
 use super::space::Space;
-use crate::domain::Portion;
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::multigrid::Stabilization;
-use crate::runtime::Runtime;
-use crate::solution::Solution;
-use crate::timing::Phase;
+use crate::patches::LocalMesh;
+use crate::runtime::{Phase, Runtime};
+use crate::settings::Stabilization;
+use crate::stokes::Solution;
 
-impl<'a> Matrices<'a> {
-    /// `coarse` must live on `portion`.
+impl<'a> AssembledHierarchy<'a> {
+    /// `coarse` must live on `local_mesh`.
     pub fn of_fine_step(
         runtime: &'a Runtime<'a>,
-        portion: &'a Portion<'a>,
+        local_mesh: &'a LocalMesh<'a>,
         coarse: &dyn Solution,
         viscosity: f64,
         means: Stabilization,
     ) -> Result<Self> {
         let level = runtime.time(Phase::Levels, || -> Result<Level> {
-            let space = Space::new(portion, 3 * coarse.grid().resolution);
+            let space = Space::new(local_mesh, 3 * coarse.grid().resolution);
             let operator = assemble(runtime, &space, false, None)?;
             Ok(Level::new(space, operator))
         })?;
         let mut source = runtime.time(Phase::Load, || stabilization_load(&level.space, coarse, means));
-        source.iter_mut().for_each(|value| *value /= viscosity * portion.unit_length);
+        source.iter_mut().for_each(|value| *value /= viscosity * local_mesh.unit_length);
         Ok(Self { source, ..Self::of_levels(runtime, vec![level])? })
     }
 }
@@ -45,12 +44,14 @@ impl<'a> Matrices<'a> {
 fn stabilization_load(space: &Space, coarse: &dyn Solution, means: Stabilization) -> Vec<f64> {
     let (mut load, grid) = (vec![0.0; space.pressure.count], space.grid);
     let mean = |values: [f64; 3]| values.iter().sum::<f64>() / 3.0;
-    for &patch in &space.portion.own {
+    for &patch in &space.local_mesh.own {
         let pressures = coarse.pressures(patch);
         for cell in grid.cells() {
             let parent = coarse.grid().locate(grid.in_patch(cell, [1.0 / 3.0; 2])).0;
-            let (outline, corners) =
-                (space.portion.mesh.outline(patch).at_origin(), pressures.as_chunks().0[coarse.grid().index(parent)]);
+            let (outline, corners) = (
+                space.local_mesh.mesh.outline(patch).at_origin(),
+                pressures.as_chunks().0[coarse.grid().index(parent)],
+            );
             let (shape, parent_shape) = (grid.shape(&outline, cell).frame, coarse.grid().shape(&outline, parent).frame);
             let values = shape.corners().map(|corner: Point| {
                 let ([s, t], [a, b, c]): (_, [f64; 3]) = (parent_shape.locate(corner), corners);

@@ -9,14 +9,14 @@ use super::numbering::RimNode;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::{Value, row};
-use crate::discretization::{FluxCorrection, MassBalance};
-use crate::domain::Portion;
+use crate::element::EDGE_RULE;
 use crate::error::{Error, Result};
 use crate::formula::Sampler;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
-use crate::quadrature::EDGE_RULE;
+use crate::patches::LocalMesh;
 use crate::runtime::Runtime;
+use crate::stokes::{FluxCorrection, MassBalance};
 
 /// A wall's value at a vertex is taken this fraction of an edge away, since a formula may jump or fail at the vertex.
 const MARGIN: f64 = 1e-11;
@@ -29,35 +29,36 @@ pub(super) struct Walls(Vec<(usize, usize, Point)>);
 
 /// The boundaries' formulas, sampled along the sides of patches.
 pub(super) struct Conditions<'a> {
-    portion: &'a Portion<'a>,
+    local_mesh: &'a LocalMesh<'a>,
     resolution: usize,
     samplers: Vec<Sampler<'a>>,
 }
 
 impl<'a> Conditions<'a> {
     pub fn new(space: &Space<'a>) -> Self {
-        let samplers = space.portion.domain.boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields));
-        Self { portion: space.portion, resolution: space.grid.resolution, samplers: samplers.collect() }
+        let samplers =
+            space.local_mesh.domain.boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields));
+        Self { local_mesh: space.local_mesh, resolution: space.grid.resolution, samplers: samplers.collect() }
     }
 
     /// The outward normal of an edge on a side, as long as the edge.
     pub fn normal(&self, side: CellSide, position: usize) -> Point {
-        self.portion.mesh.edge(side, position, self.resolution).normal()
+        self.local_mesh.mesh.edge(side, position, self.resolution).normal()
     }
 
     /// At positions along an outer side, counted in edges.
     pub fn sample(&mut self, side: CellSide, positions: impl IntoIterator<Item = f64>) -> Result<Vec<Point>> {
         let place = |position: f64| {
             let edge = (position as usize).min(self.resolution - 1);
-            self.portion.mesh.edge(side, edge, self.resolution).at(position - edge as f64)
+            self.local_mesh.mesh.edge(side, edge, self.resolution).at(position - edge as f64)
         };
-        let boundary = self.portion.boundary(side).expect("only outer sides have a condition");
+        let boundary = self.local_mesh.boundary(side).expect("only outer sides have a condition");
         self.samplers[boundary].vectors(&positions.into_iter().map(place).collect::<Vec<_>>())
     }
 
     /// The value and the normal at a vertex; `None` if no wall with a given velocity touches it.
     fn at_vertex(&mut self, RimNode { side, halves, .. }: RimNode) -> Result<Option<[Point; 2]>> {
-        let (mesh, position) = (&self.portion.mesh, (halves / 2) as f64);
+        let (mesh, position) = (&self.local_mesh.mesh, (halves / 2) as f64);
         let limits: Vec<((CellSide, usize), f64)> = match halves {
             0 => mesh.borders_at(side).zip([MARGIN, self.resolution as f64 - MARGIN]).collect(),
             _ => mesh
@@ -66,7 +67,7 @@ impl<'a> Conditions<'a> {
                 .flat_map(|&border| [MARGIN, -MARGIN].map(|step| ((side, border), position + step)))
                 .collect(),
         };
-        let (domain, mut walls) = (self.portion.domain, Vec::new());
+        let (domain, mut walls) = (self.local_mesh.domain, Vec::new());
         if !limits.iter().any(|limit| domain.is_wall(limit.0.1)) {
             return Ok(None);
         }
@@ -94,19 +95,19 @@ impl Walls {
     /// Writes the walls' values into a velocity. Collective.
     pub fn impose(runtime: &Runtime, space: &Space, operator: &Operator, velocity: &mut [Point]) -> Result<Self> {
         let (mut walls, mut conditions, numbering) = (Vec::new(), Conditions::new(space), &space.velocity);
-        let portion = space.portion;
+        let local_mesh = space.local_mesh;
         let mut at_vertices = |side: CellSide| -> Result<()> {
             for own in numbering.on_side(side).filter(|own| own.halves.is_multiple_of(2)) {
                 if let Some([value, normal]) = conditions.at_vertex(own)? {
                     let node = numbering.number(own.address) as usize;
                     velocity[node] = value;
-                    walls.push((node, portion.part(side.cell), normal.unit()));
+                    walls.push((node, local_mesh.part(side.cell), normal.unit()));
                 }
             }
             Ok(())
         };
         let blame = |side: CellSide| move |error: Error| (side.cell, error);
-        runtime.world.agree_in_order(portion.sides().try_for_each(|side| at_vertices(side).map_err(blame(side))))?;
+        runtime.world.agree_in_order(local_mesh.sides().try_for_each(|side| at_vertices(side).map_err(blame(side))))?;
 
         let mut on_edges = |side: CellSide| -> Result<()> {
             for own in numbering.on_side(side).filter(|own| !own.halves.is_multiple_of(2)) {
@@ -117,14 +118,15 @@ impl Walls {
                 let (mean, means) = space.edge_mean(velocity, side, position);
                 velocity[node] += operator.velocity.directions.confine(node, wanted - mean)
                     * (1.0 / means[own.address.node as usize]);
-                walls.push((node, portion.part(side.cell), conditions.normal(side, position).unit()));
+                walls.push((node, local_mesh.part(side.cell), conditions.normal(side, position).unit()));
             }
             Ok(())
         };
-        let is_wall = |side: &CellSide| portion.mesh.border(*side).is_some_and(|border| portion.domain.is_wall(border));
-        runtime
-            .world
-            .agree_in_order(portion.sides().filter(is_wall).try_for_each(|side| on_edges(side).map_err(blame(side))))?;
+        let is_wall =
+            |side: &CellSide| local_mesh.mesh.border(*side).is_some_and(|border| local_mesh.domain.is_wall(border));
+        runtime.world.agree_in_order(
+            local_mesh.sides().filter(is_wall).try_for_each(|side| on_edges(side).map_err(blame(side))),
+        )?;
         walls.sort_by_key(|wall| wall.0);
         walls.dedup_by_key(|wall| wall.0);
         Ok(Self(walls))
@@ -139,7 +141,7 @@ impl Walls {
         load: &[f64],
         velocity: &mut [Point],
     ) -> FluxCorrection {
-        let (parts, unit) = (&space.portion.parts(space.grid.resolution), space.portion.unit_length);
+        let (parts, unit) = (&space.local_mesh.parts(space.grid.resolution), space.local_mesh.unit_length);
         let mut balances = MassBalance::of_parts(parts);
         for (part, run) in &operator.closed_runs {
             balances[*part].source.add(-unit * load[run.clone()].iter().sum::<f64>());

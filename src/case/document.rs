@@ -3,8 +3,8 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Error, Place, Result, choose_from, shortened};
-use crate::text::fortran_number;
+use crate::error::{Error, Place, Result, choose_from};
+use crate::text::{fortran_number, shortened};
 
 /// No key of a case is nested deeper than this.
 const MOST_KEY_PARTS: usize = 16;

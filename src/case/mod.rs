@@ -5,31 +5,25 @@ mod files;
 mod output;
 mod physics;
 mod solver;
-mod strategy;
 mod subdomains;
-mod survey;
-mod template;
 mod values;
 
 use std::hash::{Hash, Hasher};
 use std::path::Path;
 use std::time::Instant;
 
+use crate::domain::{Domain, Rules, Size, Subdomain};
+use crate::error::{Error, Place, Result, choose_from};
+use crate::formula::{Field, Parameters};
+use crate::mesh::{Rectangle, is_mesh};
+use crate::parallel::World;
+use crate::settings::{Method, Settings, Stabilization};
+use crate::stokes::Flow;
+use crate::text;
 use document::{Node, Value};
 use output::Output;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
-pub(crate) use strategy::residual_excess;
 use subdomains::Notes;
-pub use template::init;
-
-use crate::domain::{Domain, Rules, Size, Subdomain};
-use crate::error::{Error, Place, Result, choose_from};
-use crate::flow::Flow;
-use crate::formula::{Field, Parameters};
-use crate::mesh::{self, Rectangle};
-use crate::multigrid::{Method, Settings, Stabilization};
-use crate::parallel::World;
-use crate::text;
 
 const LARGEST_CASE_FILE: u64 = 4 << 20;
 /// The limit of `mesh.refinements`.
@@ -53,7 +47,7 @@ const SECTIONS: [&str; 11] = [
 #[derive(Clone, Debug)]
 pub struct Case {
     /// The subdomains, once for each of their meshes from the coarsest on.
-    meshings: Vec<Vec<Subdomain>>,
+    pub(crate) meshings: Vec<Vec<Subdomain>>,
     pub(crate) sole_rectangle: Option<(String, Rectangle)>,
     /// The file's text, without the overrides.
     text: String,
@@ -83,7 +77,7 @@ impl Case {
             Error::input(format!("cannot read {name}: {cause}"), "give the path of a case file, such as case.toml")
         })?;
         let (text, guessed) = text::decode(&bytes);
-        if mesh::is_mesh(&bytes) {
+        if is_mesh(&bytes) {
             let cure = "make a case file with `mortarflow init MESH > case.toml`, and give that";
             return Err(Error::input(format!("{name} is a mesh, not a case file"), cure));
         }
@@ -105,7 +99,7 @@ impl Case {
         Self::parse_as(world, "case", text)
     }
 
-    fn parse_as(world: &World, name: &str, text: &str) -> Result<Self> {
+    pub(crate) fn parse_as(world: &World, name: &str, text: &str) -> Result<Self> {
         let start = Instant::now();
         let case = Self::from_document(world, &Node::parse(name, text)?, Path::new(""))?;
         Ok(Self { reading_seconds: start.elapsed().as_secs_f64(), ..case })
@@ -181,7 +175,7 @@ impl Case {
 
     pub(crate) fn domain(&self) -> Result<Domain> {
         let domain = Domain::new(self.meshings.clone(), &self.rules, &self.flow)?;
-        self.output.refuse_strays(&domain)?;
+        self.output.check_probes(&domain)?;
         Ok(domain)
     }
 

@@ -61,7 +61,7 @@ impl Output {
         self.probes.iter().map(|probe| probe.0).chain(self.lines.iter().flat_map(|(line, _)| line.points())).collect()
     }
 
-    pub(super) fn refuse_strays(&self, domain: &Domain) -> Result<()> {
+    pub(super) fn check_probes(&self, domain: &Domain) -> Result<()> {
         let mut inside = inside(domain, &self.points()).into_iter();
         if let Some(((point, place), _)) = self.probes.iter().zip(inside.by_ref()).find(|(_, inside)| !inside) {
             return Err(place.error(format!("the probe {point} lies outside the fluid"), "move it, or remove it"));

@@ -3,8 +3,8 @@
 use super::document::Node;
 use crate::domain::{BoundaryRule, Circle, PeriodicRule, Selector};
 use crate::error::Result;
-use crate::flow::{Condition, Exact, Flow, Kind};
 use crate::formula::{Field, Parameters, is_free_name};
+use crate::stokes::{Condition, ConditionKind, Exact, Flow};
 
 const MOST_PARAMETERS: usize = 200;
 
@@ -80,9 +80,9 @@ pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> R
         let (kind, node) =
             entry.either(&keys[..if entry.optional("slip", Node::truth)? == Some(false) { 2 } else { 3 }])?;
         let condition = match kind {
-            "velocity" => Condition { kind: Kind::Velocity, fields: vector(node, parameters)? },
-            "traction" => Condition { kind: Kind::Traction, fields: vector(node, parameters)? },
-            _ => Condition { kind: Kind::Slip, fields: [Field::zero(), Field::zero()] },
+            "velocity" => Condition { kind: ConditionKind::Velocity, fields: vector(node, parameters)? },
+            "traction" => Condition { kind: ConditionKind::Traction, fields: vector(node, parameters)? },
+            _ => Condition { kind: ConditionKind::Slip, fields: [Field::zero(), Field::zero()] },
         };
         Ok(BoundaryRule {
             name: entry.entry_name(index),

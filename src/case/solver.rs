@@ -1,11 +1,12 @@
 //! The `[discretization]` and `[solver]` tables.
 
 use super::document::Node;
-use crate::element::{PAIRS, Pair, Transfer};
+use crate::element::{CROUZEIX_RAVIART, PAIRS, Pair, Transfer};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
-use crate::multigrid::{
-    Approximation, BraessSarazinSettings, Method, Open, Prolongation, Settings, Smoother, Stabilization, Start, Visits,
+use crate::multigrid::Visits;
+use crate::settings::{
+    Approximation, BraessSarazinSettings, Method, Open, Prolongation, Settings, Smoother, Stabilization, Start,
 };
 
 pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
@@ -38,7 +39,9 @@ pub(super) struct Scheme {
 
 pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result<Scheme> {
     let table = document.section("discretization", &["element", "two_level", "two_level_stabilization"])?;
-    let pair = table.optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?.unwrap_or(PAIRS[0]);
+    let pair = table
+        .optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?
+        .unwrap_or(CROUZEIX_RAVIART);
     let is_two_level = table.optional("two_level", |node| match node.truth()? {
         true if !pair.is_stabilized => Err(node.place.error(
             format!("the two-level method needs a stabilised pair, and \"{}\" is none", pair.name),
@@ -77,7 +80,7 @@ pub(super) fn read_settings(
     let (method, prolongation) = (table.choice("method")?, table.choice("prolongation")?);
     let is_tuned = method == Method::Direct || (smoother, prolongation) == (Smoother::Uzawa, Prolongation::Average);
     let usual_steps = smoother.usual_steps(&pair.tuning);
-    let is_assembled = !(is_tuned && pair.is_default());
+    let is_assembled = !(is_tuned && pair.is_crouzeix_raviart());
     let is_cycle_open =
         !is_assembled && method != Method::Direct && smoothing.is_none() && table.get("cycle").is_none();
     let settings = Settings {

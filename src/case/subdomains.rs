@@ -8,7 +8,7 @@ use super::files::{read_everywhere, read_if_there};
 use crate::domain::{RoleRule, Subdomain, WallRule};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
-use crate::mesh::{self, Diagonal, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source};
+use crate::mesh::{Diagonal, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source, read_mesh_file};
 use crate::parallel::World;
 
 const LARGEST_MESH_FILE: u64 = 1 << 30;
@@ -129,7 +129,7 @@ fn read_file(world: &World, path: &Path, place: &Place, surfaces: &[String]) -> 
     };
     let source = |path: &Path, bytes| Source { name: path.display().to_string(), bytes };
     let bytes = read_everywhere(world, path, LARGEST_MESH_FILE, |cause| refuse(path, cause))?;
-    mesh::read(&source(path, bytes), surfaces, &mut |extension| {
+    read_mesh_file(&source(path, bytes), surfaces, &mut |extension| {
         let path = path.with_extension(extension);
         Ok(read_if_there(world, &path, LARGEST_MESH_FILE, |cause| refuse(&path, cause))?
             .map(|bytes| source(&path, bytes)))

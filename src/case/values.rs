@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::document::{Node, Value};
-use crate::error::{Error, Result, choose_from, shortened};
+use crate::error::{Error, Result, choose_from};
 use crate::formula::{Field, Formula, Parameters};
 use crate::geometry::Point;
-use crate::multigrid::Choice;
+use crate::settings::Choice;
+use crate::text::shortened;
 
 impl Node {
     fn mismatch(&self, expected: &str, example: &str) -> Error {

@@ -2,52 +2,30 @@
 //!
 //! Every rank builds the same domain from the input meshes, without communication.
 
-mod adjacency;
-mod balance;
-mod boundary;
-mod census;
-mod clearance;
-mod contact;
-mod curved;
-mod grid;
-mod imprint;
-mod interface;
-mod joints;
-pub(crate) mod partition;
-mod patch_mesh;
-mod periodic;
-mod portion;
+mod boundaries;
+mod checks;
+mod counts;
+mod edge_roles;
+mod interfaces;
 mod selection;
-mod sequence;
-mod slip;
-mod spot_check;
-mod stacks;
-mod thin_walls;
-
-pub(crate) use adjacency::Adjacency;
-pub(crate) use boundary::{Boundary, BoundaryRule};
-use census::Census;
-pub(crate) use census::Size;
-pub(crate) use contact::BoxIndex;
-pub(crate) use curved::Circle;
-pub(crate) use grid::{Cell, Grid};
-pub(crate) use interface::{Facing, Interface, RoleRule};
-use joints::Joints;
-pub(crate) use patch_mesh::{Across, PatchMesh};
-pub(crate) use periodic::PeriodicRule;
-pub(crate) use portion::Portion;
-use selection::Exposure;
-pub(crate) use selection::Selector;
-pub(crate) use sequence::CellFinder;
-pub(crate) use slip::Freedom;
-pub(crate) use thin_walls::WallRule;
 
 use crate::disjoint_sets::DisjointSets;
 use crate::element::Pair;
 use crate::error::{Place, Result};
-use crate::flow::{Flow, Kind};
 use crate::geometry::{Bend, Point};
 use crate::mesh::{CellSide, Mesh};
+use crate::stokes::{ConditionKind, Flow, refuse_imbalance, refuse_undefined_formulas};
+use boundaries::{Assignment, bend_walls};
+pub(crate) use boundaries::{Boundary, BoundaryRule, Circle};
+pub(crate) use checks::{CellFinder, Freedom};
+use checks::{refuse_curves, refuse_free_motion, refuse_gaps, refuse_overlaps, refuse_unrelated_meshes};
+use counts::Counts;
+pub(crate) use counts::Size;
+use edge_roles::EdgeRoles;
+pub(crate) use interfaces::{BoxIndex, PeriodicRule, RoleRule, WallRule};
+use interfaces::{Facing, Interface, refuse_mismatch, slit, split_at_interface_ends, tolerance};
+use selection::Exposure;
+pub(crate) use selection::Selector;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Subdomain {
@@ -61,7 +39,7 @@ pub(crate) struct Subdomain {
 }
 
 impl Subdomain {
-    fn answers_to(&self, name: &str) -> bool {
+    pub fn answers_to(&self, name: &str) -> bool {
         self.name == name || self.family == name
     }
 
@@ -104,9 +82,9 @@ impl Border {
     }
 
     /// Whether `other` runs the same way, as far as a mesh generator can make it.
-    fn is_parallel_to(&self, other: &Self) -> bool {
+    pub fn is_parallel_to(&self, other: &Self) -> bool {
         let (own, other_vector) = (self.vector(), other.vector());
-        let slack = contact::tolerance(self, other) * (self.length() + other.length());
+        let slack = tolerance(self, other) * (self.length() + other.length());
         own.dot(other_vector) > 0.0 && own.cross(other_vector).abs() <= slack
     }
 }
@@ -143,7 +121,7 @@ pub(crate) struct Domain {
     pub borders: Vec<Border>,
     /// One for each border edge.
     pub roles: Vec<Role>,
-    exposures: Vec<Exposure>,
+    pub exposures: Vec<Exposure>,
     pub interfaces: Vec<Interface>,
     pub boundaries: Vec<Boundary>,
     /// On the input meshes; see [`Self::parts_at`].
@@ -151,10 +129,10 @@ pub(crate) struct Domain {
     /// The part of each subdomain.
     pub part_of: Vec<usize>,
     /// The vertices that were moved or added where an interface ended inside an edge.
-    pub imprinted: Vec<Point>,
+    pub split_points: Vec<Point>,
     /// Whether the cells were cut to leave only quadrilaterals.
     pub is_cut: bool,
-    census: Census,
+    counts: Counts,
     /// The same domain on unrelated, coarser meshes, from the coarsest on.
     pub coarser: Vec<Self>,
 }
@@ -174,30 +152,29 @@ impl Domain {
     /// `meshings` has the subdomains once for each of their meshes, from the coarsest to the finest.
     pub fn new(mut meshings: Vec<Vec<Subdomain>>, rules: &Rules, flow: &Flow) -> Result<Self> {
         let mut domain = Self::of_meshes(meshings.pop().unwrap_or_default(), rules, flow)?;
-        spot_check::refuse_undefined_formulas(&domain, flow)?;
-        balance::refuse_imbalance(&domain, flow)?;
+        refuse_undefined_formulas(&domain, flow)?;
+        refuse_imbalance(&domain, flow)?;
         for (index, subdomains) in meshings.into_iter().enumerate() {
             let coarser = Self::of_meshes(subdomains, rules, flow);
             domain.coarser.push(coarser.map_err(|error| error.within(&format!("on mesh {} of the list", index + 1)))?);
         }
-        sequence::refuse_strangers(&domain)?;
+        refuse_unrelated_meshes(&domain)?;
         Ok(domain)
     }
 
     fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules, flow: &Flow) -> Result<Self> {
-        clearance::refuse_overlaps(&subdomains)?;
-        let mut subdomains = thin_walls::slit(subdomains, rules);
-        let imprinted = imprint::imprint_interface_ends(&mut subdomains, rules)?;
-        let mut joints = Joints::new(&subdomains, rules, flow)?;
-        curved::bend_walls(&mut subdomains, (&joints.borders, &joints.assignment.roles), &joints.assignment.circles)?;
+        refuse_overlaps(&subdomains)?;
+        let mut subdomains = slit(subdomains, rules);
+        let split_points = split_at_interface_ends(&mut subdomains, rules)?;
+        let mut joints = EdgeRoles::new(&subdomains, rules, flow)?;
+        bend_walls(&mut subdomains, (&joints.borders, &joints.assignment.roles), &joints.assignment.circles)?;
         // All meshes are cut or none, so that those that matched still do.
         let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
         if is_cut {
             subdomains.iter_mut().try_for_each(Subdomain::cut_into_quadrilaterals)?;
-            joints = Joints::new(&subdomains, rules, flow)?;
+            joints = EdgeRoles::new(&subdomains, rules, flow)?;
         }
-        let Joints { mut borders, exposures, interfaces, assignment: boundary::Assignment { roles, boundaries, .. } } =
-            joints;
+        let EdgeRoles { mut borders, exposures, interfaces, assignment: Assignment { roles, boundaries, .. } } = joints;
         borders.iter_mut().for_each(|border| border.bend = subdomains[border.subdomain].mesh.bend(border.side));
 
         let mut sets = DisjointSets::new(subdomains.len());
@@ -213,17 +190,17 @@ impl Domain {
             boundaries,
             parts: vec![Part { closed: true, area: 0.0 }; count],
             part_of,
-            imprinted,
+            split_points,
             is_cut,
-            census: Census::default(),
+            counts: Counts::default(),
             coarser: Vec::new(),
         };
-        clearance::refuse_gaps(&domain)?;
-        interface::refuse_mismatch(&domain, &rules.pair_place)?;
-        slip::refuse_curves(&domain)?;
-        slip::refuse_free_motion(&domain)?;
+        refuse_gaps(&domain)?;
+        refuse_mismatch(&domain, &rules.pair_place)?;
+        refuse_curves(&domain)?;
+        refuse_free_motion(&domain)?;
         domain.describe_parts();
-        domain.census = Census::new(&domain);
+        domain.counts = Counts::new(&domain);
         Ok(domain)
     }
 
@@ -232,7 +209,7 @@ impl Domain {
         if let Role::Outer(boundary) = self.roles[border] { Some(&self.boundaries[boundary]) } else { None }
     }
 
-    pub fn kind(&self, border: usize) -> Option<Kind> {
+    pub fn kind(&self, border: usize) -> Option<ConditionKind> {
         self.boundary(border).map(|boundary| boundary.condition.kind)
     }
 
@@ -241,7 +218,7 @@ impl Domain {
             self.parts[part].area += (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).area()).sum::<f64>();
         }
         for border in 0..self.borders.len() {
-            let is_open = self.kind(border) == Some(Kind::Traction);
+            let is_open = self.kind(border) == Some(ConditionKind::Traction);
             self.parts[self.part_of[self.borders[border].subdomain]].closed &= !is_open;
         }
     }
@@ -263,7 +240,7 @@ impl Domain {
 
     /// Whether the velocity on a border edge is given.
     pub fn is_wall(&self, border: usize) -> bool {
-        self.kind(border) == Some(Kind::Velocity)
+        self.kind(border) == Some(ConditionKind::Velocity)
     }
 
     /// Whether a border edge has a given velocity or slip, and so takes up a force.

@@ -28,7 +28,7 @@ pub(super) enum Exposure {
 }
 
 /// The curves that a name means, each with its subdomain.
-pub(super) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
+pub(crate) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
     let (mut meant, name) = (HashSet::new(), composed(name));
     for (number, subdomain) in subdomains.iter().enumerate() {
         let prefixes = [&subdomain.name, &subdomain.family];

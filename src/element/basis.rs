@@ -2,6 +2,7 @@
 
 use super::coordinates::{Coordinates, Split};
 use super::jet::Jet;
+use super::quadrature::halved_edge_rule;
 use crate::geometry::{Polygon, on_reference_side, reference_corners};
 
 /// A kind of unknown. Those at vertices and edges stand for one at each, shared with the neighbours.
@@ -45,7 +46,7 @@ pub(crate) struct Basis {
 
 /// What a node is attached to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Site {
+pub(crate) enum Entity {
     Vertex(usize),
     Edge(usize),
     /// Counted among the cell's own.
@@ -56,7 +57,7 @@ pub(crate) enum Site {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub kind: Unknown,
-    pub site: Site,
+    pub site: Entity,
     /// In the reference cell.
     pub point: [f64; 2],
 }
@@ -72,17 +73,17 @@ impl Basis {
     pub fn nodes(&self, corners: usize) -> Vec<Node> {
         let (mut nodes, mut inside) = (Vec::new(), 0..);
         for &kind in self.unknowns {
-            let mut add_inside = |point| inside.next().map(|index| Node { kind, site: Site::Inside(index), point });
+            let mut add_inside = |point| inside.next().map(|index| Node { kind, site: Entity::Inside(index), point });
             match kind {
                 Unknown::VertexValues => nodes.extend((0..corners).map(|corner| Node {
                     kind,
-                    site: Site::Vertex(corner),
+                    site: Entity::Vertex(corner),
                     point: reference_corners(corners)[corner],
                 })),
                 Unknown::EdgeValues | Unknown::EdgeMeans | Unknown::NormalBubbles => {
                     nodes.extend((0..corners).map(|side| Node {
                         kind,
-                        site: Site::Edge(side),
+                        site: Entity::Edge(side),
                         point: on_reference_side(corners, side, 0.5),
                     }));
                 }
@@ -123,7 +124,7 @@ impl Basis {
     /// The means of the shape functions over a stretch of a side, given as fractions of it.
     pub fn means(&self, cell: &Polygon, side: usize, [start, end]: [f64; 2]) -> Vec<f64> {
         let mut means = Vec::new();
-        for (fraction, weight) in crate::quadrature::halved_edge_rule() {
+        for (fraction, weight) in halved_edge_rule() {
             let shapes = self.at(cell, on_reference_side(cell.corner_count(), side, start + fraction * (end - start)));
             means.resize(shapes.len(), 0.0);
             means.iter_mut().zip(shapes).for_each(|(mean, shape)| *mean += weight * shape.value);

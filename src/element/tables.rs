@@ -1,8 +1,9 @@
 //! A pair's shape functions at the quadrature points of one cell, and the matrices that follow from them.
 
-use super::{Jet, Pair};
+use super::jet::Jet;
+use super::pair::Pair;
+use super::quadrature::{CELL_RULE, square_rule};
 use crate::geometry::{Point, Polygon};
-use crate::quadrature::{CELL_RULE, square_rule};
 
 impl Pair {
     /// Reference points and weights, of degree 6 or more on each piece of the reference cell.

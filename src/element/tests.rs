@@ -41,7 +41,7 @@ proptest! {
             for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.is_bubble()) {
                 let piece = if basis.is_broken() { index * basis.split.count() / nodes.len() } else { basis.split.locate(node.point) };
                 let values = match (node.kind, node.site) {
-                    (Unknown::EdgeMeans, Site::Edge(side)) => basis.means(&cell, side, [0.0, 1.0]),
+                    (Unknown::EdgeMeans, Entity::Edge(side)) => basis.means(&cell, side, [0.0, 1.0]),
                     _ => basis.on_piece(&cell, node.point, piece).iter().map(|shape| shape.value).collect(),
                 };
                 prop_assert_eq!(values.len(), nodes.len());

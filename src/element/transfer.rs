@@ -1,6 +1,6 @@
 //! What the shape functions of one coarse cell give the nodes of one fine cell. The cells need not be nested.
 
-use super::{Basis, Node, Site, Transfer, Unknown};
+use super::basis::{Basis, Entity, Node, Transfer, Unknown};
 use crate::geometry::{Point, Polygon, area_and_centroid, intersection, on_reference_side};
 
 /// For each node of the fine cell, the weight of each node of the coarse one.
@@ -66,7 +66,7 @@ impl Basis {
 fn samples(node: &Node, corners: usize) -> Vec<([f64; 2], f64)> {
     match (node.kind, node.site) {
         // Gauss's rule, which is exact for quadratics.
-        (Unknown::EdgeMeans, Site::Edge(side)) => {
+        (Unknown::EdgeMeans, Entity::Edge(side)) => {
             [-1.0, 1.0].map(|sign| (on_reference_side(corners, side, 0.5 + sign / 12_f64.sqrt()), 0.5)).into()
         }
         _ => vec![(node.point, 1.0)],

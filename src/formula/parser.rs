@@ -4,10 +4,11 @@
 
 use std::collections::HashMap;
 
+use super::expression::{Formula, Parameters};
 use super::graph::{Graph, Node, NodeIndex};
 use super::operation::{BINARY_FUNCTIONS, Binary, UNARY_FUNCTIONS, Unary};
-use super::{Formula, Parameters};
-use crate::error::{choose_from, shortened};
+use crate::error::choose_from;
+use crate::text::shortened;
 
 const MOST_CHARACTERS: usize = 100_000;
 const MOST_OPERATIONS: usize = 50_000;
@@ -39,19 +40,22 @@ pub(crate) fn is_free_name(name: &str) -> bool {
         && !function_names().chain(KEYWORDS).any(|taken| taken == name)
 }
 
-pub(super) fn parse(text: &str, parameters: &Parameters) -> Result<Formula, SyntaxError> {
-    if text.len() > MOST_CHARACTERS {
-        return Err(SyntaxError {
-            problem: format!("the formula has {} characters, and the limit is {MOST_CHARACTERS}", text.len()),
-            cure: "shorten it by naming repeated parts in [parameters]".into(),
-        });
+impl Formula {
+    pub fn parse(text: &str, parameters: &Parameters) -> Result<Formula, SyntaxError> {
+        if text.len() > MOST_CHARACTERS {
+            return Err(SyntaxError {
+                problem: format!("the formula has {} characters, and the limit is {MOST_CHARACTERS}", text.len()),
+                cure: "shorten it by naming repeated parts in [parameters]".into(),
+            });
+        }
+        let mut parser =
+            Parser { text, rest: text, depth: 0, graph: Graph::default(), parameters, used: HashMap::new() };
+        let root = parser.disjunction()?;
+        if !parser.rest.trim().is_empty() {
+            return Err(parser.unexpected("an operator", "write products as `2*x`, and decimals with a point"));
+        }
+        Ok(Formula { nodes: parser.graph.export(root) })
     }
-    let mut parser = Parser { text, rest: text, depth: 0, graph: Graph::default(), parameters, used: HashMap::new() };
-    let root = parser.disjunction()?;
-    if !parser.rest.trim().is_empty() {
-        return Err(parser.unexpected("an operator", "write products as `2*x`, and decimals with a point"));
-    }
-    Ok(Formula { nodes: parser.graph.export(root) })
 }
 
 struct Parser<'a> {

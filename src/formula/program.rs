@@ -3,7 +3,7 @@
 //! Subexpressions are shared between the formulas. Each operation runs over the whole batch, so the cost of
 //! interpreting it is spread thin and its loop vectorises.
 
-use super::Formula;
+use super::expression::Formula;
 use super::graph::{Graph, Node, NodeIndex};
 use super::operation::{Binary, Unary, select};
 use crate::geometry::Point;

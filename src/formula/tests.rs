@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::operation::{BINARY_FUNCTIONS, UNARY_FUNCTIONS};
 use super::*;
+use crate::geometry::Point;
 
 fn parse(text: &str) -> Formula {
     Formula::parse(text, &Parameters::from([("speed".into(), Formula::constant(4.0))])).unwrap()

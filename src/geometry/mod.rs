@@ -7,8 +7,9 @@ mod polygon;
 use std::fmt::{self, Display};
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
-pub(crate) use bend::{Bend, Segment};
 use bytemuck::{Pod, Zeroable};
+
+pub(crate) use bend::{Bend, Segment};
 pub(crate) use outline::Outline;
 pub(crate) use polygon::{Polygon, area_and_centroid, intersection, on_reference_side, reference_corners};
 

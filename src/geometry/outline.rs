@@ -3,7 +3,9 @@
 //! Refinement joins the middles of the sides, and the middle of a bent side lies on its curve. The children that have no
 //! part of a bent side are ordinary polygons again.
 
-use super::{Bend, Point, Polygon, bounds, reference_corners};
+use super::bend::Bend;
+use super::polygon::{Polygon, reference_corners};
+use super::{Point, bounds};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outline {

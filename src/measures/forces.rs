@@ -3,18 +3,18 @@
 //! On a wall it is the residual of the momentum equation at the wall's values. That converges like the velocity
 //! itself, and one order faster than the gradients in the cells beside the wall.
 
-use crate::discretization::Reactions;
 use crate::domain::Role;
+use crate::element::EDGE_RULE;
 use crate::error::Result;
 use crate::formula::Sampler;
 use crate::geometry::Point;
 use crate::parallel::{ExactSum, World};
-use crate::quadrature::EDGE_RULE;
+use crate::stokes::Reactions;
 
 /// Collective.
 pub(crate) fn forces(world: &World, reactions: &Reactions, viscosity: f64) -> Result<Vec<Point>> {
-    let &Reactions { portion, resolution, .. } = reactions;
-    let domain = portion.domain;
+    let &Reactions { local_mesh, resolution, .. } = reactions;
+    let domain = local_mesh.domain;
     let mut sums = vec![[ExactSum::ZERO; 2]; domain.boundaries.len()];
     let mut add = |boundary: usize, force: Point| {
         sums[boundary].iter_mut().zip(force.coordinates()).for_each(|(sum, term)| sum.add(term));
@@ -22,9 +22,10 @@ pub(crate) fn forces(world: &World, reactions: &Reactions, viscosity: f64) -> Re
     reactions.terms.iter().for_each(|&(boundary, residual)| add(boundary, residual * viscosity));
 
     let mut samplers: Vec<Sampler> = domain.boundaries.iter().map(|own| Sampler::new(&own.condition.fields)).collect();
-    let mut open = portion.outer_sides().filter(|&(_, boundary)| domain.boundaries[boundary].condition.is_traction());
+    let mut open =
+        local_mesh.outer_sides().filter(|&(_, boundary)| domain.boundaries[boundary].condition.is_traction());
     world.agree_in_order(open.try_for_each(|(side, boundary)| {
-        for edge in (0..resolution).map(|position| portion.mesh.edge(side, position, resolution)) {
+        for edge in (0..resolution).map(|position| local_mesh.mesh.edge(side, position, resolution)) {
             let tractions = samplers[boundary].vectors(&EDGE_RULE.map(|(fraction, _)| edge.at(fraction)));
             for (traction, (_, weight)) in tractions.map_err(|error| (side.cell, error))?.into_iter().zip(EDGE_RULE) {
                 add(boundary, traction * (-weight * edge.vector.length()));
@@ -39,7 +40,7 @@ pub(crate) fn forces(world: &World, reactions: &Reactions, viscosity: f64) -> Re
     for (border, role) in domain.borders.iter().zip(&domain.roles) {
         if let &Role::Outer(boundary) = role {
             let offset = reactions.pressure_offsets[domain.part_of[border.subdomain]];
-            forces[boundary] -= border.vector().normal() * (offset * viscosity / portion.unit_length);
+            forces[boundary] -= border.vector().normal() * (offset * viscosity / local_mesh.unit_length);
         }
     }
     Ok(forces)

@@ -2,7 +2,7 @@
 
 mod extrapolation;
 mod forces;
-mod potential;
+mod patch_offsets;
 mod samples;
 mod stream_function;
 

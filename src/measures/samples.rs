@@ -3,11 +3,12 @@
 use bytemuck::{Pod, Zeroable};
 use serde::Serialize;
 
-use super::StreamFunction;
-use crate::domain::{BoxIndex, Cell, Domain};
+use super::stream_function::StreamFunction;
+use crate::domain::{BoxIndex, Domain};
 use crate::geometry::{Outline, Point};
 use crate::parallel::World;
-use crate::solution::Solution;
+use crate::patches::Cell;
+use crate::stokes::Solution;
 
 /// A point may lie outside the fluid by this fraction of an input cell, since its coordinates have few digits.
 const LENIENCE: f64 = 1e-4;
@@ -84,10 +85,10 @@ pub(crate) fn sample(
     if points.is_empty() {
         return Vec::new();
     }
-    let (portion, index, mut readings) = (solution.portion(), index(points), Vec::new());
-    let inside = inside(portion.domain, points);
-    for &patch in &portion.own {
-        let (outline, mut stream_values) = (portion.mesh.outline(patch), None);
+    let (local_mesh, index, mut readings) = (solution.local_mesh(), index(points), Vec::new());
+    let inside = inside(local_mesh.domain, points);
+    for &patch in &local_mesh.own {
+        let (outline, mut stream_values) = (local_mesh.mesh.outline(patch), None);
         for number in near(&index, &outline).into_iter().filter(|&number| inside[number]) {
             for (cell, within, gap) in cells_at(solution, &outline, points[number]) {
                 let (grid, velocity) = (solution.grid(), solution.velocity_in(patch, cell, within));

@@ -6,12 +6,12 @@
 
 use serde::Serialize;
 
-use super::potential::Forest;
-use crate::domain::Grid;
+use super::patch_offsets::Forest;
 use crate::element::Split;
 use crate::geometry::Polygon;
+use crate::patches::Grid;
 use crate::runtime::Runtime;
-use crate::solution::Solution;
+use crate::stokes::Solution;
 
 /// A flow with sources has no stream function. That shows as a jump, here as a fraction of the function's range.
 const LARGEST_JUMP: f64 = 0.01;
@@ -47,7 +47,7 @@ impl VertexValues {
         let (width, nodes, last) = (grid.resolution + 1, edge_means[0].len(), grid.corners - 1);
         let mut values = vec![offset; width * width];
         let normals = |shape: &Polygon| [0, 1, 2, last].map(|side| shape.side(side).normal());
-        grid.for_each_cell(&solution.portion().mesh.outline(patch), normals, |cell, normals| {
+        grid.for_each_cell(&solution.local_mesh().mesh.outline(patch), normals, |cell, normals| {
             let flux = |side: usize| {
                 let terms = velocities[grid.index(cell) * nodes..].iter().zip(&edge_means[side]);
                 terms.map(|(velocity, mean)| velocity.dot(normals[side]) * mean).sum::<f64>()
@@ -94,15 +94,15 @@ impl VertexValues {
 
 /// The means of the velocity's shape functions over each side, which are the same in every cell.
 fn edge_means(solution: &dyn Solution) -> Vec<Vec<f64>> {
-    let pair = solution.portion().domain.pair;
+    let pair = solution.local_mesh().domain.pair;
     (0..pair.corners).map(|side| pair.velocity.means(&Split::Whole.piece(pair.corners, 0), side, [0.0, 1.0])).collect()
 }
 
 impl StreamFunction {
     /// Collective. `None` if the flow has sources: a divergence, or a hole that emits fluid.
     pub fn new(runtime: &Runtime, solution: &dyn Solution) -> Option<Self> {
-        let (portion, grid, edge_means) = (solution.portion(), solution.grid(), edge_means(solution));
-        let (own, forest) = (&portion.own, Forest::new(portion));
+        let (local_mesh, grid, edge_means) = (solution.local_mesh(), solution.grid(), edge_means(solution));
+        let (own, forest) = (&local_mesh.own, Forest::new(local_mesh));
         let mut places: Vec<_> = forest.places().into_iter().zip(0..).collect();
         places.sort_by_key(|((patch, _), _)| *patch);
         let of_patches = runtime.team.map(own.len(), |position| {
@@ -116,7 +116,7 @@ impl StreamFunction {
         let (offsets, jump) = forest.join(runtime.world, &values);
 
         let candidates = own.iter().zip(of_patches).flat_map(|(&patch, (_, extremes))| {
-            extremes.map(|(value, point)| (value + offsets[patch], grid.place(&portion.mesh.outline(patch), point)))
+            extremes.map(|(value, point)| (value + offsets[patch], grid.place(&local_mesh.mesh.outline(patch), point)))
         });
         let extremes = |all: Vec<[f64; 3]>| {
             let order = |a: &&[f64; 3], b: &&[f64; 3]| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
@@ -128,7 +128,7 @@ impl StreamFunction {
         let summary =
             StreamSummary { minimum, minimum_at: [low_x, low_y], maximum, maximum_at: [high_x, high_y], jump };
         let largest =
-            if portion.domain.pair.pressure.is_broken() { LARGEST_JUMP } else { LARGEST_JUMP_WITHOUT_CONSERVATION };
+            if local_mesh.domain.pair.pressure.is_broken() { LARGEST_JUMP } else { LARGEST_JUMP_WITHOUT_CONSERVATION };
         (jump <= largest * (maximum - minimum)).then_some(Self { offsets, summary })
     }
 

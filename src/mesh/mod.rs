@@ -9,7 +9,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
-pub(crate) use formats::{MeshFile, Source, is_mesh, read};
+pub(crate) use formats::{MeshFile, Source, is_mesh, read_mesh_file};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use rectangle::{Diagonal, Rectangle};
 

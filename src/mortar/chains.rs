@@ -1,7 +1,7 @@
 //! At a cross point, a mortar cell can have a nonmortar edge of another interface. Constraints then refer to each
 //! other, even in a circle. Gaussian elimination removes those references once, at set-up.
 
-use super::{Constraint, collect_terms};
+use super::constraint::{Constraint, collect_terms};
 
 /// A pivot below this means that a circle of constraints leaves a value undetermined.
 const SMALLEST_PIVOT: f64 = 1e-6;

@@ -4,56 +4,19 @@
 //! values are therefore no unknowns, but fixed combinations of values in the cells along the mortar side.
 
 mod chains;
+mod constraint;
 mod projection;
-mod transport;
+mod rim_edge;
 
-pub(crate) use transport::{Directory, Transport};
+pub(crate) use constraint::{Constraint, collect_terms};
+pub(crate) use rim_edge::RimEdge;
 
 use crate::disjoint_sets::DisjointSets;
-use crate::domain::{Across, Domain, PatchMesh, Role};
+use crate::domain::{Domain, Role};
 use crate::error::{Error, Result};
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
-
-/// An edge of one of the cells along a side of a patch.
-///
-/// An edge that lies on a side of its patch is always named from that side, so that `edge == side.side`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct RimEdge {
-    pub side: CellSide,
-    /// The cell, counted from the start of the side.
-    pub position: usize,
-    /// The side of the patch that the edge is parallel to.
-    pub edge: usize,
-}
-
-impl RimEdge {
-    pub fn on_side(side: CellSide, position: usize) -> Self {
-        Self { side, position, edge: side.side }
-    }
-
-    pub fn patch(self) -> usize {
-        self.side.cell
-    }
-
-    /// The same edge in the neighbouring patch, if two patches share it.
-    pub fn twin(self, mesh: &PatchMesh, resolution: usize) -> Option<Self> {
-        match mesh.across(self.side) {
-            Across::Twin(side) if self.edge == self.side.side => {
-                Some(Self::on_side(side, resolution - 1 - self.position))
-            }
-            _ => None,
-        }
-    }
-}
-
-/// A nonmortar value as a weighted sum of values that are free or on a wall.
-#[derive(Clone, Debug)]
-pub(crate) struct Constraint<Key = RimEdge> {
-    pub target: Key,
-    /// Sorted, and so grouped by patch.
-    pub terms: Vec<(Key, f64)>,
-}
+use crate::patches::{Across, PatchMesh};
 
 /// How a discretisation names its values, and what its functions are along an edge.
 pub(crate) trait Trace {
@@ -189,15 +152,4 @@ impl<'a> Mortars<'a> {
         }
         name
     }
-}
-
-/// Sorts terms, adds those on one edge, and drops what is only rounding.
-pub(crate) fn collect_terms<Key: Copy + Ord>(terms: &mut Vec<(Key, f64)>) {
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|later, earlier| {
-        let same = later.0 == earlier.0;
-        earlier.1 += if same { later.1 } else { 0.0 };
-        same
-    });
-    terms.retain(|term| term.1.abs() > 1e-17);
 }

@@ -1,9 +1,10 @@
 //! The L2 projection of the mortar side's trace onto constants on the nonmortar edges.
 
-use super::{Constraint, Mortars, Trace, collect_terms};
-use crate::domain::{Across, Role};
-
+use super::constraint::{Constraint, collect_terms};
+use super::{Mortars, Trace};
+use crate::domain::Role;
 use crate::mesh::CellSide;
+use crate::patches::Across;
 
 /// Vertices closer than this fraction of a fine edge coincide. Then matching meshes get one term to a constraint.
 const COINCIDENCE: f64 = 1e-11;

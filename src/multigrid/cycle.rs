@@ -5,7 +5,8 @@
 //! The three differ only in how deeply second visits to a level may nest: not at all, once, or without limit. With a
 //! limit of two, the coarsest level is reached `1 + n (n + 1) / 2` times from `n + 1` levels above it, and not `2^n`.
 
-use super::Smoothing;
+/// Smoothing steps before and after the coarse correction.
+pub(crate) type Smoothing = [usize; 2];
 
 /// How deeply second visits may nest.
 pub(crate) type Visits = u32;

@@ -6,7 +6,8 @@
 
 use serde::Serialize;
 
-use super::{Krylov, Settings, Smoothing, Visits};
+use super::cycle::{Smoothing, Visits};
+use crate::settings::{Krylov, Settings};
 
 /// The solver doubles open smoothing when this many iterations gain less than this factor each.
 const WATCHED_ITERATIONS: usize = 3;

@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 use std::ops::{AddAssign, Mul};
 
-use crate::domain::Grid;
 use crate::element::{Basis, Pair, Split};
 use crate::geometry::{Outline, Polygon, on_reference_side};
+use crate::patches::Grid;
 
 const TRIANGLE: u8 = 5;
 const QUADRILATERAL: u8 = 9;

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::domain::Domain;
 use crate::geometry::{Point, bounds};
 use crate::runtime::Runtime;
-use crate::solution::Solution;
+use crate::stokes::Solution;
 
 /// The domain is scaled to fit this many pixels.
 const LARGEST_SIZE: [f64; 2] = [1400.0, 900.0];
@@ -62,7 +62,7 @@ pub(super) struct Raster {
 impl Raster {
     /// Collective; only the root gets the result.
     pub fn gather(runtime: &Runtime, solution: &dyn Solution) -> Option<Self> {
-        let view = View::fitting(solution.portion().domain);
+        let view = View::fitting(solution.local_mesh().domain);
         let (world, patches) = (runtime.world, solution.patches());
         let own = runtime.team.map(patches.len(), |index| sample(view, solution, patches[index])).concat();
         let shares = world.shares::<Sample>(own.len());
@@ -92,7 +92,7 @@ impl Raster {
 fn sample(view: View, solution: &dyn Solution, patch: usize) -> Vec<Sample> {
     // A pixel on the border of two patches must not fall between them.
     const OVERLAP: f64 = 1e-6;
-    let (outline, grid) = (solution.portion().mesh.outline(patch), solution.grid());
+    let (outline, grid) = (solution.local_mesh().mesh.outline(patch), solution.grid());
     let [low, high] = bounds(outline.bounds().map(|corner| view.to_pixels(corner)));
     let mut samples = Vec::new();
     for j in low.y as usize..view.size[1].min(high.y as usize + 1) {

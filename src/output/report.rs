@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::folder::{REPORT, Staging};
 use crate::error::Result;
 use crate::measures::{Extrapolation, Sample, StreamSummary};
-use crate::multigrid::{Settings, Stabilization, StopReason};
+use crate::multigrid::StopReason;
 use crate::parallel::World;
-use crate::solution::Norms;
-use crate::timing::Timing;
+use crate::runtime::Timing;
+use crate::settings::{Settings, Stabilization};
+use crate::stokes::Norms;
 
 /// The outcome of a solve, the same on every rank. It displays as a summary for people.
 #[derive(Clone, Debug)]

@@ -3,10 +3,9 @@
 use std::fmt::{self, Display};
 
 use super::report::Report;
-use crate::error::printable;
 use crate::measures::{Extrapolation, StreamSummary};
 use crate::multigrid::StopReason;
-use crate::text::{byte_size, counted, grouped, rounded};
+use crate::text::{byte_size, counted, grouped, printable, rounded};
 
 /// The summary; with `{:#}`, the timing table as well.
 impl Display for Report {

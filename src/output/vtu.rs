@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::Point;
 use crate::measures::StreamFunction;
 use crate::parallel::World;
-use crate::solution::Solution;
+use crate::stokes::Solution;
 
 /// An array of a piece.
 struct Array {
@@ -58,7 +58,7 @@ pub(crate) fn write_fields(
     solution: &dyn Solution,
     stream: Option<&StreamFunction>,
 ) -> Result<()> {
-    let drawing = Drawing::new(solution.portion().domain.pair, solution.grid());
+    let drawing = Drawing::new(solution.local_mesh().domain.pair, solution.grid());
     world.agree(
         staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, (solution, stream), world.rank())),
     )?;
@@ -114,7 +114,7 @@ fn write_piece(
     (solution, stream): (&dyn Solution, Option<&StreamFunction>),
     rank: usize,
 ) -> io::Result<()> {
-    let (patches, mesh, pair) = (solution.patches(), &solution.portion().mesh, drawing.pair);
+    let (patches, mesh, pair) = (solution.patches(), &solution.local_mesh().mesh, drawing.pair);
     let (points, cells) = (drawing.points.len(), drawing.piece_count());
     let wide_indices = i32::try_from(drawing.connectivity.len() * patches.len()).is_err();
     let arrays = arrays(drawing, wide_indices, stream.is_some());

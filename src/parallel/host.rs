@@ -63,12 +63,12 @@ fn core_of(processor: u64) -> u64 {
 }
 
 /// The ranks on this rank's machine, itself included, each with the processors that it may run on.
-pub(crate) struct Household {
+pub(crate) struct HostRanks {
     rank: usize,
     members: Vec<(usize, BTreeSet<u64>)>,
 }
 
-impl Household {
+impl HostRanks {
     pub fn new(world: &World) -> Self {
         let allowed = field("/proc/self/status", "Cpus_allowed_list:").map(|list| processor_list(&list));
         let own = [vec![machine()], allowed.unwrap_or_else(|| (0..parallelism() as u64).collect())].concat();
@@ -135,7 +135,7 @@ mod tests {
     fn threads_are_counted_against_the_processors_that_they_may_use() {
         let lacks = |bindings: [&str; 2], threads: usize| {
             let members = bindings.iter().map(|list| processor_list(list).into_iter().collect()).enumerate().collect();
-            Household { rank: 0, members }.lacks_processors(|_| threads)
+            HostRanks { rank: 0, members }.lacks_processors(|_| threads)
         };
         assert!(!lacks(["0-3", "0-3"], 2) && lacks(["0-3", "0-3"], 3));
         assert!(!lacks(["0", "1-7"], 1) && lacks(["0", "1-7"], 2) && lacks(["5", "5"], 1));

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::World;
-use super::host::{self, control_groups, field, fingerprint};
+use super::host::{control_groups, field, fingerprint};
+use super::{World, host};
 
 /// Memory that some ranks draw on together.
 pub(crate) struct Pool {

@@ -19,14 +19,17 @@ use serde::de::DeserializeOwned;
 
 pub(crate) use exact_sum::ExactSum;
 pub(crate) use gather::Shares;
+pub(crate) use host::HostRanks;
 pub(crate) use mailbox::{Bundle, Mailbox, Routes};
+pub(crate) use memory::Pool;
 pub(crate) use team::Team;
+
+use crate::error::{Error, Result};
+
 #[cfg(feature = "mpi")]
 use with_mpi::Job;
 #[cfg(not(feature = "mpi"))]
 use without_mpi::Job;
-
-use crate::error::{Error, Result};
 
 /// The number of ranks, as the launchers of Open MPI, MPICH and Slurm announce it.
 const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];

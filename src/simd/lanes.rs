@@ -6,12 +6,7 @@ use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
 use bytemuck::{Pod, Zeroable};
 
-#[cfg(target_arch = "x86_64")]
-use super::x86::prefetch_line;
 use crate::geometry::Point;
-
-#[cfg(not(target_arch = "x86_64"))]
-fn prefetch_line(_: *const i8) {}
 
 /// One AVX-512 register, and one cache line, of single precision.
 pub(crate) const LANES: usize = 16;
@@ -79,40 +74,16 @@ pub(crate) struct Vector<T> {
     pub y: Lanes<T>,
 }
 
-/// The values that belong to one upright cell of a patch; see `patch::lattice`.
-#[derive(Clone, Copy, Debug, Zeroable)]
-#[repr(C)]
-pub(crate) struct Site<T> {
-    /// On its three edges.
-    pub velocity: [Vector<T>; 3],
-    /// In the cell itself, and in the inverted cell that follows it in its row.
-    pub pressure: [Lanes<T>; 2],
-}
-
 // SAFETY: sixteen floats of either precision fill whole multiples of the alignment, so none of these has padding.
 #[allow(unsafe_code)]
 unsafe impl<T: Real> Pod for Lanes<T> {}
 #[allow(unsafe_code)]
 unsafe impl<T: Real> Pod for Vector<T> {}
-#[allow(unsafe_code)]
-unsafe impl<T: Real> Pod for Site<T> {}
 
 /// Sets values to zero.
 #[inline(always)]
 pub(crate) fn clear<T: Pod>(values: &mut [T]) {
     bytemuck::fill_zeroes(values);
-}
-
-/// Asks for a site some way past `index`, which may lie in the next group or nowhere.
-///
-/// A sweep reads the lines of a site out of order and over two rows, which defeats the processor's own prefetcher.
-#[inline(always)]
-pub(crate) fn prefetch_past<T>(sites: &[Site<T>], index: usize) {
-    const LEAD_BYTES: usize = 8192;
-    let start = sites.as_ptr().wrapping_add(index).cast::<i8>().wrapping_add(LEAD_BYTES);
-    for offset in (0..size_of::<Site<T>>()).step_by(64) {
-        prefetch_line(start.wrapping_add(offset));
-    }
 }
 
 impl<T: Real> Lanes<T> {
@@ -150,19 +121,6 @@ impl<T: Real> Lanes<T> {
             #[inline(always)]
             |lane| self.get(lane),
         )
-    }
-}
-
-impl<T: Real> Site<T> {
-    /// All its values, for work that treats them alike.
-    #[inline(always)]
-    pub fn fields(&self) -> &[Lanes<T>; 8] {
-        bytemuck::must_cast_ref(self)
-    }
-
-    #[inline(always)]
-    pub fn fields_mut(&mut self) -> &mut [Lanes<T>; 8] {
-        bytemuck::must_cast_mut(self)
     }
 }
 

@@ -9,7 +9,7 @@ mod lanes;
 #[allow(unsafe_code)]
 pub(crate) mod x86;
 
-pub(crate) use lanes::{LANES, Lanes, Real, Site, Vector, clear, prefetch_past};
+pub(crate) use lanes::{LANES, Lanes, Real, Vector, clear};
 
 use crate::error::{Error, Result, choose_from};
 use crate::parallel::World;
@@ -94,4 +94,11 @@ fn highest_allowed_grade() -> Result<usize> {
             choose_from(&limit, &NAMES),
         )
     })
+}
+
+/// Asks for a cache line that will be read soon. Any address will do.
+#[inline(always)]
+pub(crate) fn prefetch_line(_address: *const i8) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch_line(_address);
 }

@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, must_cast_mut, must_cast_ref};
 
-use super::{Lanes, Real};
+use super::lanes::{Lanes, Real};
 
 /// Into the second cache only: requests for the first one would take the slots that the sweep itself needs.
 #[inline(always)]

@@ -3,16 +3,15 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use super::capacity::refuse_excess;
-use super::plan::Plan;
 use super::stages::{Event, Solved, solve_once};
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::Result;
+use crate::matrix_free::Layout;
+use crate::memory::refuse_excess;
 use crate::multigrid::{Iteration, StopReason};
-use crate::patch::Layout;
-use crate::runtime::Runtime;
-use crate::timing::Phase;
+use crate::policy::Plan;
+use crate::runtime::{Phase, Runtime};
 
 /// The case's own settings, and then lines, fewer levels and the direct solver.
 const MOST_ATTEMPTS: usize = 4;

@@ -1,16 +1,11 @@
 //! A problem in words: briefly before a solve, and in full for `check`.
 
-use super::plan::Plan;
 use crate::case::Case;
-use crate::discretization::FluxCorrection;
 use crate::domain::{Boundary, Domain};
-use crate::error::printable;
-use crate::flow::Kind;
 use crate::output::TwoLevelReport;
-use crate::text::{counted, grouped, rounded};
-
-/// Longer lists are cut short.
-const LONGEST_LIST: usize = 40;
+use crate::policy::Plan;
+use crate::stokes::{ConditionKind, FluxCorrection};
+use crate::text::{counted, grouped, list, rounded};
 
 /// The root factorises the input meshes alone. Above this size that takes longer than users expect of multigrid.
 const LARGE_INPUT: f64 = 100_000.0;
@@ -39,8 +34,8 @@ pub(crate) fn warnings(case: &Case, domain: &Domain) -> Vec<String> {
     {
         warnings.push(format!("a part of boundary `{}` has fluid on both sides, and is a thin wall", boundary.name));
     }
-    if let Some(first) = domain.imprinted.first() {
-        let places = counted(domain.imprinted.len(), "place");
+    if let Some(first) = domain.split_points.first() {
+        let places = counted(domain.split_points.len(), "place");
         warnings
             .push(format!("an interface ended inside an edge in {places}, first at {first}; a vertex was put there"));
     }
@@ -82,19 +77,10 @@ fn condition(case: &Case, boundary: &Boundary) -> String {
     match (boundary.is_default, case.flow.exact.is_some(), boundary.condition.kind) {
         (true, false, _) => "no-slip wall".into(),
         (true, true, _) => "the exact velocity".into(),
-        (false, _, Kind::Slip) => "slip".into(),
-        (false, _, Kind::Traction) => format!("traction ({x}, {y})"),
-        (false, _, Kind::Velocity) => format!("velocity ({x}, {y})"),
+        (false, _, ConditionKind::Slip) => "slip".into(),
+        (false, _, ConditionKind::Traction) => format!("traction ({x}, {y})"),
+        (false, _, ConditionKind::Velocity) => format!("velocity ({x}, {y})"),
     }
-}
-
-pub(super) fn list(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
-    let left_out = items.len().saturating_sub(LONGEST_LIST);
-    let items = items.take(LONGEST_LIST).chain((left_out > 0).then(|| format!("... and {left_out} more")));
-    items
-        .enumerate()
-        .map(|(index, item)| format!("{:<12}{}", if index == 0 { heading } else { "" }, printable(&item)))
-        .collect()
 }
 
 pub(super) fn briefly(case: &Case, domain: &Domain) -> Vec<String> {

@@ -1,34 +1,29 @@
 //! The driver: set up, solve, measure, write.
 
 mod attempts;
-mod balance;
-mod capacity;
 mod description;
 mod findings;
-mod footprint;
-mod plan;
 mod stages;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
-pub(crate) use attempts::Attempts;
-pub(crate) use capacity::refuse_excess;
-pub(crate) use description::warnings;
-use footprint::Footprint;
-pub(crate) use plan::Plan;
-pub(crate) use stages::{Event, Solved, Task, on_hierarchy};
-
 use crate::case::Case;
-use crate::error::{Error, printable};
+use crate::check::describe_balance;
+use crate::error::Error;
 use crate::measures::{StreamFunction, sample};
+use crate::memory::{Footprint, refuse_excess};
 use crate::multigrid::Iteration;
 use crate::output::{Contents, RankReport, Report, Seconds, Staging, write_fields, write_lines, write_picture};
 use crate::parallel::{World, host, memory};
-use crate::runtime::Runtime;
-use crate::text::counted;
-use crate::timing::Phase;
+use crate::policy::Plan;
+use crate::runtime::{Phase, Runtime};
+use crate::text::{counted, printable};
+pub(crate) use attempts::Attempts;
+pub(crate) use description::warnings;
+use stages::Event;
+pub(crate) use stages::{Solved, Task, on_hierarchy};
 
 /// How to run a case. Start from the default, and set fields.
 #[derive(Clone, Debug, Default)]
@@ -56,13 +51,13 @@ pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Res
     const MPI_BYTES: f64 = 8e6;
     let domain = case.domain()?;
     // A case is often checked on a smaller machine than it is meant for.
-    capacity::refuse_excess(world, case, &domain, false)?;
-    let shortage = ranks.is_none().then(|| capacity::refuse_excess(world, case, &domain, true).err()).flatten();
+    refuse_excess(world, case, &domain, false)?;
+    let shortage = ranks.is_none().then(|| refuse_excess(world, case, &domain, true).err()).flatten();
     let (plan, ranks) = (Plan::new(case, &domain, case.refinements), ranks.map_or(world.size(), usize::from));
     let held =
         world.maximum(memory::resident_bytes() as f64) + if world.size() == 1 && ranks > 1 { MPI_BYTES } else { 0.0 };
     let (sharing, imbalance) =
-        balance::describe(case, &plan, &Footprint::new(case, &plan, case.refinements, held), ranks);
+        describe_balance(case, &plan, &Footprint::new(case, &plan, case.refinements, held), ranks);
     let mut lines = [description::in_full(case, &plan), sharing].concat();
     let mut warnings = description::warnings(case, &domain);
     warnings.extend(imbalance);
@@ -83,7 +78,7 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     let runtime = Runtime::new(world, options.threads.map(usize::from))?;
     let threads = world.maximum(runtime.team.threads() as f64) as usize;
     let domain = runtime.time(Phase::Domain, || case.domain())?;
-    capacity::refuse_excess(world, case, &domain, true)?;
+    refuse_excess(world, case, &domain, true)?;
     let staging =
         options.output.as_ref().map(|folder| Staging::begin(world, folder, case.output.writes_fields)).transpose()?;
     let plan = Plan::new(case, &domain, case.refinements);
@@ -141,9 +136,9 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     }
     let output = stopwatch.lap();
 
-    let (iterations, portion) = (history.residuals.len() - 1, solution.portion());
-    let own_share = portion.own.len() as f64 / portion.owners.len() as f64;
-    let resolution = solution.grid().resolution * portion.mesh.pieces;
+    let (iterations, local_mesh) = (history.residuals.len() - 1, solution.local_mesh());
+    let own_share = local_mesh.own.len() as f64 / local_mesh.owners.len() as f64;
+    let resolution = solution.grid().resolution * local_mesh.mesh.pieces;
     let by_rank = world.collect(&RankReport {
         host: host::name(),
         cells: (case.size(&domain).cells * own_share).round() as u64,

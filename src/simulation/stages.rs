@@ -1,21 +1,20 @@
 //! From the coarsest level to the finest: full multigrid, as a start value or as the method.
 
-use super::plan::Plan;
-use crate::assembled::Matrices;
-use crate::case::{Case, residual_excess};
-use crate::discretization::{Discretization, FluxCorrection};
+use crate::assembled::AssembledHierarchy;
+use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::geometry::Point;
+use crate::matrix_free::{Layout, MatrixFreeHierarchy};
 use crate::measures::forces;
-use crate::multigrid::{Goal, History, Iteration, Method, Settings, Smoother, Start, System, iterate};
+use crate::multigrid::{Goal, History, Iteration, System, iterate};
 use crate::output::TwoLevelReport;
-use crate::patch::{Layout, Levels};
-use crate::runtime::Runtime;
+use crate::policy::{Plan, residual_excess};
+use crate::runtime::{Phase, Runtime};
+use crate::settings::{Method, Settings, Smoother, Start};
 use crate::simd::with_instruction_set;
-use crate::solution::Solution;
+use crate::stokes::{Discretization, FluxCorrection, Solution};
 use crate::text::counted;
-use crate::timing::Phase;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
 /// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
@@ -47,10 +46,10 @@ pub(crate) fn on_hierarchy<'a, T: Task<'a>>(
         Settings { levels: Some(Plan::new(case, layout.domain, case.refinements).levels), ..case.settings.clone() };
     if !settings.is_assembled {
         return with_instruction_set!(runtime.simd, Single => {
-            task.run(Levels::<Single>::new(runtime, layout, case.refinements)?, settings)
+            task.run(MatrixFreeHierarchy::<Single>::new(runtime, layout, case.refinements)?, settings)
         });
     }
-    let matrices = Matrices::new(runtime, layout, case.refinements, &settings)?;
+    let matrices = AssembledHierarchy::new(runtime, layout, case.refinements, &settings)?;
     if let modes @ 1.. = matrices.undetermined_modes() {
         let (name, modes) = (layout.domain.pair.name, counted(modes, "pressure mode"));
         let problem = format!("on so coarse a mesh, \"{name}\" leaves {modes} undetermined");
@@ -94,7 +93,8 @@ pub(super) fn solve_once<'a>(
     let domain = layout.domain;
     let coarse = on_hierarchy(runtime, layout, case, Solve { runtime, case, domain, spent, tell })?;
     let Some(stabilization) = case.two_level else { return Ok(coarse) };
-    let matrices = Matrices::of_fine_step(runtime, layout, &*coarse.solution, case.flow.viscosity, stabilization)?;
+    let matrices =
+        AssembledHierarchy::of_fine_step(runtime, layout, &*coarse.solution, case.flow.viscosity, stabilization)?;
     let coarse_iterations = coarse.history.residuals.len() - 1;
     let report = TwoLevelReport { stabilization, coarse_iterations, undetermined_modes: matrices.undetermined_modes() };
     let tell = &mut |event: Event| {

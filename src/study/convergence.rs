@@ -2,10 +2,9 @@
 
 use serde_json::json;
 
-use super::Series;
 use super::plot::Plot;
+use super::series::Series;
 use super::table::Table;
-
 use crate::error::Result;
 use crate::simulation::{Attempts, Solved};
 use crate::text::counted;

@@ -7,16 +7,18 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::Series;
 use super::plot::Plot;
+use super::series::Series;
 use super::table::Table;
 use crate::case::{Case, MOST_SMOOTHING_STEPS};
-use crate::discretization::Discretization;
 use crate::error::{Error, Result};
 use crate::formula::Field;
-use crate::multigrid::{Goal, Method, Open, Products, Settings, Smoothing, StopReason, System, Visits, iterate};
+use crate::multigrid::{Goal, Products, Smoothing, StopReason, System, Visits, iterate};
 use crate::parallel::World;
-use crate::simulation::{Plan, Task, on_hierarchy};
+use crate::policy::Plan;
+use crate::settings::{Method, Open, Settings};
+use crate::simulation::{Task, on_hierarchy};
+use crate::stokes::Discretization;
 use crate::text::counted;
 
 /// The options of a study of cycles.

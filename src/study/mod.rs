@@ -4,23 +4,27 @@ mod convergence;
 mod cycles;
 mod plot;
 mod scaling;
+mod series;
 mod table;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::memory::refuse_excess;
+use crate::output::write_whole;
+use crate::parallel::World;
+use crate::runtime::Runtime;
+use crate::simulation::{Options, warnings};
+use crate::text::printable;
+use series::Series;
+
 pub use cycles::Cycles;
 pub use scaling::Scaling;
 pub use table::Table;
 
-use crate::case::Case;
 pub use crate::case::MOST_REFINEMENTS;
-use crate::domain::Domain;
-use crate::error::{Error, Result, printable};
-use crate::output::write_whole;
-use crate::parallel::World;
-use crate::runtime::Runtime;
-use crate::simulation::{Options, refuse_excess, warnings};
 
 /// What to study.
 pub enum Kind {
@@ -28,21 +32,6 @@ pub enum Kind {
     Convergence,
     /// Iterations and contraction rates.
     Cycles(Cycles),
-}
-
-/// The common ground of a study's solves.
-struct Series<'a> {
-    runtime: &'a Runtime<'a>,
-    case: &'a Case,
-    domain: &'a Domain,
-    refinements: RangeInclusive<u32>,
-}
-
-impl Series<'_> {
-    /// The case on each level.
-    fn levels(&self) -> impl Iterator<Item = Case> {
-        self.refinements.clone().map(|refinements| self.case.refined(refinements))
-    }
 }
 
 /// Runs a study over some refinements, by default up to the case's own, and writes it as JSON, CSV and SVG.

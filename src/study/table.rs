@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use serde_json::{Map, Value, json};
 
 use super::plot::Plot;
-use crate::multigrid::Settings;
+use crate::settings::Settings;
 
 /// The rows of a study. It displays as a table for people.
 pub struct Table {

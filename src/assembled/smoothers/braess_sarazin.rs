@@ -11,17 +11,16 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::Smoother;
 use super::schur::SchurSolver;
 use super::spectrum::spectral_radius;
+use super::step::SmoothingStep;
 use super::triangular::Triangular;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{add_scaled, for_each_row, inverses, multiply, row_times, scale};
 use crate::geometry::Point;
-use crate::multigrid::{Approximation, BraessSarazinSettings};
 use crate::parallel::ExactSum;
-use crate::runtime::Runtime;
-use crate::timing::Phase;
+use crate::runtime::{Phase, Runtime};
+use crate::settings::{Approximation, BraessSarazinSettings};
 
 /// The inverse of `C / alpha`.
 enum Inverse {
@@ -95,7 +94,7 @@ impl BraessSarazin {
     }
 }
 
-impl Smoother for BraessSarazin {
+impl SmoothingStep for BraessSarazin {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         let Self { alpha, inverse, solver, scales, pressures: [change, unscaled], sums } = self;
         let (velocity, continuity) = operator.split_mut(scratch);

@@ -9,11 +9,11 @@ use faer::sparse::Triplet;
 
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{Matrix, row, row_times};
+use crate::coarse::Cholesky;
 use crate::disjoint_sets::DisjointSets;
 use crate::element::{CellMatrices, Pair, Split, Table};
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::multigrid::Cholesky;
 use crate::runtime::Runtime;
 
 /// The stiffness does not depend on a cell's size, and grows with its stretch. A coupling is strong from this many

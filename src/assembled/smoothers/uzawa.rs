@@ -2,8 +2,8 @@
 //!
 //! On stretched cells, line relaxation follows the sweep.
 
-use super::Smoother;
 use super::lines::Lines;
+use super::step::SmoothingStep;
 use super::triangular::Triangular;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{add_scaled, scale};
@@ -20,7 +20,7 @@ impl Uzawa {
     }
 }
 
-impl Smoother for Uzawa {
+impl SmoothingStep for Uzawa {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         let (momentum, continuity) = operator.split_mut(scratch);
         operator.momentum_residual(runtime, b, x, momentum);

@@ -15,7 +15,7 @@ use bytemuck::cast_slice_mut;
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
-use super::Smoother;
+use super::step::SmoothingStep;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{add_scaled, row, row_times, scale};
 use crate::geometry::Point;
@@ -178,7 +178,7 @@ fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], [nodes, pres
     &span * (span.transpose() * matrix * &span).partial_piv_lu().inverse() * span.transpose()
 }
 
-impl Smoother for Vanka {
+impl SmoothingStep for Vanka {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         operator.residual(runtime, b, x, scratch);
         self.correction.fill(0.0);

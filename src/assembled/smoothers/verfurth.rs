@@ -9,8 +9,8 @@
 //! `h^2` is a fraction of the mean cell area that each pair states, and `M` is the diagonal of the mass matrices.
 //! Squaring squares the condition number, so this smoother needs dozens of steps.
 
-use super::Smoother;
 use super::spectrum::spectral_radius;
+use super::step::SmoothingStep;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{inverses, scale};
 use crate::runtime::Runtime;
@@ -37,7 +37,7 @@ impl Verfurth {
     }
 }
 
-impl Smoother for Verfurth {
+impl SmoothingStep for Verfurth {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         operator.residual(runtime, b, x, scratch);
         scale(scratch, &self.steps);

@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::str::FromStr;
 
-use super::records::Flaw;
-use crate::error::shortened;
-use crate::text::fortran_number;
+use super::flaw::Flaw;
+use crate::text::{fortran_number, shortened};
 
 const DAMAGED: &str = "the file is damaged or cut short; export it again";
 

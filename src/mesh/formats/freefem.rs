@@ -3,8 +3,9 @@
 //! Three counts are followed by the vertices, the triangles and the boundary edges, each with a label.
 
 use super::cursor::Cursor;
-use super::records::{Flaw, Records};
-use super::{Step, medit};
+use super::flaw::{Flaw, Step};
+use super::medit;
+use super::records::Records;
 
 pub(super) fn read(cursor: &mut Cursor, records: &mut Records) -> Step {
     let [vertices, triangles, edges] =

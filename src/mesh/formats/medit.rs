@@ -1,9 +1,9 @@
 //! Medit's text format: keywords, each followed by a counted list.
 
-use super::Step;
 use super::cursor::Cursor;
-use super::records::{Element, Flaw, Records};
-use crate::error::shortened;
+use super::flaw::{Flaw, Step};
+use super::records::{Element, Records};
+use crate::text::shortened;
 
 const VOLUMES: [&[u8]; 5] = [b"Tetrahedra", b"Hexahedra", b"Prisms", b"Pyramids", b"Pentahedra"];
 

@@ -2,6 +2,7 @@
 
 mod cells;
 mod cursor;
+mod flaw;
 mod freefem;
 mod gmsh;
 mod medit;
@@ -13,30 +14,16 @@ mod triangle;
 
 use std::borrow::Cow;
 
-use cursor::Cursor;
-use records::{Flaw, Records};
-
-use super::Mesh;
 use crate::error::{Error, Result};
 use crate::text;
-
-type Step = std::result::Result<(), Flaw>;
+use cursor::Cursor;
+pub(crate) use records::MeshFile;
+use records::Records;
 
 /// A file, and the name by which messages call it.
 pub(crate) struct Source {
     pub name: String,
     pub bytes: Vec<u8>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct MeshFile {
-    /// The parts that share no edge.
-    pub parts: Vec<Mesh>,
-    /// The names of all of its physical surfaces.
-    pub surfaces: Vec<String>,
-    /// The pairs of curves that the file declares to be translates of each other.
-    pub periods: Vec<[String; 2]>,
-    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,7 +73,7 @@ pub(crate) fn is_mesh(bytes: &[u8]) -> bool {
 
 /// Reads a file, keeping the cells of the given `surfaces` if there are any. `companion` fetches the file of the same
 /// name with another extension, if that exists.
-pub(crate) fn read(
+pub(crate) fn read_mesh_file(
     source: &Source,
     surfaces: &[String],
     companion: &mut dyn FnMut(&str) -> Result<Option<Source>>,

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::cells::{cut_into_triangles, longest_side_second};
 use super::cursor::Cursor;
+use super::flaw::{Flaw, Step};
 use super::periodicity::name_periods;
-use super::{MeshFile, Step};
 use crate::error::choose_from;
 use crate::geometry::{Bend, Point, bounds, next};
 use crate::mesh::{Curve, LARGEST_LENGTH, MOST_INPUT_CELLS, Mesh, edge_key};
@@ -21,23 +21,15 @@ const MOST_PARTS: usize = 100_000;
 /// The corners of so many cells are fetched together, so that their scattered reads overlap.
 const BATCH: usize = 256;
 
-/// A fault in a mesh file.
-#[derive(Debug)]
-pub(super) struct Flaw {
-    /// The byte at which it shows, unless it concerns the whole file.
-    pub offset: Option<usize>,
-    pub problem: String,
-    pub cure: String,
-}
-
-impl Flaw {
-    pub fn new(offset: impl Into<Option<usize>>, problem: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self { offset: offset.into(), problem: problem.into(), cure: cure.into() }
-    }
-
-    pub fn three_dimensional(offset: usize, sign: &str) -> Self {
-        Self::new(offset, format!("this is a 3D mesh: {sign}"), "mesh a flat surface, as with `gmsh -2`")
-    }
+#[derive(Clone, Debug, Default)]
+pub(crate) struct MeshFile {
+    /// The parts that share no edge.
+    pub parts: Vec<Mesh>,
+    /// The names of all of its physical surfaces.
+    pub surfaces: Vec<String>,
+    /// The pairs of curves that the file declares to be translates of each other.
+    pub periods: Vec<[String; 2]>,
+    pub warnings: Vec<String>,
 }
 
 /// A point, line, triangle or quadrilateral.

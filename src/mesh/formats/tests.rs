@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::fuzzing;
+use crate::mesh::Mesh;
 
 /// One geometry as Gmsh writes it; see `tests/meshes/plate.geo`.
 const PLATES: [&[u8]; 5] = [
@@ -20,7 +21,7 @@ const OTHERS: [&[u8]; 3] = [
 ];
 
 fn parse(bytes: &[u8]) -> Result<MeshFile> {
-    read(&Source { name: "mesh".into(), bytes: bytes.into() }, &[], &mut |_| Ok(None))
+    read_mesh_file(&Source { name: "mesh".into(), bytes: bytes.into() }, &[], &mut |_| Ok(None))
 }
 
 /// Reads file `given` of those that the separator parts.
@@ -30,7 +31,7 @@ fn parse_several(bytes: &[u8], given: usize, surfaces: &[String]) -> Result<Mesh
         |index: usize| Some(Source { name: triangle::EXTENSIONS[index].into(), bytes: files.get(index)?.to_vec() });
     let mut companion =
         |extension: &str| Ok(triangle::EXTENSIONS.iter().position(|own| *own == extension).and_then(source));
-    read(&source(given).unwrap(), surfaces, &mut companion)
+    read_mesh_file(&source(given).unwrap(), surfaces, &mut companion)
 }
 
 fn area(mesh: &Mesh) -> f64 {
@@ -85,7 +86,7 @@ fn triangles_outline_gives_the_markers_if_there_is_no_edge_file() {
         Ok(text.map(|(name, text)| Source { name: name.into(), bytes: text.into() }))
     };
     let outline = Source { name: "poly".into(), bytes: "0 2 0 1\n2 1\n1 1 2 7\n2 2 3 0\n0\n".into() };
-    assert_eq!(length(&read(&outline, &[], &mut companion).unwrap().parts[0], "7"), 3.0);
+    assert_eq!(length(&read_mesh_file(&outline, &[], &mut companion).unwrap().parts[0], "7"), 3.0);
 }
 
 #[test]

@@ -5,9 +5,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::Step;
 use super::cursor::Cursor;
-use super::records::{Element, Flaw, Records};
+use super::flaw::{Flaw, Step};
+use super::records::{Element, Records};
 
 pub(super) const EXTENSIONS: [&str; 4] = ["node", "ele", "edge", "poly"];
 

@@ -1,48 +1,28 @@
 //! Strong and weak scaling. The study starts each run as a job of its own, and keeps the reports.
 
 mod launcher;
+mod options;
 mod results;
 mod trials;
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use launcher::Launcher;
 use serde_json::Value;
-use trials::Trial;
 
-use super::Table;
+use super::table::Table;
 use crate::case::Case;
-use crate::error::{Error, Result, printable};
+use crate::error::{Error, Result};
+use crate::memory::refuse_excess;
 use crate::output::{REPORT, write_whole};
 use crate::parallel::World;
-use crate::simulation::{refuse_excess, warnings};
-use crate::text::{counted, rounded};
+use crate::simulation::warnings;
+use crate::text::{counted, printable, rounded};
+use launcher::Launcher;
+use trials::Trial;
 
-/// A scaling study, as the command line gives it.
-pub struct Scaling {
-    /// The case file.
-    pub case: PathBuf,
-    /// As after `--set`.
-    pub overrides: Vec<String>,
-    /// Whether the problem grows with the machine.
-    pub is_weak: bool,
-    /// The counts of subdomains; if empty, the case decides.
-    pub subdomains: Vec<usize>,
-    /// The counts of ranks.
-    pub ranks: Vec<usize>,
-    /// The counts of threads on each rank.
-    pub threads: Vec<usize>,
-    /// How often each run is made. The one with the median time counts.
-    pub repeats: usize,
-    /// A command with its options.
-    pub launcher: Option<String>,
-    /// It is passed to the launcher.
-    pub hostfile: Option<PathBuf>,
-    /// The folder for the results.
-    pub output: PathBuf,
-}
+pub use options::Scaling;
 
 impl Scaling {
     /// Makes the runs that the output folder lacks, and writes the study as JSON, CSV and SVG after each.

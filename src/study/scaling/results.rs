@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::Scaling;
+use super::options::Scaling;
 use super::trials::Trial;
 use crate::case::Case;
-use crate::study::Table;
 use crate::study::plot::Plot;
+use crate::study::table::Table;
 use crate::text::counted;
 
 /// The columns of time by phase, and the phases of the timing table that each adds up.
@@ -17,7 +17,7 @@ const PHASES: [(&str, &[&str]); 8] = [
     ("load_seconds", &["load", "interpolation"]),
     ("krylov_seconds", &["residual", "krylov"]),
     ("smoothing_seconds", &["descent", "ascent", "schur"]),
-    ("exchange_seconds", &["rim", "handover"]),
+    ("exchange_seconds", &["rim", "redistribution"]),
     ("root_seconds", &["root-solve"]),
 ];
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::Scaling;
+use super::options::Scaling;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::mesh::Rectangle;

@@ -4,11 +4,16 @@ mod periodic;
 mod version2;
 mod version4;
 
-use super::Step;
+use std::collections::HashMap;
+
 use super::cursor::{BinaryLayout, Cursor};
-use super::records::{Element, Flaw, Groups, Records};
-use crate::error::shortened;
+use super::flaw::{Flaw, Step};
+use super::records::{Element, Groups, Records};
 use crate::text;
+use crate::text::shortened;
+
+/// The physical numbers of each entity, by its dimension and tag.
+type EntityGroups = HashMap<(u64, i64), Groups>;
 
 const EXPORT_AGAIN: &str = "save it from Gmsh with `-format msh41` or `-format msh22`";
 
@@ -71,7 +76,7 @@ struct Reader<'a, 'b> {
 
 impl Reader<'_, '_> {
     fn read_sections(&mut self) -> Step {
-        let mut entities = version4::EntityGroups::new();
+        let mut entities = EntityGroups::new();
         loop {
             let heading = self.cursor.word();
             let Some(section) = heading.strip_prefix(b"$") else {

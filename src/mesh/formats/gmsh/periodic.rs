@@ -1,6 +1,7 @@
 //! The `$Periodic` section: links between entities, each with its pairs of nodes.
 
-use super::{Reader, Step, Version};
+use super::{Reader, Version};
+use crate::mesh::formats::flaw::Step;
 
 impl Reader<'_, '_> {
     pub(super) fn read_periodic_links(&mut self) -> Step {

@@ -1,7 +1,7 @@
 //! MSH 2: plain lists, in which each element carries its physical number.
 
-use super::{Reader, Shape, Step};
-use crate::mesh::formats::records::Flaw;
+use super::{Reader, Shape};
+use crate::mesh::formats::flaw::{Flaw, Step};
 
 impl Reader<'_, '_> {
     fn read_list_length(&mut self, things: &str) -> Result<u64, Flaw> {

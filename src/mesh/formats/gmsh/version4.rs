@@ -3,13 +3,8 @@
 //! Version 4.0 gives points a box, has no range of tags in a heading, names an entity before its dimension, and puts
 //! each node's tag beside its position.
 
-use std::collections::HashMap;
-
-use super::{Reader, Step, Version};
-use crate::mesh::formats::records::{Flaw, Groups};
-
-/// The physical numbers of each entity, by its dimension and tag.
-pub(super) type EntityGroups = HashMap<(u64, i64), Groups>;
+use super::{EntityGroups, Reader, Version};
+use crate::mesh::formats::flaw::{Flaw, Step};
 
 /// Each line is stored once for each group, so a limit keeps a small file from filling the memory.
 const MOST_GROUPS_OF_AN_ENTITY: usize = 100;

@@ -1,0 +1,85 @@
+//! Subdomains must meet or keep clear of each other. Overlaps and hairline gaps are refused.
+
+use crate::domain::interfaces::{BoxIndex, RELATIVE_TOLERANCE, distance, opposed_pairs, shadow};
+use crate::domain::selection::Exposure;
+use crate::domain::{Border, Domain, Subdomain, list_borders};
+use crate::error::Result;
+use crate::geometry::{Point, Triangle, bounds, intersection};
+use crate::text::rounded;
+
+/// Walls closer than this fraction of an edge were probably meant to be one interface.
+const SUSPICIOUS_GAP: f64 = 0.1;
+
+const SAME_LINES: &str = "draw the common border with the same straight lines in both, written to full precision";
+
+/// If two regions overlap, a cell on the border of one overlaps a cell of the other.
+pub(crate) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
+    let borders = list_borders(subdomains);
+    let cell_of = |border: &Border| subdomains[border.subdomain].mesh.triangle(border.side.cell);
+    let index = BoxIndex::new(borders.iter().map(|border| bounds(cell_of(border).corners())).enumerate());
+    for (number, subdomain) in subdomains.iter().enumerate() {
+        for cell in 0..subdomain.mesh.cells.len() {
+            let own = subdomain.mesh.triangle(cell);
+            for border in index.meeting(bounds(own.corners())).into_iter().map(|border| &borders[border]) {
+                let other = cell_of(border);
+                let depth = reach_into(&own, &other).min(reach_into(&other, &own));
+                let size = own.longest_side().max(other.longest_side());
+                let is_itself = (border.subdomain, border.side.cell) == (number, cell);
+                if !is_itself && depth > 2.0 * (RELATIVE_TOLERANCE * size + own.origin.rounding()) {
+                    let [first, second] = [number.min(border.subdomain), number.max(border.subdomain)];
+                    let problem = format!(
+                        "subdomains `{}` and `{}` overlap at {}, by {}",
+                        subdomains[first].name,
+                        subdomains[second].name,
+                        common_point(&own, &other),
+                        rounded(depth, 3),
+                    );
+                    return Err(subdomains[second]
+                        .place
+                        .error(problem, format!("move them apart, pick one with `surfaces`, or {SAME_LINES}")));
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// How far `other` passes the side of `own` that separates them best.
+fn reach_into(own: &Triangle, other: &Triangle) -> f64 {
+    let past = |(start, side): (Point, Point)| {
+        other.corners().map(|corner| side.cross(corner - start) / side.length()).into_iter().fold(f64::MIN, f64::max)
+    };
+    own.corners().into_iter().zip(own.sides()).map(past).fold(f64::MAX, f64::min)
+}
+
+/// A point inside both triangles.
+fn common_point(own: &Triangle, other: &Triangle) -> Point {
+    let polygon = intersection(&own.corners(), &other.corners());
+    polygon.iter().fold(Point::default(), |sum, &corner| sum + corner * (1.0 / polygon.len() as f64))
+}
+
+/// Two subdomains may face each other across a narrow gap only if the case gives both walls a condition.
+pub(crate) fn refuse_gaps(domain: &Domain) -> Result<()> {
+    let outer = (0..domain.borders.len()).filter(|&edge| domain.exposures[edge] == Exposure::Outer);
+    let (walls, is_default): (Vec<Border>, Vec<bool>) =
+        outer.filter_map(|edge| Some((domain.borders[edge], domain.boundary(edge)?.is_default))).unzip();
+    for [first, second] in opposed_pairs(&walls, SUSPICIOUS_GAP) {
+        let (a, b) = (&walls[first], &walls[second]);
+        let [start, end] = shadow(a, b);
+        let point = a.at((start + end) / 2.0);
+        let face_each_other = a.vector().dot(b.vector()) < -0.85 * a.length() * b.length()
+            && (end - start) * a.length() > 0.1 * a.length().min(b.length())
+            // Walls on the two banks of a thin strip of fluid look away from each other.
+            && b.vector().cross(point - b.ends[0]) <= 1e-6 * b.length() * a.length().max(b.length());
+        let gap = distance(b, point);
+        let is_suspicious = face_each_other && gap < SUSPICIOUS_GAP * a.length().max(b.length());
+        if is_suspicious && a.subdomain != b.subdomain && (is_default[first] || is_default[second]) {
+            let [a, b] = [a, b].map(|wall| &domain.subdomains[wall.subdomain]);
+            return Err(b.place.error(
+                format!("subdomains `{}` and `{}` are only {} apart at {point}", a.name, b.name, rounded(gap, 3)),
+                format!("to join them, {SAME_LINES}; if the gap is meant, give both of its walls a [[boundary]]"),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,36 @@
+//! What becomes of each border edge: a mortar, a nonmortar, or a part of a boundary.
+
+use super::boundaries::{Assignment, assign};
+use super::interfaces::{Contact, Interface, choose_roles, find_contacts, is_walled, join, refuse_idle_rules};
+use super::selection::{Edges, Exposure};
+use super::{Border, Rules, Subdomain, list_borders};
+use crate::error::Result;
+use crate::stokes::Flow;
+
+pub(super) struct EdgeRoles<'a> {
+    pub borders: Vec<Border>,
+    pub exposures: Vec<Exposure>,
+    pub interfaces: Vec<Interface>,
+    pub assignment: Assignment<'a>,
+}
+
+impl<'a> EdgeRoles<'a> {
+    /// Every interface and thin wall must end at a vertex already.
+    pub fn new(subdomains: &[Subdomain], rules: &'a Rules, flow: &Flow) -> Result<Self> {
+        let borders = list_borders(subdomains);
+        let is_walled = |contact: &Contact| is_walled(subdomains, &borders, rules, contact);
+        let (walled, mut contacts): (Vec<_>, Vec<_>) = find_contacts(&borders).into_iter().partition(is_walled);
+        refuse_idle_rules(subdomains, &borders, rules, &walled)?;
+
+        let mut edges = Edges { subdomains, borders: &borders, exposures: vec![Exposure::Outer; borders.len()] };
+        for (contacts, exposure) in [(&walled, Exposure::ThinWall), (&contacts, Exposure::Interface)] {
+            contacts.iter().flat_map(|contact| contact.borders).for_each(|edge| edges.exposures[edge] = exposure);
+        }
+        for rule in &rules.periods {
+            contacts.extend(join(&mut edges, rule)?);
+        }
+        let (joined, interfaces) = choose_roles(subdomains, &borders, &contacts, &rules.roles)?;
+        let assignment = assign(&edges, (joined, &walled), rules, flow)?;
+        Ok(Self { exposures: edges.exposures, borders, interfaces, assignment })
+    }
+}

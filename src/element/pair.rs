@@ -1,0 +1,48 @@
+//! What an element pair declares.
+
+use super::basis::{Basis, Unknown};
+
+#[derive(Debug)]
+pub(crate) struct Pair {
+    pub name: &'static str,
+    /// Of a cell: 3 or 4.
+    pub corners: usize,
+    pub velocity: Basis,
+    /// Its shape functions must add up to one.
+    pub pressure: Basis,
+    /// Whether the continuity equation has the term `(p - mean p, q - mean q) / viscosity`, cell by cell.
+    pub is_stabilized: bool,
+    /// Whether the output needs quadratic cells to show the velocity.
+    pub is_quadratic: bool,
+    /// Of the errors in the pressure and in the velocity's gradient. The velocity's is one more.
+    pub order: u32,
+    pub tuning: Tuning,
+    pub bytes: Bytes,
+}
+
+/// The measured peak memory of an unknown.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bytes {
+    /// With multigrid on matrices, and the Uzawa smoother.
+    pub assembled: f64,
+    /// Of the factorisation of 100,000 unknowns.
+    pub factorized: f64,
+}
+
+/// The settings with which a pair was measured to converge fastest.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// Steps on each side of the coarse correction.
+    pub uzawa_steps: usize,
+    /// The Uzawa smoother's step, over the diagonal of the pressure's mass matrix.
+    pub pressure_step: f64,
+    /// The `h^2` of Verfürth's norm, over the mean cell area.
+    pub norm_scale: f64,
+}
+
+impl Pair {
+    /// Whether cells share nothing but the velocity's edge means, which is what the mortar condition fixes.
+    pub fn takes_mortars(&self) -> bool {
+        self.velocity.unknowns == [Unknown::EdgeMeans] && self.pressure.is_broken()
+    }
+}

@@ -1,0 +1,25 @@
+//! Velocity that is linear on the barycentric split, and continuous linear pressure (Deng and Feng 2002, example 7).
+//!
+//! The hat function at the barycentre serves as the bubble.
+
+use super::common::LINEAR;
+use crate::element::basis::{Basis, Transfer, Unknown};
+use crate::element::coordinates::Split;
+use crate::element::pair::{Bytes, Pair, Tuning};
+
+pub(super) const PAIR: Pair = Pair {
+    name: "barycentric-p1-p1",
+    corners: 3,
+    velocity: Basis {
+        unknowns: &[Unknown::VertexValues, Unknown::Bubble],
+        split: Split::Barycentric,
+        shapes: |at| [&at.barycentric()[..], &[at.within_piece()[2]]].concat(),
+        transfer: Transfer::DroppedBubbles,
+    },
+    pressure: LINEAR,
+    is_stabilized: false,
+    is_quadratic: false,
+    order: 1,
+    tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.012 },
+    bytes: Bytes { assembled: 270.0, factorized: 650.0 },
+};

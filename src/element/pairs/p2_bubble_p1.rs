@@ -1,0 +1,23 @@
+//! Quadratic velocity with a cubic bubble, and discontinuous linear pressure (Deng and Feng 2002, example 6).
+
+use super::common::{BROKEN_LINEAR, cubic_bubble, quadratic};
+use crate::element::basis::{Basis, Transfer, Unknown};
+use crate::element::coordinates::Split;
+use crate::element::pair::{Bytes, Pair, Tuning};
+
+pub(super) const PAIR: Pair = Pair {
+    name: "p2-bubble-p1",
+    corners: 3,
+    velocity: Basis {
+        unknowns: &[Unknown::VertexValues, Unknown::EdgeValues, Unknown::Bubble],
+        split: Split::Whole,
+        shapes: |at| [&quadratic(at.barycentric())[..], &[cubic_bubble(at.barycentric())]].concat(),
+        transfer: Transfer::DroppedBubbles,
+    },
+    pressure: BROKEN_LINEAR,
+    is_stabilized: false,
+    is_quadratic: true,
+    order: 2,
+    tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.025 },
+    bytes: Bytes { assembled: 405.0, factorized: 750.0 },
+};

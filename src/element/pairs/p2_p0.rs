@@ -1,0 +1,16 @@
+//! Quadratic velocity and constant pressure, both nested (Deng and Feng 2002, example 1).
+
+use super::common::{CONSTANT, QUADRATIC};
+use crate::element::pair::{Bytes, Pair, Tuning};
+
+pub(super) const PAIR: Pair = Pair {
+    name: "p2-p0",
+    corners: 3,
+    velocity: QUADRATIC,
+    pressure: CONSTANT,
+    is_stabilized: false,
+    is_quadratic: true,
+    order: 1,
+    tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.035 },
+    bytes: Bytes { assembled: 340.0, factorized: 950.0 },
+};

@@ -1,0 +1,71 @@
+//! Formulas with their place in the case, and their checked evaluation.
+
+use super::expression::Formula;
+use super::program::{BATCH, Program};
+use crate::error::{Error, Place, Result};
+use crate::geometry::Point;
+
+/// A formula of the case, which knows where to point when it gives no number.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub formula: Formula,
+    /// How messages speak of it: its text in quotes, or what it was derived from.
+    pub description: String,
+    pub place: Place,
+}
+
+impl Field {
+    pub fn zero() -> Self {
+        Self { formula: Formula::constant(0.0), description: "`0`".into(), place: Place::default() }
+    }
+
+    /// Another formula that is blamed on the same place.
+    pub fn derived(&self, formula: Formula, what: &str) -> Self {
+        Self { formula, description: format!("{what} derived from {}", self.description), place: self.place.clone() }
+    }
+
+    pub fn not_finite(&self, value: f64, point: Point) -> Error {
+        self.place.error(
+            format!("{} gives {value} at {point}", self.description),
+            "make it finite on the whole domain and its boundary, for example with `if(condition, a, b)`",
+        )
+    }
+}
+
+/// Fields compiled together.
+#[derive(Clone)]
+pub(crate) struct Sampler<'a> {
+    fields: Vec<&'a Field>,
+    pub program: Program,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(fields: impl IntoIterator<Item = &'a Field>) -> Self {
+        let fields: Vec<&Field> = fields.into_iter().collect();
+        Self { program: Program::new(fields.iter().map(|field| &field.formula)), fields }
+    }
+
+    /// Evaluates at up to [`BATCH`] points, and refuses values that are not finite.
+    pub fn sample(&mut self, points: &[Point]) -> Result<&Program> {
+        self.program.run_at(points.iter().copied());
+        for (position, &point) in points.iter().enumerate() {
+            for (index, field) in self.fields.iter().enumerate() {
+                let value = self.program.output(index)[position];
+                if !value.is_finite() {
+                    return Err(field.not_finite(value, point));
+                }
+            }
+        }
+        Ok(&self.program)
+    }
+
+    /// The first two fields as a vector, at any number of points.
+    pub fn vectors(&mut self, points: &[Point]) -> Result<Vec<Point>> {
+        let mut vectors = Vec::with_capacity(points.len());
+        for points in points.chunks(BATCH) {
+            let values = self.sample(points)?;
+            vectors.extend((0..points.len()).map(|point| Point::new(values.output(0)[point], values.output(1)[point])));
+        }
+        Ok(vectors)
+    }
+}

@@ -1,0 +1,157 @@
+//! The distance from an exact solution, by a rule of degree 6.
+
+use super::lattice::{INVERTED, UPRIGHT};
+use super::points::{GroupPoints, first_fault, output};
+use super::solution::MatrixFreeSolution;
+use super::storage::Site;
+use crate::element::CELL_RULE;
+use crate::error::Result;
+use crate::formula::{BATCH, Program, Sampler};
+use crate::runtime::Runtime;
+use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
+use crate::stokes::{Exact, Norms};
+
+const POINTS_IN_BATCH: usize = BATCH / LANES;
+
+// The order of the compiled formulas: velocity, the four slopes, and pressure.
+const SLOPES: usize = 2;
+const PRESSURE: usize = 6;
+
+/// Sums over the cells of each patch of a group, for the error or for the exact solution.
+#[derive(Clone, Copy)]
+struct Sums<T> {
+    velocity: Lanes<T>,
+    gradient: Lanes<T>,
+    /// A pressure of the patch. The next two are taken about it, so that a large mean cannot cancel them away.
+    pressure_base: Lanes<T>,
+    pressure: Lanes<T>,
+    pressure_squared: Lanes<T>,
+}
+
+impl<T: Real> Sums<T> {
+    #[inline(always)]
+    fn about(pressure_base: Lanes<T>) -> Self {
+        let zero = Lanes::splat(0.0);
+        Self { velocity: zero, gradient: zero, pressure_base, pressure: zero, pressure_squared: zero }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, weight: Lanes<T>, velocity: Vector<T>, gradient: [Vector<T>; 2], pressure: Lanes<T>) {
+        let deviation = pressure - self.pressure_base;
+        self.velocity += velocity.dot(velocity) * weight;
+        self.gradient += (gradient[0].dot(gradient[0]) + gradient[1].dot(gradient[1])) * weight;
+        self.pressure += deviation * weight;
+        self.pressure_squared += deviation * weight * deviation;
+    }
+}
+
+/// A point of the rule in a cell, in lattice coordinates.
+#[inline(always)]
+fn lattice_point([i, j]: [f64; 2], [s, t]: [f64; 2], inverted: bool) -> [f64; 2] {
+    if inverted { [i + 1.0 - s, j + 1.0 - t] } else { [i + s, j + t] }
+}
+
+impl MatrixFreeSolution<'_> {
+    pub(super) fn errors_in<T: Real>(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+        let gradient = exact.velocity_gradient();
+        let sampler = Sampler::new(exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]));
+
+        let outcomes = runtime.team.map(self.layout.groups.len(), |group| {
+            let (points, mut sampler) = (GroupPoints::new(self.layout, group, self.lattice), sampler.clone());
+            let x: &[Site<T>] = bytemuck::cast_slice(self.values.group(group));
+            let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit));
+            let visited = |i, j, has_inverted: bool| {
+                let kinds = [false, true].into_iter().filter(|&inverted| !inverted || has_inverted);
+                kinds.flat_map(|inverted| CELL_RULE.map(|(point, _)| lattice_point([i, j], point, inverted))).collect()
+            };
+            points.verify(sums[1].velocity + sums[1].gradient + sums[1].pressure, &mut sampler, visited).map(|()| sums)
+        });
+        let sums = runtime.world.agree_in_order(first_fault(outcomes))?;
+        Ok([0, 1].map(|which| self.norms(runtime, &sums.iter().map(|sums| sums[which]).collect::<Vec<_>>())))
+    }
+
+    fn norms<T: Real>(&self, runtime: &Runtime, groups: &[Sums<T>]) -> Norms {
+        let layout = self.layout;
+        let areas = |group| layout.lanes(group, |patch, _| layout.mesh.outline(patch).area(self.lattice.resolution));
+        let integrals =
+            groups.iter().enumerate().map(|(group, sums)| sums.pressure + sums.pressure_base * areas(group));
+        let integrals = layout.total_by_part(runtime.world, integrals.map(Lanes::cast));
+        let parts = layout.parts(self.lattice.resolution);
+        let mean = |part: usize| parts[part].offset(integrals[part]);
+        let squares = groups.iter().enumerate().map(|(group, sums)| {
+            let shift = sums.pressure_base - layout.lanes(group, |patch, _| mean(layout.part(patch)));
+            [
+                sums.velocity,
+                sums.gradient,
+                sums.pressure_squared + shift * (sums.pressure + sums.pressure + shift * areas(group)),
+            ]
+        });
+        let [velocity_l2, velocity_h1, pressure_l2] =
+            layout.total(runtime.world, squares).map(|square| square.abs().sqrt());
+        Norms { velocity_l2, velocity_h1, pressure_l2 }
+    }
+}
+
+/// The sums of the error and of the exact solution over one group.
+#[inline(always)]
+fn integrate<T: Real>(
+    points: &GroupPoints<T>,
+    program: &mut Program,
+    x: &[Site<T>],
+    pressure_unit: f64,
+) -> [Sums<T>; 2] {
+    let (lattice, pressure_unit) = (points.lattice, Lanes::splat(pressure_unit));
+    points.place(program, 0, CELL_RULE[0].0);
+    program.run(LANES);
+    let base = output(program, PRESSURE, 0);
+    let (mut error, mut exact) = (Sums::about(base - x[0].pressure[UPRIGHT] * pressure_unit), Sums::about(base));
+
+    let (mut area, mut duals) = measure(points, [0, 0], UPRIGHT);
+    for j in 0..lattice.resolution {
+        for cell in 0..2 * (lattice.resolution - j) - 1 {
+            let (i, inverted) = (cell / 2, cell % 2 == 1);
+            if points.is_curved() {
+                (area, duals) = measure(points, [i, j], cell % 2);
+            }
+            let holders = lattice.holders([i, j], cell % 2);
+            let u = [x[holders[0]].velocity[0], x[holders[1]].velocity[1], x[holders[2]].velocity[2]];
+            let pressure = x[holders[1]].pressure[if inverted { INVERTED } else { UPRIGHT }] * pressure_unit;
+            let (corner, two) = (u[0] - u[1] + u[2], Lanes::splat(2.0));
+            let (along_s, along_t) = ((u[1] - u[2]) * two, (u[1] - u[0]) * two);
+            let sign = Lanes::splat(if inverted { -1.0 } else { 1.0 });
+            let gradient = [
+                (duals[0] * along_s.x + duals[1] * along_t.x) * sign,
+                (duals[0] * along_s.y + duals[1] * along_t.y) * sign,
+            ];
+            for rule in CELL_RULE.chunks(POINTS_IN_BATCH) {
+                for (slot, &(point, _)) in rule.iter().enumerate() {
+                    points.place(program, slot, lattice_point([i as f64, j as f64], point, inverted));
+                }
+                program.run(rule.len() * LANES);
+                for (slot, &([s, t], weight)) in rule.iter().enumerate() {
+                    let (velocity, weight) = (vector(program, 0, slot), Lanes::splat(weight) * area);
+                    let slopes = [vector(program, SLOPES, slot), vector(program, SLOPES + 2, slot)];
+                    let exact_pressure = output(program, PRESSURE, slot);
+                    exact.add(weight, velocity, slopes, exact_pressure);
+                    let computed = corner + along_s * Lanes::splat(s) + along_t * Lanes::splat(t);
+                    let slope_errors = [slopes[0] - gradient[0], slopes[1] - gradient[1]];
+                    error.add(weight, velocity - computed, slope_errors, exact_pressure - pressure);
+                }
+            }
+        }
+    }
+    [error, exact]
+}
+
+/// The area of a cell, and the gradients of the patch's two lattice coordinates in it.
+#[inline(always)]
+fn measure<T: Real>(points: &GroupPoints<T>, at: [usize; 2], kind: usize) -> (Lanes<T>, [Vector<T>; 2]) {
+    let (area, [a, b], zero) = (points.area(at, kind), points.axes(at, kind), Lanes::splat(0.0));
+    let inverse = Lanes::from_fn(|lane| 0.5 / area.get(lane));
+    (area, [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse])
+}
+
+#[inline(always)]
+fn vector<T: Real>(program: &Program, first_formula: usize, slot: usize) -> Vector<T> {
+    Vector { x: output(program, first_formula, slot), y: output(program, first_formula + 1, slot) }
+}

@@ -1,0 +1,140 @@
+//! This rank's patches, dealt into groups of one patch a lane.
+
+use std::ops::Deref;
+
+use crate::geometry::Triangle;
+use crate::mesh::CellSide;
+use crate::mortar::Mortars;
+use crate::parallel::{ExactSum, World};
+use crate::patches::{Across, LocalMesh};
+use crate::simd::{LANES, Lanes, Real};
+
+/// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer lanes.
+const LEVELS_OF_A_TIER: u32 = 3;
+
+pub(super) struct Group {
+    /// At most one for each lane.
+    pub patches: Vec<usize>,
+    /// Whether any of the patches has a mortar on each side.
+    pub mortar_sides: [bool; 3],
+    /// Whether any of them lies on an interface, in either role, or on a slip wall.
+    pub is_constrained: bool,
+    /// Whether they lie on curved walls. It is all or none, so that a patch has the same arithmetic in any group.
+    pub is_curved: bool,
+}
+
+/// Where a patch's values are.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seat {
+    pub group: usize,
+    pub lane: usize,
+}
+
+pub(crate) struct Layout<'a> {
+    pub local_mesh: LocalMesh<'a>,
+    seats: Vec<Seat>,
+    pub(super) groups: Vec<Group>,
+    /// The first groups hold all the patches that send twins or reactions to another rank.
+    pub(super) frontier_groups: usize,
+    /// The next tier: fewer and larger patches, whose finest level is this patch mesh.
+    pub(super) beneath: Option<Box<Self>>,
+}
+
+impl<'a> Deref for Layout<'a> {
+    type Target = LocalMesh<'a>;
+
+    fn deref(&self) -> &LocalMesh<'a> {
+        &self.local_mesh
+    }
+}
+
+impl<'a> Layout<'a> {
+    /// With tiers beneath it, down to the mesh after `root_splits` refinements.
+    pub fn new(local_mesh: LocalMesh<'a>, root_splits: u32) -> Self {
+        let LocalMesh { domain, mesh, own, splits, .. } = &local_mesh;
+        let lower_splits = splits.saturating_sub(LEVELS_OF_A_TIER).max(root_splits);
+        let beneath =
+            (lower_splits < *splits).then(|| Box::new(Self::new(local_mesh.coarsened(lower_splits), root_splits)));
+
+        let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
+        let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, mesh, side));
+        let constrains = |border| domain.boundary(border).is_none() || domain.is_slip(border);
+        let is_constrained = |patch| sides(patch).into_iter().filter_map(|side| mesh.border(side)).any(constrains);
+        let foreign = Mortars::new(domain, mesh, |patch| !local_mesh.is_own(patch));
+        let is_abroad = |side| {
+            foreign.has(side) || matches!(mesh.across(side), Across::Twin(twin) if !local_mesh.is_own(twin.cell))
+        };
+        let on_frontier = |patch| sides(patch).into_iter().any(is_abroad);
+        // Patches with the same extra work sit together, so that few groups have it.
+        let mut order = own.clone();
+        order.sort_by_cached_key(|&patch| {
+            (mesh.is_curved(patch), !on_frontier(patch), mortar_sides(patch), is_constrained(patch))
+        });
+        let group = |patches: &[usize]| Group {
+            patches: patches.to_vec(),
+            mortar_sides: [0, 1, 2].map(|side| patches.iter().any(|&patch| mortar_sides(patch)[side])),
+            is_constrained: patches.iter().any(|&patch| is_constrained(patch)),
+            is_curved: mesh.is_curved(patches[0]),
+        };
+        let (straight, curved) = order.split_at(order.partition_point(|&patch| !mesh.is_curved(patch)));
+        let mut groups: Vec<Group> = curved.chunks(LANES).chain(straight.chunks(LANES)).map(group).collect();
+        groups.sort_by_cached_key(|group| !on_frontier(group.patches[0]));
+        let frontier_groups = groups.partition_point(|group| on_frontier(group.patches[0]));
+
+        let mut seats = vec![Seat { group: 0, lane: 0 }; own.len()];
+        for (group, Group { patches, .. }) in groups.iter().enumerate() {
+            patches
+                .iter()
+                .enumerate()
+                .for_each(|(lane, &patch)| seats[local_mesh.position(patch)] = Seat { group, lane });
+        }
+        Self { local_mesh, seats, groups, frontier_groups, beneath }
+    }
+
+    /// The seat of one of this rank's patches.
+    pub fn seat(&self, patch: usize) -> Seat {
+        debug_assert!(self.is_own(patch));
+        self.seats[self.position(patch)]
+    }
+
+    /// The patch in each lane of a group. Spare lanes repeat the last one, so that they stay finite.
+    pub(super) fn lane_patches(&self, group: usize) -> impl Iterator<Item = usize> {
+        let patches = &self.groups[group].patches;
+        (0..LANES).map(|lane| patches[lane.min(patches.len() - 1)])
+    }
+
+    /// Adds up one number a patch over each part.
+    pub(super) fn total_by_part(&self, world: &World, groups: impl Iterator<Item = Lanes<f64>>) -> Vec<f64> {
+        let mut sums = vec![ExactSum::ZERO; self.domain.parts.len()];
+        for (group, terms) in self.groups.iter().zip(groups) {
+            group.patches.iter().zip(terms.0).for_each(|(&patch, term)| sums[self.part(patch)].add(term));
+        }
+        world.add_up(&mut sums);
+        sums.iter().map(ExactSum::value).collect()
+    }
+
+    /// A property of each patch of a group.
+    pub(super) fn lanes<T: Real>(&self, group: usize, property: impl Fn(usize, &Triangle) -> f64) -> Lanes<T> {
+        let mut lanes = Lanes::splat(0.0);
+        for (lane, patch) in self.lane_patches(group).enumerate() {
+            lanes.set(lane, property(patch, &self.mesh.patches[patch].shape));
+        }
+        lanes
+    }
+
+    /// Adds up `N` numbers a patch over all ranks, to bits that do not depend on the partition.
+    pub(super) fn total<T: Real, const N: usize>(
+        &self,
+        world: &World,
+        groups: impl Iterator<Item = [Lanes<T>; N]>,
+    ) -> [f64; N] {
+        let mut sums = [ExactSum::ZERO; N];
+        for (group, terms) in self.groups.iter().zip(groups) {
+            for (sum, terms) in sums.iter_mut().zip(terms) {
+                terms.0[..group.patches.len()].iter().for_each(|&term| sum.add(term.to_double()));
+            }
+        }
+        world.add_up(&mut sums);
+        sums.map(|sum| sum.value())
+    }
+}

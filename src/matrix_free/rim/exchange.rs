@@ -1,0 +1,196 @@
+//! Passes over the groups of a level, and the exchange of rims that follows each.
+
+use std::collections::HashMap;
+
+use super::Rim;
+use super::addresses::Slot;
+use super::links::TwinSource;
+use super::transport::Directory;
+use crate::geometry::Point;
+use crate::mesh::CellSide;
+use crate::mortar::RimEdge;
+use crate::parallel::{Bundle, Mailbox};
+use crate::runtime::{Phase, Runtime};
+use crate::simd::{LANES, Lanes, Real, Vector, clear, vectorized};
+
+/// What to make of the patches' parts of the rim.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Combine {
+    /// Assemble them with `E'`, and split each sum evenly among its copies.
+    Assemble,
+    /// Assemble them to a residual, and turn that into a smoothing update in the range of `E`.
+    Relax,
+    /// Average twins, clear walls and project onto nonmortar edges. This is the transpose of `Assemble`.
+    Average,
+}
+
+/// The buffers of a level's rim.
+pub(crate) struct Exchange<T> {
+    /// What each patch contributes.
+    parts: Vec<Vector<T>>,
+    /// The result of the last exchange.
+    pub combined: Vec<Vector<T>>,
+    twins: Mailbox<[T; 2]>,
+    traces: Mailbox<[T; 2]>,
+    reactions: Mailbox<[T; 2]>,
+    /// Twins and reactions travel together.
+    bundle: Bundle<[T; 2]>,
+}
+
+#[inline(always)]
+fn read<T: Real>(buffer: &[Vector<T>], slot: Slot) -> [T; 2] {
+    buffer[slot.entry as usize].lane(slot.lane as usize)
+}
+
+impl<T: Real> Exchange<T> {
+    pub fn new(rim: &Rim) -> Self {
+        let links = &rim.links;
+        let (twins, reactions) = (Mailbox::new(&links.twin_routes, &links.twin_routes), links.reactions.mailbox());
+        Self {
+            bundle: Bundle::new(rim.addresses.layout.rank, [&twins, &reactions]),
+            parts: vec![Vector::zero(); rim.addresses.entries()],
+            combined: vec![Vector::zero(); rim.addresses.entries()],
+            twins,
+            traces: links.traces.mailbox(),
+            reactions,
+        }
+    }
+
+    /// Calls `work(group, item, combined, parts)` for every group, and combines the parts that it writes.
+    ///
+    /// The groups on the rank's frontier go first, so that their rims travel while the others are worked on.
+    /// `bytes` is the memory that the pass touches.
+    pub fn pass<Items: Iterator + Send>(
+        &mut self,
+        (runtime, rim, bytes): (&Runtime, &Rim, usize),
+        items: Items,
+        combine: Combine,
+        work: impl Fn(usize, Items::Item, &[Vector<T>], &mut [Vector<T>]) + Sync,
+    ) {
+        let Self { parts, combined, twins, reactions, bundle, .. } = self;
+        let (addresses, team) = (&rim.addresses, runtime.team_for(bytes));
+        let frontier = addresses.layout.frontier_groups;
+        let (outer_parts, mut inner_parts) = parts.split_at_mut(addresses.starts[frontier]);
+        let work = |((group, item), parts): ((usize, Items::Item), &mut [Vector<T>])| {
+            work(group, item, &combined[addresses.range(group)], parts);
+        };
+        let mut items = items.enumerate();
+        if frontier > 0 {
+            team.for_each(items.by_ref().take(frontier).zip(addresses.split(outer_parts)), work);
+        }
+        let inner_parts = (frontier..addresses.layout.groups.len())
+            .filter_map(move |group| inner_parts.split_off_mut(..addresses.range(group).len()));
+
+        let account = runtime.clock.current();
+        runtime.clock.time(Phase::Rim, rim.refinements(), || {
+            for (value, &slot) in twins.outgoing.iter_mut().zip(&rim.links.twin_routes.items) {
+                *value = read(outer_parts, slot);
+            }
+            let meanwhile = || runtime.clock.resume(account, || team.for_each(items.zip(inner_parts), work));
+            if combine == Combine::Average {
+                twins.exchange(runtime.world, meanwhile);
+            } else {
+                rim.links.reactions.pack_except(addresses.layout.rank, reactions, |slot| read(outer_parts, slot));
+                bundle.exchange(runtime.world, [twins, reactions], meanwhile);
+            }
+        });
+        runtime
+            .clock
+            .resume(runtime.clock.account(Phase::Rim, rim.refinements()), || self.combine(runtime, rim, combine));
+    }
+
+    fn combine(&mut self, runtime: &Runtime, rim: &Rim, combine: Combine) {
+        let Self { parts, combined, twins, reactions, .. } = self;
+        let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
+        let team = runtime.team_for(2 * size_of_val(parts.as_slice()));
+        team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
+            vectorized!(T, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
+        });
+        if combine != Combine::Average {
+            rim.links.reactions.pack_for(rim.addresses.layout.rank, reactions, |slot| read(parts, slot));
+            reactions.pass_own(runtime.world);
+            rim.links.reactions.unpack(reactions, |Slot { entry, lane }, sum| {
+                let (value, lane) = (&mut combined[entry as usize], lane as usize);
+                value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));
+            });
+        }
+        if combine == Combine::Relax {
+            for (group, update) in
+                rim.addresses.split(combined).enumerate().filter(|(group, _)| rim.addresses.kind(*group) > 0)
+            {
+                let (strips, steps) = (rim.addresses.strips(group), &rim.steps[rim.addresses.range(group)]);
+                vectorized!(T, strips.substitute(&rim.couplings[group], steps, update));
+            }
+        }
+        if combine == Combine::Assemble { self.confine(rim) } else { self.project(runtime, rim) }
+    }
+
+    /// Removes from `combined` what crosses slip walls.
+    fn confine(&mut self, rim: &Rim) {
+        for &(Slot { entry, lane }, direction) in &rim.slips {
+            for value in &mut self.combined[entry as usize..][..rim.addresses.lattice.resolution] {
+                value.set(lane as usize, direction * value.get(lane as usize).dot(direction));
+            }
+        }
+    }
+
+    /// After a pass that assembled: the sum of the parts on each of some sides, with what the mortars add to them.
+    pub fn sums_along(&self, rim: &Rim, sides: &[CellSide]) -> Vec<Point> {
+        let mut reactions = HashMap::new();
+        rim.links
+            .reactions
+            .unpack(&self.reactions, |Slot { entry, lane }, sum| reactions.extend([((entry, lane), sum)]));
+        let sum = |&side: &CellSide| {
+            let Slot { entry, lane } = rim.addresses.slot(RimEdge::on_side(side, 0));
+            (entry..entry + rim.addresses.lattice.resolution as u32).fold(Point::default(), |sum, entry| {
+                let reaction = reactions.get(&(entry, lane)).copied().unwrap_or_default();
+                sum + self.parts[entry as usize].get(lane as usize) + reaction
+            })
+        };
+        sides.iter().map(sum).collect()
+    }
+
+    /// Confines `combined` to slip walls, and sets its nonmortar values to the projection of the mortar side's trace.
+    pub fn project(&mut self, runtime: &Runtime, rim: &Rim) {
+        self.confine(rim);
+        rim.links.traces.pack(&mut self.traces, |slot| read(&self.combined, slot));
+        self.traces.exchange(runtime.world, || ());
+        rim.links.traces.unpack(&self.traces, |Slot { entry, lane }, sum| {
+            self.combined[entry as usize].set(lane as usize, sum);
+        });
+    }
+}
+
+/// `combined = weights * (own part + twin's part)`. Addition commutes, so both twins get the same bits.
+#[inline(always)]
+fn add_twins<T: Real>(
+    rim: &Rim,
+    group: usize,
+    (parts, received): (&[Vector<T>], &[[T; 2]]),
+    weights: &[Lanes<f32>],
+    combined: &mut [Vector<T>],
+) {
+    let resolution = rim.addresses.lattice.resolution;
+    clear(combined);
+    for (strip, sources) in combined.chunks_exact_mut(resolution).zip(&rim.links.twin_sources[group]) {
+        for (lane, source) in sources.iter().enumerate() {
+            match *source {
+                TwinSource::None => {}
+                TwinSource::Local(Slot { entry, lane: other_lane }) => {
+                    for (value, twin) in strip.iter_mut().rev().zip(&parts[entry as usize..][..resolution]) {
+                        value.set_lane(lane, twin.lane(other_lane as usize % LANES));
+                    }
+                }
+                TwinSource::Remote(start) => {
+                    for (value, twin) in strip.iter_mut().rev().zip(&received[start as usize..][..resolution]) {
+                        value.set_lane(lane, *twin);
+                    }
+                }
+            }
+        }
+    }
+    let range = rim.addresses.range(group);
+    for ((value, own), weight) in combined.iter_mut().zip(&parts[range.clone()]).zip(&weights[range]) {
+        *value = (*value + *own) * weight.cast();
+    }
+}

@@ -1,0 +1,60 @@
+//! The rim: the values on the sides of patches, and on all edges of the cells along a mortar side.
+//!
+//! Each patch stores all of its edges. So an edge between two patches has two copies, *twins*, and walls and nonmortar
+//! edges have a value too; on a slip wall its part across the wall is zero. Call `E` the map from the unknowns to all these copies; the operator is then `E' K E`,
+//! with `K` acting patch by patch. Solutions are kept in the range of `E`. A right-hand side `b` stands for `E' b`.
+//!
+//! Patches talk to each other only through compact buffers of their rims. This module plans that for one level.
+
+mod addresses;
+mod exchange;
+mod links;
+mod strips;
+mod transport;
+mod weights;
+
+use super::lattice::Lattice;
+use super::layout::Layout;
+use super::weights::couplings;
+use crate::domain::Freedom;
+use crate::error::Result;
+use crate::geometry::Point;
+use crate::mortar::{Mortars, RimEdge};
+use crate::simd::Lanes;
+use addresses::{Addresses, Slot};
+pub(crate) use exchange::{Combine, Exchange};
+use links::Links;
+pub(crate) use strips::Strips;
+use transport::Directory;
+
+pub(super) struct Rim<'a> {
+    pub addresses: Addresses<'a>,
+    links: Links,
+    /// One over the number of copies of an unknown, and zero for what is no unknown.
+    pub shares: Vec<Lanes<f32>>,
+    /// The weights of relaxation.
+    steps: Vec<Lanes<f32>>,
+    /// Those of each group's stencil.
+    couplings: Vec<[Lanes<f32>; 3]>,
+    /// The first value of each side on a slip wall, and the wall's direction.
+    slips: Vec<(Slot, Point)>,
+}
+
+impl<'a> Rim<'a> {
+    pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
+        let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.rim_constraints(lattice.resolution)?);
+        let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
+        let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();
+        let slip = |side| match layout.domain.freedom(layout.mesh.border(side)) {
+            Freedom::Along(direction) => Some((addresses.slot(RimEdge::on_side(side, 0)), direction)),
+            _ => None,
+        };
+        let slips = layout.sides().filter_map(slip).collect();
+        Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps, couplings, slips })
+    }
+
+    /// The number of the level's refinements, under which its time is booked.
+    pub fn refinements(&self) -> Option<u32> {
+        Some(self.addresses.layout.splits + self.addresses.lattice.resolution.ilog2())
+    }
+}

@@ -1,0 +1,158 @@
+//! Constraints applied across ranks: projected traces travel one way, and reactions the other.
+//!
+//! Both ends of a message derive its contents from the constraints, in the same order. All sums run in an order that
+//! the case alone decides.
+
+use std::ops::Range;
+
+use crate::geometry::Point;
+use crate::mortar::{Constraint, RimEdge};
+use crate::parallel::{Mailbox, Routes};
+use crate::simd::Real;
+
+/// Where the values of edges are kept.
+pub(crate) trait Directory {
+    /// A place in this rank's vectors.
+    type Slot: Copy;
+
+    fn rank(&self) -> usize;
+    fn owner(&self, patch: usize) -> usize;
+    fn slot(&self, edge: RimEdge) -> Self::Slot;
+    /// A second copy of an edge, which must receive all that the edge does.
+    fn copy(&self, edge: RimEdge) -> Option<RimEdge>;
+
+    fn is_own(&self, edge: RimEdge) -> bool {
+        self.owner(edge.patch()) == self.rank()
+    }
+}
+
+/// Weighted sums, as the rows of a sparse matrix.
+struct Sums<Source> {
+    terms: Vec<(Source, f64)>,
+    ends: Vec<u32>,
+}
+
+impl<Source: Copy> Sums<Source> {
+    fn new<Row: IntoIterator<Item = (Source, f64)>>(rows: impl Iterator<Item = Row>) -> Self {
+        let mut sums = Self { terms: Vec::new(), ends: Vec::new() };
+        for row in rows {
+            sums.terms.extend(row);
+            sums.ends.push(sums.terms.len() as u32);
+        }
+        sums
+    }
+
+    /// The sums of some rows, for both components of the values that `read` gives.
+    #[inline(always)]
+    fn evaluate<T: Real>(&self, rows: Range<usize>, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = Point> {
+        let mut start = self.ends[..rows.start].last().map_or(0, |&end| end as usize);
+        self.ends[rows].iter().map(move |&end| {
+            let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
+            terms.iter().fold(Point::default(), |sum, &(source, weight)| {
+                let [x, y] = read(source);
+                sum + Point::new(x.to_double(), y.to_double()) * weight
+            })
+        })
+    }
+}
+
+/// A sparse map between ranks: each sends sums of its values, and adds up what it receives.
+pub(crate) struct Transport<Slot> {
+    sends: Routes<()>,
+    outgoing: Sums<Slot>,
+    receives: Routes<usize>,
+    /// One for each target, over the positions of the received values.
+    incoming: Sums<u32>,
+    targets: Vec<Slot>,
+}
+
+impl<Slot: Copy> Transport<Slot> {
+    /// `sends` are sums with their ranks. `senders` has the rank of each expected value, and `uses` says which target
+    /// takes which of those values with which weight.
+    fn new(
+        directory: &impl Directory<Slot = Slot>,
+        sends: Vec<(usize, &[(RimEdge, f64)])>,
+        senders: Vec<usize>,
+        mut uses: Vec<(RimEdge, usize, f64)>,
+    ) -> Self {
+        let (sends, rows) = Routes::new(sends).take_items();
+        let outgoing =
+            Sums::new(rows.iter().map(|terms| terms.iter().map(|&(edge, weight)| (directory.slot(edge), weight))));
+        let receives = Routes::new(senders.into_iter().zip(0..).collect());
+        let mut positions = vec![0; receives.items.len()];
+        receives.items.iter().zip(0..).for_each(|(&value, position)| positions[value] = position);
+        uses.sort_by_key(|usage| usage.0);
+        let by_target = || uses.chunk_by(|a, b| a.0 == b.0);
+        let incoming =
+            Sums::new(by_target().map(|uses| uses.iter().map(|&(_, value, weight)| (positions[value], weight))));
+        let targets = by_target().map(|uses| directory.slot(uses[0].0)).collect();
+        Self { sends, outgoing, receives, incoming, targets }
+    }
+
+    /// The mortar side projects its trace, patch by patch, and the nonmortar side adds the pieces.
+    pub fn of_traces(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
+        let (mut sends, mut senders, mut uses) = (Vec::new(), Vec::new(), Vec::new());
+        for Constraint { target, terms } in constraints {
+            for piece in terms.chunk_by(|a, b| a.0.patch() == b.0.patch()) {
+                if directory.is_own(piece[0].0) {
+                    sends.push((directory.owner(target.patch()), piece));
+                }
+                if directory.is_own(*target) {
+                    uses.push((*target, senders.len(), 1.0));
+                    senders.push(directory.owner(piece[0].0.patch()));
+                }
+            }
+        }
+        Self::new(directory, sends, senders, uses)
+    }
+
+    /// The transpose: the nonmortar side sends its residual, and every copy of a mortar value takes its share.
+    pub fn of_reactions(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
+        let residuals: Vec<_> = constraints.iter().map(|constraint| [(constraint.target, 1.0)]).collect();
+        let (mut sends, mut senders, mut uses) = (Vec::new(), Vec::new(), Vec::new());
+        for (Constraint { target, terms }, residual) in constraints.iter().zip(&residuals) {
+            let mut ranks = Vec::new();
+            for &(edge, weight) in terms {
+                for copy in [Some(edge), directory.copy(edge)].into_iter().flatten() {
+                    let rank = directory.owner(copy.patch());
+                    ranks.extend((!ranks.contains(&rank)).then_some(rank));
+                    uses.extend(directory.is_own(copy).then_some((copy, senders.len(), weight)));
+                }
+            }
+            senders.extend(ranks.contains(&directory.rank()).then_some(directory.owner(target.patch())));
+            sends.extend(ranks.into_iter().filter(|_| directory.is_own(*target)).map(|rank| (rank, &residual[..])));
+        }
+        Self::new(directory, sends, senders, uses)
+    }
+
+    pub fn mailbox<T: Real>(&self) -> Mailbox<[T; 2]> {
+        Mailbox::new(&self.sends, &self.receives)
+    }
+
+    pub fn pack<T: Real>(&self, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        self.pack_rows(0..mailbox.outgoing.len(), mailbox, read);
+    }
+
+    /// Packs only what goes to `rank`.
+    pub fn pack_for<T: Real>(&self, rank: usize, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        self.pack_rows(self.sends.of(rank), mailbox, read);
+    }
+
+    /// Packs all the rest.
+    pub fn pack_except<T: Real>(&self, rank: usize, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        let left_out = self.sends.of(rank);
+        self.pack_rows(0..left_out.start, mailbox, &read);
+        self.pack_rows(left_out.end..mailbox.outgoing.len(), mailbox, &read);
+    }
+
+    fn pack_rows<T: Real>(&self, rows: Range<usize>, mailbox: &mut Mailbox<[T; 2]>, read: impl Fn(Slot) -> [T; 2]) {
+        for (value, sum) in mailbox.outgoing[rows.clone()].iter_mut().zip(self.outgoing.evaluate(rows, read)) {
+            *value = sum.coordinates().map(T::from_double);
+        }
+    }
+
+    pub fn unpack<T: Real>(&self, mailbox: &Mailbox<[T; 2]>, mut deliver: impl FnMut(Slot, Point)) {
+        let sums = self.incoming.evaluate(0..self.targets.len(), |position| mailbox.incoming[position as usize]);
+        self.targets.iter().zip(sums).for_each(|(&slot, sum)| deliver(slot, sum));
+    }
+}

@@ -1,0 +1,118 @@
+//! The weights of rim values, in sums and in relaxation.
+//!
+//! A step divides by the diagonal of `E' A E`. A mortar adds the stiffness of the nonmortar cells that a value feeds,
+//! and with it entries of either sign. There the divisor is at least half the row's absolute sum, which keeps the
+//! step from amplifying anything.
+
+use super::addresses::{Addresses, Slot};
+use super::transport::Directory;
+use crate::geometry::{next, previous};
+use crate::matrix_free::lattice::Lattice;
+use crate::matrix_free::weights::{OVER_RELAXATION, stiffness};
+use crate::mesh::CellSide;
+use crate::mortar::{Constraint, Mortars, RimEdge, collect_terms};
+use crate::patches::{Across, Cell, Grid};
+use crate::simd::{LANES, Lanes};
+
+/// A row of the stiffness matrix.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    diagonal: f64,
+    absolute_sum: f64,
+}
+
+impl Row {
+    /// What the cell along a side gives to an edge, or with `across`, the inverted cell beyond that edge.
+    fn of_cell(addresses: &Addresses, RimEdge { side, position, edge: e }: RimEdge, across: bool) -> Self {
+        let (mesh, Lattice { resolution }) = (&addresses.layout.mesh, addresses.lattice);
+        let shape = &if mesh.is_curved(side.cell) {
+            let upright = addresses.lattice.along(side.side, position);
+            let at = if across { Lattice::inverted_across(upright, e) } else { upright };
+            Grid { corners: 3, resolution }.shape(&mesh.outline(side.cell), Cell { at, inverted: across }).frame
+        } else {
+            mesh.patches[side.cell].shape
+        };
+        Self { diagonal: stiffness(shape, e, e), absolute_sum: (0..3).map(|f| stiffness(shape, e, f).abs()).sum() }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self { diagonal: self.diagonal + other.diagonal, absolute_sum: self.absolute_sum + other.absolute_sum }
+    }
+}
+
+/// Edges on a side take a Jacobi step, and the others a Gauss-Seidel step like the inside.
+fn relaxation(edge: RimEdge) -> f64 {
+    if edge.edge == edge.side.side { 1.0 } else { OVER_RELAXATION }
+}
+
+/// The share of an edge, and its row without the mortars; `None` if it is no unknown.
+fn share_and_row(addresses: &Addresses, edge: RimEdge) -> Option<(f32, Row)> {
+    let (layout, own) = (addresses.layout, Row::of_cell(addresses, edge, false));
+    match addresses.copy(edge) {
+        _ if edge.edge != edge.side.side => Some((1.0, own.plus(Row::of_cell(addresses, edge, true)))),
+        Some(twin) => Some((0.5, own.plus(Row::of_cell(addresses, twin, false)))),
+        None => layout.domain.is_free(layout.mesh.border(edge.side)?).then_some((1.0, own)),
+    }
+}
+
+pub(super) fn shares_and_steps(
+    addresses: &Addresses,
+    mortars: &Mortars,
+    constraints: &[Constraint],
+) -> (Vec<Lanes<f32>>, Vec<Lanes<f32>>) {
+    let (layout, resolution) = (addresses.layout, addresses.lattice.resolution);
+    let mut shares = vec![Lanes([0.0; LANES]); addresses.entries()];
+    let mut steps = shares.clone();
+
+    for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
+        let mut set = |edge: RimEdge, count: usize| {
+            let (Some((share, row)), Slot { entry, lane }) = (share_and_row(addresses, edge), addresses.slot(edge))
+            else {
+                return;
+            };
+            for entry in entry as usize..entry as usize + count {
+                shares[entry].0[lane as usize] = share;
+                steps[entry].0[lane as usize] = (relaxation(edge) / row.diagonal) as f32;
+            }
+        };
+        let has_curved_twin =
+            matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
+        let alike = if has_curved_twin || layout.mesh.is_curved(side.cell) { 1 } else { resolution };
+        (0..resolution).step_by(alike).for_each(|position| set(RimEdge::on_side(side, position), alike));
+        if Mortars::is_mortar(layout.domain, &layout.mesh, side) {
+            for (position, edge) in (0..resolution).flat_map(|k| [(k, next(side.side)), (k, previous(side.side))]) {
+                set(mortars.edge_of(side, position, edge, resolution), 1);
+            }
+        }
+    }
+
+    let mut uses = Vec::new();
+    for constraint in constraints {
+        for &(edge, weight) in &constraint.terms {
+            let copies = [Some(edge), edge.twin(&layout.mesh, resolution)].into_iter().flatten();
+            uses.extend(copies.filter(|copy| layout.is_own(copy.patch())).map(|copy| (copy, weight, constraint)));
+        }
+    }
+    uses.sort_by_key(|usage| usage.0);
+    for uses in uses.chunk_by(|a, b| a.0 == b.0) {
+        let (edge, Slot { entry, lane }) = (uses[0].0, addresses.slot(uses[0].0));
+        let Some((_, row)) = share_and_row(addresses, edge) else { continue };
+        let row = row.plus(through_mortars(addresses, uses));
+        steps[entry as usize].set(lane as usize, relaxation(edge) / row.diagonal.max(row.absolute_sum / 2.0));
+    }
+    (shares, steps)
+}
+
+/// What the nonmortar cells give to the row of an edge, from its weights in their constraints.
+fn through_mortars(addresses: &Addresses, uses: &[(RimEdge, f64, &Constraint)]) -> Row {
+    let (mut row, mut entries) = (Row::default(), Vec::new());
+    for &(_, weight, Constraint { target, terms }) in uses {
+        let cell = Row::of_cell(addresses, *target, false);
+        row.diagonal += weight * weight * cell.diagonal;
+        row.absolute_sum += weight.abs() * (cell.absolute_sum - cell.diagonal);
+        entries.extend(terms.iter().map(|&(column, other)| (column, weight * cell.diagonal * other)));
+    }
+    collect_terms(&mut entries);
+    row.absolute_sum += entries.iter().map(|entry| entry.1.abs()).sum::<f64>();
+    row
+}

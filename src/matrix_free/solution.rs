@@ -1,0 +1,160 @@
+//! The computed flow, in the units of the case.
+
+use super::lattice::{INVERTED, Lattice, UPRIGHT};
+use super::layout::{Layout, Seat};
+use super::load::normals;
+use super::nodes::Nodes;
+use super::points::GroupPoints;
+use super::storage::{Site, Values};
+use crate::error::Result;
+use crate::formula::Field;
+use crate::geometry::Point;
+use crate::parallel::ExactSum;
+use crate::patches::{Cell, Grid, LocalMesh};
+use crate::runtime::Runtime;
+use crate::simd::{Lanes, Real, with_instruction_set};
+use crate::stokes::{Exact, Norms, Solution};
+
+pub(crate) struct MatrixFreeSolution<'a> {
+    pub layout: &'a Layout<'a>,
+    pub lattice: Lattice,
+    pub(super) values: Values<f64>,
+    /// The stored pressure is in units of viscosity over the unit of length.
+    pub(super) pressure_unit: f64,
+    /// What is subtracted from the pressure on each part.
+    pub(super) pressure_offsets: Vec<f64>,
+}
+
+/// The flow in one cell. Edge `e` is parallel to side `e` of the patch.
+#[derive(Clone, Copy, Debug)]
+struct CellValues {
+    pub velocity: [Point; 3],
+    pub pressure: f64,
+}
+
+impl CellValues {
+    /// The velocity at a point, given in the cell's own axes; those of an inverted cell are reversed.
+    pub fn velocity_at(&self, [s, t]: [f64; 2]) -> Point {
+        let u = &self.velocity;
+        u[0] * (1.0 - 2.0 * t) + u[1] * (2.0 * (s + t) - 1.0) + u[2] * (1.0 - 2.0 * s)
+    }
+}
+
+/// The flow in one of this rank's patches.
+struct PatchFlow<'a> {
+    solution: &'a MatrixFreeSolution<'a>,
+    seat: Seat,
+    pressure_offset: f64,
+}
+
+impl PatchFlow<'_> {
+    /// The upright or the inverted cell `(i, j)`.
+    #[inline(always)]
+    pub fn cell(&self, [i, j]: [usize; 2], inverted: bool) -> CellValues {
+        let MatrixFreeSolution { lattice, values, pressure_unit, .. } = self.solution;
+        let (sites, lane, site) = (values.group(self.seat.group), self.seat.lane, lattice.site(i, j));
+        let holders = if inverted { lattice.inverted(i, j).sites } else { [site; 3] };
+        let on_edge = |e: usize| sites[holders[e]].velocity[e].get(lane);
+        let velocity = [on_edge(0), on_edge(1), on_edge(2)];
+        let pressure = sites[site].pressure[if inverted { INVERTED } else { UPRIGHT }].0[lane];
+        CellValues { velocity, pressure: pressure * pressure_unit - self.pressure_offset }
+    }
+}
+
+impl<'a> MatrixFreeSolution<'a> {
+    pub fn new(layout: &'a Layout<'a>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
+        let pressure_offsets = vec![0.0; layout.domain.parts.len()];
+        Self { layout, lattice, values, pressure_unit: viscosity / layout.unit_length, pressure_offsets }
+    }
+
+    fn patch(&self, patch: usize) -> PatchFlow<'_> {
+        PatchFlow {
+            solution: self,
+            seat: self.layout.seat(patch),
+            pressure_offset: self.pressure_offsets[self.layout.part(patch)],
+        }
+    }
+
+    /// Something of each cell of a patch.
+    fn collect<T>(&self, patch: usize, pick: impl Fn(CellValues) -> T) -> Vec<T> {
+        let (flow, mut values) = (self.patch(patch), Vec::with_capacity(self.grid().cell_count()));
+        self.grid().cells().for_each(|cell| values.push(pick(flow.cell(cell.at, cell.inverted))));
+        values
+    }
+}
+
+/// The mean of the stored pressure on each closed part, and the mean velocity of the whole domain.
+pub(super) fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites: &[Site<f64>]) -> (Vec<f64>, Point) {
+    let integrals = runtime.team.map(layout.groups.len(), |group| {
+        let (x, points) = (&sites[group * lattice.sites()..], GroupPoints::new(layout, group, lattice));
+        lattice.cells().fold([Lanes::splat(0.0); 3], |sums, (at, kind)| {
+            let ([a, b, c], area) = (lattice.holders(at, kind), points.area(at, kind));
+            let velocity = (x[a].velocity[0] + x[b].velocity[1] + x[c].velocity[2]) * area;
+            [sums[0] + velocity.x, sums[1] + velocity.y, sums[2] + x[b].pressure[kind] * area]
+        })
+    });
+    let parts = layout.parts(lattice.resolution);
+    let pressures = layout.total_by_part(runtime.world, integrals.iter().map(|sums| sums[2]));
+    let [x, y] = layout.total(runtime.world, integrals.iter().map(|sums| [sums[0], sums[1]]));
+    let area: f64 = parts.iter().map(|part| part.area).sum();
+    (
+        parts.iter().zip(pressures).map(|(part, integral)| part.offset(integral)).collect(),
+        Point::new(x, y) * (1.0 / (3.0 * area)),
+    )
+}
+
+impl Solution for MatrixFreeSolution<'_> {
+    fn local_mesh(&self) -> &LocalMesh<'_> {
+        self.layout
+    }
+
+    fn grid(&self) -> Grid {
+        Grid { corners: 3, resolution: self.lattice.resolution }
+    }
+
+    fn patches(&self) -> Vec<usize> {
+        self.layout.groups.iter().flat_map(|group| group.patches.iter().copied()).collect()
+    }
+
+    fn velocities(&self, patch: usize) -> Vec<Point> {
+        self.collect(patch, |cell| cell.velocity).into_flattened()
+    }
+
+    fn pressures(&self, patch: usize) -> Vec<f64> {
+        self.collect(patch, |cell| cell.pressure)
+    }
+
+    fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point {
+        self.patch(patch).cell(cell.at, cell.inverted).velocity_at(point)
+    }
+
+    fn pressure_in(&self, patch: usize, cell: Cell, _: [f64; 2]) -> f64 {
+        self.patch(patch).cell(cell.at, cell.inverted).pressure
+    }
+
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+        with_instruction_set!(runtime.simd, Single => self.errors_in::<<Single as Real>::Double>(runtime, exact))
+    }
+
+    fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {
+        Nodes { layout: self.layout, lattice: self.lattice }.distance(runtime.world, exact, self.values.sites())
+    }
+
+    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
+        let (offsets, mean_velocity) = means(runtime, self.layout, self.lattice, self.values.sites());
+        self.pressure_offsets = offsets.iter().map(|offset| offset * self.pressure_unit).collect();
+        mean_velocity
+    }
+
+    fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
+        let mut fluxes = vec![ExactSum::ZERO; self.layout.domain.boundaries.len()];
+        for (side, boundary) in self.layout.outer_sides() {
+            let (patch, normals) = (self.patch(side.cell), normals(self.layout, self.lattice, side));
+            let cells =
+                (0..self.lattice.resolution).map(|position| patch.cell(self.lattice.along(side.side, position), false));
+            fluxes[boundary].add(cells.zip(normals).map(|(cell, normal)| cell.velocity[side.side].dot(normal)).sum());
+        }
+        runtime.world.add_up(&mut fluxes);
+        fluxes.iter().map(ExactSum::value).collect()
+    }
+}

@@ -1,0 +1,7 @@
+//! The memory that a solve will need, and the refusal of cases that cannot fit.
+
+mod capacity;
+mod footprint;
+
+pub(crate) use capacity::refuse_excess;
+pub(crate) use footprint::Footprint;

@@ -1,0 +1,104 @@
+//! The patch mesh, and this rank's share of it.
+
+use super::partition::{Sharing, partition};
+use super::patch_mesh::PatchMesh;
+use crate::domain::{Domain, Part, Role};
+use crate::mesh::CellSide;
+use crate::parallel::World;
+
+pub(crate) struct LocalMesh<'a> {
+    pub domain: &'a Domain,
+    pub mesh: PatchMesh,
+    /// The refinements that lead to the patch mesh.
+    pub splits: u32,
+    pub rank: usize,
+    /// The rank of each patch.
+    pub owners: Vec<usize>,
+    /// This rank's patches, in ascending order.
+    pub own: Vec<usize>,
+    /// Where each of those stands in `own`.
+    positions: Vec<u32>,
+    /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
+    pub unit_length: f64,
+    /// The local meshes of the domain's coarser meshes, if the patch mesh is the input mesh.
+    pub coarser: Vec<Self>,
+}
+
+impl<'a> LocalMesh<'a> {
+    pub fn new(domain: &'a Domain, splits: u32, world: &World, sharing: Sharing) -> Self {
+        let unit_length = 2_f64.powi((domain.area().log2() / 2.0) as i32);
+        let shared = |domain: &'a Domain| {
+            let mesh = PatchMesh::new(domain, splits);
+            let owners = partition(domain, &mesh, world.size(), sharing);
+            Self::with_owners((domain, splits, mesh), owners, world.rank(), unit_length)
+        };
+        Self { coarser: domain.coarser.iter().filter(|_| splits == 0).map(shared).collect(), ..shared(domain) }
+    }
+
+    /// The same mesh, all on one rank.
+    pub fn whole(&self) -> Self {
+        let mesh = PatchMesh::new(self.domain, self.splits);
+        Self::with_owners((self.domain, self.splits, mesh), vec![0; self.owners.len()], 0, self.unit_length)
+    }
+
+    /// A patch mesh with fewer refinements. Each patch goes to the rank that has its centre, the last of its descendants.
+    pub fn coarsened(&self, splits: u32) -> Self {
+        let descendants = 4_usize.pow(self.splits - splits);
+        let owners = self.owners.chunks(descendants).map(|owners| owners[descendants - 1]).collect();
+        Self::with_owners(
+            (self.domain, splits, PatchMesh::new(self.domain, splits)),
+            owners,
+            self.rank,
+            self.unit_length,
+        )
+    }
+
+    fn with_owners(
+        (domain, splits, mesh): (&'a Domain, u32, PatchMesh),
+        owners: Vec<usize>,
+        rank: usize,
+        unit_length: f64,
+    ) -> Self {
+        let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
+        let mut positions = vec![u32::MAX; owners.len()];
+        own.iter().zip(0..).for_each(|(&patch, position)| positions[patch] = position);
+        Self { domain, mesh, splits, rank, owners, own, positions, unit_length, coarser: Vec::new() }
+    }
+
+    pub fn is_own(&self, patch: usize) -> bool {
+        self.owners[patch] == self.rank
+    }
+
+    /// Where one of this rank's patches stands in `own`.
+    #[inline]
+    pub fn position(&self, patch: usize) -> usize {
+        self.positions[patch] as usize
+    }
+
+    pub fn part(&self, patch: usize) -> usize {
+        self.domain.part_of[self.mesh.patches[patch].subdomain]
+    }
+
+    /// The parts of the domain, with `resolution` cells along the side of a patch.
+    pub fn parts(&self, resolution: usize) -> Vec<Part> {
+        self.domain.parts_at(resolution * self.mesh.pieces)
+    }
+
+    /// The sides of this rank's patches.
+    pub fn sides(&self) -> impl Iterator<Item = CellSide> {
+        self.own.iter().flat_map(|&patch| self.mesh.sides_of(patch))
+    }
+
+    /// The outer boundary that a side lies on.
+    pub fn boundary(&self, side: CellSide) -> Option<usize> {
+        match self.domain.roles[self.mesh.border(side)?] {
+            Role::Outer(boundary) => Some(boundary),
+            _ => None,
+        }
+    }
+
+    /// This rank's patch sides on the outer boundary, each with its boundary.
+    pub fn outer_sides(&self) -> impl Iterator<Item = (CellSide, usize)> {
+        self.sides().filter_map(|side| Some((side, self.boundary(side)?)))
+    }
+}

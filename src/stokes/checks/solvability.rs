@@ -1,0 +1,133 @@
+//! On a closed part, the flux through the walls must equal the integral of the divergence.
+//!
+//! The formulas are integrated far more accurately here than on any mesh, so that a case is refused for its data and
+//! never for the solver's quadrature.
+
+use crate::domain::{Border, Domain, Role};
+use crate::element::CELL_RULE;
+use crate::error::Result;
+use crate::formula::{BATCH, Field, Sampler};
+use crate::geometry::Point;
+use crate::stokes::flow::Flow;
+use crate::text::rounded;
+
+/// The largest imbalance that passes, as a fraction of the gross flux.
+const LARGEST_IMBALANCE: f64 = 1e-6;
+
+#[derive(Clone, Copy, Default)]
+struct Integral {
+    net: f64,
+    gross: f64,
+    /// An estimate of what quadrature and rounding leave open.
+    doubt: f64,
+}
+
+pub(crate) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
+    let mut outflows = vec![Integral::default(); domain.parts.len()];
+    let mut sources = outflows.clone();
+    let mut walls: Vec<Sampler> = domain.boundaries.iter().map(|wall| Sampler::new(&wall.condition.fields)).collect();
+    let mut exact =
+        flow.exact.as_ref().filter(|_| flow.divergence_is_derived).map(|exact| Sampler::new(&exact.velocity));
+    let mut blamed = vec![None; domain.parts.len()];
+    for (border, role) in domain.borders.iter().zip(&domain.roles) {
+        let part = domain.part_of[border.subdomain];
+        let (&Role::Outer(boundary), true) = (role, domain.parts[part].closed) else { continue };
+        let inside = domain.subdomains[border.subdomain].mesh.triangle(border.side.cell).centroid();
+        let before = outflows[part].gross;
+        add_flux(&mut outflows[part], &mut walls[boundary], border, inside)?;
+        if outflows[part].gross > before && !domain.boundaries[boundary].is_default {
+            blamed[part].get_or_insert(&domain.boundaries[boundary].place);
+        }
+        if let Some(exact) = &mut exact {
+            add_flux(&mut sources[part], exact, border, inside)?;
+        }
+    }
+    if exact.is_none() && !flow.divergence.formula.is_zero() {
+        add_divergence(&mut sources, domain, &flow.divergence)?;
+    }
+    for (subdomain, &part) in domain.subdomains.iter().zip(&domain.part_of) {
+        let (outflow, source) = (outflows[part], sources[part]);
+        let allowance = LARGEST_IMBALANCE * (outflow.gross + source.gross) + outflow.doubt + source.doubt;
+        if (outflow.net - source.net).abs() > allowance {
+            let has_divergence = !flow.divergence.place.location.is_empty();
+            let place = blamed[part].unwrap_or(if has_divergence { &flow.divergence.place } else { &subdomain.place });
+            return Err(place.error(
+                format!(
+                    "the region with subdomain `{}` is closed, yet its net outward flux is {}, where the divergence asks for {}",
+                    subdomain.name,
+                    rounded(outflow.net, 7),
+                    rounded(source.net, 7),
+                ),
+                "open an outlet with `traction = [0, 0]`, or make inflow, outflow and divergence balance",
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Adaptive Simpson's rule. Unlike a Gauss rule it looks at the ends of its panels, so no jump escapes it.
+fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside: Point) -> Result<()> {
+    const PANELS: usize = 16;
+    const MOST_SPLITS: usize = 200;
+    // A formula may be undefined at the very corner.
+    const MARGIN: f64 = 1e-10;
+
+    // A wall velocity such as sin(pi x) at x = 1 is mere rounding, which only the speed nearby reveals.
+    velocity.program.run_at([inside]);
+    let speed_inside = velocity.program.output(0)[0].hypot(velocity.program.output(1)[0]);
+    let mut speed = if speed_inside.is_finite() { 1e-3 * speed_inside } else { 0.0 };
+    let on_curve = |fraction: f64| border.bend.at(border.vector(), fraction);
+    let (mut pending, mut splits) = (vec![[MARGIN, 1.0 - MARGIN]], 0);
+    while let Some([start, end]) = pending.pop() {
+        let fraction = |point: usize| start + (end - start) * point as f64 / (4 * PANELS) as f64;
+        let curve = (0..=4 * PANELS).map(|point| on_curve(fraction(point)));
+        let (points, normals): (Vec<Point>, Vec<Point>) =
+            curve.map(|[offset, tangent]| (border.ends[0] + offset, tangent.normal())).unzip();
+        let values = velocity.sample(&points)?;
+        let value = |point: usize| Point::new(values.output(0)[point], values.output(1)[point]);
+        speed = (0..points.len()).map(|point| value(point).length()).fold(speed, f64::max);
+        for first in (0..PANELS).map(|panel| 4 * panel) {
+            let width = fraction(first + 4) - fraction(first);
+            let rule = |weights: [f64; 5]| {
+                (0..5).map(|k| weights[k] * value(first + k).dot(normals[first + k])).sum::<f64>() * width / 12.0
+            };
+            let (integral, doubt) = (rule([1.0, 4.0, 2.0, 4.0, 1.0]), 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs());
+            if doubt > 1e-10 * speed * border.length() && splits < MOST_SPLITS {
+                pending.push([fraction(first), fraction(first + 4)]);
+                splits += 1;
+            } else {
+                *flux = Integral {
+                    net: flux.net + integral,
+                    gross: flux.gross + integral.abs(),
+                    doubt: flux.doubt + doubt,
+                };
+            }
+        }
+    }
+    flux.doubt += 1e-9 * speed * border.length();
+    Ok(())
+}
+
+/// The cell rule on some thousands of small cells, judged against the same rule on their children.
+fn add_divergence(sources: &mut [Integral], domain: &Domain, divergence: &Field) -> Result<()> {
+    const { assert!(5 * CELL_RULE.len() <= BATCH) };
+    let mut sampler = Sampler::new([divergence]);
+    for (subdomain, cell) in domain.cells_cut_into(1e4, 1) {
+        let part = domain.part_of[subdomain];
+        if domain.parts[part].closed {
+            let [a, b, c, d] = cell.children();
+            let family = [cell, a, b, c, d].map(|own| own.polygon.frame);
+            let points: Vec<Point> =
+                family.iter().flat_map(|cell| CELL_RULE.map(|([s, t], _)| cell.at(s, t))).collect();
+            let values = sampler.sample(&points)?.output(0).chunks(CELL_RULE.len());
+            let mut integrals = values.zip(family).map(|(values, cell)| {
+                values.iter().zip(CELL_RULE).map(|(value, rule)| value * rule.1).sum::<f64>() * cell.area()
+            });
+            let (coarse, fine) = (integrals.next().unwrap_or(0.0), integrals.sum::<f64>());
+            sources[part].net += fine;
+            sources[part].gross += fine.abs();
+            sources[part].doubt += 2.0 * (fine - coarse).abs();
+        }
+    }
+    Ok(())
+}

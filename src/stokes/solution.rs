@@ -1,0 +1,59 @@
+//! A computed flow, in the units of the case, as the measurements and the output see it.
+
+use serde::Serialize;
+
+use super::flow::Exact;
+use crate::error::Result;
+use crate::formula::Field;
+use crate::geometry::Point;
+use crate::patches::{Cell, Grid, LocalMesh};
+use crate::runtime::Runtime;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Norms {
+    pub velocity_l2: f64,
+    /// The broken seminorm.
+    pub velocity_h1: f64,
+    /// With means removed on closed parts.
+    pub pressure_l2: f64,
+}
+
+/// What takes a [`Runtime`] is collective. A `patch` is one of this rank's.
+pub(crate) trait Solution: Sync {
+    fn local_mesh(&self) -> &LocalMesh<'_>;
+
+    fn grid(&self) -> Grid;
+
+    /// This rank's patches, in the order that reads memory best.
+    fn patches(&self) -> Vec<usize> {
+        self.local_mesh().own.clone()
+    }
+
+    /// The coefficients of the velocity's shape functions, cell by cell.
+    fn velocities(&self, patch: usize) -> Vec<Point>;
+
+    /// Those of the pressure's.
+    fn pressures(&self, patch: usize) -> Vec<f64>;
+
+    /// At a reference point of a cell.
+    fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point;
+
+    fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64;
+
+    /// Gives the pressure zero mean on each closed part, and returns the mean velocity of the whole domain.
+    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point;
+
+    /// The outward flux through each boundary of the domain.
+    fn fluxes(&self, runtime: &Runtime) -> Vec<f64>;
+
+    /// The norms of the error, and those of the exact solution.
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]>;
+
+    /// The Euclidean norm of the error in the velocity's unknowns, bubbles left out.
+    fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64>;
+
+    /// The largest distance of the velocity's divergence from the prescribed one, where that is measured.
+    fn divergence_error(&self, _: &Runtime, _prescribed: &Field) -> Result<Option<f64>> {
+        Ok(None)
+    }
+}
