@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::text::{printable, shortened};
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a case could not be read or solved. Every rank of a job returns the same error.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
-use crate::parallel::ExactSum;
 use crate::runtime::Phase;
 use crate::stokes::{Discretization, Flow, FluxCorrection, Reactions, Solution};
 
@@ -29,31 +28,32 @@ pub(crate) struct Equations {
 
 impl AssembledHierarchy<'_> {
     fn pose(&mut self, level: usize, flow: &Flow) -> Result<Equations> {
-        let (runtime, Level { space, operator, scratch, right_side: residual, .. }) =
-            (self.runtime, &mut self.levels[level]);
-        let (mut load, mut solution) = (load(runtime, space, flow)?, operator.zeros());
-        add_scaled(operator.split_mut(&mut load).1, 1.0, &self.source);
-        let held_load = share_out(runtime, space, operator, operator.split(&load).0.to_vec());
-        operator.fold(runtime, &mut load);
+        let runtime = self.runtime;
+        let Level { space, operator, scratch, right_side: residual, .. } = &mut self.levels[level];
+        let mut load = load(runtime, space, flow)?;
+        let mut solution = operator.zeros();
+        let (momentum, continuity) = operator.split_mut(&mut load);
         let velocity = operator.split_mut(&mut solution).0;
-        let walls = Walls::impose(runtime, space, operator, velocity)?;
-        let flux_correction = walls.balance(runtime, space, operator, operator.split(&load).1, velocity);
+        add_scaled(continuity, 1.0, &self.source);
+        let held_load = share_out(runtime, space, operator, momentum.to_vec());
+        let walls = Walls::impose(runtime.world, space, operator, flow, velocity)?;
+        let flux_correction = walls.balance(runtime.world, space, operator, continuity, velocity);
+        operator.fold(runtime, &mut load);
 
-        // What the walls could not take of an imbalance comes out of the load.
-        operator.expand(runtime, &mut solution);
-        operator.residual(runtime, &load, &solution, residual);
-        scratch.copy_from_slice(residual);
+        // The equations that an undetermined pressure mode tests are left out.
         if level == 0 && self.root.undetermined_modes > 0 {
+            operator.expand(runtime, &mut solution);
+            operator.residual(runtime, &load, &solution, residual);
             self.root.make_solvable(runtime.world, residual, scratch);
+            let solvable = operator.split(scratch).1;
+            let given = operator.split(residual).1;
+            for (row, value) in operator.split_mut(&mut load).1.iter_mut().enumerate() {
+                // A copy of another rank's node has no mass.
+                if operator.pressure_mass[row] > 0.0 {
+                    *value += solvable[row] - given[row];
+                }
+            }
         }
-        let (rows, unsolvable) = (operator.split_mut(scratch).1, operator.split(residual).1);
-        rows.iter_mut()
-            .zip(&operator.pressure_mass)
-            .filter(|(_, mass)| **mass == 0.0)
-            .for_each(|(copy, _)| *copy = 0.0);
-        operator.make_solvable(runtime, rows, &mut vec![ExactSum::ZERO; 2 * operator.part_count]);
-        add_scaled(rows, -1.0, unsolvable);
-        add_scaled(operator.split_mut(&mut load).1, 1.0, rows);
         let [step, step_image] = [(); 2].map(|()| operator.zeros());
         Ok(Equations { level, load, solution, step, step_image, residual_norm: 0.0, held_load, flux_correction })
     }

@@ -1,21 +1,20 @@
 //! The load vector of a level, scaled to unit viscosity and to the local mesh's unit of length. It is not folded.
 
 use super::space::{Sampled, Space, split_mut};
-use super::walls::Conditions;
+use crate::domain::ConditionKind;
 use crate::element::halved_edge_rule;
 use crate::error::Result;
 use crate::geometry::{Point, on_reference_side};
-use crate::mesh::CellSide;
+use crate::patches::PatchError;
 use crate::runtime::Runtime;
-use crate::stokes::Flow;
+use crate::stokes::{BoundaryValues, Flow};
 
 /// Collective.
 pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<f64>> {
     let mut load = vec![0.0; 2 * space.velocity.count + space.pressure.count];
     let (momentum, continuity) = split_mut(&mut load, space.velocity.count);
-    let fields = [&flow.force[0], &flow.force[1], &flow.divergence];
-    if !fields.iter().all(|field| field.formula.is_zero()) {
-        let cells = space.integrate(runtime, fields, Default::default, add_cell)?;
+    if let Some(fields) = flow.volume_fields() {
+        let cells = space.integrate(runtime, &space.pair.rule(), fields, Default::default, add_cell)?;
         for (&node, &force) in space.velocity.numbers.iter().zip(cells.iter().flat_map(|cells| &cells.0)) {
             momentum[node as usize] += force * (1.0 / flow.viscosity);
         }
@@ -23,11 +22,7 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
             continuity[node as usize] -= source / space.local_mesh.unit_length;
         }
     }
-    let (mut conditions, boundaries) = (Conditions::new(space), &space.local_mesh.domain.boundaries);
-    let mut open = space.local_mesh.outer_sides().filter(|&(_, boundary)| boundaries[boundary].condition.is_traction());
-    runtime.world.agree_in_order(open.try_for_each(|(side, _)| {
-        add_traction(space, &mut conditions, side, flow.viscosity, momentum).map_err(|error| (side.cell, error))
-    }))?;
+    runtime.world.agree_in_order(add_tractions(space, flow, momentum))?;
     Ok(load)
 }
 
@@ -43,22 +38,20 @@ fn add_cell((forces, sources): &mut (Vec<Point>, Vec<f64>), cell: &Sampled) {
     }
 }
 
-fn add_traction(
-    space: &Space,
-    conditions: &mut Conditions,
-    side: CellSide,
-    viscosity: f64,
-    momentum: &mut [Point],
-) -> Result<()> {
-    for position in 0..space.grid.resolution {
-        let scale = conditions.normal(side, position).length() / viscosity;
-        let cell = space.grid.along(side.side, position);
-        let tractions = conditions.sample(side, halved_edge_rule().map(|(fraction, _)| position as f64 + fraction))?;
-        for (traction, (fraction, weight)) in tractions.into_iter().zip(halved_edge_rule()) {
-            let point = on_reference_side(space.pair.corners, side.side, fraction);
-            let shapes = space.pair.velocity.at(&space.shape(side.cell, cell), point);
-            for (&node, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(shapes) {
-                momentum[node as usize] += traction * (scale * weight * shape.value);
+fn add_tractions(space: &Space, flow: &Flow, momentum: &mut [Point]) -> Result<(), PatchError> {
+    let rule: Vec<_> = halved_edge_rule().collect();
+    let mut values = BoundaryValues::new(space.local_mesh, space.grid.resolution, flow);
+    for (side, _) in values.driven_sides(ConditionKind::Traction) {
+        for (position, tractions) in values.on_edges(side, &rule)?.chunks(rule.len()).enumerate() {
+            let cell = space.grid.along(side.side, position);
+            let polygon = space.shape(side.cell, cell);
+            let scale = polygon.side(side.side).length() / flow.viscosity;
+            for (&traction, &(fraction, weight)) in tractions.iter().zip(&rule) {
+                let shapes =
+                    space.pair.velocity.at(&polygon, on_reference_side(space.pair.corners, side.side, fraction));
+                for (&node, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(shapes) {
+                    momentum[node as usize] += traction * (scale * weight * shape.value);
+                }
             }
         }
     }

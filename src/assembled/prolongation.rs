@@ -15,9 +15,8 @@ use super::coupling::Coupling;
 use super::link::{Link, Term};
 use super::numbering::Numbering;
 use super::sparse::{Matrix, Value, from_triplets, multiply, transposed};
-use crate::domain::CellFinder;
 use crate::element::{Split, Transfer, Weights};
-use crate::geometry::{Point, Polygon};
+use crate::geometry::{CellFinder, Point, Polygon};
 use crate::patches::Cell;
 use crate::random::scrambled;
 use crate::runtime::Runtime;
@@ -100,7 +99,9 @@ fn from_parents([coarse, fine]: [&Numbering; 2], add: Sink) {
 
 /// Between two input meshes (Deng and Feng 2002, example 10). Returns the coarse node of each column.
 fn from_unrelated_mesh([coarse, fine]: [&Numbering; 2], add: Sink) -> Vec<Term> {
-    let (finder, mut terms, mut columns) = (CellFinder::new(&coarse.local_mesh.mesh), Vec::new(), HashMap::new());
+    let finder = CellFinder::new(coarse.local_mesh.mesh.patches.iter().map(|patch| patch.polygon()));
+    let mut terms = Vec::new();
+    let mut columns = HashMap::new();
     for (patch, cell) in fine.cells() {
         let shape = fine.local_mesh.mesh.patches[patch].polygon();
         let near = finder.near(&shape);

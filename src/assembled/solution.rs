@@ -1,12 +1,12 @@
 //! The computed flow of any pair, and its distance from an exact one.
 
 use super::space::{Sampled, Space, split};
-use super::walls::Conditions;
 use crate::domain::Part;
 use crate::element::Row;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
+use crate::mesh::CellSide;
 use crate::parallel::ExactSum;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
@@ -69,16 +69,22 @@ impl<'a> AssembledSolution<'a> {
         integrand: impl Fn(&Sampled, usize, State) -> [f64; N] + Sync,
     ) -> Result<Vec<[f64; N]>> {
         let local_mesh = self.space.local_mesh;
-        let runs = self.space.integrate(runtime, fields, Vec::new, |sums: &mut Vec<(usize, [f64; N])>, at| {
-            let part = local_mesh.part(at.patch);
-            let mut sum = sums.pop_if(|last| last.0 == part).map_or([0.0; N], |last| last.1);
-            for (point, row) in at.table.rows.iter().enumerate() {
-                sum.iter_mut()
-                    .zip(integrand(at, point, self.state(at, row)))
-                    .for_each(|(sum, term)| *sum += row.weight * term);
-            }
-            sums.push((part, sum));
-        })?;
+        let runs = self.space.integrate(
+            runtime,
+            &self.space.pair.rule(),
+            fields,
+            Vec::new,
+            |sums: &mut Vec<(usize, [f64; N])>, at| {
+                let part = local_mesh.part(at.patch);
+                let mut sum = sums.pop_if(|last| last.0 == part).map_or([0.0; N], |last| last.1);
+                for (point, row) in at.table.rows.iter().enumerate() {
+                    sum.iter_mut()
+                        .zip(integrand(at, point, self.state(at, row)))
+                        .for_each(|(sum, term)| *sum += row.weight * term);
+                }
+                sums.push((part, sum));
+            },
+        )?;
         let mut totals = vec![[ExactSum::ZERO; N]; local_mesh.domain.parts.len()];
         for (part, sums) in runs.concat() {
             totals[part].iter_mut().zip(sums).for_each(|(total, sum)| total.add(sum));
@@ -128,16 +134,8 @@ impl Solution for AssembledSolution<'_> {
         total * (1.0 / parts.iter().map(|part| part.area).sum::<f64>())
     }
 
-    fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
-        let (space, conditions) = (&self.space, Conditions::new(&self.space));
-        let mut fluxes = vec![ExactSum::ZERO; space.local_mesh.domain.boundaries.len()];
-        for (side, boundary) in space.local_mesh.outer_sides() {
-            let flux =
-                |position| space.edge_mean(&self.velocity, side, position).0.dot(conditions.normal(side, position));
-            fluxes[boundary].add((0..space.grid.resolution).map(flux).sum());
-        }
-        runtime.world.add_up(&mut fluxes);
-        fluxes.iter().map(ExactSum::value).collect()
+    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
+        self.space.edge_mean(&self.velocity, side, position).0
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
@@ -178,6 +176,7 @@ impl Solution for AssembledSolution<'_> {
         }
         let largest = self.space.integrate(
             runtime,
+            &self.space.pair.rule(),
             [prescribed],
             || 0.0,
             |largest: &mut f64, at| {

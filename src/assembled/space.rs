@@ -81,17 +81,18 @@ impl<'a> Space<'a> {
     pub fn integrate<'f, Sum: Send>(
         &self,
         runtime: &Runtime,
+        rule: &[([f64; 2], f64)],
         fields: impl IntoIterator<Item = &'f Field>,
         zero: impl Fn() -> Sum + Sync,
         visit: impl Fn(&mut Sum, &Sampled) + Sync,
     ) -> Result<Vec<Sum>> {
-        let (rule, sampler) = (self.pair.rule(), Sampler::new(fields));
+        let sampler = Sampler::new(fields);
         assert!(rule.len() <= BATCH, "the points of a cell are evaluated in one batch");
         let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
         let sums = runtime.team.map(tasks.len(), |task| {
             let (mut sum, mut sampler) = (zero(), sampler.clone());
             for &patch in tasks[task] {
-                self.visit_patch(patch, &rule, &mut sampler, |cell| visit(&mut sum, cell))
+                self.visit_patch(patch, rule, &mut sampler, |cell| visit(&mut sum, cell))
                     .map_err(|error| (patch, error))?;
             }
             Ok(sum)

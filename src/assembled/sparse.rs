@@ -14,7 +14,7 @@ use crate::runtime::Runtime;
 pub(super) type Matrix<Entry = f64> = CsMatI<Entry, u32>;
 
 /// What a node holds: a pressure or a velocity.
-pub(super) trait Value:
+pub(crate) trait Value:
     Pod + Default + PartialEq + Send + Sync + Add<Output = Self> + Sub<Output = Self> + AddAssign + Mul<f64, Output = Self>
 {
     /// The part along a unit vector.

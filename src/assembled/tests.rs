@@ -7,7 +7,7 @@ use super::space::Space;
 use super::sparse::local_dot;
 use crate::case::Case;
 use crate::matrix_free::{INVERTED, Lattice, Layout, MatrixFreeHierarchy, Site, UPRIGHT};
-use crate::multigrid::{Guess, Hierarchy};
+use crate::multigrid::{Guess, Hierarchy, System};
 use crate::parallel::World;
 use crate::patches::LocalMesh;
 use crate::runtime::Runtime;
@@ -99,7 +99,7 @@ proptest! {
             let factor = (local_dot(&level.scratch, &level.scratch) / local_dot(&residual, &residual)).sqrt();
             residual.iter_mut().for_each(|value| *value *= factor);
             assert_equal(&level.scratch, &residual);
-            let norm = crate::multigrid::System::residual_norm(&patches.system(&mut equations));
+            let norm = System::residual_norm(&patches.system(&mut equations));
             assert_equal(&[level.operator.local_product(&level.scratch, &level.scratch).sqrt()], &[norm]);
         });
     }

@@ -9,14 +9,12 @@ use super::numbering::RimNode;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::{Value, row};
-use crate::element::EDGE_RULE;
-use crate::error::{Error, Result};
-use crate::formula::Sampler;
+use crate::domain::ConditionKind;
+use crate::error::Result;
 use crate::geometry::Point;
-use crate::mesh::CellSide;
-use crate::patches::LocalMesh;
-use crate::runtime::Runtime;
-use crate::stokes::{FluxCorrection, MassBalance};
+use crate::parallel::World;
+use crate::patches::{LocalMesh, PatchError};
+use crate::stokes::{BoundaryValues, Flow, FluxCorrection, MassBalance, WallNode};
 
 /// A wall's value at a vertex is taken this fraction of an edge away, since a formula may jump or fail at the vertex.
 const MARGIN: f64 = 1e-11;
@@ -24,139 +22,157 @@ const MARGIN: f64 = 1e-11;
 /// Walls meet in a corner if the sine of their angle is above this.
 const CORNER: f64 = 0.5;
 
-/// This rank's nodes on walls, each with its part and the outward unit normal.
-pub(super) struct Walls(Vec<(usize, usize, Point)>);
-
-/// The boundaries' formulas, sampled along the sides of patches.
-pub(super) struct Conditions<'a> {
-    local_mesh: &'a LocalMesh<'a>,
-    resolution: usize,
-    samplers: Vec<Sampler<'a>>,
+/// A node of this rank on a wall.
+#[derive(Clone, Copy)]
+struct FixedNode {
+    number: usize,
+    part: usize,
+    /// Outward.
+    normal: Point,
 }
 
-impl<'a> Conditions<'a> {
-    pub fn new(space: &Space<'a>) -> Self {
-        let samplers =
-            space.local_mesh.domain.boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields));
-        Self { local_mesh: space.local_mesh, resolution: space.grid.resolution, samplers: samplers.collect() }
-    }
-
-    /// The outward normal of an edge on a side, as long as the edge.
-    pub fn normal(&self, side: CellSide, position: usize) -> Point {
-        self.local_mesh.mesh.edge(side, position, self.resolution).normal()
-    }
-
-    /// At positions along an outer side, counted in edges.
-    pub fn sample(&mut self, side: CellSide, positions: impl IntoIterator<Item = f64>) -> Result<Vec<Point>> {
-        let place = |position: f64| {
-            let edge = (position as usize).min(self.resolution - 1);
-            self.local_mesh.mesh.edge(side, edge, self.resolution).at(position - edge as f64)
-        };
-        let boundary = self.local_mesh.boundary(side).expect("only outer sides have a condition");
-        self.samplers[boundary].vectors(&positions.into_iter().map(place).collect::<Vec<_>>())
-    }
-
-    /// The value and the normal at a vertex; `None` if no wall with a given velocity touches it.
-    fn at_vertex(&mut self, RimNode { side, halves, .. }: RimNode) -> Result<Option<[Point; 2]>> {
-        let (mesh, position) = (&self.local_mesh.mesh, (halves / 2) as f64);
-        let limits: Vec<((CellSide, usize), f64)> = match halves {
-            0 => mesh.borders_at(side).zip([MARGIN, self.resolution as f64 - MARGIN]).collect(),
-            _ => mesh
-                .border(side)
-                .iter()
-                .flat_map(|&border| [MARGIN, -MARGIN].map(|step| ((side, border), position + step)))
-                .collect(),
-        };
-        let (domain, mut walls) = (self.local_mesh.domain, Vec::new());
-        if !limits.iter().any(|limit| domain.is_wall(limit.0.1)) {
-            return Ok(None);
-        }
-        let slip = limits.iter().position(|limit| domain.is_slip(limit.0.1));
-        for ((side, _), position) in limits.into_iter().filter(|limit| domain.is_held(limit.0.1)) {
-            let normal = self.normal(side, (position as usize).min(self.resolution - 1));
-            walls.push([self.sample(side, [position])?[0], normal]);
-        }
-        let [[first, left], [second, right]] = match walls[..] {
-            [first, second] => [first, second],
-            _ => return Ok(walls.first().copied()),
-        };
-        let value = if left.unit().cross(right.unit()).abs() > CORNER {
-            (right.normal() * first.dot(left) - left.normal() * second.dot(right)) * (1.0 / left.cross(right))
-        } else if let Some(slip) = slip {
-            (first + second).along([left, right][slip].normal().unit())
-        } else {
-            first.towards(second, 0.5)
-        };
-        Ok(Some([value, left + right]))
-    }
+/// A wall as it arrives at a vertex.
+#[derive(Clone, Copy)]
+struct WallValue {
+    velocity: Point,
+    normal: Point,
 }
+
+pub(super) struct Walls(Vec<FixedNode>);
 
 impl Walls {
     /// Writes the walls' values into a velocity. Collective.
-    pub fn impose(runtime: &Runtime, space: &Space, operator: &Operator, velocity: &mut [Point]) -> Result<Self> {
-        let (mut walls, mut conditions, numbering) = (Vec::new(), Conditions::new(space), &space.velocity);
-        let local_mesh = space.local_mesh;
-        let mut at_vertices = |side: CellSide| -> Result<()> {
-            for own in numbering.on_side(side).filter(|own| own.halves.is_multiple_of(2)) {
-                if let Some([value, normal]) = conditions.at_vertex(own)? {
-                    let node = numbering.number(own.address) as usize;
-                    velocity[node] = value;
-                    walls.push((node, local_mesh.part(side.cell), normal.unit()));
-                }
-            }
-            Ok(())
-        };
-        let blame = |side: CellSide| move |error: Error| (side.cell, error);
-        runtime.world.agree_in_order(local_mesh.sides().try_for_each(|side| at_vertices(side).map_err(blame(side))))?;
-
-        let mut on_edges = |side: CellSide| -> Result<()> {
-            for own in numbering.on_side(side).filter(|own| !own.halves.is_multiple_of(2)) {
-                let (position, node) = (own.halves / 2, numbering.number(own.address) as usize);
-                let values = conditions.sample(side, EDGE_RULE.map(|(fraction, _)| position as f64 + fraction))?;
-                let wanted =
-                    values.iter().zip(EDGE_RULE).fold(Point::default(), |sum, (&value, rule)| sum + value * rule.1);
-                let (mean, means) = space.edge_mean(velocity, side, position);
-                velocity[node] += operator.velocity.directions.confine(node, wanted - mean)
-                    * (1.0 / means[own.address.node as usize]);
-                walls.push((node, local_mesh.part(side.cell), conditions.normal(side, position).unit()));
-            }
-            Ok(())
-        };
-        let is_wall =
-            |side: &CellSide| local_mesh.mesh.border(*side).is_some_and(|border| local_mesh.domain.is_wall(border));
-        runtime.world.agree_in_order(
-            local_mesh.sides().filter(is_wall).try_for_each(|side| on_edges(side).map_err(blame(side))),
-        )?;
-        walls.sort_by_key(|wall| wall.0);
-        walls.dedup_by_key(|wall| wall.0);
-        Ok(Self(walls))
-    }
-
-    /// Corrects the walls' values so that they let out what the continuity rows of `load` ask for.
-    pub fn balance(
-        &self,
-        runtime: &Runtime,
+    pub fn impose(
+        world: &World,
         space: &Space,
         operator: &Operator,
-        load: &[f64],
+        flow: &Flow,
+        velocity: &mut [Point],
+    ) -> Result<Self> {
+        let mut values = BoundaryValues::new(space.local_mesh, space.grid.resolution, flow);
+        let mut walls = Self(Vec::new());
+        world.agree_in_order(walls.set_vertices(space, &mut values, velocity))?;
+        world.agree_in_order(walls.set_edges(space, operator, &mut values, velocity))?;
+        walls.0.sort_by_key(|node| node.number);
+        walls.0.dedup_by_key(|node| node.number);
+        Ok(walls)
+    }
+
+    fn set_vertices(
+        &mut self,
+        space: &Space,
+        values: &mut BoundaryValues,
+        velocity: &mut [Point],
+    ) -> Result<(), PatchError> {
+        for side in space.local_mesh.sides() {
+            for node in space.velocity.on_side(side).filter(|node| node.halves.is_multiple_of(2)) {
+                if let Some(wall) = at_vertex(space, values, node).map_err(|(_, error)| (side.cell, error))? {
+                    let number = space.velocity.number(node.address) as usize;
+                    velocity[number] = wall.velocity;
+                    self.0.push(FixedNode { number, part: space.local_mesh.part(side.cell), normal: wall.normal });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn set_edges(
+        &mut self,
+        space: &Space,
+        operator: &Operator,
+        values: &mut BoundaryValues,
+        velocity: &mut [Point],
+    ) -> Result<(), PatchError> {
+        let local_mesh = &space.local_mesh;
+        for (side, boundary) in local_mesh.outer_sides() {
+            if local_mesh.domain.boundaries[boundary].kind != ConditionKind::Velocity {
+                continue;
+            }
+            let wanted = values.edge_means(side)?;
+            for node in space.velocity.on_side(side).filter(|node| !node.halves.is_multiple_of(2)) {
+                let position = node.halves / 2;
+                let number = space.velocity.number(node.address) as usize;
+                let (mean, shape_means) = space.edge_mean(velocity, side, position);
+                velocity[number] += operator.velocity.directions.confine(number, wanted[position] - mean)
+                    * (1.0 / shape_means[node.address.node as usize]);
+                let normal = local_mesh.mesh.edge(side, position, space.grid.resolution).normal();
+                self.0.push(FixedNode { number, part: local_mesh.part(side.cell), normal });
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the walls' values and the continuity rows of the load, which is not folded yet, agree. Collective.
+    pub fn balance(
+        &self,
+        world: &World,
+        space: &Space,
+        operator: &Operator,
+        load: &mut [f64],
         velocity: &mut [Point],
     ) -> FluxCorrection {
-        let (parts, unit) = (&space.local_mesh.parts(space.grid.resolution), space.local_mesh.unit_length);
-        let mut balances = MassBalance::of_parts(parts);
-        for (part, run) in &operator.closed_runs {
-            balances[*part].source.add(-unit * load[run.clone()].iter().sum::<f64>());
+        let unit = space.local_mesh.unit_length;
+        let wall_node = |node: &FixedNode, velocity: Point| WallNode {
+            velocity,
+            normal: node.normal,
+            // The pressure's shape functions add up to one.
+            flux: row(&operator.gradient, node.number).fold(Point::default(), |sum, (_, entry)| sum - entry * unit),
+        };
+        let mut balance = MassBalance::new(space.local_mesh.parts(space.grid.resolution));
+        for (part, rows) in &operator.closed_runs {
+            balance.add_source(*part, -unit * load[rows.clone()].iter().sum::<f64>());
         }
-        for &(node, part, normal) in &self.0 {
-            // The pressure's shape functions add up to one, so this is the flux of the node's own on this rank.
-            let flux = row(&operator.gradient, node).fold(Point::default(), |sum, (_, entry)| sum - entry * unit);
-            balances[part].outflow.add(velocity[node].dot(flux));
-            balances[part].gross_outflow.add(velocity[node].dot(normal).abs() * normal.dot(flux));
-            balances[part].wall_speed.add(velocity[node].length() * normal.dot(flux).abs());
+        for node in &self.0 {
+            balance.add_wall(node.part, &[wall_node(node, velocity[node.number])]);
         }
-        let (remedies, correction) = MassBalance::settle(runtime.world, parts, balances);
-        for &(node, part, normal) in &self.0 {
-            velocity[node] -= normal * (remedies[part].fraction * velocity[node].dot(normal).abs());
+        let (fixes, correction) = balance.settle(world);
+        for node in &self.0 {
+            velocity[node.number] = fixes[node.part].corrected_velocity(wall_node(node, velocity[node.number]));
+        }
+        for (part, rows) in &operator.closed_runs {
+            for row in rows.clone() {
+                load[row] -= fixes[*part].shift * operator.pressure_areas[row] / unit;
+            }
         }
         correction
     }
+}
+
+/// The value and the normal at a vertex; `None` if no wall with a given velocity touches it.
+fn at_vertex(space: &Space, values: &mut BoundaryValues, node: RimNode) -> Result<Option<WallValue>, PatchError> {
+    let LocalMesh { domain, mesh, .. } = &*space.local_mesh;
+    let resolution = space.grid.resolution;
+    // The sides that start and end at the vertex, with their border edges, and a position on each just beside it.
+    let (sides, positions): (Vec<_>, _) = if node.halves == 0 {
+        (mesh.borders_at(node.side).collect(), [MARGIN, resolution as f64 - MARGIN])
+    } else {
+        let Some(border) = mesh.border(node.side) else { return Ok(None) };
+        let position = (node.halves / 2) as f64;
+        (vec![(node.side, border); 2], [position + MARGIN, position - MARGIN])
+    };
+    if !sides.iter().any(|&(_, border)| domain.is_wall(border)) {
+        return Ok(None);
+    }
+    let mut walls = Vec::new();
+    let mut slip_direction = None;
+    for ((side, border), position) in sides.into_iter().zip(positions) {
+        if domain.is_held(border) {
+            let normal = mesh.edge(side, (position as usize).min(resolution - 1), resolution).normal();
+            walls.push(WallValue { velocity: values.at(side, position)?, normal });
+            if domain.is_slip(border) {
+                slip_direction = Some(normal.normal().unit());
+            }
+        }
+    }
+    let [first, second] = walls[..] else { return Ok(walls.first().copied()) };
+    let velocity = if first.normal.unit().cross(second.normal.unit()).abs() > CORNER {
+        let [first_flux, second_flux] = [first, second].map(|wall| wall.velocity.dot(wall.normal));
+        (second.normal.normal() * first_flux - first.normal.normal() * second_flux)
+            * (1.0 / first.normal.cross(second.normal))
+    } else if let Some(direction) = slip_direction {
+        (first.velocity + second.velocity).along(direction)
+    } else {
+        first.velocity.towards(second.velocity, 0.5)
+    };
+    Ok(Some(WallValue { velocity, normal: first.normal + second.normal }))
 }

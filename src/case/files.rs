@@ -29,7 +29,7 @@ pub(super) fn read_if_there(
     world.on_root(|| Ok(path.exists()))?.then(|| read_everywhere(world, path, limit, refuse)).transpose()
 }
 
-fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+pub(super) fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other(format!("it is larger than the limit of {}", byte_size(limit as f64)));
     let (file, mut bytes) = (File::open(path)?, Vec::new());
     if file.metadata()?.len() > limit {

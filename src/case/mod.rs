@@ -18,7 +18,7 @@ use crate::formula::{Field, Parameters};
 use crate::mesh::{Rectangle, is_mesh};
 use crate::parallel::World;
 use crate::settings::{Method, Settings, Stabilization};
-use crate::stokes::Flow;
+use crate::stokes::{Flow, check_flow};
 use crate::text;
 use document::{Node, Value};
 use output::Output;
@@ -71,7 +71,7 @@ impl Case {
     /// # Errors
     ///
     /// If a file cannot be read, or anything in it is wrong.
-    pub fn read(world: &World, path: &Path, overrides: &[String]) -> std::result::Result<Self, Error> {
+    pub fn read(world: &World, path: &Path, overrides: &[String]) -> Result<Self> {
         let (start, name) = (Instant::now(), path.display().to_string());
         let bytes = files::read_everywhere(world, path, LARGEST_CASE_FILE, |cause| {
             Error::input(format!("cannot read {name}: {cause}"), "give the path of a case file, such as case.toml")
@@ -95,7 +95,7 @@ impl Case {
     /// # Errors
     ///
     /// If a mesh cannot be read, or anything in it or in the text is wrong.
-    pub fn parse(world: &World, text: &str) -> std::result::Result<Self, Error> {
+    pub fn parse(world: &World, text: &str) -> Result<Self> {
         Self::parse_as(world, "case", text)
     }
 
@@ -160,11 +160,7 @@ impl Case {
 
     /// The case with all of its data zero, so that the solution is zero too.
     pub(crate) fn homogeneous(&self) -> Self {
-        let (mut case, zero) = (self.clone(), || [Field::zero(), Field::zero()]);
-        case.flow =
-            Flow { force: zero(), divergence: Field::zero(), divergence_is_derived: false, exact: None, ..case.flow };
-        case.rules.boundaries.iter_mut().for_each(|rule| rule.condition.fields = zero());
-        case
+        Self { flow: self.flow.homogeneous(), ..self.clone() }
     }
 
     /// A formula in the case's parameters, given after a command-line option.
@@ -174,7 +170,8 @@ impl Case {
     }
 
     pub(crate) fn domain(&self) -> Result<Domain> {
-        let domain = Domain::new(self.meshings.clone(), &self.rules, &self.flow)?;
+        let domain = Domain::new(self.meshings.clone(), &self.rules)?;
+        check_flow(&domain, &self.flow)?;
         self.output.check_probes(&domain)?;
         Ok(domain)
     }

@@ -1,10 +1,10 @@
 //! The `[parameters]`, `[flow]`, `[exact]`, `[[boundary]]` and `[[periodic]]` tables.
 
 use super::document::Node;
-use crate::domain::{BoundaryRule, Circle, PeriodicRule, Selector};
+use crate::domain::{BoundaryRule, Circle, ConditionKind, PeriodicRule, Selector};
 use crate::error::Result;
 use crate::formula::{Field, Parameters, is_free_name};
-use crate::stokes::{Condition, ConditionKind, Exact, Flow};
+use crate::stokes::{Exact, Flow};
 
 const MOST_PARAMETERS: usize = 200;
 
@@ -50,6 +50,12 @@ pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow
         force: force.or_else(|| Some(exact.as_ref()?.force(viscosity))).unwrap_or([Field::zero(), Field::zero()]),
         divergence_is_derived: divergence.is_none() && exact.is_some(),
         divergence: divergence.or_else(|| Some(exact.as_ref()?.divergence())).unwrap_or(Field::zero()),
+        on_entries: document
+            .list("boundary")?
+            .iter()
+            .map(|entry| boundary_values(entry, parameters))
+            .collect::<Result<_>>()?,
+        on_default_walls: exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone()),
         exact,
     })
 }
@@ -71,23 +77,36 @@ fn circle(table: &Node, parameters: &Parameters) -> Result<Circle> {
     })
 }
 
+/// The kind of a `[[boundary]]` entry's condition, and the value that gives it.
+fn condition(entry: &Node) -> Result<(ConditionKind, &Node)> {
+    entry.table(&["name", "on", "where", "velocity", "traction", "slip", "circle"])?;
+    let keys: &[&str] = match entry.optional("slip", Node::truth)? {
+        Some(false) => &["velocity", "traction"],
+        _ => &["velocity", "traction", "slip"],
+    };
+    Ok(match entry.either(keys)? {
+        ("velocity", node) => (ConditionKind::Velocity, node),
+        ("traction", node) => (ConditionKind::Traction, node),
+        (_, node) => (ConditionKind::Slip, node),
+    })
+}
+
+fn boundary_values(entry: &Node, parameters: &Parameters) -> Result<[Field; 2]> {
+    match condition(entry)? {
+        (ConditionKind::Slip, _) => Ok([Field::zero(), Field::zero()]),
+        (_, node) => vector(node, parameters),
+    }
+}
+
 pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> Result<Vec<BoundaryRule>> {
     let rule = |(index, entry): (usize, &Node)| {
-        entry.table(&["name", "on", "where", "velocity", "traction", "slip", "circle"])?;
+        let (kind, node) = condition(entry)?;
         entry.optional("name", |name| name.text().map(drop))?;
         let (key, edges) = entry.either(&["on", "where"])?;
-        let keys = ["velocity", "traction", "slip"];
-        let (kind, node) =
-            entry.either(&keys[..if entry.optional("slip", Node::truth)? == Some(false) { 2 } else { 3 }])?;
-        let condition = match kind {
-            "velocity" => Condition { kind: ConditionKind::Velocity, fields: vector(node, parameters)? },
-            "traction" => Condition { kind: ConditionKind::Traction, fields: vector(node, parameters)? },
-            _ => Condition { kind: ConditionKind::Slip, fields: [Field::zero(), Field::zero()] },
-        };
         Ok(BoundaryRule {
             name: entry.entry_name(index),
             selector: selector(key, edges, parameters)?,
-            condition,
+            kind,
             circle: entry.optional("circle", |table| circle(table, parameters))?,
             place: node.place.clone(),
         })

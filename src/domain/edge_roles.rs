@@ -1,11 +1,14 @@
 //! What becomes of each border edge: a mortar, a nonmortar, or a part of a boundary.
 
-use super::boundaries::{Assignment, assign};
-use super::interfaces::{Contact, Interface, choose_roles, find_contacts, is_walled, join, refuse_idle_rules};
-use super::selection::{Edges, Exposure};
-use super::{Border, Rules, Subdomain, list_borders};
+use super::border::{Border, Exposure, list_borders};
+use super::boundaries::{Assignment, assign_boundaries};
+use super::interfaces::{
+    Contact, Interface, choose_roles, find_contacts, is_walled, join_periodic_sides, refuse_idle_rules,
+};
+use super::rules::Rules;
+use super::selection::Edges;
+use super::subdomain::Subdomain;
 use crate::error::Result;
-use crate::stokes::Flow;
 
 pub(super) struct EdgeRoles<'a> {
     pub borders: Vec<Border>,
@@ -16,7 +19,7 @@ pub(super) struct EdgeRoles<'a> {
 
 impl<'a> EdgeRoles<'a> {
     /// Every interface and thin wall must end at a vertex already.
-    pub fn new(subdomains: &[Subdomain], rules: &'a Rules, flow: &Flow) -> Result<Self> {
+    pub fn new(subdomains: &[Subdomain], rules: &'a Rules) -> Result<Self> {
         let borders = list_borders(subdomains);
         let is_walled = |contact: &Contact| is_walled(subdomains, &borders, rules, contact);
         let (walled, mut contacts): (Vec<_>, Vec<_>) = find_contacts(&borders).into_iter().partition(is_walled);
@@ -27,10 +30,10 @@ impl<'a> EdgeRoles<'a> {
             contacts.iter().flat_map(|contact| contact.borders).for_each(|edge| edges.exposures[edge] = exposure);
         }
         for rule in &rules.periods {
-            contacts.extend(join(&mut edges, rule)?);
+            contacts.extend(join_periodic_sides(&mut edges, rule)?);
         }
         let (joined, interfaces) = choose_roles(subdomains, &borders, &contacts, &rules.roles)?;
-        let assignment = assign(&edges, (joined, &walled), rules, flow)?;
+        let assignment = assign_boundaries(&edges, joined, &walled, rules)?;
         Ok(Self { exposures: edges.exposures, borders, interfaces, assignment })
     }
 }

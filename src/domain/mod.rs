@@ -1,103 +1,31 @@
-//! Subdomains and what lies along their borders: interfaces found from the geometry, and outer boundaries.
+//! Subdomains and what lies along their borders: [`interfaces`] found from the geometry, and outer [`boundaries`].
 //!
-//! Every rank builds the same domain from the input meshes, without communication.
+//! Every rank builds the same domain from the input meshes, without communication; [`build`] has the steps. A domain knows
+//! the kind of each boundary condition but not its values, so it serves for any loads.
 
+mod border;
 mod boundaries;
+mod build;
 mod checks;
 mod counts;
 mod edge_roles;
 mod interfaces;
+mod rules;
 mod selection;
+mod subdomain;
+mod vertices;
 
-use crate::disjoint_sets::DisjointSets;
 use crate::element::Pair;
-use crate::error::{Place, Result};
-use crate::geometry::{Bend, Point};
-use crate::mesh::{CellSide, Mesh};
-use crate::stokes::{ConditionKind, Flow, refuse_imbalance, refuse_undefined_formulas};
-use boundaries::{Assignment, bend_walls};
-pub(crate) use boundaries::{Boundary, BoundaryRule, Circle};
-pub(crate) use checks::{CellFinder, Freedom};
-use checks::{refuse_curves, refuse_free_motion, refuse_gaps, refuse_overlaps, refuse_unrelated_meshes};
+use crate::geometry::{Outline, Point};
+use border::Exposure;
+pub(crate) use border::{Border, Role};
+pub(crate) use boundaries::{Boundary, Freedom};
 use counts::Counts;
 pub(crate) use counts::Size;
-use edge_roles::EdgeRoles;
-pub(crate) use interfaces::{BoxIndex, PeriodicRule, RoleRule, WallRule};
-use interfaces::{Facing, Interface, refuse_mismatch, slit, split_at_interface_ends, tolerance};
-use selection::Exposure;
-pub(crate) use selection::Selector;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Subdomain {
-    pub name: String,
-    /// The name of its `[[subdomain]]` entry, which its sibling tiles or parts share.
-    pub family: String,
-    pub mesh: Mesh,
-    /// Whether its entry lists several meshes.
-    pub is_listed: bool,
-    pub place: Place,
-}
-
-impl Subdomain {
-    pub fn answers_to(&self, name: &str) -> bool {
-        self.name == name || self.family == name
-    }
-
-    fn cut_into_quadrilaterals(&mut self) -> Result<()> {
-        self.mesh = self.mesh.cut_into_quadrilaterals();
-        if self.mesh.has_triangles() {
-            let problem = format!("subdomain `{}` has cells that are too flat to cut into quadrilaterals", self.name);
-            return Err(self.place.error(problem, "mesh it with quadrilaterals, or choose a triangular pair"));
-        }
-        Ok(())
-    }
-}
-
-/// An edge on the border of a subdomain's input mesh, which lies to its left.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Border {
-    pub subdomain: usize,
-    pub side: CellSide,
-    pub ends: [Point; 2],
-    /// The methods below are those of its chord.
-    pub bend: Bend,
-}
-
-impl Border {
-    pub fn vector(&self) -> Point {
-        self.ends[1] - self.ends[0]
-    }
-
-    pub fn length(&self) -> f64 {
-        self.vector().length()
-    }
-
-    pub fn at(&self, fraction: f64) -> Point {
-        self.ends[0].towards(self.ends[1], fraction)
-    }
-
-    /// The vertices that refinement gives it, with `resolution` edges in its place. A straight one has only its ends.
-    pub fn polyline(&self, resolution: usize) -> impl Iterator<Item = Point> {
-        self.bend.pieces(self.vector(), resolution).map(|piece| self.ends[0] + piece.start).chain([self.ends[1]])
-    }
-
-    /// Whether `other` runs the same way, as far as a mesh generator can make it.
-    pub fn is_parallel_to(&self, other: &Self) -> bool {
-        let (own, other_vector) = (self.vector(), other.vector());
-        let slack = tolerance(self, other) * (self.length() + other.length());
-        own.dot(other_vector) > 0.0 && own.cross(other_vector).abs() <= slack
-    }
-}
-
-/// What a border edge is for.
-#[derive(Clone, Debug)]
-pub(crate) enum Role {
-    /// Part of this boundary: an outer one, or one side of a thin wall.
-    Outer(usize),
-    Mortar,
-    /// Its values follow from the mortar edges that it faces.
-    Nonmortar(Vec<Facing>),
-}
+use interfaces::Interface;
+pub(crate) use rules::{BoundaryRule, Circle, ConditionKind, PeriodicRule, RoleRule, Rules, Selector, WallRule};
+pub(crate) use subdomain::Subdomain;
+use vertices::Vertices;
 
 /// A connected region of the fluid.
 #[derive(Clone, Copy, Debug)]
@@ -121,7 +49,7 @@ pub(crate) struct Domain {
     pub borders: Vec<Border>,
     /// One for each border edge.
     pub roles: Vec<Role>,
-    pub exposures: Vec<Exposure>,
+    exposures: Vec<Exposure>,
     pub interfaces: Vec<Interface>,
     pub boundaries: Vec<Boundary>,
     /// On the input meshes; see [`Self::parts_at`].
@@ -137,90 +65,14 @@ pub(crate) struct Domain {
     pub coarser: Vec<Self>,
 }
 
-/// What a case asks of its domain, whatever the meshes.
-#[derive(Clone, Debug)]
-pub(crate) struct Rules {
-    pub roles: Vec<RoleRule>,
-    pub walls: Vec<WallRule>,
-    pub periods: Vec<PeriodicRule>,
-    pub boundaries: Vec<BoundaryRule>,
-    pub pair: &'static Pair,
-    pub pair_place: Place,
-}
-
 impl Domain {
-    /// `meshings` has the subdomains once for each of their meshes, from the coarsest to the finest.
-    pub fn new(mut meshings: Vec<Vec<Subdomain>>, rules: &Rules, flow: &Flow) -> Result<Self> {
-        let mut domain = Self::of_meshes(meshings.pop().unwrap_or_default(), rules, flow)?;
-        refuse_undefined_formulas(&domain, flow)?;
-        refuse_imbalance(&domain, flow)?;
-        for (index, subdomains) in meshings.into_iter().enumerate() {
-            let coarser = Self::of_meshes(subdomains, rules, flow);
-            domain.coarser.push(coarser.map_err(|error| error.within(&format!("on mesh {} of the list", index + 1)))?);
-        }
-        refuse_unrelated_meshes(&domain)?;
-        Ok(domain)
-    }
-
-    fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules, flow: &Flow) -> Result<Self> {
-        refuse_overlaps(&subdomains)?;
-        let mut subdomains = slit(subdomains, rules);
-        let split_points = split_at_interface_ends(&mut subdomains, rules)?;
-        let mut joints = EdgeRoles::new(&subdomains, rules, flow)?;
-        bend_walls(&mut subdomains, (&joints.borders, &joints.assignment.roles), &joints.assignment.circles)?;
-        // All meshes are cut or none, so that those that matched still do.
-        let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
-        if is_cut {
-            subdomains.iter_mut().try_for_each(Subdomain::cut_into_quadrilaterals)?;
-            joints = EdgeRoles::new(&subdomains, rules, flow)?;
-        }
-        let EdgeRoles { mut borders, exposures, interfaces, assignment: Assignment { roles, boundaries, .. } } = joints;
-        borders.iter_mut().for_each(|border| border.bend = subdomains[border.subdomain].mesh.bend(border.side));
-
-        let mut sets = DisjointSets::new(subdomains.len());
-        interfaces.iter().for_each(|interface| sets.join(interface.mortar, interface.nonmortar));
-        let (count, part_of) = sets.numbered();
-        let mut domain = Self {
-            pair: rules.pair,
-            subdomains,
-            borders,
-            roles,
-            exposures,
-            interfaces,
-            boundaries,
-            parts: vec![Part { closed: true, area: 0.0 }; count],
-            part_of,
-            split_points,
-            is_cut,
-            counts: Counts::default(),
-            coarser: Vec::new(),
-        };
-        refuse_gaps(&domain)?;
-        refuse_mismatch(&domain, &rules.pair_place)?;
-        refuse_curves(&domain)?;
-        refuse_free_motion(&domain)?;
-        domain.describe_parts();
-        domain.counts = Counts::new(&domain);
-        Ok(domain)
-    }
-
     /// The boundary that a border edge belongs to, unless it is on an interface.
     pub fn boundary(&self, border: usize) -> Option<&Boundary> {
         if let Role::Outer(boundary) = self.roles[border] { Some(&self.boundaries[boundary]) } else { None }
     }
 
     pub fn kind(&self, border: usize) -> Option<ConditionKind> {
-        self.boundary(border).map(|boundary| boundary.condition.kind)
-    }
-
-    fn describe_parts(&mut self) {
-        for (Subdomain { mesh, .. }, &part) in self.subdomains.iter().zip(&self.part_of) {
-            self.parts[part].area += (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).area()).sum::<f64>();
-        }
-        for border in 0..self.borders.len() {
-            let is_open = self.kind(border) == Some(ConditionKind::Traction);
-            self.parts[self.part_of[self.borders[border].subdomain]].closed &= !is_open;
-        }
+        self.boundary(border).map(|boundary| boundary.kind)
     }
 
     /// The pieces into which thin walls cut a subdomain count as one.
@@ -252,17 +104,86 @@ impl Domain {
     pub fn is_free(&self, border: usize) -> bool {
         !self.is_wall(border) && !matches!(self.roles[border], Role::Nonmortar(_))
     }
-}
 
-fn list_borders(subdomains: &[Subdomain]) -> Vec<Border> {
-    let mut borders = Vec::new();
-    for (subdomain, Subdomain { mesh, .. }) in subdomains.iter().enumerate() {
-        borders.extend(mesh.border_sides().map(|side| Border {
-            subdomain,
-            side,
-            ends: mesh.ends(side).map(|end| mesh.vertices[end]),
-            bend: mesh.bend(side),
-        }));
+    pub fn is_slip(&self, border: usize) -> bool {
+        self.kind(border) == Some(ConditionKind::Slip)
     }
-    borders
+
+    /// At a place that all of these border edges touch.
+    pub fn freedom(&self, borders: impl IntoIterator<Item = usize>) -> Freedom {
+        let edge = |border: usize| Some((self.kind(border)?, self.borders[border].vector()));
+        Freedom::between(borders.into_iter().filter_map(edge))
+    }
+
+    pub fn is_periodic(&self, border: usize) -> bool {
+        self.exposures[border] == Exposure::Periodic
+    }
+
+    /// The direction of a period, if there is one; towards the right or the top.
+    pub fn period(&self) -> Option<Point> {
+        (0..self.borders.len()).filter(|&border| self.is_periodic(border)).find_map(|border| {
+            let Role::Nonmortar(facings) = &self.roles[border] else { return None };
+            let shift =
+                self.borders[facings[0].mortar].at(facings[0].across[0]) - self.borders[border].at(facings[0].own[0]);
+            Some(shift.unit() * (shift.x + shift.y).signum())
+        })
+    }
+
+    pub fn is_curved(&self) -> bool {
+        self.borders.iter().any(|border| !border.bend.is_straight())
+    }
+
+    /// With each input edge cut into `resolution` pieces.
+    pub fn parts_at(&self, resolution: usize) -> Vec<Part> {
+        let mut parts = self.parts.clone();
+        for border in self.borders.iter().filter(|border| !border.bend.is_straight()) {
+            parts[self.part_of[border.subdomain]].area += border.bend.added_area(border.vector(), resolution);
+        }
+        parts
+    }
+
+    /// Those of the boundaries, likewise.
+    pub fn lengths_at(&self, resolution: usize) -> Vec<f64> {
+        let mut lengths = vec![0.0; self.boundaries.len()];
+        for (border, role) in self.borders.iter().zip(&self.roles) {
+            if let &Role::Outer(boundary) = role {
+                let pieces = border.bend.pieces(border.vector(), resolution);
+                lengths[boundary] += pieces.map(|piece| piece.vector.length()).sum::<f64>();
+            }
+        }
+        lengths
+    }
+
+    /// With each input edge cut into `resolution` pieces.
+    pub fn size_at(&self, resolution: f64) -> Size {
+        self.counts.size_at(self.pair, resolution)
+    }
+
+    pub fn size(&self, refinements: u32) -> Size {
+        self.size_at(2_f64.powi(refinements as i32))
+    }
+
+    pub fn cells(&self, refinements: u32) -> f64 {
+        self.size(refinements).cells
+    }
+
+    pub fn nonmortar_edges(&self, refinements: u32) -> f64 {
+        (self.counts.borders - self.counts.free_borders - self.counts.walls) * 2_f64.powi(refinements as i32)
+    }
+
+    /// Every `step`-th input cell, refined until all would make `count`, each with its subdomain.
+    pub fn cells_cut_into(&self, count: f64, step: usize) -> impl Iterator<Item = (usize, Outline)> {
+        let depth = (0..).find(|&depth| self.cells(depth) >= count).unwrap_or(0);
+        self.subdomains.iter().enumerate().flat_map(move |(index, Subdomain { mesh, .. })| {
+            (0..mesh.cells.len()).step_by(step).flat_map(move |cell| {
+                let family = (0..depth)
+                    .fold(vec![mesh.outline(cell)], |cells, _| cells.iter().flat_map(Outline::children).collect());
+                family.into_iter().map(move |cell| (index, cell))
+            })
+        })
+    }
+
+    fn vertices(&self) -> Vertices {
+        Vertices::new(&self.subdomains, &self.borders, &self.roles, !self.pair.takes_mortars())
+    }
 }

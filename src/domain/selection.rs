@@ -2,33 +2,16 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::{Border, Subdomain};
+use super::border::{Border, Exposure};
+use super::rules::Selector;
+use super::subdomain::Subdomain;
 use crate::error::{Place, Result, choose_from};
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::{Point, bounds};
 use crate::text::composed;
 
-/// Which edges an entry means.
-#[derive(Clone, Debug)]
-pub(crate) enum Selector {
-    /// Those on these curves, each given as `curve` or `subdomain.curve`.
-    On(Vec<String>, Place),
-    /// Those at whose midpoint the formula is not zero.
-    Where(Field),
-}
-
-/// What the geometry and the periodic entries make of a border edge.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Exposure {
-    Outer,
-    /// It has fluid on both sides.
-    ThinWall,
-    Interface,
-    Periodic,
-}
-
 /// The curves that a name means, each with its subdomain.
-pub(crate) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
+pub(super) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
     let (mut meant, name) = (HashSet::new(), composed(name));
     for (number, subdomain) in subdomains.iter().enumerate() {
         let prefixes = [&subdomain.name, &subdomain.family];

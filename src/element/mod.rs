@@ -16,6 +16,6 @@ pub(crate) use basis::{Basis, Entity, Node, Transfer, Unknown};
 pub(crate) use coordinates::Split;
 pub(crate) use pair::{Pair, Tuning};
 pub(crate) use pairs::{CROUZEIX_RAVIART, PAIRS};
-pub(crate) use quadrature::{CELL_RULE, EDGE_RULE, halved_edge_rule};
+pub(crate) use quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule};
 pub(crate) use tables::{CellMatrices, Row, Table};
 pub(crate) use transfer::Weights;

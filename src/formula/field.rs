@@ -19,6 +19,10 @@ impl Field {
         Self { formula: Formula::constant(0.0), description: "`0`".into(), place: Place::default() }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.formula.is_zero()
+    }
+
     /// Another formula that is blamed on the same place.
     pub fn derived(&self, formula: Formula, what: &str) -> Self {
         Self { formula, description: format!("{what} derived from {}", self.description), place: self.place.clone() }

@@ -3,7 +3,7 @@
 //! A bend is stated relative to its chord, and both halves of a bend are bent alike. So it holds no position, and
 //! loses no digits far from the origin.
 
-use super::Point;
+use super::point::Point;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Bend {

@@ -4,8 +4,8 @@
 //! part of a bent side are ordinary polygons again.
 
 use super::bend::Bend;
+use super::point::{Point, bounds};
 use super::polygon::{Polygon, reference_corners};
-use super::{Point, bounds};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outline {

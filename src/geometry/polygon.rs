@@ -1,6 +1,7 @@
 //! Cells of either shape, and the intersection of convex polygons.
 
-use super::{Point, Triangle};
+use super::point::Point;
+use super::triangle::Triangle;
 
 /// A triangle or a convex quadrilateral, as the image of the reference triangle or the unit square.
 ///

@@ -36,7 +36,7 @@ fn commented(entry: &str) -> String {
 /// # Errors
 ///
 /// If a mesh cannot be read, or the meshes do not fit together.
-pub fn init(world: &World, meshes: &[PathBuf]) -> std::result::Result<String, Error> {
+pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
     let entries = subdomain_entries(meshes)?;
     let join = |text: &str| -> Result<(Case, Domain)> {
         let case = Case::parse_as(world, "the new case", text)?;

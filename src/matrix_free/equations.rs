@@ -12,6 +12,7 @@ use super::rim::{Combine, Exchange};
 use super::solution::{MatrixFreeSolution, means};
 use super::stencil::{AnyStencil, with_stencil};
 use super::storage::{Site, Values};
+use crate::domain::ConditionKind;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::mesh::CellSide;
@@ -74,7 +75,8 @@ impl<'a, T: Real> Discretization<'a> for MatrixFreeHierarchy<'a, T> {
     /// The last residual's parts are still in the exchange.
     fn reactions(&mut self, equations: &Equations<T>) -> Reactions<'a> {
         let (layout, operators) = (self.layout, &self.levels[equations.level].operators);
-        let is_held = |&(_, boundary): &(CellSide, usize)| !layout.domain.boundaries[boundary].condition.is_traction();
+        let is_held =
+            |&(_, boundary): &(CellSide, usize)| layout.domain.boundaries[boundary].kind != ConditionKind::Traction;
         let (sides, boundaries): (Vec<CellSide>, Vec<usize>) = layout.outer_sides().filter(is_held).unzip();
         let sites = bytemuck::cast_slice(equations.solution.sites());
         Reactions {

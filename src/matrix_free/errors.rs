@@ -1,7 +1,7 @@
 //! The distance from an exact solution, by a rule of degree 6.
 
 use super::lattice::{INVERTED, UPRIGHT};
-use super::points::{GroupPoints, first_fault, output};
+use super::points::{GroupPoints, first_error, output};
 use super::solution::MatrixFreeSolution;
 use super::storage::Site;
 use crate::element::CELL_RULE;
@@ -66,7 +66,7 @@ impl MatrixFreeSolution<'_> {
             };
             points.verify(sums[1].velocity + sums[1].gradient + sums[1].pressure, &mut sampler, visited).map(|()| sums)
         });
-        let sums = runtime.world.agree_in_order(first_fault(outcomes))?;
+        let sums = runtime.world.agree_in_order(first_error(outcomes))?;
         Ok([0, 1].map(|which| self.norms(runtime, &sums.iter().map(|sums| sums[which]).collect::<Vec<_>>())))
     }
 

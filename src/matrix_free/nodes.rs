@@ -2,8 +2,8 @@
 
 use super::lattice::Lattice;
 use super::layout::{Layout, Seat};
-use super::load::MIDPOINTS;
 use super::storage::Site;
+use crate::element::MIDPOINTS;
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::Point;

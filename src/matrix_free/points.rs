@@ -2,16 +2,13 @@
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::Layout;
-use super::vertices::Vertices;
-use crate::error::Error;
+use super::vertices::PatchVertices;
 use crate::formula::{Program, Sampler};
 use crate::geometry::{Point, Triangle};
+use crate::patches::PatchError;
 use crate::simd::{LANES, Lanes, Real, Vector};
 
-/// An error, with the patch that met it. The lowest patch speaks for all, on any number of ranks.
-pub(super) type Fault = (usize, Error);
-
-pub(super) fn first_fault<T>(outcomes: Vec<Result<T, Fault>>) -> Result<Vec<T>, Fault> {
+pub(super) fn first_error<T>(outcomes: Vec<Result<T, PatchError>>) -> Result<Vec<T>, PatchError> {
     match outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).min_by_key(|fault| fault.0) {
         Some(fault) => Err(fault.clone()),
         None => outcomes.into_iter().collect(),
@@ -26,7 +23,7 @@ pub(super) struct GroupPoints<'a, T> {
     axes: [Vector<T>; 2],
     cell_area: Lanes<T>,
     /// For each lane, if they are curved.
-    vertices: Option<Vec<Vertices>>,
+    vertices: Option<Vec<PatchVertices>>,
 }
 
 impl<'a, T: Real> GroupPoints<'a, T> {
@@ -42,7 +39,7 @@ impl<'a, T: Real> GroupPoints<'a, T> {
             origin: vector(&|shape| shape.origin),
             axes: [0, 1].map(|axis| vector(&|shape| shape.axes[axis] * scale)),
             cell_area: layout.lanes(group, |_, shape| shape.area() * scale * scale),
-            vertices: layout.groups[group].is_curved.then(|| Vertices::of_group(layout, group, lattice)),
+            vertices: layout.groups[group].is_curved.then(|| PatchVertices::of_group(layout, group, lattice)),
         }
     }
 
@@ -93,7 +90,7 @@ impl<'a, T: Real> GroupPoints<'a, T> {
         check: Lanes<T>,
         sampler: &mut Sampler,
         visited: impl Fn(f64, f64, bool) -> Vec<[f64; 2]>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), PatchError> {
         let lanes = (0..self.patches.len()).filter(|&lane| !check.get(lane).is_finite());
         let Some(lane) = lanes.min_by_key(|&lane| self.patches[lane]) else { return Ok(()) };
         for (i, j) in (0..self.lattice.resolution).flat_map(|j| (0..self.lattice.resolution - j).map(move |i| (i, j))) {
@@ -106,7 +103,7 @@ impl<'a, T: Real> GroupPoints<'a, T> {
 }
 
 #[inline(never)]
-fn in_lanes<T: Real>(vertices: &[Vertices], pick: impl Fn(&Vertices) -> Point) -> Vector<T> {
+fn in_lanes<T: Real>(vertices: &[PatchVertices], pick: impl Fn(&PatchVertices) -> Point) -> Vector<T> {
     let mut vector = Vector::zero();
     vertices.iter().enumerate().for_each(|(lane, own)| vector.set(lane, pick(own)));
     vector

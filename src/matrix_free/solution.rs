@@ -2,14 +2,13 @@
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
-use super::load::normals;
 use super::nodes::Nodes;
 use super::points::GroupPoints;
 use super::storage::{Site, Values};
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
-use crate::parallel::ExactSum;
+use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 use crate::simd::{Lanes, Real, with_instruction_set};
@@ -146,15 +145,7 @@ impl Solution for MatrixFreeSolution<'_> {
         mean_velocity
     }
 
-    fn fluxes(&self, runtime: &Runtime) -> Vec<f64> {
-        let mut fluxes = vec![ExactSum::ZERO; self.layout.domain.boundaries.len()];
-        for (side, boundary) in self.layout.outer_sides() {
-            let (patch, normals) = (self.patch(side.cell), normals(self.layout, self.lattice, side));
-            let cells =
-                (0..self.lattice.resolution).map(|position| patch.cell(self.lattice.along(side.side, position), false));
-            fluxes[boundary].add(cells.zip(normals).map(|(cell, normal)| cell.velocity[side.side].dot(normal)).sum());
-        }
-        runtime.world.add_up(&mut fluxes);
-        fluxes.iter().map(ExactSum::value).collect()
+    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
+        self.patch(side.cell).cell(self.lattice.along(side.side, position), false).velocity[side.side]
     }
 }

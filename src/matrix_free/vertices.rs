@@ -4,14 +4,14 @@ use super::lattice::{Lattice, UPRIGHT};
 use super::layout::Layout;
 use crate::geometry::{Outline, Point, Triangle, next};
 
-pub(super) struct Vertices {
-    /// Vertices are numbered like the sites of a lattice with one more cell along a side.
+pub(super) struct PatchVertices {
+    /// PatchVertices are numbered like the sites of a lattice with one more cell along a side.
     numbering: Lattice,
     /// From the patch's corner 0.
     offsets: Vec<Point>,
 }
 
-impl Vertices {
+impl PatchVertices {
     /// One for each lane.
     pub fn of_group(layout: &Layout, group: usize, lattice: Lattice) -> Vec<Self> {
         layout.lane_patches(group).map(|patch| Self::new(&layout.mesh.outline(patch), lattice)).collect()

@@ -2,7 +2,7 @@
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::Layout;
-use super::vertices::Vertices;
+use super::vertices::PatchVertices;
 use crate::element::CROUZEIX_RAVIART;
 use crate::geometry::{Triangle, next, previous};
 use crate::simd::{Lanes, Real, Vector};
@@ -77,7 +77,7 @@ impl<T: Real> Weights<T> {
 
     /// For a group of curved patches.
     pub fn of_each_site(layout: &Layout, group: usize, lattice: Lattice) -> Vec<Self> {
-        let (vertices, scale) = (Vertices::of_group(layout, group, lattice), 1.0 / layout.unit_length);
+        let (vertices, scale) = (PatchVertices::of_group(layout, group, lattice), 1.0 / layout.unit_length);
         let mut sites = vec![Self::zero(); lattice.sites()];
         for (at, kind) in lattice.cells() {
             let site = &mut sites[lattice.site(at[0], at[1])];

@@ -4,8 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use serde::Serialize;
 
 use super::stream_function::StreamFunction;
-use crate::domain::{BoxIndex, Domain};
-use crate::geometry::{Outline, Point};
+use crate::domain::Domain;
+use crate::geometry::{BoxIndex, Outline, Point};
 use crate::parallel::World;
 use crate::patches::Cell;
 use crate::stokes::Solution;

@@ -59,7 +59,7 @@ impl Footprint {
                 + OWN_PATCH_BYTES
                 + side * (side + 1.0) * CURVED_CELL_BYTES * curved_sides / patches
         };
-        let has_load = case.flow.force.iter().chain([&case.flow.divergence]).any(|field| !field.formula.is_zero());
+        let has_load = case.flow.force.iter().chain([&case.flow.divergence]).any(|field| !field.is_zero());
         let untouched = if is_assembled || has_load { 0.0 } else { size_of::<f64>() as f64 * unknowns / patches };
         Self {
             untouched,

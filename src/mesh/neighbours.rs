@@ -65,7 +65,7 @@ impl Mesh {
     }
 
     /// Calls `visit` with the two sides of each edge through which cells are joined.
-    pub(super) fn for_each_twin(&self, mut visit: impl FnMut(CellSide, CellSide)) {
+    pub fn for_each_twin(&self, mut visit: impl FnMut(CellSide, CellSide)) {
         let has_walls = self.has_walls();
         self.for_each_edge(|sides| {
             if let &[a, b] = sides

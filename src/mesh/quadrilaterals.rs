@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{CellSide, Mesh, edge_key};
-use crate::geometry::{Point, next, previous};
+use crate::geometry::{Point, Polygon, next, previous};
 
 /// A corner whose sine is below this is too flat for a quadrilateral element.
 const FLATTEST_CORNER: f64 = 1e-3;
@@ -39,6 +39,12 @@ impl Mesh {
                 sides
             })
         })
+    }
+
+    /// The cell with these sides.
+    pub fn polygon(&self, sides: &[CellSide]) -> Polygon {
+        let corners: Vec<Point> = sides.iter().map(|&side| self.vertices[self.ends(side)[0]]).collect();
+        Polygon::new(&corners)
     }
 
     pub fn has_triangles(&self) -> bool {

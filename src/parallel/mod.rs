@@ -80,7 +80,7 @@ impl World {
     /// # Errors
     ///
     /// If several ranks were launched but cannot reach each other, as when the `mpi` feature is off.
-    pub fn start() -> std::result::Result<Self, Error> {
+    pub fn start() -> Result<Self> {
         let announced = SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse::<usize>().ok());
         // One rank needs no MPI, and may be a shell that a batch system started, in which MPI would fail to.
         let launched = announced.map_or(std::env::var_os("PMIX_RANK").is_some(), |ranks| ranks > 1);
@@ -159,7 +159,7 @@ impl World {
     }
 
     /// Like [`Self::agree`]; of several errors, the one with the lowest number wins.
-    pub(crate) fn agree_in_order<T>(&self, outcome: std::result::Result<T, (usize, Error)>) -> Result<T> {
+    pub(crate) fn agree_in_order<T>(&self, outcome: Result<T, (usize, Error)>) -> Result<T> {
         let own = outcome.as_ref().map_or_else(|(order, _)| (order * self.size + self.rank) as f64, |_| f64::INFINITY);
         let first = self.minimum(own);
         if first.is_infinite() {

@@ -3,8 +3,12 @@
 use super::partition::{Sharing, partition};
 use super::patch_mesh::PatchMesh;
 use crate::domain::{Domain, Part, Role};
+use crate::error::Error;
 use crate::mesh::CellSide;
 use crate::parallel::World;
+
+/// An error, with the patch that met it. The lowest patch speaks for all, on any number of ranks.
+pub(crate) type PatchError = (usize, Error);
 
 pub(crate) struct LocalMesh<'a> {
     pub domain: &'a Domain,

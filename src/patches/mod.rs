@@ -9,6 +9,6 @@ mod patch_mesh;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use grid::{Cell, Grid};
-pub(crate) use local_mesh::LocalMesh;
+pub(crate) use local_mesh::{LocalMesh, PatchError};
 pub(crate) use partition::{CELL_TOLERANCE, Sharing, partition, work};
 pub(crate) use patch_mesh::{Across, PatchMesh};

@@ -107,6 +107,11 @@ impl PatchMesh {
         Segment { start: polygon.at(reference_corners(self.corners)[side.side]) + piece.start, ..piece }
     }
 
+    /// All of them, in order.
+    pub fn edges(&self, side: CellSide, resolution: usize) -> impl Iterator<Item = Segment> {
+        (0..resolution).map(move |position| self.edge(side, position, resolution))
+    }
+
     pub fn sides_of(&self, cell: usize) -> impl Iterator<Item = CellSide> + use<> {
         (0..self.corners).map(move |side| CellSide { cell, side })
     }
@@ -160,8 +165,8 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
         // The side of a patch that each side of a triangle is; a quadrilateral's diagonal is none.
         let mut names = vec![[None; 3]; mesh.cells.len()];
         for sides in mesh.polygons(domain.pair.corners == 4) {
-            let corners: Vec<Point> = sides.iter().map(|&side| mesh.vertices[mesh.ends(side)[0]]).collect();
-            let (Polygon { frame: shape, twist }, cell) = (Polygon::new(&corners), patches.len());
+            let Polygon { frame: shape, twist } = mesh.polygon(&sides);
+            let cell = patches.len();
             sides.iter().enumerate().for_each(|(side, own)| names[own.cell][own.side] = Some(CellSide { cell, side }));
             patches.push(Patch { shape, twist, subdomain, sides: [unknown; 4] });
         }

@@ -1,10 +1,10 @@
 //! A problem in words: briefly before a solve, and in full for `check`.
 
 use crate::case::Case;
-use crate::domain::{Boundary, Domain};
+use crate::domain::{Boundary, ConditionKind, Domain};
 use crate::output::TwoLevelReport;
 use crate::policy::Plan;
-use crate::stokes::{ConditionKind, FluxCorrection};
+use crate::stokes::FluxCorrection;
 use crate::text::{counted, grouped, list, rounded};
 
 /// The root factorises the input meshes alone. Above this size that takes longer than users expect of multigrid.
@@ -72,9 +72,9 @@ pub(super) fn afterthoughts(correction: FluxCorrection, two_level: Option<&TwoLe
     warnings
 }
 
-fn condition(case: &Case, boundary: &Boundary) -> String {
-    let [x, y] = boundary.condition.fields.each_ref().map(|field| field.description.trim_matches('`'));
-    match (boundary.is_default, case.flow.exact.is_some(), boundary.condition.kind) {
+fn condition(case: &Case, index: usize, boundary: &Boundary) -> String {
+    let [x, y] = case.flow.on_boundary(index).each_ref().map(|field| field.description.trim_matches('`'));
+    match (boundary.is_default, case.flow.exact.is_some(), boundary.kind) {
         (true, false, _) => "no-slip wall".into(),
         (true, true, _) => "the exact velocity".into(),
         (false, _, ConditionKind::Slip) => "slip".into(),
@@ -86,13 +86,13 @@ fn condition(case: &Case, boundary: &Boundary) -> String {
 pub(super) fn briefly(case: &Case, domain: &Domain) -> Vec<String> {
     let (subdomains, interfaces) =
         (counted(domain.subdomain_count(), "subdomain"), counted(domain.interfaces.len(), "interface"));
-    let boundary = |boundary: &Boundary| {
+    let boundary = |(index, boundary): (usize, &Boundary)| {
         let thin = if boundary.thin_length > 0.0 { ", with both sides of a thin wall" } else { "" };
-        format!("{}: {}, length {}{thin}", boundary.name, condition(case, boundary), rounded(boundary.length, 6))
+        format!("{}: {}, length {}{thin}", boundary.name, condition(case, index, boundary), rounded(boundary.length, 6))
     };
     let [cells, unknowns] = [case.size(domain).cells, case.size(domain).unknowns()].map(|count| grouped(count as u64));
     let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, area {}", rounded(domain.area(), 6))];
-    lines.extend(list("Boundaries", domain.boundaries.iter().map(boundary)));
+    lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
     lines.push(format!(
         "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",
         counted(case.refinements as usize, "refinement"),

@@ -11,8 +11,8 @@ use std::time::Instant;
 
 use crate::case::Case;
 use crate::check::describe_balance;
-use crate::error::Error;
-use crate::measures::{StreamFunction, sample};
+use crate::error::Result;
+use crate::measures::{StreamFunction, fluxes, sample};
 use crate::memory::{Footprint, refuse_excess};
 use crate::multigrid::Iteration;
 use crate::output::{Contents, RankReport, Report, Seconds, Staging, write_fields, write_lines, write_picture};
@@ -40,13 +40,13 @@ pub struct Options {
 /// # Errors
 ///
 /// If the geometry, the boundary conditions or the size of the case are wrong.
-pub fn check(world: &World, case: &Case) -> Result<String, Error> {
+pub fn check(world: &World, case: &Case) -> Result<String> {
     check_for(world, case, None)
 }
 
 /// Like [`check`], but describes the balance and the memory on this many ranks, wherever those will run.
 #[doc(hidden)]
-pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Result<String, Error> {
+pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Result<String> {
     /// What a rank holds for MPI, measured with Open MPI on one machine.
     const MPI_BYTES: f64 = 8e6;
     let domain = case.domain()?;
@@ -73,7 +73,7 @@ pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Res
 /// # Errors
 ///
 /// For what [`check`] refuses, and if memory runs out or the output cannot be written.
-pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl FnMut(&str)) -> Result<Report, Error> {
+pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl FnMut(&str)) -> Result<Report> {
     let mut stopwatch = Stopwatch::start(world, case.reading_seconds);
     let runtime = Runtime::new(world, options.threads.map(usize::from))?;
     let threads = world.maximum(runtime.team.threads() as f64) as usize;
@@ -113,7 +113,7 @@ pub fn solve(world: &World, case: &Case, options: &Options, mut progress: impl F
     }
 
     let (mean_velocity, fluxes) =
-        runtime.time(Phase::Measures, || (solution.remove_pressure_means(&runtime), solution.fluxes(&runtime)));
+        runtime.time(Phase::Measures, || (solution.remove_pressure_means(&runtime), fluxes(world, &*solution)));
     let norms = case
         .flow
         .exact

@@ -151,9 +151,8 @@ impl<'a> Task<'a> for Solve<'_> {
 
 impl Solve<'_> {
     fn forces<'a, D: Discretization<'a>>(&self, hierarchy: &mut D, equations: &D::Equations) -> Result<Vec<Point>> {
-        self.runtime.time(Phase::Measures, || {
-            forces(self.runtime.world, &hierarchy.reactions(equations), self.case.flow.viscosity)
-        })
+        self.runtime
+            .time(Phase::Measures, || forces(self.runtime.world, &hierarchy.reactions(equations), &self.case.flow))
     }
 
     /// How many levels below the finest give their forces. A sole boundary's is the load's, on any level.

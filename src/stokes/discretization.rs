@@ -1,13 +1,12 @@
 //! What the driver needs of a hierarchy, whether it is matrix-free or assembled.
 
 use super::flow::Flow;
+use super::mass_balance::FluxCorrection;
 use super::solution::Solution;
-use crate::domain::Part;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::multigrid::System;
-use crate::parallel::{ExactSum, World};
 use crate::patches::LocalMesh;
 
 /// Levels, counted from the coarsest, on each of which the flow can be posed and solved.
@@ -52,59 +51,4 @@ pub(crate) struct Reactions<'a> {
     pub terms: Vec<(usize, Point)>,
     /// The mean of the level's pressure on each part that is closed, in the solver's units.
     pub pressure_offsets: Vec<f64>,
-}
-
-/// What had to be removed to balance the closed parts.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct FluxCorrection {
-    /// The largest of any part.
-    pub flux: f64,
-    /// Whether it is more than a millionth of what passes through the walls.
-    pub is_notable: bool,
-}
-
-/// The terms of the discrete mass balance of a part.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(crate) struct MassBalance {
-    pub outflow: ExactSum,
-    pub gross_outflow: ExactSum,
-    pub source: ExactSum,
-    /// The integral of the speed along the walls, against which a flux may be mere rounding.
-    pub wall_speed: ExactSum,
-}
-
-/// How a part is brought into balance.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct FluxFix {
-    /// What each wall gives up of its flux.
-    pub fraction: f64,
-    /// What is added to the divergence.
-    pub shift: f64,
-}
-
-impl MassBalance {
-    pub fn of_parts(parts: &[Part]) -> Vec<Self> {
-        vec![bytemuck::Zeroable::zeroed(); parts.len()]
-    }
-
-    /// Removes what the discretisation leaves of an imbalance, for without that a closed part has no solution.
-    ///
-    /// All walls give up the same fraction of their flux, so that solid walls stay solid. Where the walls carry too
-    /// little, the divergence is shifted instead.
-    pub fn settle(world: &World, parts: &[Part], mut balances: Vec<Self>) -> (Vec<FluxFix>, FluxCorrection) {
-        world.add_up(bytemuck::cast_slice_mut(&mut balances));
-        let (mut remedies, mut correction) = (vec![FluxFix::default(); parts.len()], FluxCorrection::default());
-        for ((remedy, balance), part) in remedies.iter_mut().zip(balances).zip(parts).filter(|(_, part)| part.closed) {
-            let (defect, gross) = (balance.outflow.value() - balance.source.value(), balance.gross_outflow.value());
-            if defect.abs() < 0.5 * gross {
-                remedy.fraction = defect / gross;
-                correction.is_notable |= defect.abs() > 1e-6 * gross && gross > 1e-9 * balance.wall_speed.value();
-            } else {
-                remedy.shift = defect / part.area;
-            }
-            correction.flux = correction.flux.max(defect.abs());
-        }
-        (remedies, correction)
-    }
 }

@@ -1,6 +1,7 @@
 //! The data of the equations `-viscosity * Laplace(u) + grad(p) = force` and `div(u) = divergence`.
 
-use crate::formula::{Field, Formula};
+use crate::domain::Domain;
+use crate::formula::{Field, Formula, Sampler};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flow {
@@ -10,36 +11,41 @@ pub(crate) struct Flow {
     /// Whether `divergence` is that of the exact velocity, so that its integral is known from the boundary.
     pub divergence_is_derived: bool,
     pub exact: Option<Exact>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ConditionKind {
-    Velocity,
-    /// `viscosity * du/dn - p * n`.
-    Traction,
-    /// No flow through the wall, and no traction along it.
-    Slip,
-}
-
-/// What holds on a boundary.
-#[derive(Clone, Debug)]
-pub(crate) struct Condition {
-    pub kind: ConditionKind,
-    /// The velocity or the traction; zero for slip.
-    pub fields: [Field; 2],
-}
-
-impl Condition {
-    pub fn is_traction(&self) -> bool {
-        self.kind == ConditionKind::Traction
-    }
+    /// The velocity or the traction of each `[[boundary]]` entry; zero for slip.
+    pub on_entries: Vec<[Field; 2]>,
+    /// The velocity wherever the case names no condition.
+    pub on_default_walls: [Field; 2],
 }
 
 impl Flow {
-    /// The condition wherever the case names none.
-    pub fn default_wall(&self) -> Condition {
-        let fields = self.exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone());
-        Condition { kind: ConditionKind::Velocity, fields }
+    /// The velocity or the traction on one of the domain's boundaries.
+    pub fn on_boundary(&self, boundary: usize) -> &[Field; 2] {
+        self.on_entries.get(boundary).unwrap_or(&self.on_default_walls)
+    }
+
+    /// A sampler of those for each boundary.
+    pub fn boundary_samplers(&self, domain: &Domain) -> Vec<Sampler<'_>> {
+        (0..domain.boundaries.len()).map(|boundary| Sampler::new(self.on_boundary(boundary))).collect()
+    }
+
+    /// The fields of the load inside the domain, unless all are zero.
+    pub fn volume_fields(&self) -> Option<[&Field; 3]> {
+        let fields = [&self.force[0], &self.force[1], &self.divergence];
+        fields.iter().any(|field| !field.is_zero()).then_some(fields)
+    }
+
+    /// With all data zero, so that the solution is zero too.
+    pub fn homogeneous(&self) -> Self {
+        let zero = || [Field::zero(), Field::zero()];
+        Self {
+            viscosity: self.viscosity,
+            force: zero(),
+            divergence: Field::zero(),
+            divergence_is_derived: false,
+            exact: None,
+            on_entries: Vec::new(),
+            on_default_walls: zero(),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use super::flow::Exact;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
+use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 
@@ -43,8 +44,8 @@ pub(crate) trait Solution: Sync {
     /// Gives the pressure zero mean on each closed part, and returns the mean velocity of the whole domain.
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point;
 
-    /// The outward flux through each boundary of the domain.
-    fn fluxes(&self, runtime: &Runtime) -> Vec<f64>;
+    /// The mean velocity on an edge along a side of a patch.
+    fn edge_mean(&self, side: CellSide, position: usize) -> Point;
 
     /// The norms of the error, and those of the exact solution.
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]>;

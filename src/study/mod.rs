@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use crate::case::Case;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::memory::refuse_excess;
 use crate::output::write_whole;
 use crate::parallel::World;
@@ -42,7 +42,7 @@ pub fn run(
     refinements: Option<RangeInclusive<u32>>,
     options: &Options,
     mut progress: impl FnMut(&str),
-) -> std::result::Result<Table, Error> {
+) -> Result<Table> {
     let (coarsest, case) = match kind {
         Kind::Convergence => (0, case.clone()),
         Kind::Cycles(cycles) => (1, if cycles.start.is_some() { case.homogeneous() } else { case.clone() }),

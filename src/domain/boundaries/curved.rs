@@ -4,9 +4,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::domain::{Border, Domain, Part, Role, Subdomain};
-use crate::error::{Place, Result};
-use crate::geometry::{Bend, Point};
+use crate::domain::border::{Border, Role};
+use crate::domain::rules::Circle;
+use crate::domain::subdomain::Subdomain;
+use crate::error::Result;
+use crate::geometry::Bend;
 use crate::text::rounded;
 
 /// A vertex may miss its circle by this fraction of the radius. The arc then runs through the vertex.
@@ -14,13 +16,6 @@ const LARGEST_MISS: f64 = 1e-3;
 
 /// Shapes change by half as much with each refinement, so a fold shows within this many.
 const WATCHED_REFINEMENTS: u32 = 5;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Circle {
-    pub center: Point,
-    pub radius: f64,
-    pub place: Place,
-}
 
 impl Circle {
     fn bend(&self, border: &Border) -> Result<Bend> {
@@ -41,16 +36,21 @@ impl Circle {
 /// Leaves bends in the meshes on walls alone. A circle overrides a parabola.
 pub(crate) fn bend_walls(
     subdomains: &mut [Subdomain],
-    (borders, roles): (&[Border], &[Role]),
+    borders: &[Border],
+    roles: &[Role],
     circles: &[Option<&Circle>],
 ) -> Result<()> {
     let mut bends = vec![BTreeMap::new(); subdomains.len()];
-    let walls =
-        || borders.iter().zip(circles).zip(roles).filter(|own| matches!(own.1, Role::Outer(_))).map(|own| own.0);
+    let walls = || {
+        let outer = (0..borders.len()).filter(|&edge| matches!(roles[edge], Role::Outer(_)));
+        outer.map(|edge| (&borders[edge], circles[edge]))
+    };
     for (border, circle) in walls() {
         let mesh = &subdomains[border.subdomain].mesh;
         let bend = circle.map_or(Ok(mesh.bend(border.side)), |circle| circle.bend(border))?;
-        bends[border.subdomain].extend((!bend.is_straight()).then(|| (mesh.ends(border.side), bend)));
+        if !bend.is_straight() {
+            bends[border.subdomain].insert(mesh.ends(border.side), bend);
+        }
     }
     subdomains.iter_mut().zip(bends).for_each(|(subdomain, bends)| subdomain.mesh.bends = bends);
     for (border, circle) in walls() {
@@ -63,31 +63,4 @@ pub(crate) fn bend_walls(
         }
     }
     Ok(())
-}
-
-impl Domain {
-    pub fn is_curved(&self) -> bool {
-        self.borders.iter().any(|border| !border.bend.is_straight())
-    }
-
-    /// With each input edge cut into `resolution` pieces.
-    pub fn parts_at(&self, resolution: usize) -> Vec<Part> {
-        let mut parts = self.parts.clone();
-        for border in self.borders.iter().filter(|border| !border.bend.is_straight()) {
-            parts[self.part_of[border.subdomain]].area += border.bend.added_area(border.vector(), resolution);
-        }
-        parts
-    }
-
-    /// Those of the boundaries, likewise.
-    pub fn lengths_at(&self, resolution: usize) -> Vec<f64> {
-        let mut lengths = vec![0.0; self.boundaries.len()];
-        for (border, role) in self.borders.iter().zip(&self.roles) {
-            if let &Role::Outer(boundary) = role {
-                let pieces = border.bend.pieces(border.vector(), resolution);
-                lengths[boundary] += pieces.map(|piece| piece.vector.length()).sum::<f64>();
-            }
-        }
-        lengths
-    }
 }

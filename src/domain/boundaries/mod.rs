@@ -2,6 +2,8 @@
 
 mod assignment;
 mod curved;
+mod freedom;
 
-pub(crate) use assignment::{Assignment, Boundary, BoundaryRule, assign};
-pub(crate) use curved::{Circle, bend_walls};
+pub(crate) use assignment::{Assignment, Boundary, assign_boundaries};
+pub(crate) use curved::bend_walls;
+pub(crate) use freedom::{Freedom, STRAIGHT};

@@ -1,14 +1,21 @@
 //! Subdomains must meet or keep clear of each other. Overlaps and hairline gaps are refused.
 
-use crate::domain::interfaces::{BoxIndex, RELATIVE_TOLERANCE, distance, opposed_pairs, shadow};
-use crate::domain::selection::Exposure;
-use crate::domain::{Border, Domain, Subdomain, list_borders};
+use crate::domain::Domain;
+use crate::domain::border::{Border, Exposure, RELATIVE_TOLERANCE, list_borders};
+use crate::domain::interfaces::{distance, opposed_pairs, shadow};
+use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
-use crate::geometry::{Point, Triangle, bounds, intersection};
+use crate::geometry::{BoxIndex, Point, Triangle, bounds, intersection};
 use crate::text::rounded;
 
 /// Walls closer than this fraction of an edge were probably meant to be one interface.
 const SUSPICIOUS_GAP: f64 = 0.1;
+
+/// Walls face each other if the cosine of their angle is below this, and they overlap by this fraction of the shorter.
+const FACING_COSINE: f64 = -0.85;
+const FACING_OVERLAP: f64 = 0.1;
+/// Walls that lie on each other may seem to be this fraction of an edge behind each other.
+const ROUNDING: f64 = 1e-6;
 
 const SAME_LINES: &str = "draw the common border with the same straight lines in both, written to full precision";
 
@@ -67,10 +74,10 @@ pub(crate) fn refuse_gaps(domain: &Domain) -> Result<()> {
         let (a, b) = (&walls[first], &walls[second]);
         let [start, end] = shadow(a, b);
         let point = a.at((start + end) / 2.0);
-        let face_each_other = a.vector().dot(b.vector()) < -0.85 * a.length() * b.length()
-            && (end - start) * a.length() > 0.1 * a.length().min(b.length())
+        let face_each_other = a.vector().dot(b.vector()) < FACING_COSINE * a.length() * b.length()
+            && (end - start) * a.length() > FACING_OVERLAP * a.length().min(b.length())
             // Walls on the two banks of a thin strip of fluid look away from each other.
-            && b.vector().cross(point - b.ends[0]) <= 1e-6 * b.length() * a.length().max(b.length());
+            && b.vector().cross(point - b.ends[0]) <= ROUNDING * b.length() * a.length().max(b.length());
         let gap = distance(b, point);
         let is_suspicious = face_each_other && gap < SUSPICIOUS_GAP * a.length().max(b.length());
         if is_suspicious && a.subdomain != b.subdomain && (is_default[first] || is_default[second]) {

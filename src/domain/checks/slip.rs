@@ -1,84 +1,35 @@
-//! Slip walls: the velocity runs along them, and the traction has no part along them.
-//!
-//! With the traction `viscosity * du/dn - p * n`, that is free of shear stress only where the wall is straight.
+//! With the traction `viscosity * du/dn - p * n`, a slip wall is free of shear stress only where it is straight. And
+//! slip alone may leave a region free to move.
 
-use crate::domain::{Domain, Role};
+use crate::domain::Domain;
+use crate::domain::boundaries::{Freedom, STRAIGHT};
+use crate::domain::rules::ConditionKind;
+use crate::domain::vertices::Corner;
 use crate::error::Result;
-use crate::geometry::Point;
-use crate::patches::PatchMesh;
-use crate::stokes::ConditionKind;
-
-/// A wall that turns by less than this angle is straight, as far as coordinates with few digits can make it.
-const STRAIGHT: f64 = 1e-3;
 
 /// An edge that turns by less than this at both ends is part of a curve. A hexagon passes, and a heptagon does not.
 const SHARPEST_CURVE: f64 = 0.96;
 
-/// What the walls leave of the velocity at a place.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Freedom {
-    Free,
-    /// Only its part along this unit vector.
-    Along(Point),
-    Fixed,
-}
-
-impl Freedom {
-    /// Unit vectors that span what the velocity can be.
-    pub fn axes(self) -> impl Iterator<Item = Point> {
-        let axes = match self {
-            Self::Free => [Some(Point::new(1.0, 0.0)), Some(Point::new(0.0, 1.0))],
-            Self::Along(direction) => [Some(direction), None],
-            Self::Fixed => [None; 2],
-        };
-        axes.into_iter().flatten()
-    }
-}
-
-impl Domain {
-    /// At a place that all of these border edges touch.
-    pub fn freedom(&self, borders: impl IntoIterator<Item = usize>) -> Freedom {
-        let mut along: Option<Point> = None;
-        for border in borders {
-            let vector = self.borders[border].vector();
-            along = match (self.kind(border), along) {
-                (Some(ConditionKind::Velocity), _) => return Freedom::Fixed,
-                (Some(ConditionKind::Slip), None) => Some(vector),
-                (Some(ConditionKind::Slip), Some(sum)) if sum.unit().cross(vector.unit()).abs() > STRAIGHT => {
-                    return Freedom::Fixed;
-                }
-                // Along the sum of two edges, no flux passes the pair.
-                (Some(ConditionKind::Slip), Some(sum)) => Some(sum + vector * sum.dot(vector).signum()),
-                _ => along,
-            };
-        }
-        along.map_or(Freedom::Free, |sum| Freedom::Along(sum.unit()))
-    }
-
-    pub fn is_slip(&self, border: usize) -> bool {
-        self.kind(border) == Some(ConditionKind::Slip)
-    }
-}
-
-pub(crate) fn refuse_curves(domain: &Domain) -> Result<()> {
-    if !domain.boundaries.iter().any(|boundary| boundary.condition.kind == ConditionKind::Slip) {
+pub(crate) fn refuse_curved_slip(domain: &Domain) -> Result<()> {
+    if !domain.boundaries.iter().any(|boundary| boundary.kind == ConditionKind::Slip) {
         return Ok(());
     }
     // The angle by which the wall turns at each end of an edge, where slip goes on.
-    let (mesh, mut turns) = (PatchMesh::new(domain, 0), vec![[0.0; 2]; domain.borders.len()]);
-    for edge in (0..domain.borders.len()).filter(|&edge| domain.is_slip(edge)) {
-        let before = mesh.borders_at(mesh.along(edge)[0]).nth(1).filter(|before| domain.is_slip(before.1));
-        if let Some((_, before)) = before {
-            let [first, second] = [before, edge].map(|own| domain.borders[own].vector());
+    let mut turns = vec![[0.0; 2]; domain.borders.len()];
+    for Corner { ending, starting } in domain.vertices().corners {
+        if domain.is_slip(ending) && domain.is_slip(starting) {
+            let [first, second] = [ending, starting].map(|edge| domain.borders[edge].vector());
             let turn = first.cross(second).atan2(first.dot(second));
-            (turns[before][1], turns[edge][0]) = (turn, turn);
+            turns[ending][1] = turn;
+            turns[starting][0] = turn;
         }
     }
     for (edge, (border, [start, end])) in domain.borders.iter().zip(turns).enumerate() {
-        let (&Role::Outer(boundary), true) = (&domain.roles[edge], domain.is_slip(edge)) else { continue };
+        let Some(boundary) = domain.boundary(edge).filter(|boundary| boundary.kind == ConditionKind::Slip) else {
+            continue;
+        };
         let is_gentle = |turn: f64| (STRAIGHT..SHARPEST_CURVE).contains(&turn.abs());
         if !border.bend.is_straight() || (start * end > 0.0 && is_gentle(start) && is_gentle(end)) {
-            let boundary = &domain.boundaries[boundary];
             return Err(boundary.place.error(
                 format!(
                     "`{}` is curved at {}, and slip is stress-free only on straight walls",

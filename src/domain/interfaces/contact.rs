@@ -1,41 +1,7 @@
 //! Pairs of border edges that lie against each other, found with a spatial index.
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-
-use crate::domain::Border;
-use crate::geometry::{Point, bounds};
-
-/// Points closer than this fraction of the local edge length are one point.
-///
-/// A larger value would let through mismatches that leak more than the solver's tolerance.
-pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-8;
-
-pub(crate) fn tolerance(a: &Border, b: &Border) -> f64 {
-    let rounding = a.ends.iter().chain(&b.ends).map(|end| end.rounding()).fold(0.0, f64::max);
-    RELATIVE_TOLERANCE * a.length().min(b.length()) + rounding
-}
-
-/// Numbered boxes that can be searched by position.
-pub(crate) struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
-
-impl BoxIndex {
-    pub fn new(boxes: impl Iterator<Item = (usize, [Point; 2])>) -> Self {
-        let entry = |(number, [low, high]): (usize, [Point; 2])| {
-            GeomWithData::new(Rectangle::from_corners(low.coordinates(), high.coordinates()), number)
-        };
-        Self(RTree::bulk_load(boxes.map(entry).collect()))
-    }
-
-    /// The boxes that meet this one, in ascending order.
-    pub fn meeting(&self, [low, high]: [Point; 2]) -> Vec<usize> {
-        let envelope = AABB::from_corners(low.coordinates(), high.coordinates());
-        let mut numbers: Vec<usize> =
-            self.0.locate_in_envelope_intersecting(envelope).map(|entry| entry.data).collect();
-        numbers.sort_unstable();
-        numbers
-    }
-}
+use crate::domain::border::{Border, tolerance};
+use crate::geometry::{BoxIndex, Point, bounds};
 
 /// The pairs `a < b` of edges that run against each other, within `reach` times their length.
 pub(crate) fn opposed_pairs(borders: &[Border], reach: f64) -> Vec<[usize; 2]> {

@@ -6,10 +6,8 @@ mod roles;
 mod split_edges;
 mod thin_walls;
 
-pub(crate) use contact::{
-    BoxIndex, Contact, RELATIVE_TOLERANCE, distance, find_contacts, opposed_pairs, shadow, tolerance,
-};
-pub(crate) use periodic::{PeriodicRule, join};
-pub(crate) use roles::{Facing, Interface, RoleRule, choose_roles, refuse_mismatch};
+pub(crate) use contact::{Contact, distance, find_contacts, opposed_pairs, shadow};
+pub(crate) use periodic::join_periodic_sides;
+pub(crate) use roles::{Interface, choose_roles};
 pub(crate) use split_edges::split_at_interface_ends;
-pub(crate) use thin_walls::{WallRule, is_walled, refuse_idle_rules, slit};
+pub(crate) use thin_walls::{is_walled, refuse_idle_rules, slit};

@@ -1,36 +1,17 @@
 //! Periodic sides: an interface whose one side is moved by a translation. Their meshes need not match.
 
-use super::contact::{Contact, find_contacts, tolerance};
-use crate::domain::selection::{Edges, Exposure, Selector};
-use crate::domain::{Border, Domain, Role};
-use crate::error::{Place, Result};
-use crate::geometry::{Point, bounds};
-
-/// A `[[periodic]]` entry.
-#[derive(Clone, Debug)]
-pub(crate) struct PeriodicRule {
-    pub sides: [Selector; 2],
-    pub place: Place,
-}
-
-impl Domain {
-    pub fn is_periodic(&self, border: usize) -> bool {
-        self.exposures[border] == Exposure::Periodic
-    }
-
-    /// The direction of a period, if there is one; towards the right or the top.
-    pub fn period(&self) -> Option<Point> {
-        (0..self.borders.len()).filter(|&border| self.is_periodic(border)).find_map(|border| {
-            let Role::Nonmortar(facings) = &self.roles[border] else { return None };
-            let shift =
-                self.borders[facings[0].mortar].at(facings[0].across[0]) - self.borders[border].at(facings[0].own[0]);
-            Some(shift.unit() * (shift.x + shift.y).signum())
-        })
-    }
-}
+use super::contact::{Contact, find_contacts};
+use crate::domain::border::{Border, Exposure, tolerance};
+use crate::domain::rules::PeriodicRule;
+use crate::domain::selection::Edges;
+use crate::error::Result;
+use crate::geometry::bounds;
 
 /// The contacts between the two sides of a rule, whose edges are then no longer outer ones.
-pub(crate) fn join(edges: &mut Edges, PeriodicRule { sides, place }: &PeriodicRule) -> Result<Vec<Contact>> {
+pub(crate) fn join_periodic_sides(
+    edges: &mut Edges,
+    PeriodicRule { sides, place }: &PeriodicRule,
+) -> Result<Vec<Contact>> {
     let sides = [edges.select(&sides[0])?, edges.select(&sides[1])?];
     let numbers = sides.concat();
     for &edge in &numbers {

@@ -8,30 +8,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::contact::Contact;
 use crate::disjoint_sets::DisjointSets;
-use crate::domain::{Border, Domain, Role, Subdomain};
-use crate::element::Pair;
+use crate::domain::border::{Border, Facing, Role};
+use crate::domain::rules::RoleRule;
+use crate::domain::subdomain::Subdomain;
 use crate::error::{Place, Result, choose_from};
 
 /// Mean edge lengths that differ by less than this fraction are a tie.
 const TIE: f64 = 1e-6;
-
-/// An `[[interface]]` entry.
-#[derive(Clone, Debug)]
-pub(crate) struct RoleRule {
-    pub mortar: String,
-    pub nonmortar: String,
-    pub place: Place,
-}
-
-/// The share of one mortar edge in a nonmortar edge.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Facing {
-    pub mortar: usize,
-    /// The common segment, as ascending fractions of the nonmortar edge.
-    pub own: [f64; 2],
-    /// The same two points as fractions of the mortar edge, on which they descend.
-    pub across: [f64; 2],
-}
 
 /// All that joins one subdomain, as the mortar, to another.
 #[derive(Clone, Copy, Debug)]
@@ -115,31 +98,6 @@ pub(crate) fn choose_roles(
     ))
 }
 
-/// A pair that takes no mortars needs each interface edge to face exactly one other, end to end.
-pub(crate) fn refuse_mismatch(domain: &Domain, place: &Place) -> Result<()> {
-    for (border, role) in domain.borders.iter().zip(&domain.roles).filter(|_| !domain.pair.takes_mortars()) {
-        let Role::Nonmortar(facings) = role else { continue };
-        if let Some(facing) = facings.iter().find(|facing| (facing.own, facing.across) != ([0.0, 1.0], [1.0, 0.0])) {
-            let [own, other] =
-                [border, &domain.borders[facing.mortar]].map(|own| &domain.subdomains[own.subdomain].name);
-            let meshes =
-                if own == other { format!("two sides of `{own}`") } else { format!("those of `{own}` and `{other}`") };
-            return Err(place.error(
-                format!(
-                    "\"{}\" needs matching meshes, but {meshes} differ at {}",
-                    domain.pair.name,
-                    border.at((facing.own[0] + facing.own[1]) / 2.0)
-                ),
-                format!(
-                    "give both the same vertices there, or choose a pair with mortars: {}",
-                    Pair::names(Pair::takes_mortars)
-                ),
-            ));
-        }
-    }
-    Ok(())
-}
-
 /// For each edge, the first edge of its stretch.
 fn group_into_stretches(
     subdomains: &[Subdomain],
@@ -164,7 +122,7 @@ fn group_into_stretches(
     (0..borders.len()).map(|edge| sets.find(edge)).collect()
 }
 
-pub(crate) fn refuse_unknown_pair(subdomains: &[Subdomain], names: [&String; 2], place: &Place) -> Result<()> {
+pub(super) fn refuse_unknown_pair(subdomains: &[Subdomain], names: [&String; 2], place: &Place) -> Result<()> {
     for name in names {
         if !subdomains.iter().any(|subdomain| subdomain.answers_to(name)) {
             let known: Vec<&str> = subdomains.iter().map(|subdomain| subdomain.name.as_str()).collect();

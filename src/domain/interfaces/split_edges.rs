@@ -3,9 +3,11 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::contact::{Contact, find_contacts, tolerance};
+use super::contact::{Contact, find_contacts};
 use super::thin_walls::is_walled;
-use crate::domain::{Border, Rules, Subdomain, list_borders};
+use crate::domain::border::{Border, list_borders, tolerance};
+use crate::domain::rules::Rules;
+use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
 use crate::geometry::{Point, Triangle, next, previous};
 use crate::mesh::{CellSide, Mesh, Neighbours};

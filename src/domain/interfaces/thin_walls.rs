@@ -2,21 +2,14 @@
 
 use super::contact::Contact;
 use super::roles::refuse_unknown_pair;
-use crate::domain::selection::{Selector, curves_called};
-use crate::domain::{Border, Rules, Subdomain};
-use crate::error::{Place, Result};
-
-/// An `[[interface]]` entry with `wall = true`.
-#[derive(Clone, Debug)]
-pub(crate) struct WallRule {
-    pub between: [String; 2],
-    /// Its key in the report.
-    pub name: Option<String>,
-    pub place: Place,
-}
+use crate::domain::border::Border;
+use crate::domain::rules::{Rules, Selector, WallRule};
+use crate::domain::selection::curves_called;
+use crate::domain::subdomain::Subdomain;
+use crate::error::Result;
 
 impl WallRule {
-    pub(crate) fn separates(&self, subdomains: &[Subdomain], borders: &[Border], contact: &Contact) -> bool {
+    pub fn separates(&self, subdomains: &[Subdomain], borders: &[Border], contact: &Contact) -> bool {
         let ([a, b], [first, second]) =
             (contact.borders.map(|edge| &subdomains[borders[edge].subdomain]), &self.between);
         (a.answers_to(first) && b.answers_to(second)) || (a.answers_to(second) && b.answers_to(first))

@@ -2,42 +2,26 @@
 //!
 //! The solver checks every value that it uses again.
 
-use crate::domain::{Domain, Role, Subdomain};
+use crate::domain::{Domain, Role};
 use crate::element::{CELL_RULE, EDGE_RULE};
 use crate::error::Result;
 use crate::formula::Sampler;
-use crate::geometry::Outline;
 use crate::stokes::flow::Flow;
 
 /// About how many cells are sampled.
 const SAMPLED_CELLS: f64 = 500.0;
 
-pub(crate) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<()> {
+pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<()> {
     let exact = flow.exact.iter().flat_map(|exact| exact.velocity.iter().chain([&exact.pressure]));
     let mut sampler = Sampler::new(exact.chain(&flow.force).chain([&flow.divergence]));
     for cell in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
         sampler.sample(&CELL_RULE.map(|(point, _)| cell.1.polygon.at(point)))?;
     }
-    let mut samplers: Vec<Sampler> =
-        domain.boundaries.iter().map(|boundary| Sampler::new(&boundary.condition.fields)).collect();
+    let mut samplers = flow.boundary_samplers(domain);
     for (border, role) in domain.borders.iter().zip(&domain.roles) {
         if let Role::Outer(boundary) = role {
             samplers[*boundary].sample(&EDGE_RULE.map(|(fraction, _)| border.at(fraction)))?;
         }
     }
     Ok(())
-}
-
-impl Domain {
-    /// Every `step`-th input cell, refined until all would make `count`, each with its subdomain.
-    pub(crate) fn cells_cut_into(&self, count: f64, step: usize) -> impl Iterator<Item = (usize, Outline)> {
-        let depth = (0..).find(|&depth| self.cells(depth) >= count).unwrap_or(0);
-        self.subdomains.iter().enumerate().flat_map(move |(index, Subdomain { mesh, .. })| {
-            (0..mesh.cells.len()).step_by(step).flat_map(move |cell| {
-                let family = (0..depth)
-                    .fold(vec![mesh.outline(cell)], |cells, _| cells.iter().flat_map(Outline::children).collect());
-                family.into_iter().map(move |cell| (index, cell))
-            })
-        })
-    }
 }

@@ -3,5 +3,11 @@
 mod formulas;
 mod solvability;
 
-pub(crate) use formulas::refuse_undefined_formulas;
-pub(crate) use solvability::refuse_imbalance;
+use super::flow::Flow;
+use crate::domain::Domain;
+use crate::error::Result;
+
+pub(crate) fn check_flow(domain: &Domain, flow: &Flow) -> Result<()> {
+    formulas::refuse_undefined_formulas(domain, flow)?;
+    solvability::refuse_imbalance(domain, flow)
+}

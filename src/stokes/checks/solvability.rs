@@ -22,16 +22,21 @@ struct Integral {
     doubt: f64,
 }
 
-pub(crate) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
+pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
     let mut outflows = vec![Integral::default(); domain.parts.len()];
     let mut sources = outflows.clone();
-    let mut walls: Vec<Sampler> = domain.boundaries.iter().map(|wall| Sampler::new(&wall.condition.fields)).collect();
-    let mut exact =
-        flow.exact.as_ref().filter(|_| flow.divergence_is_derived).map(|exact| Sampler::new(&exact.velocity));
+    let mut walls = flow.boundary_samplers(domain);
+    let mut exact = match &flow.exact {
+        Some(exact) if flow.divergence_is_derived => Some(Sampler::new(&exact.velocity)),
+        _ => None,
+    };
     let mut blamed = vec![None; domain.parts.len()];
     for (border, role) in domain.borders.iter().zip(&domain.roles) {
         let part = domain.part_of[border.subdomain];
-        let (&Role::Outer(boundary), true) = (role, domain.parts[part].closed) else { continue };
+        let &Role::Outer(boundary) = role else { continue };
+        if !domain.parts[part].closed {
+            continue;
+        }
         let inside = domain.subdomains[border.subdomain].mesh.triangle(border.side.cell).centroid();
         let before = outflows[part].gross;
         add_flux(&mut outflows[part], &mut walls[boundary], border, inside)?;
@@ -42,7 +47,7 @@ pub(crate) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
             add_flux(&mut sources[part], exact, border, inside)?;
         }
     }
-    if exact.is_none() && !flow.divergence.formula.is_zero() {
+    if exact.is_none() && !flow.divergence.is_zero() {
         add_divergence(&mut sources, domain, &flow.divergence)?;
     }
     for (subdomain, &part) in domain.subdomains.iter().zip(&domain.part_of) {
@@ -71,11 +76,16 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
     const MOST_SPLITS: usize = 200;
     // A formula may be undefined at the very corner.
     const MARGIN: f64 = 1e-10;
+    // As fractions of the flux at the largest speed: what a panel may leave open, and what rounding may add.
+    const PANEL_TOLERANCE: f64 = 1e-10;
+    const ROUNDING: f64 = 1e-9;
+    // How much of the speed inside counts towards the largest.
+    const WEIGHT_OF_INSIDE: f64 = 1e-3;
 
     // A wall velocity such as sin(pi x) at x = 1 is mere rounding, which only the speed nearby reveals.
     velocity.program.run_at([inside]);
     let speed_inside = velocity.program.output(0)[0].hypot(velocity.program.output(1)[0]);
-    let mut speed = if speed_inside.is_finite() { 1e-3 * speed_inside } else { 0.0 };
+    let mut speed = if speed_inside.is_finite() { WEIGHT_OF_INSIDE * speed_inside } else { 0.0 };
     let on_curve = |fraction: f64| border.bend.at(border.vector(), fraction);
     let (mut pending, mut splits) = (vec![[MARGIN, 1.0 - MARGIN]], 0);
     while let Some([start, end]) = pending.pop() {
@@ -92,7 +102,7 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
                 (0..5).map(|k| weights[k] * value(first + k).dot(normals[first + k])).sum::<f64>() * width / 12.0
             };
             let (integral, doubt) = (rule([1.0, 4.0, 2.0, 4.0, 1.0]), 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs());
-            if doubt > 1e-10 * speed * border.length() && splits < MOST_SPLITS {
+            if doubt > PANEL_TOLERANCE * speed * border.length() && splits < MOST_SPLITS {
                 pending.push([fraction(first), fraction(first + 4)]);
                 splits += 1;
             } else {
@@ -104,7 +114,7 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
             }
         }
     }
-    flux.doubt += 1e-9 * speed * border.length();
+    flux.doubt += ROUNDING * speed * border.length();
     Ok(())
 }
 

@@ -26,7 +26,7 @@ pub use options::Scaling;
 
 impl Scaling {
     /// Makes the runs that the output folder lacks, and writes the study as JSON, CSV and SVG after each.
-    pub fn run(&self, world: &World, mut progress: impl FnMut(&str)) -> std::result::Result<Table, Error> {
+    pub fn run(&self, world: &World, mut progress: impl FnMut(&str)) -> Result<Table> {
         if world.size() > 1 {
             return Err(Error::input(
                 "a scaling study starts its own runs",

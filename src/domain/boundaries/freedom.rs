@@ -1,0 +1,46 @@
+//! What walls leave of the velocity. On a slip wall it runs along the wall, and the traction has no part along it.
+
+use crate::domain::rules::ConditionKind;
+use crate::geometry::Point;
+
+/// A wall that turns by less than this angle is straight, as far as coordinates with few digits can make it.
+pub(crate) const STRAIGHT: f64 = 1e-3;
+
+/// What the walls leave of the velocity at a place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Freedom {
+    Free,
+    /// Only its part along this unit vector.
+    Along(Point),
+    Fixed,
+}
+
+impl Freedom {
+    /// At a place that all of these edges touch, each given by its condition and its vector.
+    pub fn between(edges: impl Iterator<Item = (ConditionKind, Point)>) -> Self {
+        let mut along: Option<Point> = None;
+        for (kind, vector) in edges {
+            along = match (kind, along) {
+                (ConditionKind::Velocity, _) => return Self::Fixed,
+                (ConditionKind::Traction, _) => along,
+                (ConditionKind::Slip, None) => Some(vector),
+                (ConditionKind::Slip, Some(sum)) if sum.unit().cross(vector.unit()).abs() > STRAIGHT => {
+                    return Self::Fixed;
+                }
+                // Along the sum of two edges, no flux passes the pair.
+                (ConditionKind::Slip, Some(sum)) => Some(sum + vector * sum.dot(vector).signum()),
+            };
+        }
+        along.map_or(Self::Free, |sum| Self::Along(sum.unit()))
+    }
+
+    /// Unit vectors that span what the velocity can be.
+    pub fn axes(self) -> impl Iterator<Item = Point> {
+        let axes = match self {
+            Self::Free => [Some(Point::new(1.0, 0.0)), Some(Point::new(0.0, 1.0))],
+            Self::Along(direction) => [Some(direction), None],
+            Self::Fixed => [None; 2],
+        };
+        axes.into_iter().flatten()
+    }
+}

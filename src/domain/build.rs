@@ -1,0 +1,112 @@
+//! From the input meshes and the rules to a domain that has passed its checks.
+
+use super::boundaries::{Freedom, bend_walls};
+use super::checks::{
+    refuse_curved_slip, refuse_free_motion, refuse_gaps, refuse_mismatch, refuse_overlaps, refuse_unrelated_meshes,
+};
+use super::counts::Counts;
+use super::edge_roles::EdgeRoles;
+use super::interfaces::{slit, split_at_interface_ends};
+use super::rules::{ConditionKind, Rules};
+use super::subdomain::Subdomain;
+use super::{Domain, Part};
+use crate::disjoint_sets::DisjointSets;
+use crate::error::Result;
+
+impl Domain {
+    /// `meshings` has the subdomains once for each of their meshes, from the coarsest to the finest.
+    pub fn new(mut meshings: Vec<Vec<Subdomain>>, rules: &Rules) -> Result<Self> {
+        let mut domain = Self::of_meshes(meshings.pop().unwrap_or_default(), rules)?;
+        for (number, subdomains) in (1..).zip(meshings) {
+            let coarser = Self::of_meshes(subdomains, rules);
+            domain.coarser.push(coarser.map_err(|error| error.within(&format!("on mesh {number} of the list")))?);
+        }
+        refuse_unrelated_meshes(&domain)?;
+        Ok(domain)
+    }
+
+    fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules) -> Result<Self> {
+        refuse_overlaps(&subdomains)?;
+        let mut domain = Self::joined(subdomains, rules)?;
+        refuse_gaps(&domain)?;
+        refuse_mismatch(&domain, &rules.pair_place)?;
+        refuse_curved_slip(&domain)?;
+        refuse_free_motion(&domain)?;
+        domain.describe_parts();
+        domain.counts = domain.count();
+        Ok(domain)
+    }
+
+    fn joined(subdomains: Vec<Subdomain>, rules: &Rules) -> Result<Self> {
+        let mut subdomains = slit(subdomains, rules);
+        let split_points = split_at_interface_ends(&mut subdomains, rules)?;
+        let mut edges = EdgeRoles::new(&subdomains, rules)?;
+        bend_walls(&mut subdomains, &edges.borders, &edges.assignment.roles, &edges.assignment.circles)?;
+        // All meshes are cut or none, so that those that matched still do.
+        let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
+        if is_cut {
+            subdomains.iter_mut().try_for_each(Subdomain::cut_into_quadrilaterals)?;
+            edges = EdgeRoles::new(&subdomains, rules)?;
+        }
+        for border in &mut edges.borders {
+            border.bend = subdomains[border.subdomain].mesh.bend(border.side);
+        }
+
+        let mut sets = DisjointSets::new(subdomains.len());
+        for interface in &edges.interfaces {
+            sets.join(interface.mortar, interface.nonmortar);
+        }
+        let (part_count, part_of) = sets.numbered();
+        Ok(Self {
+            pair: rules.pair,
+            subdomains,
+            borders: edges.borders,
+            roles: edges.assignment.roles,
+            exposures: edges.exposures,
+            interfaces: edges.interfaces,
+            boundaries: edges.assignment.boundaries,
+            parts: vec![Part { closed: true, area: 0.0 }; part_count],
+            part_of,
+            split_points,
+            is_cut,
+            counts: Counts::default(),
+            coarser: Vec::new(),
+        })
+    }
+
+    fn describe_parts(&mut self) {
+        for (Subdomain { mesh, .. }, &part) in self.subdomains.iter().zip(&self.part_of) {
+            self.parts[part].area += (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).area()).sum::<f64>();
+        }
+        for border in 0..self.borders.len() {
+            if self.kind(border) == Some(ConditionKind::Traction) {
+                self.parts[self.part_of[self.borders[border].subdomain]].closed = false;
+            }
+        }
+    }
+
+    fn count(&self) -> Counts {
+        let triangles: usize = self.subdomains.iter().map(|subdomain| subdomain.mesh.cells.len()).sum();
+        let borders = |has: fn(&Self, usize) -> bool| (0..self.borders.len()).filter(|&edge| has(self, edge)).count();
+        let mut counts = Counts {
+            cells: (triangles / (self.pair.corners - 2)) as f64,
+            borders: self.borders.len() as f64,
+            free_borders: borders(Self::is_free) as f64,
+            walls: borders(Self::is_wall) as f64,
+            slips: borders(Self::is_slip) as f64,
+            ..Counts::default()
+        };
+        if self.pair.velocity.counts()[0] + self.pair.pressure.counts()[0] > 0 {
+            let vertices = self.vertices();
+            counts.vertices = vertices.count as f64;
+            for corner in vertices.corners {
+                match self.freedom([corner.starting, corner.ending]) {
+                    Freedom::Free => {}
+                    Freedom::Along(_) => counts.slip_vertices += 1.0,
+                    Freedom::Fixed => counts.wall_vertices += 1.0,
+                }
+            }
+        }
+        counts
+    }
+}

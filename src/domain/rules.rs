@@ -1,0 +1,76 @@
+//! What a case says of its boundaries and interfaces.
+
+use crate::element::Pair;
+use crate::error::Place;
+use crate::formula::Field;
+use crate::geometry::Point;
+
+/// What a case asks of its domain, whatever the meshes.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    pub roles: Vec<RoleRule>,
+    pub walls: Vec<WallRule>,
+    pub periods: Vec<PeriodicRule>,
+    pub boundaries: Vec<BoundaryRule>,
+    pub pair: &'static Pair,
+    pub pair_place: Place,
+}
+
+/// An `[[interface]]` entry.
+#[derive(Clone, Debug)]
+pub(crate) struct RoleRule {
+    pub mortar: String,
+    pub nonmortar: String,
+    pub place: Place,
+}
+
+/// An `[[interface]]` entry with `wall = true`.
+#[derive(Clone, Debug)]
+pub(crate) struct WallRule {
+    pub between: [String; 2],
+    /// Its key in the report.
+    pub name: Option<String>,
+    pub place: Place,
+}
+
+/// A `[[periodic]]` entry.
+#[derive(Clone, Debug)]
+pub(crate) struct PeriodicRule {
+    pub sides: [Selector; 2],
+    pub place: Place,
+}
+
+/// A `[[boundary]]` entry.
+#[derive(Clone, Debug)]
+pub(crate) struct BoundaryRule {
+    pub name: String,
+    pub selector: Selector,
+    pub kind: ConditionKind,
+    pub circle: Option<Circle>,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ConditionKind {
+    Velocity,
+    /// `viscosity * du/dn - p * n`.
+    Traction,
+    /// No flow through the wall, and no traction along it.
+    Slip,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Circle {
+    pub center: Point,
+    pub radius: f64,
+    pub place: Place,
+}
+
+/// Which edges an entry means.
+#[derive(Clone, Debug)]
+pub(crate) enum Selector {
+    /// Those on these curves, each given as `curve` or `subdomain.curve`.
+    On(Vec<String>, Place),
+    /// Those at whose midpoint the formula is not zero.
+    Where(Field),
+}

@@ -1,0 +1,59 @@
+//! The velocities and tractions that the case gives, sampled along the sides of patches.
+
+use super::flow::Flow;
+use crate::domain::ConditionKind;
+use crate::element::EDGE_RULE;
+use crate::formula::{Field, Sampler};
+use crate::geometry::Point;
+use crate::mesh::CellSide;
+use crate::patches::{LocalMesh, PatchError};
+
+pub(crate) struct BoundaryValues<'a> {
+    local_mesh: &'a LocalMesh<'a>,
+    /// The level's number of edges along a side.
+    resolution: usize,
+    flow: &'a Flow,
+    samplers: Vec<Sampler<'a>>,
+}
+
+impl<'a> BoundaryValues<'a> {
+    pub fn new(local_mesh: &'a LocalMesh<'a>, resolution: usize, flow: &'a Flow) -> Self {
+        Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(local_mesh.domain) }
+    }
+
+    /// This rank's sides with one kind of condition, each with its boundary. Those where it is zero are left out.
+    pub fn driven_sides(&self, kind: ConditionKind) -> Vec<(CellSide, usize)> {
+        let is_driven = |&(_, boundary): &(CellSide, usize)| {
+            self.local_mesh.domain.boundaries[boundary].kind == kind
+                && !self.flow.on_boundary(boundary).iter().all(Field::is_zero)
+        };
+        self.local_mesh.outer_sides().filter(is_driven).collect()
+    }
+
+    /// At a position along an outer side, counted in edges.
+    pub fn at(&mut self, side: CellSide, position: f64) -> Result<Point, PatchError> {
+        let edge = (position as usize).min(self.resolution - 1);
+        let point = self.local_mesh.mesh.edge(side, edge, self.resolution).at(position - edge as f64);
+        Ok(self.sample(side, &[point])?[0])
+    }
+
+    /// At the points of a rule on each edge of an outer side, edge by edge.
+    pub fn on_edges(&mut self, side: CellSide, rule: &[(f64, f64)]) -> Result<Vec<Point>, PatchError> {
+        let edges = self.local_mesh.mesh.edges(side, self.resolution);
+        let points: Vec<Point> = edges.flat_map(|edge| rule.iter().map(move |&(t, _)| edge.at(t))).collect();
+        self.sample(side, &points)
+    }
+
+    /// The mean over each edge of an outer side. Walls take these, so that their fluxes are right.
+    pub fn edge_means(&mut self, side: CellSide) -> Result<Vec<Point>, PatchError> {
+        let mean = |values: &[Point]| {
+            values.iter().zip(EDGE_RULE).fold(Point::default(), |sum, (&value, (_, weight))| sum + value * weight)
+        };
+        Ok(self.on_edges(side, &EDGE_RULE)?.chunks(EDGE_RULE.len()).map(mean).collect())
+    }
+
+    fn sample(&mut self, side: CellSide, points: &[Point]) -> Result<Vec<Point>, PatchError> {
+        let boundary = self.local_mesh.boundary(side).expect("only outer sides have a condition");
+        self.samplers[boundary].vectors(points).map_err(|error| (side.cell, error))
+    }
+}
