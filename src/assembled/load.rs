@@ -2,7 +2,6 @@
 
 use super::space::{Sampled, Space, split_mut};
 use crate::domain::ConditionKind;
-use crate::element::halved_edge_rule;
 use crate::error::Result;
 use crate::geometry::{Point, on_reference_side};
 use crate::patches::PatchError;
@@ -14,7 +13,7 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
     let mut load = vec![0.0; 2 * space.velocity.count + space.pressure.count];
     let (momentum, continuity) = split_mut(&mut load, space.velocity.count);
     if let Some(fields) = flow.volume_fields() {
-        let cells = space.integrate(runtime, &space.pair.rule(), fields, Default::default, add_cell)?;
+        let cells = space.integrate(runtime, &space.pair.load_rule(), fields, Default::default, add_cell)?;
         for (&node, &force) in space.velocity.numbers.iter().zip(cells.iter().flat_map(|cells| &cells.0)) {
             momentum[node as usize] += force * (1.0 / flow.viscosity);
         }
@@ -39,7 +38,7 @@ fn add_cell((forces, sources): &mut (Vec<Point>, Vec<f64>), cell: &Sampled) {
 }
 
 fn add_tractions(space: &Space, flow: &Flow, momentum: &mut [Point]) -> Result<(), PatchError> {
-    let rule: Vec<_> = halved_edge_rule().collect();
+    let rule = space.pair.traction_rule();
     let mut values = BoundaryValues::new(space.local_mesh, space.grid.resolution, flow);
     for (side, _) in values.driven_sides(ConditionKind::Traction) {
         for (position, tractions) in values.on_edges(side, &rule)?.chunks(rule.len()).enumerate() {

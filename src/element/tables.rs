@@ -2,7 +2,7 @@
 
 use super::jet::Jet;
 use super::pair::Pair;
-use super::quadrature::{CELL_RULE, square_rule};
+use super::quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule, square_rule};
 use crate::geometry::{Point, Polygon};
 
 impl Pair {
@@ -15,6 +15,17 @@ impl Pair {
         let rule =
             pieces.map(|own| CELL_RULE.map(|([s, t], weight)| (own.at(s, t).coordinates(), weight * own.area())));
         rule.flatten().collect()
+    }
+
+    /// The rule for the force and the divergence. Crouzeix-Raviart takes that of the matrix-free kernels, so that the
+    /// choice of a solver does not change the solution.
+    pub fn load_rule(&self) -> Vec<([f64; 2], f64)> {
+        if self.is_crouzeix_raviart() { MIDPOINTS.map(|point| (point, 1.0 / 6.0)).into() } else { self.rule() }
+    }
+
+    /// The rule for a traction on an edge, likewise.
+    pub fn traction_rule(&self) -> Vec<(f64, f64)> {
+        if self.is_crouzeix_raviart() { EDGE_RULE.into() } else { halved_edge_rule().collect() }
     }
 }
 
