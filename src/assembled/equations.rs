@@ -41,10 +41,10 @@ impl AssembledHierarchy<'_> {
         operator.fold(runtime, &mut load);
 
         // The equations that an undetermined pressure mode tests are left out.
-        if level == 0 && self.root.undetermined_modes > 0 {
+        if level == 0 && self.coarse.undetermined_modes > 0 {
             operator.expand(runtime, &mut solution);
             operator.residual(runtime, &load, &solution, residual);
-            self.root.make_solvable(runtime.world, residual, scratch);
+            self.coarse.make_solvable(runtime.world, residual, scratch);
             let solvable = operator.split(scratch).1;
             let given = operator.split(residual).1;
             for (row, value) in operator.split_mut(&mut load).1.iter_mut().enumerate() {

@@ -3,13 +3,14 @@
 use bytemuck::cast_slice;
 
 use super::assembly::assemble;
+use super::coarsest::coarse_solver;
 use super::operator::Operator;
 use super::prolongation::Prolongator;
-use super::root::Root;
 use super::smoothers;
 use super::smoothers::SmoothingStep;
 use super::space::Space;
 use super::sparse::{add_scaled, local_dot};
+use crate::coarse::CoarseSolver;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::multigrid::{Guess, Hierarchy};
@@ -88,7 +89,7 @@ impl<'a> Level<'a> {
 pub(crate) struct AssembledHierarchy<'a> {
     pub(super) runtime: &'a Runtime<'a>,
     pub(super) levels: Vec<Level<'a>>,
-    pub(super) root: Root,
+    pub(super) coarse: CoarseSolver<f64>,
     /// A further load on the finest level's continuity rows; mostly empty.
     pub(super) source: Vec<f64>,
 }
@@ -121,9 +122,9 @@ impl<'a> AssembledHierarchy<'a> {
     }
 
     pub(super) fn of_levels(runtime: &'a Runtime<'a>, levels: Vec<Level<'a>>) -> Result<Self> {
-        let root =
-            runtime.time(Phase::Factorization, || Root::new(runtime.world, &levels[0].space, &levels[0].operator))?;
-        Ok(Self { runtime, levels, root, source: Vec::new() })
+        let coarse = runtime
+            .time(Phase::Factorization, || coarse_solver(runtime.world, &levels[0].space, &levels[0].operator))?;
+        Ok(Self { runtime, levels, coarse, source: Vec::new() })
     }
 
     /// The Braess-Sarazin factor of the finest level.
@@ -133,7 +134,7 @@ impl<'a> AssembledHierarchy<'a> {
 
     /// The pressure modes besides the constants that the finest level leaves open, if it is solved directly.
     pub fn undetermined_modes(&self) -> usize {
-        if self.levels.len() == 1 { self.root.undetermined_modes } else { 0 }
+        if self.levels.len() == 1 { self.coarse.undetermined_modes } else { 0 }
     }
 }
 
@@ -160,6 +161,8 @@ impl Hierarchy for AssembledHierarchy<'_> {
 
     fn solve_coarsest(&mut self) {
         let (runtime, Level { operator, solution, right_side, .. }) = (self.runtime, &mut self.levels[0]);
-        runtime.clock.time(Phase::RootSolve, operator.level(), || self.root.solve(runtime.world, right_side, solution));
+        runtime
+            .clock
+            .time(Phase::RootSolve, operator.level(), || self.coarse.solve(runtime.world, right_side, solution));
     }
 }

@@ -7,9 +7,10 @@
 //! A vector lists the velocity, two components a node, and then the pressure. A solution has all its values filled
 //! in; a residual is folded, and zero elsewhere.
 //!
-//! No file here knows one pair from another. The [`smoothers`], the [`hierarchy`] and the [`root`] see only matrices.
+//! The [`smoothers`], the [`hierarchy`] and the [`coarsest`] level see only matrices, whatever the pair.
 
 mod assembly;
+mod coarsest;
 mod coupling;
 mod equations;
 mod hierarchy;
@@ -19,7 +20,6 @@ mod numbering;
 mod operator;
 mod prolongation;
 mod reactions;
-mod root;
 mod smoothers;
 mod solution;
 mod space;

@@ -31,7 +31,7 @@ pub(crate) struct SaddlePoint {
     pub stabilization: Vec<(usize, usize, f64)>,
     pub is_pressure_continuous: bool,
     pub mass: Vec<f64>,
-    /// The pressures of each closed part, which are fixed only up to a constant.
+    /// For each part, its pressures if it is closed. They are then fixed only up to a constant.
     pub closed_parts: Vec<Vec<usize>>,
 }
 
@@ -84,8 +84,9 @@ impl DirectSolver {
 
     /// Inverse iteration, in which an undetermined pressure keeps its size and any other all but vanishes.
     fn find_mode(&mut self) -> Option<Vec<f64>> {
-        let (velocities, mass, seed) =
-            (self.system.velocities, self.system.mass.clone(), (self.modes.len() as u64) << 32);
+        let velocities = self.system.velocities;
+        let mass = self.system.mass.clone();
+        let seed = (self.modes.len() as u64) << 32;
         let mut vector = vec![0.0; velocities + mass.len()];
         vector[velocities..].iter_mut().zip(seed..).for_each(|(value, seed)| *value = signed_unit(seed));
         for step in 0..4 {
@@ -109,7 +110,7 @@ impl DirectSolver {
     /// Removes from `g` what no velocity can meet.
     pub fn make_solvable(&self, rows: &mut [f64]) {
         let SaddlePoint { mass, closed_parts, .. } = &self.system;
-        for cells in closed_parts {
+        for cells in closed_parts.iter().filter(|cells| !cells.is_empty()) {
             let density =
                 cells.iter().map(|&cell| rows[cell]).sum::<f64>() / cells.iter().map(|&cell| mass[cell]).sum::<f64>();
             cells.iter().for_each(|&cell| rows[cell] -= density * mass[cell]);

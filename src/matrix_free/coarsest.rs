@@ -1,175 +1,107 @@
-//! The patch mesh of the lowest tier as the coarsest level: gathered on the root, solved directly, and scattered.
+//! The patch mesh of the lowest tier as the coarsest level. Each patch is one cell, and each of its sides a node.
 
 use super::layout::Layout;
 use super::level::Level;
-use super::redistribution::{CellPlace, CellValues, PRESSURE};
+use super::redistribution::{CellPlace, CellValues, PRESSURE, VALUES_OF_A_CELL};
 use super::weights::stiffness;
-use crate::coarse::{DirectSolver, SaddlePoint};
+use crate::coarse::{CoarseLevel, CoarseSolver, CoarseSystem, Expansion, ExpansionTerm, NodeCopy};
 use crate::domain::Freedom;
 use crate::error::Result;
-use crate::geometry::Point;
 use crate::mesh::CellSide;
-use crate::mortar::{Constraint, Mortars};
+use crate::mortar::Mortars;
 use crate::parallel::{Shares, World};
-use crate::patches::Across;
+use crate::patches::{Across, LocalMesh};
 use crate::simd::Real;
 
 pub(super) struct Coarsest<T> {
     places: Vec<CellPlace>,
-    /// For each of this rank's patches: its part of the right-hand side, and after a solve its solution.
-    own: Vec<CellValues<T>>,
-    shares: Shares,
-    /// On the root: those of all ranks.
-    gathered: Vec<CellValues<T>>,
-    root: Option<Root>,
-}
-
-/// What the root alone holds.
-struct Root {
-    solver: DirectSolver,
-    /// The map `E` from the velocity's unknowns to the sides of patches, sorted by side.
-    expansion: Vec<Term>,
-    /// The position of each patch among those gathered, which are in the order of ranks.
-    positions: Vec<usize>,
-    /// The free velocities, then the pressures.
-    vector: Vec<f64>,
-}
-
-#[derive(Clone, Copy)]
-struct Term {
-    side: CellSide,
-    unknown: usize,
-    /// The velocity on the side for a unit of the unknown.
-    weight: Point,
+    /// For each of this rank's patches.
+    right_side: Vec<CellValues<T>>,
+    solution: Vec<CellValues<T>>,
+    solver: CoarseSolver<T>,
 }
 
 impl<T: Real> Coarsest<T> {
     pub fn new(layout: &Layout, world: &World) -> Result<Self> {
-        let zeros = |patches: usize| vec![[T::from_double(0.0); 7]; patches];
-        Ok(Self {
-            places: layout.own.iter().map(|&patch| CellPlace::of_patch(layout, patch)).collect(),
-            own: zeros(layout.own.len()),
-            shares: world.shares::<CellValues<T>>(layout.own.len()),
-            gathered: zeros(if world.is_root() { layout.owners.len() } else { 0 }),
-            root: world.agree(world.is_root().then(|| Root::new(layout)).transpose())?,
-        })
+        let solver = CoarseSolver::new(world, VALUES_OF_A_CELL * layout.own.len(), |shares| describe(layout, shares))?;
+        let zeros = vec![[T::zeroed(); VALUES_OF_A_CELL]; layout.own.len()];
+        let places = layout.own.iter().map(|&patch| CellPlace::of_patch(layout, patch)).collect();
+        Ok(Self { places, right_side: zeros.clone(), solution: zeros, solver })
     }
 
-    pub(super) fn solve(&mut self, world: &World, level: &mut Level<T>) {
-        let Self { places, own, shares, gathered, root } = self;
-        own.iter_mut().zip(&*places).for_each(|(cell, place)| *cell = place.read(&level.right_side));
-        world.gather(own, shares, gathered);
-        root.iter_mut().for_each(|root| root.solve(gathered));
-        world.scatter(gathered, shares, own);
-        own.iter().zip(&*places).for_each(|(cell, place)| place.write(cell, &mut level.solution));
-    }
-}
-
-impl Root {
-    fn new(layout: &Layout) -> Result<Self> {
-        let patches = layout.mesh.patches.len();
-        let (velocities, expansion) = expand_unknowns(layout)?;
-        let mut by_rank: Vec<usize> = (0..patches).collect();
-        by_rank.sort_by_key(|&patch| layout.owners[patch]);
-        let mut positions = vec![0; patches];
-        by_rank.into_iter().enumerate().for_each(|(position, patch)| positions[patch] = position);
-        Ok(Self {
-            solver: DirectSolver::new(assemble(layout, velocities, &expansion))?,
-            expansion,
-            positions,
-            vector: vec![0.0; velocities + patches],
-        })
-    }
-
-    fn solve<T: Real>(&mut self, gathered: &mut [CellValues<T>]) {
-        let Self { solver, expansion, positions, vector } = self;
-        let velocities = vector.len() - positions.len();
-        let (velocity, pressure) = vector.split_at_mut(velocities);
-        velocity.fill(0.0);
-        for &Term { side, unknown, weight } in expansion.iter() {
-            let load = &gathered[positions[side.cell]][2 * side.side..];
-            velocity[unknown] += weight.dot(Point::new(load[0].to_double(), load[1].to_double()));
+    pub fn solve(&mut self, world: &World, level: &mut Level<T>) {
+        for (cell, place) in self.right_side.iter_mut().zip(&self.places) {
+            *cell = place.read(&level.right_side);
         }
-        pressure
-            .iter_mut()
-            .zip(&*positions)
-            .for_each(|(value, &position)| *value = gathered[position][PRESSURE].to_double());
-
-        solver.solve(vector);
-        let (velocity, pressure) = vector.split_at(velocities);
-
-        for (&pressure, &position) in pressure.iter().zip(&*positions) {
-            gathered[position] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, pressure].map(T::from_double);
-        }
-        for terms in expansion.chunk_by(|a, b| a.side == b.side) {
-            let CellSide { cell, side } = terms[0].side;
-            let sum = terms.iter().fold(Point::default(), |sum, term| sum + term.weight * velocity[term.unknown]);
-            gathered[positions[cell]][2 * side..][..2].copy_from_slice(&sum.coordinates().map(T::from_double));
+        self.solver.solve(world, self.right_side.as_flattened(), self.solution.as_flattened_mut());
+        for (cell, place) in self.solution.iter().zip(&self.places) {
+            place.write(cell, &mut level.solution);
         }
     }
 }
 
-/// Numbers the velocity's unknowns on the patch mesh, and writes every side of every patch in terms of them.
-fn expand_unknowns(layout: &Layout) -> Result<(usize, Vec<Term>)> {
-    let (mesh, mut count) = (&layout.mesh, 0);
+fn node(side: CellSide) -> usize {
+    3 * side.cell + side.side
+}
+
+/// Everything goes in the order of the patches, so that no sum depends on the ranks.
+fn describe(layout: &Layout, shares: &Shares) -> Result<CoarseLevel> {
+    let patches = &layout.mesh.patches;
+    let scale = 1.0 / layout.unit_length;
+    let mass = patches.iter().map(|patch| patch.shape.area() * scale * scale).collect();
+    let mut system = CoarseSystem::new(expansion(layout)?, mass, false);
+    let mut velocities = Vec::with_capacity(3 * patches.len());
+    let mut pressures = Vec::with_capacity(patches.len());
+    let mut next_positions: Vec<usize> = (0..shares.ranks()).map(|rank| shares.of(rank).start).collect();
+    for (cell, patch) in patches.iter().enumerate() {
+        let first = next_positions[layout.owners[cell]];
+        next_positions[layout.owners[cell]] += VALUES_OF_A_CELL;
+        let nodes = [0, 1, 2].map(|side| node(CellSide { cell, side }));
+        for e in 0..3 {
+            system.add_stiffness(nodes[e], &[0, 1, 2].map(|f| (nodes[f], stiffness(&patch.shape, e, f))));
+            system.add_divergence(cell, nodes[e], patch.shape.sides()[e].normal() * -scale);
+            velocities.push(NodeCopy { node: nodes[e] as u32, position: (first + 2 * e) as u32 });
+        }
+        pressures.push(NodeCopy { node: cell as u32, position: (first + PRESSURE) as u32 });
+        if layout.domain.parts[layout.part(cell)].closed {
+            system.close(layout.part(cell), cell..cell + 1);
+        }
+    }
+    Ok(CoarseLevel { system, velocities, pressures })
+}
+
+/// Numbers the velocity's unknowns, and writes every side of every patch in terms of them.
+fn expansion(layout: &Layout) -> Result<Expansion> {
+    let LocalMesh { domain, mesh, .. } = &**layout;
     let axes = |side: CellSide| match mesh.border(side) {
-        Some(border) if !layout.domain.is_free(border) => Freedom::Fixed.axes(),
-        border => layout.domain.freedom(border).axes(),
+        Some(border) if !domain.is_free(border) => Freedom::Fixed.axes(),
+        border => domain.freedom(border).axes(),
     };
-    // The first unknown of each side.
-    let mut firsts = vec![[0; 3]; mesh.patches.len()];
-    let mut expansion = Vec::new();
+    let mut first_unknowns = vec![0; 3 * mesh.patches.len()];
+    let mut count = 0;
     for side in (0..mesh.patches.len()).flat_map(|cell| mesh.sides_of(cell)) {
-        firsts[side.cell][side.side] = match mesh.across(side) {
-            Across::Twin(twin) if twin < side => firsts[twin.cell][twin.side],
+        match mesh.across(side) {
+            Across::Twin(twin) if twin < side => first_unknowns[node(side)] = first_unknowns[node(twin)],
             _ => {
-                count += axes(side).count();
-                count - axes(side).count()
+                first_unknowns[node(side)] = count;
+                count += axes(side).count() as u32;
             }
-        };
-        expansion.extend(axes(side).zip(firsts[side.cell][side.side]..).map(|(weight, unknown)| Term {
-            side,
-            unknown,
-            weight,
-        }));
-    }
-    for Constraint { target, terms } in Mortars::new(layout.domain, mesh, |_| true).rim_constraints(1)? {
-        for (edge, weight) in terms {
-            let unknowns = axes(edge.side).zip(firsts[edge.patch()][edge.edge]..);
-            expansion.extend(unknowns.map(|(axis, unknown)| Term {
-                side: target.side,
-                unknown,
-                weight: axis * weight,
-            }));
         }
     }
-    expansion.sort_by_key(|term| term.side);
-    Ok((count, expansion))
-}
 
-fn assemble(layout: &Layout, velocities: usize, expansion: &[Term]) -> SaddlePoint {
-    let (patches, scale) = (&layout.mesh.patches, 1.0 / layout.unit_length);
-    let mut system = SaddlePoint {
-        velocities,
-        mass: patches.iter().map(|patch| patch.shape.area() * scale * scale).collect(),
-        closed_parts: vec![Vec::new(); layout.domain.parts.len()],
-        ..SaddlePoint::default()
+    let mut terms = Vec::new();
+    let mut add = |target: CellSide, source: CellSide, weight: f64| {
+        for (axis, unknown) in axes(source).zip(first_unknowns[node(source)]..) {
+            terms.push(ExpansionTerm { node: node(target) as u32, unknown, weight: axis * weight });
+        }
     };
-    for patch in (0..patches.len()).filter(|&patch| layout.domain.parts[layout.part(patch)].closed) {
-        system.closed_parts[layout.part(patch)].push(patch);
+    for side in (0..mesh.patches.len()).flat_map(|cell| mesh.sides_of(cell)) {
+        add(side, side, 1.0);
     }
-    system.closed_parts.retain(|cells| !cells.is_empty());
-    for terms in expansion.chunk_by(|a, b| a.side.cell == b.side.cell) {
-        let (patch, shape) = (terms[0].side.cell, &patches[terms[0].side.cell].shape);
-        for row in terms {
-            let normal = shape.sides()[row.side.side].normal() * scale;
-            system.divergence.push((patch, row.unknown, -row.weight.dot(normal)));
-            for column in terms.iter().filter(|column| column.unknown <= row.unknown) {
-                let overlap = row.weight.dot(column.weight);
-                let entry = (row.unknown, column.unknown, overlap * stiffness(shape, row.side.side, column.side.side));
-                system.stiffness.extend((overlap != 0.0).then_some(entry));
-            }
+    for constraint in Mortars::new(domain, mesh, |_| true).rim_constraints(1)? {
+        for (edge, weight) in constraint.terms {
+            add(constraint.target.side, edge.side, weight);
         }
     }
-    system
+    Ok(Expansion::new(first_unknowns.len(), count as usize, terms))
 }

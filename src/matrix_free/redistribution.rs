@@ -8,7 +8,8 @@ use crate::parallel::{Mailbox, Routes, World};
 use crate::simd::{Real, clear};
 
 /// A cell's three velocities, then its pressure.
-pub(super) type CellValues<T> = [T; 7];
+pub(super) type CellValues<T> = [T; VALUES_OF_A_CELL];
+pub(super) const VALUES_OF_A_CELL: usize = 7;
 pub(super) const PRESSURE: usize = 6;
 
 /// Where the values of a cell are stored.
