@@ -8,20 +8,52 @@ use crate::text::{printable, shortened};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// What went wrong, for a program to match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A setting, a formula or an argument is wrong, or does not suit the meshes.
+    InvalidCase,
+    /// A mesh is damaged, or the meshes overlap or leave a gap.
+    InvalidMesh,
+    /// A case file or a mesh file cannot be read.
+    UnreadableFile,
+    /// The case was refused beforehand, because it would pass the memory at hand or a limit of the solver.
+    TooLarge,
+    /// The machine refused memory or threads.
+    OutOfResources,
+    /// A matrix could not be factorised.
+    Factorization,
+    /// The results cannot be written.
+    Output,
+    /// MPI or its launcher failed.
+    Mpi,
+    /// The program asked the solve to stop.
+    Cancelled,
+}
+
 /// Why a case could not be read or solved. Every rank of a job returns the same error.
+///
+/// It displays as the place, the problem and a cure.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Error {
-    bad_input: bool,
+    kind: ErrorKind,
     message: String,
+    /// That part of the message.
+    problem: String,
 }
 
 impl Error {
-    pub(crate) fn input(problem: impl Display, cure: impl Display) -> Self {
-        Self { bad_input: true, message: format!("{problem}\n  help: {cure}") }
+    pub(crate) fn new(kind: ErrorKind, problem: impl Display, cure: impl Display) -> Self {
+        Self { kind, message: format!("{problem}\n  help: {cure}"), problem: problem.to_string() }
     }
 
-    pub(crate) fn failure(problem: impl Display, cure: impl Display) -> Self {
-        Self { bad_input: false, ..Self::input(problem, cure) }
+    pub(crate) fn input(problem: impl Display, cure: impl Display) -> Self {
+        Self::new(ErrorKind::InvalidCase, problem, cure)
+    }
+
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
     }
 
     /// Says under which circumstance the problem arose.
@@ -29,9 +61,22 @@ impl Error {
         Self { message: format!("{circumstance}: {}", self.message), ..self }
     }
 
+    /// Without its place and its cure.
+    pub(crate) fn problem(&self) -> String {
+        printable(&self.problem)
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
     /// Whether the cure lies in the case, a mesh or an option, rather than in the machine.
     pub fn is_bad_input(&self) -> bool {
-        self.bad_input
+        matches!(
+            self.kind,
+            ErrorKind::InvalidCase | ErrorKind::InvalidMesh | ErrorKind::UnreadableFile | ErrorKind::TooLarge
+        )
     }
 }
 
@@ -81,6 +126,6 @@ impl Place {
         if !self.excerpt.is_empty() {
             text += &format!("\n  | {}", self.excerpt);
         }
-        Error::input(text, cure)
+        Error { problem: problem.to_string(), ..Error::input(text, cure) }
     }
 }

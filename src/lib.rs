@@ -58,11 +58,14 @@ mod output;
 mod parallel;
 mod patches;
 mod policy;
+mod progress;
 mod random;
+mod report;
 mod runtime;
 mod settings;
 mod simd;
 mod simulation;
+mod solver;
 mod stokes;
 #[doc(hidden)]
 pub mod study;
@@ -70,10 +73,18 @@ pub mod study;
 mod testing;
 mod text;
 
-pub use case::Case;
-pub use error::Error;
+pub use case::{Case, CaseBuilder, Mesh, Value};
+pub use check::{check, check_for};
+pub use error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use init::init;
-pub use output::Report;
+pub use measures::{Extrapolation, Sample};
+/// The `mpi` crate in the version that [`World::from_communicator`] takes.
+#[cfg(feature = "mpi")]
+pub use mpi;
 pub use parallel::World;
-pub use simulation::{Options, check, check_for, solve};
+pub use policy::StopReason;
+pub use progress::{Event, Stage};
+pub use report::{BoundaryReport, Report};
+pub use simulation::{CellFlow, Options, Solution, Solver, solve, solve_with_events};
+pub use stokes::Norms;

@@ -1,14 +1,14 @@
-//! The `[solver]` table.
+//! What a case may ask of the solver. [`crate::policy`] chooses the rest.
 
 use serde::Serialize;
 
-use crate::element::Tuning;
-use crate::multigrid::{Smoothing, Visits};
+use crate::multigrid::Smoothing;
 
 /// A setting with a few named values.
 pub(crate) trait Choice: Copy + 'static {
     /// The first is the default.
     const VALUES: &[(&str, Self)];
+    const DEFAULT: Self = Self::VALUES[0].1;
 }
 
 /// Declares a [`Choice`] with the names that case files and reports use.
@@ -62,19 +62,6 @@ pub(crate) enum Smoother {
     Vanka,
 }
 
-impl Smoother {
-    /// The steps before and after the coarse correction with which it converges on good meshes.
-    pub fn usual_steps(self, tuning: &Tuning) -> usize {
-        match self {
-            Self::Uzawa | Self::Lines => tuning.uzawa_steps,
-            Self::Vanka => 1,
-            Self::BraessSarazin(own) if matches!(own.approximation, Approximation::Ssor | Approximation::Ilu) => 2,
-            Self::BraessSarazin(_) => 4,
-            Self::Verfurth => 64,
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct BraessSarazinSettings {
     pub approximation: Approximation,
@@ -85,56 +72,17 @@ pub(crate) struct BraessSarazinSettings {
     pub schur_iterations: usize,
 }
 
-/// The settings that the case left to the solver. A case that sets the smoothing gets no other change either.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Open {
-    pub smoothing: bool,
-    pub smoother: bool,
-    pub levels: bool,
-    pub method: bool,
-}
-
-#[derive(Clone, Debug, Serialize)]
+/// The `[solver]` table. `None` leaves a setting to the solver.
+#[derive(Clone, Debug)]
 pub(crate) struct Settings {
-    pub method: Method,
+    pub method: Option<Method>,
     pub tolerance: f64,
     pub max_iterations: usize,
     pub start: Start,
     pub krylov: Krylov,
-    pub cycle: Cycle,
-    /// A limit on the W-cycle's nested second visits, which the solver sets itself and lifts if it stalls.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub second_visits: Option<Visits>,
-    pub smoothing: Smoothing,
-    #[serde(skip)]
-    pub open: Open,
-    /// The smoother's steps with this pair, of which the solver takes only so many times as many.
-    #[serde(skip)]
-    pub usual_steps: usize,
-    #[serde(flatten)]
-    pub smoother: Smoother,
-    pub prolongation: Prolongation,
-    /// How many of the finest levels take part, the directly solved one included.
+    pub cycle: Option<Cycle>,
+    pub smoothing: Option<Smoothing>,
+    pub smoother: Option<Smoother>,
+    pub prolongation: Option<Prolongation>,
     pub levels: Option<u32>,
-    /// Whether the case needs matrices. The matrix-free path has one pair, one smoother and one prolongation.
-    #[serde(skip)]
-    pub is_assembled: bool,
-    /// What the solver has changed of the open settings, and why.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub changes: Vec<String>,
-}
-
-impl Settings {
-    /// The steps to which the solver may raise the smoothing. Where lines stall, more of them help little.
-    pub fn most_steps(&self) -> usize {
-        self.usual_steps * if self.smoother == Smoother::Lines { 8 } else { 32 }
-    }
-
-    pub fn visits(&self) -> Visits {
-        match self.cycle {
-            Cycle::V => 0,
-            Cycle::F => 1,
-            Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
-        }
-    }
 }

@@ -4,13 +4,13 @@ use super::coupling::Coupling;
 use super::numbering::Numbering;
 use super::operator::Operator;
 use super::space::Space;
-use super::sparse::{Builder, Value, inverses, transposed};
+use super::sparse::{Builder, NodeValue, inverses, transposed};
 use crate::element::{CellMatrices, Table};
 use crate::error::Result;
 use crate::runtime::Runtime;
 
 /// Room for what the cells add to a matrix between two sets of nodes.
-fn builder<Entry: Value>(rows: &Numbering, columns: &Numbering) -> Builder<Entry> {
+fn builder<Entry: NodeValue>(rows: &Numbering, columns: &Numbering) -> Builder<Entry> {
     Builder::new(rows.count, rows.numbers.iter().map(|&row| (row, columns.nodes.len())))
 }
 
@@ -37,7 +37,7 @@ pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, le
     let (stiffness, divergence) = (stiffness.finish(velocity.count), divergence.finish(velocity.count));
     let pressure_coupling = Coupling::of_pressure(runtime, pressure, level);
     pressure_coupling.fold(runtime, &mut pressure_mass);
-    let (domain, cells) = (local_mesh.domain, local_mesh.mesh.patches.len() * grid.cell_count());
+    let (domain, cells) = (&*local_mesh.domain, local_mesh.mesh.patches.len() * grid.cell_count());
     Ok(Operator {
         pair,
         stiffness,

@@ -30,8 +30,7 @@ pub(super) fn coarse_solver(world: &World, space: &Space, operator: &Operator) -
         }
         let local_mesh = space.local_mesh.whole();
         let whole = Space::new(&local_mesh, space.grid.resolution);
-        let serial = World::serial();
-        let alone = Runtime::new(&serial, Some(1))?;
+        let alone = Runtime::new(&World::serial(), Some(1))?;
         let operator = assemble(&alone, &whole, operator.stabilization.is_some(), None)?;
         Ok(describe(&whole, &operator, &addresses))
     })

@@ -4,7 +4,7 @@
 
 use super::link::{Link, Term};
 use super::numbering::{Address, Numbering, RimNode};
-use super::sparse::{Matrix, Value, from_triplets, row};
+use super::sparse::{Matrix, NodeValue, from_triplets, row};
 use crate::domain::{Freedom, Role};
 use crate::element::{Entity, Unknown};
 use crate::error::Result;
@@ -30,7 +30,7 @@ pub(super) struct Directions(Vec<Point>);
 
 impl Directions {
     fn new(numbering: &Numbering) -> Self {
-        let (local_mesh, mut directions) = (numbering.local_mesh, Vec::new());
+        let (local_mesh, mut directions) = (&*numbering.local_mesh, Vec::new());
         let mut confine = |number: u32, direction: Point| {
             directions.resize(numbering.count, Point::default());
             directions[number as usize] = direction;
@@ -63,16 +63,16 @@ impl Directions {
     }
 
     #[inline(always)]
-    pub fn confine<V: Value>(&self, node: usize, value: V) -> V {
+    pub fn confine<V: NodeValue>(&self, node: usize, value: V) -> V {
         self.of(node).map_or(value, |direction| value.along(direction))
     }
 
-    fn confine_all<V: Value>(&self, values: &mut [V]) {
+    fn confine_all<V: NodeValue>(&self, values: &mut [V]) {
         (0..self.0.len()).for_each(|node| values[node] = self.confine(node, values[node]));
     }
 }
 
-impl Trace for Numbering<'_> {
+impl Trace for Numbering {
     type Key = Address;
 
     fn resolution(&self) -> usize {
@@ -98,8 +98,8 @@ impl Trace for Numbering<'_> {
 
 impl Coupling<Point> {
     pub fn of_velocity(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Result<Self> {
-        let local_mesh = numbering.local_mesh;
-        let (domain, mesh) = (local_mesh.domain, &local_mesh.mesh);
+        let local_mesh = &*numbering.local_mesh;
+        let (domain, mesh) = (&*local_mesh.domain, &local_mesh.mesh);
         let mut terms = Vec::new();
         if domain.pair.takes_mortars() {
             let constraints = Mortars::new(domain, mesh, |patch| local_mesh.is_own(patch)).constraints(numbering);
@@ -143,12 +143,12 @@ impl Coupling<f64> {
 
     /// Gives each node the largest of its copies' values. None may be negative, and nonmortar ones must be zero.
     pub fn spread_largest(&self, runtime: &Runtime, values: &mut [f64]) {
-        self.link.backward(runtime.world, values).for_each(|(node, copy)| values[node] = values[node].max(copy));
+        self.link.backward(&runtime.world, values).for_each(|(node, copy)| values[node] = values[node].max(copy));
         self.expand(runtime, values);
     }
 }
 
-impl<V: Value> Coupling<V> {
+impl<V: NodeValue> Coupling<V> {
     fn new(
         runtime: &Runtime,
         numbering: &Numbering,
@@ -170,7 +170,7 @@ impl<V: Value> Coupling<V> {
                 terms.push(Term { weight: 1.0, target, source });
             }
         }
-        let link = Link::new(runtime.world, numbering, terms);
+        let link = Link::new(&runtime.world, numbering, terms);
         Self { link, walls, nonmortar: Vec::new(), copies, directions: Directions::default(), level }
     }
 
@@ -191,7 +191,7 @@ impl<V: Value> Coupling<V> {
     pub fn expand(&self, runtime: &Runtime, values: &mut [V]) {
         runtime.clock.time(Phase::Rim, self.level, || {
             self.directions.confine_all(values);
-            let sums = self.link.forward(runtime.world, values);
+            let sums = self.link.forward(&runtime.world, values);
             self.nonmortar.iter().chain(&self.copies).for_each(|&node| values[node as usize] = V::default());
             sums.for_each(|(node, sum)| values[node] += sum);
         });
@@ -199,7 +199,7 @@ impl<V: Value> Coupling<V> {
 
     /// Moves what copies and nonmortar nodes hold to the nodes that they depend on, walls included.
     pub fn pass_to_sources(&self, runtime: &Runtime, values: &mut [V]) {
-        self.link.backward(runtime.world, values).for_each(|(node, share)| values[node] += share);
+        self.link.backward(&runtime.world, values).for_each(|(node, share)| values[node] += share);
         self.nonmortar.iter().chain(&self.copies).for_each(|&node| values[node as usize] = V::default());
     }
 

@@ -1,5 +1,8 @@
 //! The assembled levels: any coarser meshes that the case lists, the patch mesh, and its refinements.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use bytemuck::cast_slice;
 
 use super::assembly::assemble;
@@ -15,11 +18,12 @@ use crate::error::Result;
 use crate::geometry::Point;
 use crate::multigrid::{Guess, Hierarchy};
 use crate::patches::LocalMesh;
+use crate::progress::{Progress, Stage};
 use crate::runtime::{Phase, Runtime};
-use crate::settings::Settings;
+use crate::settings::{Prolongation, Smoother};
 
-pub(super) struct Level<'a> {
-    pub space: Space<'a>,
+pub(super) struct Level {
+    pub space: Arc<Space>,
     pub operator: Operator,
     /// Absent on the coarsest level.
     descent: Option<Descent>,
@@ -36,18 +40,27 @@ struct Descent {
     pressure: Prolongator<f64>,
 }
 
-impl<'a> Level<'a> {
-    pub fn new(space: Space<'a>, operator: Operator) -> Self {
+impl Level {
+    pub fn new(space: Space, operator: Operator) -> Self {
         let [solution, right_side, scratch] = [(); 3].map(|()| operator.zeros());
-        Self { space, operator, descent: None, solution, right_side, scratch, smoothed_momentum_square: 0.0 }
+        Self {
+            space: space.into(),
+            operator,
+            descent: None,
+            solution,
+            right_side,
+            scratch,
+            smoothed_momentum_square: 0.0,
+        }
     }
 
-    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, settings: &Settings) -> Result<()> {
-        let (Self { space, operator, .. }, kind) = (&*self, settings.prolongation);
+    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, components: Components) -> Result<()> {
+        let Self { space, operator, .. } = &*self;
+        let kind = components.prolongation;
         self.descent = Some(Descent {
             velocity: Prolongator::new(runtime, [&coarser.velocity, &space.velocity], &operator.velocity, kind),
             pressure: Prolongator::new(runtime, [&coarser.pressure, &space.pressure], &operator.pressure, kind),
-            smoother: smoothers::build(runtime, operator, settings)?,
+            smoother: smoothers::build(runtime, operator, components.smoother)?,
         });
         // Only now, since the incomplete factors and Vanka's blocks go by the whole pattern.
         self.operator.drop_zeros();
@@ -86,45 +99,58 @@ impl<'a> Level<'a> {
     }
 }
 
-pub(crate) struct AssembledHierarchy<'a> {
-    pub(super) runtime: &'a Runtime<'a>,
-    pub(super) levels: Vec<Level<'a>>,
+/// What the levels are built with.
+#[derive(Clone, Copy)]
+pub(crate) struct Components {
+    pub smoother: Smoother,
+    pub prolongation: Prolongation,
+    /// How many of the finest levels take part.
+    pub levels: u32,
+}
+
+pub(crate) struct AssembledHierarchy {
+    pub(super) runtime: Rc<Runtime>,
+    pub(super) levels: Vec<Level>,
     pub(super) coarse: CoarseSolver<f64>,
     /// A further load on the finest level's continuity rows; mostly empty.
     pub(super) source: Vec<f64>,
 }
 
-impl<'a> AssembledHierarchy<'a> {
-    /// Takes as many of the finest levels as `settings.levels` says, or else all.
+impl AssembledHierarchy {
+    /// Collective.
     pub fn new(
-        runtime: &'a Runtime<'a>,
-        local_mesh: &'a LocalMesh<'a>,
+        runtime: &Rc<Runtime>,
+        local_mesh: &Arc<LocalMesh>,
         refinements: u32,
-        settings: &Settings,
+        components: Components,
+        progress: &mut Progress,
     ) -> Result<Self> {
         let listed = local_mesh.coarser.iter().map(|coarser| (coarser, 1, None));
         let refined =
             (local_mesh.splits..=refinements).map(|level| (local_mesh, 1 << (level - local_mesh.splits), Some(level)));
         let meshes: Vec<_> = listed.chain(refined).collect();
-        let first = settings.levels.map_or(0, |count| meshes.len().saturating_sub(count as usize));
+        let first = meshes.len().saturating_sub(components.levels as usize);
         let mut levels: Vec<Level> = Vec::new();
         for &(local_mesh, resolution, refinements) in &meshes[first..] {
             let level = runtime.clock.time(Phase::Levels, refinements, || -> Result<Level> {
                 let space = Space::new(local_mesh, resolution);
                 let operator = assemble(runtime, &space, space.pair.is_stabilized, refinements)?;
                 let mut level = Level::new(space, operator);
-                levels.last().iter().try_for_each(|coarser| level.set_above(runtime, &coarser.space, settings))?;
+                if let Some(coarser) = levels.last() {
+                    level.set_above(runtime, &coarser.space, components)?;
+                }
                 Ok(level)
             })?;
             levels.push(level);
         }
-        Self::of_levels(runtime, levels)
+        Self::of_levels(runtime, levels, progress)
     }
 
-    pub(super) fn of_levels(runtime: &'a Runtime<'a>, levels: Vec<Level<'a>>) -> Result<Self> {
-        let coarse = runtime
-            .time(Phase::Factorization, || coarse_solver(runtime.world, &levels[0].space, &levels[0].operator))?;
-        Ok(Self { runtime, levels, coarse, source: Vec::new() })
+    pub(super) fn of_levels(runtime: &Rc<Runtime>, levels: Vec<Level>, progress: &mut Progress) -> Result<Self> {
+        progress.begin(Stage::Factorization)?;
+        let Level { space, operator, .. } = &levels[0];
+        let coarse = runtime.time(Phase::Factorization, || coarse_solver(&runtime.world, space, operator))?;
+        Ok(Self { runtime: runtime.clone(), levels, coarse, source: Vec::new() })
     }
 
     /// The Braess-Sarazin factor of the finest level.
@@ -138,9 +164,9 @@ impl<'a> AssembledHierarchy<'a> {
     }
 }
 
-impl Hierarchy for AssembledHierarchy<'_> {
+impl Hierarchy for AssembledHierarchy {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
-        let (runtime, [.., coarse, fine]) = (self.runtime, &mut self.levels[..=level]) else { return };
+        let (runtime, [.., coarse, fine]) = (&*self.runtime, &mut self.levels[..=level]) else { return };
         runtime.clock.time(Phase::Descent, fine.operator.level(), || {
             if guess == Guess::Zero {
                 fine.solution.fill(0.0);
@@ -151,7 +177,7 @@ impl Hierarchy for AssembledHierarchy<'_> {
     }
 
     fn ascend(&mut self, level: usize, steps: usize) {
-        let (runtime, [.., coarse, fine]) = (self.runtime, &mut self.levels[..=level]) else { return };
+        let (runtime, [.., coarse, fine]) = (&*self.runtime, &mut self.levels[..=level]) else { return };
         runtime.clock.time(Phase::Ascent, fine.operator.level(), || {
             fine.prolongate(runtime, coarse.operator.split(&coarse.solution));
             add_scaled(&mut fine.solution, 1.0, &fine.scratch);
@@ -160,9 +186,9 @@ impl Hierarchy for AssembledHierarchy<'_> {
     }
 
     fn solve_coarsest(&mut self) {
-        let (runtime, Level { operator, solution, right_side, .. }) = (self.runtime, &mut self.levels[0]);
+        let (runtime, Level { operator, solution, right_side, .. }) = (&*self.runtime, &mut self.levels[0]);
         runtime
             .clock
-            .time(Phase::RootSolve, operator.level(), || self.coarse.solve(runtime.world, right_side, solution));
+            .time(Phase::RootSolve, operator.level(), || self.coarse.solve(&runtime.world, right_side, solution));
     }
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use bytemuck::{Pod, Zeroable};
 
 use super::numbering::{Address, Numbering};
-use super::sparse::Value;
+use super::sparse::NodeValue;
 use crate::parallel::{Mailbox, Routes, World};
 
 /// An entry of the matrix, as the rank with the target states it.
@@ -28,7 +28,7 @@ pub(super) struct Link<V> {
     mailboxes: [RefCell<Mailbox<V>>; 2],
 }
 
-impl<V: Value> Link<V> {
+impl<V: NodeValue> Link<V> {
     /// Collective. The terms of a target must be next to each other.
     pub fn new(world: &World, sources: &Numbering, terms: Vec<Term>) -> Self {
         let runs = |routes: &Routes<Term>| {

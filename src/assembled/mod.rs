@@ -12,6 +12,7 @@
 mod assembly;
 mod coarsest;
 mod coupling;
+mod discretization;
 mod equations;
 mod hierarchy;
 mod link;
@@ -29,4 +30,5 @@ mod tests;
 mod two_level;
 mod walls;
 
-pub(crate) use hierarchy::AssembledHierarchy;
+pub(crate) use discretization::Assembled;
+pub(crate) use hierarchy::{AssembledHierarchy, Components};

@@ -5,10 +5,11 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::sparse::Value;
+use super::sparse::NodeValue;
 use crate::domain::Freedom;
 use crate::element::{Basis, Entity, Node, Unknown};
 use crate::geometry::Polygon;
@@ -34,8 +35,8 @@ pub(super) struct RimNode {
     pub address: Address,
 }
 
-pub(super) struct Numbering<'a> {
-    pub local_mesh: &'a LocalMesh<'a>,
+pub(super) struct Numbering {
+    pub local_mesh: Arc<LocalMesh>,
     pub grid: Grid,
     pub basis: &'static Basis,
     /// Those of a cell.
@@ -49,11 +50,12 @@ pub(super) struct Numbering<'a> {
 
 const UNNUMBERED: u32 = u32::MAX;
 
-impl<'a> Numbering<'a> {
-    pub fn new(local_mesh: &'a LocalMesh<'a>, grid: Grid, basis: &'static Basis) -> Self {
+impl Numbering {
+    pub fn new(local_mesh: &Arc<LocalMesh>, grid: Grid, basis: &'static Basis) -> Self {
         let nodes = basis.nodes(grid.corners);
         let numbers = Vec::with_capacity(local_mesh.own.len() * grid.cell_count() * nodes.len());
-        let mut numbering = Self { local_mesh, grid, basis, nodes, numbers, count: 0, pieces: Vec::new() };
+        let mut numbering =
+            Self { local_mesh: local_mesh.clone(), grid, basis, nodes, numbers, count: 0, pieces: Vec::new() };
         // From the bottom to the top and from the left to the right, which is the order of the smoothers' sweeps.
         let mut order: Vec<usize> = (0..numbering.nodes.len()).collect();
         order.sort_by(|&a, &b| {
@@ -146,7 +148,7 @@ impl<'a> Numbering<'a> {
 
     /// What the walls leave of a velocity there.
     pub fn freedom(&self, own: RimNode) -> Freedom {
-        let LocalMesh { domain, mesh, .. } = self.local_mesh;
+        let LocalMesh { domain, mesh, .. } = &*self.local_mesh;
         let freedom = match own.halves {
             0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
             _ => domain.freedom(mesh.border(own.side)),
@@ -197,7 +199,7 @@ impl<'a> Numbering<'a> {
     }
 
     /// A function with these values at the nodes, at a reference point of a cell.
-    pub fn value<V: Value>(&self, values: &[V], patch: usize, cell: Cell, point: [f64; 2]) -> V {
+    pub fn value<V: NodeValue>(&self, values: &[V], patch: usize, cell: Cell, point: [f64; 2]) -> V {
         let terms = self.of_cell(patch, cell).iter().zip(self.basis.at(&self.shape(patch, cell), point));
         terms.fold(V::default(), |sum, (&node, shape)| sum + values[node as usize] * shape.value)
     }

@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use super::coupling::Coupling;
 use super::link::{Link, Term};
 use super::numbering::Numbering;
-use super::sparse::{Matrix, Value, from_triplets, multiply, transposed};
+use super::sparse::{Matrix, NodeValue, from_triplets, multiply, transposed};
 use crate::element::{Split, Transfer, Weights};
 use crate::geometry::{CellFinder, Point, Polygon};
 use crate::patches::Cell;
@@ -33,7 +33,7 @@ pub(super) struct Prolongator<V> {
     fetched: Option<(Link<V>, Vec<V>)>,
 }
 
-impl<V: Value> Prolongator<V> {
+impl<V: NodeValue> Prolongator<V> {
     /// Collective. The fine mesh is a refinement of the coarse one if both have the same patches.
     pub fn new(runtime: &Runtime, [coarse, fine]: [&Numbering; 2], coupling: &Coupling<V>, kind: Prolongation) -> Self {
         let (votes, mut triplets) = (AveragingWeights::new(runtime, fine, coupling, kind), Vec::new());
@@ -44,13 +44,13 @@ impl<V: Value> Prolongator<V> {
                 triplets.extend(terms.filter(|term| term.2.abs() > SMALLEST_WEIGHT));
             }
         };
-        let (column_count, fetched) = if std::ptr::eq(coarse.local_mesh, fine.local_mesh) {
+        let (column_count, fetched) = if std::ptr::eq(&*coarse.local_mesh, &*fine.local_mesh) {
             from_parents([coarse, fine], &mut add);
             (coarse.count, None)
         } else {
             let terms = from_unrelated_mesh([coarse, fine], &mut add);
             let values = vec![V::default(); terms.len()];
-            (terms.len(), Some((Link::new(runtime.world, coarse, terms), values)))
+            (terms.len(), Some((Link::new(&runtime.world, coarse, terms), values)))
         };
         let matrix = from_triplets((fine.count, column_count), &triplets);
         drop(triplets);
@@ -59,7 +59,7 @@ impl<V: Value> Prolongator<V> {
 
     pub fn apply(&mut self, runtime: &Runtime, coarse: &[V], fine: &mut [V]) {
         let Some((link, values)) = &mut self.fetched else { return multiply(runtime, &self.matrix, coarse, fine) };
-        link.forward(runtime.world, coarse).for_each(|(column, value)| values[column] = value);
+        link.forward(&runtime.world, coarse).for_each(|(column, value)| values[column] = value);
         multiply(runtime, &self.matrix, values, fine);
     }
 
@@ -67,7 +67,7 @@ impl<V: Value> Prolongator<V> {
         let Some((link, values)) = &mut self.fetched else { return multiply(runtime, &self.transpose, fine, coarse) };
         multiply(runtime, &self.transpose, fine, values);
         coarse.fill(V::default());
-        link.backward(runtime.world, values).for_each(|(node, share)| coarse[node] += share);
+        link.backward(&runtime.world, values).for_each(|(node, share)| coarse[node] += share);
     }
 }
 
@@ -147,14 +147,14 @@ fn overlap_weights(fine: &Numbering, near: &[Polygon], shape: &Polygon) -> Vec<W
 
 /// How much each of the cells at a node counts.
 struct AveragingWeights<'b> {
-    fine: &'b Numbering<'b>,
+    fine: &'b Numbering,
     kind: Prolongation,
     /// For each node, the sum of the votes; or for a random choice, the highest. Zero if the node is fixed.
     totals: Vec<f64>,
 }
 
 impl<'b> AveragingWeights<'b> {
-    fn new<V: Value>(runtime: &Runtime, fine: &'b Numbering, coupling: &Coupling<V>, kind: Prolongation) -> Self {
+    fn new<V: NodeValue>(runtime: &Runtime, fine: &'b Numbering, coupling: &Coupling<V>, kind: Prolongation) -> Self {
         // Where all cells agree, any one will do.
         let kind = if fine.basis.transfer == Transfer::Averaging { kind } else { Prolongation::RandomChoice };
         let (votes, mut totals) = (Self { fine, kind, totals: Vec::new() }, vec![0.0_f64; fine.count]);

@@ -16,7 +16,7 @@ use crate::stokes::Reactions;
 
 /// The boundaries that hold an edge's side, or with `is_corner`, the vertex at its start.
 fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
-    let (local_mesh, mesh) = (space.local_mesh, &space.local_mesh.mesh);
+    let (local_mesh, mesh) = (&*space.local_mesh, &space.local_mesh.mesh);
     let sides = if is_corner {
         mesh.borders_at(side).collect()
     } else {
@@ -52,9 +52,9 @@ pub(super) fn share_out(
     terms
 }
 
-impl<'a> Level<'a> {
+impl Level {
     /// `of_load` is the load's share. Collective.
-    pub(super) fn reactions(&self, runtime: &Runtime, solution: &[f64], of_load: &[(usize, Point)]) -> Reactions<'a> {
+    pub(super) fn reactions(&self, runtime: &Runtime, solution: &[f64], of_load: &[(usize, Point)]) -> Reactions {
         let (Self { space, operator, .. }, (velocity, pressure)) = (self, self.operator.split(solution));
         let row = |node| {
             (row_times(&operator.stiffness, node, velocity) + row_times(&operator.gradient, node, pressure)) * -1.0
@@ -75,7 +75,7 @@ impl<'a> Level<'a> {
             }
         }
 
-        let (local_mesh, resolution) = (space.local_mesh, space.grid.resolution);
+        let (local_mesh, resolution) = (&*space.local_mesh, space.grid.resolution);
         let mut integrals = vec![ExactSum::ZERO; operator.part_count];
         for (part, nodes) in &space.pressure.pieces {
             integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
@@ -83,7 +83,7 @@ impl<'a> Level<'a> {
         runtime.world.add_up(&mut integrals);
         let offsets =
             local_mesh.parts(resolution).into_iter().zip(integrals).map(|(part, own)| part.offset(own.value()));
-        Reactions { local_mesh, resolution, terms, pressure_offsets: offsets.collect() }
+        Reactions { local_mesh: space.local_mesh.clone(), resolution, terms, pressure_offsets: offsets.collect() }
     }
 
     /// The force on the first or the last edge of a side, weighted with the shape function of that end.

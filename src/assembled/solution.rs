@@ -1,5 +1,7 @@
 //! The computed flow of any pair, and its distance from an exact one.
 
+use std::sync::Arc;
+
 use super::space::{Sampled, Space, split};
 use crate::domain::Part;
 use crate::element::Row;
@@ -10,10 +12,10 @@ use crate::mesh::CellSide;
 use crate::parallel::ExactSum;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
-use crate::stokes::{Exact, Norms, Solution};
+use crate::stokes::{Accuracy, DiscreteFlow, Exact, Norms};
 
-pub(super) struct AssembledSolution<'a> {
-    space: Space<'a>,
+pub(super) struct AssembledSolution {
+    space: Arc<Space>,
     velocity: Vec<Point>,
     pressure: Vec<f64>,
     /// For each velocity node: 1 if it is an unknown of this rank, else 0.
@@ -36,10 +38,10 @@ impl State {
     }
 }
 
-impl<'a> AssembledSolution<'a> {
-    pub fn new(space: Space<'a>, vector: &[f64], indicator: Vec<f64>, viscosity: f64) -> Self {
-        let ((velocity, pressure), unit) =
-            (split(vector, space.velocity.count), viscosity / space.local_mesh.unit_length);
+impl AssembledSolution {
+    pub fn new(space: Arc<Space>, vector: &[f64], indicator: Vec<f64>, viscosity: f64) -> Self {
+        let (velocity, pressure) = split(vector, space.velocity.count);
+        let unit = viscosity / space.local_mesh.unit_length;
         Self {
             velocity: velocity.to_vec(),
             pressure: pressure.iter().map(|value| value * unit).collect(),
@@ -68,7 +70,7 @@ impl<'a> AssembledSolution<'a> {
         fields: impl IntoIterator<Item = &'f Field>,
         integrand: impl Fn(&Sampled, usize, State) -> [f64; N] + Sync,
     ) -> Result<Vec<[f64; N]>> {
-        let local_mesh = self.space.local_mesh;
+        let local_mesh = &*self.space.local_mesh;
         let runs = self.space.integrate(
             runtime,
             &self.space.pair.rule(),
@@ -98,9 +100,9 @@ impl<'a> AssembledSolution<'a> {
     }
 }
 
-impl Solution for AssembledSolution<'_> {
-    fn local_mesh(&self) -> &LocalMesh<'_> {
-        self.space.local_mesh
+impl DiscreteFlow for AssembledSolution {
+    fn local_mesh(&self) -> &Arc<LocalMesh> {
+        &self.space.local_mesh
     }
 
     fn grid(&self) -> Grid {
@@ -138,12 +140,11 @@ impl Solution for AssembledSolution<'_> {
         self.space.edge_mean(&self.velocity, side, position).0
     }
 
-    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
         let integrals = self.integrals(runtime, [&exact.pressure], |at, point, _| [at.number(0, point)])?;
         let offsets: Vec<f64> =
             self.parts().iter().zip(integrals).map(|(part, [integral])| part.offset(integral)).collect();
-        let gradient = exact.velocity_gradient();
-        let fields = exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]);
+        let fields = exact.velocity.iter().chain(exact.gradient.as_flattened()).chain([&exact.pressure]);
         let squares = self.integrals(runtime, fields, |at, point, computed| {
             let exact = State {
                 velocity: at.vector(0, point),
@@ -158,11 +159,9 @@ impl Solution for AssembledSolution<'_> {
             bytemuck::must_cast::<_, [f64; 6]>([error.squares(), exact.squares()])
         })?;
         let norm = |index: usize| squares.iter().map(|squares| squares[index]).sum::<f64>().sqrt();
-        Ok([0, 3].map(|first| Norms {
-            velocity_l2: norm(first),
-            velocity_h1: norm(first + 1),
-            pressure_l2: norm(first + 2),
-        }))
+        let norms =
+            |first| Norms { velocity_l2: norm(first), velocity_h1: norm(first + 1), pressure_l2: norm(first + 2) };
+        Ok(Accuracy { errors: norms(0), exact: norms(3) })
     }
 
     fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {

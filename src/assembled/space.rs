@@ -1,5 +1,7 @@
 //! A pair's nodes on this rank's cells of one level, and integration over those cells.
 
+use std::sync::Arc;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::numbering::Numbering;
@@ -14,12 +16,12 @@ use crate::runtime::Runtime;
 /// A thread takes whole patches, with at least this many cells together.
 const CELLS_IN_TASK: usize = 2048;
 
-pub(super) struct Space<'a> {
-    pub local_mesh: &'a LocalMesh<'a>,
+pub(super) struct Space {
+    pub local_mesh: Arc<LocalMesh>,
     pub pair: &'static Pair,
     pub grid: Grid,
-    pub velocity: Numbering<'a>,
-    pub pressure: Numbering<'a>,
+    pub velocity: Numbering,
+    pub pressure: Numbering,
 }
 
 /// One cell, with fields evaluated at the points of its rule.
@@ -56,13 +58,13 @@ pub(super) fn split_mut(vector: &mut [f64], nodes: usize) -> (&mut [Point], &mut
     (cast_slice_mut(velocity), pressure)
 }
 
-impl<'a> Space<'a> {
-    pub fn new(local_mesh: &'a LocalMesh<'a>, resolution: usize) -> Self {
+impl Space {
+    pub fn new(local_mesh: &Arc<LocalMesh>, resolution: usize) -> Self {
         let pair = local_mesh.domain.pair;
         let grid = Grid { corners: pair.corners, resolution };
         let [velocity, pressure] =
             [&pair.velocity, &pair.pressure].map(|basis| Numbering::new(local_mesh, grid, basis));
-        Self { local_mesh, pair, grid, velocity, pressure }
+        Self { local_mesh: local_mesh.clone(), pair, grid, velocity, pressure }
     }
 
     pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {

@@ -14,32 +14,32 @@ use crate::runtime::Runtime;
 pub(super) type Matrix<Entry = f64> = CsMatI<Entry, u32>;
 
 /// What a node holds: a pressure or a velocity.
-pub(crate) trait Value:
+pub(crate) trait NodeValue:
     Pod + Default + PartialEq + Send + Sync + Add<Output = Self> + Sub<Output = Self> + AddAssign + Mul<f64, Output = Self>
 {
     /// The part along a unit vector.
     fn along(self, direction: Point) -> Self;
 }
 
-impl Value for f64 {
+impl NodeValue for f64 {
     fn along(self, _: Point) -> Self {
         self
     }
 }
 
-impl Value for Point {
+impl NodeValue for Point {
     fn along(self, direction: Point) -> Self {
         direction * self.dot(direction)
     }
 }
 
 /// The product of an entry with a value.
-pub(super) trait Times<Input>: Value {
-    type Product: Value;
+pub(super) trait Times<Input>: NodeValue {
+    type Product: NodeValue;
     fn times(self, input: Input) -> Self::Product;
 }
 
-impl<Input: Value> Times<Input> for f64 {
+impl<Input: NodeValue> Times<Input> for f64 {
     type Product = Input;
     fn times(self, input: Input) -> Input {
         input * self
@@ -69,7 +69,7 @@ pub(super) struct Builder<Entry> {
     entries: Vec<Entry>,
 }
 
-impl<Entry: Value> Builder<Entry> {
+impl<Entry: NodeValue> Builder<Entry> {
     /// Each item of `room` makes room for so many entries in a row.
     pub fn new(rows: usize, room: impl Iterator<Item = (u32, usize)>) -> Self {
         let mut starts = vec![0_u32; rows + 1];
@@ -124,14 +124,14 @@ impl<Entry: Value> Builder<Entry> {
 }
 
 /// Repeated entries add up.
-pub(super) fn from_triplets<Entry: Value>(shape: (usize, usize), triplets: &[(u32, u32, Entry)]) -> Matrix<Entry> {
+pub(super) fn from_triplets<Entry: NodeValue>(shape: (usize, usize), triplets: &[(u32, u32, Entry)]) -> Matrix<Entry> {
     let mut builder = Builder::new(shape.0, triplets.iter().map(|triplet| (triplet.0, 1)));
     triplets.iter().for_each(|&(row, column, entry)| builder.add(row, column, entry));
     builder.finish(shape.1)
 }
 
 /// The entries for which `keeps(row, column, entry)`.
-pub(super) fn filtered<Entry: Value>(
+pub(super) fn filtered<Entry: NodeValue>(
     matrix: &Matrix<Entry>,
     keeps: impl Fn(usize, usize, Entry) -> bool,
 ) -> Matrix<Entry> {
@@ -148,13 +148,16 @@ pub(super) fn filtered<Entry: Value>(
     Matrix::new(matrix.shape(), starts, columns, entries)
 }
 
-pub(super) fn transposed<Entry: Value>(matrix: &Matrix<Entry>) -> Matrix<Entry> {
+pub(super) fn transposed<Entry: NodeValue>(matrix: &Matrix<Entry>) -> Matrix<Entry> {
     matrix.transpose_view().to_csr()
 }
 
 /// The columns and entries of a row.
 #[inline(always)]
-pub(super) fn row<Entry: Value>(matrix: &Matrix<Entry>, row: usize) -> impl Iterator<Item = (usize, Entry)> + Clone {
+pub(super) fn row<Entry: NodeValue>(
+    matrix: &Matrix<Entry>,
+    row: usize,
+) -> impl Iterator<Item = (usize, Entry)> + Clone {
     let starts = matrix.indptr().into_raw_storage();
     let range = starts[row] as usize..starts[row + 1] as usize;
     matrix.indices()[range.clone()].iter().zip(&matrix.data()[range]).map(|(&column, &entry)| (column as usize, entry))
@@ -162,7 +165,7 @@ pub(super) fn row<Entry: Value>(matrix: &Matrix<Entry>, row: usize) -> impl Iter
 
 /// `(matrix * vector)[index]`.
 #[inline(always)]
-pub(super) fn row_times<Entry: Times<Input>, Input: Value>(
+pub(super) fn row_times<Entry: Times<Input>, Input: NodeValue>(
     matrix: &Matrix<Entry>,
     index: usize,
     vector: &[Input],
@@ -171,7 +174,7 @@ pub(super) fn row_times<Entry: Times<Input>, Input: Value>(
 }
 
 /// Calls `update(index, result[index])` for every row, on threads.
-pub(super) fn for_each_row<V: Value>(runtime: &Runtime, result: &mut [V], update: impl Fn(usize, &mut V) + Sync) {
+pub(super) fn for_each_row<V: NodeValue>(runtime: &Runtime, result: &mut [V], update: impl Fn(usize, &mut V) + Sync) {
     const ROWS_IN_TASK: usize = 4096;
     const BYTES_IN_ROW: usize = 50;
     runtime.team_for(BYTES_IN_ROW * result.len()).for_each(
@@ -183,7 +186,7 @@ pub(super) fn for_each_row<V: Value>(runtime: &Runtime, result: &mut [V], update
 }
 
 /// `result = matrix * vector`.
-pub(super) fn multiply<Entry: Times<Input>, Input: Value>(
+pub(super) fn multiply<Entry: Times<Input>, Input: NodeValue>(
     runtime: &Runtime,
     matrix: &Matrix<Entry>,
     vector: &[Input],
@@ -193,12 +196,12 @@ pub(super) fn multiply<Entry: Times<Input>, Input: Value>(
 }
 
 /// `y += factor * x`.
-pub(super) fn add_scaled<V: Value>(y: &mut [V], factor: f64, x: &[V]) {
+pub(super) fn add_scaled<V: NodeValue>(y: &mut [V], factor: f64, x: &[V]) {
     y.iter_mut().zip(x).for_each(|(y, &x)| *y += x * factor);
 }
 
 /// `y *= factors`, value by value.
-pub(super) fn scale<V: Value>(y: &mut [V], factors: &[f64]) {
+pub(super) fn scale<V: NodeValue>(y: &mut [V], factors: &[f64]) {
     y.iter_mut().zip(factors).for_each(|(y, &factor)| *y = *y * factor);
 }
 

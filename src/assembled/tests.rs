@@ -2,17 +2,17 @@
 
 use proptest::prelude::*;
 
-use super::hierarchy::AssembledHierarchy;
+use super::hierarchy::{AssembledHierarchy, Components};
 use super::space::Space;
 use super::sparse::local_dot;
 use crate::case::Case;
 use crate::matrix_free::{INVERTED, Lattice, Layout, MatrixFreeHierarchy, Site, UPRIGHT};
-use crate::multigrid::{Guess, Hierarchy, System};
+use crate::multigrid::{Guess, Hierarchy};
 use crate::parallel::World;
 use crate::patches::LocalMesh;
+use crate::progress::Progress;
 use crate::runtime::Runtime;
-use crate::settings::{Prolongation, Settings};
-use crate::stokes::Discretization;
+use crate::settings::{Prolongation, Smoother};
 use crate::testing::{decomposition, random_numbers, seeded};
 
 const REFINEMENTS: u32 = 3;
@@ -21,26 +21,23 @@ const REFINEMENTS: u32 = 3;
 fn on_both_paths(
     text: &str,
     prolongation: Prolongation,
-    test: impl for<'a> FnOnce(&mut AssembledHierarchy<'a>, &mut MatrixFreeHierarchy<'a, f64>, &Layout),
+    test: impl FnOnce(&mut AssembledHierarchy, &mut MatrixFreeHierarchy<f64>, &Layout),
 ) {
     let world = World::serial();
-    let (runtime, case) = (Runtime::new(&world, Some(1)).unwrap(), Case::parse(&world, text).unwrap());
-    let domain = case.domain().unwrap();
-    let layout = Layout::new(LocalMesh::new(&domain, REFINEMENTS - 2, &world, Default::default()), REFINEMENTS - 2);
-    let mut matrices = AssembledHierarchy::new(
-        &runtime,
-        &layout,
-        REFINEMENTS,
-        &Settings { prolongation, levels: Some(3), ..case.settings },
-    )
-    .unwrap();
-    test(&mut matrices, &mut MatrixFreeHierarchy::new(&runtime, &layout, REFINEMENTS).unwrap(), &layout);
-    assert_eq!(matrices.finest(), 2);
+    let runtime = Runtime::new(&world, Some(1)).unwrap();
+    let domain = Case::parse(&world, text).unwrap().domain().unwrap();
+    let local_mesh = LocalMesh::new(&domain, REFINEMENTS - 2, &world, Default::default());
+    let components = Components { smoother: Smoother::Uzawa, prolongation, levels: 3 };
+    let progress = &mut Progress::silent(&runtime.world);
+    let mut matrices = AssembledHierarchy::new(&runtime, &local_mesh, REFINEMENTS, components, progress).unwrap();
+    assert_eq!(matrices.levels.len(), 3);
+    let layout = Layout::new(local_mesh, &[]);
+    test(&mut matrices, &mut MatrixFreeHierarchy::new(&runtime, &layout, REFINEMENTS, progress).unwrap(), &layout);
 }
 
 /// Gives a level a random solution and right-hand side.
 fn randomize(matrices: &mut AssembledHierarchy, level: usize, seed: u64) {
-    let (runtime, level, mut numbers) = (matrices.runtime, &mut matrices.levels[level], random_numbers(seed));
+    let (runtime, level, mut numbers) = (&*matrices.runtime, &mut matrices.levels[level], random_numbers(seed));
     for vector in [&mut level.solution, &mut level.right_side] {
         vector.fill_with(&mut numbers);
         level.operator.fold(runtime, vector);
@@ -88,18 +85,17 @@ proptest! {
     fn the_operators_agree(text in decomposition(), seed: u64) {
         on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
             randomize(matrices, 2, seed);
-            let (runtime, level) = (matrices.runtime, &mut matrices.levels[2]);
+            let (runtime, level) = (&*matrices.runtime, &mut matrices.levels[2]);
             level.operator.residual(runtime, &level.operator.zeros(), &level.solution, &mut level.scratch);
 
-            let flow = Case::parse(runtime.world, &text).unwrap().flow;
-            let mut equations = patches.equations(2, &flow).unwrap();
-            patches.edit(&mut equations, |sites| export(layout, &level.space, &level.solution, sites));
+            let flow = Case::parse(&runtime.world, &text).unwrap().flow;
+            let norm = patches.residual_of(2, &flow, |sites| export(layout, &level.space, &level.solution, sites));
             // The patches store their residual scaled.
             let mut residual = import(layout, &level.space, patches.vectors(2)[1], |sum, part| *sum += part);
             let factor = (local_dot(&level.scratch, &level.scratch) / local_dot(&residual, &residual)).sqrt();
             residual.iter_mut().for_each(|value| *value *= factor);
             assert_equal(&level.scratch, &residual);
-            let norm = System::residual_norm(&patches.system(&mut equations));
+
             assert_equal(&[level.operator.local_product(&level.scratch, &level.scratch).sqrt()], &[norm]);
         });
     }
@@ -121,7 +117,7 @@ proptest! {
             patches.descend(2, Guess::Current, 0);
             let coarse = &matrices.levels[1];
             let mut restricted = import(layout, &coarse.space, patches.vectors(1)[1], |sum, part| *sum += part);
-            coarse.operator.fold(matrices.runtime, &mut restricted);
+            coarse.operator.fold(&*matrices.runtime, &mut restricted);
             assert_equal(&coarse.right_side, &restricted);
         });
     }

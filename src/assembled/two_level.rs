@@ -10,38 +10,41 @@
 //! pair, on which multigrid has no footing, so the root solves it directly. Its undetermined pressure modes are set to
 //! zero, and the equations that they test are left out.
 
+use std::rc::Rc;
+
 use super::assembly::assemble;
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::space::Space;
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::patches::LocalMesh;
+use crate::progress::Progress;
 use crate::runtime::{Phase, Runtime};
 use crate::settings::Stabilization;
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 
-impl<'a> AssembledHierarchy<'a> {
-    /// `coarse` must live on `local_mesh`.
-    pub fn of_fine_step(
-        runtime: &'a Runtime<'a>,
-        local_mesh: &'a LocalMesh<'a>,
-        coarse: &dyn Solution,
-        viscosity: f64,
-        means: Stabilization,
-    ) -> Result<Self> {
+impl AssembledHierarchy {
+    /// The one level on the trisection of the mesh of `coarse`. Collective.
+    pub fn of_fine_step(runtime: &Rc<Runtime>, coarse: &dyn DiscreteFlow, progress: &mut Progress) -> Result<Self> {
         let level = runtime.time(Phase::Levels, || -> Result<Level> {
-            let space = Space::new(local_mesh, 3 * coarse.grid().resolution);
+            let space = Space::new(coarse.local_mesh(), 3 * coarse.grid().resolution);
             let operator = assemble(runtime, &space, false, None)?;
             Ok(Level::new(space, operator))
         })?;
-        let mut source = runtime.time(Phase::Load, || stabilization_load(&level.space, coarse, means));
-        source.iter_mut().for_each(|value| *value /= viscosity * local_mesh.unit_length);
-        Ok(Self { source, ..Self::of_levels(runtime, vec![level])? })
+        Self::of_levels(runtime, vec![level], progress)
+    }
+
+    /// Makes the stabilisation of the pressure of `coarse` a load of the fine step.
+    pub fn stabilize_with(&mut self, coarse: &dyn DiscreteFlow, viscosity: f64, means: Stabilization) {
+        let space = &self.levels[0].space;
+        self.source = self.runtime.time(Phase::Load, || stabilization_load(space, coarse, means));
+        for value in &mut self.source {
+            *value /= viscosity * space.local_mesh.unit_length;
+        }
     }
 }
 
 /// Both stabilised pairs have the linear pressure, with its values at the corners.
-fn stabilization_load(space: &Space, coarse: &dyn Solution, means: Stabilization) -> Vec<f64> {
+fn stabilization_load(space: &Space, coarse: &dyn DiscreteFlow, means: Stabilization) -> Vec<f64> {
     let (mut load, grid) = (vec![0.0; space.pressure.count], space.grid);
     let mean = |values: [f64; 3]| values.iter().sum::<f64>() / 3.0;
     for &patch in &space.local_mesh.own {

@@ -1,27 +1,35 @@
-//! A TOML document in which every value remembers where it was given, and the `--set` options that change it.
+//! A document in which every value remembers where it was given. It comes from TOML or from a program.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Place, Result, choose_from};
+use crate::formula::Function;
+use crate::mesh::MeshArrays;
 use crate::text::{fortran_number, shortened};
 
 /// No key of a case is nested deeper than this.
 const MOST_KEY_PARTS: usize = 16;
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(super) enum Content {
     Text(String),
     Number(f64),
     Truth(bool),
     List(Vec<Node>),
     Table(Vec<(String, Node)>),
     Date,
+    /// Only a program can give these two.
+    Function(Function),
+    Mesh(Arc<MeshArrays>),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
-    pub value: Value,
+    pub content: Content,
     pub place: Place,
 }
 
@@ -29,28 +37,34 @@ fn joined(key: &str, part: &str) -> String {
     if key.is_empty() { part.into() } else { format!("{key}.{part}") }
 }
 
+/// The parts of a dotted key; `None` if it is malformed.
+pub(super) fn key_parts(key: &str) -> Option<Vec<&str>> {
+    let parts: Vec<&str> = key.split('.').map(|part| part.trim().trim_matches('"')).collect();
+    (parts.len() <= MOST_KEY_PARTS && !parts.contains(&"")).then_some(parts)
+}
+
 /// `locate` gives the place of a byte of the source.
 fn convert(value: &Spanned<DeValue>, key: String, locate: &dyn Fn(usize) -> Place) -> Node {
     let place = Place { key, ..locate(value.span().start) };
-    let value = match value.get_ref() {
-        DeValue::String(text) => Value::Text(text.to_string()),
-        DeValue::Integer(digits) => Value::Number(
+    let content = match value.get_ref() {
+        DeValue::String(text) => Content::Text(text.to_string()),
+        DeValue::Integer(digits) => Content::Number(
             i128::from_str_radix(digits.as_str(), digits.radix()).map_or(f64::INFINITY, |number| number as f64),
         ),
-        DeValue::Float(digits) => Value::Number(digits.as_str().parse().unwrap_or(f64::NAN)),
-        DeValue::Boolean(truth) => Value::Truth(*truth),
-        DeValue::Datetime(_) => Value::Date,
+        DeValue::Float(digits) => Content::Number(digits.as_str().parse().unwrap_or(f64::NAN)),
+        DeValue::Boolean(truth) => Content::Truth(*truth),
+        DeValue::Datetime(_) => Content::Date,
         DeValue::Array(items) => {
-            Value::List(items.iter().map(|item| convert(item, place.key.clone(), locate)).collect())
+            Content::List(items.iter().map(|item| convert(item, place.key.clone(), locate)).collect())
         }
         DeValue::Table(table) => convert_table(table, &place.key, locate),
     };
-    Node { value, place }
+    Node { content, place }
 }
 
-fn convert_table(table: &DeTable, key: &str, locate: &dyn Fn(usize) -> Place) -> Value {
+fn convert_table(table: &DeTable, key: &str, locate: &dyn Fn(usize) -> Place) -> Content {
     let entry = |name: &str, value| (name.to_owned(), convert(value, joined(key, &shortened(name)), locate));
-    Value::Table(table.iter().map(|(name, value)| entry(name.get_ref(), value)).collect())
+    Content::Table(table.iter().map(|(name, value)| entry(name.get_ref(), value)).collect())
 }
 
 /// Rewrites the numbers that TOML stumbles over but Fortran writes, such as `1.5D-3` and `.5`.
@@ -97,34 +111,34 @@ impl Node {
             place.error(error.message().trim(), cure)
         })?;
         Ok(Self {
-            value: convert_table(table.get_ref(), "", &locate),
+            content: convert_table(table.get_ref(), "", &locate),
             place: Place { location: name.into(), ..Place::default() },
         })
     }
 
     pub fn get(&self, key: &str) -> Option<&Self> {
-        let Value::Table(entries) = &self.value else { return None };
+        let Content::Table(entries) = &self.content else { return None };
         entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
     }
 
     /// Whether any text in the document contains this word.
     pub fn mentions(&self, word: &str) -> bool {
-        match &self.value {
-            Value::Text(text) => {
+        match &self.content {
+            Content::Text(text) => {
                 text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(|own| own == word)
             }
-            Value::List(items) => items.iter().any(|item| item.mentions(word)),
-            Value::Table(entries) => entries.iter().any(|entry| entry.1.mentions(word)),
+            Content::List(items) => items.iter().any(|item| item.mentions(word)),
+            Content::Table(entries) => entries.iter().any(|entry| entry.1.mentions(word)),
             _ => false,
         }
     }
 
     /// A name or a number as text; a list of them joined by `+`.
     pub fn label(&self) -> Option<String> {
-        match &self.value {
-            Value::Text(text) => Some(text.clone()),
-            Value::Number(number) => Some(number.to_string()),
-            Value::List(items) => Some(items.iter().map(Self::label).collect::<Option<Vec<_>>>()?.join("+")),
+        match &self.content {
+            Content::Text(text) => Some(text.clone()),
+            Content::Number(number) => Some(number.to_string()),
+            Content::List(items) => Some(items.iter().map(Self::label).collect::<Option<Vec<_>>>()?.join("+")),
             _ => None,
         }
     }
@@ -136,17 +150,15 @@ impl Node {
     }
 
     /// Applies one `KEY=VALUE`.
-    pub fn set(&mut self, assignment: &str) -> Result<()> {
+    pub fn assign(&mut self, assignment: &str) -> Result<()> {
         let place = Place { location: format!("--set {}", shortened(assignment)), ..Place::default() };
-        let malformed =
-            || place.error("this is no assignment", "write `--set KEY=VALUE`, as in `--set mesh.refinements=5`");
-        let (key, text) = assignment.split_once('=').ok_or_else(malformed)?;
-        let (parts, text): (Vec<&str>, _) =
-            (key.split('.').map(|part| part.trim().trim_matches('"')).collect(), text.trim());
-        if parts.len() > MOST_KEY_PARTS || parts.contains(&"") {
-            return Err(malformed());
-        }
-        let target = self.reach(&parts, &place)?;
+        let Some((key, text)) = assignment.split_once('=').filter(|(key, _)| key_parts(key).is_some()) else {
+            return Err(
+                place.error("this is no assignment", "write `--set KEY=VALUE`, as in `--set mesh.refinements=5`")
+            );
+        };
+        let text = text.trim();
+        let target = self.at_key(key, &place)?;
         let key = target.place.key.clone();
         *target = match DeValue::parse(text) {
             Ok(value) => convert(&value, key, &|_| place.clone()),
@@ -154,9 +166,55 @@ impl Node {
                 let cure = "write a TOML value, and protect its quotes from the shell: --set 'flow.force=[\"x\", 0]'";
                 return Err(Place { key, ..place }.error(error.message().trim(), cure));
             }
-            Err(_) => Self { value: Value::Text(text.into()), place: Place { key, ..place } },
+            Err(_) => Self { content: Content::Text(text.into()), place: Place { key, ..place } },
         };
         Ok(())
+    }
+
+    /// Sets a dotted key to what a program gave at `location`.
+    pub fn set(&mut self, key: &str, content: Content, location: &str) -> Result<()> {
+        let place = Place { location: location.into(), ..Place::default() };
+        let target = self.at_key(key, &place)?;
+        *target = Self::placed(content, Place { key: target.place.key.clone(), ..place });
+        Ok(())
+    }
+
+    /// Appends a program's table to a list of tables. Messages call it by its name.
+    pub fn push_entry(&mut self, list: &str, table: Content) -> Result<()> {
+        let place = self.place.clone();
+        let target = self.at_key(list, &place)?;
+        if matches!(&target.content, Content::Table(entries) if entries.is_empty()) {
+            target.content = Content::List(Vec::new());
+        }
+        let Content::List(entries) = &mut target.content else {
+            return Err(target.place.error("this is no list of tables", "give it with `set`"));
+        };
+        let entry = Self { content: table, place: target.place.clone() };
+        let location = format!("{}, entry \"{}\"", place.location, shortened(&entry.entry_name(entries.len())));
+        entries.push(Self::placed(entry.content, Place { location, ..entry.place }));
+        Ok(())
+    }
+
+    /// Gives a program's value, and all within it, a place.
+    pub fn placed(mut content: Content, place: Place) -> Self {
+        let replace = |node: &mut Self, key: String| {
+            let content = std::mem::replace(&mut node.content, Content::Date);
+            *node = Self::placed(content, Place { key, ..place.clone() });
+        };
+        match &mut content {
+            Content::List(items) => items.iter_mut().for_each(|item| replace(item, place.key.clone())),
+            Content::Table(entries) => {
+                entries.iter_mut().for_each(|(name, node)| replace(node, joined(&place.key, name)))
+            }
+            _ => {}
+        }
+        Self { content, place }
+    }
+
+    fn at_key(&mut self, key: &str, place: &Place) -> Result<&mut Self> {
+        let cure = "write it as in `mesh.refinements`";
+        let parts = key_parts(key).ok_or_else(|| place.error(format!("`{}` is no key", shortened(key)), cure))?;
+        self.reach(&parts, place)
     }
 
     /// The node at a dotted key. Missing tables are made; the reader refuses those it does not know.
@@ -164,16 +222,16 @@ impl Node {
         let Some((&first, rest)) = parts.split_first() else { return Ok(self) };
         let here = Place { key: self.place.key.clone(), ..place.clone() };
         let has_no_parts = || -> Error { here.error(format!("it has no part `{first}`"), "set it as a whole") };
-        match &mut self.value {
-            Value::Table(entries) => {
+        match &mut self.content {
+            Content::Table(entries) => {
                 let position = entries.iter().position(|entry| entry.0 == first).unwrap_or_else(|| {
                     let place = Place { key: joined(&here.key, first), ..place.clone() };
-                    entries.push((first.into(), Self { value: Value::Table(Vec::new()), place }));
+                    entries.push((first.into(), Self { content: Content::Table(Vec::new()), place }));
                     entries.len() - 1
                 });
                 entries[position].1.reach(rest, place)
             }
-            Value::List(items) if items.iter().all(|item| matches!(item.value, Value::Table(_))) => {
+            Content::List(items) if items.iter().all(|item| matches!(item.content, Content::Table(_))) => {
                 let names: Vec<String> = items.iter().enumerate().map(|(index, item)| item.entry_name(index)).collect();
                 // A name may itself contain dots. Of several entries with one name, the last is the one in force.
                 let find =
@@ -183,6 +241,22 @@ impl Node {
                 items[index].reach(&parts[length..], place)
             }
             _ => Err(has_no_parts()),
+        }
+    }
+}
+
+/// Without the places. Functions cannot be compared, so all count as one.
+impl Hash for Content {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        std::mem::discriminant(self).hash(hasher);
+        match self {
+            Self::Text(text) => text.hash(hasher),
+            Self::Number(number) => number.to_bits().hash(hasher),
+            Self::Truth(truth) => truth.hash(hasher),
+            Self::List(items) => items.iter().for_each(|item| item.content.hash(hasher)),
+            Self::Table(entries) => entries.iter().for_each(|(name, node)| (name, &node.content).hash(hasher)),
+            Self::Mesh(arrays) => arrays.hash(hasher),
+            Self::Date | Self::Function(_) => {}
         }
     }
 }

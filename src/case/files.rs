@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::parallel::World;
 use crate::text::byte_size;
 
@@ -15,7 +15,11 @@ pub(super) fn read_everywhere(
     limit: u64,
     refuse: impl FnOnce(io::Error) -> Error,
 ) -> Result<Vec<u8>> {
-    let bytes = if world.is_root() { read(path, limit).map_err(refuse) } else { Ok(Vec::new()) };
+    let bytes = if world.is_root() {
+        read(path, limit).map_err(|cause| refuse(cause).of_kind(ErrorKind::UnreadableFile))
+    } else {
+        Ok(Vec::new())
+    };
     Ok(world.broadcast(0, world.agree(bytes)?))
 }
 

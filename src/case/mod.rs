@@ -1,15 +1,20 @@
-//! The case file; `docs/case-file.md` is its reference.
+//! A case, from a case file or from a program. `docs/case-file.md` is the reference of its keys.
 
+mod builder;
+mod data;
+mod description;
 mod document;
 mod files;
 mod output;
 mod physics;
 mod solver;
 mod subdomains;
+mod value;
 mod values;
 
 use std::hash::{Hash, Hasher};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::domain::{Domain, Rules, Size, Subdomain};
@@ -17,11 +22,12 @@ use crate::error::{Error, Place, Result, choose_from};
 use crate::formula::{Field, Parameters};
 use crate::mesh::{Rectangle, is_mesh};
 use crate::parallel::World;
-use crate::settings::{Method, Settings, Stabilization};
+use crate::settings::{Settings, Stabilization};
 use crate::stokes::{Flow, check_flow};
 use crate::text;
-use document::{Node, Value};
-use output::Output;
+pub(crate) use description::{describe_briefly, warnings_before_solve};
+use document::{Content, Node};
+pub(crate) use output::Output;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
 use subdomains::Notes;
 
@@ -43,15 +49,17 @@ const SECTIONS: [&str; 11] = [
     "output",
 ];
 
-/// A problem and how to solve it, with its meshes read.
+/// A problem and how to solve it, with its meshes read. It comes from a case file or from [`Case::builder`].
 #[derive(Clone, Debug)]
 pub struct Case {
     /// The subdomains, once for each of their meshes from the coarsest on.
-    pub(crate) meshings: Vec<Vec<Subdomain>>,
+    pub(crate) meshings: Arc<Vec<Vec<Subdomain>>>,
     pub(crate) sole_rectangle: Option<(String, Rectangle)>,
     /// The file's text, without the overrides.
     text: String,
-    rules: Rules,
+    /// With them.
+    document: Arc<Node>,
+    pub(crate) rules: Rules,
     parameters: Parameters,
     /// The file as a whole.
     pub(crate) place: Place,
@@ -72,7 +80,8 @@ impl Case {
     ///
     /// If a file cannot be read, or anything in it is wrong.
     pub fn read(world: &World, path: &Path, overrides: &[String]) -> Result<Self> {
-        let (start, name) = (Instant::now(), path.display().to_string());
+        let start = Instant::now();
+        let name = path.display().to_string();
         let bytes = files::read_everywhere(world, path, LARGEST_CASE_FILE, |cause| {
             Error::input(format!("cannot read {name}: {cause}"), "give the path of a case file, such as case.toml")
         })?;
@@ -109,9 +118,10 @@ impl Case {
         document.table(&SECTIONS)?;
         let parameters = physics::read_parameters(document)?;
         let mesh = document.section("mesh", &["refinements"])?;
-        let (mut notes, (roles, walls)) = (Notes::default(), subdomains::read_interface_rules(document)?);
+        let mut notes = Notes::default();
+        let (roles, walls) = subdomains::read_interface_rules(document)?;
         let solver::Scheme { pair, pair_place, two_level } = solver::read_scheme(document, &mut notes.warnings)?;
-        let mut case = Self {
+        Ok(Self {
             two_level,
             refinements: mesh
                 .optional("refinements", |node| node.count(&parameters, 0..=MOST_REFINEMENTS))?
@@ -129,27 +139,21 @@ impl Case {
                 pair_place,
             },
             // Last, so that a slip elsewhere is reported before large meshes are read.
-            meshings: subdomains::read_meshings(world, (document, folder), &parameters, &mut notes)?,
+            meshings: subdomains::read_meshings(world, document, folder, &parameters, &mut notes)?.into(),
             sole_rectangle: subdomains::read_sole_rectangle(document, &parameters),
             text: String::new(),
+            document: document.clone().into(),
             notes,
             parameters,
             place: document.place.clone(),
             reading_seconds: 0.0,
-        };
-        case.settings.is_assembled |= case.meshings.len() > 1 && case.settings.method != Method::Direct;
-        case.adapt_to_shapes();
-        Ok(case)
+        })
     }
 
     pub(crate) fn refined(&self, refinements: u32) -> Self {
         let refinements_place =
             if refinements == self.refinements { &self.refinements_place } else { &self.place }.clone();
         Self { refinements, refinements_place, ..self.clone() }
-    }
-
-    pub(crate) fn with_settings(&self, settings: Settings) -> Self {
-        Self { settings, ..self.clone() }
     }
 
     /// Hashes what was read from files.
@@ -165,15 +169,16 @@ impl Case {
 
     /// A formula in the case's parameters, given after a command-line option.
     pub(crate) fn field(&self, option: &str, text: &str) -> Result<Field> {
-        Node { value: Value::Text(text.into()), place: Place { location: option.into(), ..Place::default() } }
+        Node { content: Content::Text(text.into()), place: Place { location: option.into(), ..Place::default() } }
             .field(&self.parameters)
     }
 
-    pub(crate) fn domain(&self) -> Result<Domain> {
-        let domain = Domain::new(self.meshings.clone(), &self.rules)?;
+    /// The domain, on which the flow and the probes have passed their checks.
+    pub(crate) fn domain(&self) -> Result<Arc<Domain>> {
+        let domain = Domain::new(self.meshings.to_vec(), &self.rules)?;
         check_flow(&domain, &self.flow)?;
         self.output.check_probes(&domain)?;
-        Ok(domain)
+        Ok(domain.into())
     }
 
     /// Of the mesh that the result lives on.
@@ -192,10 +197,13 @@ fn apply_overrides(document: &mut Node, overrides: &[String]) -> Result<()> {
     let parameters =
         |document: &Node| document.get("parameters").map_or(Ok(Vec::new()), |table| table.entries().map(<[_]>::to_vec));
     let known: Vec<String> = parameters(document)?.into_iter().map(|(name, _)| name).collect();
-    overrides.iter().try_for_each(|assignment| document.set(assignment))?;
+    overrides.iter().try_for_each(|assignment| document.assign(assignment))?;
     // A misspelt parameter would otherwise be defined, and change nothing.
     match parameters(document)?.iter().find(|(name, _)| !known.contains(name) && !document.mentions(name)) {
         Some((name, node)) => Err(node.place.error("no formula uses this parameter", choose_from(name, &known))),
         None => Ok(()),
     }
 }
+
+pub use builder::{CaseBuilder, Mesh};
+pub use value::Value;

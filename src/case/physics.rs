@@ -25,7 +25,7 @@ pub(super) fn read_parameters(document: &Node) -> Result<Parameters> {
         let is_ready = |(_, node): &&(String, Node)| !pending.iter().any(|(name, _)| node.mentions(name));
         // In a circle none is ready, and reading the first one reports the name that it lacks.
         let (name, node) = pending.remove(pending.iter().position(is_ready).unwrap_or(0));
-        let formula = node.field(&parameters)?.formula;
+        let formula = node.field(&parameters)?.formula()?.clone();
         parameters.insert(name.clone(), formula);
     }
     Ok(parameters)
@@ -39,17 +39,25 @@ pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow
     let exact = document.optional("exact", |table| {
         table.table(&["velocity", "pressure"])?;
         let velocity = vector(table.require("velocity", "[\"y^2\", \"x^2\"]")?, parameters)?;
-        Ok(Exact { velocity, pressure: table.require("pressure", "\"x + y\"")?.field(parameters)? })
+        Exact::new(velocity, table.require("pressure", "\"x + y\"")?.field(parameters)?)
     })?;
     let table = document.section("flow", &["viscosity", "force", "divergence"])?;
     let viscosity = table.optional("viscosity", |node| node.number_within(parameters, 1e-50..=1e50))?.unwrap_or(1.0);
-    let force = table.optional("force", |node| vector(node, parameters))?;
-    let divergence = table.optional("divergence", |node| node.field(parameters))?;
+    let force = match (table.get("force"), &exact) {
+        (Some(node), _) => vector(node, parameters)?,
+        (None, Some(exact)) => exact.force(viscosity)?,
+        (None, None) => [Field::zero(), Field::zero()],
+    };
+    let divergence = match (table.get("divergence"), &exact) {
+        (Some(node), _) => node.field(parameters)?,
+        (None, Some(exact)) => exact.divergence()?,
+        (None, None) => Field::zero(),
+    };
     Ok(Flow {
         viscosity,
-        force: force.or_else(|| Some(exact.as_ref()?.force(viscosity))).unwrap_or([Field::zero(), Field::zero()]),
-        divergence_is_derived: divergence.is_none() && exact.is_some(),
-        divergence: divergence.or_else(|| Some(exact.as_ref()?.divergence())).unwrap_or(Field::zero()),
+        force,
+        divergence,
+        divergence_is_derived: table.get("divergence").is_none() && exact.is_some(),
         on_entries: document
             .list("boundary")?
             .iter()

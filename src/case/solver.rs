@@ -4,10 +4,7 @@ use super::document::Node;
 use crate::element::{CROUZEIX_RAVIART, PAIRS, Pair, Transfer};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
-use crate::multigrid::Visits;
-use crate::settings::{
-    Approximation, BraessSarazinSettings, Method, Open, Prolongation, Settings, Smoother, Stabilization, Start,
-};
+use crate::settings::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Stabilization, Start};
 
 pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
 
@@ -26,9 +23,6 @@ const KEYS: [&str; 11] = [
     "braess_sarazin",
 ];
 const COMMON_KEYS: usize = 4;
-
-/// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
-const ENOUGH_SECOND_VISITS: Visits = 2;
 
 /// The `[discretization]` table.
 pub(super) struct Scheme {
@@ -49,8 +43,11 @@ pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result
         )),
         truth => Ok(truth),
     })?;
-    let two_level = Some(table.choice("two_level_stabilization")?).filter(|_| is_two_level == Some(true));
-    warnings.extend(idle(&table, "two_level_stabilization", "the one-level method").filter(|_| two_level.is_none()));
+    let stabilization = table.choice("two_level_stabilization")?;
+    let two_level = (is_two_level == Some(true)).then_some(stabilization);
+    if two_level.is_none() {
+        warnings.extend(idle(&table, "two_level_stabilization", "the one-level method"));
+    }
     Ok(Scheme { pair, pair_place: table.get("element").unwrap_or(document).place.clone(), two_level })
 }
 
@@ -69,52 +66,39 @@ pub(super) fn read_settings(
         ("verfurth", Smoother::Verfurth),
         ("vanka", Smoother::Vanka),
     ];
-    // No other smoother is measurably faster for any pair; see docs/performance.md.
-    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?.unwrap_or(Smoother::Uzawa);
+    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?;
     let smoothing = table.optional("smoothing", |node| {
         match node.pair(|steps| steps.count(parameters, 0..=MOST_SMOOTHING_STEPS))? {
             [0, 0] => Err(node.place.error("multigrid cannot converge without smoothing", "give at least one step")),
             steps => Ok(steps),
         }
     })?;
-    let (method, prolongation) = (table.choice("method")?, table.choice("prolongation")?);
-    let is_tuned = method == Method::Direct || (smoother, prolongation) == (Smoother::Uzawa, Prolongation::Average);
-    let usual_steps = smoother.usual_steps(&pair.tuning);
-    let is_assembled = !(is_tuned && pair.is_crouzeix_raviart());
-    let is_cycle_open =
-        !is_assembled && method != Method::Direct && smoothing.is_none() && table.get("cycle").is_none();
     let settings = Settings {
-        method,
-        usual_steps,
-        is_assembled,
+        method: table.optional_choice("method")?,
         tolerance: table.optional("tolerance", |node| node.number_within(parameters, 1e-30..=0.9))?.unwrap_or(1e-8),
         max_iterations: table.optional("max_iterations", |node| node.count(parameters, 0..=100_000))?.unwrap_or(100),
         start: table.choice("start")?,
         krylov: table.choice("krylov")?,
-        cycle: table.choice("cycle")?,
-        second_visits: is_cycle_open.then_some(ENOUGH_SECOND_VISITS),
-        smoothing: smoothing.unwrap_or([usual_steps; 2]),
-        open: Open {
-            smoothing: smoothing.is_none(),
-            smoother: table.get("smoother").is_none(),
-            levels: table.get("levels").is_none(),
-            // The direct solver would set aside what these say.
-            method: ["method", "cycle", "smoother", "prolongation"].iter().all(|key| table.get(key).is_none()),
-        },
-        changes: Vec::new(),
+        cycle: table.optional_choice("cycle")?,
+        smoothing,
         smoother,
-        prolongation,
+        prolongation: table.optional_choice("prolongation")?,
         levels: table.optional("levels", |node| node.count(parameters, 1..=32))?.map(|levels| levels as u32),
     };
-    if let (Method::FullMultigrid, Start::Zero, Some(node)) = (settings.method, settings.start, table.get("start")) {
+    if settings.method == Some(Method::FullMultigrid)
+        && settings.start == Start::Zero
+        && let Some(node) = table.get("start")
+    {
         return Err(node.place.error("full multigrid always starts from the coarser levels", "remove `start`"));
     }
-    if settings.method == Method::Direct {
+    if settings.method == Some(Method::Direct) {
         warnings.extend(KEYS[COMMON_KEYS..].iter().filter_map(|key| idle(&table, key, "the direct method")));
-    } else if !matches!(smoother, Smoother::BraessSarazin(_)) {
+        return Ok(settings);
+    }
+    if !matches!(smoother, Some(Smoother::BraessSarazin(_))) {
         warnings.extend(idle(&table, "braess_sarazin", "another smoother"));
     }
-    if settings.method != Method::Direct && pair.velocity.transfer != Transfer::Averaging {
+    if pair.velocity.transfer != Transfer::Averaging {
         warnings.extend(idle(&table, "prolongation", "a continuous velocity"));
     }
     Ok(settings)
@@ -136,9 +120,9 @@ fn read_braess_sarazin(
         solver.section("braess_sarazin", &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"])?;
     let number = |key, range| table.optional(key, |node| node.number_within(parameters, range));
     let approximation = table.choice("approximation")?;
-    warnings.extend(
-        idle(&table, "beta", "an approximation other than \"ilu\"").filter(|_| approximation != Approximation::Ilu),
-    );
+    if approximation != Approximation::Ilu {
+        warnings.extend(idle(&table, "beta", "an approximation other than \"ilu\""));
+    }
     Ok(BraessSarazinSettings {
         approximation,
         alpha: number("alpha", 1e-6..=1e12)?,

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::document::{Node, Value};
+use super::document::{Content, Node};
 use super::files::{read_everywhere, read_if_there};
 use crate::domain::{RoleRule, Subdomain, WallRule};
-use crate::error::{Place, Result};
+use crate::error::{ErrorKind, Place, Result};
 use crate::formula::Parameters;
 use crate::mesh::{Diagonal, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source, read_mesh_file};
 use crate::parallel::World;
@@ -26,11 +26,27 @@ pub(crate) struct Notes {
     pub files: Vec<(String, MeshFile)>,
 }
 
-/// Reads the meshes; their paths are relative to `folder`. The subdomains come once for each mesh of the longest list,
-/// and an entry with fewer meshes repeats its coarsest.
+/// Reads the meshes of the `[[subdomain]]` entries, and counts their cells.
+struct MeshReader<'a> {
+    world: &'a World,
+    /// What paths are relative to.
+    folder: &'a Path,
+    parameters: &'a Parameters,
+    notes: &'a mut Notes,
+    cells: f64,
+}
+
+/// A tile or a connected part, with what it adds to the name of its entry.
+struct Piece {
+    suffix: String,
+    mesh: Mesh,
+}
+
+/// The subdomains come once for each mesh of the longest list, and an entry with fewer meshes repeats its coarsest.
 pub(super) fn read_meshings(
     world: &World,
-    (document, folder): (&Node, &Path),
+    document: &Node,
+    folder: &Path,
     parameters: &Parameters,
     notes: &mut Notes,
 ) -> Result<Vec<Vec<Subdomain>>> {
@@ -40,45 +56,12 @@ pub(super) fn read_meshings(
             "add [[subdomain]] with `file = \"mesh.msh\"` or `rectangle = { x = [0, 1], y = [0, 1], cells = [4, 4] }`";
         return Err(document.place.error("the case has no subdomain", cure));
     }
-    let (mut lists, mut cells, mut named_by) = (Vec::new(), 0, HashMap::new());
+    let mut reader = MeshReader { world, folder, parameters, notes, cells: 0.0 };
+    let mut lists = Vec::new();
+    let mut named_by = HashMap::new();
     for (index, entry) in entries.iter().enumerate() {
-        entry.table(&["name", "file", "surfaces", "rectangle"])?.optional("name", |name| name.text().map(drop))?;
-        let (family, (kind, given)) = (entry.entry_name(index), entry.either(&["file", "rectangle"])?);
-        let surfaces = entry.optional("surfaces", |node| match kind {
-            "file" => node.names(),
-            _ => Err(node.place.error("a rectangle has no surfaces to pick from", "remove it")),
-        })?;
-        let sources = if kind == "file" { listed_files(given)? } else { std::slice::from_ref(given) };
-        let mut list = Vec::new();
-        for source in sources {
-            let refuse_excess = |total: f64| refuse_excess(source, cells as f64 + total);
-            let meshes = if kind == "file" {
-                let path = folder.join(source.text()?);
-                let mut file = read_file(world, &path, &source.place, surfaces.as_deref().unwrap_or_default())?;
-                let parts = std::mem::take(&mut file.parts);
-                notes.warnings.append(&mut file.warnings);
-                notes.files.pop_if(|earlier| earlier.0 == family);
-                notes.files.push((family.clone(), file));
-                let is_whole = parts.len() == 1;
-                (1..).map(|part| if is_whole { String::new() } else { format!(".{part}") }).zip(parts).collect()
-            } else {
-                let rectangle = read_rectangle(source, parameters)?;
-                refuse_excess(rectangle.triangle_count())?;
-                tiles(&rectangle, source)?
-            };
-            let added: usize = meshes.iter().map(|(_, mesh)| mesh.cells.len()).sum();
-            refuse_excess(added as f64)?;
-            cells += added;
-            let subdomain = |(suffix, mesh)| Subdomain {
-                name: format!("{family}{suffix}"),
-                family: family.clone(),
-                mesh,
-                is_listed: sources.len() > 1,
-                place: source.place.clone(),
-            };
-            list.push(meshes.into_iter().map(subdomain).collect::<Vec<_>>());
-        }
-        for name in list.iter().flatten().flat_map(|subdomain| [&family, &subdomain.name]) {
+        let list = reader.read_entry(entry, &entry.entry_name(index))?;
+        for name in list.iter().flatten().flat_map(|subdomain| [&subdomain.family, &subdomain.name]) {
             if let Some(other) = named_by.insert(name.clone(), index).filter(|&other| other != index) {
                 let problem = format!("the name `{name}` is taken by the entry at {}", entries[other].place.location);
                 return Err(entry.place.error(problem, "give each subdomain a name of its own"));
@@ -96,26 +79,78 @@ pub(super) fn read_meshings(
     Ok((0..longest).map(meshing).collect())
 }
 
+impl MeshReader<'_> {
+    /// The subdomains of each mesh that an entry lists.
+    fn read_entry(&mut self, entry: &Node, family: &str) -> Result<Vec<Vec<Subdomain>>> {
+        entry.table(&["name", "file", "surfaces", "rectangle"])?.optional("name", |name| name.text().map(drop))?;
+        let (kind, given) = entry.either(&["file", "rectangle"])?;
+        let is_rectangle = kind == "rectangle";
+        let surfaces = entry.optional("surfaces", |node| match given.content {
+            _ if is_rectangle => Err(node.place.error("a rectangle has no surfaces to pick from", "remove it")),
+            Content::Mesh(_) => Err(node.place.error("a mesh from memory has no surfaces to pick from", "remove it")),
+            _ => node.names(),
+        })?;
+        let sources = if is_rectangle { std::slice::from_ref(given) } else { listed_files(given)? };
+        let mut list = Vec::new();
+        for source in sources {
+            let pieces = if is_rectangle {
+                let rectangle = read_rectangle(source, self.parameters)?;
+                self.count_cells(source, rectangle.triangle_count())?;
+                tiles(&rectangle, source)?
+            } else {
+                self.read_parts(source, family, surfaces.as_deref().unwrap_or_default())?
+            };
+            let subdomain = |Piece { suffix, mesh }| Subdomain {
+                name: format!("{family}{suffix}"),
+                family: family.into(),
+                mesh,
+                is_listed: sources.len() > 1,
+                place: source.place.clone(),
+            };
+            list.push(pieces.into_iter().map(subdomain).collect());
+        }
+        Ok(list)
+    }
+
+    fn read_parts(&mut self, source: &Node, family: &str, surfaces: &[String]) -> Result<Vec<Piece>> {
+        let mut file = match &source.content {
+            Content::Mesh(arrays) => arrays.read(&source.place)?,
+            _ => read_file(self.world, &self.folder.join(source.text()?), &source.place, surfaces)?,
+        };
+        let parts = std::mem::take(&mut file.parts);
+        self.count_cells(source, parts.iter().map(|mesh| mesh.cells.len() as f64).sum())?;
+        self.notes.warnings.append(&mut file.warnings);
+        self.notes.files.pop_if(|(name, _)| name == family);
+        self.notes.files.push((family.into(), file));
+        let is_whole = parts.len() == 1;
+        let piece =
+            |(number, mesh)| Piece { suffix: if is_whole { String::new() } else { format!(".{number}") }, mesh };
+        Ok((1..).zip(parts).map(piece).collect())
+    }
+
+    fn count_cells(&mut self, source: &Node, cells: f64) -> Result<()> {
+        self.cells += cells;
+        if self.cells <= MOST_INPUT_CELLS as f64 {
+            return Ok(());
+        }
+        let problem = format!("the input meshes would have {} cells, and the limit is {MOST_INPUT_CELLS}", self.cells);
+        Err(source
+            .place
+            .error(problem, "use coarser meshes, and raise `mesh.refinements`")
+            .of_kind(ErrorKind::TooLarge))
+    }
+}
+
 /// The name and the rectangle of the only entry, if that is all there is.
 pub(super) fn read_sole_rectangle(document: &Node, parameters: &Parameters) -> Option<(String, Rectangle)> {
     let [entry] = document.list("subdomain").ok()? else { return None };
     Some((entry.entry_name(0), read_rectangle(entry.get("rectangle")?, parameters).ok()?))
 }
 
-fn refuse_excess(source: &Node, cells: f64) -> Result<()> {
-    if cells <= MOST_INPUT_CELLS as f64 {
-        return Ok(());
-    }
-    Err(source.place.error(
-        format!("the input meshes would have {cells} cells, and the limit is {MOST_INPUT_CELLS}"),
-        "use coarser meshes, and raise `mesh.refinements`",
-    ))
-}
-
 fn listed_files(source: &Node) -> Result<&[Node]> {
-    match &source.value {
-        Value::List(files) if (1..=MOST_LISTED_MESHES).contains(&files.len()) => Ok(files),
-        Value::List(files) => Err(source.place.error(
+    match &source.content {
+        Content::List(files) if (1..=MOST_LISTED_MESHES).contains(&files.len()) => Ok(files),
+        Content::List(files) => Err(source.place.error(
             format!("it lists {} meshes", files.len()),
             format!("list from 1 to {MOST_LISTED_MESHES}, from the coarsest to the finest"),
         )),
@@ -165,22 +200,24 @@ fn read_rectangle(table: &Node, parameters: &Parameters) -> Result<Rectangle> {
     })
 }
 
-fn tiles(rectangle: &Rectangle, source: &Node) -> Result<Vec<(String, Mesh)>> {
+fn tiles(rectangle: &Rectangle, source: &Node) -> Result<Vec<Piece>> {
     let tile = |[i, j]: [usize; 2]| {
         let mesh = rectangle.tile([i, j]).ok_or_else(|| {
             source
                 .place
                 .error("its cells are too thin or too far out for double precision", "shift or rescale the coordinates")
         })?;
-        Ok((if source.get("tiles").is_some() { format!(".{i}.{j}") } else { String::new() }, mesh))
+        Ok(Piece { suffix: if source.get("tiles").is_some() { format!(".{i}.{j}") } else { String::new() }, mesh })
     };
     (0..rectangle.tiles[0]).flat_map(|i| (0..rectangle.tiles[1]).map(move |j| [i, j])).map(tile).collect()
 }
 
 pub(super) fn read_interface_rules(document: &Node) -> Result<(Vec<RoleRule>, Vec<WallRule>)> {
-    let (mut roles, mut walls) = (Vec::new(), Vec::new());
+    let mut roles = Vec::new();
+    let mut walls = Vec::new();
     for entry in document.list("interface")? {
-        let (text, place) = (|node: &Node| node.text().map(String::from), entry.place.clone());
+        let text = |node: &Node| node.text().map(String::from);
+        let place = entry.place.clone();
         entry.table(&["mortar", "nonmortar", "between", "wall", "name"])?;
         if entry.get("between").or(entry.get("wall")).is_none() {
             let name = |key| text(entry.table(&["mortar", "nonmortar"])?.require(key, "\"a subdomain\"")?);

@@ -2,29 +2,31 @@
 
 use std::ops::RangeInclusive;
 
-use super::document::{Node, Value};
+use super::document::{Content, Node};
 use crate::error::{Error, Result, choose_from};
-use crate::formula::{Field, Formula, Parameters};
+use crate::formula::{Definition, Field, Formula, Parameters};
 use crate::geometry::Point;
 use crate::settings::Choice;
 use crate::text::shortened;
 
 impl Node {
     fn mismatch(&self, expected: &str, example: &str) -> Error {
-        let found = match &self.value {
-            Value::Text(text) => format!("the text \"{}\"", shortened(text)),
-            Value::Number(number) => format!("the number {number}"),
-            Value::Truth(truth) => truth.to_string(),
-            Value::List(items) => format!("a list of {}", items.len()),
-            Value::Table(_) => "a table".into(),
-            Value::Date => "a date".into(),
+        let found = match &self.content {
+            Content::Text(text) => format!("the text \"{}\"", shortened(text)),
+            Content::Number(number) => format!("the number {number}"),
+            Content::Truth(truth) => truth.to_string(),
+            Content::List(items) => format!("a list of {}", items.len()),
+            Content::Table(_) => "a table".into(),
+            Content::Date => "a date".into(),
+            Content::Function(_) => "a function".into(),
+            Content::Mesh(_) => "a mesh".into(),
         };
         self.place.error(format!("expected {expected}, found {found}"), format!("write it like {example}"))
     }
 
     pub fn entries(&self) -> Result<&[(String, Self)]> {
-        match &self.value {
-            Value::Table(entries) => Ok(entries),
+        match &self.content {
+            Content::Table(entries) => Ok(entries),
             _ => Err(self.mismatch("a table", &format!("[{}], with its keys below", self.place.key))),
         }
     }
@@ -39,7 +41,7 @@ impl Node {
 
     /// The table under `key`, which may be absent.
     pub fn section(&self, key: &str, known: &[&str]) -> Result<Self> {
-        let absent = || Self { value: Value::Table(Vec::new()), place: self.place.clone() };
+        let absent = || Self { content: Content::Table(Vec::new()), place: self.place.clone() };
         self.get(key).map_or_else(|| Ok(absent()), |node| node.table(known).cloned())
     }
 
@@ -52,7 +54,7 @@ impl Node {
     pub fn items(&self, key: &str, example: &str) -> Result<&[Self]> {
         match self.get(key) {
             None => Ok(&[]),
-            Some(Self { value: Value::List(items), .. }) => Ok(items),
+            Some(Self { content: Content::List(items), .. }) => Ok(items),
             Some(node) => Err(node.mismatch("a list", example)),
         }
     }
@@ -78,14 +80,14 @@ impl Node {
     }
 
     pub fn text(&self) -> Result<&str> {
-        match &self.value {
-            Value::Text(text) if !text.is_empty() => Ok(text),
+        match &self.content {
+            Content::Text(text) if !text.is_empty() => Ok(text),
             _ => Err(self.mismatch("some text", "\"this\", in quotes")),
         }
     }
 
     pub fn truth(&self) -> Result<bool> {
-        if let Value::Truth(truth) = self.value {
+        if let Content::Truth(truth) = self.content {
             Ok(truth)
         } else {
             Err(self.mismatch("true or false", "false, without quotes"))
@@ -94,15 +96,16 @@ impl Node {
 
     /// One or more names or physical numbers.
     pub fn names(&self) -> Result<Vec<String>> {
-        let items = if let Value::List(items) = &self.value { items.as_slice() } else { std::slice::from_ref(self) };
-        let name = |item: &Self| item.label().filter(|_| !matches!(item.value, Value::List(_)));
+        let items =
+            if let Content::List(items) = &self.content { items.as_slice() } else { std::slice::from_ref(self) };
+        let name = |item: &Self| item.label().filter(|_| !matches!(item.content, Content::List(_)));
         let names = items.iter().map(name).collect::<Option<Vec<_>>>().filter(|names| !names.is_empty());
         names.ok_or_else(|| self.mismatch("a name, a physical number or a list of them", "\"inlet\" or [3, 5]"))
     }
 
     pub fn pair<T>(&self, read: impl Fn(&Self) -> Result<T>) -> Result<[T; 2]> {
-        match &self.value {
-            Value::List(items) if items.len() == 2 => Ok([read(&items[0])?, read(&items[1])?]),
+        match &self.content {
+            Content::List(items) if items.len() == 2 => Ok([read(&items[0])?, read(&items[1])?]),
             _ => Err(self.mismatch("a list of two", "[1, 2]")),
         }
     }
@@ -115,18 +118,26 @@ impl Node {
         })
     }
 
+    pub fn optional_choice<T: Choice>(&self, key: &str) -> Result<Option<T>> {
+        self.optional(key, |node| node.one_of(T::VALUES))
+    }
+
     /// The setting under `key`, or its default.
     pub fn choice<T: Choice>(&self, key: &str) -> Result<T> {
-        Ok(self.optional(key, |node| node.one_of(T::VALUES))?.unwrap_or(T::VALUES[0].1))
+        Ok(self.optional_choice(key)?.unwrap_or(T::DEFAULT))
     }
 
     pub fn field(&self, parameters: &Parameters) -> Result<Field> {
-        let (formula, text) = match &self.value {
-            Value::Number(number) => (Formula::constant(*number), number.to_string()),
-            Value::Text(text) => {
+        let (formula, text) = match &self.content {
+            Content::Number(number) => (Formula::constant(*number), number.to_string()),
+            Content::Text(text) => {
                 let formula =
                     Formula::parse(text, parameters).map_err(|error| self.place.error(error.problem, error.cure))?;
                 (formula, shortened(text))
+            }
+            Content::Function(function) => {
+                let definition = Definition::Function(function.clone());
+                return Ok(Field { definition, description: "the function".into(), place: self.place.clone() });
             }
             _ => return Err(self.mismatch("a number or a formula", "0.5 or \"4*y*(1-y)\"")),
         };
@@ -134,13 +145,17 @@ impl Node {
             Some(value) if !value.is_finite() => {
                 Err(self.place.error(format!("`{text}` is {value}"), "give a finite number"))
             }
-            _ => Ok(Field { formula, description: format!("`{text}`"), place: self.place.clone() }),
+            _ => Ok(Field {
+                definition: Definition::Formula(formula),
+                description: format!("`{text}`"),
+                place: self.place.clone(),
+            }),
         }
     }
 
     /// A number, or a formula in the parameters.
     pub fn number(&self, parameters: &Parameters) -> Result<f64> {
-        let value = self.field(parameters)?.formula.value();
+        let value = self.field(parameters)?.formula()?.value();
         value.ok_or_else(|| self.place.error("this must be a constant", "use neither x nor y in it"))
     }
 

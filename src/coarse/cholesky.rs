@@ -5,7 +5,7 @@ use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, factorize_symbol
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Conj, MatMut, Par, Side};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 pub(crate) struct Cholesky {
     pattern: SymbolicCholesky<usize>,
@@ -14,7 +14,8 @@ pub(crate) struct Cholesky {
 }
 
 pub(super) fn failure(cause: impl std::fmt::Debug) -> Error {
-    Error::failure(
+    Error::new(
+        ErrorKind::Factorization,
         format!("a matrix could not be factorised: {cause:?}"),
         "use an input mesh with fewer or better-shaped cells, and raise `mesh.refinements`",
     )

@@ -11,7 +11,7 @@ use super::rules::{ConditionKind, Rules};
 use super::subdomain::Subdomain;
 use super::{Domain, Part};
 use crate::disjoint_sets::DisjointSets;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 
 impl Domain {
     /// `meshings` has the subdomains once for each of their meshes, from the coarsest to the finest.
@@ -19,16 +19,18 @@ impl Domain {
         let mut domain = Self::of_meshes(meshings.pop().unwrap_or_default(), rules)?;
         for (number, subdomains) in (1..).zip(meshings) {
             let coarser = Self::of_meshes(subdomains, rules);
-            domain.coarser.push(coarser.map_err(|error| error.within(&format!("on mesh {number} of the list")))?);
+            domain
+                .coarser
+                .push(coarser.map_err(|error| error.within(&format!("on mesh {number} of the list")))?.into());
         }
         refuse_unrelated_meshes(&domain)?;
         Ok(domain)
     }
 
     fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules) -> Result<Self> {
-        refuse_overlaps(&subdomains)?;
+        refuse_overlaps(&subdomains).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
         let mut domain = Self::joined(subdomains, rules)?;
-        refuse_gaps(&domain)?;
+        refuse_gaps(&domain).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
         refuse_mismatch(&domain, &rules.pair_place)?;
         refuse_curved_slip(&domain)?;
         refuse_free_motion(&domain)?;

@@ -15,6 +15,8 @@ mod selection;
 mod subdomain;
 mod vertices;
 
+use std::sync::Arc;
+
 use crate::element::Pair;
 use crate::geometry::{Outline, Point};
 use border::Exposure;
@@ -22,7 +24,7 @@ pub(crate) use border::{Border, Role};
 pub(crate) use boundaries::{Boundary, Freedom};
 use counts::Counts;
 pub(crate) use counts::Size;
-use interfaces::Interface;
+pub(crate) use interfaces::Interface;
 pub(crate) use rules::{BoundaryRule, Circle, ConditionKind, PeriodicRule, RoleRule, Rules, Selector, WallRule};
 pub(crate) use subdomain::Subdomain;
 use vertices::Vertices;
@@ -62,7 +64,7 @@ pub(crate) struct Domain {
     pub is_cut: bool,
     counts: Counts,
     /// The same domain on unrelated, coarser meshes, from the coarsest on.
-    pub coarser: Vec<Self>,
+    pub coarser: Vec<Arc<Self>>,
 }
 
 impl Domain {
@@ -87,7 +89,7 @@ impl Domain {
 
     /// The coarsest of the meshes that the case gives.
     pub fn coarsest(&self) -> &Self {
-        self.coarser.first().unwrap_or(self)
+        self.coarser.first().map_or(self, Arc::as_ref)
     }
 
     /// Whether the velocity on a border edge is given.

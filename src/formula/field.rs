@@ -1,14 +1,22 @@
 //! Formulas with their place in the case, and their checked evaluation.
 
 use super::expression::Formula;
+use super::function::Function;
 use super::program::{BATCH, Program};
 use crate::error::{Error, Place, Result};
 use crate::geometry::Point;
 
-/// A formula of the case, which knows where to point when it gives no number.
+/// Where a field's values come from.
+#[derive(Clone, Debug)]
+pub(crate) enum Definition {
+    Formula(Formula),
+    Function(Function),
+}
+
+/// A scalar field of the case, which knows where to point when it gives no number.
 #[derive(Clone, Debug)]
 pub(crate) struct Field {
-    pub formula: Formula,
+    pub definition: Definition,
     /// How messages speak of it: its text in quotes, or what it was derived from.
     pub description: String,
     pub place: Place,
@@ -16,16 +24,28 @@ pub(crate) struct Field {
 
 impl Field {
     pub fn zero() -> Self {
-        Self { formula: Formula::constant(0.0), description: "`0`".into(), place: Place::default() }
+        let definition = Definition::Formula(Formula::constant(0.0));
+        Self { definition, description: "`0`".into(), place: Place::default() }
     }
 
     pub fn is_zero(&self) -> bool {
-        self.formula.is_zero()
+        matches!(&self.definition, Definition::Formula(formula) if formula.is_zero())
     }
 
-    /// Another formula that is blamed on the same place.
+    /// For what must be differentiated, or put into other formulas.
+    pub fn formula(&self) -> Result<&Formula> {
+        match &self.definition {
+            Definition::Formula(formula) => Ok(formula),
+            Definition::Function(_) => {
+                Err(self.place.error("a function is not allowed here", "give a number or a formula"))
+            }
+        }
+    }
+
+    /// A formula that is blamed on the same place.
     pub fn derived(&self, formula: Formula, what: &str) -> Self {
-        Self { formula, description: format!("{what} derived from {}", self.description), place: self.place.clone() }
+        let description = format!("{what} derived from {}", self.description);
+        Self { definition: Definition::Formula(formula), description, place: self.place.clone() }
     }
 
     pub fn not_finite(&self, value: f64, point: Point) -> Error {
@@ -46,7 +66,13 @@ pub(crate) struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub fn new(fields: impl IntoIterator<Item = &'a Field>) -> Self {
         let fields: Vec<&Field> = fields.into_iter().collect();
-        Self { program: Program::new(fields.iter().map(|field| &field.formula)), fields }
+        let mut program = Program::new(fields.iter().filter_map(|field| field.formula().ok()));
+        for (output, field) in fields.iter().enumerate() {
+            if let Definition::Function(function) = &field.definition {
+                program.insert_function(output, function.clone());
+            }
+        }
+        Self { fields, program }
     }
 
     /// Evaluates at up to [`BATCH`] points, and refuses values that are not finite.

@@ -3,6 +3,7 @@
 mod derivative;
 mod expression;
 mod field;
+mod function;
 mod graph;
 mod operation;
 mod parser;
@@ -11,6 +12,7 @@ mod program;
 mod tests;
 
 pub(crate) use expression::{Formula, Parameters};
-pub(crate) use field::{Field, Sampler};
+pub(crate) use field::{Definition, Field, Sampler};
+pub(crate) use function::Function;
 pub(crate) use parser::is_free_name;
 pub(crate) use program::{BATCH, Program};

@@ -4,6 +4,7 @@
 //! interpreting it is spread thin and its loop vectorises.
 
 use super::expression::Formula;
+use super::function::Function;
 use super::graph::{Graph, Node, NodeIndex};
 use super::operation::{Binary, Unary, select};
 use crate::geometry::Point;
@@ -23,6 +24,8 @@ pub(crate) struct Program {
     /// The first two hold x and y.
     registers: Vec<Register>,
     outputs: Vec<usize>,
+    /// Each with the register that it writes.
+    functions: Vec<(Function, usize)>,
 }
 
 impl Program {
@@ -35,8 +38,14 @@ impl Program {
         }
         roots.iter().for_each(|&root| last_use[root] = usize::MAX);
 
-        let mut program = Self { steps: Vec::new(), registers: vec![Register([0.0; BATCH]); 2], outputs: Vec::new() };
-        let (mut homes, mut free) = (Vec::<usize>::new(), Vec::new());
+        let mut program = Self {
+            steps: Vec::new(),
+            registers: vec![Register([0.0; BATCH]); 2],
+            outputs: Vec::new(),
+            functions: Vec::new(),
+        };
+        let mut homes = Vec::<usize>::new();
+        let mut free = Vec::new();
         for (index, &node) in graph.nodes.iter().enumerate() {
             let home = match node {
                 Node::Coordinate(axis) => axis,
@@ -57,6 +66,22 @@ impl Program {
         }
         program.outputs = roots.iter().map(|&root| homes[root]).collect();
         program
+    }
+
+    /// Makes a function one of the outputs. The later outputs move up.
+    pub fn insert_function(&mut self, output: usize, function: Function) {
+        let register = self.add_register(0.0);
+        self.outputs.insert(output, register);
+        self.functions.push((function, register));
+    }
+
+    #[inline(never)]
+    fn call_functions(&mut self, count: usize) {
+        for (function, target) in &self.functions {
+            for point in 0..count {
+                self.registers[*target].0[point] = function.at(self.registers[0].0[point], self.registers[1].0[point]);
+            }
+        }
     }
 
     fn add_register(&mut self, value: f64) -> usize {
@@ -89,6 +114,9 @@ impl Program {
     /// Evaluates at the first `count` points.
     #[inline(always)]
     pub fn run(&mut self, count: usize) {
+        if !self.functions.is_empty() {
+            self.call_functions(count);
+        }
         for &(node, target) in &self.steps {
             let (before, rest) = self.registers.split_at_mut(target);
             let (result, after) = rest.split_at_mut(1);

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::curves::{NamedCurve, named_curves};
 use crate::case::Case;
@@ -38,7 +39,7 @@ fn commented(entry: &str) -> String {
 /// If a mesh cannot be read, or the meshes do not fit together.
 pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
     let entries = subdomain_entries(meshes)?;
-    let join = |text: &str| -> Result<(Case, Domain)> {
+    let join = |text: &str| -> Result<(Case, Arc<Domain>)> {
         let case = Case::parse_as(world, "the new case", text)?;
         case.domain().map(|domain| (case, domain))
     };
@@ -68,9 +69,7 @@ pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
                 format!("# The mesh declares these sides periodic.\n{entry}\n")
             }
             Err(refusal) => {
-                let reason =
-                    refusal.to_string().lines().next().and_then(|line| Some(line.split_once("`: ")?.1.to_owned()));
-                let reason = reason.unwrap_or_default();
+                let reason = refusal.problem().replace('\n', " ");
                 format!(
                     "# The mesh declares these sides periodic, but with this entry\n# {reason}.\n{}\n",
                     commented(&entry)

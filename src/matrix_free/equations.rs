@@ -4,12 +4,12 @@
 //! scaled to about one, as it becomes the right-hand side of the cycle.
 
 use super::hierarchy::MatrixFreeHierarchy;
-use super::level::Level;
+use super::level::{Level, Operators};
 use super::load::Load;
 use super::nodes::Nodes;
 use super::residual::{Advance, ProductSums, advance_and_subtract, copies};
 use super::rim::{Combine, Exchange};
-use super::solution::{MatrixFreeSolution, means};
+use super::solution::means;
 use super::stencil::{AnyStencil, with_stencil};
 use super::storage::{Site, Values};
 use crate::domain::ConditionKind;
@@ -19,14 +19,14 @@ use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::runtime::Phase;
 use crate::simd::{Lanes, Real, Vector, vectorized};
-use crate::stokes::{Discretization, Flow, FluxCorrection, Reactions, Solution};
+use crate::stokes::{Equations, Flow, FluxCorrection, Reactions};
 
 /// The vectors of one level's iteration. The cycle's level holds the residual `r` and the correction `z`.
-pub(crate) struct Equations<T: Real> {
-    level: usize,
+pub(super) struct Vectors<T: Real> {
+    pub level: usize,
     stencils: Vec<AnyStencil<T::Double>>,
-    load: Load<T::Double>,
-    solution: Values<T::Double>,
+    pub load: Load<T::Double>,
+    pub solution: Values<T::Double>,
     exchange: Exchange<T::Double>,
     /// The previous step `d`, and the rim of its image.
     step: Values<T>,
@@ -41,83 +41,16 @@ pub(crate) struct Equations<T: Real> {
     products: Vec<ProductSums<T>>,
 }
 
-/// Equations together with the levels that precondition them.
-struct Preconditioned<'a, 'b, 'c, T: Real> {
-    equations: &'b mut Equations<T>,
-    levels: &'c mut MatrixFreeHierarchy<'a, T>,
+pub(super) struct LevelEquations<'a, T: Real> {
+    pub vectors: &'a mut Vectors<T>,
+    pub levels: &'a mut MatrixFreeHierarchy<T>,
 }
 
-impl<'a, T: Real> Discretization<'a> for MatrixFreeHierarchy<'a, T> {
-    type Equations = Equations<T>;
-
-    fn finest(&self) -> usize {
-        self.levels.len() - 1
-    }
-
-    fn equations(&mut self, level: usize, flow: &Flow) -> Result<Equations<T>> {
-        Equations::new(self, level, flow)
-    }
-
-    fn start_from(&mut self, equations: &mut Equations<T>, coarser: Equations<T>) {
-        equations.start_from(self, coarser);
-    }
-
-    fn start_at(&mut self, equations: &mut Equations<T>, velocity: &[Field; 2]) -> Result<()> {
-        let (world, nodes) = (self.runtime.world, self.nodes(equations));
-        self.edit(equations, |sites| nodes.interpolate(world, velocity, sites))
-    }
-
-    fn velocity_norm(&self, equations: &Equations<T>) -> Result<f64> {
-        let sites = bytemuck::cast_slice(equations.solution.sites());
-        self.nodes(equations).distance(self.runtime.world, &[Field::zero(), Field::zero()], sites)
-    }
-
-    /// The last residual's parts are still in the exchange.
-    fn reactions(&mut self, equations: &Equations<T>) -> Reactions<'a> {
-        let (layout, operators) = (self.layout, &self.levels[equations.level].operators);
-        let is_held =
-            |&(_, boundary): &(CellSide, usize)| layout.domain.boundaries[boundary].kind != ConditionKind::Traction;
-        let (sides, boundaries): (Vec<CellSide>, Vec<usize>) = layout.outer_sides().filter(is_held).unzip();
-        let sites = bytemuck::cast_slice(equations.solution.sites());
-        Reactions {
-            local_mesh: layout,
-            resolution: operators.lattice.resolution,
-            terms: boundaries.into_iter().zip(equations.exchange.sums_along(&operators.rim, &sides)).collect(),
-            pressure_offsets: means(self.runtime, layout, operators.lattice, sites).0,
-        }
-    }
-
-    fn system(&mut self, equations: &mut Equations<T>) -> impl System {
-        Preconditioned { equations, levels: self }
-    }
-
-    fn into_solution(self, equations: Equations<T>, flow: &Flow) -> (Box<dyn Solution + 'a>, FluxCorrection) {
-        let (lattice, values) = (self.levels[equations.level].operators.lattice, equations.solution.retyped());
-        (
-            Box::new(MatrixFreeSolution::new(self.layout, lattice, values, flow.viscosity)),
-            equations.load.flux_correction,
-        )
-    }
-}
-
-impl<'a, T: Real> MatrixFreeHierarchy<'a, T> {
-    fn nodes(&self, equations: &Equations<T>) -> Nodes<'a> {
-        Nodes { layout: self.layout, lattice: self.levels[equations.level].operators.lattice }
-    }
-
-    /// Lets `change` write the solution, and then restores the mortar condition.
-    pub fn edit<R>(&mut self, equations: &mut Equations<T>, change: impl FnOnce(&mut [Site<f64>]) -> R) -> R {
-        let outcome = change(bytemuck::cast_slice_mut(equations.solution.sites_mut()));
-        equations.update(self, None);
-        outcome
-    }
-}
-
-impl<T: Real> Equations<T> {
-    fn new(levels: &mut MatrixFreeHierarchy<T>, level: usize, flow: &Flow) -> Result<Self> {
-        let (runtime, layout, operators) = (levels.runtime, levels.layout, &levels.levels[level].operators);
+impl<T: Real> Vectors<T> {
+    pub fn new(levels: &mut MatrixFreeHierarchy<T>, level: usize, flow: &Flow) -> Result<Self> {
+        let (runtime, layout, operators) = (&*levels.runtime, &*levels.layout, &levels.levels[level].operators);
         let (lattice, groups, rim) = (operators.lattice, layout.groups.len(), &operators.rim);
-        let mut equations = runtime.clock.time(Phase::Load, rim.refinements(), || -> Result<Self> {
+        let mut vectors = runtime.clock.time(Phase::Load, rim.refinements(), || -> Result<Self> {
             let load = Load::new(runtime, layout, lattice, flow)?;
             let mut solution = runtime.world.agree(Values::new(groups, lattice.sites()))?;
             load.impose_walls(layout, lattice, &mut solution);
@@ -137,12 +70,12 @@ impl<T: Real> Equations<T> {
                 products: vec![ProductSums::zero(); groups],
             })
         })?;
-        equations.update(levels, None);
-        Ok(equations)
+        vectors.update(levels, None);
+        Ok(vectors)
     }
 
-    fn start_from(&mut self, levels: &mut MatrixFreeHierarchy<T>, coarser: Self) {
-        let (runtime, operators) = (levels.runtime, &levels.levels[self.level].operators);
+    pub fn start_from(&mut self, levels: &mut MatrixFreeHierarchy<T>, coarser: Self) {
+        let (runtime, operators) = (&*levels.runtime, &levels.levels[self.level].operators);
         runtime.clock.time(Phase::Interpolation, operators.rim.refinements(), || {
             operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
             let rims = &self.exchange.combined;
@@ -159,7 +92,8 @@ impl<T: Real> Equations<T> {
 
     /// Takes a step with the given weights, if any, and computes the residual.
     fn update(&mut self, levels: &mut MatrixFreeHierarchy<T>, weights: Option<[f64; 2]>) {
-        let (runtime, refinements) = (levels.runtime, levels.levels[self.level].operators.rim.refinements());
+        let runtime = levels.runtime.clone();
+        let refinements = levels.levels[self.level].operators.rim.refinements();
         runtime.clock.time(Phase::Residual, refinements, || {
             let advance = weights.map(|weights| (weights, 1.0 / self.scale));
             if self.residual_norm.is_normal() {
@@ -176,7 +110,7 @@ impl<T: Real> Equations<T> {
 
     /// `advance` has the weights of a step, and the inverse of the scale that the correction is in.
     fn advance_and_measure(&mut self, levels: &mut MatrixFreeHierarchy<T>, advance: Option<([f64; 2], f64)>) {
-        let (runtime, layout) = (levels.runtime, levels.layout);
+        let (runtime, layout) = (&*levels.runtime, &*levels.layout);
         let Level { operators, solution: correction, right_side: residual, .. } = &mut levels.levels[self.level];
         let (lattice, rim, scale) = (operators.lattice, &operators.rim, self.scale);
         let (bytes, addresses) = (self.solution.bytes(), &rim.addresses);
@@ -239,22 +173,72 @@ impl<T: Real> Equations<T> {
                 strips.write(rounded, r);
             });
         });
-        self.residual_norm = layout.total(runtime.world, self.squares.iter().copied())[0].sqrt();
+        self.residual_norm = layout.total(&runtime.world, self.squares.iter().copied())[0].sqrt();
     }
 }
 
-impl<T: Real> System for Preconditioned<'_, '_, '_, T> {
+impl<T: Real> LevelEquations<'_, T> {
+    fn operators(&self) -> &Operators<T> {
+        &self.levels.levels[self.vectors.level].operators
+    }
+
+    fn sites(&self) -> &[Site<f64>] {
+        bytemuck::cast_slice(self.vectors.solution.sites())
+    }
+
+    /// Lets `change` write the solution, and then restores the mortar condition.
+    pub fn edit<R>(&mut self, change: impl FnOnce(&mut [Site<f64>]) -> R) -> R {
+        let outcome = change(bytemuck::cast_slice_mut(self.vectors.solution.sites_mut()));
+        self.vectors.update(self.levels, None);
+        outcome
+    }
+}
+
+impl<T: Real> Equations for LevelEquations<'_, T> {
+    fn start_at(&mut self, velocity: &[Field; 2]) -> Result<()> {
+        let runtime = self.levels.runtime.clone();
+        let layout = self.levels.layout.clone();
+        let nodes = Nodes { layout: &layout, lattice: self.operators().lattice };
+        self.edit(|sites| nodes.interpolate(&runtime.world, velocity, sites))
+    }
+
+    fn velocity_norm(&self) -> Result<f64> {
+        let nodes = Nodes { layout: &self.levels.layout, lattice: self.operators().lattice };
+        nodes.distance(&self.levels.runtime.world, &[Field::zero(), Field::zero()], self.sites())
+    }
+
+    /// The last residual's parts are still in the exchange.
+    fn reactions(&self) -> Reactions {
+        let layout = &self.levels.layout;
+        let Operators { lattice, rim, .. } = self.operators();
+        let is_held =
+            |&(_, boundary): &(CellSide, usize)| layout.domain.boundaries[boundary].kind != ConditionKind::Traction;
+        let (sides, boundaries): (Vec<CellSide>, Vec<usize>) = layout.outer_sides().filter(is_held).unzip();
+        Reactions {
+            local_mesh: layout.local_mesh.clone(),
+            resolution: lattice.resolution,
+            terms: boundaries.into_iter().zip(self.vectors.exchange.sums_along(rim, &sides)).collect(),
+            pressure_offsets: means(&self.levels.runtime, layout, *lattice, self.sites()).0,
+        }
+    }
+
+    fn flux_correction(&self) -> FluxCorrection {
+        self.vectors.load.flux_correction
+    }
+}
+
+impl<T: Real> System for LevelEquations<'_, T> {
     fn residual_norm(&self) -> f64 {
-        self.equations.residual_norm
+        self.vectors.residual_norm
     }
 
     fn precondition(&mut self, visits: Visits, smoothing: Smoothing) {
-        cycle(self.levels, visits, self.levels.depth + self.equations.level, Guess::Zero, smoothing);
+        cycle(self.levels, visits, self.levels.depth + self.vectors.level, Guess::Zero, smoothing);
     }
 
     fn products(&mut self) -> Products {
-        let Equations { level, step, step_image, has_step, residual_rim, products, .. } = self.equations;
-        let (runtime, layout) = (self.levels.runtime, self.levels.layout);
+        let Vectors { level, step, step_image, has_step, residual_rim, products, .. } = self.vectors;
+        let (runtime, layout) = (&*self.levels.runtime, &*self.levels.layout);
         let Level { operators, exchange, solution: correction, right_side: residual } = &mut self.levels.levels[*level];
         let (lattice, rim) = (operators.lattice, &operators.rim);
         runtime.clock.time(Phase::Krylov, rim.refinements(), || {
@@ -286,20 +270,30 @@ impl<T: Real> System for Preconditioned<'_, '_, '_, T> {
                     );
                 },
             );
-            Products::from(layout.total(runtime.world, products.iter().map(|sums| sums.0)))
+            Products::from(layout.total(&runtime.world, products.iter().map(|sums| sums.0)))
         })
     }
 
     fn advance(&mut self, weights: [f64; 2]) {
-        let (equations, [a, b]) = (&mut *self.equations, weights.map(Lanes::splat));
-        let image = &self.levels.levels[equations.level].exchange.combined;
+        let (vectors, [a, b]) = (&mut *self.vectors, weights.map(Lanes::splat));
+        let image = &self.levels.levels[vectors.level].exchange.combined;
         vectorized!(
             T,
-            for (step, correction) in equations.step_image.iter_mut().zip(image) {
+            for (step, correction) in vectors.step_image.iter_mut().zip(image) {
                 *step = *correction * a + *step * b;
             }
         );
-        equations.has_step = true;
-        equations.update(self.levels, Some(weights));
+        vectors.has_step = true;
+        vectors.update(self.levels, Some(weights));
+    }
+}
+
+#[cfg(test)]
+impl<T: Real> MatrixFreeHierarchy<T> {
+    /// Leaves the residual of the solution that `write` gives in a level's right-hand side, and returns its norm.
+    pub fn residual_of(&mut self, level: usize, flow: &Flow, write: impl FnOnce(&mut [Site<f64>])) -> f64 {
+        let mut vectors = Vectors::new(self, level, flow).unwrap();
+        LevelEquations { vectors: &mut vectors, levels: self }.edit(write);
+        vectors.residual_norm
     }
 }

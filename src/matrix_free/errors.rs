@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::formula::{BATCH, Program, Sampler};
 use crate::runtime::Runtime;
 use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
-use crate::stokes::{Exact, Norms};
+use crate::stokes::{Accuracy, Exact, Norms};
 
 const POINTS_IN_BATCH: usize = BATCH / LANES;
 
@@ -51,13 +51,12 @@ fn lattice_point([i, j]: [f64; 2], [s, t]: [f64; 2], inverted: bool) -> [f64; 2]
     if inverted { [i + 1.0 - s, j + 1.0 - t] } else { [i + s, j + t] }
 }
 
-impl MatrixFreeSolution<'_> {
-    pub(super) fn errors_in<T: Real>(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
-        let gradient = exact.velocity_gradient();
-        let sampler = Sampler::new(exact.velocity.iter().chain(gradient.as_flattened()).chain([&exact.pressure]));
+impl MatrixFreeSolution {
+    pub(super) fn errors_in<T: Real>(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
+        let sampler = Sampler::new(exact.velocity.iter().chain(exact.gradient.as_flattened()).chain([&exact.pressure]));
 
         let outcomes = runtime.team.map(self.layout.groups.len(), |group| {
-            let (points, mut sampler) = (GroupPoints::new(self.layout, group, self.lattice), sampler.clone());
+            let (points, mut sampler) = (GroupPoints::new(&*self.layout, group, self.lattice), sampler.clone());
             let x: &[Site<T>] = bytemuck::cast_slice(self.values.group(group));
             let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit));
             let visited = |i, j, has_inverted: bool| {
@@ -67,15 +66,17 @@ impl MatrixFreeSolution<'_> {
             points.verify(sums[1].velocity + sums[1].gradient + sums[1].pressure, &mut sampler, visited).map(|()| sums)
         });
         let sums = runtime.world.agree_in_order(first_error(outcomes))?;
-        Ok([0, 1].map(|which| self.norms(runtime, &sums.iter().map(|sums| sums[which]).collect::<Vec<_>>())))
+        let [errors, exact] =
+            [0, 1].map(|which| self.norms(runtime, &sums.iter().map(|sums| sums[which]).collect::<Vec<_>>()));
+        Ok(Accuracy { errors, exact })
     }
 
     fn norms<T: Real>(&self, runtime: &Runtime, groups: &[Sums<T>]) -> Norms {
-        let layout = self.layout;
+        let layout = &*self.layout;
         let areas = |group| layout.lanes(group, |patch, _| layout.mesh.outline(patch).area(self.lattice.resolution));
         let integrals =
             groups.iter().enumerate().map(|(group, sums)| sums.pressure + sums.pressure_base * areas(group));
-        let integrals = layout.total_by_part(runtime.world, integrals.map(Lanes::cast));
+        let integrals = layout.total_by_part(&runtime.world, integrals.map(Lanes::cast));
         let parts = layout.parts(self.lattice.resolution);
         let mean = |part: usize| parts[part].offset(integrals[part]);
         let squares = groups.iter().enumerate().map(|(group, sums)| {
@@ -87,7 +88,7 @@ impl MatrixFreeSolution<'_> {
             ]
         });
         let [velocity_l2, velocity_h1, pressure_l2] =
-            layout.total(runtime.world, squares).map(|square| square.abs().sqrt());
+            layout.total(&runtime.world, squares).map(|square| square.abs().sqrt());
         Norms { velocity_l2, velocity_h1, pressure_l2 }
     }
 }

@@ -1,6 +1,9 @@
 //! The levels from the patch mesh to the finest, and what lies beneath them.
 //!
-//! A patch mesh that is too large for the root is the finest level of a further *tier*, with fewer patches.
+//! A patch mesh that is too large for the coarse solver is the finest level of a further *tier*, with fewer patches.
+
+use std::rc::Rc;
+use std::sync::Arc;
 
 use super::coarsest::Coarsest;
 use super::lattice::Lattice;
@@ -10,40 +13,43 @@ use super::redistribution::Redistribution;
 use crate::error::Result;
 use crate::mortar::Mortars;
 use crate::multigrid::{Guess, Hierarchy};
+use crate::progress::{Progress, Stage};
 use crate::runtime::{Phase, Runtime};
 use crate::simd::Real;
 
-pub(crate) struct MatrixFreeHierarchy<'a, T> {
-    pub(super) runtime: &'a Runtime<'a>,
-    pub(super) layout: &'a Layout<'a>,
-    pub(super) levels: Vec<Level<'a, T>>,
-    beneath: Beneath<'a, T>,
+pub(crate) struct MatrixFreeHierarchy<T> {
+    pub(super) runtime: Rc<Runtime>,
+    pub(super) layout: Arc<Layout>,
+    pub(super) levels: Vec<Level<T>>,
+    beneath: Beneath<T>,
     /// The number of levels below the patch mesh.
     pub(super) depth: usize,
 }
 
-enum Beneath<'a, T> {
-    Root(Box<Coarsest<T>>),
-    Tier(Box<(Redistribution<T>, MatrixFreeHierarchy<'a, T>)>),
+enum Beneath<T> {
+    Coarsest(Box<Coarsest<T>>),
+    Tier { redistribution: Box<Redistribution<T>>, tier: Box<MatrixFreeHierarchy<T>> },
 }
 
-impl<'a, T: Real> MatrixFreeHierarchy<'a, T> {
-    pub fn new(runtime: &'a Runtime<'a>, layout: &'a Layout<'a>, refinements: u32) -> Result<Self> {
+impl<T: Real> MatrixFreeHierarchy<T> {
+    pub fn new(runtime: &Rc<Runtime>, layout: &Arc<Layout>, refinements: u32, progress: &mut Progress) -> Result<Self> {
         let levels = runtime.time(Phase::Levels, || {
-            let mortars = Mortars::new(layout.domain, &layout.mesh, |patch| layout.is_own(patch));
+            let mortars = Mortars::new(&layout.domain, &layout.mesh, |patch| layout.is_own(patch));
             let level = |level: usize| Level::new(layout, &mortars, Lattice { resolution: 1 << level });
-            runtime
-                .world
-                .agree(runtime.team.map((refinements - layout.splits + 1) as usize, level).into_iter().collect())
+            let levels = runtime.team.map((refinements - layout.splits + 1) as usize, level);
+            runtime.world.agree(levels.into_iter().collect())
         })?;
-        let Some(lower) = &layout.beneath else {
-            let root = runtime.time(Phase::Factorization, || Coarsest::new(layout, runtime.world))?;
-            return Ok(Self { runtime, layout, levels, beneath: Beneath::Root(root.into()), depth: 0 });
+        let mut depth = 0;
+        let beneath = if let Some(lower) = &layout.beneath {
+            let tier = Self::new(runtime, lower, layout.splits, progress)?;
+            depth = tier.depth + tier.levels.len() - 1;
+            let redistribution = runtime.time(Phase::Levels, || Redistribution::new(layout, lower));
+            Beneath::Tier { redistribution: redistribution.into(), tier: tier.into() }
+        } else {
+            progress.begin(Stage::Factorization)?;
+            Beneath::Coarsest(runtime.time(Phase::Factorization, || Coarsest::new(layout, &runtime.world))?.into())
         };
-        let tier = Self::new(runtime, lower, layout.splits)?;
-        let depth = tier.depth + tier.levels.len() - 1;
-        let redistribution = runtime.time(Phase::Levels, || Redistribution::new(layout, lower));
-        Ok(Self { runtime, layout, levels, beneath: Beneath::Tier((redistribution, tier).into()), depth })
+        Ok(Self { runtime: runtime.clone(), layout: layout.clone(), levels, beneath, depth })
     }
 
     /// The solution and the right-hand side of a level.
@@ -54,58 +60,55 @@ impl<'a, T: Real> MatrixFreeHierarchy<'a, T> {
     }
 
     /// Times work on a level and the one below it.
-    fn on_pair(&mut self, phase: Phase, level: usize, work: impl FnOnce(&mut Level<'a, T>, &mut Level<'a, T>)) {
-        let level = level - self.depth;
-        let (below, rest) = self.levels.split_at_mut(level);
-        self.runtime
-            .clock
-            .time(phase, rest[0].operators.rim.refinements(), || work(&mut rest[0], &mut below[level - 1]));
+    fn on_pair(&mut self, phase: Phase, level: usize, work: impl FnOnce(&Runtime, &mut Level<T>, &mut Level<T>)) {
+        let [.., coarse, fine] = &mut self.levels[..=level - self.depth] else { return };
+        self.runtime.clock.time(phase, fine.operators.rim.refinements(), || work(&self.runtime, fine, coarse));
     }
 }
 
-impl<T: Real> Hierarchy for MatrixFreeHierarchy<'_, T> {
+impl<T: Real> Hierarchy for MatrixFreeHierarchy<T> {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
-        let runtime = self.runtime;
+        let runtime = &*self.runtime;
         match &mut self.beneath {
-            Beneath::Tier(beneath) if level <= self.depth => {
-                let (redistribution, tier) = &mut **beneath;
+            Beneath::Tier { redistribution, tier } if level <= self.depth => {
                 // On a second visit the tier still has both vectors.
                 if level == self.depth && guess == Guess::Zero {
                     let (from, to) = (&self.levels[0].right_side, &mut tier.levels[level - tier.depth].right_side);
                     runtime.clock.time(Phase::Handover, Some(self.layout.splits), || {
-                        redistribution.lower(runtime.world, from, to)
+                        redistribution.lower(&runtime.world, from, to)
                     });
                 }
                 tier.descend(level, guess, steps);
             }
-            _ => self.on_pair(Phase::Descent, level, |fine, coarse| fine.descend(runtime, coarse, guess, steps)),
+            _ => {
+                self.on_pair(Phase::Descent, level, |runtime, fine, coarse| fine.descend(runtime, coarse, guess, steps))
+            }
         }
     }
 
     fn ascend(&mut self, level: usize, steps: usize) {
-        let runtime = self.runtime;
+        let runtime = &*self.runtime;
         match &mut self.beneath {
-            Beneath::Tier(beneath) if level <= self.depth => {
-                let (redistribution, tier) = &mut **beneath;
+            Beneath::Tier { redistribution, tier } if level <= self.depth => {
                 tier.ascend(level, steps);
                 if level == self.depth {
                     let (from, to) = (&tier.levels[level - tier.depth].solution, &mut self.levels[0].solution);
                     runtime.clock.time(Phase::Handover, Some(self.layout.splits), || {
-                        redistribution.raise(runtime.world, from, to)
+                        redistribution.raise(&runtime.world, from, to)
                     });
                 }
             }
-            _ => self.on_pair(Phase::Ascent, level, |fine, coarse| fine.ascend(runtime, coarse, steps)),
+            _ => self.on_pair(Phase::Ascent, level, |runtime, fine, coarse| fine.ascend(runtime, coarse, steps)),
         }
     }
 
     fn solve_coarsest(&mut self) {
-        let (runtime, level) = (self.runtime, &mut self.levels[0]);
+        let Runtime { world, clock, .. } = &*self.runtime;
         match &mut self.beneath {
-            Beneath::Root(root) => {
-                runtime.clock.time(Phase::RootSolve, Some(self.layout.splits), || root.solve(runtime.world, level))
+            Beneath::Coarsest(coarsest) => {
+                clock.time(Phase::RootSolve, Some(self.layout.splits), || coarsest.solve(world, &mut self.levels[0]));
             }
-            Beneath::Tier(beneath) => beneath.1.solve_coarsest(),
+            Beneath::Tier { tier, .. } => tier.solve_coarsest(),
         }
     }
 }

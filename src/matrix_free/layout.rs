@@ -1,6 +1,7 @@
 //! This rank's patches, dealt into groups of one patch a lane.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use crate::geometry::Triangle;
 use crate::mesh::CellSide;
@@ -8,9 +9,6 @@ use crate::mortar::Mortars;
 use crate::parallel::{ExactSum, World};
 use crate::patches::{Across, LocalMesh};
 use crate::simd::{LANES, Lanes, Real};
-
-/// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer lanes.
-const LEVELS_OF_A_TIER: u32 = 3;
 
 pub(super) struct Group {
     /// At most one for each lane.
@@ -30,31 +28,29 @@ pub(crate) struct Seat {
     pub lane: usize,
 }
 
-pub(crate) struct Layout<'a> {
-    pub local_mesh: LocalMesh<'a>,
+pub(crate) struct Layout {
+    pub local_mesh: Arc<LocalMesh>,
     seats: Vec<Seat>,
     pub(super) groups: Vec<Group>,
     /// The first groups hold all the patches that send twins or reactions to another rank.
     pub(super) frontier_groups: usize,
     /// The next tier: fewer and larger patches, whose finest level is this patch mesh.
-    pub(super) beneath: Option<Box<Self>>,
+    pub(super) beneath: Option<Arc<Self>>,
 }
 
-impl<'a> Deref for Layout<'a> {
-    type Target = LocalMesh<'a>;
+impl Deref for Layout {
+    type Target = LocalMesh;
 
-    fn deref(&self) -> &LocalMesh<'a> {
+    fn deref(&self) -> &LocalMesh {
         &self.local_mesh
     }
 }
 
-impl<'a> Layout<'a> {
-    /// With tiers beneath it, down to the mesh after `root_splits` refinements.
-    pub fn new(local_mesh: LocalMesh<'a>, root_splits: u32) -> Self {
-        let LocalMesh { domain, mesh, own, splits, .. } = &local_mesh;
-        let lower_splits = splits.saturating_sub(LEVELS_OF_A_TIER).max(root_splits);
-        let beneath =
-            (lower_splits < *splits).then(|| Box::new(Self::new(local_mesh.coarsened(lower_splits), root_splits)));
+impl Layout {
+    /// `lower_tiers` has the refinements of each patch mesh beneath this one, in descending order.
+    pub fn new(local_mesh: Arc<LocalMesh>, lower_tiers: &[u32]) -> Arc<Self> {
+        let LocalMesh { domain, mesh, own, .. } = &*local_mesh;
+        let beneath = lower_tiers.split_first().map(|(&splits, rest)| Self::new(local_mesh.coarsened(splits), rest));
 
         let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
         let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, mesh, side));
@@ -88,7 +84,7 @@ impl<'a> Layout<'a> {
                 .enumerate()
                 .for_each(|(lane, &patch)| seats[local_mesh.position(patch)] = Seat { group, lane });
         }
-        Self { local_mesh, seats, groups, frontier_groups, beneath }
+        Arc::new(Self { local_mesh, seats, groups, frontier_groups, beneath })
     }
 
     /// The seat of one of this rank's patches.

@@ -3,6 +3,8 @@
 //! Each pass begins by adding the rim update that the last exchange left, and ends by handing its rim residual to the
 //! next exchange. So a group is read from memory once for each inside sweep, and the transfers ride along.
 
+use std::sync::Arc;
+
 use super::lattice::Lattice;
 use super::layout::Layout;
 use super::rim::{Combine, Exchange, Rim};
@@ -17,30 +19,30 @@ use crate::runtime::Runtime;
 use crate::simd::{Real, Vector, clear, vectorized};
 
 /// What does not change after set-up.
-pub(super) struct Operators<'a, T> {
+pub(super) struct Operators<T> {
     pub lattice: Lattice,
     pub stencils: Vec<AnyStencil<T>>,
-    pub rim: Rim<'a>,
+    pub rim: Rim,
     /// From the level below, for each kind of strips.
     rim_transfers: Vec<RimTransfer>,
 }
 
-impl<T: Real> Operators<'_, T> {
+impl<T: Real> Operators<T> {
     #[inline(always)]
     pub fn rim_transfer(&self, group: usize) -> &RimTransfer {
         &self.rim_transfers[self.rim.addresses.kind(group)]
     }
 }
 
-pub(super) struct Level<'a, T> {
-    pub operators: Operators<'a, T>,
+pub(super) struct Level<T> {
+    pub operators: Operators<T>,
     pub exchange: Exchange<T>,
     pub solution: Values<T>,
     pub right_side: Values<T>,
 }
 
-impl<'a, T: Real> Level<'a, T> {
-    pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
+impl<T: Real> Level<T> {
+    pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
         let (stencils, rim) = (AnyStencil::of_groups(layout, lattice), Rim::new(layout, mortars, lattice)?);
         let kinds = rim.addresses.all_strips().iter().filter(|_| lattice.resolution > 1);
         let rim_transfers = kinds.map(|strips| RimTransfer::new(lattice, strips)).collect();
@@ -156,7 +158,7 @@ impl<'a, T: Real> Level<'a, T> {
     }
 }
 
-impl<T: Real> Operators<'_, T> {
+impl<T: Real> Operators<T> {
     fn relax<const PRESSURE: bool>(&self, group: usize, update: &[Vector<T>], x: &mut [Site<T>], b: &[Site<T>]) {
         with_stencil!(T, stencil = self.stencils[group] => {
             self.rim.addresses.strips(group).add(update, x);

@@ -29,7 +29,7 @@ pub(crate) struct Load<T> {
 
 impl<T: Real> Load<T> {
     pub fn new(runtime: &Runtime, layout: &Layout, lattice: Lattice, flow: &Flow) -> Result<Self> {
-        let world = runtime.world;
+        let world = &runtime.world;
         let right_side = world.agree(Values::new(layout.groups.len(), lattice.sites()))?;
         let mut load = Self { right_side, walls: Vec::new(), flux_correction: FluxCorrection::default() };
         let sources = world.agree_in_order(load.add_volume_terms(runtime, layout, lattice, flow))?;
@@ -107,7 +107,7 @@ impl<T: Real> Load<T> {
         for (side, nodes) in &self.walls {
             balance.add_wall(layout.part(side.cell), nodes);
         }
-        let (fixes, correction) = balance.settle(runtime.world);
+        let (fixes, correction) = balance.settle(&runtime.world);
         self.flux_correction = correction;
         for (side, nodes) in &mut self.walls {
             for node in nodes {

@@ -5,6 +5,7 @@
 //! patch, [`rim`] for how patches are joined, and [`level`] for the passes of the cycle.
 
 mod coarsest;
+mod discretization;
 mod equations;
 mod errors;
 mod hierarchy;
@@ -27,9 +28,12 @@ mod transfer;
 mod vertices;
 mod weights;
 
+pub(crate) use discretization::matrix_free;
+#[cfg(test)]
 pub(crate) use hierarchy::MatrixFreeHierarchy;
 #[cfg(test)]
 pub(crate) use lattice::{INVERTED, Lattice, UPRIGHT};
+#[cfg(test)]
 pub(crate) use layout::Layout;
 #[cfg(test)]
 pub(crate) use storage::Site;

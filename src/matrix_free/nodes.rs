@@ -25,13 +25,13 @@ struct Node {
 
 /// This rank's nodes on one level.
 pub(super) struct Nodes<'a> {
-    pub layout: &'a Layout<'a>,
+    pub layout: &'a Layout,
     pub lattice: Lattice,
 }
 
 impl Nodes<'_> {
     fn of_patch(&self, patch: usize) -> Vec<Node> {
-        let (layout, lattice, Seat { group, lane }) = (self.layout, self.lattice, self.layout.seat(patch));
+        let (layout, lattice, Seat { group, lane }) = (&*self.layout, self.lattice, self.layout.seat(patch));
         let (outline, size) = (layout.mesh.outline(patch), lattice.resolution);
         let grid = Grid { corners: 3, resolution: size };
         let edges = (0..size).flat_map(|j| (0..size - j).flat_map(move |i| (0..3).map(move |edge| (i, j, edge))));

@@ -1,5 +1,7 @@
 //! The computed flow, in the units of the case.
 
+use std::sync::Arc;
+
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::nodes::Nodes;
@@ -12,10 +14,10 @@ use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 use crate::simd::{Lanes, Real, with_instruction_set};
-use crate::stokes::{Exact, Norms, Solution};
+use crate::stokes::{Accuracy, DiscreteFlow, Exact};
 
-pub(crate) struct MatrixFreeSolution<'a> {
-    pub layout: &'a Layout<'a>,
+pub(crate) struct MatrixFreeSolution {
+    pub layout: Arc<Layout>,
     pub lattice: Lattice,
     pub(super) values: Values<f64>,
     /// The stored pressure is in units of viscosity over the unit of length.
@@ -41,7 +43,7 @@ impl CellValues {
 
 /// The flow in one of this rank's patches.
 struct PatchFlow<'a> {
-    solution: &'a MatrixFreeSolution<'a>,
+    solution: &'a MatrixFreeSolution,
     seat: Seat,
     pressure_offset: f64,
 }
@@ -60,10 +62,16 @@ impl PatchFlow<'_> {
     }
 }
 
-impl<'a> MatrixFreeSolution<'a> {
-    pub fn new(layout: &'a Layout<'a>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
+impl MatrixFreeSolution {
+    pub fn new(layout: &Arc<Layout>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
         let pressure_offsets = vec![0.0; layout.domain.parts.len()];
-        Self { layout, lattice, values, pressure_unit: viscosity / layout.unit_length, pressure_offsets }
+        Self {
+            layout: layout.clone(),
+            lattice,
+            values,
+            pressure_unit: viscosity / layout.unit_length,
+            pressure_offsets,
+        }
     }
 
     fn patch(&self, patch: usize) -> PatchFlow<'_> {
@@ -93,8 +101,8 @@ pub(super) fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites:
         })
     });
     let parts = layout.parts(lattice.resolution);
-    let pressures = layout.total_by_part(runtime.world, integrals.iter().map(|sums| sums[2]));
-    let [x, y] = layout.total(runtime.world, integrals.iter().map(|sums| [sums[0], sums[1]]));
+    let pressures = layout.total_by_part(&runtime.world, integrals.iter().map(|sums| sums[2]));
+    let [x, y] = layout.total(&runtime.world, integrals.iter().map(|sums| [sums[0], sums[1]]));
     let area: f64 = parts.iter().map(|part| part.area).sum();
     (
         parts.iter().zip(pressures).map(|(part, integral)| part.offset(integral)).collect(),
@@ -102,9 +110,9 @@ pub(super) fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites:
     )
 }
 
-impl Solution for MatrixFreeSolution<'_> {
-    fn local_mesh(&self) -> &LocalMesh<'_> {
-        self.layout
+impl DiscreteFlow for MatrixFreeSolution {
+    fn local_mesh(&self) -> &Arc<LocalMesh> {
+        &self.layout.local_mesh
     }
 
     fn grid(&self) -> Grid {
@@ -131,16 +139,16 @@ impl Solution for MatrixFreeSolution<'_> {
         self.patch(patch).cell(cell.at, cell.inverted).pressure
     }
 
-    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]> {
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
         with_instruction_set!(runtime.simd, Single => self.errors_in::<<Single as Real>::Double>(runtime, exact))
     }
 
     fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {
-        Nodes { layout: self.layout, lattice: self.lattice }.distance(runtime.world, exact, self.values.sites())
+        Nodes { layout: &*self.layout, lattice: self.lattice }.distance(&runtime.world, exact, self.values.sites())
     }
 
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
-        let (offsets, mean_velocity) = means(runtime, self.layout, self.lattice, self.values.sites());
+        let (offsets, mean_velocity) = means(runtime, &*self.layout, self.lattice, self.values.sites());
         self.pressure_offsets = offsets.iter().map(|offset| offset * self.pressure_unit).collect();
         mean_velocity
     }

@@ -6,7 +6,7 @@ use std::slice::{ChunksExact, ChunksExactMut};
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::simd::{Lanes, Real, Vector, prefetch_line};
 use crate::text::byte_size;
 
@@ -64,7 +64,11 @@ impl<T: Real> Values<T> {
         let bytes = groups * sites_per_group * size_of::<Site<T>>();
         let memory = MmapMut::map_anon(bytes).map_err(|error| {
             let problem = format!("cannot allocate {}: {error}", byte_size(bytes as f64));
-            Error::failure(problem, "lower `mesh.refinements`, or spread the ranks over more machines")
+            Error::new(
+                ErrorKind::OutOfResources,
+                problem,
+                "lower `mesh.refinements`, or spread the ranks over more machines",
+            )
         })?;
         // Only a hint: where it is refused, ordinary pages serve.
         #[cfg(target_os = "linux")]

@@ -10,6 +10,7 @@ use crate::case::Case;
 use crate::multigrid::Guess;
 use crate::parallel::World;
 use crate::patches::LocalMesh;
+use crate::progress::Progress;
 use crate::runtime::Runtime;
 use crate::simd::clear;
 use crate::testing::{decomposition, random_numbers};
@@ -21,8 +22,9 @@ fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 
     let world = World::serial();
     let runtime = Runtime::new(&world, Some(1)).unwrap();
     let domain = Case::parse(&world, text).unwrap().domain().unwrap();
-    let layout = Layout::new(LocalMesh::new(&domain, 0, &world, Default::default()), 0);
-    let mut levels = MatrixFreeHierarchy::<f64>::new(&runtime, &layout, REFINEMENTS).unwrap();
+    let layout = Layout::new(LocalMesh::new(&domain, 0, &world, Default::default()), &[]);
+    let mut levels =
+        MatrixFreeHierarchy::<f64>::new(&runtime, &layout, REFINEMENTS, &mut Progress::silent(&runtime.world)).unwrap();
     test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
 }
 
@@ -45,7 +47,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Sets the solution of `fine` to the prolongation of that of `coarse`.
-fn prolongate<'a>(runtime: &Runtime, fine: &mut Level<'a, f64>, coarse: &Level<'a, f64>) {
+fn prolongate(runtime: &Runtime, fine: &mut Level<f64>, coarse: &Level<f64>) {
     fine.solution.groups_mut().for_each(clear);
     fine.ascend(runtime, coarse, 0);
 }

@@ -11,12 +11,15 @@ use crate::geometry::Point;
 /// A force whose steps shrink by less than this has no limit in sight, as on the lid of a cavity.
 const SLOWEST_RATIO: f64 = 1.15;
 
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Extrapolation {
+/// A force, extrapolated from the finest two or three levels.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Extrapolation {
+    /// Its x and y components.
     pub force: [f64; 2],
     /// An estimate of that force's distance from the true one.
     pub error: f64,
-    /// The observed one; it needs three levels.
+    /// The observed order of convergence; it needs three levels.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub order: Option<f64>,
 }

@@ -1,10 +1,10 @@
 //! The outward flux through each boundary.
 
 use crate::parallel::{ExactSum, World};
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 
 /// Collective.
-pub(crate) fn fluxes(world: &World, solution: &dyn Solution) -> Vec<f64> {
+pub(crate) fn fluxes(world: &World, solution: &dyn DiscreteFlow) -> Vec<f64> {
     let local_mesh = solution.local_mesh();
     let mut fluxes = vec![ExactSum::ZERO; local_mesh.domain.boundaries.len()];
     for (side, boundary) in local_mesh.outer_sides() {

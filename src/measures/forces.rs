@@ -12,8 +12,9 @@ use crate::stokes::{BoundaryValues, Flow, Reactions};
 
 /// Collective.
 pub(crate) fn forces(world: &World, reactions: &Reactions, flow: &Flow) -> Result<Vec<Point>> {
-    let &Reactions { local_mesh, resolution, .. } = reactions;
-    let domain = local_mesh.domain;
+    let local_mesh = &reactions.local_mesh;
+    let resolution = reactions.resolution;
+    let domain = &*local_mesh.domain;
     let viscosity = flow.viscosity;
     let mut sums = vec![[ExactSum::ZERO; 2]; domain.boundaries.len()];
     let mut add = |boundary: usize, force: Point| {

@@ -50,13 +50,13 @@ fn meetings(LocalMesh { domain, mesh, .. }: &LocalMesh) -> impl Iterator<Item = 
 
 /// A spanning forest of the patches. Every rank holds all of it, as it does the patch mesh.
 pub(super) struct Forest<'a> {
-    local_mesh: &'a LocalMesh<'a>,
+    local_mesh: &'a LocalMesh,
     /// The lowest vertex of each tree, the leftmost if there are several.
     roots: Vec<Place>,
 }
 
 impl<'a> Forest<'a> {
-    pub fn new(local_mesh: &'a LocalMesh<'a>) -> Self {
+    pub fn new(local_mesh: &'a LocalMesh) -> Self {
         let (mesh, mut sets) = (&local_mesh.mesh, DisjointSets::new(local_mesh.mesh.patches.len()));
         meetings(local_mesh).for_each(|Meeting { places: [a, b], .. }| sets.join(a.0, b.0));
         let (count, tree_of) = sets.numbered();

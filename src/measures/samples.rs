@@ -6,9 +6,10 @@ use serde::Serialize;
 use super::stream_function::StreamFunction;
 use crate::domain::Domain;
 use crate::geometry::{BoxIndex, Outline, Point};
+use crate::mesh::LARGEST_LENGTH;
 use crate::parallel::World;
 use crate::patches::Cell;
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 
 /// A point may lie outside the fluid by this fraction of an input cell, since its coordinates have few digits.
 const LENIENCE: f64 = 1e-4;
@@ -31,11 +32,17 @@ impl Line {
     }
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Sample {
+/// The flow at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sample {
+    /// Its x and y.
     pub point: [f64; 2],
+    /// The velocity's x and y components.
     pub velocity: [f64; 2],
+    /// In a closed region, the pressure has zero mean.
     pub pressure: f64,
+    /// `None` for a flow with sources, which has no stream function.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stream_function: Option<f64>,
 }
@@ -53,7 +60,11 @@ struct Reading {
 }
 
 fn index(points: &[Point]) -> BoxIndex {
-    BoxIndex::new(points.iter().map(|&point| [point; 2]).enumerate())
+    // The index cannot take what is no number, or so far out that its boxes' areas overflow.
+    let is_in_range = |point: &Point| point.coordinates().iter().all(|coordinate| coordinate.abs() <= LARGEST_LENGTH);
+    BoxIndex::new(
+        points.iter().enumerate().filter(|(_, point)| is_in_range(point)).map(|(number, &point)| (number, [point; 2])),
+    )
 }
 
 fn near(index: &BoxIndex, outline: &Outline) -> Vec<usize> {
@@ -78,15 +89,17 @@ pub(crate) fn inside(domain: &Domain, points: &[Point]) -> Vec<bool> {
 /// Collective. A point between a curved wall and its polygon goes by the nearest cell; one outside the fluid has none.
 pub(crate) fn sample(
     world: &World,
-    solution: &dyn Solution,
+    solution: &dyn DiscreteFlow,
     stream: Option<&StreamFunction>,
     points: &[Point],
 ) -> Vec<Option<Sample>> {
     if points.is_empty() {
         return Vec::new();
     }
-    let (local_mesh, index, mut readings) = (solution.local_mesh(), index(points), Vec::new());
-    let inside = inside(local_mesh.domain, points);
+    let local_mesh = solution.local_mesh();
+    let index = index(points);
+    let mut readings = Vec::new();
+    let inside = inside(&*local_mesh.domain, points);
     for &patch in &local_mesh.own {
         let (outline, mut stream_values) = (local_mesh.mesh.outline(patch), None);
         for number in near(&index, &outline).into_iter().filter(|&number| inside[number]) {
@@ -117,7 +130,7 @@ pub(crate) fn sample(
 }
 
 /// The cells of a patch round a point, each with the point in its reference cell and the gap to it.
-fn cells_at(solution: &dyn Solution, outline: &Outline, point: Point) -> Vec<(Cell, [f64; 2], f64)> {
+fn cells_at(solution: &dyn DiscreteFlow, outline: &Outline, point: Point) -> Vec<(Cell, [f64; 2], f64)> {
     let grid = solution.grid();
     let ([i, j], last) = (grid.locate(outline.locate(point, grid.resolution).0).0.at, grid.resolution - 1);
     let around = |middle: usize| middle.saturating_sub(1)..=last.min(middle + 1);

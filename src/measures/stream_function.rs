@@ -11,7 +11,7 @@ use crate::element::Split;
 use crate::geometry::Polygon;
 use crate::patches::Grid;
 use crate::runtime::Runtime;
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 
 /// A flow with sources has no stream function. That shows as a jump, here as a fraction of the function's range.
 const LARGEST_JUMP: f64 = 0.01;
@@ -42,7 +42,7 @@ pub(crate) struct VertexValues {
 
 impl VertexValues {
     /// From zero at corner 0: along the first row, and then up each column.
-    fn new(solution: &dyn Solution, patch: usize, offset: f64, edge_means: &[Vec<f64>]) -> Self {
+    fn new(solution: &dyn DiscreteFlow, patch: usize, offset: f64, edge_means: &[Vec<f64>]) -> Self {
         let (grid, velocities) = (solution.grid(), solution.velocities(patch));
         let (width, nodes, last) = (grid.resolution + 1, edge_means[0].len(), grid.corners - 1);
         let mut values = vec![offset; width * width];
@@ -93,14 +93,14 @@ impl VertexValues {
 }
 
 /// The means of the velocity's shape functions over each side, which are the same in every cell.
-fn edge_means(solution: &dyn Solution) -> Vec<Vec<f64>> {
+fn edge_means(solution: &dyn DiscreteFlow) -> Vec<Vec<f64>> {
     let pair = solution.local_mesh().domain.pair;
     (0..pair.corners).map(|side| pair.velocity.means(&Split::Whole.piece(pair.corners, 0), side, [0.0, 1.0])).collect()
 }
 
 impl StreamFunction {
     /// Collective. `None` if the flow has sources: a divergence, or a hole that emits fluid.
-    pub fn new(runtime: &Runtime, solution: &dyn Solution) -> Option<Self> {
+    pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow) -> Option<Self> {
         let (local_mesh, grid, edge_means) = (solution.local_mesh(), solution.grid(), edge_means(solution));
         let (own, forest) = (&local_mesh.own, Forest::new(local_mesh));
         let mut places: Vec<_> = forest.places().into_iter().zip(0..).collect();
@@ -113,7 +113,7 @@ impl StreamFunction {
         });
         let mut values = vec![0.0; places.len()];
         places.iter().zip(of_patches.iter().flat_map(|own| &own.0)).for_each(|(place, &value)| values[place.1] = value);
-        let (offsets, jump) = forest.join(runtime.world, &values);
+        let (offsets, jump) = forest.join(&runtime.world, &values);
 
         let candidates = own.iter().zip(of_patches).flat_map(|(&patch, (_, extremes))| {
             extremes.map(|(value, point)| (value + offsets[patch], grid.place(&local_mesh.mesh.outline(patch), point)))
@@ -132,7 +132,7 @@ impl StreamFunction {
         (jump <= largest * (maximum - minimum)).then_some(Self { offsets, summary })
     }
 
-    pub fn of_patch(&self, solution: &dyn Solution, patch: usize) -> VertexValues {
+    pub fn of_patch(&self, solution: &dyn DiscreteFlow, patch: usize) -> VertexValues {
         VertexValues::new(solution, patch, self.offsets[patch], &edge_means(solution))
     }
 }

@@ -3,5 +3,5 @@
 mod capacity;
 mod footprint;
 
-pub(crate) use capacity::refuse_excess;
+pub(crate) use capacity::Capacity;
 pub(crate) use footprint::Footprint;

@@ -9,7 +9,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
-pub(crate) use formats::{MeshFile, Source, is_mesh, read_mesh_file};
+pub(crate) use formats::{MeshArrays, MeshFile, Source, is_mesh, read_mesh_file};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use rectangle::{Diagonal, Rectangle};
 
@@ -23,7 +23,7 @@ pub(crate) const MOST_INPUT_CELLS: usize = 8_000_000;
 const MOST_CELLS_IN_CACHE: usize = 20_000;
 
 /// The largest coordinate, and the inverse of the smallest cell size, for which areas can still be squared.
-const LARGEST_LENGTH: f64 = 1e50;
+pub(crate) const LARGEST_LENGTH: f64 = 1e50;
 
 /// One side of one triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,4 +4,4 @@ mod cycle;
 mod krylov;
 
 pub(crate) use cycle::{Guess, Hierarchy, Smoothing, Visits, cycle};
-pub(crate) use krylov::{Goal, History, Iteration, Products, StopReason, System, iterate};
+pub(crate) use krylov::{Breakdown, Products, System, gcr_step, plain_step};

@@ -5,10 +5,10 @@
 //! The root holds a lock in its subfolder, by which a later run knows the leavings of one that was killed.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::parallel::World;
 
 pub(super) const INDEX: &str = "solution.pvtu";
@@ -22,7 +22,8 @@ const SUBFOLDER_PREFIX: &str = "pieces-";
 const LOCK: &str = "unfinished";
 
 fn failure(path: &Path, cause: &io::Error) -> Error {
-    Error::failure(
+    Error::new(
+        ErrorKind::Output,
         format!("cannot write {}: {cause}", path.display()),
         "give `--output` a folder with free space that every rank can write",
     )
@@ -51,18 +52,14 @@ impl Staging {
         Ok(staging)
     }
 
-    pub(super) fn write(
-        &self,
-        name: &str,
-        contents: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-    ) -> Result<()> {
+    pub fn write(&self, name: &str, contents: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
         let path = self.folder.join(&self.subfolder).join(name);
         let write = || {
             let mut writer = BufWriter::with_capacity(1 << 18, File::create(&path)?);
             contents(&mut writer)?;
             // A network file system reports a full disk only now. Some others cannot synchronise at all.
             writer.into_inner()?.sync_data().or_else(|cause| {
-                if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) {
+                if matches!(cause.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) {
                     Ok(())
                 } else {
                     Err(cause)
@@ -79,13 +76,13 @@ impl Staging {
             let own = self.folder.join(&self.subfolder);
             let earlier = subfolder_in_use(&self.folder);
             if let Some(obstacle) = TOP_FILES.iter().map(|name| self.folder.join(name)).find(|path| path.is_dir()) {
-                return Err(failure(&obstacle, &ErrorKind::IsADirectory.into()));
+                return Err(failure(&obstacle, &io::ErrorKind::IsADirectory.into()));
             }
             for name in TOP_FILES {
                 let (source, target) = (own.join(name), self.folder.join(name));
                 let outcome = if source.exists() { fs::rename(source, &target) } else { fs::remove_file(&target) };
                 outcome.or_else(|cause| {
-                    if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(failure(&target, &cause)) }
+                    if cause.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(failure(&target, &cause)) }
                 })?;
                 self.cleans_up = !self.folder.join(INDEX).exists();
             }
@@ -135,7 +132,7 @@ fn create_subfolder(folder: &Path) -> io::Result<String> {
     loop {
         let name = format!("{SUBFOLDER_PREFIX}{number}");
         match fs::create_dir(folder.join(&name)) {
-            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
             outcome => return outcome.map(|()| name),
         }
     }

@@ -8,7 +8,7 @@ use crate::domain::{Domain, Role};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::runtime::Runtime;
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 use crate::text::rounded;
 
 const MARGIN: usize = 20;
@@ -19,11 +19,11 @@ const STREAMLINE: Colour = [255, 255, 255, 200];
 const WALL: Colour = [20, 20, 20, 255];
 const INTERFACE: Colour = [255, 80, 40, 255];
 
-pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &dyn Solution) -> Result<()> {
+pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &dyn DiscreteFlow) -> Result<()> {
     let raster = Raster::gather(runtime, solution);
     let local_mesh = solution.local_mesh();
     let resolution = 1 << (solution.grid().resolution * local_mesh.mesh.pieces).trailing_zeros().min(SMOOTH.ilog2());
-    let write = |raster| staging.write(PICTURE, |file| draw(&raster, local_mesh.domain, resolution).encode(file));
+    let write = |raster| staging.write(PICTURE, |file| draw(&raster, &*local_mesh.domain, resolution).encode(file));
     runtime.world.agree(raster.map_or(Ok(()), write))
 }
 

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::domain::Domain;
 use crate::geometry::{Point, bounds};
 use crate::runtime::Runtime;
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 
 /// The domain is scaled to fit this many pixels.
 const LARGEST_SIZE: [f64; 2] = [1400.0, 900.0];
@@ -61,9 +61,9 @@ pub(super) struct Raster {
 
 impl Raster {
     /// Collective; only the root gets the result.
-    pub fn gather(runtime: &Runtime, solution: &dyn Solution) -> Option<Self> {
-        let view = View::fitting(solution.local_mesh().domain);
-        let (world, patches) = (runtime.world, solution.patches());
+    pub fn gather(runtime: &Runtime, solution: &dyn DiscreteFlow) -> Option<Self> {
+        let view = View::fitting(&*solution.local_mesh().domain);
+        let (world, patches) = (&runtime.world, solution.patches());
         let own = runtime.team.map(patches.len(), |index| sample(view, solution, patches[index])).concat();
         let shares = world.shares::<Sample>(own.len());
         let mut all = vec![Sample::zeroed(); if world.is_root() { shares.total() } else { 0 }];
@@ -89,7 +89,7 @@ impl Raster {
     }
 }
 
-fn sample(view: View, solution: &dyn Solution, patch: usize) -> Vec<Sample> {
+fn sample(view: View, solution: &dyn DiscreteFlow, patch: usize) -> Vec<Sample> {
     // A pixel on the border of two patches must not fall between them.
     const OVERLAP: f64 = 1e-6;
     let (outline, grid) = (solution.local_mesh().mesh.outline(patch), solution.grid());

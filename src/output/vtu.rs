@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::Point;
 use crate::measures::StreamFunction;
 use crate::parallel::World;
-use crate::stokes::Solution;
+use crate::stokes::DiscreteFlow;
 
 /// An array of a piece.
 struct Array {
@@ -55,7 +55,7 @@ fn arrays(drawing: &Drawing, wide_indices: bool, has_stream_function: bool) -> V
 pub(crate) fn write_fields(
     world: &World,
     staging: &Staging,
-    solution: &dyn Solution,
+    solution: &dyn DiscreteFlow,
     stream: Option<&StreamFunction>,
 ) -> Result<()> {
     let drawing = Drawing::new(solution.local_mesh().domain.pair, solution.grid());
@@ -111,7 +111,7 @@ fn write_index(file: &mut impl Write, mut arrays: Vec<Array>, subfolder: &str, r
 fn write_piece(
     file: &mut impl Write,
     drawing: &Drawing,
-    (solution, stream): (&dyn Solution, Option<&StreamFunction>),
+    (solution, stream): (&dyn DiscreteFlow, Option<&StreamFunction>),
     rank: usize,
 ) -> io::Result<()> {
     let (patches, mesh, pair) = (solution.patches(), &solution.local_mesh().mesh, drawing.pair);

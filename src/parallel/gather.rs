@@ -9,7 +9,7 @@ use std::ops::Range;
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::mailbox::{Run, receive, send};
-use super::{Purpose, World};
+use super::world::{Purpose, World};
 
 const BRANCHES: usize = 8;
 

@@ -5,7 +5,7 @@ use std::fs::read_to_string;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
-use super::World;
+use super::world::World;
 
 /// The first word after `key` in a file with a key on each line.
 pub(super) fn field(path: impl AsRef<Path>, key: &str) -> Option<String> {

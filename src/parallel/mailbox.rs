@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use super::{Purpose, World};
+use super::world::{Purpose, World};
 
 /// A rank, and the positions of what goes to it or comes from it.
 pub(super) type Run = (usize, Range<usize>);

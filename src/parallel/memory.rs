@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::host;
 use super::host::{control_groups, field, fingerprint};
-use super::{World, host};
+use super::world::World;
 
 /// Memory that some ranks draw on together.
 pub(crate) struct Pool {

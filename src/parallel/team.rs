@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The calling thread and a pool of helpers. The caller works too, since it alone may call MPI.
 pub(crate) struct Team {
@@ -18,7 +18,13 @@ impl Team {
 
     pub fn new(threads: usize) -> Result<Self> {
         let helpers = (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build()).transpose();
-        let refusal = |error| Error::failure(format!("cannot start {threads} threads: {error}"), "lower `--threads`");
+        let refusal = |error| {
+            Error::new(
+                ErrorKind::OutOfResources,
+                format!("cannot start {threads} threads: {error}"),
+                "lower `--threads`",
+            )
+        };
         Ok(Self { helpers: helpers.map_err(refusal)? })
     }
 

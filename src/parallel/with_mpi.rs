@@ -1,4 +1,7 @@
-//! The only file that names the `mpi` crate.
+//! The calls into MPI.
+
+use std::ops::Deref;
+use std::sync::Arc;
 
 use mpi::Threading;
 use mpi::collective::SystemOperation;
@@ -7,13 +10,35 @@ use mpi::request::{Request, Scope, scope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
-/// A running MPI job.
+/// A running MPI job, or a part of one.
+#[derive(Clone)]
 pub(super) struct Job {
-    ranks: SimpleCommunicator,
-    // Last, because dropping it finalises MPI.
-    _universe: Universe,
+    ranks: Arc<Ranks>,
+}
+
+struct Ranks {
+    communicator: SimpleCommunicator,
+    /// Absent if the calling program started MPI. It comes last, because dropping it finalises MPI.
+    _universe: Option<Universe>,
+}
+
+impl Deref for Ranks {
+    type Target = SimpleCommunicator;
+
+    fn deref(&self) -> &SimpleCommunicator {
+        &self.communicator
+    }
+}
+
+impl Drop for Ranks {
+    fn drop(&mut self) {
+        // Freeing a communicator after MPI has ended would abort the program.
+        if mpi::environment::is_finalized() {
+            std::mem::forget(std::mem::replace(&mut self.communicator, SimpleCommunicator::world()));
+        }
+    }
 }
 
 /// Keeps messages from any rank apart from those that are expected from one.
@@ -34,10 +59,19 @@ fn finish<'a, Data: ?Sized, S: Scope<'a>>(mut request: Request<'a, Data, S>) {
 
 impl Job {
     pub fn start() -> Result<Option<Self>> {
-        let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)
-            .ok_or_else(|| Error::failure("MPI has been started before", "call `World::start` once in a process"))?;
+        let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled).ok_or_else(|| {
+            Error::new(
+                ErrorKind::Mpi,
+                "MPI has been started before",
+                "call `World::start` once in a process, or use `World::from_communicator`",
+            )
+        })?;
         if granted < Threading::Funneled {
-            return Err(Error::failure("this MPI library forbids threads", "use one with MPI_THREAD_FUNNELED"));
+            return Err(Error::new(
+                ErrorKind::Mpi,
+                "this MPI library forbids threads",
+                "use one with MPI_THREAD_FUNNELED",
+            ));
         }
         // Unwinding would finalise MPI, and so wait for ever for the other ranks.
         let print_message = std::panic::take_hook();
@@ -47,11 +81,32 @@ impl Job {
                 SimpleCommunicator::world().abort(1);
             }
         }));
-        Ok(Some(Self { ranks: universe.world(), _universe: universe }))
+        Ok(Some(Self::new(universe.world(), Some(universe))))
     }
 
-    pub fn rank_and_size(&self) -> (usize, usize) {
-        (self.ranks.rank() as usize, self.ranks.size() as usize)
+    pub fn join(communicator: &SimpleCommunicator) -> Self {
+        Self::new(communicator.duplicate(), None)
+    }
+
+    #[allow(clippy::arc_with_non_send_sync, reason = "whether a communicator is `Send` depends on the MPI library")]
+    fn new(communicator: SimpleCommunicator, universe: Option<Universe>) -> Self {
+        Self { ranks: Arc::new(Ranks { communicator, _universe: universe }) }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.ranks.rank() as usize
+    }
+
+    pub fn size(&self) -> usize {
+        self.ranks.size() as usize
+    }
+
+    pub fn is_a_part(&self) -> bool {
+        self.ranks.size() < SimpleCommunicator::world().size()
+    }
+
+    pub fn allows_threads(&self) -> bool {
+        mpi::environment::threading_support() >= Threading::Funneled
     }
 
     pub fn broadcast(&self, sender: usize, bytes: &mut [u8]) {

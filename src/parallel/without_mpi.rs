@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 
+#[derive(Clone)]
 pub(super) enum Job {}
 
 impl Job {
@@ -9,7 +10,19 @@ impl Job {
         Ok(None)
     }
 
-    pub fn rank_and_size(&self) -> (usize, usize) {
+    pub fn rank(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn size(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn is_a_part(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn allows_threads(&self) -> bool {
         match *self {}
     }
 

@@ -1,5 +1,7 @@
 //! The patch mesh, and this rank's share of it.
 
+use std::sync::Arc;
+
 use super::partition::{Sharing, partition};
 use super::patch_mesh::PatchMesh;
 use crate::domain::{Domain, Part, Role};
@@ -10,8 +12,8 @@ use crate::parallel::World;
 /// An error, with the patch that met it. The lowest patch speaks for all, on any number of ranks.
 pub(crate) type PatchError = (usize, Error);
 
-pub(crate) struct LocalMesh<'a> {
-    pub domain: &'a Domain,
+pub(crate) struct LocalMesh {
+    pub domain: Arc<Domain>,
     pub mesh: PatchMesh,
     /// The refinements that lead to the patch mesh.
     pub splits: u32,
@@ -25,48 +27,46 @@ pub(crate) struct LocalMesh<'a> {
     /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
     pub unit_length: f64,
     /// The local meshes of the domain's coarser meshes, if the patch mesh is the input mesh.
-    pub coarser: Vec<Self>,
+    pub coarser: Vec<Arc<Self>>,
 }
 
-impl<'a> LocalMesh<'a> {
-    pub fn new(domain: &'a Domain, splits: u32, world: &World, sharing: Sharing) -> Self {
+impl LocalMesh {
+    pub fn new(domain: &Arc<Domain>, splits: u32, world: &World, sharing: Sharing) -> Arc<Self> {
         let unit_length = 2_f64.powi((domain.area().log2() / 2.0) as i32);
-        let shared = |domain: &'a Domain| {
+        let shared_out = |domain: &Arc<Domain>| {
             let mesh = PatchMesh::new(domain, splits);
             let owners = partition(domain, &mesh, world.size(), sharing);
-            Self::with_owners((domain, splits, mesh), owners, world.rank(), unit_length)
+            Self::with_owners(domain, mesh, owners, world.rank(), unit_length)
         };
-        Self { coarser: domain.coarser.iter().filter(|_| splits == 0).map(shared).collect(), ..shared(domain) }
+        let mut local_mesh = shared_out(domain);
+        if splits == 0 {
+            local_mesh.coarser = domain.coarser.iter().map(|coarser| shared_out(coarser).into()).collect();
+        }
+        local_mesh.into()
     }
 
     /// The same mesh, all on one rank.
-    pub fn whole(&self) -> Self {
-        let mesh = PatchMesh::new(self.domain, self.splits);
-        Self::with_owners((self.domain, self.splits, mesh), vec![0; self.owners.len()], 0, self.unit_length)
+    pub fn whole(&self) -> Arc<Self> {
+        let mesh = PatchMesh::new(&self.domain, self.splits);
+        Self::with_owners(&self.domain, mesh, vec![0; self.owners.len()], 0, self.unit_length).into()
     }
 
     /// A patch mesh with fewer refinements. Each patch goes to the rank that has its centre, the last of its descendants.
-    pub fn coarsened(&self, splits: u32) -> Self {
+    pub fn coarsened(&self, splits: u32) -> Arc<Self> {
         let descendants = 4_usize.pow(self.splits - splits);
         let owners = self.owners.chunks(descendants).map(|owners| owners[descendants - 1]).collect();
-        Self::with_owners(
-            (self.domain, splits, PatchMesh::new(self.domain, splits)),
-            owners,
-            self.rank,
-            self.unit_length,
-        )
+        let mesh = PatchMesh::new(&self.domain, splits);
+        Self::with_owners(&self.domain, mesh, owners, self.rank, self.unit_length).into()
     }
 
-    fn with_owners(
-        (domain, splits, mesh): (&'a Domain, u32, PatchMesh),
-        owners: Vec<usize>,
-        rank: usize,
-        unit_length: f64,
-    ) -> Self {
+    fn with_owners(domain: &Arc<Domain>, mesh: PatchMesh, owners: Vec<usize>, rank: usize, unit_length: f64) -> Self {
         let own: Vec<usize> = (0..owners.len()).filter(|&patch| owners[patch] == rank).collect();
         let mut positions = vec![u32::MAX; owners.len()];
-        own.iter().zip(0..).for_each(|(&patch, position)| positions[patch] = position);
-        Self { domain, mesh, splits, rank, owners, own, positions, unit_length, coarser: Vec::new() }
+        for (position, &patch) in (0..).zip(&own) {
+            positions[patch] = position;
+        }
+        let splits = mesh.pieces.ilog2();
+        Self { domain: domain.clone(), mesh, splits, rank, owners, own, positions, unit_length, coarser: Vec::new() }
     }
 
     pub fn is_own(&self, patch: usize) -> bool {

@@ -11,7 +11,8 @@ use super::patch_mesh::PatchMesh;
 use crate::domain::{Domain, Role};
 use crate::geometry::{Point, bounds};
 
-/// How far a rank's number of cells, and so its memory, may be from the mean. Only whole patches can force more.
+/// How far a rank's number of cells, and so its memory, may be from the mean. Only whole patches, or whole
+/// stacks for the line smoother, can force more.
 pub(crate) const CELL_TOLERANCE: f64 = 0.08;
 /// How much more work is accepted for the sake of whole subdomains.
 const WORTH_OF_WHOLE_SUBDOMAINS: f64 = 0.04;

@@ -6,15 +6,6 @@ use crate::domain::{Domain, Role};
 use crate::geometry::{Bend, Outline, Point, Polygon, Segment, Triangle, reference_corners};
 use crate::mesh::CellSide;
 
-/// Enough patches to fill vector lanes and to share out among ranks.
-const ENOUGH_PATCHES: f64 = 256.0;
-/// Patches are not multiplied at the cost of the last few levels inside them.
-const FEWEST_LEVELS_INSIDE: u32 = 3;
-/// At most 2^this cells along the side of a patch, so that a few rows of a group stay in the cache.
-const MOST_LEVELS_INSIDE: u32 = 6;
-/// Every rank holds and partitions the patch mesh. Beyond this size, that costs more than patches of twice the side do.
-const TOO_MANY_PATCHES: f64 = 4096.0;
-
 /// What lies beyond a side of a patch.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Across {
@@ -64,14 +55,6 @@ pub(crate) struct PatchMesh {
 }
 
 impl PatchMesh {
-    /// How many of the refinements go into the patch mesh. It depends on the case alone, never on the ranks.
-    pub fn splits(domain: &Domain, refinements: u32) -> u32 {
-        let enough = (0..).find(|&splits| domain.cells(splits) >= ENOUGH_PATCHES).unwrap_or(0);
-        let fewest = refinements.saturating_sub(MOST_LEVELS_INSIDE);
-        let fewest = fewest.saturating_sub((domain.cells(fewest) > TOO_MANY_PATCHES).into());
-        enough.clamp(fewest, refinements.saturating_sub(FEWEST_LEVELS_INSIDE))
-    }
-
     pub fn new(domain: &Domain, splits: u32) -> Self {
         let mut patches = input_cells(domain);
         let mut bends: Vec<Bend> = domain.borders.iter().map(|border| border.bend).collect();

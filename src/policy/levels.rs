@@ -1,68 +1,69 @@
-//! The levels of a case: which the root solves, and which is shared out among ranks. The case alone decides both.
+//! The levels of a case: which is the coarsest, and which is the patch mesh that the ranks share out.
 
-use crate::case::Case;
+use std::sync::Arc;
+
+use super::strategy::{Path, Strategy};
 use crate::domain::{Domain, Size};
-use crate::matrix_free::Layout;
-use crate::parallel::World;
-use crate::patches::{LocalMesh, PatchMesh, Sharing};
+use crate::patches::Sharing;
 use crate::settings::{Method, Smoother};
 
-/// With fewer cells, a W-cycle on matrices spends its time on visits.
-const ENOUGH_COARSE_CELLS: f64 = 128.0;
-/// All ranks wait for the root's solve, so without matrices it gets no more cells than this, or the input mesh.
-const MOST_ROOT_CELLS: f64 = 1024.0;
+/// Enough patches to fill vector lanes and to share out among ranks.
+const ENOUGH_PATCHES: f64 = 256.0;
+/// Patches are not multiplied at the cost of the last few levels inside them.
+const FEWEST_LEVELS_INSIDE: u32 = 3;
+/// At most 2^this cells along the side of a patch, so that a few rows of a group stay in the cache.
+const MOST_LEVELS_INSIDE: u32 = 6;
+/// Every rank holds and partitions the patch mesh. Beyond this size, that costs more than patches of twice the side do.
+const TOO_MANY_PATCHES: f64 = 4096.0;
+/// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer lanes.
+const LEVELS_OF_A_TIER: u32 = 3;
+
+/// With fewer cells on the coarsest level, a W-cycle on matrices spends its time on visits.
+const ENOUGH_COARSEST_CELLS: f64 = 128.0;
+/// All ranks wait for the coarsest level, so it gets no more cells than this, or else is the input mesh.
+const MOST_COARSEST_CELLS: f64 = 1024.0;
+
 /// The cells that an edge on an interface counts as. Without matrices it alone is not vectorised, and takes as long as
 /// 5 to 18 cells; with them it is hardly slower than any other edge.
-const INTERFACE_EDGE_WORK: [f64; 2] = [6.0, 0.5];
+const MATRIX_FREE_INTERFACE_WORK: f64 = 6.0;
+const ASSEMBLED_INTERFACE_WORK: f64 = 0.5;
 
 pub(crate) struct Plan<'a> {
+    pub strategy: &'a Strategy,
     pub domain: &'a Domain,
-    /// Their number, the directly solved one included.
+    pub refinements: u32,
+    /// Their number, the coarsest included.
     pub levels: u32,
     /// The refinements of the patch mesh.
     pub splits: u32,
-    /// Those of the directly solved level, unless listed meshes lie below it.
-    root_splits: u32,
-    pub root_size: Size,
-    /// The number of cells along the side of a patch.
-    pub resolution: f64,
-    pub sharing: Sharing,
+    /// Those of the coarsest level, unless listed meshes lie below it.
+    coarsest_splits: u32,
+    pub coarsest_size: Size,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(case: &Case, domain: &'a Domain, refinements: u32) -> Self {
-        let (settings, all) = (&case.settings, domain.coarser.len() as u32 + refinements + 1);
-        let usual_splits = if settings.is_assembled { 0 } else { PatchMesh::splits(domain, refinements) };
-        let left_out = match settings.levels {
-            _ if settings.method == Method::Direct => all as usize - 1,
-            Some(levels) => all.saturating_sub(levels) as usize,
-            None if !settings.is_assembled => {
-                (1..=usual_splits).take_while(|&splits| domain.cells(splits) <= MOST_ROOT_CELLS).count()
-            }
-            // A finer patch mesh has more stacks of cells to share out.
-            None if settings.smoother == Smoother::Lines && domain.coarser.is_empty() => {
-                (1..refinements.saturating_sub(1)).take_while(|&splits| domain.cells(splits) <= MOST_ROOT_CELLS).count()
-            }
-            // As in the papers, and as a list of meshes asks.
-            None if domain.pair.is_crouzeix_raviart() || !domain.coarser.is_empty() => 0,
-            None => (0..refinements.saturating_sub(2))
-                .take_while(|&splits| domain.cells(splits) < ENOUGH_COARSE_CELLS)
-                .count(),
+    pub fn new(strategy: &'a Strategy, domain: &'a Domain, refinements: u32) -> Self {
+        let listed = domain.coarser.len() as u32;
+        let usual_splits = match strategy.path {
+            Path::MatrixFree => splits_for_lanes(domain, refinements),
+            Path::Assembled => 0,
         };
-        let root_splits = left_out.saturating_sub(domain.coarser.len()) as u32;
-        let splits = root_splits.max(usual_splits);
-        let resolution = 2_f64.powi((refinements - splits) as i32);
+        let all_levels = listed + refinements + 1;
+        let left_out = match strategy.levels {
+            _ if strategy.method == Method::Direct => all_levels - 1,
+            Some(levels) => all_levels.saturating_sub(levels),
+            None => usually_left_out(strategy, domain, refinements, usual_splits),
+        };
+        let coarsest_splits = left_out.saturating_sub(listed);
+        let coarsest_domain = domain.coarser.get(left_out as usize).map_or(domain, Arc::as_ref);
         Self {
+            strategy,
             domain,
-            levels: all - left_out as u32,
-            splits,
-            root_splits,
-            root_size: domain.coarser.get(left_out).unwrap_or(domain).size(root_splits),
-            resolution,
-            sharing: Sharing {
-                interface_work: INTERFACE_EDGE_WORK[usize::from(settings.is_assembled)] / resolution,
-                keeps_lines: settings.smoother == Smoother::Lines && settings.method != Method::Direct,
-            },
+            refinements,
+            levels: all_levels - left_out,
+            splits: coarsest_splits.max(usual_splits),
+            coarsest_splits,
+            coarsest_size: coarsest_domain.size(coarsest_splits),
         }
     }
 
@@ -70,7 +71,62 @@ impl<'a> Plan<'a> {
         self.domain.cells(self.splits)
     }
 
-    pub fn layout(&self, world: &World) -> Layout<'a> {
-        Layout::new(LocalMesh::new(self.domain, self.splits, world, self.sharing), self.root_splits)
+    /// The number of cells along the side of a patch.
+    pub fn resolution(&self) -> f64 {
+        2_f64.powi((self.refinements - self.splits) as i32)
     }
+
+    /// The refinements of each patch mesh beneath the first, down to the coarsest level.
+    pub fn lower_tiers(&self) -> Vec<u32> {
+        let mut tiers = Vec::new();
+        let mut splits = self.splits;
+        while splits > self.coarsest_splits {
+            splits = splits.saturating_sub(LEVELS_OF_A_TIER).max(self.coarsest_splits);
+            tiers.push(splits);
+        }
+        tiers
+    }
+
+    pub fn sharing(&self) -> Sharing {
+        let edge_work = match self.strategy.path {
+            Path::MatrixFree => MATRIX_FREE_INTERFACE_WORK,
+            Path::Assembled => ASSEMBLED_INTERFACE_WORK,
+        };
+        Sharing {
+            interface_work: edge_work / self.resolution(),
+            keeps_lines: self.strategy.smoother == Smoother::Lines && self.strategy.method != Method::Direct,
+        }
+    }
+}
+
+/// How many of the refinements go into the patch mesh of the matrix-free path.
+fn splits_for_lanes(domain: &Domain, refinements: u32) -> u32 {
+    let enough = (0..).find(|&splits| domain.cells(splits) >= ENOUGH_PATCHES).unwrap_or(0);
+    let mut fewest = refinements.saturating_sub(MOST_LEVELS_INSIDE);
+    if domain.cells(fewest) > TOO_MANY_PATCHES {
+        fewest = fewest.saturating_sub(1);
+    }
+    enough.clamp(fewest, refinements.saturating_sub(FEWEST_LEVELS_INSIDE))
+}
+
+/// How many meshes lie below the coarsest level, if the case does not say.
+fn usually_left_out(strategy: &Strategy, domain: &Domain, refinements: u32, usual_splits: u32) -> u32 {
+    let small_enough = |most: u32| (1..=most).take_while(|&splits| domain.cells(splits) <= MOST_COARSEST_CELLS).count();
+    // On matrices, at least three levels remain.
+    let most = refinements.saturating_sub(2);
+    let left_out = if strategy.path == Path::MatrixFree {
+        small_enough(usual_splits)
+    } else if !domain.coarser.is_empty() {
+        // A list of meshes asks for all of them.
+        0
+    } else if strategy.smoother == Smoother::Lines {
+        // A finer patch mesh has more stacks of cells to share out.
+        small_enough(most)
+    } else if domain.pair.is_crouzeix_raviart() {
+        // As in the papers.
+        0
+    } else {
+        (0..most).take_while(|&splits| domain.cells(splits) < ENOUGH_COARSEST_CELLS).count()
+    };
+    left_out as u32
 }

@@ -1,7 +1,20 @@
-//! The solver's choices.
+//! Everything that the solver decides by itself.
+//!
+//! - [`strategy`]: the method, the smoother and the path, from the case's settings and the shapes of its cells.
+//! - [`levels`]: which level is the coarsest, and which is shared out among the ranks.
+//! - [`goals`]: when each level is solved well enough.
+//! - [`stalls`]: what to change when the iteration is too slow.
+//!
+//! The case alone decides, never the number of ranks or threads. This folder computes nothing; [`crate::solver`] does.
 
+mod goals;
 mod levels;
+mod stalls;
 mod strategy;
+mod stretch;
 
+pub use goals::StopReason;
+pub(crate) use goals::{Goal, levels_with_forces};
 pub(crate) use levels::Plan;
-pub(crate) use strategy::residual_excess;
+pub(crate) use stalls::Stall;
+pub(crate) use strategy::{Path, Strategy};

@@ -1,101 +1,150 @@
-//! What the solver chooses where the case leaves it open: first from the shapes of the cells, and then if it stalls.
+//! The case's settings, with the solver's choices wherever the case makes none.
 
+use serde::Serialize;
+
+use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
 use crate::case::Case;
-use crate::domain::{Domain, Subdomain};
-use crate::settings::{Method, Settings, Smoother};
-use crate::text::{counted, grouped, rounded};
+use crate::multigrid::{Smoothing, Visits};
+use crate::settings::{Approximation, Choice, Cycle, Krylov, Method, Prolongation, Smoother, Start};
+use crate::text::rounded;
 
-/// So few bad cells need only the smoothing for half of their stretch, since the Krylov method removes the rest.
-const EXCEPTIONAL_SHARE: f64 = 0.02;
-
-/// Point relaxation needs a quarter of the squared stretch in steps. From here on, lines on matrices are faster.
+/// Point relaxation needs `stretch^2 / 4` steps. From this stretch on, lines on matrices are faster.
 const STRETCH_FOR_LINES: f64 = 9.0;
-/// Below this there are no lines to find. Above it they are faster if there are matrices anyway.
-const LEAST_STRETCH_OF_A_LINE: f64 = 3.0;
 
-/// The most unknowns that a stalled solve puts on the root: as the coarsest level, and as the only one.
-const MOST_COARSEST_UNKNOWNS: f64 = 300e3;
-const MOST_DIRECT_UNKNOWNS: f64 = 4e6;
+/// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
+const ENOUGH_SECOND_VISITS: Visits = 2;
 
-/// The stretch that all but exceptional cells stay below, and the largest.
-fn stretches(subdomains: &[Subdomain]) -> [f64; 2] {
-    let meshes = subdomains.iter().map(|subdomain| &subdomain.mesh);
-    let mut all: Vec<f64> =
-        meshes.flat_map(|mesh| (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).stretch())).collect();
-    let exceptional = (EXCEPTIONAL_SHARE * all.len() as f64) as usize;
-    let (worse, &mut usual, _) = all.select_nth_unstable_by(exceptional, |a, b| b.total_cmp(a));
-    [usual, worse.iter().copied().fold(usual, f64::max)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Path {
+    MatrixFree,
+    Assembled,
 }
 
-/// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.
-pub(crate) fn residual_excess(domain: &Domain, settings: &Settings) -> f64 {
-    let steps = settings.smoothing[1] as f64 / settings.usual_steps as f64;
-    (stretches(&domain.subdomains)[0] / LEAST_STRETCH_OF_A_LINE).max(1.0).powi(2) * steps.max(1.0)
-}
-
-impl Settings {
-    fn smooth_along_lines(&mut self) {
-        (self.smoother, self.is_assembled, self.second_visits) = (Smoother::Lines, true, None);
-        self.smoothing = [self.usual_steps; 2];
-    }
-
-    fn may_choose(&self) -> bool {
-        self.open.smoothing && self.method != Method::Direct
-    }
-}
-
-impl Case {
-    pub(crate) fn adapt_to_shapes(&mut self) {
-        let (settings, Some(finest)) = (&mut self.settings, self.meshings.last()) else { return };
-        if !settings.may_choose()
-            || settings.smoother != Smoother::Uzawa
-            || (self.refinements, self.meshings.len()) == (0, 1)
-        {
-            return;
+impl Path {
+    /// The matrix-free path has one pair, one smoother and one prolongation, and only nested meshes.
+    pub(super) fn choose(case: &Case, method: Method, smoother: Smoother) -> Self {
+        let has_kernels = smoother == Smoother::Uzawa
+            && case.settings.prolongation.unwrap_or(Prolongation::DEFAULT) == Prolongation::Average
+            && case.meshings.len() == 1;
+        if case.rules.pair.is_crouzeix_raviart() && (has_kernels || method == Method::Direct) {
+            Self::MatrixFree
+        } else {
+            Self::Assembled
         }
-        let [usual, largest] = stretches(finest);
+    }
+}
+
+/// It is the `solver` of the report.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Strategy {
+    pub method: Method,
+    pub tolerance: f64,
+    pub max_iterations: usize,
+    pub start: Start,
+    pub krylov: Krylov,
+    pub cycle: Cycle,
+    /// A limit on the W-cycle's nested second visits, which the solver sets itself and lifts if it stalls.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub second_visits: Option<Visits>,
+    pub smoothing: Smoothing,
+    #[serde(flatten)]
+    pub smoother: Smoother,
+    pub prolongation: Prolongation,
+    /// How many of the finest levels take part, the coarsest included. `None` leaves that to the plan.
+    pub levels: Option<u32>,
+    #[serde(skip)]
+    pub path: Path,
+    /// Where the solver has left its usual choices, and why.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<String>,
+}
+
+impl Strategy {
+    pub fn new(case: &Case) -> Self {
+        let settings = &case.settings;
+        let method = settings.method.unwrap_or(Method::DEFAULT);
+        // No other smoother is measurably faster for any pair; see docs/performance.md.
+        let smoother = settings.smoother.unwrap_or(Smoother::Uzawa);
+        let path = Path::choose(case, method, smoother);
+        let mut strategy = Self {
+            method,
+            tolerance: settings.tolerance,
+            max_iterations: settings.max_iterations,
+            start: settings.start,
+            krylov: settings.krylov,
+            cycle: settings.cycle.unwrap_or(Cycle::DEFAULT),
+            second_visits: None,
+            smoothing: settings.smoothing.unwrap_or([usual_steps(case, smoother); 2]),
+            smoother,
+            prolongation: settings.prolongation.unwrap_or(Prolongation::DEFAULT),
+            levels: settings.levels,
+            path,
+            changes: Vec::new(),
+        };
+        // A case that sets the smoothing gets no other change either.
+        if settings.smoothing.is_none() && method != Method::Direct {
+            if path == Path::MatrixFree && settings.cycle.is_none() {
+                strategy.second_visits = Some(ENOUGH_SECOND_VISITS);
+            }
+            let has_levels = case.refinements > 0 || case.meshings.len() > 1;
+            if smoother == Smoother::Uzawa && has_levels {
+                strategy.adapt_to_stretch(case);
+            }
+        }
+        strategy
+    }
+
+    fn adapt_to_stretch(&mut self, case: &Case) {
+        let Some(finest) = case.meshings.last() else { return };
+        let Stretch { usual, largest } = Stretch::of(finest);
         let stretch = usual.max(largest / 2.0);
-        let steps = (stretch.min(STRETCH_FOR_LINES).powi(2) / 4.0).round() as usize;
-        let limit = if settings.is_assembled { LEAST_STRETCH_OF_A_LINE } else { STRETCH_FOR_LINES };
-        let change = if settings.open.smoother && stretch > limit {
-            settings.smooth_along_lines();
+        let stretch_for_lines = match self.path {
+            Path::MatrixFree => STRETCH_FOR_LINES,
+            Path::Assembled => LEAST_STRETCH_OF_A_LINE,
+        };
+        let factor = (stretch.min(STRETCH_FOR_LINES).powi(2) / 4.0).round() as usize;
+        let change = if case.settings.smoother.is_none() && stretch > stretch_for_lines {
+            self.smooth_along_lines(case);
             "along lines".into()
-        } else if steps > 1 {
-            settings.smoothing = [steps * settings.usual_steps; 2];
-            format!("{:?}", settings.smoothing)
+        } else if factor > 1 {
+            self.smoothing = [factor * usual_steps(case, self.smoother); 2];
+            format!("{:?}", self.smoothing)
         } else {
             return;
         };
-        settings.changes.push(format!("cells are stretched up to {}:1: smoothing {change}", rounded(largest, 3)));
+        self.changes.push(format!("cells are stretched up to {}:1: smoothing {change}", rounded(largest, 3)));
     }
 
-    /// The settings to start again with, after `stalled` ones could not smooth any more.
-    pub(crate) fn stronger(&self, domain: &Domain, stalled: &Settings) -> Option<Settings> {
-        let mut settings = Settings { levels: self.settings.levels, ..stalled.clone() };
-        let (open, levels) = (stalled.open, stalled.levels.filter(|&levels| levels > 1 && stalled.may_choose())?);
-        let unknowns = |levels: u32| domain.size((self.refinements + 1).saturating_sub(levels)).unknowns();
-        let fewer = (2..levels.min(self.refinements + 2)).find(|&levels| unknowns(levels) <= MOST_COARSEST_UNKNOWNS);
-        let change = if open.smoother
-            && stalled.smoother == Smoother::Uzawa
-            && stretches(&domain.subdomains)[1] > LEAST_STRETCH_OF_A_LINE
-        {
-            settings.smooth_along_lines();
-            "smoothing along lines".into()
-        } else if let Some(levels) = fewer.filter(|_| open.levels) {
-            settings.levels = Some(levels);
-            format!(
-                "only {}, with {} unknowns on the coarsest",
-                counted(levels as usize, "level"),
-                grouped(unknowns(levels) as u64)
-            )
-        } else if open.levels && open.method && unknowns(1) <= MOST_DIRECT_UNKNOWNS {
-            (settings.method, settings.levels, settings.second_visits) = (Method::Direct, None, None);
-            settings.is_assembled = !domain.pair.is_crouzeix_raviart();
-            "the direct solver".into()
-        } else {
-            return None;
-        };
-        settings.changes.push(format!("no convergence: starting again with {change}"));
-        Some(settings)
+    pub(super) fn smooth_along_lines(&mut self, case: &Case) {
+        self.smoother = Smoother::Lines;
+        self.smoothing = [usual_steps(case, self.smoother); 2];
+        self.second_visits = None;
+        self.path = Path::choose(case, self.method, self.smoother);
+    }
+
+    pub fn visits(&self) -> Visits {
+        match self.cycle {
+            Cycle::V => 0,
+            Cycle::F => 1,
+            Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
+        }
+    }
+}
+
+/// The steps before and after the coarse correction with which a smoother converges on good meshes.
+pub(super) fn usual_steps(case: &Case, smoother: Smoother) -> usize {
+    /// The Braess-Sarazin smoother needs fewer with a triangular approximation than with a diagonal one.
+    const TRIANGULAR_STEPS: usize = 2;
+    const DIAGONAL_STEPS: usize = 4;
+    /// Verfürth's smoother works on the square of the operator.
+    const VERFURTH_STEPS: usize = 64;
+    match smoother {
+        Smoother::Uzawa | Smoother::Lines => case.rules.pair.tuning.uzawa_steps,
+        Smoother::Vanka => 1,
+        Smoother::BraessSarazin(settings) => match settings.approximation {
+            Approximation::Ssor | Approximation::Ilu => TRIANGULAR_STEPS,
+            Approximation::Identity | Approximation::Diagonal => DIAGONAL_STEPS,
+        },
+        Smoother::Verfurth => VERFURTH_STEPS,
     }
 }

@@ -1,6 +1,7 @@
 //! Where the time goes. Every moment is charged to exactly one phase and level: the innermost one.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -63,25 +64,52 @@ struct Totals {
 #[derive(Clone, Copy)]
 pub(crate) struct Account(usize);
 
-pub(crate) struct Clock<'a> {
-    world: &'a World,
+const OTHER: Account = Account(0);
+
+pub(crate) struct Clock {
+    world: Rc<World>,
     totals: RefCell<Vec<Totals>>,
-    /// The account being charged, and the time and traffic when it took over.
-    running: Cell<(Account, Instant, Traffic)>,
+    running: Cell<Running>,
 }
 
-impl<'a> Clock<'a> {
-    pub fn start(world: &'a World) -> Self {
-        let mut totals = vec![Totals::default(); PHASE_COUNT * ACCOUNTS_PER_PHASE];
-        totals[0].calls = 1;
-        Self { world, totals: totals.into(), running: Cell::new((Account(0), Instant::now(), world.traffic())) }
+/// The account being charged, and the time and traffic when it took over.
+#[derive(Clone, Copy)]
+struct Running {
+    account: Account,
+    since: Instant,
+    sent_before: Traffic,
+}
+
+fn empty_totals() -> Vec<Totals> {
+    let mut totals = vec![Totals::default(); PHASE_COUNT * ACCOUNTS_PER_PHASE];
+    totals[OTHER.0].calls = 1;
+    totals
+}
+
+impl Clock {
+    pub fn start(world: Rc<World>) -> Self {
+        let running = Cell::new(Running { account: OTHER, since: Instant::now(), sent_before: world.traffic() });
+        Self { world, totals: empty_totals().into(), running }
+    }
+
+    /// Leaves out the time since the last phase ended, which was the calling program's.
+    pub fn skip_idle_time(&self) {
+        self.running.set(Running { account: OTHER, since: Instant::now(), sent_before: self.world.traffic() });
+    }
+
+    /// Sets all times and the world's traffic back to zero.
+    pub fn reset(&self) {
+        self.world.forget_traffic();
+        self.totals.replace(empty_totals());
+        self.skip_idle_time();
     }
 
     pub fn time<T>(&self, phase: Phase, level: Option<u32>, work: impl FnOnce() -> T) -> T {
         let account = self.account(phase, level);
         {
             let totals = &mut self.totals.borrow_mut()[account.0];
-            (totals.phase, totals.calls) = (phase, totals.calls + 1);
+            totals.phase = phase;
+            totals.calls += 1;
         }
         self.resume(account, work)
     }
@@ -91,7 +119,7 @@ impl<'a> Clock<'a> {
     }
 
     pub fn current(&self) -> Account {
-        self.running.get().0
+        self.running.get().account
     }
 
     /// Charges `work` to an account without counting a call.
@@ -103,8 +131,10 @@ impl<'a> Clock<'a> {
     }
 
     fn switch_to(&self, account: Account) -> Account {
-        let (now, sent) = (Instant::now(), self.world.traffic());
-        let (previous, since, sent_before) = self.running.replace((account, now, sent));
+        let now = Instant::now();
+        let sent = self.world.traffic();
+        let Running { account: previous, since, sent_before } =
+            self.running.replace(Running { account, since: now, sent_before: sent });
         let totals = &mut self.totals.borrow_mut()[previous.0];
         totals.seconds += (now - since).as_secs_f64();
         totals.sent.messages += sent.messages - sent_before.messages;

@@ -9,7 +9,7 @@ use crate::mesh::CellSide;
 use crate::patches::{LocalMesh, PatchError};
 
 pub(crate) struct BoundaryValues<'a> {
-    local_mesh: &'a LocalMesh<'a>,
+    local_mesh: &'a LocalMesh,
     /// The level's number of edges along a side.
     resolution: usize,
     flow: &'a Flow,
@@ -17,8 +17,8 @@ pub(crate) struct BoundaryValues<'a> {
 }
 
 impl<'a> BoundaryValues<'a> {
-    pub fn new(local_mesh: &'a LocalMesh<'a>, resolution: usize, flow: &'a Flow) -> Self {
-        Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(local_mesh.domain) }
+    pub fn new(local_mesh: &'a LocalMesh, resolution: usize, flow: &'a Flow) -> Self {
+        Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(&*local_mesh.domain) }
     }
 
     /// This rank's sides with one kind of condition, each with its boundary. Those where it is zero are left out.

@@ -1,50 +1,55 @@
-//! What the driver needs of a hierarchy, whether it is matrix-free or assembled.
+//! What the solver needs of a path, whether it is matrix-free or assembled.
 
+use std::sync::Arc;
+
+use super::discrete_flow::DiscreteFlow;
 use super::flow::Flow;
 use super::mass_balance::FluxCorrection;
-use super::solution::Solution;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::multigrid::System;
 use crate::patches::LocalMesh;
 
-/// Levels, counted from the coarsest, on each of which the flow can be posed and solved.
-pub(crate) trait Discretization<'a> {
-    /// The load and the vectors of the iteration on one level.
-    type Equations;
-
+/// Levels, counted from the coarsest, on each of which any number of flows can be solved. All is collective.
+pub(crate) trait Discretization {
     fn finest(&self) -> usize;
 
-    /// The equations on a level, with the start value zero inside the walls.
-    fn equations(&mut self, level: usize, flow: &Flow) -> Result<Self::Equations>;
+    /// Sets up the equations of a level, with the start value zero inside the walls.
+    fn pose(&mut self, level: usize, flow: &Flow) -> Result<()>;
 
-    /// Starts from the solution on the level below. Call it before any iteration.
-    fn start_from(&mut self, equations: &mut Self::Equations, coarser: Self::Equations);
+    /// Those that were posed on a level.
+    fn equations(&mut self, level: usize) -> Box<dyn Equations + '_>;
 
+    /// Starts a level from the solution on the level below, whose equations are dropped. Call it before any iteration.
+    fn start_from_below(&mut self, level: usize);
+
+    /// The solution on the finest level, whose equations are dropped.
+    fn take_solution(&mut self, flow: &Flow) -> Box<dyn DiscreteFlow>;
+}
+
+/// The equations of one level, with the cycle as their preconditioner.
+pub(crate) trait Equations: System {
     /// Starts from a velocity's values at the nodes.
-    fn start_at(&mut self, equations: &mut Self::Equations, velocity: &[Field; 2]) -> Result<()>;
+    fn start_at(&mut self, velocity: &[Field; 2]) -> Result<()>;
 
     /// The Euclidean norm of the velocity's unknowns.
-    fn velocity_norm(&self, equations: &Self::Equations) -> Result<f64>;
+    fn velocity_norm(&self) -> Result<f64>;
 
     /// The Euclidean norm of the momentum residual after the last cycle's first smoothing, where that is kept.
-    fn smoothed_momentum_norm(&self, _: &Self::Equations) -> Option<f64> {
+    fn smoothed_momentum_norm(&self) -> Option<f64> {
         None
     }
 
-    /// What the walls take up of the momentum equation. Collective.
-    fn reactions(&mut self, equations: &Self::Equations) -> Reactions<'a>;
+    /// What the walls take up of the momentum equation.
+    fn reactions(&self) -> Reactions;
 
-    /// The equations with the cycle as their preconditioner.
-    fn system(&mut self, equations: &mut Self::Equations) -> impl System;
-
-    fn into_solution(self, equations: Self::Equations, flow: &Flow) -> (Box<dyn Solution + 'a>, FluxCorrection);
+    fn flux_correction(&self) -> FluxCorrection;
 }
 
 /// The momentum residual at the values that walls fix, for unit viscosity.
-pub(crate) struct Reactions<'a> {
-    pub local_mesh: &'a LocalMesh<'a>,
+pub(crate) struct Reactions {
+    pub local_mesh: Arc<LocalMesh>,
     /// The level's cells along the side of a patch.
     pub resolution: usize,
     /// This rank's, each with its boundary.

@@ -1,7 +1,8 @@
 //! The data of the equations `-viscosity * Laplace(u) + grad(p) = force` and `div(u) = divergence`.
 
 use crate::domain::Domain;
-use crate::formula::{Field, Formula, Sampler};
+use crate::error::Result;
+use crate::formula::{Field, Sampler};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flow {
@@ -53,33 +54,36 @@ impl Flow {
 #[derive(Clone, Debug)]
 pub(crate) struct Exact {
     pub velocity: [Field; 2],
+    /// Entry `[c][a]` is the slope of component `c` along axis `a`.
+    pub gradient: [[Field; 2]; 2],
     pub pressure: Field,
 }
 
 impl Exact {
-    /// Entry `[c][a]` is the slope of component `c` along axis `a`.
-    pub fn velocity_gradient(&self) -> [[Field; 2]; 2] {
-        self.velocity
-            .each_ref()
-            .map(|field| [0, 1].map(|axis| field.derived(field.formula.derivative(axis), "the slope")))
+    pub fn new(velocity: [Field; 2], pressure: Field) -> Result<Self> {
+        let slopes = |field: &Field| -> Result<[Field; 2]> {
+            let formula = field.formula()?;
+            Ok([0, 1].map(|axis| field.derived(formula.derivative(axis), "the slope")))
+        };
+        Ok(Self { gradient: [slopes(&velocity[0])?, slopes(&velocity[1])?], velocity, pressure })
     }
 
-    pub fn force(&self, viscosity: f64) -> [Field; 2] {
-        [0, 1].map(|component| {
-            let velocity = &self.velocity[component];
-            let curvature = |axis| velocity.formula.derivative(axis).derivative(axis);
-            let laplacian: Formula = curvature(0).plus(1.0, &curvature(1));
-            let mut force =
-                velocity.derived(self.pressure.formula.derivative(component).plus(-viscosity, &laplacian), "the force");
+    pub fn force(&self, viscosity: f64) -> Result<[Field; 2]> {
+        let component = |component: usize| -> Result<Field> {
+            let [along_x, along_y] = &self.gradient[component];
+            let laplacian = along_x.formula()?.derivative(0).plus(1.0, &along_y.formula()?.derivative(1));
+            let formula = self.pressure.formula()?.derivative(component).plus(-viscosity, &laplacian);
+            let mut force = self.velocity[component].derived(formula, "the force");
             force.description += &format!(" and {}", self.pressure.description);
-            force
-        })
+            Ok(force)
+        };
+        Ok([component(0)?, component(1)?])
     }
 
-    pub fn divergence(&self) -> Field {
-        let [u, v] = &self.velocity;
-        let mut divergence = u.derived(u.formula.derivative(0).plus(1.0, &v.formula.derivative(1)), "the divergence");
-        divergence.description += &format!(" and {}", v.description);
-        divergence
+    pub fn divergence(&self) -> Result<Field> {
+        let formula = self.gradient[0][0].formula()?.plus(1.0, self.gradient[1][1].formula()?);
+        let mut divergence = self.velocity[0].derived(formula, "the divergence");
+        divergence.description += &format!(" and {}", self.velocity[1].description);
+        Ok(divergence)
     }
 }

@@ -2,14 +2,17 @@
 
 mod boundary_values;
 mod checks;
+mod discrete_flow;
 mod discretization;
 mod flow;
 mod mass_balance;
-mod solution;
+mod posed;
 
 pub(crate) use boundary_values::BoundaryValues;
 pub(crate) use checks::check_flow;
-pub(crate) use discretization::{Discretization, Reactions};
+pub use discrete_flow::Norms;
+pub(crate) use discrete_flow::{Accuracy, DiscreteFlow};
+pub(crate) use discretization::{Discretization, Equations, Reactions};
 pub(crate) use flow::{Exact, Flow};
 pub(crate) use mass_balance::{FluxCorrection, MassBalance, WallNode};
-pub(crate) use solution::{Norms, Solution};
+pub(crate) use posed::Posed;

@@ -2,32 +2,36 @@
 
 use serde_json::json;
 
+use super::event::StudyEvent;
 use super::plot::Plot;
 use super::series::Series;
 use super::table::Table;
 use crate::error::Result;
-use crate::simulation::{Attempts, Solved};
+use crate::progress::Progress;
+use crate::solver::{Solved, StokesSolver};
 use crate::text::counted;
 
 const NORMS: [(&str, &str); 3] =
     [("velocity_l2", "velocity, L2"), ("velocity_h1", "velocity, H1"), ("pressure_l2", "pressure, L2")];
 
-pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Table, Plot)> {
-    let Series { runtime, case, domain, .. } = *series;
+pub(super) fn run(series: &Series, progress: &mut dyn FnMut(StudyEvent)) -> Result<(Table, Plot)> {
+    let Series { runtime, case, domain, strategy, .. } = *series;
     let exact = case.flow.exact.as_ref().ok_or_else(|| {
         case.place.error("a convergence study needs the exact solution", "add [exact] with `velocity` and `pressure`")
     })?;
-    let (mut table, mut previous) =
-        (Table::new("convergence", &case.settings, json!({ "ranks": runtime.world.size() })), None);
+    let mut table = Table::new("convergence", strategy, json!({ "ranks": runtime.world.size() }));
+    let mut previous = None;
+    progress(StudyEvent::Planned(series.refinements.clone().count()));
     for mut case in series.levels() {
         case.output.extrapolates = false;
-        let attempts = Attempts::new(domain);
-        let Solved { mut solution, history, .. } = attempts.solve(runtime, &case, &mut |_| ())?;
+        let mut solver = StokesSolver::new(runtime, &case, domain, strategy.clone())?;
+        let Solved { flow: mut solution, history, .. } = solver.solve(&case, &mut Progress::silent(&runtime.world))?;
+        drop(solver);
         solution.remove_pressure_means(runtime);
-        let [errors, _] = solution.errors(runtime, exact)?;
+        let errors = solution.errors(runtime, exact)?.errors;
         let errors = [errors.velocity_l2, errors.velocity_h1, errors.pressure_l2];
         let size = case.size(domain);
-        let iterations = history.residuals.len() - 1;
+        let iterations = history.iterations();
 
         let mut row = json!({
             "refinements": case.refinements,
@@ -42,14 +46,12 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(&str)) -> Result<(Ta
                 previous.map(|previous: [f64; 3]| (previous[index] / errors[index]).log2()).into();
         }
         row["velocity_nodal"] = solution.nodal_error(runtime, &exact.velocity)?.into();
-        (row["iterations"], row["stop_reason"]) = (iterations.into(), json!(history.stop_reason));
+        row["iterations"] = iterations.into();
+        row["stop_reason"] = json!(history.stop_reason);
         table.push(row, history.stop_reason.is_converged());
         previous = Some(errors);
-        progress(&format!(
-            "  {}: {}",
-            counted(case.refinements as usize, "refinement"),
-            counted(iterations, "iteration")
-        ));
+        let level = counted(case.refinements as usize, "refinement");
+        progress(StudyEvent::Finished(&format!("{level}: {}", counted(iterations, "iteration"))));
     }
     let plot = Plot {
         title: "Convergence",

@@ -7,18 +7,19 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::event::StudyEvent;
 use super::plot::Plot;
 use super::series::Series;
 use super::table::Table;
 use crate::case::{Case, MOST_SMOOTHING_STEPS};
+use crate::domain::Domain;
 use crate::error::{Error, Result};
-use crate::formula::Field;
-use crate::multigrid::{Goal, Products, Smoothing, StopReason, System, Visits, iterate};
-use crate::parallel::World;
-use crate::policy::Plan;
-use crate::settings::{Method, Open, Settings};
-use crate::simulation::{Task, on_hierarchy};
-use crate::stokes::Discretization;
+use crate::multigrid::Smoothing;
+use crate::policy::{Goal, StopReason, Strategy};
+use crate::progress::Progress;
+use crate::settings::Method;
+use crate::solver::{History, SetUp, relative_residual, step};
+use crate::stokes::Equations;
 use crate::text::counted;
 
 /// The options of a study of cycles.
@@ -31,9 +32,9 @@ pub struct Cycles {
     pub count: Option<usize>,
 }
 
-pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(&str)) -> Result<(Table, Plot)> {
-    let Series { runtime, case, .. } = *series;
-    if case.settings.method != Method::Multigrid {
+pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(StudyEvent)) -> Result<(Table, Plot)> {
+    let Series { runtime, case, domain, strategy, .. } = *series;
+    if strategy.method != Method::Multigrid {
         return Err(case
             .place
             .error("a study of cycles needs `solver.method = \"multigrid\"`", "set that, or remove `method`"));
@@ -52,16 +53,35 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(&s
     }
     let start =
         options.start.as_ref().map(|[x, y]| Ok([case.field("--start", x)?, case.field("--start", y)?])).transpose()?;
-    let smoothings =
-        if options.smoothing.is_empty() { vec![case.settings.smoothing] } else { options.smoothing.clone() };
-    let mut table = Table::new("cycles", &case.settings, json!({ "ranks": runtime.world.size() }));
+    let smoothings = if options.smoothing.is_empty() { vec![strategy.smoothing] } else { options.smoothing.clone() };
+    let mut table = Table::new("cycles", strategy, json!({ "ranks": runtime.world.size() }));
+    progress(StudyEvent::Planned(series.refinements.clone().count() * smoothings.len()));
     for case in series.levels() {
-        let layout = Plan::new(&case, series.domain, case.refinements).layout(runtime.world);
-        let unknowns = case.size(series.domain).unknowns() as u64;
-        let (world, start, count) = (runtime.world, start.as_ref(), options.count);
-        let task =
-            Level { world, case: &case, unknowns, smoothings: &smoothings, start, count, table: &mut table, progress };
-        on_hierarchy(runtime, &layout, &case, task)?;
+        let mut set_up = SetUp::new(runtime, &case, domain, strategy, &mut Progress::silent(&runtime.world))?;
+        let finest = set_up.levels.finest();
+        for &smoothing in &smoothings {
+            set_up.levels.pose(finest, &case.flow)?;
+            let mut equations = set_up.levels.equations(finest);
+            if let Some(start) = &start {
+                equations.start_at(start)?;
+            }
+            if equations.residual_norm() == 0.0 {
+                let cure = "give the case a flow, or give `--start 1 1`";
+                return Err(case.place.error("the start value is already the solution", cure));
+            }
+            let strategy = Strategy { smoothing, second_visits: None, ..strategy.clone() };
+            let began = Instant::now();
+            let most_cycles = options.count.unwrap_or(strategy.max_iterations);
+            let record = Record::of_cycles(&mut *equations, &strategy, most_cycles, start.is_some())?;
+            let seconds = runtime.world.maximum(began.elapsed().as_secs_f64());
+
+            let succeeded =
+                record.history.stop_reason.is_converged() || (options.count.is_some() && record.contracts());
+            table.push(record.row(&case, domain, smoothing, seconds), succeeded);
+            let level = counted(case.refinements as usize, "refinement");
+            let iterations = counted(record.history.iterations(), "iteration");
+            progress(StudyEvent::Finished(&format!("{level}, smoothing {smoothing:?}: {iterations}")));
+        }
     }
     let plot = plot(series, &table, &smoothings, if start.is_some() { "error_rate" } else { "rate" });
     Ok((table, plot))
@@ -94,18 +114,6 @@ fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) ->
     }
 }
 
-/// The rows of one level.
-struct Level<'b> {
-    world: &'b World,
-    case: &'b Case,
-    unknowns: u64,
-    smoothings: &'b [Smoothing],
-    start: Option<&'b [Field; 2]>,
-    count: Option<usize>,
-    table: &'b mut Table,
-    progress: &'b mut dyn FnMut(&str),
-}
-
 fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {
     let count = values.len();
     (count > 0).then(|| (values.map(f64::ln).sum::<f64>() / count as f64).exp())
@@ -115,109 +123,65 @@ fn ratios(values: &[f64]) -> impl ExactSizeIterator<Item = f64> + DoubleEndedIte
     values.windows(2).map(|pair| pair[1] / pair[0])
 }
 
-impl<'a> Task<'a> for Level<'_> {
-    type Output = ();
-
-    fn run(self, mut hierarchy: impl Discretization<'a>, settings: Settings) -> Result<()> {
-        let (world, case, start) = (self.world, self.case, self.start);
-        for &smoothing in self.smoothings {
-            let mut equations = hierarchy.equations(hierarchy.finest(), &case.flow)?;
-            start.map(|start| hierarchy.start_at(&mut equations, start)).transpose()?;
-            let mut system = Watched {
-                hierarchy: &mut hierarchy,
-                equations,
-                watch: start.is_some(),
-                norm: 0.0,
-                errors: Vec::new(),
-                smoothed: Vec::new(),
-            };
-            system.measure();
-            if system.norm == 0.0 {
-                return Err(case
-                    .place
-                    .error("the start value is already the solution", "give the case a flow, or give `--start 1 1`"));
-            }
-            let goal = Goal {
-                reference: system.norm,
-                reduction: None,
-                may_give_up: false,
-                most_iterations: self.count.unwrap_or(settings.max_iterations),
-            };
-            let began = Instant::now();
-            let history = iterate(
-                &mut system,
-                &mut Settings { smoothing, open: Open::default(), second_visits: None, ..settings.clone() },
-                goal,
-                |_| (),
-            );
-
-            let (iterations, rate) = (history.residuals.len() - 1, geometric_mean(ratios(&history.residuals)));
-            let [last_rate, last_error_rate] =
-                [&history.residuals, &system.errors].map(|values| ratios(values).next_back());
-            let contracts = history.stop_reason == StopReason::IterationLimit
-                && self.count.is_some()
-                && last_error_rate.or(last_rate).is_some_and(|rate| rate < 1.0);
-            let row: Value = json!({
-                "refinements": case.refinements,
-                "unknowns": self.unknowns,
-                "before": smoothing[0],
-                "after": smoothing[1],
-                "steps": smoothing[0] + smoothing[1],
-                "iterations": iterations,
-                "stop_reason": history.stop_reason,
-                "rate": rate,
-                "last_rate": last_rate,
-                "error_rate": geometric_mean(ratios(&system.errors)),
-                "last_error_rate": last_error_rate,
-                "smoothing_rate": geometric_mean(system.smoothed.iter().zip(&system.errors).map(|(residual, error)| residual / error)),
-                "seconds": world.maximum(began.elapsed().as_secs_f64()),
-                "residuals": history.residuals,
-            });
-            self.table.push(row, history.stop_reason.is_converged() || contracts);
-            let level = counted(case.refinements as usize, "refinement");
-            (self.progress)(&format!("  {level}, smoothing {smoothing:?}: {}", counted(iterations, "iteration")));
-        }
-        Ok(())
-    }
-}
-
-/// A system that, with `watch`, notes the velocity's norm after each cycle and the residual after its smoothing.
-struct Watched<'b, D, Equations> {
-    hierarchy: &'b mut D,
-    equations: Equations,
-    watch: bool,
-    norm: f64,
+/// What was noted of some cycles.
+struct Record {
+    history: History,
+    /// If the iterate is its own error: the velocity's norm at the start and after each cycle, and the momentum
+    /// residual after each cycle's first smoothing.
     errors: Vec<f64>,
     smoothed: Vec<f64>,
 }
 
-impl<'a, D: Discretization<'a, Equations = E>, E> Watched<'_, D, E> {
-    fn measure(&mut self) {
-        if self.watch {
-            self.errors.extend(self.hierarchy.velocity_norm(&self.equations));
-        }
-        self.norm = self.hierarchy.system(&mut self.equations).residual_norm();
+impl Record {
+    /// Unlike a solve, it never changes the strategy.
+    fn of_cycles(equations: &mut dyn Equations, strategy: &Strategy, most: usize, notes_errors: bool) -> Result<Self> {
+        let goal = Goal { tolerance: strategy.tolerance, reduction: None, most_iterations: most };
+        let reference = equations.residual_norm();
+        let mut residuals = Vec::new();
+        let mut errors = Vec::new();
+        let mut smoothed = Vec::new();
+        let stop_reason = loop {
+            residuals.push(relative_residual(equations, reference));
+            if notes_errors {
+                errors.push(equations.velocity_norm()?);
+            }
+            if let Some(reason) = goal.verdict(&residuals) {
+                break reason;
+            }
+            if step(equations, strategy).is_err() {
+                break StopReason::Breakdown;
+            }
+            if notes_errors {
+                smoothed.extend(equations.smoothed_momentum_norm());
+            }
+        };
+        Ok(Self { history: History { stop_reason, residuals }, errors, smoothed })
     }
-}
 
-impl<'a, D: Discretization<'a, Equations = E>, E> System for Watched<'_, D, E> {
-    fn residual_norm(&self) -> f64 {
-        self.norm
+    /// Whether it ran all its cycles, and the last one gained.
+    fn contracts(&self) -> bool {
+        let last_rate = ratios(&self.errors).next_back().or(ratios(&self.history.residuals).next_back());
+        self.history.stop_reason == StopReason::IterationLimit && last_rate.is_some_and(|rate| rate < 1.0)
     }
 
-    fn precondition(&mut self, visits: Visits, smoothing: Smoothing) {
-        self.hierarchy.system(&mut self.equations).precondition(visits, smoothing);
-        if self.watch {
-            self.smoothed.extend(self.hierarchy.smoothed_momentum_norm(&self.equations));
-        }
-    }
-
-    fn products(&mut self) -> Products {
-        self.hierarchy.system(&mut self.equations).products()
-    }
-
-    fn advance(&mut self, weights: [f64; 2]) {
-        self.hierarchy.system(&mut self.equations).advance(weights);
-        self.measure();
+    fn row(&self, case: &Case, domain: &Domain, [before, after]: Smoothing, seconds: f64) -> Value {
+        let residuals = &self.history.residuals;
+        let smoothing_rates = self.smoothed.iter().zip(&self.errors).map(|(residual, error)| residual / error);
+        json!({
+            "refinements": case.refinements,
+            "unknowns": case.size(domain).unknowns() as u64,
+            "before": before,
+            "after": after,
+            "steps": before + after,
+            "iterations": self.history.iterations(),
+            "stop_reason": self.history.stop_reason,
+            "rate": geometric_mean(ratios(residuals)),
+            "last_rate": ratios(residuals).next_back(),
+            "error_rate": geometric_mean(ratios(&self.errors)),
+            "last_error_rate": ratios(&self.errors).next_back(),
+            "smoothing_rate": geometric_mean(smoothing_rates),
+            "seconds": seconds,
+            "residuals": residuals,
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 mod convergence;
 mod cycles;
+mod event;
 mod plot;
 mod scaling;
 mod series;
@@ -10,17 +11,19 @@ mod table;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use crate::case::Case;
+use crate::case::{Case, warnings_before_solve};
 use crate::error::Result;
-use crate::memory::refuse_excess;
+use crate::memory::Capacity;
 use crate::output::write_whole;
-use crate::parallel::World;
+use crate::parallel::{World, memory};
+use crate::policy::Strategy;
 use crate::runtime::Runtime;
-use crate::simulation::{Options, warnings};
+use crate::simulation::Options;
 use crate::text::printable;
 use series::Series;
 
 pub use cycles::Cycles;
+pub use event::StudyEvent;
 pub use scaling::Scaling;
 pub use table::Table;
 
@@ -41,23 +44,31 @@ pub fn run(
     kind: &Kind,
     refinements: Option<RangeInclusive<u32>>,
     options: &Options,
-    mut progress: impl FnMut(&str),
+    mut progress: impl FnMut(StudyEvent),
 ) -> Result<Table> {
     let (coarsest, case) = match kind {
         Kind::Convergence => (0, case.clone()),
         Kind::Cycles(cycles) => (1, if cycles.start.is_some() { case.homogeneous() } else { case.clone() }),
     };
     let refinements = refinements.unwrap_or(coarsest..=case.refinements.max(coarsest));
-    let (runtime, domain) = (Runtime::new(world, options.threads.map(usize::from))?, case.domain()?);
-    refuse_excess(world, &case.refined(*refinements.end()), &domain, true)?;
+    let runtime = Runtime::new(world, options.threads.map(usize::from))?;
+    let domain = case.domain()?;
+    let strategy = Strategy::new(&case);
+    Capacity::here(world, memory::resident_bytes() as f64).refuse_excess(
+        &case.refined(*refinements.end()),
+        &strategy,
+        &domain,
+    )?;
     let write = |files: &[(String, String)]| -> Result<()> {
         options.output.as_deref().map_or(Ok(()), |folder: &Path| write_whole(world, folder, files))
     };
     // An unusable folder shows now, not after the solves.
     write(&[])?;
-    warnings(&case, &domain).iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
+    for warning in warnings_before_solve(&case, &domain) {
+        progress(StudyEvent::Warning(&printable(&warning)));
+    }
 
-    let series = Series { runtime: &runtime, case: &case, domain: &domain, refinements };
+    let series = Series { runtime: &runtime, case: &case, domain: &domain, strategy: &strategy, refinements };
     let (table, plot) = match kind {
         Kind::Convergence => convergence::run(&series, &mut progress)?,
         Kind::Cycles(cycles) => cycles::run(&series, cycles, &mut progress)?,

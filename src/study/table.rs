@@ -5,29 +5,32 @@ use std::fmt::{self, Display};
 use serde_json::{Map, Value, json};
 
 use super::plot::Plot;
-use crate::settings::Settings;
+use crate::policy::Strategy;
+use crate::text::counted;
 
 /// The rows of a study. It displays as a table for people.
 pub struct Table {
     study: &'static str,
-    settings: Settings,
+    strategy: Strategy,
     /// What holds for all rows.
     facts: Value,
     /// The columns for the terminal, each with its heading there. If none are named, all are shown.
     pub(super) shown: &'static [[&'static str; 2]],
     /// All have the same keys. They hold numbers and the program's own words, never a user's text.
     rows: Vec<Map<String, Value>>,
-    succeeded: bool,
+    failed_rows: usize,
 }
 
 impl Table {
-    pub(super) fn new(study: &'static str, settings: &Settings, facts: Value) -> Self {
-        Self { study, settings: settings.clone(), facts, shown: &[], rows: Vec::new(), succeeded: true }
+    pub(super) fn new(study: &'static str, strategy: &Strategy, facts: Value) -> Self {
+        Self { study, strategy: strategy.clone(), facts, shown: &[], rows: Vec::new(), failed_rows: 0 }
     }
 
     pub(super) fn push(&mut self, row: Value, succeeded: bool) {
         self.rows.extend(row.as_object().cloned());
-        self.succeeded &= succeeded;
+        if !succeeded {
+            self.failed_rows += 1;
+        }
     }
 
     /// The values of two columns, in the rows that have both and that `wanted` picks.
@@ -41,15 +44,22 @@ impl Table {
 
     /// Whether every solve reached its goal.
     pub fn converged(&self) -> bool {
-        self.succeeded
+        self.failed_rows == 0
+    }
+
+    /// How many rows failed, in words, if any did.
+    pub fn verdict(&self) -> Option<String> {
+        (!self.converged())
+            .then(|| format!("NOT CONVERGED in {} of {}.", self.failed_rows, counted(self.rows.len(), "row")))
     }
 
     /// The text of the study's JSON file.
     pub fn to_json(&self) -> String {
         let mut tree =
-            json!({ "version": env!("CARGO_PKG_VERSION"), "study": self.study, "converged": self.succeeded });
+            json!({ "version": env!("CARGO_PKG_VERSION"), "study": self.study, "converged": self.converged() });
         self.facts.as_object().into_iter().flatten().for_each(|(key, value)| tree[key] = value.clone());
-        (tree["solver"], tree["rows"]) = (json!(self.settings), json!(self.rows));
+        tree["solver"] = json!(self.strategy);
+        tree["rows"] = json!(self.rows);
         format!("{tree:#}")
     }
 

@@ -15,11 +15,11 @@ pub(crate) use step::SmoothingStep;
 use super::operator::Operator;
 use crate::error::Result;
 use crate::runtime::Runtime;
-use crate::settings::{Settings, Smoother};
+use crate::settings::Smoother;
 
 /// Collective.
-pub(super) fn build(runtime: &Runtime, operator: &Operator, settings: &Settings) -> Result<Box<dyn SmoothingStep>> {
-    Ok(match settings.smoother {
+pub(super) fn build(runtime: &Runtime, operator: &Operator, smoother: Smoother) -> Result<Box<dyn SmoothingStep>> {
+    Ok(match smoother {
         Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator, None)),
         Smoother::Lines => Box::new(uzawa::Uzawa::new(runtime, operator, Some(lines::Lines::new(runtime, operator)?))),
         Smoother::BraessSarazin(own) => Box::new(braess_sarazin::BraessSarazin::new(runtime, operator, own)),

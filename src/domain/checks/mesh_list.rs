@@ -1,5 +1,7 @@
 //! Unrelated meshes of one domain (Deng and Feng 2002, example 10) must really be of one domain.
 
+use std::sync::Arc;
+
 use crate::domain::Domain;
 use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
@@ -11,7 +13,7 @@ const LARGEST_CHANGE_OF_AREA: f64 = 0.25;
 
 /// Each mesh of the list must have more cells than the one before, and cover the same ground.
 pub(crate) fn refuse_unrelated_meshes(domain: &Domain) -> Result<()> {
-    let finer = domain.coarser.iter().skip(1).chain([domain]);
+    let finer = domain.coarser.iter().skip(1).map(Arc::as_ref).chain([domain]);
     for (number, (coarse, fine)) in (1..).zip(domain.coarser.iter().zip(finer)) {
         let listed = fine.subdomains.iter().find(|subdomain| subdomain.is_listed).unwrap_or(&fine.subdomains[0]);
         let refuse = |problem: String| {

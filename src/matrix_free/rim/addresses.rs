@@ -1,6 +1,7 @@
 //! Where each value of the rim lies in a buffer.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::strips::Strips;
 use crate::matrix_free::lattice::Lattice;
@@ -14,8 +15,8 @@ pub(crate) struct Slot {
 }
 
 /// Where each group's rim lies in a buffer.
-pub(crate) struct Addresses<'a> {
-    pub(super) layout: &'a Layout<'a>,
+pub(crate) struct Addresses {
+    pub(super) layout: Arc<Layout>,
     pub(super) lattice: Lattice,
     /// One for each set of mortar sides.
     strips: [Strips; 8],
@@ -23,10 +24,10 @@ pub(crate) struct Addresses<'a> {
     pub(super) starts: Vec<usize>,
 }
 
-impl<'a> Addresses<'a> {
-    pub(super) fn new(layout: &'a Layout<'a>, lattice: Lattice) -> Self {
+impl Addresses {
+    pub(super) fn new(layout: &Arc<Layout>, lattice: Lattice) -> Self {
         let strips = std::array::from_fn(|bits| Strips::new(lattice, [0, 1, 2].map(|side| bits >> side & 1 == 1)));
-        let mut addresses = Self { layout, lattice, strips, starts: vec![0] };
+        let mut addresses = Self { layout: layout.clone(), lattice, strips, starts: vec![0] };
         for group in 0..layout.groups.len() {
             addresses.starts.push(addresses.starts[group] + addresses.strips(group).entries.len());
         }

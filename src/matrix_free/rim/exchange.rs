@@ -88,10 +88,10 @@ impl<T: Real> Exchange<T> {
             }
             let meanwhile = || runtime.clock.resume(account, || team.for_each(items.zip(inner_parts), work));
             if combine == Combine::Average {
-                twins.exchange(runtime.world, meanwhile);
+                twins.exchange(&runtime.world, meanwhile);
             } else {
                 rim.links.reactions.pack_except(addresses.layout.rank, reactions, |slot| read(outer_parts, slot));
-                bundle.exchange(runtime.world, [twins, reactions], meanwhile);
+                bundle.exchange(&runtime.world, [twins, reactions], meanwhile);
             }
         });
         runtime
@@ -108,7 +108,7 @@ impl<T: Real> Exchange<T> {
         });
         if combine != Combine::Average {
             rim.links.reactions.pack_for(rim.addresses.layout.rank, reactions, |slot| read(parts, slot));
-            reactions.pass_own(runtime.world);
+            reactions.pass_own(&runtime.world);
             rim.links.reactions.unpack(reactions, |Slot { entry, lane }, sum| {
                 let (value, lane) = (&mut combined[entry as usize], lane as usize);
                 value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));
@@ -154,7 +154,7 @@ impl<T: Real> Exchange<T> {
     pub fn project(&mut self, runtime: &Runtime, rim: &Rim) {
         self.confine(rim);
         rim.links.traces.pack(&mut self.traces, |slot| read(&self.combined, slot));
-        self.traces.exchange(runtime.world, || ());
+        self.traces.exchange(&runtime.world, || ());
         rim.links.traces.unpack(&self.traces, |Slot { entry, lane }, sum| {
             self.combined[entry as usize].set(lane as usize, sum);
         });

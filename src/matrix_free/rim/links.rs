@@ -19,7 +19,7 @@ pub(super) enum TwinSource {
     Remote(u32),
 }
 
-impl Directory for Addresses<'_> {
+impl Directory for Addresses {
     type Slot = Slot;
 
     fn rank(&self) -> usize {
@@ -51,7 +51,7 @@ pub(super) struct Links {
 
 impl Links {
     pub fn new(addresses: &Addresses, constraints: &[Constraint]) -> Self {
-        let (layout, resolution) = (addresses.layout, addresses.lattice.resolution);
+        let (layout, resolution) = (&*addresses.layout, addresses.lattice.resolution);
         let mut twin_sources = vec![[[TwinSource::None; LANES]; 3]; layout.groups.len()];
         let mut set_source = |side: CellSide, source| {
             let Seat { group, lane } = layout.seat(side.cell);

@@ -13,6 +13,8 @@ mod strips;
 mod transport;
 mod weights;
 
+use std::sync::Arc;
+
 use super::lattice::Lattice;
 use super::layout::Layout;
 use super::weights::couplings;
@@ -27,8 +29,8 @@ use links::Links;
 pub(crate) use strips::Strips;
 use transport::Directory;
 
-pub(super) struct Rim<'a> {
-    pub addresses: Addresses<'a>,
+pub(super) struct Rim {
+    pub addresses: Addresses,
     links: Links,
     /// One over the number of copies of an unknown, and zero for what is no unknown.
     pub shares: Vec<Lanes<f32>>,
@@ -40,8 +42,8 @@ pub(super) struct Rim<'a> {
     slips: Vec<(Slot, Point)>,
 }
 
-impl<'a> Rim<'a> {
-    pub fn new(layout: &'a Layout<'a>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
+impl Rim {
+    pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
         let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.rim_constraints(lattice.resolution)?);
         let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
         let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();

@@ -47,7 +47,7 @@ fn relaxation(edge: RimEdge) -> f64 {
 
 /// The share of an edge, and its row without the mortars; `None` if it is no unknown.
 fn share_and_row(addresses: &Addresses, edge: RimEdge) -> Option<(f32, Row)> {
-    let (layout, own) = (addresses.layout, Row::of_cell(addresses, edge, false));
+    let (layout, own) = (&*addresses.layout, Row::of_cell(addresses, edge, false));
     match addresses.copy(edge) {
         _ if edge.edge != edge.side.side => Some((1.0, own.plus(Row::of_cell(addresses, edge, true)))),
         Some(twin) => Some((0.5, own.plus(Row::of_cell(addresses, twin, false)))),
@@ -60,7 +60,7 @@ pub(super) fn shares_and_steps(
     mortars: &Mortars,
     constraints: &[Constraint],
 ) -> (Vec<Lanes<f32>>, Vec<Lanes<f32>>) {
-    let (layout, resolution) = (addresses.layout, addresses.lattice.resolution);
+    let (layout, resolution) = (&*addresses.layout, addresses.lattice.resolution);
     let mut shares = vec![Lanes([0.0; LANES]); addresses.entries()];
     let mut steps = shares.clone();
 
@@ -79,7 +79,7 @@ pub(super) fn shares_and_steps(
             matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
         let alike = if has_curved_twin || layout.mesh.is_curved(side.cell) { 1 } else { resolution };
         (0..resolution).step_by(alike).for_each(|position| set(RimEdge::on_side(side, position), alike));
-        if Mortars::is_mortar(layout.domain, &layout.mesh, side) {
+        if Mortars::is_mortar(&*layout.domain, &layout.mesh, side) {
             for (position, edge) in (0..resolution).flat_map(|k| [(k, next(side.side)), (k, previous(side.side))]) {
                 set(mortars.edge_of(side, position, edge, resolution), 1);
             }

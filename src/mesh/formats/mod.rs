@@ -1,5 +1,6 @@
 //! Mesh files, whose format is recognised by their content.
 
+mod arrays;
 mod cells;
 mod cursor;
 mod flaw;
@@ -14,8 +15,9 @@ mod triangle;
 
 use std::borrow::Cow;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::text;
+pub(crate) use arrays::MeshArrays;
 use cursor::Cursor;
 pub(crate) use records::MeshFile;
 use records::Records;
@@ -80,7 +82,8 @@ pub(crate) fn read_mesh_file(
 ) -> Result<MeshFile> {
     let (name, mut bytes) = (&source.name, plain(&source.bytes));
     let format = recognize(&bytes).ok_or_else(|| {
-        Error::input(
+        Error::new(
+            ErrorKind::InvalidMesh,
             format!("{name} is no mesh in a format of Gmsh, FreeFEM, Medit (as text) or Triangle"),
             "mesh it or convert it with `gmsh -2 FILE -o mesh.msh`",
         )
@@ -115,7 +118,7 @@ pub(crate) fn read_mesh_file(
                 format!("{name}:{}", line_number(&bytes[*start..offset]))
             }
         };
-        Error::input(format!("{location}: {}", flaw.problem), flaw.cure)
+        Error::new(ErrorKind::InvalidMesh, format!("{location}: {}", flaw.problem), flaw.cure)
     })?;
     file.warnings.iter_mut().for_each(|remark| *remark = format!("{name} {remark}"));
     Ok(file)

@@ -43,6 +43,12 @@ pub(super) struct Element {
 }
 
 impl Element {
+    /// One that stands in no file.
+    pub fn new(tag: u64, nodes: &[usize]) -> Self {
+        let corners = from_fn(|corner| nodes.get(corner).map_or(0, |&node| node as u64));
+        Self { offset: 0, tag, corner_count: nodes.len(), corners }
+    }
+
     pub fn read(
         cursor: &mut Cursor,
         tag: u64,

@@ -13,7 +13,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::trials::Trial;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const LOG: &str = "log.txt";
 const PRINTED: &str = "printed.txt";
@@ -82,8 +82,9 @@ impl Launcher {
         let is_interrupted = Arc::new(AtomicBool::new(false));
         let watch = |signal| signal_hook::flag::register(signal, is_interrupted.clone());
         let program = watch(SIGINT).and_then(|_| watch(SIGTERM)).and_then(|_| std::env::current_exe());
-        let program = program
-            .map_err(|cause| Error::failure(format!("cannot prepare the runs: {cause}"), "make each with `solve`"))?;
+        let program = program.map_err(|cause| {
+            Error::new(ErrorKind::Mpi, format!("cannot prepare the runs: {cause}"), "make each with `solve`")
+        })?;
         Ok(Self { program, words, is_required: command.is_some() || hostfile.is_some(), hostfile, is_interrupted })
     }
 
@@ -112,7 +113,9 @@ impl Launcher {
         })();
         let again = "give the same command to go on from the finished runs";
         match outcome {
-            _ if self.is_interrupted.load(Ordering::Relaxed) => Err(Error::failure("the study was interrupted", again)),
+            _ if self.is_interrupted.load(Ordering::Relaxed) => {
+                Err(Error::new(ErrorKind::Mpi, "the study was interrupted", again))
+            }
             // Status 3 is a result too.
             Ok((status, [printed, _])) if matches!(status.code(), Some(0 | 3)) => Ok(printed),
             Ok((status, [_, log])) => {
@@ -127,10 +130,11 @@ impl Launcher {
                 Err(if own_error.is_some() && status.code() == Some(2) {
                     Error::input(problem, cure)
                 } else {
-                    Error::failure(problem, cure)
+                    Error::new(ErrorKind::Mpi, problem, cure)
                 })
             }
-            Err(cause) => Err(Error::failure(
+            Err(cause) => Err(Error::new(
+                ErrorKind::Mpi,
                 format!(
                     "cannot run {}: {cause}",
                     words.first().map_or(self.program.as_os_str(), OsString::as_os_str).display()

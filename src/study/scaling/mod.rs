@@ -11,13 +11,14 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use super::event::StudyEvent;
 use super::table::Table;
-use crate::case::Case;
-use crate::error::{Error, Result};
-use crate::memory::refuse_excess;
+use crate::case::{Case, warnings_before_solve};
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory::Capacity;
 use crate::output::{REPORT, write_whole};
 use crate::parallel::World;
-use crate::simulation::warnings;
+use crate::policy::Strategy;
 use crate::text::{counted, printable, rounded};
 use launcher::Launcher;
 use trials::Trial;
@@ -26,7 +27,7 @@ pub use options::Scaling;
 
 impl Scaling {
     /// Makes the runs that the output folder lacks, and writes the study as JSON, CSV and SVG after each.
-    pub fn run(&self, world: &World, mut progress: impl FnMut(&str)) -> Result<Table> {
+    pub fn run(&self, world: &World, mut progress: impl FnMut(StudyEvent)) -> Result<Table> {
         if world.size() > 1 {
             return Err(Error::input(
                 "a scaling study starts its own runs",
@@ -35,7 +36,9 @@ impl Scaling {
         }
         let case = Case::read(world, &self.case, &self.overrides)?;
         let domain = case.domain()?;
-        warnings(&case, &domain).iter().for_each(|warning| progress(&format!("warning: {}", printable(warning))));
+        for warning in warnings_before_solve(&case, &domain) {
+            progress(StudyEvent::Warning(&printable(&warning)));
+        }
         let trials = trials::plan(self, &case, domain.subdomains.len())?;
         // A slip shows now, and not after hours in a queue.
         trials.iter().try_for_each(|trial| {
@@ -48,7 +51,9 @@ impl Scaling {
         case.hash_files(&mut hasher);
         (&self.overrides, &self.launcher, &self.hostfile, fs::read(&launcher.program).unwrap_or_default())
             .hash(&mut hasher);
-        let (mut reports, mut table) = (Vec::new(), results::table(self, &case, &[]));
+        let mut reports = Vec::new();
+        let mut table = results::table(self, &case, &[]);
+        progress(StudyEvent::Planned(trials.len() * self.repeats));
         for trial in &trials {
             let mut hasher = hasher.clone();
             trial.overrides.hash(&mut hasher);
@@ -60,7 +65,7 @@ impl Scaling {
                 let kept = fs::read_to_string(folder.join(REPORT)).ok().and_then(|text| results::parse_report(&text));
                 let note = if kept.is_some() { ", kept from before" } else { "" };
                 let report = kept.map_or_else(|| self.make_run(world, &launcher, trial, &folder), Ok)?;
-                progress(&format!("  {trial}: {} s{note}", rounded(results::seconds(&report), 3)));
+                progress(StudyEvent::Finished(&format!("{trial}: {} s{note}", rounded(results::seconds(&report), 3))));
                 repeats.push(report);
             }
             repeats.sort_by(|a, b| results::seconds(a).total_cmp(&results::seconds(b)));
@@ -77,7 +82,7 @@ impl Scaling {
 
     fn validate(&self, world: &World, trial: &Trial) -> Result<()> {
         let case = Case::read(world, &self.case, &self.overrides_of(trial))?;
-        refuse_excess(world, &case, &case.domain()?, false)
+        Capacity::anywhere(world).refuse_excess(&case, &Strategy::new(&case), &*case.domain()?)
     }
 
     fn make_run(&self, world: &World, launcher: &Launcher, trial: &Trial, folder: &Path) -> Result<Value> {
@@ -86,7 +91,7 @@ impl Scaling {
         let report = results::parse_report(&printed).filter(|report| report["ranks"] == trial.ranks).ok_or_else(|| {
             // It must not pass for a finished run.
             let _ = fs::remove_file(folder.join(REPORT));
-            Error::failure(
+            Error::new(ErrorKind::Mpi, 
                 format!("the run with {trial} printed no report of {}", counted(trial.ranks, "rank")),
                 "give `--launcher` a command that starts `{ranks}` ranks, waits for them and passes on their output",
             )

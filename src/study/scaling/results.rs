@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::options::Scaling;
 use super::trials::Trial;
 use crate::case::Case;
+use crate::policy::Strategy;
 use crate::study::plot::Plot;
 use crate::study::table::Table;
 use crate::text::counted;
@@ -65,7 +66,7 @@ fn is_oversubscribed(repeats: &[Value]) -> bool {
 /// `runs` has each trial's reports, from the fastest to the slowest.
 pub(super) fn table(study: &Scaling, case: &Case, runs: &[(&Trial, Vec<Value>)]) -> Table {
     let facts = json!({ "mode": if study.is_weak { "weak" } else { "strong" }, "repeats": study.repeats });
-    let mut table = Table::new("scaling", &case.settings, facts);
+    let mut table = Table::new("scaling", &Strategy::new(case), facts);
     table.shown = SHOWN;
     let counts = |repeats: &[Value]| !is_oversubscribed(repeats) && median(repeats)["converged"] == true;
     for (trial, repeats) in runs {

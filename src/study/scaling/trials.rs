@@ -56,7 +56,7 @@ pub(super) fn plan(study: &Scaling, case: &Case, own_subdomains: usize) -> Resul
     combinations.iter().map(trial).collect()
 }
 
-fn refuse_excess(count: usize) -> Result<()> {
+pub(crate) fn refuse_excess(count: usize) -> Result<()> {
     let refusal = || Error::input(format!("{count} runs pass the limit of {MOST_TRIALS}"), "give shorter lists");
     if count > MOST_TRIALS { Err(refusal()) } else { Ok(()) }
 }

@@ -1,5 +1,7 @@
 //! A computed flow, in the units of the case, as the measurements and the output see it.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use super::flow::Exact;
@@ -10,18 +12,28 @@ use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Norms {
+/// The norms of a flow, or of its error.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Norms {
+    /// The L2 norm of the velocity.
     pub velocity_l2: f64,
-    /// The broken seminorm.
+    /// The broken H1 seminorm of the velocity.
     pub velocity_h1: f64,
-    /// With means removed on closed parts.
+    /// The L2 norm of the pressure, with its mean removed on each closed region.
     pub pressure_l2: f64,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Accuracy {
+    pub errors: Norms,
+    /// Those of the exact solution.
+    pub exact: Norms,
+}
+
 /// What takes a [`Runtime`] is collective. A `patch` is one of this rank's.
-pub(crate) trait Solution: Sync {
-    fn local_mesh(&self) -> &LocalMesh<'_>;
+pub(crate) trait DiscreteFlow: Sync {
+    fn local_mesh(&self) -> &Arc<LocalMesh>;
 
     fn grid(&self) -> Grid;
 
@@ -47,8 +59,7 @@ pub(crate) trait Solution: Sync {
     /// The mean velocity on an edge along a side of a patch.
     fn edge_mean(&self, side: CellSide, position: usize) -> Point;
 
-    /// The norms of the error, and those of the exact solution.
-    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<[Norms; 2]>;
+    fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy>;
 
     /// The Euclidean norm of the error in the velocity's unknowns, bubbles left out.
     fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64>;

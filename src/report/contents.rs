@@ -1,24 +1,15 @@
-//! The report; `docs/output.md` describes its keys.
+//! The keys of the report; `docs/output.md` describes them.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::{REPORT, Staging};
-use crate::error::Result;
 use crate::measures::{Extrapolation, Sample, StreamSummary};
-use crate::multigrid::StopReason;
-use crate::parallel::World;
+use crate::policy::{StopReason, Strategy};
+use crate::progress::Seconds;
 use crate::runtime::Timing;
-use crate::settings::{Settings, Stabilization};
+use crate::solver::TwoLevelReport;
 use crate::stokes::Norms;
-
-/// The outcome of a solve, the same on every rank. It displays as a summary for people.
-#[derive(Clone, Debug)]
-pub struct Report {
-    pub(crate) contents: Contents,
-}
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Contents {
@@ -52,7 +43,7 @@ pub(crate) struct Contents {
     pub threads: usize,
     pub oversubscribed: bool,
     pub simd: &'static str,
-    pub solver: Settings,
+    pub solver: Strategy,
     pub seconds: Seconds,
     pub timings: Vec<Timing>,
     pub peak_memory_bytes: u64,
@@ -77,14 +68,6 @@ pub(crate) struct RankReport {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct TwoLevelReport {
-    pub stabilization: Stabilization,
-    pub coarse_iterations: usize,
-    /// The pressure modes that the fine step leaves open, besides the constants.
-    pub undetermined_modes: usize,
-}
-
-#[derive(Clone, Debug, Serialize)]
 pub(crate) struct InterfaceReport {
     pub mortar: String,
     pub nonmortar: String,
@@ -93,50 +76,17 @@ pub(crate) struct InterfaceReport {
     pub periodic: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct BoundaryReport {
+/// The results on one named boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BoundaryReport {
+    /// On the finest mesh.
     pub length: f64,
-    /// Outward.
+    /// The outward flux.
     pub flux: f64,
-    /// Of the fluid on the wall.
+    /// The force of the fluid on the boundary.
     pub force: [f64; 2],
+    /// Absent if there was no coarser level, or if the force does not converge.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub extrapolated: Option<Extrapolation>,
-}
-
-/// Each is the slowest rank's.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Seconds {
-    pub setup: f64,
-    pub solve: f64,
-    pub post: f64,
-    pub output: f64,
-    pub total: f64,
-}
-
-impl Report {
-    /// Whether the solver reached its goal.
-    pub fn converged(&self) -> bool {
-        self.contents.converged
-    }
-
-    /// The text of `report.json`. Its numbers read back exactly; any that is not finite is `null`.
-    pub fn to_json(&self) -> String {
-        format!("{:#}", self.tree())
-    }
-
-    /// The number under a path of the report's keys, such as `["errors", "velocity_l2"]`.
-    pub fn number(&self, path: &[&str]) -> Option<f64> {
-        path.iter()
-            .try_fold(&self.tree(), |value, key| value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?)))?
-            .as_f64()
-    }
-
-    fn tree(&self) -> serde_json::Value {
-        serde_json::to_value(&self.contents).expect("every key of a report is text")
-    }
-
-    pub(crate) fn write(&self, world: &World, staging: &Staging) -> Result<()> {
-        world.on_root(|| staging.write(REPORT, |file| writeln!(file, "{}", self.to_json())))
-    }
 }

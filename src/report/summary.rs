@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use super::report::Report;
+use super::Report;
 use crate::measures::{Extrapolation, StreamSummary};
-use crate::multigrid::StopReason;
+use crate::policy::{Stall, StopReason};
 use crate::text::{byte_size, counted, grouped, printable, rounded};
 
 /// The summary; with `{:#}`, the timing table as well.
@@ -14,6 +14,14 @@ impl Display for Report {
         let (verdict, advice) = match report.stop_reason {
             StopReason::Tolerance => ("Converged", ""),
             StopReason::Discretization => ("Reached the accuracy of the discretisation", ""),
+            StopReason::IterationLimit if Stall::find(&report.residuals).is_some_and(Stall::is_rounding) => (
+                "NOT CONVERGED: stopped at the iteration limit",
+                "\n  help: the residual is down to rounding errors; raise `solver.tolerance`",
+            ),
+            StopReason::Stalled => (
+                "NOT CONVERGED: stalled",
+                "\n  help: a stronger method needs more memory; give it that, lower `mesh.refinements`, or mesh with less stretched cells",
+            ),
             StopReason::IterationLimit => (
                 "NOT CONVERGED: stopped at the iteration limit",
                 "\n  help: raise `solver.max_iterations` or `solver.smoothing`, or mesh with less stretched cells",

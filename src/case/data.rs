@@ -1,0 +1,76 @@
+//! Changes to the data of a case: its loads and wall values, which no set-up depends on.
+
+use super::Case;
+use super::document::{Content, Node, key_parts};
+use super::physics::{read_boundary_rules, read_flow, read_parameters};
+use super::value::Value;
+use crate::error::{Place, Result, choose_from};
+use crate::parallel::World;
+
+/// The sections that hold only data, and the keys of a `[[boundary]]` entry that do.
+const DATA_SECTIONS: [&str; 2] = ["flow", "exact"];
+const BOUNDARY_DATA: [&str; 2] = ["velocity", "traction"];
+
+/// Text under these keys is no formula, so it uses no parameter.
+const NAMES: [&str; 7] = ["name", "file", "surfaces", "on", "between", "mortar", "nonmortar"];
+
+const LOCATION: &str = "Solver::set";
+const CURE: &str = "build a new case and a new solver for it";
+
+impl Case {
+    /// The case with one key of its data changed. Collective.
+    pub(crate) fn with_data(&self, world: &World, key: &str, value: Value) -> Result<Self> {
+        world.refuse_differing(&(key, &value.0), "keys or values")?;
+        let mut document = Node::clone(&self.document);
+        document.set(key, value.0, LOCATION)?;
+
+        let place = Place { location: LOCATION.into(), key: key.into(), ..Place::default() };
+        match key_parts(key).unwrap_or_default()[..] {
+            [section, ..] if DATA_SECTIONS.contains(&section) => {}
+            ["boundary", _, .., last] if BOUNDARY_DATA.contains(&last) => {}
+            ["parameters", name] => self.check_data_parameter(name, &place)?,
+            _ => return Err(place.error("this key belongs to the set-up", CURE)),
+        }
+        let parameters = read_parameters(&document)?;
+        // They are the same as before, unless the new key contradicts an entry.
+        read_boundary_rules(&document, &parameters)?;
+        let flow = read_flow(&document, &parameters)?;
+        Ok(Self { flow, parameters, document: document.into(), ..self.clone() })
+    }
+
+    fn check_data_parameter(&self, name: &str, place: &Place) -> Result<()> {
+        let definitions = self.document.get("parameters").map_or(Ok(&[][..]), Node::entries)?;
+        let known: Vec<&str> = definitions.iter().map(|(name, _)| name.as_str()).collect();
+        if !known.contains(&name) {
+            return Err(place.error("the case has no such parameter", choose_from(name, &known)));
+        }
+        let mut affected = vec![name];
+        let mut visited = 0;
+        while let Some(&name) = affected.get(visited) {
+            if let Some(user) = use_in_set_up(&self.document, name) {
+                return Err(place.error(format!("`{}` depends on it, and belongs to the set-up", user.key), CURE));
+            }
+            for (other, definition) in definitions {
+                if definition.mentions(name) && !affected.contains(&other.as_str()) {
+                    affected.push(other);
+                }
+            }
+            visited += 1;
+        }
+        Ok(())
+    }
+}
+
+/// A formula outside the data that uses a parameter.
+fn use_in_set_up<'a>(node: &'a Node, parameter: &str) -> Option<&'a Place> {
+    let is_of_set_up = |key: &str| {
+        key != "parameters" && !DATA_SECTIONS.contains(&key) && !BOUNDARY_DATA.contains(&key) && !NAMES.contains(&key)
+    };
+    match &node.content {
+        Content::Table(entries) => {
+            entries.iter().filter(|(key, _)| is_of_set_up(key)).find_map(|(_, entry)| use_in_set_up(entry, parameter))
+        }
+        Content::List(items) => items.iter().find_map(|item| use_in_set_up(item, parameter)),
+        _ => node.mentions(parameter).then_some(&node.place),
+    }
+}

@@ -1,0 +1,84 @@
+//! A case in words, and what a user should know about it before it is solved.
+
+use super::Case;
+use crate::domain::{Border, Boundary, ConditionKind, Domain};
+use crate::text::{counted, grouped, list, rounded};
+
+/// Rank 0 factorises the input meshes alone. Above this size that takes longer than users expect of multigrid.
+const LARGE_INPUT: f64 = 100_000.0;
+
+pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String> {
+    let mut warnings = case.notes.warnings.clone();
+    let periodic_borders = || (0..domain.borders.len()).filter(|&edge| domain.is_periodic(edge));
+    let is_on_curve = |edge: usize, name: &str| {
+        let Border { subdomain, side, .. } = domain.borders[edge];
+        let mesh = &domain.subdomains[subdomain].mesh;
+        mesh.curves_of(side).iter().any(|&curve| mesh.curves[curve].names[0] == name)
+    };
+    for (family, file) in &case.notes.files {
+        for [first, second] in &file.periods {
+            if !periodic_borders().any(|edge| is_on_curve(edge, first)) {
+                warnings.push(format!(
+                    "the mesh of `{family}` has a $Periodic section, but no [[periodic]] entry joins `{first}` and \
+                     `{second}`, so they are ordinary boundaries"
+                ));
+            }
+        }
+    }
+    for boundary in &domain.boundaries {
+        if !boundary.is_default && 0.0 < boundary.thin_length && boundary.thin_length < boundary.length {
+            warnings
+                .push(format!("a part of boundary `{}` has fluid on both sides, and is a thin wall", boundary.name));
+        }
+    }
+    if let Some(first) = domain.split_points.first() {
+        let places = counted(domain.split_points.len(), "place");
+        warnings
+            .push(format!("an interface ended inside an edge in {places}, first at {first}; a vertex was put there"));
+    }
+    let overridden = domain.boundaries.iter().filter(|boundary| boundary.length == 0.0);
+    warnings.extend(overridden.map(|boundary| format!("later entries override all of boundary `{}`", boundary.name)));
+    if domain.is_cut {
+        let name = domain.pair.name;
+        warnings.push(format!(
+            "\"{name}\" needs quadrilaterals, so each triangle was cut into three and each quadrilateral into four"
+        ));
+    }
+    if domain.coarsest().cells(0) > LARGE_INPUT {
+        warnings.push(format!(
+            "the input meshes have {} cells, and no coarser level, so one rank must factorise them all; coarser meshes with more refinements are much faster",
+            grouped(domain.coarsest().cells(0) as u64)
+        ));
+    }
+    warnings
+}
+
+fn condition(case: &Case, index: usize, boundary: &Boundary) -> String {
+    let [x, y] = case.flow.on_boundary(index).each_ref().map(|field| field.description.trim_matches('`'));
+    match (boundary.is_default, case.flow.exact.is_some(), boundary.kind) {
+        (true, false, _) => "no-slip wall".into(),
+        (true, true, _) => "the exact velocity".into(),
+        (false, _, ConditionKind::Slip) => "slip".into(),
+        (false, _, ConditionKind::Traction) => format!("traction ({x}, {y})"),
+        (false, _, ConditionKind::Velocity) => format!("velocity ({x}, {y})"),
+    }
+}
+
+pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
+    let subdomains = counted(domain.subdomain_count(), "subdomain");
+    let interfaces = counted(domain.interfaces.len(), "interface");
+    let boundary = |(index, boundary): (usize, &Boundary)| {
+        let thin = if boundary.thin_length > 0.0 { ", with both sides of a thin wall" } else { "" };
+        format!("{}: {}, length {}{thin}", boundary.name, condition(case, index, boundary), rounded(boundary.length, 6))
+    };
+    let [cells, unknowns] = [case.size(domain).cells, case.size(domain).unknowns()].map(|count| grouped(count as u64));
+    let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, area {}", rounded(domain.area(), 6))];
+    lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
+    lines.push(format!(
+        "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",
+        counted(case.refinements as usize, "refinement"),
+        if case.two_level.is_some() { " and a trisection" } else { "" },
+        domain.pair.name
+    ));
+    lines
+}

@@ -1,0 +1,41 @@
+//! The levels, the subdomains and the interfaces in words.
+
+use crate::domain::{Domain, Interface, Subdomain};
+use crate::policy::{Path, Plan};
+use crate::text::{counted, grouped, list, rounded};
+
+pub(super) fn describe_levels(plan: &Plan) -> Vec<String> {
+    let path = match plan.strategy.path {
+        Path::MatrixFree => "matrix-free",
+        Path::Assembled => "assembled",
+    };
+    let mut lines = vec![format!(
+        "Multigrid   {path}, {}; the coarsest has {} cells; ranks share {} patches",
+        counted(plan.levels as usize, "level"),
+        grouped(plan.coarsest_size.cells as u64),
+        grouped(plan.patches() as u64)
+    )];
+    lines.extend(list("", plan.strategy.changes.iter().cloned()));
+    lines
+}
+
+pub(super) fn describe_subdomains(domain: &Domain) -> Vec<String> {
+    let describe = |(index, Subdomain { name, mesh, .. }): (usize, &Subdomain)| {
+        let stretch = (0..mesh.cells.len()).map(|cell| mesh.triangle(cell).stretch()).fold(0.0, f64::max);
+        let angle = stretch.recip().atan().to_degrees();
+        let cells = counted(mesh.cells.len() / (domain.pair.corners - 2), "input cell");
+        let curves: Vec<String> = mesh.curves.iter().map(|curve| curve.names.join(" = ")).collect();
+        let curves = if curves.is_empty() { "none".into() } else { curves.join(", ") };
+        format!("{index} {name}: {cells}, smallest angle {angle:.1} degrees; curves: {curves}")
+    };
+    list("Subdomains", domain.subdomains.iter().enumerate().map(describe))
+}
+
+pub(super) fn describe_interfaces(domain: &Domain) -> Vec<String> {
+    let describe = |interface: &Interface| {
+        let [mortar, nonmortar] = [interface.mortar, interface.nonmortar].map(|index| &domain.subdomains[index].name);
+        let kind = if interface.is_periodic { ", periodic" } else { "" };
+        format!("mortar {mortar}, nonmortar {nonmortar}, length {}{kind}", rounded(interface.length, 6))
+    };
+    list("Interfaces", domain.interfaces.iter().map(describe))
+}

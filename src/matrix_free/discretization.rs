@@ -1,0 +1,60 @@
+//! The matrix-free path as the solver sees it.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::equations::{LevelEquations, Vectors};
+use super::hierarchy::MatrixFreeHierarchy;
+use super::layout::Layout;
+use super::solution::MatrixFreeSolution;
+use crate::error::Result;
+use crate::patches::LocalMesh;
+use crate::progress::Progress;
+use crate::runtime::{Phase, Runtime};
+use crate::simd::{Real, with_instruction_set};
+use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Posed};
+
+/// `lower_tiers` has the refinements of each patch mesh beneath that of `local_mesh`, in descending order. Collective.
+pub(crate) fn matrix_free(
+    runtime: &Rc<Runtime>,
+    local_mesh: Arc<LocalMesh>,
+    lower_tiers: &[u32],
+    refinements: u32,
+    progress: &mut Progress,
+) -> Result<Box<dyn Discretization>> {
+    let layout = runtime.time(Phase::Domain, || Layout::new(local_mesh, lower_tiers));
+    with_instruction_set!(runtime.simd, Single => {
+        let hierarchy = MatrixFreeHierarchy::<Single>::new(runtime, &layout, refinements, progress)?;
+        Ok(Box::new(MatrixFree { hierarchy, posed: Posed::none() }))
+    })
+}
+
+struct MatrixFree<T: Real> {
+    hierarchy: MatrixFreeHierarchy<T>,
+    posed: Posed<Vectors<T>>,
+}
+
+impl<T: Real> Discretization for MatrixFree<T> {
+    fn finest(&self) -> usize {
+        self.hierarchy.levels.len() - 1
+    }
+
+    fn pose(&mut self, level: usize, flow: &Flow) -> Result<()> {
+        self.posed.replace(level, || Vectors::new(&mut self.hierarchy, level, flow))
+    }
+
+    fn equations(&mut self, level: usize) -> Box<dyn Equations + '_> {
+        Box::new(LevelEquations { vectors: self.posed.on(level), levels: &mut self.hierarchy })
+    }
+
+    fn start_from_below(&mut self, level: usize) {
+        let coarser = self.posed.take(level - 1);
+        self.posed.on(level).start_from(&mut self.hierarchy, coarser);
+    }
+
+    fn take_solution(&mut self, flow: &Flow) -> Box<dyn DiscreteFlow> {
+        let lattice = self.hierarchy.levels[self.finest()].operators.lattice;
+        let values = self.posed.take(self.finest()).solution.retyped();
+        Box::new(MatrixFreeSolution::new(&self.hierarchy.layout, lattice, values, flow.viscosity))
+    }
+}

@@ -1,0 +1,123 @@
+//! When a level is solved well enough, and why an iteration stopped.
+
+use serde::Serialize;
+
+use super::strategy::{Strategy, usual_steps};
+use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
+use crate::case::Case;
+use crate::domain::Domain;
+use crate::settings::Method;
+
+/// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
+/// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
+const DISCRETIZATION_REDUCTION: f64 = 0.03;
+
+/// A level whose forces are extrapolated must leave less, and half as much with each refinement: that residual is of
+/// order one in the cell size, and the forces' errors are of order two.
+const FORCE_REDUCTION: f64 = 3e-3;
+
+/// A level that only provides a start value gets no more iterations than this, and one that gives forces than this.
+const MOST_COARSE_ITERATIONS: usize = 10;
+const MOST_ITERATIONS_FOR_FORCES: usize = 30;
+
+/// The levels below the finest whose forces are extrapolated.
+const LEVELS_WITH_FORCES: usize = 2;
+
+/// A residual this far above the start's has diverged.
+const DIVERGENCE: f64 = 1e6;
+
+/// Why the iteration ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The residual reached `solver.tolerance`.
+    Tolerance,
+    /// Full multigrid reached the accuracy of the discretisation.
+    Discretization,
+    /// It took `solver.max_iterations`.
+    IterationLimit,
+    /// It was too slow to reach the tolerance, and no stronger method fitted in memory.
+    Stalled,
+    /// The residual grew.
+    Diverged,
+    /// The cycle gave no correction.
+    Breakdown,
+}
+
+impl StopReason {
+    pub(crate) fn is_converged(self) -> bool {
+        matches!(self, Self::Tolerance | Self::Discretization)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub tolerance: f64,
+    /// Stop early, once the start's residual has shrunk by this factor.
+    pub reduction: Option<f64>,
+    pub most_iterations: usize,
+}
+
+impl Goal {
+    /// Of the finest level. Earlier attempts have `spent` some of the iterations.
+    pub fn of_finest(case: &Case, domain: &Domain, strategy: &Strategy, has_coarse_start: bool, spent: usize) -> Self {
+        let reduction = match strategy.method {
+            Method::Multigrid | Method::Direct => None,
+            Method::FullMultigrid if has_coarse_start => {
+                Some(DISCRETIZATION_REDUCTION / residual_excess(case, domain, strategy))
+            }
+            // With no level below there is no measure of the discretisation error, but then the solve is direct anyway.
+            Method::FullMultigrid => Some(0.0),
+        };
+        Self { tolerance: strategy.tolerance, reduction, most_iterations: strategy.max_iterations - spent }
+    }
+
+    /// Of a level that only provides a start value.
+    pub fn of_start(strategy: &Strategy) -> Self {
+        let reduction = Some(DISCRETIZATION_REDUCTION);
+        Self { tolerance: strategy.tolerance, reduction, most_iterations: MOST_COARSE_ITERATIONS }
+    }
+
+    /// Of a coarser level whose forces are extrapolated.
+    pub fn of_forces(case: &Case, domain: &Domain, strategy: &Strategy) -> Self {
+        let reduction = FORCE_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, domain, strategy);
+        Self { tolerance: strategy.tolerance, reduction: Some(reduction), most_iterations: MOST_ITERATIONS_FOR_FORCES }
+    }
+
+    /// The relative residual to reach, given that of the start value.
+    pub fn residual(self, start: f64) -> f64 {
+        self.tolerance.max(self.reduction.unwrap_or(0.0) * start)
+    }
+
+    /// Whether to stop after these relative residuals, which begin with that of the start value.
+    pub fn verdict(self, residuals: &[f64]) -> Option<StopReason> {
+        let start = *residuals.first()?;
+        let residual = *residuals.last()?;
+        if !residual.is_finite() || residual > DIVERGENCE * start {
+            Some(StopReason::Diverged)
+        } else if residual <= self.residual(start) {
+            Some(if self.reduction.is_some() { StopReason::Discretization } else { StopReason::Tolerance })
+        } else if residuals.len() > self.most_iterations {
+            Some(StopReason::IterationLimit)
+        } else {
+            None
+        }
+    }
+}
+
+/// How many levels below the finest give their forces. A sole boundary's force is the load's, on any level.
+pub(crate) fn levels_with_forces(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
+    let is_wanted = case.output.extrapolates && domain.boundaries.len() > 1;
+    if is_wanted && strategy.method == Method::Multigrid && case.two_level.is_none() {
+        LEVELS_WITH_FORCES.min(case.refinements as usize)
+    } else {
+        0
+    }
+}
+
+/// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.
+fn residual_excess(case: &Case, domain: &Domain, strategy: &Strategy) -> f64 {
+    let steps = strategy.smoothing[1] as f64 / usual_steps(case, strategy.smoother) as f64;
+    (Stretch::of(&domain.subdomains).usual / LEAST_STRETCH_OF_A_LINE).max(1.0).powi(2) * steps.max(1.0)
+}

@@ -1,0 +1,14 @@
+//! Solving one flow after another on one set-up. What to do is decided in [`crate::policy`].
+//!
+//! [`restarts`] keeps the [`set_up`] and replaces it if it fails, [`full_multigrid`] climbs the levels, and
+//! [`iteration`] iterates on one.
+
+mod full_multigrid;
+mod iteration;
+mod restarts;
+mod set_up;
+
+pub(crate) use full_multigrid::Forces;
+pub(crate) use iteration::{History, relative_residual, step};
+pub(crate) use restarts::{Solved, StokesSolver, TwoLevelReport};
+pub(crate) use set_up::SetUp;

@@ -1,0 +1,197 @@
+//! The set-up that is kept between solves. If it fails, the solve starts again with a stronger one.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::full_multigrid::{Forces, Outcome};
+use super::iteration::{Attempt, History};
+use super::set_up::SetUp;
+use crate::assembled::{Assembled, AssembledHierarchy};
+use crate::case::Case;
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::memory::{Capacity, Footprint};
+use crate::parallel::memory;
+use crate::policy::{Plan, Strategy};
+use crate::progress::{Event, Progress, Stage};
+use crate::runtime::Runtime;
+use crate::settings::Stabilization;
+use crate::stokes::{DiscreteFlow, Discretization, FluxCorrection};
+
+pub(crate) struct Solved {
+    pub flow: Box<dyn DiscreteFlow>,
+    /// With the iterations of all attempts.
+    pub history: History,
+    /// That in force at the end.
+    pub strategy: Strategy,
+    pub flux_correction: FluxCorrection,
+    /// Of the finest level and up to two before it, from coarse to fine.
+    pub forces: Vec<Forces>,
+    pub two_level: Option<TwoLevelReport>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct TwoLevelReport {
+    pub stabilization: Stabilization,
+    pub coarse_iterations: usize,
+    /// The pressure modes that the fine step leaves open, besides the constants.
+    pub undetermined_modes: usize,
+}
+
+pub(crate) struct StokesSolver {
+    runtime: Rc<Runtime>,
+    domain: Arc<Domain>,
+    /// What the next solve starts with.
+    strategy: Strategy,
+    /// The first solve builds these.
+    set_up: Option<SetUp>,
+    fine_step: Option<Assembled>,
+    /// What this rank had resident before that.
+    held_bytes: f64,
+}
+
+impl StokesSolver {
+    /// It refuses a case that will not fit in memory, but builds nothing yet. Collective.
+    pub fn new(runtime: &Rc<Runtime>, case: &Case, domain: &Arc<Domain>, strategy: Strategy) -> Result<Self> {
+        let held_bytes = memory::resident_bytes() as f64;
+        Capacity::here(&runtime.world, held_bytes).refuse_excess(case, &strategy, domain)?;
+        Ok(Self {
+            runtime: runtime.clone(),
+            domain: domain.clone(),
+            strategy,
+            set_up: None,
+            fine_step: None,
+            held_bytes,
+        })
+    }
+
+    /// The memory that a solve is expected to need.
+    pub fn footprint(&self, case: &Case) -> Footprint {
+        Footprint::new(case, &Plan::new(&self.strategy, &self.domain, case.refinements), self.held_bytes)
+    }
+
+    /// Frees the levels and the factors.
+    pub fn release(&mut self) {
+        self.set_up = None;
+        self.fine_step = None;
+    }
+
+    /// From one call to the next, only the flow of `case` may change. Collective.
+    pub fn solve(&mut self, case: &Case, progress: &mut Progress) -> Result<Solved> {
+        let solved = self.solve_with_restarts(case, progress)?;
+        match case.two_level {
+            Some(stabilization) => self.solve_fine_step(case, solved, stabilization, progress),
+            None => Ok(solved),
+        }
+    }
+
+    fn solve_with_restarts(&mut self, case: &Case, progress: &mut Progress) -> Result<Solved> {
+        let mut residuals: Vec<f64> = Vec::new();
+        // The changes that have been told.
+        let mut told = 0;
+        loop {
+            let set_up = match &mut self.set_up {
+                Some(set_up) => set_up,
+                missing => {
+                    progress.begin(Stage::SetUp)?;
+                    for change in &self.strategy.changes[told..] {
+                        progress.tell(Event::Change(change))?;
+                    }
+                    missing.insert(SetUp::new(&self.runtime, case, &self.domain, &self.strategy, progress)?)
+                }
+            };
+            let mut attempt = Attempt {
+                runtime: &self.runtime,
+                case,
+                domain: &self.domain,
+                progress,
+                strategy: self.strategy.clone(),
+                level_count: set_up.level_count,
+                spent: residuals.len().checked_sub(1),
+                held_bytes: self.held_bytes,
+                lacks_room: false,
+            };
+            let mut outcome = attempt.solve(&mut *set_up.levels)?;
+
+            // A new start is no iteration, unless it is all that the attempt needed.
+            let skips_start = !residuals.is_empty() && outcome.history.iterations() > 0;
+            residuals.extend(&outcome.history.residuals[usize::from(skips_start)..]);
+            let has_iterations_left = residuals.len() <= self.strategy.max_iterations;
+            if !outcome.history.stop_reason.is_converged()
+                && has_iterations_left
+                && let Some(stronger) = attempt.stronger()?
+            {
+                told = attempt.strategy.changes.len();
+                self.strategy = stronger;
+                self.release();
+                continue;
+            }
+            outcome.history.residuals = residuals;
+            set_up.complete(&mut attempt.strategy);
+            return conclude(attempt, &mut *set_up.levels, outcome);
+        }
+    }
+
+    /// The second half of the two-level method, on the trisection of the mesh of `coarse`.
+    fn solve_fine_step(
+        &mut self,
+        case: &Case,
+        coarse: Solved,
+        stabilization: Stabilization,
+        progress: &mut Progress,
+    ) -> Result<Solved> {
+        let fine_step = match &mut self.fine_step {
+            Some(fine_step) => fine_step,
+            missing => {
+                progress.begin(Stage::SetUp)?;
+                missing.insert(Assembled::new(AssembledHierarchy::of_fine_step(
+                    &self.runtime,
+                    &*coarse.flow,
+                    progress,
+                )?))
+            }
+        };
+        fine_step.hierarchy.stabilize_with(&*coarse.flow, case.flow.viscosity, stabilization);
+        let mut attempt = Attempt {
+            runtime: &self.runtime,
+            case,
+            domain: &self.domain,
+            progress,
+            strategy: coarse.strategy,
+            level_count: 1,
+            spent: None,
+            held_bytes: self.held_bytes,
+            lacks_room: false,
+        };
+        let mut outcome = attempt.solve(fine_step)?;
+        let report = TwoLevelReport {
+            stabilization,
+            coarse_iterations: coarse.history.iterations(),
+            undetermined_modes: fine_step.hierarchy.undetermined_modes(),
+        };
+        if !coarse.history.stop_reason.is_converged() {
+            outcome.history = coarse.history;
+        }
+        Ok(Solved { two_level: Some(report), ..conclude(attempt, fine_step, outcome)? })
+    }
+}
+
+/// Takes the forces and the solution from the finest level.
+fn conclude(attempt: Attempt, levels: &mut dyn Discretization, outcome: Outcome) -> Result<Solved> {
+    attempt.progress.begin(Stage::Measures)?;
+    let mut forces = outcome.coarser_forces;
+    let equations = levels.equations(levels.finest());
+    forces.push(attempt.forces(&*equations)?);
+    let flux_correction = equations.flux_correction();
+    drop(equations);
+    Ok(Solved {
+        flow: levels.take_solution(&attempt.case.flow),
+        history: outcome.history,
+        strategy: attempt.strategy,
+        flux_correction,
+        forces,
+        two_level: None,
+    })
+}
