@@ -20,13 +20,15 @@ impl DisjointSets {
     }
 
     pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         self.parents[a.max(b)] = a.min(b) as u32;
     }
 
     /// The number of sets, and each member's set. Sets are numbered in the order of their lowest members.
     pub fn numbered(mut self) -> (usize, Vec<usize>) {
-        let (mut count, mut sets) = (0, Vec::with_capacity(self.parents.len()));
+        let mut count = 0;
+        let mut sets = Vec::with_capacity(self.parents.len());
         for member in 0..self.parents.len() {
             let lowest = self.find(member);
             sets.push(if lowest == member { count } else { sets[lowest] });

@@ -1,4 +1,4 @@
-//! What must hold for any input, as the targets in `.fuzz` and the property tests check it. No stable interface.
+//! What must hold for any input, as the targets in `fuzz` and the property tests check it. No stable interface.
 
 use crate::formula::{Formula, Parameters, Program};
 use crate::geometry::Point;

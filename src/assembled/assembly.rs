@@ -17,27 +17,34 @@ fn builder<Entry: NodeValue>(rows: &Numbering, columns: &Numbering) -> Builder<E
 /// Collective. `level` is the number of refinements to book its time under.
 pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, level: Option<u32>) -> Result<Operator> {
     let Space { local_mesh, pair, grid, velocity, pressure } = space;
-    let (mut stiffness, mut divergence) = (builder(velocity, velocity), builder(pressure, velocity));
+    let mut stiffness = builder(velocity, velocity);
+    let mut divergence = builder(pressure, velocity);
     let mut stabilization = is_stabilized.then(|| builder(pressure, pressure));
-    let (mut velocity_mass, mut pressure_mass) = (vec![0.0; velocity.count], vec![0.0; pressure.count]);
+    let mut velocity_mass = vec![0.0; velocity.count];
+    let mut pressure_mass = vec![0.0; pressure.count];
     let mut pressure_areas = pressure_mass.clone();
     let rule = pair.rule();
     let prepare = |shape: &_| CellMatrices::new(pair, &Table::new(pair, &rule, shape), local_mesh.unit_length);
     for &patch in &local_mesh.own {
         grid.for_each_cell(&local_mesh.mesh.outline(patch), prepare, |cell, local| {
-            let (velocities, pressures) = (velocity.of_cell(patch, cell), pressure.of_cell(patch, cell));
+            let velocities = velocity.of_cell(patch, cell);
+            let pressures = pressure.of_cell(patch, cell);
             stiffness.add_block(velocities, velocities, &local.stiffness);
             divergence.add_block(pressures, velocities, &local.divergence);
-            stabilization.iter_mut().for_each(|matrix| matrix.add_block(pressures, pressures, &local.stabilization));
+            if let Some(matrix) = &mut stabilization {
+                matrix.add_block(pressures, pressures, &local.stabilization);
+            }
             velocities.iter().zip(&local.velocity_mass).for_each(|(&node, mass)| velocity_mass[node as usize] += mass);
             pressures.iter().zip(&local.pressure_mass).for_each(|(&node, mass)| pressure_mass[node as usize] += mass);
             pressures.iter().zip(&local.pressure_areas).for_each(|(&node, area)| pressure_areas[node as usize] += area);
         });
     }
-    let (stiffness, divergence) = (stiffness.finish(velocity.count), divergence.finish(velocity.count));
+    let stiffness = stiffness.finish(velocity.count);
+    let divergence = divergence.finish(velocity.count);
     let pressure_coupling = Coupling::of_pressure(runtime, pressure, level);
     pressure_coupling.fold(runtime, &mut pressure_mass);
-    let (domain, cells) = (&*local_mesh.domain, local_mesh.mesh.patches.len() * grid.cell_count());
+    let domain = &*local_mesh.domain;
+    let cells = local_mesh.mesh.patches.len() * grid.cell_count();
     Ok(Operator {
         pair,
         stiffness,

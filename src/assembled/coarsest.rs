@@ -40,7 +40,10 @@ fn gather_addresses(world: &World, numbering: &Numbering) -> Vec<Vec<Address>> {
     let shares = world.shares::<Address>(numbering.count);
     let mut all = vec![Address::zeroed(); if world.is_root() { shares.total() } else { 0 }];
     world.gather(&numbering.addresses(), &shares, &mut all);
-    (0..world.size()).filter(|_| world.is_root()).map(|rank| all[shares.of(rank)].to_vec()).collect()
+    if !world.is_root() {
+        return Vec::new();
+    }
+    (0..world.size()).map(|rank| all[shares.of(rank)].to_vec()).collect()
 }
 
 /// `space` and `operator` are those of the whole level.

@@ -30,7 +30,8 @@ pub(super) struct Directions(Vec<Point>);
 
 impl Directions {
     fn new(numbering: &Numbering) -> Self {
-        let (local_mesh, mut directions) = (&*numbering.local_mesh, Vec::new());
+        let local_mesh = &*numbering.local_mesh;
+        let mut directions = Vec::new();
         let mut confine = |number: u32, direction: Point| {
             directions.resize(numbering.count, Point::default());
             directions[number as usize] = direction;
@@ -88,7 +89,8 @@ impl Trace for Numbering {
     }
 
     fn mean(&self, side: CellSide, position: usize, stretch: [f64; 2]) -> impl IntoIterator<Item = (Address, f64)> {
-        let (patch, cell) = (side.cell, self.grid.along(side.side, position));
+        let patch = side.cell;
+        let cell = self.grid.along(side.side, position);
         let means = self.basis.means(&self.shape(patch, cell), side.side, stretch).into_iter().enumerate();
         means
             .filter(|(_, mean)| mean.abs() > 1e-14)
@@ -99,7 +101,8 @@ impl Trace for Numbering {
 impl Coupling<Point> {
     pub fn of_velocity(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Result<Self> {
         let local_mesh = &*numbering.local_mesh;
-        let (domain, mesh) = (&*local_mesh.domain, &local_mesh.mesh);
+        let domain = &*local_mesh.domain;
+        let mesh = &local_mesh.mesh;
         let mut terms = Vec::new();
         if domain.pair.takes_mortars() {
             let constraints = Mortars::new(domain, mesh, |patch| local_mesh.is_own(patch)).constraints(numbering);
@@ -156,7 +159,9 @@ impl<V: NodeValue> Coupling<V> {
         is_wall: impl Fn(RimNode) -> bool,
         level: Option<u32>,
     ) -> Self {
-        let (mut walls, mut copies, mut is_seen) = (Vec::new(), Vec::new(), vec![false; numbering.count]);
+        let mut walls = Vec::new();
+        let mut copies = Vec::new();
+        let mut is_seen = vec![false; numbering.count];
         for own in numbering.local_mesh.sides().flat_map(|side| numbering.on_side(side)) {
             let target = numbering.number(own.address);
             if std::mem::replace(&mut is_seen[target as usize], true) {

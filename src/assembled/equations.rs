@@ -76,7 +76,8 @@ impl AssembledHierarchy {
     }
 
     fn measure(&mut self, vectors: &mut Vectors) {
-        let (runtime, Level { operator, right_side, .. }) = (&*self.runtime, &mut self.levels[vectors.level]);
+        let runtime = &*self.runtime;
+        let Level { operator, right_side, .. } = &mut self.levels[vectors.level];
         runtime.clock.time(Phase::Residual, operator.level(), || {
             operator.expand(runtime, &mut vectors.solution);
             operator.residual(runtime, &vectors.load, &vectors.solution, right_side);
@@ -140,7 +141,8 @@ impl System for LevelEquations<'_> {
 
     /// Leaves the correction's image in the scratch vector.
     fn products(&mut self) -> Products {
-        let (runtime, step) = (&*self.hierarchy.runtime, &self.vectors.step_image);
+        let runtime = &*self.hierarchy.runtime;
+        let step = &self.vectors.step_image;
         let Level { operator, solution, right_side: residual, scratch: image, .. } =
             &mut self.hierarchy.levels[self.vectors.level];
         runtime.clock.time(Phase::Krylov, operator.level(), || {
@@ -151,7 +153,8 @@ impl System for LevelEquations<'_> {
     }
 
     fn advance(&mut self, [a, b]: [f64; 2]) {
-        let (level, vectors) = (&self.hierarchy.levels[self.vectors.level], &mut *self.vectors);
+        let level = &self.hierarchy.levels[self.vectors.level];
+        let vectors = &mut *self.vectors;
         for (old, new) in [(&mut vectors.step, &level.solution), (&mut vectors.step_image, &level.scratch)] {
             old.iter_mut().zip(new).for_each(|(old, new)| *old = a * new + b * *old);
         }

@@ -69,9 +69,9 @@ impl Level {
 
     fn smooth(&mut self, runtime: &Runtime, steps: usize) {
         if let Some(Descent { smoother, .. }) = &mut self.descent {
-            (0..steps).for_each(|_| {
-                smoother.step(runtime, &self.operator, &self.right_side, &mut self.solution, &mut self.scratch)
-            });
+            for _ in 0..steps {
+                smoother.step(runtime, &self.operator, &self.right_side, &mut self.solution, &mut self.scratch);
+            }
         }
     }
 
@@ -92,7 +92,8 @@ impl Level {
         let momentum = cast_slice(self.operator.split(&self.scratch).0);
         self.smoothed_momentum_square = local_dot(momentum, momentum);
         self.operator.expand(runtime, &mut self.scratch);
-        let (fine, coarse) = (self.operator.split(&self.scratch), coarser.operator.split_mut(&mut coarser.right_side));
+        let fine = self.operator.split(&self.scratch);
+        let coarse = coarser.operator.split_mut(&mut coarser.right_side);
         velocity.apply_transpose(runtime, fine.0, coarse.0);
         pressure.apply_transpose(runtime, fine.1, coarse.1);
         coarser.operator.fold(runtime, &mut coarser.right_side);
@@ -166,7 +167,8 @@ impl AssembledHierarchy {
 
 impl Hierarchy for AssembledHierarchy {
     fn descend(&mut self, level: usize, guess: Guess, steps: usize) {
-        let (runtime, [.., coarse, fine]) = (&*self.runtime, &mut self.levels[..=level]) else { return };
+        let runtime = &*self.runtime;
+        let [.., coarse, fine] = &mut self.levels[..=level] else { return };
         runtime.clock.time(Phase::Descent, fine.operator.level(), || {
             if guess == Guess::Zero {
                 fine.solution.fill(0.0);
@@ -177,7 +179,8 @@ impl Hierarchy for AssembledHierarchy {
     }
 
     fn ascend(&mut self, level: usize, steps: usize) {
-        let (runtime, [.., coarse, fine]) = (&*self.runtime, &mut self.levels[..=level]) else { return };
+        let runtime = &*self.runtime;
+        let [.., coarse, fine] = &mut self.levels[..=level] else { return };
         runtime.clock.time(Phase::Ascent, fine.operator.level(), || {
             fine.prolongate(runtime, coarse.operator.split(&coarse.solution));
             add_scaled(&mut fine.solution, 1.0, &fine.scratch);
@@ -186,7 +189,8 @@ impl Hierarchy for AssembledHierarchy {
     }
 
     fn solve_coarsest(&mut self) {
-        let (runtime, Level { operator, solution, right_side, .. }) = (&*self.runtime, &mut self.levels[0]);
+        let runtime = &*self.runtime;
+        let Level { operator, solution, right_side, .. } = &mut self.levels[0];
         runtime
             .clock
             .time(Phase::RootSolve, operator.level(), || self.coarse.solve(&runtime.world, right_side, solution));

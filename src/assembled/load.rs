@@ -27,11 +27,13 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
 
 /// Appends the integrals of the force and of the divergence against a cell's shape functions.
 fn add_cell((forces, sources): &mut (Vec<Point>, Vec<f64>), cell: &Sampled) {
-    let (starts, first) = ([forces.len(), sources.len()], &cell.table.rows[0]);
+    let starts = [forces.len(), sources.len()];
+    let first = &cell.table.rows[0];
     forces.resize(starts[0] + first.velocity.len(), Point::default());
     sources.resize(starts[1] + first.pressure.len(), 0.0);
     for (point, row) in cell.table.rows.iter().enumerate() {
-        let (force, source) = (cell.vector(0, point) * row.weight, cell.number(2, point) * row.weight);
+        let force = cell.vector(0, point) * row.weight;
+        let source = cell.number(2, point) * row.weight;
         forces[starts[0]..].iter_mut().zip(&row.velocity).for_each(|(sum, shape)| *sum += force * shape.value);
         sources[starts[1]..].iter_mut().zip(&row.pressure).for_each(|(sum, shape)| *sum += source * shape);
     }

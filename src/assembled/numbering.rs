@@ -62,7 +62,8 @@ impl Numbering {
             let [a, b] = [a, b].map(|node| numbering.nodes[node].point);
             a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
         });
-        let (mut known, subdomain) = (HashMap::new(), |patch: usize| local_mesh.mesh.patches[patch].subdomain);
+        let mut known = HashMap::new();
+        let subdomain = |patch: usize| local_mesh.mesh.patches[patch].subdomain;
         for patches in local_mesh.own.chunk_by(|&a, &b| subdomain(a) == subdomain(b)) {
             let start = numbering.count;
             patches.iter().for_each(|&patch| numbering.number_patch(patch, &order, &mut known));
@@ -73,7 +74,8 @@ impl Numbering {
 
     /// `known` has the numbers of the earlier patches' rims, by their originals.
     fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut HashMap<Address, u32>) {
-        let (doubled, width) = (self.doubled(), 2 * self.grid.resolution + 1);
+        let doubled = self.doubled();
+        let width = 2 * self.grid.resolution + 1;
         let rim = self.local_mesh.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
         let rim: Vec<_> =
             rim.map(|own| (doubled.vertex_along(own.side.side, own.halves), self.original(own))).collect();
@@ -90,7 +92,8 @@ impl Numbering {
         rim.iter()
             .for_each(|([i, j], original)| shared[j * width + i] = known.get(original).copied().unwrap_or(UNNUMBERED));
 
-        let (first, per_cell) = (self.numbers.len(), self.nodes.len());
+        let first = self.numbers.len();
+        let per_cell = self.nodes.len();
         self.numbers.resize(first + self.grid.cell_count() * per_cell, UNNUMBERED);
         for (index, cell) in self.grid.cells().enumerate() {
             for &node in order {
@@ -101,7 +104,8 @@ impl Numbering {
                     None => &mut self.numbers[first + index * per_cell + node],
                 };
                 if *own == UNNUMBERED {
-                    (*own, self.count) = (self.count as u32, self.count + 1);
+                    *own = self.count as u32;
+                    self.count = self.count + 1;
                 }
             }
         }

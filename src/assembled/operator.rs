@@ -89,7 +89,9 @@ impl Operator {
         rows: &mut [Point],
         combine: impl Fn(usize, Point) -> Point + Sync,
     ) {
-        let ((velocity, pressure), stiffness, gradient) = (self.split(x), &self.stiffness, &self.gradient);
+        let (velocity, pressure) = self.split(x);
+        let stiffness = &self.stiffness;
+        let gradient = &self.gradient;
         for_each_row(runtime, rows, |row, result| {
             *result = combine(row, row_times(stiffness, row, velocity) + row_times(gradient, row, pressure));
         });
@@ -97,7 +99,9 @@ impl Operator {
     }
 
     fn continuity(&self, runtime: &Runtime, x: &[f64], rows: &mut [f64], combine: impl Fn(usize, f64) -> f64 + Sync) {
-        let ((velocity, pressure), divergence, stabilization) = (self.split(x), &self.divergence, &self.stabilization);
+        let (velocity, pressure) = self.split(x);
+        let divergence = &self.divergence;
+        let stabilization = &self.stabilization;
         for_each_row(runtime, rows, |row, result| {
             let stabilization = stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, row, pressure));
             *result = combine(row, row_times(divergence, row, velocity) - stabilization);
@@ -132,7 +136,8 @@ impl Operator {
 
     /// This rank's share of the inner product of two residuals, in the solver's norm.
     pub fn local_product(&self, a: &[f64], b: &[f64]) -> f64 {
-        let (a, b) = (self.split(a), self.split(b));
+        let a = self.split(a);
+        let b = self.split(b);
         let continuity = a.1.iter().zip(b.1).zip(&self.inverse_pressure_mass).map(|((a, b), weight)| a * b * weight);
         local_dot(cast_slice(a.0), cast_slice(b.0)) + continuity.sum::<f64>()
     }
@@ -165,7 +170,8 @@ impl Operator {
         let mut diagonal = self.local_diagonal();
         self.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut diagonal);
 
-        let (sums, mut touched) = (self.absolute_sums(runtime, vec![1.0; self.nodes()]), vec![0.0; self.nodes()]);
+        let sums = self.absolute_sums(runtime, vec![1.0; self.nodes()]);
+        let mut touched = vec![0.0; self.nodes()];
         self.velocity.nonmortar.iter().for_each(|&node| touched[node as usize] = 1.0);
         self.velocity.reweighted(f64::abs).fold(runtime, &mut touched);
         for node in (0..self.nodes()).filter(|&node| touched[node] > 0.0) {

@@ -10,6 +10,7 @@
 //! Walls get zero, and nonmortar edges the projection of the result.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::coupling::Coupling;
 use super::link::{Link, Term};
@@ -36,15 +37,16 @@ pub(super) struct Prolongator<V> {
 impl<V: NodeValue> Prolongator<V> {
     /// Collective. The fine mesh is a refinement of the coarse one if both have the same patches.
     pub fn new(runtime: &Runtime, [coarse, fine]: [&Numbering; 2], coupling: &Coupling<V>, kind: Prolongation) -> Self {
-        let (votes, mut triplets) = (AveragingWeights::new(runtime, fine, coupling, kind), Vec::new());
+        let averaging = AveragingWeights::new(runtime, fine, coupling, kind);
+        let mut triplets = Vec::new();
         let mut add = |patch: usize, cell: Cell, columns: &[u32], weights: &Weights| {
             for (node, (&row, weights)) in fine.of_cell(patch, cell).iter().zip(weights).enumerate() {
-                let share = votes.share(patch, cell, node, row);
+                let share = averaging.share(patch, cell, node, row);
                 let terms = columns.iter().zip(weights).map(|(&column, weight)| (row, column, share * weight));
                 triplets.extend(terms.filter(|term| term.2.abs() > SMALLEST_WEIGHT));
             }
         };
-        let (column_count, fetched) = if std::ptr::eq(&*coarse.local_mesh, &*fine.local_mesh) {
+        let (column_count, fetched) = if Arc::ptr_eq(&coarse.local_mesh, &fine.local_mesh) {
             from_parents([coarse, fine], &mut add);
             (coarse.count, None)
         } else {
@@ -132,7 +134,10 @@ fn overlap_weights(fine: &Numbering, near: &[Polygon], shape: &Polygon) -> Vec<W
     };
     let mut weights: Vec<Weights> =
         near.iter().map(|own| fine.basis.transfer([own, shape], |point| share(own, point))).collect();
-    for node in (0..fine.nodes.len()).filter(|_| fine.basis.transfer == Transfer::Intersections) {
+    if fine.basis.transfer != Transfer::Intersections {
+        return weights;
+    }
+    for node in 0..fine.nodes.len() {
         let covered: f64 = weights.iter().flat_map(|weights| &weights[node]).sum();
         for (own, weights) in near.iter().zip(&mut weights) {
             let uncovered =
@@ -149,7 +154,7 @@ fn overlap_weights(fine: &Numbering, near: &[Polygon], shape: &Polygon) -> Vec<W
 struct AveragingWeights<'b> {
     fine: &'b Numbering,
     kind: Prolongation,
-    /// For each node, the sum of the votes; or for a random choice, the highest. Zero if the node is fixed.
+    /// For each node, the sum of the weights; or for a random choice, the highest. Zero if the node is fixed.
     totals: Vec<f64>,
 }
 
@@ -157,11 +162,13 @@ impl<'b> AveragingWeights<'b> {
     fn new<V: NodeValue>(runtime: &Runtime, fine: &'b Numbering, coupling: &Coupling<V>, kind: Prolongation) -> Self {
         // Where all cells agree, any one will do.
         let kind = if fine.basis.transfer == Transfer::Averaging { kind } else { Prolongation::RandomChoice };
-        let (votes, mut totals) = (Self { fine, kind, totals: Vec::new() }, vec![0.0_f64; fine.count]);
+        let weights = Self { fine, kind, totals: Vec::new() };
+        let mut totals = vec![0.0_f64; fine.count];
         for (patch, cell) in fine.cells() {
             for (node, &number) in fine.of_cell(patch, cell).iter().enumerate() {
-                let (total, vote) = (&mut totals[number as usize], votes.vote(patch, cell, node));
-                *total = if kind == Prolongation::RandomChoice { total.max(vote) } else { *total + vote };
+                let total = &mut totals[number as usize];
+                let weight = weights.weight(patch, cell, node);
+                *total = if kind == Prolongation::RandomChoice { total.max(weight) } else { *total + weight };
             }
         }
         let numbers = coupling.reweighted(|weight| weight);
@@ -173,10 +180,10 @@ impl<'b> AveragingWeights<'b> {
             numbers.expand(runtime, &mut totals);
         }
         coupling.fixed().for_each(|node| totals[node] = 0.0);
-        Self { totals, ..votes }
+        Self { totals, ..weights }
     }
 
-    fn vote(&self, patch: usize, cell: Cell, node: usize) -> f64 {
+    fn weight(&self, patch: usize, cell: Cell, node: usize) -> f64 {
         let grid = self.fine.grid;
         match self.kind {
             Prolongation::Average => 1.0,
@@ -189,17 +196,21 @@ impl<'b> AveragingWeights<'b> {
             Prolongation::RandomChoice => {
                 let number = (patch * grid.cell_count() + grid.index(cell)) as u64;
                 let seed = self.fine.nodes.len() as u64 * number + node as u64;
-                (1 + (scrambled(seed) >> 45 << 32 | number & 0xffff_ffff)) as f64
+                // 19 random bits above the 32 of the cell's number fit in a float exactly.
+                let random_bits = scrambled(seed) >> 45;
+                let cell_bits = number & 0xffff_ffff;
+                (1 + (random_bits << 32) + cell_bits) as f64
             }
         }
     }
 
     fn share(&self, patch: usize, cell: Cell, node: usize, number: u32) -> f64 {
-        let (vote, total) = (self.vote(patch, cell, node), self.totals[number as usize]);
+        let weight = self.weight(patch, cell, node);
+        let total = self.totals[number as usize];
         match self.kind {
             _ if total == 0.0 => 0.0,
-            Prolongation::RandomChoice => f64::from(vote == total),
-            _ => vote / total,
+            Prolongation::RandomChoice => f64::from(weight == total),
+            _ => weight / total,
         }
     }
 }

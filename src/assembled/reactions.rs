@@ -16,7 +16,8 @@ use crate::stokes::Reactions;
 
 /// The boundaries that hold an edge's side, or with `is_corner`, the vertex at its start.
 fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
-    let (local_mesh, mesh) = (&*space.local_mesh, &space.local_mesh.mesh);
+    let local_mesh = &*space.local_mesh;
+    let mesh = &space.local_mesh.mesh;
     let sides = if is_corner {
         mesh.borders_at(side).collect()
     } else {
@@ -37,7 +38,8 @@ pub(super) fn share_out(
     mut rows: Vec<Point>,
 ) -> Vec<(usize, Point)> {
     operator.velocity.pass_to_sources(runtime, &mut rows);
-    let (numbering, mut terms) = (&space.velocity, Vec::new());
+    let numbering = &space.velocity;
+    let mut terms = Vec::new();
     for side in space.local_mesh.sides() {
         let [at_corner, along] = [true, false].map(|is_corner| holders(space, side, is_corner));
         // Without the bubbles, the shape functions add up to one.
@@ -55,27 +57,19 @@ pub(super) fn share_out(
 impl Level {
     /// `of_load` is the load's share. Collective.
     pub(super) fn reactions(&self, runtime: &Runtime, solution: &[f64], of_load: &[(usize, Point)]) -> Reactions {
-        let (Self { space, operator, .. }, (velocity, pressure)) = (self, self.operator.split(solution));
+        let Self { space, operator, .. } = self;
+        let (velocity, pressure) = self.operator.split(solution);
         let row = |node| {
             (row_times(&operator.stiffness, node, velocity) + row_times(&operator.gradient, node, pressure)) * -1.0
         };
         let mut terms = share_out(runtime, space, operator, (0..operator.nodes()).map(row).collect());
         terms.extend(of_load);
-        for (side, boundary) in
-            space.local_mesh.outer_sides().filter(|_| space.velocity.node_at(Entity::Vertex(0)).is_some())
-        {
-            for end in 0..2 {
-                let corner = CellSide { side: (side.side + end) % space.grid.corners, ..side };
-                if let [first, second] = holders(space, corner, true)[..]
-                    && first != second
-                {
-                    let half = self.on_end_node(solution, side, end) * 0.5;
-                    terms.extend([(boundary, half), (first + second - boundary, half * -1.0)]);
-                }
-            }
+        if space.velocity.node_at(Entity::Vertex(0)).is_some() {
+            self.correct_corners(solution, &mut terms);
         }
 
-        let (local_mesh, resolution) = (&*space.local_mesh, space.grid.resolution);
+        let local_mesh = &*space.local_mesh;
+        let resolution = space.grid.resolution;
         let mut integrals = vec![ExactSum::ZERO; operator.part_count];
         for (part, nodes) in &space.pressure.pieces {
             integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
@@ -86,13 +80,31 @@ impl Level {
         Reactions { local_mesh: space.local_mesh.clone(), resolution, terms, pressure_offsets: offsets.collect() }
     }
 
+    /// Where two boundaries meet, moves the shares from an even split to what their own tractions give.
+    fn correct_corners(&self, solution: &[f64], terms: &mut Vec<(usize, Point)>) {
+        for (side, boundary) in self.space.local_mesh.outer_sides() {
+            for end in 0..2 {
+                let corner = CellSide { side: (side.side + end) % self.space.grid.corners, ..side };
+                if let [first, second] = holders(&self.space, corner, true)[..]
+                    && first != second
+                {
+                    let half = self.on_end_node(solution, side, end) * 0.5;
+                    terms.extend([(boundary, half), (first + second - boundary, half * -1.0)]);
+                }
+            }
+        }
+    }
+
     /// The force on the first or the last edge of a side, weighted with the shape function of that end.
     fn on_end_node(&self, solution: &[f64], side: CellSide, end: usize) -> Point {
-        let (space, (velocity, pressure), grid) = (&self.space, self.operator.split(solution), self.space.grid);
+        let space = &self.space;
+        let (velocity, pressure) = self.operator.split(solution);
+        let grid = self.space.grid;
         let cell = grid.along(side.side, end * (grid.resolution - 1));
-        let (shape, node) =
-            (space.shape(side.cell, cell), space.velocity.node_at(Entity::Vertex((side.side + end) % grid.corners)));
-        let (normal, mut force) = (shape.side(side.side).normal(), Point::default());
+        let shape = space.shape(side.cell, cell);
+        let node = space.velocity.node_at(Entity::Vertex((side.side + end) % grid.corners));
+        let normal = shape.side(side.side).normal();
+        let mut force = Point::default();
         for (fraction, weight) in halved_edge_rule() {
             let point = on_reference_side(grid.corners, side.side, fraction);
             let shapes = space.pair.velocity.at(&shape, point);

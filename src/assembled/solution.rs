@@ -127,7 +127,8 @@ impl DiscreteFlow for AssembledSolution {
 
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
         let integrals = self.integrals(runtime, [], |_, _, state| [state.velocity.x, state.velocity.y, state.pressure]);
-        let (integrals, parts) = (integrals.expect("only a formula can fail"), self.parts());
+        let integrals = integrals.expect("only a formula can fail");
+        let parts = self.parts();
         for (part, nodes) in &self.space.pressure.pieces {
             let offset = parts[*part].offset(integrals[*part][2]);
             self.pressure[nodes.clone()].iter_mut().for_each(|value| *value -= offset);

@@ -92,7 +92,8 @@ impl Space {
         assert!(rule.len() <= BATCH, "the points of a cell are evaluated in one batch");
         let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
         let sums = runtime.team.map(tasks.len(), |task| {
-            let (mut sum, mut sampler) = (zero(), sampler.clone());
+            let mut sum = zero();
+            let mut sampler = sampler.clone();
             for &patch in tasks[task] {
                 self.visit_patch(patch, rule, &mut sampler, |cell| visit(&mut sum, cell))
                     .map_err(|error| (patch, error))?;
@@ -109,8 +110,12 @@ impl Space {
         sampler: &mut Sampler,
         mut visit: impl FnMut(&Sampled),
     ) -> Result<()> {
-        let (outline, grid) = (self.local_mesh.mesh.outline(patch), self.grid);
-        let (mut ahead, mut points, mut first, mut outcome) = (grid.cells(), Vec::new(), 0, Ok(()));
+        let outline = self.local_mesh.mesh.outline(patch);
+        let grid = self.grid;
+        let mut ahead = grid.cells();
+        let mut points = Vec::new();
+        let mut first = 0;
+        let mut outcome = Ok(());
         grid.for_each_cell(
             &outline,
             |shape| Table::new(self.pair, rule, shape),
@@ -121,7 +126,8 @@ impl Space {
                     for shape in ahead.by_ref().take(BATCH / rule.len()).map(|cell| grid.shape(&outline, cell)) {
                         points.extend(rule.iter().map(|&(point, _)| shape.at(point)));
                     }
-                    (first, outcome) = (0, sampler.sample(&points).map(|_| ()));
+                    first = 0;
+                    outcome = sampler.sample(&points).map(|_| ());
                 }
                 if outcome.is_ok() {
                     visit(&Sampled { patch, cell, table, program: &sampler.program, first });
@@ -141,8 +147,8 @@ impl Space {
     ) -> Result<Vec<(usize, Point)>> {
         let mut places = vec![None; self.velocity.count];
         for (patch, cell) in self.velocity.cells() {
-            let (shape, nodes) =
-                (self.shape(patch, cell), self.velocity.nodes.iter().zip(self.velocity.of_cell(patch, cell)));
+            let shape = self.shape(patch, cell);
+            let nodes = self.velocity.nodes.iter().zip(self.velocity.of_cell(patch, cell));
             nodes
                 .filter(|(node, _)| !node.is_bubble())
                 .for_each(|(node, &number)| places[number as usize] = Some(shape.at(node.point)));

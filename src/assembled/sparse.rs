@@ -81,16 +81,19 @@ impl<Entry: NodeValue> Builder<Entry> {
 
     #[inline]
     pub fn add(&mut self, row: u32, column: u32, entry: Entry) {
-        let (start, end) = (self.starts[row as usize] as usize, self.ends[row as usize] as usize);
+        let start = self.starts[row as usize] as usize;
+        let end = self.ends[row as usize] as usize;
         let position = end - self.columns[start..end].iter().rev().take_while(|&&other| other >= column).count();
         if position < end && self.columns[position] == column {
             self.entries[position] += entry;
             return;
         }
         for later in (position..end).rev() {
-            (self.columns[later + 1], self.entries[later + 1]) = (self.columns[later], self.entries[later]);
+            self.columns[later + 1] = self.columns[later];
+            self.entries[later + 1] = self.entries[later];
         }
-        (self.columns[position], self.entries[position]) = (column, entry);
+        self.columns[position] = column;
+        self.entries[position] = entry;
         self.ends[row as usize] += 1;
     }
 
@@ -112,7 +115,8 @@ impl<Entry: NodeValue> Builder<Entry> {
             numbers.iter_mut().filter(|number| number.abs() <= rounding).for_each(|number| *number = 0.0);
             columns.copy_within(row.clone(), count);
             entries.copy_within(row.clone(), count);
-            (*start, count) = (count as u32, count + row.len());
+            *start = count as u32;
+            count = count + row.len();
         }
         starts[ends.len()] = count as u32;
         columns.truncate(count);
@@ -135,7 +139,9 @@ pub(super) fn filtered<Entry: NodeValue>(
     matrix: &Matrix<Entry>,
     keeps: impl Fn(usize, usize, Entry) -> bool,
 ) -> Matrix<Entry> {
-    let (mut starts, mut columns, mut entries) = (vec![0], Vec::new(), Vec::new());
+    let mut starts = vec![0];
+    let mut columns = Vec::new();
+    let mut entries = Vec::new();
     for index in 0..matrix.rows() {
         for (column, entry) in row(matrix, index).filter(|&(column, entry)| keeps(index, column, entry)) {
             columns.push(column as u32);
@@ -213,7 +219,8 @@ pub(super) fn inverses(values: &[f64]) -> Vec<f64> {
 /// This rank's share of an inner product.
 pub(super) fn local_dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the additions overlap.
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let (a_blocks, a_rest) = a.as_chunks::<8>();
+    let (b_blocks, b_rest) = b.as_chunks::<8>();
     let mut sums = [0.0; 8];
     a_blocks.iter().zip(b_blocks).for_each(|(a, b)| (0..8).for_each(|k| sums[k] += a[k] * b[k]));
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()

@@ -37,7 +37,9 @@ fn on_both_paths(
 
 /// Gives a level a random solution and right-hand side.
 fn randomize(matrices: &mut AssembledHierarchy, level: usize, seed: u64) {
-    let (runtime, level, mut numbers) = (&*matrices.runtime, &mut matrices.levels[level], random_numbers(seed));
+    let runtime = &*matrices.runtime;
+    let level = &mut matrices.levels[level];
+    let mut numbers = random_numbers(seed);
     for vector in [&mut level.solution, &mut level.right_side] {
         vector.fill_with(&mut numbers);
         level.operator.fold(runtime, vector);
@@ -53,7 +55,10 @@ fn for_each_value(layout: &Layout, space: &Space, mut visit: impl FnMut(usize, u
         let site = seat.group * lattice.sites() + lattice.site(cell.at[0], cell.at[1]);
         let pressure = 2 * space.velocity.count + space.pressure.of_cell(patch, cell)[0] as usize;
         visit(site, 6 + if cell.inverted { INVERTED } else { UPRIGHT }, seat.lane, pressure);
-        for field in (0..6).filter(|_| !cell.inverted) {
+        if cell.inverted {
+            continue;
+        }
+        for field in 0..6 {
             visit(site, field, seat.lane, 2 * space.velocity.of_cell(patch, cell)[field / 2] as usize + field % 2);
         }
     }
@@ -85,7 +90,8 @@ proptest! {
     fn the_operators_agree(text in decomposition(), seed: u64) {
         on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
             randomize(matrices, 2, seed);
-            let (runtime, level) = (&*matrices.runtime, &mut matrices.levels[2]);
+            let runtime = &*matrices.runtime;
+            let level = &mut matrices.levels[2];
             level.operator.residual(runtime, &level.operator.zeros(), &level.solution, &mut level.scratch);
 
             let flow = Case::parse(&runtime.world, &text).unwrap().flow;

@@ -45,17 +45,17 @@ impl AssembledHierarchy {
 
 /// Both stabilised pairs have the linear pressure, with its values at the corners.
 fn stabilization_load(space: &Space, coarse: &dyn DiscreteFlow, means: Stabilization) -> Vec<f64> {
-    let (mut load, grid) = (vec![0.0; space.pressure.count], space.grid);
+    let mut load = vec![0.0; space.pressure.count];
+    let grid = space.grid;
     let mean = |values: [f64; 3]| values.iter().sum::<f64>() / 3.0;
     for &patch in &space.local_mesh.own {
         let pressures = coarse.pressures(patch);
         for cell in grid.cells() {
             let parent = coarse.grid().locate(grid.in_patch(cell, [1.0 / 3.0; 2])).0;
-            let (outline, corners) = (
-                space.local_mesh.mesh.outline(patch).at_origin(),
-                pressures.as_chunks().0[coarse.grid().index(parent)],
-            );
-            let (shape, parent_shape) = (grid.shape(&outline, cell).frame, coarse.grid().shape(&outline, parent).frame);
+            let outline = space.local_mesh.mesh.outline(patch).at_origin();
+            let corners = pressures.as_chunks().0[coarse.grid().index(parent)];
+            let shape = grid.shape(&outline, cell).frame;
+            let parent_shape = coarse.grid().shape(&outline, parent).frame;
             let values = shape.corners().map(|corner: Point| {
                 let ([s, t], [a, b, c]): (_, [f64; 3]) = (parent_shape.locate(corner), corners);
                 a + s * (b - a) + t * (c - a)

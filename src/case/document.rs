@@ -73,16 +73,21 @@ fn with_toml_numbers(mut text: String) -> String {
     let errors = DeTable::parse_recoverable(&text).1;
     let mut offsets: Vec<usize> = errors.iter().filter_map(|error| Some(error.span()?.start)).collect();
     offsets.sort_unstable();
-    let (original, mut done) = (std::mem::take(&mut text), 0);
+    let original = std::mem::take(&mut text);
+    let mut done = 0;
     for offset in offsets {
         let Some((before, after)) = original[done..].split_at_checked(offset.wrapping_sub(done)) else { continue };
         let start = done + before.trim_end_matches(is_of_number).len();
         let end = original.len() - after.trim_start_matches(is_of_number).len();
-        let (before, word) = (&original[done..start], &original[start..end]);
+        let before = &original[done..start];
+        let word = &original[start..end];
         // Digits alone, as in `0,05`, are another mistake.
         let is_value = before.trim_end().ends_with(['=', '[', ',']) && word.contains(['.', 'd', 'D']);
         text += before;
-        text += &fortran_number(word).filter(|_| is_value).map_or(word.into(), |number| format!("{number:?}"));
+        match fortran_number(word) {
+            Some(number) if is_value => text += &format!("{number:?}"),
+            _ => text += word,
+        }
         done = end;
     }
     text + &original[done..]

@@ -35,7 +35,8 @@ pub(super) fn read_if_there(
 
 pub(super) fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other(format!("it is larger than the limit of {}", byte_size(limit as f64)));
-    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    let file = File::open(path)?;
+    let mut bytes = Vec::new();
     if file.metadata()?.len() > limit {
         return Err(too_large());
     }

@@ -93,7 +93,9 @@ impl Case {
         let mut document = Node::parse(&name, &text)?;
         apply_overrides(&mut document, overrides)?;
         let mut case = Self::from_document(world, &document, path.parent().unwrap_or(Path::new("")))?;
-        case.notes.warnings.extend(guessed.then(|| format!("{name} is not UTF-8, so it was read as Windows-1252")));
+        if guessed {
+            case.notes.warnings.push(format!("{name} is not UTF-8, so it was read as Windows-1252"));
+        }
         case.text = text.into_owned();
         case.reading_seconds = start.elapsed().as_secs_f64();
         Ok(case)

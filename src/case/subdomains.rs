@@ -183,7 +183,8 @@ fn read_rectangle(table: &Node, parameters: &Parameters) -> Result<Rectangle> {
         }
     };
     let counts = |node: &Node| node.pair(|count| count.count(parameters, 1..=MOST_INPUT_CELLS));
-    let (extent, cells) = ([range("x")?, range("y")?], counts(table.require("cells", "[4, 4]")?)?);
+    let extent = [range("x")?, range("y")?];
+    let cells = counts(table.require("cells", "[4, 4]")?)?;
     let tiles = table.optional("tiles", counts)?.unwrap_or([1, 1]);
     if tiles[0] * tiles[1] > MOST_TILES {
         let problem = format!("{} tiles pass the limit of {MOST_TILES}", tiles[0] * tiles[1]);
@@ -225,8 +226,8 @@ pub(super) fn read_interface_rules(document: &Node) -> Result<(Vec<RoleRule>, Ve
             continue;
         }
         entry.table(&["between", "wall", "name"])?;
-        let (between, name) =
-            (entry.require("between", "[\"one\", \"other\"]")?.pair(text)?, entry.optional("name", text)?);
+        let between = entry.require("between", "[\"one\", \"other\"]")?.pair(text)?;
+        let name = entry.optional("name", text)?;
         if entry.require("wall", "true")?.truth()? {
             walls.push(WallRule { between, name, place });
         }

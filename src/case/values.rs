@@ -98,7 +98,7 @@ impl Node {
     pub fn names(&self) -> Result<Vec<String>> {
         let items =
             if let Content::List(items) = &self.content { items.as_slice() } else { std::slice::from_ref(self) };
-        let name = |item: &Self| item.label().filter(|_| !matches!(item.content, Content::List(_)));
+        let name = |item: &Self| if matches!(item.content, Content::List(_)) { None } else { item.label() };
         let names = items.iter().map(name).collect::<Option<Vec<_>>>().filter(|names| !names.is_empty());
         names.ok_or_else(|| self.mismatch("a name, a physical number or a list of them", "\"inlet\" or [3, 5]"))
     }
@@ -164,8 +164,8 @@ impl Node {
     }
 
     pub fn number_within(&self, parameters: &Parameters, range: RangeInclusive<f64>) -> Result<f64> {
-        let (number, cure) =
-            (self.number(parameters)?, format!("give a number from {:e} to {:e}", range.start(), range.end()));
+        let number = self.number(parameters)?;
+        let cure = format!("give a number from {:e} to {:e}", range.start(), range.end());
         if range.contains(&number) {
             Ok(number)
         } else {

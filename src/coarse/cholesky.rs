@@ -33,7 +33,8 @@ impl Cholesky {
         let mut factor = vec![0.0; pattern.len_val()];
         let need = pattern.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let mut scratch = MemBuffer::try_new(need).map_err(failure)?;
-        let (stack, regularization) = (MemStack::new(&mut scratch), Default::default());
+        let stack = MemStack::new(&mut scratch);
+        let regularization = Default::default();
         pattern
             .factorize_numeric_ldlt(
                 &mut factor,

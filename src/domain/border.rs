@@ -39,7 +39,8 @@ impl Border {
 
     /// Whether `other` runs the same way, as far as a mesh generator can make it.
     pub fn is_parallel_to(&self, other: &Self) -> bool {
-        let (own, other_vector) = (self.vector(), other.vector());
+        let own = self.vector();
+        let other_vector = other.vector();
         let slack = tolerance(self, other) * (self.length() + other.length());
         own.dot(other_vector) > 0.0 && own.cross(other_vector).abs() <= slack
     }

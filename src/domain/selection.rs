@@ -12,7 +12,8 @@ use crate::text::composed;
 
 /// The curves that a name means, each with its subdomain.
 pub(super) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
-    let (mut meant, name) = (HashSet::new(), composed(name));
+    let mut meant = HashSet::new();
+    let name = composed(name);
     for (number, subdomain) in subdomains.iter().enumerate() {
         let prefixes = [&subdomain.name, &subdomain.family];
         let unqualified = prefixes.map(|prefix| name.strip_prefix(&composed(prefix))?.strip_prefix('.'));
@@ -66,7 +67,8 @@ impl Edges<'_> {
 
     fn named(&self, name: &str, place: &Place) -> Result<Vec<usize>> {
         let meant = curves_called(self.subdomains, name);
-        let (mut edges, mut is_periodic) = (Vec::new(), false);
+        let mut edges = Vec::new();
+        let mut is_periodic = false;
         for (edge, &exposure) in self.exposures.iter().enumerate() {
             let mut curves = self.curves_of(edge).filter(|curve| meant.contains(curve)).peekable();
             is_periodic |= exposure == Exposure::Periodic && curves.peek().is_some();
@@ -75,7 +77,9 @@ impl Edges<'_> {
                 Exposure::ThinWall => !self.subdomains[subdomain].mesh.curves[curve].outer_only,
                 Exposure::Interface | Exposure::Periodic => false,
             };
-            edges.extend(curves.any(is_covered).then_some(edge));
+            if curves.any(is_covered) {
+                edges.push(edge);
+            }
         }
         match (edges.is_empty(), is_periodic) {
             (false, _) => Ok(edges),
@@ -89,7 +93,9 @@ impl Edges<'_> {
     }
 
     fn passing(&self, test: &Field) -> Result<Vec<usize>> {
-        let (mut sampler, mut passing, outer) = (Sampler::new([test]), Vec::new(), Vec::from_iter(self.outer()));
+        let mut sampler = Sampler::new([test]);
+        let mut passing = Vec::new();
+        let outer = Vec::from_iter(self.outer());
         let midpoints: Vec<Point> = outer.iter().map(|&edge| self.borders[edge].at(0.5)).collect();
         for (edges, midpoints) in outer.chunks(BATCH).zip(midpoints.chunks(BATCH)) {
             let values = sampler.sample(midpoints)?.output(0);

@@ -71,7 +71,8 @@ impl Node {
 impl Basis {
     /// The nodes of a cell with this many corners.
     pub fn nodes(&self, corners: usize) -> Vec<Node> {
-        let (mut nodes, mut inside) = (Vec::new(), 0..);
+        let mut nodes = Vec::new();
+        let mut inside = 0..;
         for &kind in self.unknowns {
             let mut add_inside = |point| inside.next().map(|index| Node { kind, site: Entity::Inside(index), point });
             match kind {

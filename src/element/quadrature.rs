@@ -6,9 +6,13 @@ pub(crate) const EDGE_RULE: [(f64, f64); 3] =
 
 /// Dunavant's twelve-point rule on a triangle, of degree 6: the last two barycentric coordinates, and the weight.
 pub(crate) const CELL_RULE: [([f64; 2], f64); 12] = {
-    let (a, weight_a) = (0.249_286_745_170_910_42, 0.116_786_275_726_379_37);
-    let (b, weight_b) = (0.063_089_014_491_502_23, 0.050_844_906_370_206_82);
-    let (c, d, weight_c) = (0.053_145_049_844_816_95, 0.310_352_451_033_784_4, 0.082_851_075_618_373_58);
+    let a = 0.249_286_745_170_910_42;
+    let weight_a = 0.116_786_275_726_379_37;
+    let b = 0.063_089_014_491_502_23;
+    let weight_b = 0.050_844_906_370_206_82;
+    let c = 0.053_145_049_844_816_95;
+    let d = 0.310_352_451_033_784_4;
+    let weight_c = 0.082_851_075_618_373_58;
     let e = 1.0 - c - d;
     [
         ([a, a], weight_a),
@@ -33,7 +37,9 @@ pub(crate) fn halved_edge_rule() -> impl Iterator<Item = (f64, f64)> + Clone {
 
 /// Gauss's rule with four points each way on the unit square, of degree 7.
 pub(crate) fn square_rule() -> impl Iterator<Item = ([f64; 2], f64)> {
-    let (outer, inner, weight) = (0.069_431_844_202_973_71, 0.330_009_478_207_571_87, 0.173_927_422_568_726_93);
+    let outer = 0.069_431_844_202_973_71;
+    let inner = 0.330_009_478_207_571_87;
+    let weight = 0.173_927_422_568_726_93;
     let line = [(outer, weight), (inner, 0.5 - weight), (1.0 - inner, 0.5 - weight), (1.0 - outer, weight)];
     line.into_iter().flat_map(move |(t, across)| line.map(|(s, along)| ([s, t], along * across)))
 }

@@ -83,8 +83,10 @@ impl CellMatrices {
         fn matrix<T>(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T) -> Vec<Vec<T>> {
             (0..rows).map(|row| (0..columns).map(|column| entry(row, column)).collect()).collect()
         }
-        let (velocities, pressures) = (table.rows[0].velocity.len(), table.rows[0].pressure.len());
-        let (area, unit_area) = (table.integral(|_| 1.0), unit * unit);
+        let velocities = table.rows[0].velocity.len();
+        let pressures = table.rows[0].pressure.len();
+        let area = table.integral(|_| 1.0);
+        let unit_area = unit * unit;
         let mass = |i: usize, j: usize| table.integral(|at| at.pressure[i] * at.pressure[j]) / unit_area;
         let mean = |i: usize| table.integral(|at| at.pressure[i]) / area;
         Self {

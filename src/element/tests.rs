@@ -37,7 +37,8 @@ proptest! {
     #[test]
     fn shapes_are_dual_to_their_unknowns(shifts in prop::array::uniform8(-0.15..0.15)) {
         for (pair, basis) in bases() {
-            let (cell, nodes) = (cell(pair, shifts), basis.nodes(pair.corners));
+            let cell = cell(pair, shifts);
+            let nodes = basis.nodes(pair.corners);
             for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.is_bubble()) {
                 let piece = if basis.is_broken() { index * basis.split.count() / nodes.len() } else { basis.split.locate(node.point) };
                 let values = match (node.kind, node.site) {
@@ -57,7 +58,8 @@ proptest! {
         for (pair, basis) in bases() {
             let cell = cell(pair, shifts);
             for (point, _) in pair.rule() {
-                let (shapes, place) = (basis.at(&cell, point), cell.at(point));
+                let shapes = basis.at(&cell, point);
+                let place = cell.at(point);
                 let value = dot(shapes.iter().map(|shape| shape.value), &coefficients(&basis, &cell));
                 prop_assert!((value - function(&basis, place)).abs() < 1e-12, "{}", pair.name);
                 let step = Point::new(3e-6, 1e-6);

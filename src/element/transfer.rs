@@ -23,7 +23,8 @@ impl Basis {
         bubbles.iter().for_each(|&bubble| weights[bubble][bubble] = inherited);
         for (node, row) in nodes.iter().zip(&mut weights).filter(|(node, _)| !node.is_bubble()) {
             for (point, weight) in samples(node, fine.corner_count()) {
-                let (place, own_shapes) = (fine.at(point), self.at(fine, point));
+                let place = fine.at(point);
+                let own_shapes = self.at(fine, point);
                 if share(place) > 0.0 {
                     let shapes = self.at(coarse, coarse.locate(place));
                     row.iter_mut().zip(shapes).for_each(|(entry, shape)| *entry += weight * share(place) * shape.value);

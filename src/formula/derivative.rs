@@ -38,7 +38,8 @@ impl Graph {
 
     /// `1 + a^2` or `1 - a^2`.
     fn one_and_square(&mut self, operation: Binary, a: NodeIndex) -> NodeIndex {
-        let (one, square) = (self.constant(1.0), self.times(a, a));
+        let one = self.constant(1.0);
+        let square = self.times(a, a);
         self.binary(operation, one, square)
     }
 
@@ -89,23 +90,27 @@ impl Graph {
             }
             Binary::Multiply => [b, a],
             Binary::Divide => {
-                let (inverse, negated) = (self.reciprocal(1.0, b), self.unary(Unary::Negate, result));
+                let inverse = self.reciprocal(1.0, b);
+                let negated = self.unary(Unary::Negate, result);
                 [inverse, self.times(negated, inverse)]
             }
             Binary::Power => {
                 let one = self.constant(1.0);
                 let lowered = self.binary(Binary::Subtract, b, one);
-                let (power, logarithm) = (self.binary(Binary::Power, a, lowered), self.unary(Unary::Log, a));
+                let power = self.binary(Binary::Power, a, lowered);
+                let logarithm = self.unary(Unary::Log, a);
                 [self.times(b, power), self.times(result, logarithm)]
             }
             Binary::Atan2 => {
-                let (square_a, square_b) = (self.times(a, a), self.times(b, b));
+                let square_a = self.times(a, a);
+                let square_b = self.times(b, b);
                 let squares = self.binary(Binary::Add, square_a, square_b);
                 let negated = self.unary(Unary::Negate, a);
                 [b, negated].map(|numerator| self.binary(Binary::Divide, numerator, squares))
             }
         };
-        let (through_a, through_b) = (self.times(by_a, slope_a), self.times(by_b, slope_b));
+        let through_a = self.times(by_a, slope_a);
+        let through_b = self.times(by_b, slope_b);
         self.binary(Binary::Add, through_a, through_b)
     }
 }

@@ -38,7 +38,9 @@ impl Formula {
     /// `self + factor * other`.
     pub fn plus(&self, factor: f64, other: &Self) -> Self {
         let mut graph = Graph::default();
-        let (own, other, factor) = (graph.import(&self.nodes), graph.import(&other.nodes), graph.constant(factor));
+        let own = graph.import(&self.nodes);
+        let other = graph.import(&other.nodes);
+        let factor = graph.constant(factor);
         let scaled = graph.binary(Binary::Multiply, factor, other);
         let sum = graph.binary(Binary::Add, own, scaled);
         Self { nodes: graph.export(sum) }

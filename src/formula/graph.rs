@@ -74,7 +74,8 @@ impl Graph {
                 self.nodes[index].for_each_operand(|operand| needed[operand] = true);
             }
         }
-        let (mut nodes, mut copies) = (Vec::new(), vec![0; root + 1]);
+        let mut nodes = Vec::new();
+        let mut copies = vec![0; root + 1];
         for index in (0..=root).filter(|&index| needed[index]) {
             copies[index] = nodes.len();
             nodes.push(self.nodes[index].with_operands(|operand| copies[operand]));
@@ -127,11 +128,13 @@ impl Graph {
             0 => self.constant(1.0),
             1 => base,
             ..0 => {
-                let (one, inverse) = (self.constant(1.0), self.whole_power(base, -power));
+                let one = self.constant(1.0);
+                let inverse = self.whole_power(base, -power);
                 self.binary(Binary::Divide, one, inverse)
             }
             _ => {
-                let (a, b) = (self.whole_power(base, power / 2), self.whole_power(base, power - power / 2));
+                let a = self.whole_power(base, power / 2);
+                let b = self.whole_power(base, power - power / 2);
                 self.binary(Binary::Multiply, a, b)
             }
         }

@@ -95,7 +95,8 @@ impl<'a> Parser<'a> {
             let mut operands = [left, operand(self)?];
             if matches!(operation, Binary::Min | Binary::Max) {
                 // These stand for `and` and `or`, to which any number but zero is true.
-                let (truth, falsehood) = (self.graph.constant(1.0), self.graph.constant(0.0));
+                let truth = self.graph.constant(1.0);
+                let falsehood = self.graph.constant(0.0);
                 operands = operands.map(|operand| self.graph.select(operand, truth, falsehood));
             }
             left = self.graph.binary(operation, operands[0], operands[1]);
@@ -124,7 +125,8 @@ impl<'a> Parser<'a> {
                 ">=" => self.graph.binary(Binary::LessOrEqual, right, left),
                 "==" => self.graph.binary(Binary::Equal, left, right),
                 _ => {
-                    let (one, equal) = (self.graph.constant(1.0), self.graph.binary(Binary::Equal, left, right));
+                    let one = self.graph.constant(1.0);
+                    let equal = self.graph.binary(Binary::Equal, left, right);
                     self.graph.binary(Binary::Subtract, one, equal)
                 }
             };

@@ -105,7 +105,8 @@ impl Program {
     pub fn run_at(&mut self, points: impl IntoIterator<Item = Point>) {
         let mut count = 0;
         for point in points {
-            (self.registers[0].0[count], self.registers[1].0[count]) = (point.x, point.y);
+            self.registers[0].0[count] = point.x;
+            self.registers[1].0[count] = point.y;
             count += 1;
         }
         self.run(count);

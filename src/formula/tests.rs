@@ -71,7 +71,10 @@ fn derivatives_match_difference_quotients() {
     let binary = BINARY_FUNCTIONS.iter().map(|(name, _)| format!("{name}(x + y^2, 2 - x * y)"));
     let others = ["x^3 / (1 + y) - x / y", "if(x < y, x^2, y)", "(-x)^-3"].map(String::from);
     for text in unary.chain(binary).chain(others) {
-        let (formula, x, y, step) = (parse(&text), 0.4, 0.7, 1e-6);
+        let formula = parse(&text);
+        let x = 0.4;
+        let y = 0.7;
+        let step = 1e-6;
         for (axis, [dx, dy]) in [[step, 0.0], [0.0, step]].into_iter().enumerate() {
             let quotient = (at(&formula, x + dx, y + dy) - at(&formula, x - dx, y - dy)) / (2.0 * step);
             let slope = at(&formula.derivative(axis), x, y);

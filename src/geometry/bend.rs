@@ -40,7 +40,8 @@ impl Bend {
 
     /// The point at a fraction of the curve, measured from the start of the chord, and its derivative.
     pub fn at(self, chord: Point, fraction: f64) -> [Point; 2] {
-        let (turned, rest) = (|angle: f64| chord * angle.cos() + chord.normal() * angle.sin(), 1.0 - fraction);
+        let turned = |angle: f64| chord * angle.cos() + chord.normal() * angle.sin();
+        let rest = 1.0 - fraction;
         match self {
             Self::Straight => [chord * fraction, chord],
             Self::Circle(angle) => [
@@ -56,7 +57,8 @@ impl Bend {
     /// One of `count` edges that refinement makes of the chord. Halving follows the curve, and a trisection does not.
     pub fn piece(self, chord: Point, position: usize, count: usize) -> Segment {
         let arcs = if self.is_straight() { 1 } else { 1 << count.trailing_zeros() };
-        let (arc, within) = (position / (count / arcs), position % (count / arcs));
+        let arc = position / (count / arcs);
+        let within = position % (count / arcs);
         let [start, end] = [arc, arc + 1].map(|vertex| self.at(chord, vertex as f64 / arcs as f64)[0]);
         let vector = (end - start) * (arcs as f64 / count as f64);
         Segment { start: start + vector * within as f64, vector }

@@ -39,7 +39,8 @@ impl Outline {
         if self.is_straight() {
             return self.polygon.children().map(Self::from);
         }
-        let (count, local) = (self.polygon.corner_count(), self.polygon.at_origin());
+        let count = self.polygon.corner_count();
+        let local = self.polygon.at_origin();
         let corner = |index: usize| local.at(reference_corners(count)[index % count]);
         let offsets = [0, 1, 2, 3].map(|side| self.bends[side].offset(corner(side + 1) - corner(side)));
         let [a, b, c, d] = [0, 1, 2, 3].map(|side| corner(side).towards(corner(side + 1), 0.5) + offsets[side]);

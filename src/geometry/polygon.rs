@@ -66,7 +66,8 @@ impl Polygon {
         if self.is_affine() {
             return self.frame.locate(point);
         }
-        let (cell, target) = (self.at_origin(), point - self.frame.origin);
+        let cell = self.at_origin();
+        let target = point - self.frame.origin;
         let found = (0..8).fold([0.5; 2], |[s, t], _| {
             let step = Triangle { origin: cell.at([s, t]), axes: cell.tangents([s, t]) }.locate(target);
             [s + step[0], t + step[1]]
@@ -122,7 +123,9 @@ pub(crate) fn intersection(own: &[Point], other: &[Point]) -> Vec<Point> {
         let height = |point: Point| (end - start).cross(point - start);
         let mut clipped = Vec::new();
         for (from, to) in sides(&polygon) {
-            clipped.extend((height(from) >= 0.0).then_some(from));
+            if height(from) >= 0.0 {
+                clipped.push(from);
+            }
             if (height(from) >= 0.0) != (height(to) >= 0.0) {
                 clipped.push(from.towards(to, height(from) / (height(from) - height(to))));
             }
@@ -135,7 +138,8 @@ pub(crate) fn intersection(own: &[Point], other: &[Point]) -> Vec<Point> {
 /// The area and the centroid of a polygon; `None` if it has no area.
 pub(crate) fn area_and_centroid(polygon: &[Point]) -> Option<(f64, Point)> {
     let first = *polygon.first()?;
-    let (mut area, mut moment) = (0.0, Point::default());
+    let mut area = 0.0;
+    let mut moment = Point::default();
     for (from, to) in sides(polygon).map(|(from, to)| (from - first, to - first)) {
         area += from.cross(to) / 2.0;
         moment += (from + to) * (from.cross(to) / 6.0);

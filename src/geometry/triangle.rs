@@ -26,7 +26,8 @@ impl Triangle {
 
     /// The inverse of [`Self::at`].
     pub fn locate(&self, point: Point) -> [f64; 2] {
-        let (offset, twice_area) = (point - self.origin, 2.0 * self.area());
+        let offset = point - self.origin;
+        let twice_area = 2.0 * self.area();
         [offset.cross(self.axes[1]) / twice_area, self.axes[0].cross(offset) / twice_area]
     }
 

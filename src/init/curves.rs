@@ -42,7 +42,8 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
         {
             let border =
                 domain.borders.binary_search_by_key(&(index, side), |border| (border.subdomain, border.side)).ok();
-            let ([start, end], name) = (mesh.ends(side).map(|end| mesh.vertices[end]), &curve.names[0]);
+            let [start, end] = mesh.ends(side).map(|end| mesh.vertices[end]);
+            let name = &curve.names[0];
             if !curve.outer_only && !border.is_some_and(|border| domain.is_periodic(border)) {
                 curves.entry((qualified(&subdomain.family, name), name.clone())).or_default().push(Piece {
                     segment: Segment { start, vector: end - start },
@@ -60,7 +61,10 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
             _ if pieces.iter().any(|piece| taken.contains(&piece.outer)) => "; it shares edges with an entry above",
             _ => "",
         };
-        taken.extend(pieces.iter().map(|piece| piece.outer).filter(|_| remark.is_empty()));
+        let is_plain = remark.is_empty();
+        if is_plain {
+            taken.extend(pieces.iter().map(|piece| piece.outer));
+        }
         let segments: Vec<Segment> = pieces.iter().map(|piece| piece.segment).collect();
         NamedCurve {
             name,
@@ -68,11 +72,14 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
             edges: segments.len(),
             length: segments.iter().map(|segment| segment.vector.length()).sum(),
             bounds: bounds(segments.iter().flat_map(|segment| [segment.start, segment.at(1.0)])),
-            is_plain: remark.is_empty(),
+            is_plain,
             remark,
             straight: straight_ends(&segments),
-            circle: circle_through(&segments)
-                .filter(|_| remark.is_empty() && pieces.iter().all(|piece| piece.is_straight)),
+            circle: if is_plain && pieces.iter().all(|piece| piece.is_straight) {
+                circle_through(&segments)
+            } else {
+                None
+            },
         }
     };
     curves.into_iter().map(describe).collect()
@@ -81,7 +88,8 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
 fn straight_ends(segments: &[Segment]) -> Option<[Point; 2]> {
     let along = |segment: &&Segment| segment.start.dot(segments[0].vector);
     let order = |a: &&Segment, b: &&Segment| along(a).total_cmp(&along(b));
-    let (start, end) = (segments.iter().min_by(order)?.start, segments.iter().max_by(order)?.at(1.0));
+    let start = segments.iter().min_by(order)?.start;
+    let end = segments.iter().max_by(order)?.at(1.0);
     let span = end - start;
     let is_on = |segment: &Segment| span.cross(segment.start - start).abs() <= 1e-6 * span.dot(span);
     let covered: f64 = segments.iter().map(|segment| segment.vector.dot(span)).sum();
@@ -90,7 +98,10 @@ fn straight_ends(segments: &[Segment]) -> Option<[Point; 2]> {
 
 /// The centre and the radius, from three vertices far apart, if all the others lie on that circle too.
 fn circle_through(segments: &[Segment]) -> Option<(Point, f64)> {
-    let first = segments.first().filter(|_| segments.len() >= FEWEST_EDGES_OF_A_CIRCLE)?.start;
+    if segments.len() < FEWEST_EDGES_OF_A_CIRCLE {
+        return None;
+    }
+    let first = segments[0].start;
     let offsets = || segments.iter().flat_map(|segment| [segment.start - first, segment.at(1.0) - first]);
     let far = offsets().max_by(|a, b| a.length().total_cmp(&b.length()))?;
     let side = offsets().max_by(|a, b| far.cross(*a).abs().total_cmp(&far.cross(*b).abs()))?;

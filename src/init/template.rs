@@ -44,7 +44,9 @@ pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
         case.domain().map(|domain| (case, domain))
     };
     let (case, mut domain) = join(&entries.concat())?;
-    let (mut subdomains, mut periods, mut force) = (String::new(), String::new(), None);
+    let mut subdomains = String::new();
+    let mut periods = String::new();
+    let mut force = None;
     for (entry, (_, file)) in entries.iter().zip(&case.notes.files) {
         subdomains += entry;
         if file.surfaces.len() > 1 {
@@ -85,13 +87,13 @@ pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
         (boundaries, is_driven) = boundary_entries(&curves, false);
     }
     let refinements = (1..=MOST_REFINEMENTS).take_while(|&count| domain.cells(count) <= QUICK_CELLS).count();
-    let force = match force.filter(|_| !is_driven) {
-        Some(along) => format!(
+    let force = match force {
+        Some(along) if !is_driven => format!(
             "force = [{}, {}]    # drives the flow along the period",
             number(along.x, 1.0),
             number(along.y, 1.0)
         ),
-        None => "# force = [0, 0]    # on each unit of area".into(),
+        _ => "# force = [0, 0]    # on each unit of area".into(),
     };
     let text = format!(
         "{}\n[mesh]\nrefinements = {refinements}    # each cuts every cell in four; this makes {} cells\n\n{subdomains}{}{periods}\
@@ -156,7 +158,9 @@ fn interface_comments(domain: &Domain) -> String {
 
 /// A parabola across a straight inlet, with a peak of one.
 fn inflow([start, end]: [Point; 2]) -> String {
-    let (middle, half, normal) = (start.towards(end, 0.5), (end - start) * 0.5, (end - start).normal().unit());
+    let middle = start.towards(end, 0.5);
+    let half = (end - start) * 0.5;
+    let normal = (end - start).normal().unit();
     // The coordinate that changes most along the inlet measures the way across it.
     let (axis, centre, reach) =
         if half.x.abs() > half.y.abs() { ("x", middle.x, half.x.abs()) } else { ("y", middle.y, half.y.abs()) };
@@ -181,7 +185,7 @@ fn boundary_entries(curves: &[NamedCurve], guesses: bool) -> (String, bool) {
     };
     let is_outlet = |curve: &NamedCurve| is_called(curve, ["outlet", "outflow"]);
     let inlet = |curve: &NamedCurve| {
-        curve.straight.filter(|_| is_called(curve, ["inlet", "inflow"]) && curves.iter().any(is_outlet))
+        if is_called(curve, ["inlet", "inflow"]) && curves.iter().any(is_outlet) { curve.straight } else { None }
     };
     let mut text = "# Each boundary takes `velocity = [u, v]`, `traction = [0, 0]` for an open outlet, or `slip = true`.\n\
                     # A value may be a formula in quotes, such as \"4*y*(1-y)\". What no entry selects is a no-slip wall.\n\n"
@@ -193,7 +197,7 @@ fn boundary_entries(curves: &[NamedCurve], guesses: bool) -> (String, bool) {
             None if is_outlet(curve) => "traction = [0, 0]    # a guess from the name".into(),
             None => "velocity = [0, 0]".into(),
         };
-        if let Some((center, radius)) = curve.circle.filter(|_| guesses) {
+        if guesses && let Some((center, radius)) = curve.circle {
             let [x, y, radius] = [center.x, center.y, radius].map(|value| number(value, 1e4 * radius));
             entry += &format!(
                 "\ncircle = {{ center = [{x}, {y}], radius = {radius} }}    # its vertices lie on it; remove this for a polygon"

@@ -3,7 +3,10 @@
 //! Only the solution, the load and the true residual's arithmetic need double precision. The residual is rounded, and
 //! scaled to about one, as it becomes the right-hand side of the cycle.
 
+use std::ops::Range;
+
 use super::hierarchy::MatrixFreeHierarchy;
+use super::layout::Layout;
 use super::level::{Level, Operators};
 use super::load::Load;
 use super::nodes::Nodes;
@@ -17,9 +20,20 @@ use crate::error::Result;
 use crate::formula::Field;
 use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
-use crate::runtime::Phase;
+use crate::runtime::{Phase, Runtime};
 use crate::simd::{Lanes, Real, Vector, vectorized};
 use crate::stokes::{Equations, Flow, FluxCorrection, Reactions};
+
+/// The scaled residual's norm must lie in this range.
+const SAFE_NORMS: Range<f64> = 1e-9..1e9;
+
+#[derive(Clone, Copy)]
+struct StepWeights {
+    /// Of the correction and of the previous step.
+    weights: [f64; 2],
+    /// The inverse of the scale that the correction is in.
+    unscale: f64,
+}
 
 /// The vectors of one level's iteration. The cycle's level holds the residual `r` and the correction `z`.
 pub(super) struct Vectors<T: Real> {
@@ -48,8 +62,12 @@ pub(super) struct LevelEquations<'a, T: Real> {
 
 impl<T: Real> Vectors<T> {
     pub fn new(levels: &mut MatrixFreeHierarchy<T>, level: usize, flow: &Flow) -> Result<Self> {
-        let (runtime, layout, operators) = (&*levels.runtime, &*levels.layout, &levels.levels[level].operators);
-        let (lattice, groups, rim) = (operators.lattice, layout.groups.len(), &operators.rim);
+        let runtime = &*levels.runtime;
+        let layout = &*levels.layout;
+        let operators = &levels.levels[level].operators;
+        let lattice = operators.lattice;
+        let groups = layout.groups.len();
+        let rim = &operators.rim;
         let mut vectors = runtime.clock.time(Phase::Load, rim.refinements(), || -> Result<Self> {
             let load = Load::new(runtime, layout, lattice, flow)?;
             let mut solution = runtime.world.agree(Values::new(groups, lattice.sites()))?;
@@ -75,7 +93,8 @@ impl<T: Real> Vectors<T> {
     }
 
     pub fn start_from(&mut self, levels: &mut MatrixFreeHierarchy<T>, coarser: Self) {
-        let (runtime, operators) = (&*levels.runtime, &levels.levels[self.level].operators);
+        let runtime = &*levels.runtime;
+        let operators = &levels.levels[self.level].operators;
         runtime.clock.time(Phase::Interpolation, operators.rim.refinements(), || {
             operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
             let rims = &self.exchange.combined;
@@ -95,85 +114,111 @@ impl<T: Real> Vectors<T> {
         let runtime = levels.runtime.clone();
         let refinements = levels.levels[self.level].operators.rim.refinements();
         runtime.clock.time(Phase::Residual, refinements, || {
-            let advance = weights.map(|weights| (weights, 1.0 / self.scale));
+            let step = weights.map(|weights| StepWeights { weights, unscale: 1.0 / self.scale });
             if self.residual_norm.is_normal() {
                 self.scale = 1.0 / self.residual_norm;
             }
-            self.advance_and_measure(levels, advance);
+            self.advance_and_measure(levels, step);
             // The scale was a guess, and a poor one could push the cycle out of the range of single precision.
-            if self.residual_norm.is_normal() && !(1e-9..1e9).contains(&(self.scale * self.residual_norm)) {
+            if self.residual_norm.is_normal() && !SAFE_NORMS.contains(&(self.scale * self.residual_norm)) {
                 self.scale = 1.0 / self.residual_norm;
                 self.advance_and_measure(levels, None);
             }
         });
     }
 
-    /// `advance` has the weights of a step, and the inverse of the scale that the correction is in.
-    fn advance_and_measure(&mut self, levels: &mut MatrixFreeHierarchy<T>, advance: Option<([f64; 2], f64)>) {
-        let (runtime, layout) = (&*levels.runtime, &*levels.layout);
-        let Level { operators, solution: correction, right_side: residual, .. } = &mut levels.levels[self.level];
-        let (lattice, rim, scale) = (operators.lattice, &operators.rim, self.scale);
-        let (bytes, addresses) = (self.solution.bytes(), &rim.addresses);
-        let team = runtime.team_for(bytes);
+    fn advance_and_measure(&mut self, levels: &mut MatrixFreeHierarchy<T>, step: Option<StepWeights>) {
+        let MatrixFreeHierarchy { runtime, layout, levels, .. } = levels;
+        let level = &mut levels[self.level];
+        self.advance_constrained_groups(runtime, layout, level, step);
+        self.advance_others_and_subtract(runtime, layout, level, step);
+        self.store_rim_residual(runtime, level);
+        self.residual_norm = layout.total(&runtime.world, self.squares.iter().copied())[0].sqrt();
+    }
 
-        // A single-precision step meets the mortar and slip conditions only roughly. So the groups that have any step
-        // first, and their rims are projected afresh. The others step in the pass that computes the residual.
-        let groups =
-            self.solution.groups_mut().zip(self.step.groups_mut()).zip(addresses.split(&mut self.exchange.combined));
-        team.for_each(
-            groups.enumerate().filter(|(group, _)| layout.groups[*group].is_constrained),
-            |(group, ((x, d), values))| {
-                vectorized!(T, {
-                    if let Some((weights, unscale)) = advance {
-                        Advance { weights, unscale, correction: correction.group(group), step: d }.apply(0..x.len(), x);
-                    }
-                    addresses.strips(group).read(x, values);
-                });
-            },
-        );
+    /// A single-precision step meets the mortar and slip conditions only roughly. So the groups that have such a
+    /// condition step first, and their rims are projected afresh.
+    fn advance_constrained_groups(
+        &mut self,
+        runtime: &Runtime,
+        layout: &Layout,
+        level: &Level<T>,
+        step: Option<StepWeights>,
+    ) {
+        let correction = &level.solution;
+        let rim = &level.operators.rim;
+        let team = runtime.team_for(self.solution.bytes());
+        let groups = self
+            .solution
+            .groups_mut()
+            .zip(self.step.groups_mut())
+            .zip(rim.addresses.split(&mut self.exchange.combined));
+        let constrained = groups.enumerate().filter(|(group, _)| layout.groups[*group].is_constrained);
+        team.for_each(constrained, |(group, ((x, d), values))| {
+            vectorized!(T, {
+                if let Some(StepWeights { weights, unscale }) = step {
+                    Advance { weights, unscale, correction: correction.group(group), step: d }.apply(0..x.len(), x);
+                }
+                rim.addresses.strips(group).read(x, values);
+            });
+        });
         runtime.clock.time(Phase::Rim, rim.refinements(), || self.exchange.project(runtime, rim));
+    }
 
-        let (stencils, load) = (&self.stencils, &self.load.right_side);
+    /// The other groups step in the pass that computes `b - K x`. The residual's rim is left in the exchange.
+    fn advance_others_and_subtract(
+        &mut self,
+        runtime: &Runtime,
+        layout: &Layout,
+        level: &mut Level<T>,
+        step: Option<StepWeights>,
+    ) {
+        let Level { operators: Operators { lattice, rim, .. }, solution: correction, right_side: residual, .. } = level;
+        let bytes = self.solution.bytes();
         let groups =
             self.solution.groups_mut().zip(self.step.groups_mut()).zip(residual.groups_mut()).zip(&mut self.squares);
         self.exchange.pass(
-            (runtime, rim, bytes),
+            runtime,
+            rim,
+            bytes,
             groups,
             Combine::Assemble,
             |group, (((x, d), r), [square]), values, parts| {
-                let (strips, b, z) = (addresses.strips(group), load.group(group), correction.group(group));
-                let is_constrained = layout.groups[group].is_constrained;
-                with_stencil!(T, stencil = stencils[group] => {
-                    if is_constrained {
+                let strips = rim.addresses.strips(group);
+                let b = self.load.right_side.group(group);
+                with_stencil!(T, stencil = self.stencils[group] => {
+                    let mut advance = None;
+                    if layout.groups[group].is_constrained {
                         strips.write_sides(values, x);
+                    } else if let Some(StepWeights { weights, unscale }) = step {
+                        advance = Some(Advance { weights, unscale, correction: correction.group(group), step: d });
                     }
-                    let advance = advance.filter(|_| !is_constrained).map(|(weights, unscale)| Advance {
-                        weights,
-                        unscale,
-                        correction: z,
-                        step: d,
-                    });
-                    *square = advance_and_subtract((stencil, lattice), advance, x, b, scale, r);
+                    *square = advance_and_subtract(stencil, *lattice, advance, x, b, self.scale, r);
                     strips.residual(stencil, x, b, parts);
                 });
             },
         );
+    }
 
+    /// Rounds the residual's rim into the level's right-hand side, and adds it to the squares.
+    fn store_rim_residual(&mut self, runtime: &Runtime, level: &mut Level<T>) {
+        let rim = &level.operators.rim;
         let combined = &self.exchange.combined;
-        let groups = residual.groups_mut().zip(addresses.split(&mut self.residual_rim)).zip(&mut self.squares);
+        let scale = self.scale;
+        let team = runtime.team_for(self.solution.bytes());
+        let groups =
+            level.right_side.groups_mut().zip(rim.addresses.split(&mut self.residual_rim)).zip(&mut self.squares);
         team.for_each(groups.enumerate(), |(group, ((r, rounded), [square]))| {
-            let (strips, range) = (addresses.strips(group), addresses.range(group));
+            let range = rim.addresses.range(group);
+            let entries = combined[range.clone()].iter().zip(&rim.shares[range]);
             vectorized!(T, {
-                for ((rounded, value), share) in
-                    rounded.iter_mut().zip(&combined[range.clone()]).zip(&rim.shares[range])
-                {
+                for (rounded, (value, share)) in rounded.iter_mut().zip(entries) {
                     *rounded = (*value * Lanes::splat(scale)).cast();
                     *square += value.dot(*value) * copies(*share);
                 }
-                strips.write(rounded, r);
+                rim.addresses.strips(group).write(rounded, r);
             });
         });
-        self.residual_norm = layout.total(&runtime.world, self.squares.iter().copied())[0].sqrt();
     }
 }
 
@@ -238,13 +283,17 @@ impl<T: Real> System for LevelEquations<'_, T> {
 
     fn products(&mut self) -> Products {
         let Vectors { level, step, step_image, has_step, residual_rim, products, .. } = self.vectors;
-        let (runtime, layout) = (&*self.levels.runtime, &*self.levels.layout);
+        let runtime = &*self.levels.runtime;
+        let layout = &*self.levels.layout;
         let Level { operators, exchange, solution: correction, right_side: residual } = &mut self.levels.levels[*level];
-        let (lattice, rim) = (operators.lattice, &operators.rim);
+        let lattice = operators.lattice;
+        let rim = &operators.rim;
         runtime.clock.time(Phase::Krylov, rim.refinements(), || {
             let groups = correction.groups().zip(residual.groups()).zip(products.iter_mut());
             exchange.pass(
-                (runtime, rim, correction.bytes()),
+                runtime,
+                rim,
+                correction.bytes(),
                 groups,
                 Combine::Assemble,
                 |group, ((z, r), sums), _, parts| {
@@ -275,7 +324,8 @@ impl<T: Real> System for LevelEquations<'_, T> {
     }
 
     fn advance(&mut self, weights: [f64; 2]) {
-        let (vectors, [a, b]) = (&mut *self.vectors, weights.map(Lanes::splat));
+        let vectors = &mut *self.vectors;
+        let [a, b] = weights.map(Lanes::splat);
         let image = &self.levels.levels[vectors.level].exchange.combined;
         vectorized!(
             T,

@@ -56,7 +56,8 @@ impl MatrixFreeSolution {
         let sampler = Sampler::new(exact.velocity.iter().chain(exact.gradient.as_flattened()).chain([&exact.pressure]));
 
         let outcomes = runtime.team.map(self.layout.groups.len(), |group| {
-            let (points, mut sampler) = (GroupPoints::new(&*self.layout, group, self.lattice), sampler.clone());
+            let points = GroupPoints::new(&*self.layout, group, self.lattice);
+            let mut sampler = sampler.clone();
             let x: &[Site<T>] = bytemuck::cast_slice(self.values.group(group));
             let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit));
             let visited = |i, j, has_inverted: bool| {
@@ -101,24 +102,29 @@ fn integrate<T: Real>(
     x: &[Site<T>],
     pressure_unit: f64,
 ) -> [Sums<T>; 2] {
-    let (lattice, pressure_unit) = (points.lattice, Lanes::splat(pressure_unit));
+    let lattice = points.lattice;
+    let pressure_unit = Lanes::splat(pressure_unit);
     points.place(program, 0, CELL_RULE[0].0);
     program.run(LANES);
     let base = output(program, PRESSURE, 0);
-    let (mut error, mut exact) = (Sums::about(base - x[0].pressure[UPRIGHT] * pressure_unit), Sums::about(base));
+    let mut error = Sums::about(base - x[0].pressure[UPRIGHT] * pressure_unit);
+    let mut exact = Sums::about(base);
 
     let (mut area, mut duals) = measure(points, [0, 0], UPRIGHT);
     for j in 0..lattice.resolution {
         for cell in 0..2 * (lattice.resolution - j) - 1 {
-            let (i, inverted) = (cell / 2, cell % 2 == 1);
+            let i = cell / 2;
+            let inverted = cell % 2 == 1;
             if points.is_curved() {
                 (area, duals) = measure(points, [i, j], cell % 2);
             }
             let holders = lattice.holders([i, j], cell % 2);
             let u = [x[holders[0]].velocity[0], x[holders[1]].velocity[1], x[holders[2]].velocity[2]];
             let pressure = x[holders[1]].pressure[if inverted { INVERTED } else { UPRIGHT }] * pressure_unit;
-            let (corner, two) = (u[0] - u[1] + u[2], Lanes::splat(2.0));
-            let (along_s, along_t) = ((u[1] - u[2]) * two, (u[1] - u[0]) * two);
+            let corner = u[0] - u[1] + u[2];
+            let two = Lanes::splat(2.0);
+            let along_s = (u[1] - u[2]) * two;
+            let along_t = (u[1] - u[0]) * two;
             let sign = Lanes::splat(if inverted { -1.0 } else { 1.0 });
             let gradient = [
                 (duals[0] * along_s.x + duals[1] * along_t.x) * sign,
@@ -130,7 +136,8 @@ fn integrate<T: Real>(
                 }
                 program.run(rule.len() * LANES);
                 for (slot, &([s, t], weight)) in rule.iter().enumerate() {
-                    let (velocity, weight) = (vector(program, 0, slot), Lanes::splat(weight) * area);
+                    let velocity = vector(program, 0, slot);
+                    let weight = Lanes::splat(weight) * area;
                     let slopes = [vector(program, SLOPES, slot), vector(program, SLOPES + 2, slot)];
                     let exact_pressure = output(program, PRESSURE, slot);
                     exact.add(weight, velocity, slopes, exact_pressure);
@@ -147,7 +154,9 @@ fn integrate<T: Real>(
 /// The area of a cell, and the gradients of the patch's two lattice coordinates in it.
 #[inline(always)]
 fn measure<T: Real>(points: &GroupPoints<T>, at: [usize; 2], kind: usize) -> (Lanes<T>, [Vector<T>; 2]) {
-    let (area, [a, b], zero) = (points.area(at, kind), points.axes(at, kind), Lanes::splat(0.0));
+    let area = points.area(at, kind);
+    let [a, b] = points.axes(at, kind);
+    let zero = Lanes::splat(0.0);
     let inverse = Lanes::from_fn(|lane| 0.5 / area.get(lane));
     (area, [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse])
 }

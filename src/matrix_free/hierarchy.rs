@@ -73,7 +73,8 @@ impl<T: Real> Hierarchy for MatrixFreeHierarchy<T> {
             Beneath::Tier { redistribution, tier } if level <= self.depth => {
                 // On a second visit the tier still has both vectors.
                 if level == self.depth && guess == Guess::Zero {
-                    let (from, to) = (&self.levels[0].right_side, &mut tier.levels[level - tier.depth].right_side);
+                    let from = &self.levels[0].right_side;
+                    let to = &mut tier.levels[level - tier.depth].right_side;
                     runtime.clock.time(Phase::Handover, Some(self.layout.splits), || {
                         redistribution.lower(&runtime.world, from, to)
                     });
@@ -92,7 +93,8 @@ impl<T: Real> Hierarchy for MatrixFreeHierarchy<T> {
             Beneath::Tier { redistribution, tier } if level <= self.depth => {
                 tier.ascend(level, steps);
                 if level == self.depth {
-                    let (from, to) = (&tier.levels[level - tier.depth].solution, &mut self.levels[0].solution);
+                    let from = &tier.levels[level - tier.depth].solution;
+                    let to = &mut self.levels[0].solution;
                     runtime.clock.time(Phase::Handover, Some(self.layout.splits), || {
                         redistribution.raise(&runtime.world, from, to)
                     });

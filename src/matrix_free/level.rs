@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::lattice::Lattice;
 use super::layout::Layout;
-use super::rim::{Combine, Exchange, Rim};
+use super::rim::{Combine, Exchange, Rim, Strips};
 use super::smoother::relax_row;
 use super::stencil::{AnyStencil, with_stencil};
 use super::storage::{Site, Values};
@@ -43,9 +43,11 @@ pub(super) struct Level<T> {
 
 impl<T: Real> Level<T> {
     pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
-        let (stencils, rim) = (AnyStencil::of_groups(layout, lattice), Rim::new(layout, mortars, lattice)?);
-        let kinds = rim.addresses.all_strips().iter().filter(|_| lattice.resolution > 1);
-        let rim_transfers = kinds.map(|strips| RimTransfer::new(lattice, strips)).collect();
+        let stencils = AnyStencil::of_groups(layout, lattice);
+        let rim = Rim::new(layout, mortars, lattice)?;
+        // The lowest level has no transfer.
+        let kinds: &[Strips] = if lattice.resolution > 1 { rim.addresses.all_strips() } else { &[] };
+        let rim_transfers = kinds.iter().map(|strips| RimTransfer::new(lattice, strips)).collect();
         Ok(Self {
             exchange: Exchange::new(&rim),
             solution: Values::new(layout.groups.len(), lattice.sites())?,
@@ -82,8 +84,8 @@ impl<T: Real> Level<T> {
     fn relax_rim(&mut self, runtime: &Runtime, guess: Guess) {
         let operators = &self.operators;
         let groups = self.solution.groups().zip(self.right_side.groups());
-        let setting = (runtime, &operators.rim, size_of_val(self.exchange.combined.as_slice()) * 2);
-        self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), _, residual| {
+        let bytes = size_of_val(self.exchange.combined.as_slice()) * 2;
+        self.exchange.pass(runtime, &operators.rim, bytes, groups, Combine::Relax, |group, (x, b), _, residual| {
             let strips = operators.rim.addresses.strips(group);
             match guess {
                 Guess::Zero => vectorized!(T, strips.read(b, residual)),
@@ -94,19 +96,27 @@ impl<T: Real> Level<T> {
 
     fn sweep<const PRESSURE: bool>(&mut self, runtime: &Runtime, guess: Guess) {
         let operators = &self.operators;
-        let setting = (runtime, &operators.rim, self.solution.bytes());
+        let bytes = self.solution.bytes();
         let groups = self.solution.groups_mut().zip(self.right_side.groups());
-        self.exchange.pass(setting, groups, Combine::Relax, |group, (x, b), update, residual| {
-            if guess == Guess::Zero {
-                clear(x);
-            }
-            operators.relax::<PRESSURE>(group, update, x, b);
-            operators.rim_residual(group, x, b, residual);
-        });
+        self.exchange.pass(
+            runtime,
+            &operators.rim,
+            bytes,
+            groups,
+            Combine::Relax,
+            |group, (x, b), update, residual| {
+                if guess == Guess::Zero {
+                    clear(x);
+                }
+                operators.relax::<PRESSURE>(group, update, x, b);
+                operators.rim_residual(group, x, b, residual);
+            },
+        );
     }
 
     fn last_sweep(&mut self, runtime: &Runtime) {
-        let (operators, updates) = (&self.operators, &self.exchange.combined);
+        let operators = &self.operators;
+        let updates = &self.exchange.combined;
         let team = runtime.team_for(self.solution.bytes());
         team.for_each(self.solution.groups_mut().zip(self.right_side.groups()).enumerate(), |(group, (x, b))| {
             operators.relax::<true>(group, &updates[operators.rim.addresses.range(group)], x, b);
@@ -116,27 +126,36 @@ impl<T: Real> Level<T> {
     /// The restriction trails the sweep by two rows, which are still in the cache.
     fn sweep_and_restrict(&mut self, runtime: &Runtime, coarser: &mut Self, sweeps: bool) {
         let operators = &self.operators;
-        let (lattice, setting) = (operators.lattice, (runtime, &operators.rim, self.solution.bytes()));
+        let lattice = operators.lattice;
+        let bytes = self.solution.bytes();
         let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.right_side.groups_mut());
-        self.exchange.pass(setting, groups, Combine::Assemble, |group, ((x, b), coarse), update, residual| {
-            let strips = operators.rim.addresses.strips(group);
-            with_stencil!(T, stencil = operators.stencils[group] => {
-                strips.add(if sweeps { update } else { &[] }, x);
-                clear(coarse);
-                for j in 0..=lattice.resolution {
-                    if sweeps && j < lattice.resolution {
-                        relax_row(stencil, (lattice, j), (x, b), true);
+        self.exchange.pass(
+            runtime,
+            &operators.rim,
+            bytes,
+            groups,
+            Combine::Assemble,
+            |group, ((x, b), coarse), update, residual| {
+                let strips = operators.rim.addresses.strips(group);
+                with_stencil!(T, stencil = operators.stencils[group] => {
+                    strips.add(if sweeps { update } else { &[] }, x);
+                    clear(coarse);
+                    for j in 0..=lattice.resolution {
+                        if sweeps && j < lattice.resolution {
+                            relax_row(stencil, lattice, j, x, b, true);
+                        }
+                        if j > 0 && j % 2 == 0 {
+                            restrict_row(stencil, lattice.coarser(), j / 2 - 1, x, b, coarse);
+                        }
                     }
-                    if j > 0 && j % 2 == 0 {
-                        restrict_row(stencil, (lattice.coarser(), j / 2 - 1), (x, b), coarse);
-                    }
-                }
-            });
-            operators.rim_residual(group, x, b, residual);
-            // The rows have restricted the inner entries already; only what the mortars add to them is missing.
-            clear(&mut residual[strips.on_sides()..]);
-        });
-        let (residuals, team) = (&self.exchange.combined, runtime.team_for(coarser.right_side.bytes()));
+                });
+                operators.rim_residual(group, x, b, residual);
+                // The rows have restricted the inner entries already; only what the mortars add to them is missing.
+                clear(&mut residual[strips.on_sides()..]);
+            },
+        );
+        let residuals = &self.exchange.combined;
+        let team = runtime.team_for(coarser.right_side.bytes());
         team.for_each(coarser.right_side.groups_mut().enumerate(), |(group, coarse)| {
             vectorized!(
                 T,
@@ -149,12 +168,19 @@ impl<T: Real> Level<T> {
     fn prolongate(&mut self, runtime: &Runtime, coarser: &Self) {
         let operators = &self.operators;
         operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
-        let setting = (runtime, &operators.rim, self.solution.bytes());
+        let bytes = self.solution.bytes();
         let groups = self.solution.groups_mut().zip(self.right_side.groups()).zip(coarser.solution.groups());
-        self.exchange.pass(setting, groups, Combine::Relax, |group, ((x, b), coarse), rim, residual| {
-            vectorized!(T, operators.prolongate(group, coarse, rim, x));
-            operators.rim_residual(group, x, b, residual);
-        });
+        self.exchange.pass(
+            runtime,
+            &operators.rim,
+            bytes,
+            groups,
+            Combine::Relax,
+            |group, ((x, b), coarse), rim, residual| {
+                vectorized!(T, operators.prolongate(group, coarse, rim, x));
+                operators.rim_residual(group, x, b, residual);
+            },
+        );
     }
 }
 
@@ -163,7 +189,7 @@ impl<T: Real> Operators<T> {
         with_stencil!(T, stencil = self.stencils[group] => {
             self.rim.addresses.strips(group).add(update, x);
             for j in 0..self.lattice.resolution {
-                relax_row(stencil, (self.lattice, j), (x, b), PRESSURE);
+                relax_row(stencil, self.lattice, j, x, b, PRESSURE);
             }
         });
     }
@@ -176,7 +202,9 @@ impl<T: Real> Operators<T> {
     /// Leaves the rim of the prolongation of `coarse` in `exchange`.
     pub fn prolongate_rim<U: Real>(&self, runtime: &Runtime, coarse: &Values<U>, exchange: &mut Exchange<U>) {
         exchange.pass(
-            (runtime, &self.rim, coarse.bytes()),
+            runtime,
+            &self.rim,
+            coarse.bytes(),
             coarse.groups(),
             Combine::Average,
             |group, coarse, _, rim| {
@@ -188,9 +216,10 @@ impl<T: Real> Operators<T> {
     /// Adds the prolongation of one group, given its rim.
     #[inline(always)]
     pub fn prolongate<U: Real>(&self, group: usize, coarse: &[Site<U>], rim: &[Vector<U>], x: &mut [Site<U>]) {
-        let (lattice, strips) = (self.lattice.coarser(), self.rim.addresses.strips(group));
+        let lattice = self.lattice.coarser();
+        let strips = self.rim.addresses.strips(group);
         for j in 0..lattice.resolution {
-            prolongate_row((lattice, j), coarse, x);
+            prolongate_row(lattice, j, coarse, x);
         }
         strips.add(&rim[..strips.on_sides()], x);
     }

@@ -145,9 +145,12 @@ fn integrate<T: Real>(
     scales: [f64; 2],
     b: &mut [Site<T>],
 ) -> (Lanes<T>, Lanes<T>) {
-    let (lattice, program) = (points.lattice, &mut sampler.program);
-    let (force_weight, divergence_weight) = (Lanes::splat(scales[0] / 3.0), Lanes::splat(scales[1] / 3.0));
-    let (mut sources, mut check) = (Lanes::splat(0.0), Lanes::splat(0.0));
+    let lattice = points.lattice;
+    let program = &mut sampler.program;
+    let force_weight = Lanes::splat(scales[0] / 3.0);
+    let divergence_weight = Lanes::splat(scales[1] / 3.0);
+    let mut sources = Lanes::splat(0.0);
+    let mut check = Lanes::splat(0.0);
     for j in 0..lattice.resolution {
         let length = lattice.resolution - j;
         for first in (0..length).step_by(SITES_IN_BATCH) {
@@ -158,11 +161,13 @@ fn integrate<T: Real>(
             }
             program.run(count * LANES);
             for slot in 0..count {
-                let (cell, e) = ([first + slot / 3, j], slot % 3);
+                let cell = [first + slot / 3, j];
+                let e = slot % 3;
                 let force = Vector { x: output(program, 0, slot), y: output(program, 1, slot) } * force_weight;
                 let source = output(program, 2, slot) * divergence_weight;
                 check += force.x + force.y + source;
-                let (site, area) = (&mut b[lattice.site(cell[0], j)], points.area(cell, UPRIGHT));
+                let site = &mut b[lattice.site(cell[0], j)];
+                let area = points.area(cell, UPRIGHT);
                 site.velocity[e] = force * area;
                 site.pressure[UPRIGHT] += source * area;
                 sources += source * area;

@@ -1,4 +1,4 @@
-//! The tuned path: Crouzeix-Raviart/P0 without matrices.
+//! The matrix-free path, for Crouzeix-Raviart/P0.
 //!
 //! Uniform refinement cuts a triangle into similar ones, so inside such a *patch* the operator is a handful of
 //! numbers, and a level is no more than its arrays of values. Read [`lattice`] and [`stencil`] for the inside of a

@@ -31,14 +31,17 @@ pub(super) struct Nodes<'a> {
 
 impl Nodes<'_> {
     fn of_patch(&self, patch: usize) -> Vec<Node> {
-        let (layout, lattice, Seat { group, lane }) = (&*self.layout, self.lattice, self.layout.seat(patch));
-        let (outline, size) = (layout.mesh.outline(patch), lattice.resolution);
+        let layout = &*self.layout;
+        let lattice = self.lattice;
+        let Seat { group, lane } = self.layout.seat(patch);
+        let outline = layout.mesh.outline(patch);
+        let size = lattice.resolution;
         let grid = Grid { corners: 3, resolution: size };
         let edges = (0..size).flat_map(|j| (0..size - j).flat_map(move |i| (0..3).map(move |edge| (i, j, edge))));
         let node = |(i, j, edge): (usize, usize, usize)| {
             let [s, t] = MIDPOINTS[edge];
             let on_side = lattice.across([i, j], edge).is_none();
-            let border = layout.mesh.border(CellSide { cell: patch, side: edge }).filter(|_| on_side);
+            let border = if on_side { layout.mesh.border(CellSide { cell: patch, side: edge }) } else { None };
             Node {
                 site: group * lattice.sites() + lattice.site(i, j),
                 edge,

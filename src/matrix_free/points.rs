@@ -50,9 +50,8 @@ impl<'a, T: Real> GroupPoints<'a, T> {
     /// The two axes of a cell; those of an inverted one are reversed, to run like the patch's.
     #[inline(always)]
     pub fn axes(&self, at: [usize; 2], kind: usize) -> [Vector<T>; 2] {
-        let (Some(vertices), sign) = (&self.vertices, if kind == INVERTED { -1.0 } else { 1.0 }) else {
-            return self.axes;
-        };
+        let Some(vertices) = &self.vertices else { return self.axes };
+        let sign = if kind == INVERTED { -1.0 } else { 1.0 };
         [0, 1].map(|axis| in_lanes(vertices, |own| own.cell(at, kind).axes[axis] * sign))
     }
 
@@ -68,7 +67,9 @@ impl<'a, T: Real> GroupPoints<'a, T> {
         let Some(vertices) = &self.vertices else {
             return self.origin + (self.axes[0] * Lanes::splat(i) + self.axes[1] * Lanes::splat(j));
         };
-        let (at, s, t) = ([i as usize, j as usize], i.fract(), j.fract());
+        let at = [i as usize, j as usize];
+        let s = i.fract();
+        let t = j.fract();
         let (kind, s, t) = if s + t > 1.0 { (INVERTED, 1.0 - s, 1.0 - t) } else { (UPRIGHT, s, t) };
         self.origin + in_lanes(vertices, |own| own.cell(at, kind).at(s, t))
     }

@@ -35,7 +35,9 @@ impl CellPlace {
             .locate(point, lattice.resolution)
             .0
             .map(|along| along * lattice.resolution as f64);
-        let (seat, i, j) = (layout.seat(patch), x as usize, y as usize);
+        let seat = layout.seat(patch);
+        let i = x as usize;
+        let j = y as usize;
         if x.fract() + y.fract() < 1.0 {
             Self { seat, sites: [lattice.site(i, j); 3], orientation: UPRIGHT }
         } else {
@@ -44,13 +46,15 @@ impl CellPlace {
     }
 
     pub fn read<T: Real>(self, values: &Values<T>) -> CellValues<T> {
-        let (sites, lane) = (values.group(self.seat.group), self.seat.lane);
+        let sites = values.group(self.seat.group);
+        let lane = self.seat.lane;
         let [a, b, c] = [0, 1, 2].map(|e| sites[self.sites[e]].velocity[e].lane(lane));
         [a[0], a[1], b[0], b[1], c[0], c[1], sites[self.sites[1]].pressure[self.orientation].0[lane]]
     }
 
     pub fn write<T: Real>(self, cell: &CellValues<T>, values: &mut Values<T>) {
-        let (sites, lane) = (values.group_mut(self.seat.group), self.seat.lane);
+        let sites = values.group_mut(self.seat.group);
+        let lane = self.seat.lane;
         (0..3).for_each(|e| sites[self.sites[e]].velocity[e].set_lane(lane, [cell[2 * e], cell[2 * e + 1]]));
         sites[self.sites[1]].pressure[self.orientation].0[lane] = cell[PRESSURE];
     }
@@ -74,7 +78,8 @@ impl<T: Real> Redistribution<T> {
                 CellPlace::around(lower, lattice, cell / cells, upper.mesh.patches[cell].shape.centroid()),
             )
         });
-        let (given, taken) = (Routes::new(given.collect()), Routes::new(taken.collect()));
+        let given = Routes::new(given.collect());
+        let taken = Routes::new(taken.collect());
         Self {
             downwards: Mailbox::new(&given, &taken),
             upwards: Mailbox::new(&taken, &given),

@@ -20,13 +20,16 @@ pub(super) struct Advance<'a, T> {
 impl<T: Real> Advance<'_, T> {
     #[inline(always)]
     pub fn apply(&mut self, sites: Range<usize>, x: &mut [Site<T::Double>]) {
-        let (a, b, unscale) =
-            (Lanes::splat(self.weights[0]), Lanes::splat(self.weights[1]), Lanes::splat(self.unscale));
+        let a = Lanes::splat(self.weights[0]);
+        let b = Lanes::splat(self.weights[1]);
+        let unscale = Lanes::splat(self.unscale);
         for site in sites {
             prefetch_past(self.correction, site);
             prefetch_past(self.step, site);
             prefetch_past(x, site);
-            let (z, d, x) = (self.correction[site].fields(), self.step[site].fields_mut(), x[site].fields_mut());
+            let z = self.correction[site].fields();
+            let d = self.step[site].fields_mut();
+            let x = x[site].fields_mut();
             for field in 0..z.len() {
                 d[field] = z[field] * a + d[field] * b;
                 x[field] += d[field].cast() * unscale;
@@ -40,14 +43,17 @@ impl<T: Real> Advance<'_, T> {
 /// The step runs a row ahead of the residual, so that `x` is read from memory once.
 #[inline(always)]
 pub(super) fn advance_and_subtract<T: Real>(
-    (stencil, lattice): (&impl Stencil<T::Double>, Lattice),
+    stencil: &impl Stencil<T::Double>,
+    lattice: Lattice,
     mut advance: Option<Advance<T>>,
     x: &mut [Site<T::Double>],
     b: &[Site<T::Double>],
     scale: f64,
     r: &mut [Site<T>],
 ) -> Lanes<T::Double> {
-    let (mut momentum, mut continuity, scale) = (Lanes::splat(0.0), Lanes::splat(0.0), Lanes::splat(scale));
+    let mut momentum = Lanes::splat(0.0);
+    let mut continuity = Lanes::splat(0.0);
+    let scale = Lanes::splat(scale);
     if let Some(advance) = &mut advance {
         advance.apply(lattice.row(0), x);
     }
@@ -99,7 +105,8 @@ impl<T: Real> ProductSums<T> {
     /// Adds one row, given `[K z, K d, r]`.
     #[inline(always)]
     fn add(&mut self, [correction, step, residual]: [Lanes<T>; 3], weight: Lanes<T>) {
-        let (weighted_correction, weighted_step) = (correction * weight, step * weight);
+        let weighted_correction = correction * weight;
+        let weighted_step = step * weight;
         self.0[0] += weighted_correction * correction;
         self.0[1] += weighted_correction * step;
         self.0[2] += weighted_step * step;
@@ -122,7 +129,8 @@ impl<T: Real> ProductSums<T> {
         d: Option<&[Site<T>]>,
         r: &[Site<T>],
     ) -> Self {
-        let (zero, one) = (Lanes::splat(0.0), Lanes::splat(1.0));
+        let zero = Lanes::splat(0.0);
+        let one = Lanes::splat(1.0);
         let mut sums = Self::zero();
         for j in 0..lattice.resolution {
             for (i, site) in lattice.row(j).enumerate() {

@@ -14,8 +14,10 @@ use crate::simd::Real;
 #[inline(always)]
 pub(super) fn relax_row<T: Real>(
     stencil: &impl Stencil<T>,
-    (lattice, j): (Lattice, usize),
-    (x, b): (&mut [Site<T>], &[Site<T>]),
+    lattice: Lattice,
+    j: usize,
+    x: &mut [Site<T>],
+    b: &[Site<T>],
     pressure: bool,
 ) {
     for i in 0..lattice.inverted_in_row(j) {
@@ -23,7 +25,8 @@ pub(super) fn relax_row<T: Real>(
         prefetch_past(x, cell.sites[0]);
         prefetch_past(b, cell.sites[0]);
         for_each_edge!(e, {
-            let (site, step) = (cell.sites[e], stencil.at(cell.sites[e]).velocity_steps[e]);
+            let site = cell.sites[e];
+            let step = stencil.at(cell.sites[e]).velocity_steps[e];
             let residual = b[site].velocity[e] - stencil.momentum(x, cell, e);
             x[site].velocity[e] += stencil.off_rim(residual * step, cell, e);
         });

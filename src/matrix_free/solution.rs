@@ -53,7 +53,9 @@ impl PatchFlow<'_> {
     #[inline(always)]
     pub fn cell(&self, [i, j]: [usize; 2], inverted: bool) -> CellValues {
         let MatrixFreeSolution { lattice, values, pressure_unit, .. } = self.solution;
-        let (sites, lane, site) = (values.group(self.seat.group), self.seat.lane, lattice.site(i, j));
+        let sites = values.group(self.seat.group);
+        let lane = self.seat.lane;
+        let site = lattice.site(i, j);
         let holders = if inverted { lattice.inverted(i, j).sites } else { [site; 3] };
         let on_edge = |e: usize| sites[holders[e]].velocity[e].get(lane);
         let velocity = [on_edge(0), on_edge(1), on_edge(2)];
@@ -84,7 +86,8 @@ impl MatrixFreeSolution {
 
     /// Something of each cell of a patch.
     fn collect<T>(&self, patch: usize, pick: impl Fn(CellValues) -> T) -> Vec<T> {
-        let (flow, mut values) = (self.patch(patch), Vec::with_capacity(self.grid().cell_count()));
+        let flow = self.patch(patch);
+        let mut values = Vec::with_capacity(self.grid().cell_count());
         self.grid().cells().for_each(|cell| values.push(pick(flow.cell(cell.at, cell.inverted))));
         values
     }
@@ -93,9 +96,11 @@ impl MatrixFreeSolution {
 /// The mean of the stored pressure on each closed part, and the mean velocity of the whole domain.
 pub(super) fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites: &[Site<f64>]) -> (Vec<f64>, Point) {
     let integrals = runtime.team.map(layout.groups.len(), |group| {
-        let (x, points) = (&sites[group * lattice.sites()..], GroupPoints::new(layout, group, lattice));
+        let x = &sites[group * lattice.sites()..];
+        let points = GroupPoints::new(layout, group, lattice);
         lattice.cells().fold([Lanes::splat(0.0); 3], |sums, (at, kind)| {
-            let ([a, b, c], area) = (lattice.holders(at, kind), points.area(at, kind));
+            let [a, b, c] = lattice.holders(at, kind);
+            let area = points.area(at, kind);
             let velocity = (x[a].velocity[0] + x[b].velocity[1] + x[c].velocity[2]) * area;
             [sums[0] + velocity.x, sums[1] + velocity.y, sums[2] + x[b].pressure[kind] * area]
         })

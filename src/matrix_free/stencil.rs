@@ -100,7 +100,10 @@ pub(super) trait Stencil<T: Real> {
     /// The momentum row of an edge on a side of the patch, as far as this patch's cell makes it.
     #[inline(always)]
     fn momentum_on_side(&self, x: &[Site<T>], site: usize, e: usize) -> Vector<T> {
-        let (u, f, g, weights) = (&x[site].velocity, next(e), previous(e), self.at(site));
+        let u = &x[site].velocity;
+        let f = next(e);
+        let g = previous(e);
+        let weights = self.at(site);
         let couplings = &weights.couplings[UPRIGHT];
         (u[f] - u[e]) * couplings[g] + (u[g] - u[e]) * couplings[f] - weights.normals[e] * x[site].pressure[UPRIGHT]
     }
@@ -108,11 +111,15 @@ pub(super) trait Stencil<T: Real> {
     /// The momentum row of edge `e` of an inverted cell.
     #[inline(always)]
     fn momentum(&self, x: &[Site<T>], cell: Inverted, e: usize) -> Vector<T> {
-        let (upright, weights, f, g) = (&x[cell.sites[e]], self.at(cell.sites[e]), next(e), previous(e));
+        let upright = &x[cell.sites[e]];
+        let weights = self.at(cell.sites[e]);
+        let f = next(e);
+        let g = previous(e);
         let own = upright.velocity[e];
         let beside = [upright.velocity[f] - own, upright.velocity[g] - own];
         let inside = [x[cell.sites[f]].velocity[f] - own, x[cell.sites[g]].velocity[g] - own];
-        let (outer, inner) = (&weights.couplings[UPRIGHT], &self.at(cell.sites[1]).couplings[INVERTED]);
+        let outer = &weights.couplings[UPRIGHT];
+        let inner = &self.at(cell.sites[1]).couplings[INVERTED];
         let viscous = if Self::IS_UNIFORM {
             (beside[0] + inside[0]) * outer[g] + (beside[1] + inside[1]) * outer[f]
         } else {
@@ -124,7 +131,8 @@ pub(super) trait Stencil<T: Real> {
     /// The continuity row of an upright cell.
     #[inline(always)]
     fn continuity(&self, x: &[Site<T>], site: usize) -> Lanes<T> {
-        let (u, normals) = (&x[site].velocity, &self.at(site).normals);
+        let u = &x[site].velocity;
+        let normals = &self.at(site).normals;
         normals[0].dot(u[1] - u[0]) + normals[2].dot(u[1] - u[2])
     }
 

@@ -77,7 +77,8 @@ proptest! {
                 fine.descend(runtime, coarse, Guess::Current, 0);
                 (flat(&coarse.solution), flat(&coarse.right_side))
             });
-            let (forth, back) = (dot(&w, &image_of_v), dot(&v, &image_of_w));
+            let forth = dot(&w, &image_of_v);
+            let back = dot(&v, &image_of_w);
             assert!((forth - back).abs() < 1e-10 * dot(&v, &image_of_v).abs(), "{forth} against {back}");
         });
     }

@@ -22,10 +22,13 @@ fn corner_children(fine: Lattice, i: usize, j: usize) -> [Inverted; 3] {
 
 /// Adds the prolongation of coarse row `j`. It reaches the fine rows `2 j` to `2 j + 2`.
 #[inline(always)]
-pub(super) fn prolongate_row<T: Real>((lattice, j): (Lattice, usize), coarse: &[Site<T>], x: &mut [Site<T>]) {
-    let (fine, half, quarter) = (lattice.finer(), Lanes::splat(0.5), Lanes::splat(0.25));
+pub(super) fn prolongate_row<T: Real>(lattice: Lattice, j: usize, coarse: &[Site<T>], x: &mut [Site<T>]) {
+    let fine = lattice.finer();
+    let half = Lanes::splat(0.5);
+    let quarter = Lanes::splat(0.25);
     for i in 0..lattice.resolution - j {
-        let (parent, middle) = (&coarse[lattice.site(i, j)], fine.inverted(2 * i, 2 * j));
+        let parent = &coarse[lattice.site(i, j)];
+        let middle = fine.inverted(2 * i, 2 * j);
         prefetch_past(coarse, lattice.site(i, j + 1));
         (0..4).for_each(|k| prefetch_past(x, fine.site(0, 2 * j + 2) + 4 * i + k));
         for_each_edge!(e, {
@@ -37,10 +40,13 @@ pub(super) fn prolongate_row<T: Real>((lattice, j): (Lattice, usize), coarse: &[
             break;
         }
 
-        let (cell, children) = (lattice.inverted(i, j), corner_children(fine, i, j));
+        let cell = lattice.inverted(i, j);
+        let children = corner_children(fine, i, j);
         let u = [coarse[cell.sites[0]].velocity[0], parent.velocity[1], coarse[cell.sites[2]].velocity[2]];
         for_each_edge!(e, {
-            let (f, g, beside) = (next(e), previous(e), &coarse[cell.sites[e]].velocity);
+            let f = next(e);
+            let g = previous(e);
+            let beside = &coarse[cell.sites[e]].velocity;
             let slope = ((beside[f] - beside[g]) - (u[f] - u[g])) * quarter;
             x[children[e].sites[e]].velocity[e] += u[e] - slope;
             x[children[g].sites[e]].velocity[e] += u[e] + slope;
@@ -55,14 +61,19 @@ pub(super) fn prolongate_row<T: Real>((lattice, j): (Lattice, usize), coarse: &[
 #[inline(always)]
 pub(super) fn restrict_row<T: Real>(
     stencil: &impl Stencil<T>,
-    (lattice, j): (Lattice, usize),
-    (x, b): (&[Site<T>], &[Site<T>]),
+    lattice: Lattice,
+    j: usize,
+    x: &[Site<T>],
+    b: &[Site<T>],
     coarse: &mut [Site<T>],
 ) {
-    let (fine, half, quarter) = (lattice.finer(), Lanes::splat(0.5), Lanes::splat(0.25));
+    let fine = lattice.finer();
+    let half = Lanes::splat(0.5);
+    let quarter = Lanes::splat(0.25);
     let residual = Residual { stencil, x, b };
     for i in 0..lattice.resolution - j {
-        let (parent, middle) = (lattice.site(i, j), fine.inverted(2 * i, 2 * j));
+        let parent = lattice.site(i, j);
+        let middle = fine.inverted(2 * i, 2 * j);
         let mut pressure = residual.of_inverted(middle);
         for_each_edge!(e, {
             let share = residual.of_edge(middle, e) * half;
@@ -75,12 +86,16 @@ pub(super) fn restrict_row<T: Real>(
             break;
         }
 
-        let (cell, children) = (lattice.inverted(i, j), corner_children(fine, i, j));
+        let cell = lattice.inverted(i, j);
+        let children = corner_children(fine, i, j);
         let mut pressure = residual.of_upright(children[2].sites[1]);
         for_each_edge!(e, {
-            let (f, g) = (next(e), previous(e));
-            let (first, second) = (residual.of_edge(children[e], e), residual.of_edge(children[g], e));
-            let (slope, share) = ((second - first) * quarter, residual.of_edge(children[f], e) * half);
+            let f = next(e);
+            let g = previous(e);
+            let first = residual.of_edge(children[e], e);
+            let second = residual.of_edge(children[g], e);
+            let slope = (second - first) * quarter;
+            let share = residual.of_edge(children[f], e) * half;
             let beside = &mut coarse[cell.sites[e]].velocity;
             beside[e] += first + second;
             beside[f] += slope;
@@ -125,12 +140,17 @@ pub(super) struct RimTransfer {
 
 impl RimTransfer {
     pub fn new(fine: Lattice, strips: &Strips) -> Self {
-        let (lattice, mut terms) = (fine.coarser(), Vec::new());
+        let lattice = fine.coarser();
+        let mut terms = Vec::new();
         for (index, entry) in strips.entries.iter().enumerate() {
-            let ([i, j], e) = (entry.cell, entry.edge);
+            let [i, j] = entry.cell;
+            let e = entry.edge;
             // A cell along a side is the child at this corner of an upright coarse cell.
-            let (corner, parent) = (i % 2 + 2 * (j % 2), lattice.site(i / 2, j / 2));
-            let (f, g, sign) = (next(e), previous(e), if e == corner { -1.0 } else { 1.0 });
+            let corner = i % 2 + 2 * (j % 2);
+            let parent = lattice.site(i / 2, j / 2);
+            let f = next(e);
+            let g = previous(e);
+            let sign = if e == corner { -1.0 } else { 1.0 };
             let row = match lattice.across([i / 2, j / 2], e) {
                 _ if e == next(corner) => vec![(parent, f, 0.5), (parent, g, 0.5)],
                 None => vec![(parent, e, 1.0), (parent, f, sign / 2.0), (parent, g, -sign / 2.0)],

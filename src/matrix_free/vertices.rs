@@ -19,17 +19,20 @@ impl PatchVertices {
 
     fn new(outline: &Outline, Lattice { resolution }: Lattice) -> Self {
         let numbering = Lattice { resolution: resolution + 1 };
-        let (mut offsets, mut bends) = (vec![Point::default(); numbering.sites()], outline.bends);
+        let mut offsets = vec![Point::default(); numbering.sites()];
+        let mut bends = outline.bends;
         [offsets[numbering.site(resolution, 0)], offsets[numbering.site(0, resolution)]] = outline.polygon.frame.axes;
         for step in (1..=resolution.ilog2()).rev().map(|level| 1 << level) {
             for (i, j) in
                 (0..resolution).step_by(step).flat_map(|j| (0..resolution - j).step_by(step).map(move |i| (i, j)))
             {
-                let (corners, on_sides) =
-                    ([[i, j], [i + step, j], [i, j + step]], [j == 0, i + j + step == resolution, i == 0]);
+                let corners = [[i, j], [i + step, j], [i, j + step]];
+                let on_sides = [j == 0, i + j + step == resolution, i == 0];
                 for side in 0..3 {
-                    let ([a, b], [c, d]) = (corners[side], corners[next(side)]);
-                    let (start, end) = (offsets[numbering.site(a, b)], offsets[numbering.site(c, d)]);
+                    let [a, b] = corners[side];
+                    let [c, d] = corners[next(side)];
+                    let start = offsets[numbering.site(a, b)];
+                    let end = offsets[numbering.site(c, d)];
                     let bulge = if on_sides[side] { bends[side].offset(end - start) } else { Point::default() };
                     offsets[numbering.site((a + c) / 2, (b + d) / 2)] = start.towards(end, 0.5) + bulge;
                 }

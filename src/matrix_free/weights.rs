@@ -47,7 +47,8 @@ impl<T: Real> Weights<T> {
 
     /// `scale` takes the shape's lengths to the cell's, in the solver's unit.
     fn set_cell(&mut self, lane: usize, kind: usize, shape: &Triangle, scale: f64) {
-        let (sides, inverse_area) = (shape.sides(), 1.0 / shape.area());
+        let sides = shape.sides();
+        let inverse_area = 1.0 / shape.area();
         self.inverse_areas[kind].set(lane, inverse_area / (scale * scale));
         self.pressure_steps[kind].set(lane, PRESSURE_STEP * inverse_area / (scale * scale));
         for e in 0..3 {
@@ -67,7 +68,8 @@ impl<T: Real> Weights<T> {
 
     /// For a group of straight patches.
     pub fn of_all_sites(layout: &Layout, group: usize, lattice: Lattice) -> Self {
-        let (mut weights, scale) = (Self::zero(), 1.0 / (layout.unit_length * lattice.resolution as f64));
+        let mut weights = Self::zero();
+        let scale = 1.0 / (layout.unit_length * lattice.resolution as f64);
         for (lane, patch) in layout.lane_patches(group).enumerate() {
             let shape = &layout.mesh.patches[patch].shape;
             [UPRIGHT, INVERTED].into_iter().for_each(|kind| weights.set_cell(lane, kind, shape, scale));
@@ -77,7 +79,8 @@ impl<T: Real> Weights<T> {
 
     /// For a group of curved patches.
     pub fn of_each_site(layout: &Layout, group: usize, lattice: Lattice) -> Vec<Self> {
-        let (vertices, scale) = (PatchVertices::of_group(layout, group, lattice), 1.0 / layout.unit_length);
+        let vertices = PatchVertices::of_group(layout, group, lattice);
+        let scale = 1.0 / layout.unit_length;
         let mut sites = vec![Self::zero(); lattice.sites()];
         for (at, kind) in lattice.cells() {
             let site = &mut sites[lattice.site(at[0], at[1])];

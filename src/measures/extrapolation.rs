@@ -30,7 +30,8 @@ pub(crate) fn extrapolate(forces: &[Point], order: u32, noise: f64) -> Option<Ex
     let expected = remainder(2_f64.powi(order as i32));
     let limit = |coarse: Point, fine: Point| fine + (fine - coarse) * expected;
     let (earlier, &[coarse, fine]) = forces.split_last_chunk()?;
-    let (force, step) = (limit(coarse, fine), (fine - coarse).length());
+    let force = limit(coarse, fine);
+    let step = (fine - coarse).length();
     let Some(&coarsest) = earlier.last() else {
         return Some(Extrapolation { force: force.coordinates(), error: step, order: None });
     };

@@ -8,11 +8,11 @@ use crate::parallel::World;
 use crate::patches::{Across, LocalMesh};
 
 /// A patch, and a reference point of it.
-type Place = (usize, [f64; 2]);
+type PatchPoint = (usize, [f64; 2]);
 
 /// Two places that are one point.
 struct Meeting {
-    places: [Place; 2],
+    places: [PatchPoint; 2],
     /// Whether it is a vertex of both patches, so that nothing is interpolated.
     is_exact: bool,
 }
@@ -31,17 +31,22 @@ fn meetings(LocalMesh { domain, mesh, .. }: &LocalMesh) -> impl Iterator<Item = 
         place(mesh.along(border)[piece], fraction * mesh.pieces as f64 - piece as f64)
     };
     let mut mortars = Vec::new();
-    for (border, role) in domain.roles.iter().enumerate().filter(|_| domain.pair.takes_mortars()) {
-        let Role::Nonmortar(facings) = role else { continue };
+    for (border, role) in domain.roles.iter().enumerate() {
+        // A pair without mortars has twins across its interfaces.
+        let facings = match role {
+            Role::Nonmortar(facings) if domain.pair.takes_mortars() => facings,
+            _ => continue,
+        };
         for (facing, end) in facings.iter().flat_map(|facing| [(facing, 0), (facing, 1)]) {
-            let (own, across) = (facing.own[end], facing.across[end]);
+            let own = facing.own[end];
+            let across = facing.across[end];
             let places = [on_border(border, own), on_border(facing.mortar, across)];
             mortars.push(Meeting { places, is_exact: own.fract() == 0.0 && across.fract() == 0.0 });
         }
     }
     mortars.sort_by_key(|meeting| !meeting.is_exact);
     let has_periods = domain.interfaces.iter().any(|interface| interface.is_periodic);
-    let is_one_point = |places: &[Place; 2]| {
+    let is_one_point = |places: &[PatchPoint; 2]| {
         let [first, second] = places.map(|(patch, point)| mesh.patches[patch].polygon().at(point));
         (first - second).length() < 1e-3 * mesh.patches[places[0].0].shape.longest_side()
     };
@@ -52,16 +57,17 @@ fn meetings(LocalMesh { domain, mesh, .. }: &LocalMesh) -> impl Iterator<Item = 
 pub(super) struct Forest<'a> {
     local_mesh: &'a LocalMesh,
     /// The lowest vertex of each tree, the leftmost if there are several.
-    roots: Vec<Place>,
+    roots: Vec<PatchPoint>,
 }
 
 impl<'a> Forest<'a> {
     pub fn new(local_mesh: &'a LocalMesh) -> Self {
-        let (mesh, mut sets) = (&local_mesh.mesh, DisjointSets::new(local_mesh.mesh.patches.len()));
+        let mesh = &local_mesh.mesh;
+        let mut sets = DisjointSets::new(local_mesh.mesh.patches.len());
         meetings(local_mesh).for_each(|Meeting { places: [a, b], .. }| sets.join(a.0, b.0));
         let (count, tree_of) = sets.numbered();
-        let mut roots: Vec<Option<Place>> = vec![None; count];
-        let position = |(patch, point): Place| mesh.patches[patch].polygon().at(point);
+        let mut roots: Vec<Option<PatchPoint>> = vec![None; count];
+        let position = |(patch, point): PatchPoint| mesh.patches[patch].polygon().at(point);
         for (patch, &tree) in tree_of.iter().enumerate() {
             let slack = 1e-9 * mesh.patches[patch].shape.longest_side();
             for &corner in reference_corners(mesh.corners) {
@@ -75,18 +81,20 @@ impl<'a> Forest<'a> {
     }
 
     /// This rank's places at which [`Self::join`] needs the values.
-    pub fn places(&self) -> Vec<Place> {
+    pub fn places(&self) -> Vec<PatchPoint> {
         let all = meetings(self.local_mesh).flat_map(|meeting| meeting.places).chain(self.roots.iter().copied());
         all.filter(|place| self.local_mesh.is_own(place.0)).collect()
     }
 
     /// Collective. Returns each patch's constant, and the largest jump that is left at a vertex.
     pub fn join(&self, world: &World, values: &[f64]) -> (Vec<f64>, f64) {
-        let (owners, mut sets) = (&self.local_mesh.owners, DisjointSets::new(self.local_mesh.owners.len()));
+        let owners = &self.local_mesh.owners;
+        let mut sets = DisjointSets::new(self.local_mesh.owners.len());
         let mut by_rank: Vec<_> = world.all_gather(values).into_iter().map(Vec::into_iter).collect();
         let mut take = |patch: usize| by_rank[owners[patch]].next().unwrap_or(f64::NAN);
         // From one patch to another, with the step of the constant.
-        let (mut branches, mut closures) = (Vec::new(), Vec::new());
+        let mut branches = Vec::new();
+        let mut closures = Vec::new();
         for Meeting { places: [(a, _), (b, _)], is_exact } in meetings(self.local_mesh) {
             let step = take(a) - take(b);
             if sets.find(a) != sets.find(b) {

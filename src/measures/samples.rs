@@ -75,8 +75,12 @@ fn near(index: &BoxIndex, outline: &Outline) -> Vec<usize> {
 
 /// For each point, whether it is in the fluid or on its border.
 pub(crate) fn inside(domain: &Domain, points: &[Point]) -> Vec<bool> {
-    let (index, mut inside) = (index(points), vec![false; points.len()]);
-    for mesh in domain.subdomains.iter().map(|subdomain| &subdomain.mesh).filter(|_| !points.is_empty()) {
+    if points.is_empty() {
+        return Vec::new();
+    }
+    let index = index(points);
+    let mut inside = vec![false; points.len()];
+    for mesh in domain.subdomains.iter().map(|subdomain| &subdomain.mesh) {
         for outline in (0..mesh.cells.len()).map(|cell| mesh.outline(cell)) {
             near(&index, &outline)
                 .into_iter()
@@ -101,10 +105,12 @@ pub(crate) fn sample(
     let mut readings = Vec::new();
     let inside = inside(&*local_mesh.domain, points);
     for &patch in &local_mesh.own {
-        let (outline, mut stream_values) = (local_mesh.mesh.outline(patch), None);
+        let outline = local_mesh.mesh.outline(patch);
+        let mut stream_values = None;
         for number in near(&index, &outline).into_iter().filter(|&number| inside[number]) {
             for (cell, within, gap) in cells_at(solution, &outline, points[number]) {
-                let (grid, velocity) = (solution.grid(), solution.velocity_in(patch, cell, within));
+                let grid = solution.grid();
+                let velocity = solution.velocity_in(patch, cell, within);
                 let stream = stream.map_or(0.0, |stream| {
                     stream_values
                         .get_or_insert_with(|| stream.of_patch(solution, patch))
@@ -122,7 +128,8 @@ pub(crate) fn sample(
     let mut samples = vec![None; points.len()];
     for readings in readings.chunk_by(|a, b| a.key[0] == b.key[0]) {
         let mean = |value: usize| readings.iter().map(|own| own.values[value]).sum::<f64>() / readings.len() as f64;
-        let (number, stream_function) = (readings[0].key[0] as usize, stream.map(|_| mean(3)));
+        let number = readings[0].key[0] as usize;
+        let stream_function = stream.map(|_| mean(3));
         let point = points[number].coordinates();
         samples[number] = Some(Sample { point, velocity: [mean(0), mean(1)], pressure: mean(2), stream_function });
     }
@@ -132,13 +139,15 @@ pub(crate) fn sample(
 /// The cells of a patch round a point, each with the point in its reference cell and the gap to it.
 fn cells_at(solution: &dyn DiscreteFlow, outline: &Outline, point: Point) -> Vec<(Cell, [f64; 2], f64)> {
     let grid = solution.grid();
-    let ([i, j], last) = (grid.locate(outline.locate(point, grid.resolution).0).0.at, grid.resolution - 1);
+    let [i, j] = grid.locate(outline.locate(point, grid.resolution).0).0.at;
+    let last = grid.resolution - 1;
     let around = |middle: usize| middle.saturating_sub(1)..=last.min(middle + 1);
     let cells = around(i)
         .flat_map(|i| around(j).flat_map(move |j| [false, true].map(|inverted| Cell { at: [i, j], inverted })));
     let read = |cell: Cell| {
         let shape = grid.shape(outline, cell);
-        let (within, slack) = (shape.locate(point), 1e-9 + point.rounding() / shape.frame.longest_side());
+        let within = shape.locate(point);
+        let slack = 1e-9 + point.rounding() / shape.frame.longest_side();
         (cell, within, (shape.excess(within) - slack).max(0.0))
     };
     cells.filter(|&cell| grid.has(cell)).map(read).collect()

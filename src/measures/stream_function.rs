@@ -43,8 +43,11 @@ pub(crate) struct VertexValues {
 impl VertexValues {
     /// From zero at corner 0: along the first row, and then up each column.
     fn new(solution: &dyn DiscreteFlow, patch: usize, offset: f64, edge_means: &[Vec<f64>]) -> Self {
-        let (grid, velocities) = (solution.grid(), solution.velocities(patch));
-        let (width, nodes, last) = (grid.resolution + 1, edge_means[0].len(), grid.corners - 1);
+        let grid = solution.grid();
+        let velocities = solution.velocities(patch);
+        let width = grid.resolution + 1;
+        let nodes = edge_means[0].len();
+        let last = grid.corners - 1;
         let mut values = vec![offset; width * width];
         let normals = |shape: &Polygon| [0, 1, 2, last].map(|side| shape.side(side).normal());
         grid.for_each_cell(&solution.local_mesh().mesh.outline(patch), normals, |cell, normals| {
@@ -52,7 +55,10 @@ impl VertexValues {
                 let terms = velocities[grid.index(cell) * nodes..].iter().zip(&edge_means[side]);
                 terms.map(|(velocity, mean)| velocity.dot(normals[side]) * mean).sum::<f64>()
             };
-            let ([i, j], false) = (cell.at, cell.inverted) else { return };
+            if cell.inverted {
+                return;
+            }
+            let [i, j] = cell.at;
             let vertex = j * width + i;
             values[vertex + width] = values[vertex] - flux(last);
             if j == 0 {
@@ -101,8 +107,11 @@ fn edge_means(solution: &dyn DiscreteFlow) -> Vec<Vec<f64>> {
 impl StreamFunction {
     /// Collective. `None` if the flow has sources: a divergence, or a hole that emits fluid.
     pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow) -> Option<Self> {
-        let (local_mesh, grid, edge_means) = (solution.local_mesh(), solution.grid(), edge_means(solution));
-        let (own, forest) = (&local_mesh.own, Forest::new(local_mesh));
+        let local_mesh = solution.local_mesh();
+        let grid = solution.grid();
+        let edge_means = edge_means(solution);
+        let own = &local_mesh.own;
+        let forest = Forest::new(local_mesh);
         let mut places: Vec<_> = forest.places().into_iter().zip(0..).collect();
         places.sort_by_key(|((patch, _), _)| *patch);
         let of_patches = runtime.team.map(own.len(), |position| {

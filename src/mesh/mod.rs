@@ -148,8 +148,11 @@ impl Mesh {
                 part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
                 let sides = (0..3).filter(|&side| is_marked[corners[side]] && is_marked[corners[next(side)]]);
                 for side in sides.map(|side| CellSide { cell, side }) {
-                    let (ends, curves) = (self.ends(side).map(|end| copies[end].1 as usize), self.curves_of(side));
-                    part.marks.extend((!curves.is_empty()).then(|| (edge_key(ends), curves.to_vec())));
+                    let ends = self.ends(side).map(|end| copies[end].1 as usize);
+                    let curves = self.curves_of(side);
+                    if !curves.is_empty() {
+                        part.marks.insert(edge_key(ends), curves.to_vec());
+                    }
                     part.bends.extend(self.bends.get(&self.ends(side)).map(|&bend| (ends, bend)));
                 }
             }
@@ -170,7 +173,8 @@ impl Mesh {
 
     /// Cuts a cell in two, through a new vertex on a side that lies on the border of the mesh.
     pub fn split(&mut self, side: CellSide, point: Point) {
-        let ([start, end], apex) = (self.ends(side), self.cells[side.cell][previous(side.side)]);
+        let [start, end] = self.ends(side);
+        let apex = self.cells[side.cell][previous(side.side)];
         let middle = self.add_vertex(point);
         self.opens_quadrilateral[side.cell.saturating_sub(1)..=side.cell].fill(false);
         self.opens_quadrilateral.push(false);

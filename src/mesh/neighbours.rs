@@ -35,7 +35,8 @@ impl Mesh {
             sorted[ends[low] as usize] = [high as u32, packed(side)];
             ends[low] += 1;
         }
-        let (mut start, mut sides) = (0, Vec::new());
+        let mut start = 0;
+        let mut sides = Vec::new();
         for end in ends {
             let around = &mut sorted[std::mem::replace(&mut start, end as usize)..end as usize];
             around.sort_unstable();
@@ -79,7 +80,8 @@ impl Mesh {
     pub fn neighbours(&self) -> Neighbours {
         let mut neighbours = vec![NONE; 3 * self.cells.len()];
         self.for_each_twin(|a, b| {
-            (neighbours[packed(a) as usize], neighbours[packed(b) as usize]) = (packed(b), packed(a));
+            neighbours[packed(a) as usize] = packed(b);
+            neighbours[packed(b) as usize] = packed(a);
         });
         Neighbours(neighbours)
     }

@@ -16,7 +16,8 @@ impl Mesh {
             Some([previous(apex), apex].map(|side| CellSide { cell, side }))
         };
         self.opens_quadrilateral[first].then_some(())?;
-        let ([a, b], [c, d]) = (outer_sides(first, first + 1)?, outer_sides(first + 1, first)?);
+        let [a, b] = outer_sides(first, first + 1)?;
+        let [c, d] = outer_sides(first + 1, first)?;
         let vectors =
             [a, b, c, d].map(|side| self.ends(side)).map(|[from, to]| self.vertices[to] - self.vertices[from]);
         // A curve along the diagonal needs the halves apart.
@@ -61,13 +62,15 @@ impl Mesh {
             let offsets = ends.iter().fold(Point::default(), |sum, ends| sum + (self.vertices[ends[0]] - first));
             let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64));
             let mut midpoint = |&side: &CellSide| {
-                let ([start, end], key) = (self.ends(side).map(|own| self.vertices[own]), edge_key(self.ends(side)));
+                let [start, end] = self.ends(side).map(|own| self.vertices[own]);
+                let key = edge_key(self.ends(side));
                 let middle = start.towards(end, 0.5) + self.bend(side).offset(end - start);
                 *midpoints.entry(key).or_insert_with(|| mesh.add_vertex(middle))
             };
             let middles: Vec<usize> = sides.iter().map(&mut midpoint).collect();
             for (index, (&side, [start, end])) in sides.iter().zip(ends).enumerate() {
-                let (middle, earlier) = (middles[index], middles[(index + sides.len() - 1) % sides.len()]);
+                let middle = middles[index];
+                let earlier = middles[(index + sides.len() - 1) % sides.len()];
                 mesh.cells.extend([[middle, centre, start], [earlier, start, centre]]);
                 mesh.opens_quadrilateral.extend([true, false]);
                 let curves = Some(self.curves_of(side)).filter(|curves| !curves.is_empty());

@@ -91,10 +91,14 @@ impl<'a> Mortars<'a> {
                 touches_own |= is_own(cell);
                 for side in mesh.sides_of(cell) {
                     touches_own |= matches!(mesh.across(side), Across::Twin(twin) if is_own(twin.cell));
-                    all.sides.binary_search(&side).into_iter().for_each(|other| chains.join(index, other));
+                    if let Ok(other) = all.sides.binary_search(&side) {
+                        chains.join(index, other);
+                    }
                 }
             }
-            concerned.extend(touches_own.then_some(index));
+            if touches_own {
+                concerned.push(index);
+            }
         }
         let mut wanted = vec![false; all.sides.len()];
         concerned.into_iter().for_each(|index| wanted[chains.find(index)] = true);

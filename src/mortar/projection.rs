@@ -25,7 +25,8 @@ struct Overlap {
 /// The pieces into which the whole numbers cut an interval: each one's number and its ends.
 fn unit_pieces([start, end]: [f64; 2]) -> impl Iterator<Item = (usize, [f64; 2])> {
     let snapped = |value: f64| if (value - value.round()).abs() < COINCIDENCE { value.round() } else { value };
-    let (start, end) = (snapped(start), snapped(end));
+    let start = snapped(start);
+    let end = snapped(end);
     let pieces =
         (start as usize..end.ceil() as usize).map(move |k| (k, [start.max(k as f64), end.min(k as f64 + 1.0)]));
     pieces.filter(|(_, [start, end])| start < end)
@@ -40,7 +41,8 @@ impl Mortars<'_> {
         let first = position * resolution;
         let mut overlaps = Vec::new();
         for facing in facings {
-            let (own, across) = (facing.own.map(|end| end * edges), facing.across.map(|end| end * edges));
+            let own = facing.own.map(|end| end * edges);
+            let across = facing.across.map(|end| end * edges);
             let stretch = (across[0] - across[1]) / (own[1] - own[0]);
             let opposite = |at: f64| (across[0] - (at - own[0]) * stretch).clamp(0.0, edges);
             for (target, [start, end]) in

@@ -46,12 +46,16 @@ impl Drawing {
             (0..split.count()).flat_map(|piece| places.iter().map(move |place| node(piece, place))).collect();
 
         let shares_points = !pair.pressure.is_broken() || pair.pressure.is_constant();
-        let (mut connectivity, mut points, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut connectivity = Vec::new();
+        let mut points = Vec::new();
+        let mut known = HashMap::new();
         for point in grid.cells().flat_map(|cell| nodes.iter().map(move |node| grid.in_patch(cell, node.1))) {
-            let (key, fresh) =
-                (point.map(|own| (own * SUBDIVISIONS * grid.resolution as f64).round() as u32), points.len());
+            let key = point.map(|own| (own * SUBDIVISIONS * grid.resolution as f64).round() as u32);
+            let fresh = points.len();
             let index = if shares_points { *known.entry(key).or_insert(fresh) } else { fresh };
-            points.extend((index == fresh).then_some((point, 0.0)));
+            if index == fresh {
+                points.push((point, 0.0));
+            }
             points[index].1 += 1.0;
             connectivity.push(index as u32);
         }
@@ -77,7 +81,8 @@ impl Drawing {
             let shapes = self.nodes.iter().flat_map(|node| basis.on_piece(cell, node.1, piece(node.0)));
             (weight, shapes.map(|shape| weight * shape.value).collect())
         };
-        let (mut sums, count) = (vec![T::default(); self.points.len()], coefficients.len() / self.grid.cell_count());
+        let mut sums = vec![T::default(); self.points.len()];
+        let count = coefficients.len() / self.grid.cell_count();
         let mut weights = vec![0.0; if is_weighted { self.points.len() } else { 0 }];
         let mut cells = self.connectivity.chunks(self.nodes.len()).zip(coefficients.chunks(count));
         self.grid.for_each_cell(patch, table, |_, (weight, table)| {

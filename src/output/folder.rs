@@ -79,7 +79,8 @@ impl Staging {
                 return Err(failure(&obstacle, &io::ErrorKind::IsADirectory.into()));
             }
             for name in TOP_FILES {
-                let (source, target) = (own.join(name), self.folder.join(name));
+                let source = own.join(name);
+                let target = self.folder.join(name);
                 let outcome = if source.exists() { fs::rename(source, &target) } else { fs::remove_file(&target) };
                 outcome.or_else(|cause| {
                     if cause.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(failure(&target, &cause)) }

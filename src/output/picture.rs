@@ -67,7 +67,8 @@ fn draw(raster: &Raster, domain: &Domain, resolution: usize) -> Canvas {
 
 /// Two barbs at the middle of a line, pointing along it.
 fn arrowhead(line: &[Point]) -> [Point; 3] {
-    let (tip, behind) = (line[line.len() / 2], line[line.len() / 2 - 3]);
+    let tip = line[line.len() / 2];
+    let behind = line[line.len() / 2 - 3];
     let sideways = (tip - behind).normal() * 0.55;
     [behind + sideways, tip, behind - sideways]
 }

@@ -63,7 +63,8 @@ impl Raster {
     /// Collective; only the root gets the result.
     pub fn gather(runtime: &Runtime, solution: &dyn DiscreteFlow) -> Option<Self> {
         let view = View::fitting(&*solution.local_mesh().domain);
-        let (world, patches) = (&runtime.world, solution.patches());
+        let world = &runtime.world;
+        let patches = solution.patches();
         let own = runtime.team.map(patches.len(), |index| sample(view, solution, patches[index])).concat();
         let shares = world.shares::<Sample>(own.len());
         let mut all = vec![Sample::zeroed(); if world.is_root() { shares.total() } else { 0 }];
@@ -78,11 +79,14 @@ impl Raster {
 
     /// Interpolated between the centres of pixels; `None` unless all four are in the fluid.
     pub fn velocity_at(&self, point: Point) -> Option<Point> {
-        let ([width, height], x, y) = (self.view.size, point.x - 0.5, point.y - 0.5);
+        let [width, height] = self.view.size;
+        let x = point.x - 0.5;
+        let y = point.y - 0.5;
         if !(x >= 0.0 && y >= 0.0 && x + 1.0 < width as f64 && y + 1.0 < height as f64) {
             return None;
         }
-        let (i, j) = (x as usize, y as usize);
+        let i = x as usize;
+        let j = y as usize;
         let row =
             |j: usize| Some(self.velocities[j * width + i]?.towards(self.velocities[j * width + i + 1]?, x - i as f64));
         Some(row(j)?.towards(row(j + 1)?, y - j as f64))
@@ -92,7 +96,8 @@ impl Raster {
 fn sample(view: View, solution: &dyn DiscreteFlow, patch: usize) -> Vec<Sample> {
     // A pixel on the border of two patches must not fall between them.
     const OVERLAP: f64 = 1e-6;
-    let (outline, grid) = (solution.local_mesh().mesh.outline(patch), solution.grid());
+    let outline = solution.local_mesh().mesh.outline(patch);
+    let grid = solution.grid();
     let [low, high] = bounds(outline.bounds().map(|corner| view.to_pixels(corner)));
     let mut samples = Vec::new();
     for j in low.y as usize..view.size[1].min(high.y as usize + 1) {

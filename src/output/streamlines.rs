@@ -69,7 +69,8 @@ impl Tracer<'_> {
 
     /// The line through a seed, along the flow.
     fn trace(&self, seed: Point) -> Vec<Point> {
-        let (mut line, mut own) = (VecDeque::from([seed]), Occupancy::new(self.raster.view.size));
+        let mut line = VecDeque::from([seed]);
+        let mut own = Occupancy::new(self.raster.view.size);
         own.insert(seed, 0);
         for sense in [1, -1] {
             let mut point = seed;
@@ -102,7 +103,8 @@ pub(super) fn streamlines(raster: &Raster, top_speed: f64) -> Vec<Vec<Point>> {
         grid.filter_map(|seed| Some((raster.velocity_at(seed)?.length(), seed))).collect();
     spare_seeds.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-    let (mut lines, mut seeds) = (Vec::new(), VecDeque::new());
+    let mut lines = Vec::new();
+    let mut seeds = VecDeque::new();
     while let Some(seed) = seeds.pop_front().or_else(|| Some(spare_seeds.pop()?.1)) {
         if tracer.direction(seed).is_none() || tracer.drawn.near(seed, 0.9 * SPACING).next().is_some() {
             continue;

@@ -32,7 +32,8 @@ impl Array {
 
 /// In the order in which [`write_piece`] writes them.
 fn arrays(drawing: &Drawing, wide_indices: bool, has_stream_function: bool) -> Vec<Array> {
-    let (points, cells) = (drawing.points.len(), drawing.piece_count());
+    let points = drawing.points.len();
+    let cells = drawing.piece_count();
     let (index, index_bytes) = if wide_indices { ("Int64", 8) } else { ("Int32", 4) };
     let (pressure_section, pressures) =
         if drawing.pair.pressure.is_constant() { ("CellData", cells) } else { ("PointData", points) };
@@ -60,7 +61,7 @@ pub(crate) fn write_fields(
 ) -> Result<()> {
     let drawing = Drawing::new(solution.local_mesh().domain.pair, solution.grid());
     world.agree(
-        staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, (solution, stream), world.rank())),
+        staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, solution, stream, world.rank())),
     )?;
     world.on_root(|| {
         staging.write(INDEX, |file| {
@@ -111,11 +112,15 @@ fn write_index(file: &mut impl Write, mut arrays: Vec<Array>, subfolder: &str, r
 fn write_piece(
     file: &mut impl Write,
     drawing: &Drawing,
-    (solution, stream): (&dyn DiscreteFlow, Option<&StreamFunction>),
+    solution: &dyn DiscreteFlow,
+    stream: Option<&StreamFunction>,
     rank: usize,
 ) -> io::Result<()> {
-    let (patches, mesh, pair) = (solution.patches(), &solution.local_mesh().mesh, drawing.pair);
-    let (points, cells) = (drawing.points.len(), drawing.piece_count());
+    let patches = solution.patches();
+    let mesh = &solution.local_mesh().mesh;
+    let pair = drawing.pair;
+    let points = drawing.points.len();
+    let cells = drawing.piece_count();
     let wide_indices = i32::try_from(drawing.connectivity.len() * patches.len()).is_err();
     let arrays = arrays(drawing, wide_indices, stream.is_some());
 
@@ -131,7 +136,8 @@ fn write_piece(
     write!(file, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")?;
 
     let mut data = Appended { file, arrays: arrays.iter(), patches: &patches };
-    let (shape, in_space) = (|patch: usize| mesh.outline(patch), |point: Point| [point.x, point.y, 0.0]);
+    let shape = |patch: usize| mesh.outline(patch);
+    let in_space = |point: Point| [point.x, point.y, 0.0];
     data.array(|_, patch, values| {
         values.extend(
             drawing.evaluate(&pair.velocity, &shape(patch), &solution.velocities(patch)).into_iter().map(in_space),
@@ -189,7 +195,8 @@ impl<File: Write> Appended<'_, File> {
     }
 
     fn topology<T: Pod>(&mut self, drawing: &Drawing, index_type: impl Fn(usize) -> T) -> io::Result<()> {
-        let (points, cells) = (drawing.points.len(), drawing.piece_count());
+        let points = drawing.points.len();
+        let cells = drawing.piece_count();
         self.array(|place, _, values| {
             values.extend(drawing.connectivity.iter().map(|&point| index_type(place * points + point as usize)));
         })?;

@@ -25,7 +25,8 @@ impl ExactSum {
             self.terms_not_finite += 1;
             return;
         }
-        let (exponent, fraction) = ((term.to_bits() >> 52 & 0x7ff) as usize, term.to_bits() & ((1 << 52) - 1));
+        let exponent = (term.to_bits() >> 52 & 0x7ff) as usize;
+        let fraction = term.to_bits() & ((1 << 52) - 1);
         let (mantissa, shift) = if exponent == 0 { (fraction, 0) } else { (fraction | 1 << 52, exponent - 1) };
         let shifted = u128::from(mantissa) << (shift % DIGIT_BITS);
         let sign = if term < 0.0 { -1 } else { 1 };
@@ -39,7 +40,8 @@ impl ExactSum {
         if self.terms_not_finite > 0 {
             return f64::NAN;
         }
-        let (mut sum, mut carry) = (0.0, 0);
+        let mut sum = 0.0;
+        let mut carry = 0;
         for (place, digit) in self.digits.iter().enumerate() {
             // Digits centred on zero spare a negative sum from ending in a long borrow.
             let whole = digit + carry;

@@ -27,7 +27,8 @@ pub(crate) struct Shares {
 
 /// A rank's parent, and the ranks of each child's subtree, which follow on from its own.
 fn family(rank: usize, size: usize) -> (Option<usize>, Vec<Range<usize>>) {
-    let (mut children, mut span) = (Vec::new(), 1);
+    let mut children = Vec::new();
+    let mut span = 1;
     while span < size && rank.is_multiple_of(BRANCHES * span) {
         let firsts = (1..BRANCHES).map(|branch| rank + branch * span).filter(|&first| first < size);
         children.extend(firsts.map(|first| first..size.min(first + span)));

@@ -90,7 +90,8 @@ impl HostRanks {
 
     /// Collective. Whether any machine runs more threads than it has processors for.
     pub fn is_oversubscribed(&self, world: &World, threads: usize) -> bool {
-        let (all, own) = (world.all_gather(&[threads]), name());
+        let all = world.all_gather(&[threads]);
+        let own = name();
         let names = world.all_gather(own.as_bytes());
         // A quota is the container's, which its name stands for.
         let contained = self.members.iter().filter(|member| names[member.0] == own.as_bytes());

@@ -50,7 +50,8 @@ fn finish<'a, Data: ?Sized, S: Scope<'a>>(mut request: Request<'a, Data, S>) {
     const TRIES_BEFORE_YIELDING: u64 = 16;
     let mut tries = 0;
     while let Err(pending) = request.test() {
-        (request, tries) = (pending, tries + 1);
+        request = pending;
+        tries = tries + 1;
         if tries > TRIES_BEFORE_YIELDING {
             std::thread::yield_now();
         }

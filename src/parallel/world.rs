@@ -155,7 +155,10 @@ impl World {
 
     /// The job, if there is anyone to send to. Counts one message.
     pub(super) fn sending(&self, purpose: Purpose, bytes: usize) -> Option<&Job> {
-        let job = self.job.as_ref().filter(|_| self.size > 1)?;
+        if self.size == 1 {
+            return None;
+        }
+        let job = self.job.as_ref()?;
         let mut sent = self.traffic.get();
         match purpose {
             Purpose::Exchange(rank) => self.exchanged[rank].update(|messages| messages + 1),

@@ -49,7 +49,8 @@ pub(super) fn faced_patches(
         let opposite = |at: usize| {
             across[0] + (across[1] - across[0]) * ((at as f64 - own[0]) / (own[1] - own[0])).clamp(0.0, 1.0)
         };
-        let (low, high) = (opposite(position + 1) + SLIVER, opposite(position) - SLIVER);
+        let low = opposite(position + 1) + SLIVER;
+        let high = opposite(position) - SLIVER;
         let pieces = if low < high { low as usize..mesh.pieces.min(high as usize + 1) } else { 0..0 };
         mesh.along(facing.mortar)[pieces].iter().map(|side| side.cell as u32)
     })

@@ -70,7 +70,8 @@ impl Grid {
 
     /// The vertex at a position along a side.
     pub fn vertex_along(self, side: usize, position: usize) -> [usize; 2] {
-        let (last, rest) = (self.resolution, self.resolution - position);
+        let last = self.resolution;
+        let rest = self.resolution - position;
         if self.corners == 3 {
             [[position, 0], [rest, position], [0, rest]][side]
         } else {
@@ -122,27 +123,34 @@ impl Grid {
     /// shapes, so `prepare` must not depend on where a cell lies.
     #[inline]
     pub fn for_each_cell<T>(self, patch: &Outline, prepare: impl Fn(&Polygon) -> T, mut visit: impl FnMut(Cell, &T)) {
-        let (is_affine, mut prepared) = (patch.polygon.is_affine() && patch.is_flat_at(self.resolution), [None, None]);
+        let is_affine = patch.polygon.is_affine() && patch.is_flat_at(self.resolution);
+        let mut for_upright = None;
+        let mut for_inverted = None;
         for cell in self.cells() {
-            let prepared = &mut prepared[usize::from(cell.inverted)];
-            prepared.take_if(|_| !is_affine);
+            let prepared = if cell.inverted { &mut for_inverted } else { &mut for_upright };
+            if !is_affine {
+                *prepared = None;
+            }
             visit(cell, prepared.get_or_insert_with(|| prepare(&self.shape(patch, cell).at_origin())));
         }
     }
 
     /// A reference point of a cell as a reference point of its patch.
     pub fn in_patch(self, cell: Cell, point: [f64; 2]) -> [f64; 2] {
-        let (corner, sign) = (self.corner(cell, 0), if cell.inverted { -1.0 } else { 1.0 });
+        let corner = self.corner(cell, 0);
+        let sign = if cell.inverted { -1.0 } else { 1.0 };
         [0, 1].map(|axis| (corner[axis] as f64 + sign * point[axis]) / self.resolution as f64)
     }
 
     /// The inverse of [`Self::in_patch`]. Just outside the patch, the nearest cell is extended.
     pub fn locate(self, point: [f64; 2]) -> (Cell, [f64; 2]) {
-        let (last, is_triangle) = (self.resolution - 1, self.corners == 3);
+        let last = self.resolution - 1;
+        let is_triangle = self.corners == 3;
         let [s, t] = point.map(|coordinate| coordinate * self.resolution as f64);
         let j = (t as usize).min(last);
         let i = (s as usize).min(if is_triangle { last - j } else { last });
-        let (s, t) = (s - i as f64, t - j as f64);
+        let s = s - i as f64;
+        let t = t - j as f64;
         let inverted = is_triangle && s + t > 1.0 && i + j < last;
         (Cell { at: [i, j], inverted }, if inverted { [1.0 - s, 1.0 - t] } else { [s, t] })
     }

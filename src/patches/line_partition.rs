@@ -51,7 +51,8 @@ fn bisect(stacks: &mut [Stack], ranks: Range<usize>, owners: &mut [usize]) {
     let [low, high] = bounds(stacks.iter().map(|stack| stack.centre));
     let axis = usize::from(high.y - low.y > high.x - low.x);
     stacks.sort_by(|a, b| a.centre.coordinates()[axis].total_cmp(&b.centre.coordinates()[axis]));
-    let (total, lower_ranks) = (stacks.iter().map(|stack| stack.patches).sum::<usize>(), ranks.len() / 2);
+    let total = stacks.iter().map(|stack| stack.patches).sum::<usize>();
+    let lower_ranks = ranks.len() / 2;
     let mut passed = 0;
     let is_lower = |stack: &&Stack| {
         passed += stack.patches;

@@ -116,13 +116,16 @@ impl Bisection<'_> {
     fn best_cut(&mut self, line: &[u32], is_by_subdomain: bool, [before, after]: [usize; 2]) -> (f64, usize) {
         let patches = line.iter().map(|&patch| patch as usize);
         patches.clone().enumerate().for_each(|(position, patch)| self.positions[patch] = position);
-        let (fewest, most) = (*self.load.start(), *self.load.end());
+        let fewest = *self.load.start();
+        let most = *self.load.end();
         let first = (fewest * before).max(line.len().saturating_sub(most * after));
         let last = (most * before).min(line.len() - fewest * after);
         let subdomain = |position: usize| Some(self.mesh.patches[*line.get(position)? as usize].subdomain);
 
         let total: f64 = patches.map(|patch| self.work[patch]).sum();
-        let (mut work, mut length, mut best) = (0.0, 0.0, (f64::INFINITY, first));
+        let mut work = 0.0;
+        let mut length = 0.0;
+        let mut best = (f64::INFINITY, first);
         for cut in 0..=last {
             if cut >= first {
                 let busier =
@@ -156,7 +159,8 @@ mod tests {
     /// The patches of each rank and subdomain.
     fn loads(text: &str, ranks: usize, interface_work: f64) -> Vec<Vec<usize>> {
         let domain = Case::parse(&World::serial(), text).unwrap().domain().unwrap();
-        let (mesh, mut loads) = (PatchMesh::new(&domain, 1), vec![vec![0; domain.subdomains.len()]; ranks]);
+        let mesh = PatchMesh::new(&domain, 1);
+        let mut loads = vec![vec![0; domain.subdomains.len()]; ranks];
         let owners = partition(&domain, &mesh, ranks, Sharing { interface_work, keeps_lines: false });
         owners.into_iter().zip(&mesh.patches).for_each(|(rank, patch)| loads[rank][patch.subdomain] += 1);
         loads
@@ -174,7 +178,8 @@ mod tests {
     fn the_cut_crosses_the_fewest_cells_and_not_the_shortest_distance() {
         let domain = Case::parse(&World::serial(), &tiles("cells = [4, 32]")).unwrap().domain().unwrap();
         let mesh = PatchMesh::new(&domain, 0);
-        let (owners, adjacency) = (partition(&domain, &mesh, 2, Sharing::default()), Adjacency::new(&domain, &mesh));
+        let owners = partition(&domain, &mesh, 2, Sharing::default());
+        let adjacency = Adjacency::new(&domain, &mesh);
         let lower = (0..owners.len()).filter(|&patch| owners[patch] == 0);
         assert_eq!(lower.flat_map(|patch| adjacency.of(patch)).filter(|&other| owners[other] == 1).count(), 4);
     }

@@ -85,7 +85,8 @@ impl PatchMesh {
 
     /// One of the `resolution` edges on a side.
     pub fn edge(&self, side: CellSide, position: usize, resolution: usize) -> Segment {
-        let (polygon, bend) = (self.patches[side.cell].polygon(), self.border(side).map(|border| self.bends[border]));
+        let polygon = self.patches[side.cell].polygon();
+        let bend = self.border(side).map(|border| self.bends[border]);
         let piece = bend.unwrap_or_default().piece(polygon.side(side.side), position, resolution);
         Segment { start: polygon.at(reference_corners(self.corners)[side.side]) + piece.start, ..piece }
     }
@@ -143,7 +144,8 @@ impl PatchMesh {
 
 fn input_cells(domain: &Domain) -> Vec<Patch> {
     let unknown = Across::Border { border: 0, position: 0 };
-    let (mut patches, mut border_sides) = (Vec::new(), Vec::new());
+    let mut patches = Vec::new();
+    let mut border_sides = Vec::new();
     for (subdomain, mesh) in domain.subdomains.iter().map(|subdomain| &subdomain.mesh).enumerate() {
         // The side of a patch that each side of a triangle is; a quadrilateral's diagonal is none.
         let mut names = vec![[None; 3]; mesh.cells.len()];
@@ -159,10 +161,15 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
             let twin = neighbour.and_then(|other| names[other.cell][other.side]);
             patches[own.cell].sides[own.side] =
                 twin.map_or(Across::Border { border: border_sides.len(), position: 0 }, Across::Twin);
-            border_sides.extend(twin.is_none().then_some(own));
+            if twin.is_none() {
+                border_sides.push(own);
+            }
         }
     }
-    for (&own, role) in border_sides.iter().zip(&domain.roles).filter(|_| !domain.pair.takes_mortars()) {
+    if domain.pair.takes_mortars() {
+        return patches;
+    }
+    for (&own, role) in border_sides.iter().zip(&domain.roles) {
         if let Role::Nonmortar(facings) = role {
             let other = border_sides[facings[0].mortar];
             patches[own.cell].sides[own.side] = Across::Twin(other);

@@ -43,7 +43,9 @@ impl Display for Report {
         self.write_boundaries(out)?;
         self.write_flow(out)?;
         if let Some(errors) = &report.errors {
-            let (l2, h1, pressure) = (errors.velocity_l2, errors.velocity_h1, errors.pressure_l2);
+            let l2 = errors.velocity_l2;
+            let h1 = errors.velocity_h1;
+            let pressure = errors.pressure_l2;
             writeln!(out, "Errors   velocity {l2:.4e} in L2 and {h1:.4e} in H1, pressure {pressure:.4e} in L2")?;
         }
         let seconds = report.seconds;
@@ -80,7 +82,8 @@ impl Report {
                 writeln!(out)?;
                 row(out, "extrapolated", &["order seen", "error about", "force x", "force y"])?;
             }
-            let ([x, y], order) = (pair(force, scale, 7), order.map(|order| format!("{order:.1}")).unwrap_or_default());
+            let [x, y] = pair(force, scale, 7);
+            let order = order.map(|order| format!("{order:.1}")).unwrap_or_default();
             row(out, name, &[&order, &rounded(error, 2), &x, &y])?;
         }
         writeln!(out, "\n")
@@ -96,7 +99,9 @@ impl Report {
             writeln!(out, "Stream   function from {}", pair([minimum, maximum], maximum - minimum, 7).join(" to "))?;
         }
         report.probes.iter().take(SHOWN_PROBES).try_for_each(|probe| {
-            let (point, velocity, pressure) = (vector(probe.point), vector(probe.velocity), rounded(probe.pressure, 7));
+            let point = vector(probe.point);
+            let velocity = vector(probe.velocity);
+            let pressure = rounded(probe.pressure, 7);
             writeln!(out, "Probe    at ({point}): velocity ({velocity}), pressure {pressure}")
         })
     }

@@ -148,7 +148,8 @@ impl<T: Real> Vector<T> {
 
     #[inline(always)]
     pub fn set_lane(&mut self, lane: usize, [x, y]: [T; 2]) {
-        (self.x.0[lane], self.y.0[lane]) = (x, y);
+        self.x.0[lane] = x;
+        self.y.0[lane] = y;
     }
 
     #[inline(always)]

@@ -116,8 +116,8 @@ impl StokesSolver {
             let mut outcome = attempt.solve(&mut *set_up.levels)?;
 
             // A new start is no iteration, unless it is all that the attempt needed.
-            let skips_start = !residuals.is_empty() && outcome.history.iterations() > 0;
-            residuals.extend(&outcome.history.residuals[usize::from(skips_start)..]);
+            let first = if residuals.is_empty() || outcome.history.iterations() == 0 { 0 } else { 1 };
+            residuals.extend(&outcome.history.residuals[first..]);
             let has_iterations_left = residuals.len() <= self.strategy.max_iterations;
             if !outcome.history.stop_reason.is_converged()
                 && has_iterations_left

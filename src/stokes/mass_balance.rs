@@ -24,10 +24,18 @@ const ROUNDING: f64 = 1e-9;
 #[derive(Clone, Copy)]
 pub(crate) struct WallNode {
     pub velocity: Point,
-    /// Outward, of any length.
+    /// Outward, of any length. At the tip of a thin wall it is zero.
     pub normal: Point,
     /// The integral of its shape function times the unit normal, over this rank's edges.
     pub flux: Point,
+}
+
+impl WallNode {
+    /// The multiple of the normal whose product with the normal is `product`; zero if there is no normal.
+    fn multiple_of_normal(&self, product: f64) -> f64 {
+        let square = self.normal.dot(self.normal);
+        if square == 0.0 { 0.0 } else { product / square }
+    }
 }
 
 /// What had to be removed to balance the closed parts.
@@ -48,8 +56,8 @@ pub(crate) struct FluxFix {
 }
 
 impl FluxFix {
-    pub fn corrected_velocity(self, WallNode { velocity, normal, .. }: WallNode) -> Point {
-        velocity - normal * (self.fraction * velocity.dot(normal).abs() / normal.dot(normal))
+    pub fn corrected_velocity(self, node: WallNode) -> Point {
+        node.velocity - node.normal * node.multiple_of_normal(self.fraction * node.velocity.dot(node.normal).abs())
     }
 }
 
@@ -81,7 +89,7 @@ impl MassBalance {
     pub fn add_wall(&mut self, part: usize, nodes: &[WallNode]) {
         let sum = |term: &dyn Fn(&WallNode) -> f64| nodes.iter().map(term).sum::<f64>();
         // The length of wall that a node stands for, over that of its normal.
-        let extent = |node: &WallNode| node.normal.dot(node.flux) / node.normal.dot(node.normal);
+        let extent = |node: &WallNode| node.multiple_of_normal(node.normal.dot(node.flux));
         let terms = &mut self.terms[part];
         terms.outflow.add(sum(&|node| node.velocity.dot(node.flux)));
         terms.gross_outflow.add(sum(&|node| node.velocity.dot(node.normal).abs() * extent(node)));

@@ -89,8 +89,8 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(St
 
 /// The rate against the smoothing steps if several were tried, and otherwise against the size.
 fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) -> Plot {
-    let (title, rate_label) =
-        ("Contraction", if rate == "rate" { "mean rate of the residual" } else { "mean rate of the velocity error" });
+    let title = "Contraction";
+    let rate_label = if rate == "rate" { "mean rate of the residual" } else { "mean rate of the velocity error" };
     if let [[before, after]] = smoothings {
         let curves = vec![(format!("smoothing {before}, {after}"), table.points(["unknowns", rate], |_| true))];
         return Plot {

@@ -74,10 +74,12 @@ impl Plot {
             curves.iter().flatten().chain(guides.iter().flat_map(|guide| &guide.1)).copied().collect();
         let [low, high] = if all.is_empty() { [Point::default(); 2] } else { bounds(all) };
         let margin = (high - low) * 0.06 + Point::new(0.04, 0.08);
-        let ([mut low, mut high], [top_left, bottom_right]) = ([low - margin, high + margin], FRAME);
+        let [mut low, mut high] = [low - margin, high + margin];
+        let [top_left, bottom_right] = FRAME;
         let mut heights: Vec<_> = ticks(low.y, high.y).into_iter().map(|y| (y, 10_f64.powf(y))).collect();
         if self.starts_at_zero {
-            (low.y, high.y) = (0.0, 1.1 * high.y);
+            low.y = 0.0;
+            high.y *= 1.1;
             heights = even_ticks(high.y).map(|y| (y, y)).collect();
         }
         let place = |point: Point| {
@@ -91,8 +93,9 @@ impl Plot {
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
             size.x, size.y
         );
-        let (grid, centred, middle) =
-            ("stroke=\"#e0e0e0\"", "text-anchor=\"middle\"", top_left.towards(bottom_right, 0.5));
+        let grid = "stroke=\"#e0e0e0\"";
+        let centred = "text-anchor=\"middle\"";
+        let middle = top_left.towards(bottom_right, 0.5);
         for x in ticks(low.x, high.x) {
             let ends = [low.y, high.y].map(|y| place(Point::new(x, y)));
             svg += &(line(&ends, grid) + &text(ends[0] + Point::new(0.0, 18.0), centred, &rounded(10_f64.powf(x), 2)));
@@ -118,12 +121,10 @@ impl Plot {
             );
         }
         for (index, (curve, (label, _))) in curves.iter().zip(&self.curves).enumerate() {
-            let (colour, points) =
-                (colorous::TABLEAU10[index % 10], curve.iter().copied().map(place).collect::<Vec<_>>());
-            let (stroke, key) = (
-                format!("stroke=\"#{colour:x}\" stroke-width=\"2\""),
-                Point::new(bottom_right.x + 16.0, top_left.y + 10.0 + LETTER.y * index as f64),
-            );
+            let colour = colorous::TABLEAU10[index % 10];
+            let points = curve.iter().copied().map(place).collect::<Vec<_>>();
+            let stroke = format!("stroke=\"#{colour:x}\" stroke-width=\"2\"");
+            let key = Point::new(bottom_right.x + 16.0, top_left.y + 10.0 + LETTER.y * index as f64);
             svg += &(line(&points, &stroke)
                 + &line(&[key, key + Point::new(24.0, 0.0)], &stroke)
                 + &text(key + Point::new(30.0, 4.0), "", label));

@@ -22,6 +22,9 @@ use crate::parallel::ExactSum;
 use crate::runtime::{Phase, Runtime};
 use crate::settings::{Approximation, BraessSarazinSettings};
 
+/// Unless the case gives `alpha`, it scales the diagonal so that no eigenvalue of `D^-1 A` passes this.
+const LARGEST_DAMPED_EIGENVALUE: f64 = 1.8;
+
 /// The inverse of `C / alpha`.
 enum Inverse {
     Identity,
@@ -79,10 +82,11 @@ impl BraessSarazin {
         let alpha = settings.alpha.unwrap_or_else(|| match &inverse {
             Inverse::Identity => largest_eigenvalue(&operator.velocity.indicator(operator.nodes())),
             // The eigenvalue is about 2 or more, at which an undamped step leaves the roughest error as it is.
-            Inverse::Diagonal(factors) => (largest_eigenvalue(factors) / 1.8).max(1.0),
+            Inverse::Diagonal(factors) => (largest_eigenvalue(factors) / LARGEST_DAMPED_EIGENVALUE).max(1.0),
             Inverse::Triangular(_) => 1.0,
         });
-        let (length, is_symmetric) = (operator.pressures(), settings.approximation != Approximation::Ilu);
+        let length = operator.pressures();
+        let is_symmetric = settings.approximation != Approximation::Ilu;
         Self {
             alpha,
             inverse,

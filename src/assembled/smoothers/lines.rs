@@ -37,9 +37,11 @@ fn least_strong_coupling(pair: &Pair) -> f64 {
 impl Lines {
     /// Collective.
     pub fn new(runtime: &Runtime, operator: &Operator) -> Result<Self> {
-        let (nodes, coupling, stiffness) = (operator.nodes(), &operator.velocity, &operator.stiffness);
-        let (expansion, threshold) =
-            (coupling.own_expansion(runtime.world.rank(), nodes), least_strong_coupling(operator.pair));
+        let nodes = operator.nodes();
+        let coupling = &operator.velocity;
+        let stiffness = &operator.stiffness;
+        let expansion = coupling.own_expansion(runtime.world.rank(), nodes);
+        let threshold = least_strong_coupling(operator.pair);
         let mut sets = DisjointSets::new(nodes);
         for (_, (node, other)) in stiffness.iter().filter(|(entry, _)| entry.abs() > threshold) {
             sets.join(node as usize, other as usize);
@@ -56,8 +58,8 @@ impl Lines {
 
         let mut entries = Vec::new();
         for node in 0..nodes {
-            let (inside, mut outside) =
-                (|other: usize| line_of[other] == line_of[node], (foreign[node] - local[node]).max(0.0));
+            let inside = |other: usize| line_of[other] == line_of[node];
+            let mut outside = (foreign[node] - local[node]).max(0.0);
             let added = outside;
             outside += row(stiffness, node).filter(|own| !inside(own.0)).map(|own| own.1.abs()).sum::<f64>();
             for (other, entry) in

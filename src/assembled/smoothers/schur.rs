@@ -82,11 +82,13 @@ impl SchurSolver {
         basis[0].copy_from_slice(right_side);
         loop {
             let mut columns = [[0.0; LONGEST_BASIS + 1]; LONGEST_BASIS];
-            let (mut rotations, mut target) = ([[0.0; 2]; LONGEST_BASIS], [0.0; LONGEST_BASIS + 1]);
+            let mut rotations = [[0.0; 2]; LONGEST_BASIS];
+            let mut target = [0.0; LONGEST_BASIS + 1];
             target[0] = normalize(runtime, &mut basis[0]);
             let mut count = 0;
             while count < steps_left.min(basis.len() - 1) && target[count].abs() > goal {
-                let ((known, rest), column) = (basis.split_at_mut(count + 1), &mut columns[count]);
+                let (known, rest) = basis.split_at_mut(count + 1);
+                let column = &mut columns[count];
                 apply(&known[count], &mut rest[0]);
                 for (entry, vector) in column.iter_mut().zip(&*known) {
                     *entry = dot(runtime, vector, &rest[0]);
@@ -148,7 +150,8 @@ mod tests {
                     image[k] = 2.02 * x[k] - (1.0 + drift) * at(k.wrapping_sub(1)) - (1.0 - drift) * at(k + 1)
                 });
             };
-            let (mut solution, mut image) = (vec![0.0; 100], vec![0.0; 100]);
+            let mut solution = vec![0.0; 100];
+            let mut image = vec![0.0; 100];
             SchurSolver::new(100, 1e-11, 2000, is_symmetric).solve(&runtime, &mut vec![1.0; 100], &mut solution, apply);
             apply(&solution, &mut image);
             assert!(image.iter().all(|value| (value - 1.0).abs() < 1e-9));

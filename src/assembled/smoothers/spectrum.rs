@@ -19,7 +19,8 @@ pub(super) fn spectral_radius(
     let seed = (runtime.world.rank() as u64) << 32;
     let random = |(index, &weight): (usize, &f64)| f64::from(weight > 0.0) * signed_unit(seed + index as u64);
     let mut next: Vec<f64> = weights.iter().enumerate().map(random).collect();
-    let (mut current, mut scratch) = (vec![0.0; next.len()], vec![0.0; next.len()]);
+    let mut current = vec![0.0; next.len()];
+    let mut scratch = vec![0.0; next.len()];
     let mut previous = current.clone();
     // The tridiagonal matrix: each diagonal entry, with the entry to its left.
     let mut rows: Vec<(f64, f64)> = Vec::new();
@@ -51,7 +52,8 @@ fn tridiagonal_radius(rows: &[(f64, f64)]) -> f64 {
         };
         rows.iter().try_fold(1.0, pivot).is_some()
     };
-    let (mut low, mut high) = (0.0, rows.iter().map(|row| row.0.abs() + 2.0 * row.1).sum::<f64>());
+    let mut low = 0.0;
+    let mut high = rows.iter().map(|row| row.0.abs() + 2.0 * row.1).sum::<f64>();
     for _ in 0..60 {
         let middle = (low + high) / 2.0;
         *(if is_definite(middle, 1.0) && is_definite(middle, -1.0) { &mut high } else { &mut low }) = middle;

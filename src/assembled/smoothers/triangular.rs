@@ -73,7 +73,8 @@ impl Triangular {
     }
 
     fn factorized(mut self, beta: f64) -> Self {
-        let (mut entries, mut pivot_row) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut pivot_row = Vec::new();
         for row in 0..self.inverse_pivots.len() {
             if self.inverse_pivots[row] == 0.0 {
                 continue;
@@ -84,7 +85,8 @@ impl Triangular {
             };
             entries.clear();
             read(&self.lower, row, &mut entries);
-            let (middle, original) = (entries.len(), 1.0 / self.inverse_pivots[row]);
+            let middle = entries.len();
+            let original = 1.0 / self.inverse_pivots[row];
             entries.push((row, original));
             read(&self.upper, row, &mut entries);
             for position in 0..middle {

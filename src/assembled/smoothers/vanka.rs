@@ -59,7 +59,8 @@ impl Vanka {
     pub fn new(runtime: &Runtime, operator: &Operator) -> Self {
         let mut diagonal = operator.diagonal(runtime);
         operator.velocity.reweighted(f64::abs).expand(runtime, &mut diagonal);
-        let (own, is_shared) = (operator.local_diagonal(), shared_pressures(runtime, operator));
+        let own = operator.local_diagonal();
+        let is_shared = shared_pressures(runtime, operator);
         let step = |(&weight, &is_shared)| if is_shared { operator.pair.tuning.pressure_step * weight } else { 0.0 };
         let mut vanka = Self {
             blocks: Vec::new(),
@@ -74,18 +75,20 @@ impl Vanka {
 
         let size = if operator.pair.pressure.is_broken() { operator.pair.pressure.unknowns.len() } else { 1 };
 
-        let (mut known, mut entries) = (HashMap::new(), Vec::new());
+        let mut known = HashMap::new();
+        let mut entries = Vec::new();
         let mut places = vec![usize::MAX; operator.nodes()];
         for first in (0..operator.pressures()).step_by(size) {
             let size = if is_shared[first] { 0 } else { size };
-            let (start, pressures) = (vanka.nodes.len(), first..first + size);
+            let start = vanka.nodes.len();
+            let pressures = first..first + size;
             vanka.nodes.extend(
                 row(&operator.divergence, first).filter(|&(node, _)| diagonal[node] > 0.0).map(|(node, _)| node as u32),
             );
             let nodes = &vanka.nodes[start..];
             nodes.iter().enumerate().for_each(|(place, &node)| places[node as usize] = place);
             entries.clear();
-            vanka.list_entries(operator, (nodes, &places), pressures.clone(), &mut entries);
+            vanka.list_entries(operator, nodes, &places, pressures.clone(), &mut entries);
             nodes.iter().for_each(|&node| places[node as usize] = usize::MAX);
             let axes = || {
                 nodes.iter().enumerate().flat_map(|(place, &node)| {
@@ -103,8 +106,8 @@ impl Vanka {
                     .chain(confined.map(|(place, axis)| (place, 0, axis.x * (axis.x + 2.0 * axis.y)))),
             );
             let inverse = *known.entry(key).or_insert_with(|| {
-                let (inverse, start) =
-                    (invert(&entries, &axes().collect::<Vec<_>>(), [nodes.len(), size]), vanka.inverses.len());
+                let inverse = invert(&entries, &axes().collect::<Vec<_>>(), [nodes.len(), size]);
+                let start = vanka.inverses.len();
                 vanka.inverses.extend(inverse.col_iter().flat_map(|column| column.iter()).map(|entry| entry * DAMPING));
                 start
             });
@@ -123,9 +126,9 @@ impl Vanka {
     fn list_entries(
         &self,
         operator: &Operator,
-        (nodes, places): (&[u32], &[usize]),
+        nodes: &[u32],
+        places: &[usize],
         pressures: Range<usize>,
-
         entries: &mut Vec<(usize, usize, f64)>,
     ) {
         let is_inside = |&(node, _): &(usize, _)| places[node] != usize::MAX;
@@ -169,10 +172,12 @@ fn fingerprint(entries: impl Iterator<Item = (usize, usize, f64)>) -> u64 {
 /// The inverse of a block's matrix on the span of its pressures and of the given axes of its nodes.
 fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], [nodes, pressures]: [usize; 2]) -> Mat<f64> {
     let size = 2 * nodes + pressures;
-    let (mut matrix, mut span) = (Mat::<f64>::zeros(size, size), Mat::<f64>::zeros(size, axes.len() + pressures));
+    let mut matrix = Mat::<f64>::zeros(size, size);
+    let mut span = Mat::<f64>::zeros(size, axes.len() + pressures);
     entries.iter().for_each(|&(row, column, value)| matrix[(row, column)] += value);
     for (column, &(place, axis)) in axes.iter().enumerate() {
-        (span[(2 * place, column)], span[(2 * place + 1, column)]) = (axis.x, axis.y);
+        span[(2 * place, column)] = axis.x;
+        span[(2 * place + 1, column)] = axis.y;
     }
     (0..pressures).for_each(|pressure| span[(2 * nodes + pressure, axes.len() + pressure)] = 1.0);
     &span * (span.transpose() * matrix * &span).partial_piv_lu().inverse() * span.transpose()
@@ -182,8 +187,8 @@ impl SmoothingStep for Vanka {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         operator.residual(runtime, b, x, scratch);
         self.correction.fill(0.0);
-        let ((momentum, continuity), (velocity, pressure)) =
-            (operator.split(scratch), operator.split_mut(&mut self.correction));
+        let (momentum, continuity) = operator.split(scratch);
+        let (velocity, pressure) = operator.split_mut(&mut self.correction);
         for block in self.blocks.iter().filter(|block| !(block.nodes.is_empty() && block.pressures.is_empty())) {
             let nodes = &self.nodes[block.nodes.start as usize..block.nodes.end as usize];
             let pressures = block.pressures.start as usize..block.pressures.end as usize;

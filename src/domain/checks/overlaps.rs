@@ -71,7 +71,8 @@ pub(crate) fn refuse_gaps(domain: &Domain) -> Result<()> {
     let (walls, is_default): (Vec<Border>, Vec<bool>) =
         outer.filter_map(|edge| Some((domain.borders[edge], domain.boundary(edge)?.is_default))).unzip();
     for [first, second] in opposed_pairs(&walls, SUSPICIOUS_GAP) {
-        let (a, b) = (&walls[first], &walls[second]);
+        let a = &walls[first];
+        let b = &walls[second];
         let [start, end] = shadow(a, b);
         let point = a.at((start + end) / 2.0);
         let face_each_other = a.vector().dot(b.vector()) < FACING_COSINE * a.length() * b.length()

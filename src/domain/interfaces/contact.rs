@@ -6,7 +6,8 @@ use crate::geometry::{BoxIndex, Point, bounds};
 /// The pairs `a < b` of edges that run against each other, within `reach` times their length.
 pub(crate) fn opposed_pairs(borders: &[Border], reach: f64) -> Vec<[usize; 2]> {
     let surroundings = |border: &Border| {
-        let ([low, high], margin) = (bounds(border.ends), reach * border.length() + tolerance(border, border));
+        let [low, high] = bounds(border.ends);
+        let margin = reach * border.length() + tolerance(border, border);
         [low - Point::new(margin, margin), high + Point::new(margin, margin)]
     };
     let index = BoxIndex::new(borders.iter().map(surroundings).enumerate());

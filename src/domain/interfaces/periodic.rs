@@ -25,10 +25,12 @@ pub(crate) fn join_periodic_sides(
     let mut borders: Vec<Border> = numbers.iter().map(|&edge| edges.borders[edge]).collect();
     borders[sides[0].len()..].iter_mut().flat_map(|border| &mut border.ends).for_each(|end| *end -= second - first);
 
-    let (mut contacts, mut covered) = (find_contacts(&borders), vec![0.0; borders.len()]);
+    let mut contacts = find_contacts(&borders);
+    let mut covered = vec![0.0; borders.len()];
     for Contact { borders: pair, intervals, is_periodic } in &mut contacts {
         pair.iter().zip(*intervals).for_each(|(&edge, [start, end])| covered[edge] += end - start);
-        (*pair, *is_periodic) = (pair.map(|edge| numbers[edge]), true);
+        *pair = pair.map(|edge| numbers[edge]);
+        *is_periodic = true;
     }
     let is_alone = |&edge: &usize| {
         (covered[edge] - 1.0).abs() * borders[edge].length() > 100.0 * tolerance(&borders[edge], &borders[edge])

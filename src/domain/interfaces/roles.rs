@@ -80,8 +80,10 @@ pub(crate) fn choose_roles(
     for contact in contacts {
         let edge = contact.borders[0];
         let which = usize::from(bank(edge) != stretches[first_edges[edge]].nonmortar_bank());
-        let (nonmortar, own) = (contact.borders[which], contact.intervals[which]);
-        let (mortar, [low, high]) = (contact.borders[1 - which], contact.intervals[1 - which]);
+        let nonmortar = contact.borders[which];
+        let own = contact.intervals[which];
+        let mortar = contact.borders[1 - which];
+        let [low, high] = contact.intervals[1 - which];
         roles[mortar] = Some(Role::Mortar);
         if let Role::Nonmortar(facings) = roles[nonmortar].get_or_insert(Role::Nonmortar(Vec::new())) {
             facings.push(Facing { mortar, own, across: [high, low] });

@@ -22,7 +22,8 @@ const THINNEST_CUT: f64 = 1e-3;
 
 /// Returns the places that changed. An interface ends at the outer boundary, or at a thin wall.
 pub(crate) fn split_at_interface_ends(subdomains: &mut [Subdomain], rules: &Rules) -> Result<Vec<Point>> {
-    let (mut split_points, mut counts_walls) = (Vec::new(), true);
+    let mut split_points = Vec::new();
+    let mut counts_walls = true;
     // Each change puts a vertex on an end for good, so the rounds come to an end.
     loop {
         let borders = list_borders(subdomains);
@@ -94,12 +95,16 @@ fn mend(
     cuts: &[(usize, f64)],
 ) -> Result<Vec<Point>> {
     let mesh = &mut subdomain.mesh;
-    let (original, neighbours) = (mesh.clone(), mesh.neighbours());
-    let (mut split_points, mut disturbed) = (Vec::new(), HashSet::new());
+    let original = mesh.clone();
+    let neighbours = mesh.neighbours();
+    let mut split_points = Vec::new();
+    let mut disturbed = HashSet::new();
     for &(index, fraction) in cuts {
         let border = &borders[index];
-        let (point, end) = (border.at(fraction), usize::from(fraction > 0.5));
-        let (vertex, offset) = (original.ends(border.side)[end], fraction.min(1.0 - fraction));
+        let point = border.at(fraction);
+        let end = usize::from(fraction > 0.5);
+        let vertex = original.ends(border.side)[end];
+        let offset = fraction.min(1.0 - fraction);
         let (fan, far_side) = fan_around(&neighbours, border.side, end);
         if fan.iter().any(|cell| disturbed.contains(cell)) {
             continue;
@@ -115,7 +120,8 @@ fn mend(
         } else if offset >= THINNEST_CUT {
             mesh.split(border.side, point);
         } else {
-            let (miss, corner) = (rounded(offset * border.length(), 3), border.ends[end]);
+            let miss = rounded(offset * border.length(), 3);
+            let corner = border.ends[end];
             return Err(subdomain.place.error(
                 format!("an interface ends {miss} from the vertex {corner} of subdomain `{}`", subdomain.name),
                 "give both subdomains the same coordinates there, or refine this mesh near that point",

@@ -10,8 +10,8 @@ use crate::error::Result;
 
 impl WallRule {
     pub fn separates(&self, subdomains: &[Subdomain], borders: &[Border], contact: &Contact) -> bool {
-        let ([a, b], [first, second]) =
-            (contact.borders.map(|edge| &subdomains[borders[edge].subdomain]), &self.between);
+        let [a, b] = contact.borders.map(|edge| &subdomains[borders[edge].subdomain]);
+        let [first, second] = &self.between;
         (a.answers_to(first) && b.answers_to(second)) || (a.answers_to(second) && b.answers_to(first))
     }
 }

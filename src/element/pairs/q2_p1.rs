@@ -40,7 +40,8 @@ fn biquadratic(at: &Coordinates) -> Vec<Jet> {
 /// The corners of a regular triangle of radius `1 / sqrt(6)`. With these a parallelogram's mass matrix is diagonal.
 const NODES: [[f64; 2]; 3] = {
     let radius = 0.408_248_290_463_863;
-    let (back, aside) = (0.5 - radius / 2.0, FRAC_1_SQRT_2 / 2.0);
+    let back = 0.5 - radius / 2.0;
+    let aside = FRAC_1_SQRT_2 / 2.0;
     [[0.5 + radius, 0.5], [back, 0.5 + aside], [back, 0.5 - aside]]
 };
 

@@ -38,7 +38,8 @@ const SPOKES: [Unknown; 3] =
     [Unknown::Value([1.0 / 6.0; 2]), Unknown::Value([2.0 / 3.0, 1.0 / 6.0]), Unknown::Value([1.0 / 6.0, 2.0 / 3.0])];
 
 fn velocity(at: &Coordinates) -> Vec<Jet> {
-    let (start, end) = (at.piece, next(at.piece));
+    let start = at.piece;
+    let end = next(at.piece);
     Coordinates::spread(10, [start, end, 6, 3 + start, 7 + end, 7 + start], quadratic(at.within_piece()))
 }
 

@@ -45,7 +45,8 @@ fn read<T: Real>(buffer: &[Vector<T>], slot: Slot) -> [T; 2] {
 impl<T: Real> Exchange<T> {
     pub fn new(rim: &Rim) -> Self {
         let links = &rim.links;
-        let (twins, reactions) = (Mailbox::new(&links.twin_routes, &links.twin_routes), links.reactions.mailbox());
+        let twins = Mailbox::new(&links.twin_routes, &links.twin_routes);
+        let reactions = links.reactions.mailbox();
         Self {
             bundle: Bundle::new(rim.addresses.layout.rank, [&twins, &reactions]),
             parts: vec![Vector::zero(); rim.addresses.entries()],
@@ -62,13 +63,16 @@ impl<T: Real> Exchange<T> {
     /// `bytes` is the memory that the pass touches.
     pub fn pass<Items: Iterator + Send>(
         &mut self,
-        (runtime, rim, bytes): (&Runtime, &Rim, usize),
+        runtime: &Runtime,
+        rim: &Rim,
+        bytes: usize,
         items: Items,
         combine: Combine,
         work: impl Fn(usize, Items::Item, &[Vector<T>], &mut [Vector<T>]) + Sync,
     ) {
         let Self { parts, combined, twins, reactions, bundle, .. } = self;
-        let (addresses, team) = (&rim.addresses, runtime.team_for(bytes));
+        let addresses = &rim.addresses;
+        let team = runtime.team_for(bytes);
         let frontier = addresses.layout.frontier_groups;
         let (outer_parts, mut inner_parts) = parts.split_at_mut(addresses.starts[frontier]);
         let work = |((group, item), parts): ((usize, Items::Item), &mut [Vector<T>])| {
@@ -104,13 +108,14 @@ impl<T: Real> Exchange<T> {
         let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
         let team = runtime.team_for(2 * size_of_val(parts.as_slice()));
         team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
-            vectorized!(T, add_twins(rim, group, (parts, &twins.incoming), weights, combined));
+            vectorized!(T, add_twins(rim, group, parts, &twins.incoming, weights, combined));
         });
         if combine != Combine::Average {
             rim.links.reactions.pack_for(rim.addresses.layout.rank, reactions, |slot| read(parts, slot));
             reactions.pass_own(&runtime.world);
             rim.links.reactions.unpack(reactions, |Slot { entry, lane }, sum| {
-                let (value, lane) = (&mut combined[entry as usize], lane as usize);
+                let value = &mut combined[entry as usize];
+                let lane = lane as usize;
                 value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));
             });
         }
@@ -118,7 +123,8 @@ impl<T: Real> Exchange<T> {
             for (group, update) in
                 rim.addresses.split(combined).enumerate().filter(|(group, _)| rim.addresses.kind(*group) > 0)
             {
-                let (strips, steps) = (rim.addresses.strips(group), &rim.steps[rim.addresses.range(group)]);
+                let strips = rim.addresses.strips(group);
+                let steps = &rim.steps[rim.addresses.range(group)];
                 vectorized!(T, strips.substitute(&rim.couplings[group], steps, update));
             }
         }
@@ -166,7 +172,8 @@ impl<T: Real> Exchange<T> {
 fn add_twins<T: Real>(
     rim: &Rim,
     group: usize,
-    (parts, received): (&[Vector<T>], &[[T; 2]]),
+    parts: &[Vector<T>],
+    received: &[[T; 2]],
     weights: &[Lanes<f32>],
     combined: &mut [Vector<T>],
 ) {

@@ -51,7 +51,8 @@ pub(super) struct Links {
 
 impl Links {
     pub fn new(addresses: &Addresses, constraints: &[Constraint]) -> Self {
-        let (layout, resolution) = (&*addresses.layout, addresses.lattice.resolution);
+        let layout = &*addresses.layout;
+        let resolution = addresses.lattice.resolution;
         let mut twin_sources = vec![[[TwinSource::None; LANES]; 3]; layout.groups.len()];
         let mut set_source = |side: CellSide, source| {
             let Seat { group, lane } = layout.seat(side.cell);

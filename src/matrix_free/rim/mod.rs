@@ -44,7 +44,8 @@ pub(super) struct Rim {
 
 impl Rim {
     pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
-        let (addresses, constraints) = (Addresses::new(layout, lattice), mortars.rim_constraints(lattice.resolution)?);
+        let addresses = Addresses::new(layout, lattice);
+        let constraints = mortars.rim_constraints(lattice.resolution)?;
         let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
         let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();
         let slip = |side| match layout.domain.freedom(layout.mesh.border(side)) {

@@ -108,11 +108,13 @@ impl Strips {
             for (entry, value) in self.entries[strip.clone()].iter().zip(&mut rim[strip]) {
                 *value = stencil.momentum_on_side(x, entry.site, side);
             }
-            for _ in (1..self.resolution).filter(|_| self.mortar_sides[side]) {
-                let cell = self.inverted[start - self.on_sides()];
-                rim[start] = stencil.momentum(x, cell, next(side));
-                rim[start + 1] = stencil.momentum(x, cell, previous(side));
-                start += 2;
+            if self.mortar_sides[side] {
+                for _ in 1..self.resolution {
+                    let cell = self.inverted[start - self.on_sides()];
+                    rim[start] = stencil.momentum(x, cell, next(side));
+                    rim[start + 1] = stencil.momentum(x, cell, previous(side));
+                    start += 2;
+                }
             }
         });
     }
@@ -126,11 +128,13 @@ impl Strips {
             let start = self.inner_start(side);
             let [between, to_previous, to_next] = [side, next(side), previous(side)].map(|e| couplings[e].cast());
             for k in 0..length {
-                let (entry, on_side) = (start + 2 * k, update[side * self.resolution + k]);
+                let entry = start + 2 * k;
+                let on_side = update[side * self.resolution + k];
                 update[entry] -= on_side * to_next * steps[entry].cast();
             }
             for k in 0..length {
-                let (entry, on_side) = (start + 2 * k + 1, update[side * self.resolution + k + 1]);
+                let entry = start + 2 * k + 1;
+                let on_side = update[side * self.resolution + k + 1];
                 let beside = if k + 1 < length { update[entry - 1] + update[entry + 1] } else { update[entry - 1] };
                 update[entry] -= (on_side * to_previous + beside * between) * steps[entry].cast();
             }

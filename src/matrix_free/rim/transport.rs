@@ -91,7 +91,9 @@ impl<Slot: Copy> Transport<Slot> {
 
     /// The mortar side projects its trace, patch by patch, and the nonmortar side adds the pieces.
     pub fn of_traces(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
-        let (mut sends, mut senders, mut uses) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sends = Vec::new();
+        let mut senders = Vec::new();
+        let mut uses = Vec::new();
         for Constraint { target, terms } in constraints {
             for piece in terms.chunk_by(|a, b| a.0.patch() == b.0.patch()) {
                 if directory.is_own(piece[0].0) {
@@ -109,18 +111,28 @@ impl<Slot: Copy> Transport<Slot> {
     /// The transpose: the nonmortar side sends its residual, and every copy of a mortar value takes its share.
     pub fn of_reactions(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
         let residuals: Vec<_> = constraints.iter().map(|constraint| [(constraint.target, 1.0)]).collect();
-        let (mut sends, mut senders, mut uses) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sends = Vec::new();
+        let mut senders = Vec::new();
+        let mut uses = Vec::new();
         for (Constraint { target, terms }, residual) in constraints.iter().zip(&residuals) {
             let mut ranks = Vec::new();
             for &(edge, weight) in terms {
                 for copy in [Some(edge), directory.copy(edge)].into_iter().flatten() {
                     let rank = directory.owner(copy.patch());
-                    ranks.extend((!ranks.contains(&rank)).then_some(rank));
-                    uses.extend(directory.is_own(copy).then_some((copy, senders.len(), weight)));
+                    if !ranks.contains(&rank) {
+                        ranks.push(rank);
+                    }
+                    if directory.is_own(copy) {
+                        uses.push((copy, senders.len(), weight));
+                    }
                 }
             }
-            senders.extend(ranks.contains(&directory.rank()).then_some(directory.owner(target.patch())));
-            sends.extend(ranks.into_iter().filter(|_| directory.is_own(*target)).map(|rank| (rank, &residual[..])));
+            if ranks.contains(&directory.rank()) {
+                senders.push(directory.owner(target.patch()));
+            }
+            if directory.is_own(*target) {
+                sends.extend(ranks.into_iter().map(|rank| (rank, &residual[..])));
+            }
         }
         Self::new(directory, sends, senders, uses)
     }

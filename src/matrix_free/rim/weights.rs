@@ -24,7 +24,8 @@ struct Row {
 impl Row {
     /// What the cell along a side gives to an edge, or with `across`, the inverted cell beyond that edge.
     fn of_cell(addresses: &Addresses, RimEdge { side, position, edge: e }: RimEdge, across: bool) -> Self {
-        let (mesh, Lattice { resolution }) = (&addresses.layout.mesh, addresses.lattice);
+        let mesh = &addresses.layout.mesh;
+        let Lattice { resolution } = addresses.lattice;
         let shape = &if mesh.is_curved(side.cell) {
             let upright = addresses.lattice.along(side.side, position);
             let at = if across { Lattice::inverted_across(upright, e) } else { upright };
@@ -47,7 +48,8 @@ fn relaxation(edge: RimEdge) -> f64 {
 
 /// The share of an edge, and its row without the mortars; `None` if it is no unknown.
 fn share_and_row(addresses: &Addresses, edge: RimEdge) -> Option<(f32, Row)> {
-    let (layout, own) = (&*addresses.layout, Row::of_cell(addresses, edge, false));
+    let layout = &*addresses.layout;
+    let own = Row::of_cell(addresses, edge, false);
     match addresses.copy(edge) {
         _ if edge.edge != edge.side.side => Some((1.0, own.plus(Row::of_cell(addresses, edge, true)))),
         Some(twin) => Some((0.5, own.plus(Row::of_cell(addresses, twin, false)))),
@@ -60,16 +62,15 @@ pub(super) fn shares_and_steps(
     mortars: &Mortars,
     constraints: &[Constraint],
 ) -> (Vec<Lanes<f32>>, Vec<Lanes<f32>>) {
-    let (layout, resolution) = (&*addresses.layout, addresses.lattice.resolution);
+    let layout = &*addresses.layout;
+    let resolution = addresses.lattice.resolution;
     let mut shares = vec![Lanes([0.0; LANES]); addresses.entries()];
     let mut steps = shares.clone();
 
     for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
         let mut set = |edge: RimEdge, count: usize| {
-            let (Some((share, row)), Slot { entry, lane }) = (share_and_row(addresses, edge), addresses.slot(edge))
-            else {
-                return;
-            };
+            let Some((share, row)) = share_and_row(addresses, edge) else { return };
+            let Slot { entry, lane } = addresses.slot(edge);
             for entry in entry as usize..entry as usize + count {
                 shares[entry].0[lane as usize] = share;
                 steps[entry].0[lane as usize] = (relaxation(edge) / row.diagonal) as f32;
@@ -95,7 +96,8 @@ pub(super) fn shares_and_steps(
     }
     uses.sort_by_key(|usage| usage.0);
     for uses in uses.chunk_by(|a, b| a.0 == b.0) {
-        let (edge, Slot { entry, lane }) = (uses[0].0, addresses.slot(uses[0].0));
+        let edge = uses[0].0;
+        let Slot { entry, lane } = addresses.slot(uses[0].0);
         let Some((_, row)) = share_and_row(addresses, edge) else { continue };
         let row = row.plus(through_mortars(addresses, uses));
         steps[entry as usize].set(lane as usize, relaxation(edge) / row.diagonal.max(row.absolute_sum / 2.0));
@@ -105,7 +107,8 @@ pub(super) fn shares_and_steps(
 
 /// What the nonmortar cells give to the row of an edge, from its weights in their constraints.
 fn through_mortars(addresses: &Addresses, uses: &[(RimEdge, f64, &Constraint)]) -> Row {
-    let (mut row, mut entries) = (Row::default(), Vec::new());
+    let mut row = Row::default();
+    let mut entries = Vec::new();
     for &(_, weight, Constraint { target, terms }) in uses {
         let cell = Row::of_cell(addresses, *target, false);
         row.diagonal += weight * weight * cell.diagonal;

@@ -23,7 +23,9 @@ pub(super) fn cut_into_triangles(vertices: &[Point]) -> Option<Vec<[usize; 3]>> 
     };
     ways.into_iter().find_map(|mut triangles| {
         let clockwise = shape(&triangles[0]).area() < 0.0;
-        triangles.iter_mut().filter(|_| clockwise).for_each(|triangle| triangle.swap(1, 2));
+        if clockwise {
+            triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
         triangles.iter().map(shape).all(|shape| shape.area() > 0.0 && !is_degenerate(&shape)).then_some(triangles)
     })
 }

@@ -11,7 +11,8 @@ pub(super) fn read(cursor: &mut Cursor, records: &mut Records) -> Step {
     cursor.has_comments = true;
     cursor.expect("MeshVersionFormatted")?;
     cursor.natural("the format's version")?;
-    let (mut dimension, mut is_skipping) = (None, false);
+    let mut dimension = None;
+    let mut is_skipping = false;
     loop {
         let keyword = cursor.word();
         let is_keyword = keyword.first().is_some_and(u8::is_ascii_alphabetic);

@@ -80,7 +80,8 @@ pub(crate) fn read_mesh_file(
     surfaces: &[String],
     companion: &mut dyn FnMut(&str) -> Result<Option<Source>>,
 ) -> Result<MeshFile> {
-    let (name, mut bytes) = (&source.name, plain(&source.bytes));
+    let name = &source.name;
+    let mut bytes = plain(&source.bytes);
     let format = recognize(&bytes).ok_or_else(|| {
         Error::new(
             ErrorKind::InvalidMesh,
@@ -89,7 +90,8 @@ pub(crate) fn read_mesh_file(
         )
     })?;
     // Triangle's files are laid end to end, so that one offset tells both the file and the line.
-    let (mut files, mut spans) = (vec![(name.clone(), 0)], triangle::Spans::new());
+    let mut files = vec![(name.clone(), 0)];
+    let mut spans = triangle::Spans::new();
     if let Format::Triangle(given) = format {
         spans.insert(given, 0..bytes.len());
         for extension in triangle::EXTENSIONS.into_iter().filter(|&extension| extension != given) {
@@ -102,7 +104,8 @@ pub(crate) fn read_mesh_file(
         }
     }
 
-    let (mut cursor, mut records) = (Cursor::new(&bytes), Records::default());
+    let mut cursor = Cursor::new(&bytes);
+    let mut records = Records::default();
     let outcome = match format {
         Format::Gmsh => gmsh::read(&mut cursor, &mut records),
         Format::Medit => medit::read(&mut cursor, &mut records),

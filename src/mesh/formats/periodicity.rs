@@ -11,7 +11,8 @@ const MOST_PERIODS: usize = 16;
 /// Adds two curves for each translation, and returns their names. A link lists the vertices of one curve, each with
 /// its original. The second result is whether some link is no translation.
 pub(super) fn name_periods(mesh: &mut Mesh, links: &[Vec<[usize; 2]>]) -> (Vec<[String; 2]>, bool) {
-    let (mut periods, mut has_others) = (Vec::<(Point, HashMap<usize, usize>)>::new(), false);
+    let mut periods = Vec::<(Point, HashMap<usize, usize>)>::new();
+    let mut has_others = false;
     for link in links.iter().filter(|link| !link.is_empty()) {
         let shift = |&[image, original]: &[usize; 2]| mesh.vertices[image] - mesh.vertices[original];
         let first = shift(&link[0]);
@@ -21,7 +22,9 @@ pub(super) fn name_periods(mesh: &mut Mesh, links: &[Vec<[usize; 2]>]) -> (Vec<[
             has_others = true;
             continue;
         }
-        periods.extend(known.is_none().then(|| (first, HashMap::new())));
+        if known.is_none() {
+            periods.push((first, HashMap::new()));
+        }
         let index = known.unwrap_or(periods.len() - 1);
         let (translation, originals) = &mut periods[index];
         originals.extend(link.iter().map(|&[a, b]| if is_first(*translation) { (a, b) } else { (b, a) }));

@@ -299,7 +299,8 @@ impl Records {
         for side in &self.middles {
             let [first, second, middle, _] = self.corners(side)?;
             let [start, end, middle] = [first, second, middle].map(|vertex| mesh.vertices[vertex]);
-            let (chord, offset) = (end - start, middle - start.towards(end, 0.5));
+            let chord = end - start;
+            let offset = middle - start.towards(end, 0.5);
             if chord.cross(offset).abs() > chord.length() * (STRAIGHT * chord.length() + middle.rounding()) {
                 mesh.bends.extend([[first, second], [second, first]].map(|ends| (ends, Bend::Parabola(offset))));
             }
@@ -319,7 +320,8 @@ fn check_edges(mesh: &Mesh, sources: &[&Element]) -> Result<(), Flaw> {
     });
     let Some((a, b)) = overlap else { return Ok(()) };
     let [start, end] = mesh.ends(a).map(|vertex| mesh.vertices[vertex]);
-    let (a, b) = (sources[a.cell], sources[b.cell]);
+    let a = sources[a.cell];
+    let b = sources[b.cell];
     let problem = format!("elements {} and {} overlap beside the edge from {start} to {end}", a.tag, b.tag);
     Err(Flaw::new(b.offset, problem, "mesh each region once, and untangle any folded cells"))
 }

@@ -15,9 +15,9 @@ const PLATES: [&[u8]; 5] = [
 
 /// A rectangle in FreeFEM's, Medit's and Triangle's formats, whose curve 7 has the length 2 and whose surface 5 the area 1.
 const OTHERS: [&[u8]; 3] = [
-    include_bytes!("../../../.fuzz/seeds/freefem/rectangle.msh"),
-    include_bytes!("../../../.fuzz/seeds/medit/rectangle.mesh"),
-    include_bytes!("../../../.fuzz/seeds/triangle/rectangle"),
+    include_bytes!("../../../fuzz/seeds/freefem/rectangle.msh"),
+    include_bytes!("../../../fuzz/seeds/medit/rectangle.mesh"),
+    include_bytes!("../../../fuzz/seeds/triangle/rectangle"),
 ];
 
 fn parse(bytes: &[u8]) -> Result<MeshFile> {
@@ -180,9 +180,11 @@ proptest! {
     /// Any numbering, orientation, number format and line end.
     #[test]
     fn a_written_grid_reads_back(format in 0..3_usize, columns in 1..5_usize, flips: u8, first in 0..2_usize, is_fortran: bool, end in prop::sample::select(vec!["\n", "\r\n", "\r"])) {
-        let (first, number) = (if format == 2 { first } else { 1 }, |value: f64| format!("{value:e}").replace('e', if is_fortran { "D" } else { "e" }));
+        let first = if format == 2 { first } else { 1 };
+        let number = |value: f64| format!("{value:e}").replace('e', if is_fortran { "D" } else { "e" });
         let numbered = |index: usize, record: String| if format == 2 { format!("{} {record}\n", index + first) } else { record + "\n" };
-        let (vertices, cells) = (2 * columns + 2, 2 * columns);
+        let vertices = 2 * columns + 2;
+        let cells = 2 * columns;
         let nodes: String = (0..vertices).map(|k| numbered(k, format!("{} {} 0", number(0.25 * (k / 2) as f64), number((k % 2) as f64)))).collect();
         let triangle = |k: usize| [k, k + 1 + usize::from(flips >> k & 1), k + 2 - usize::from(flips >> k & 1)].map(|corner| (corner + first).to_string());
         let triangles: String = (0..cells).map(|k| numbered(k, triangle(k).join(" ") + " 1")).collect();

@@ -22,7 +22,8 @@ pub(super) fn read(bytes: &[u8], spans: &Spans, records: &mut Records) -> Step {
             Flaw::new(None, problem, "keep the .node and the .ele file in one folder")
         })
     };
-    let (mut nodes, mut cells) = (require("node")?, require("ele")?);
+    let mut nodes = require("node")?;
+    let mut cells = require("ele")?;
     read_nodes(&mut nodes, records)?;
     nodes.end_file()?;
     read_cells(&mut cells, records)?;
@@ -50,7 +51,8 @@ fn read_nodes(cursor: &mut Cursor, records: &mut Records) -> Step {
     let extras = cursor.natural("the number of attributes")? + cursor.natural("0 or 1")?;
     cursor.end_record()?;
     for _ in 0..count {
-        let (tag, position) = (cursor.natural("a vertex's number")?, [cursor.real()?, cursor.real()?, 0.0]);
+        let tag = cursor.natural("a vertex's number")?;
+        let position = [cursor.real()?, cursor.real()?, 0.0];
         skip_numbers(cursor, extras)?;
         records.add_node(cursor.offset(), tag, position)?;
         cursor.end_record()?;
@@ -60,7 +62,8 @@ fn read_nodes(cursor: &mut Cursor, records: &mut Records) -> Step {
 
 /// Nodes after the third lie halfway along straight sides. A whole last attribute is the region's.
 fn read_cells(cursor: &mut Cursor, records: &mut Records) -> Step {
-    let (count, nodes) = (cursor.count("triangles")?, cursor.natural("3 or 6")?);
+    let count = cursor.count("triangles")?;
+    let nodes = cursor.natural("3 or 6")?;
     if nodes != 3 && nodes != 6 {
         return Err(cursor.unexpected("3 or 6", nodes.to_string().as_bytes()));
     }
@@ -79,7 +82,8 @@ fn read_cells(cursor: &mut Cursor, records: &mut Records) -> Step {
 }
 
 fn read_edges(cursor: &mut Cursor, records: &mut Records) -> Step {
-    let (count, has_markers) = (cursor.count("edges")?, cursor.natural("0 or 1")? > 0);
+    let count = cursor.count("edges")?;
+    let has_markers = cursor.natural("0 or 1")? > 0;
     cursor.end_record()?;
     for _ in 0..count {
         let tag = cursor.natural("an edge's number")?;

@@ -51,7 +51,8 @@ pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
         add_divergence(&mut sources, domain, &flow.divergence)?;
     }
     for (subdomain, &part) in domain.subdomains.iter().zip(&domain.part_of) {
-        let (outflow, source) = (outflows[part], sources[part]);
+        let outflow = outflows[part];
+        let source = sources[part];
         let allowance = LARGEST_IMBALANCE * (outflow.gross + source.gross) + outflow.doubt + source.doubt;
         if (outflow.net - source.net).abs() > allowance {
             let has_divergence = !flow.divergence.place.location.is_empty();
@@ -87,7 +88,8 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
     let speed_inside = velocity.program.output(0)[0].hypot(velocity.program.output(1)[0]);
     let mut speed = if speed_inside.is_finite() { WEIGHT_OF_INSIDE * speed_inside } else { 0.0 };
     let on_curve = |fraction: f64| border.bend.at(border.vector(), fraction);
-    let (mut pending, mut splits) = (vec![[MARGIN, 1.0 - MARGIN]], 0);
+    let mut pending = vec![[MARGIN, 1.0 - MARGIN]];
+    let mut splits = 0;
     while let Some([start, end]) = pending.pop() {
         let fraction = |point: usize| start + (end - start) * point as f64 / (4 * PANELS) as f64;
         let curve = (0..=4 * PANELS).map(|point| on_curve(fraction(point)));
@@ -101,7 +103,8 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
             let rule = |weights: [f64; 5]| {
                 (0..5).map(|k| weights[k] * value(first + k).dot(normals[first + k])).sum::<f64>() * width / 12.0
             };
-            let (integral, doubt) = (rule([1.0, 4.0, 2.0, 4.0, 1.0]), 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs());
+            let integral = rule([1.0, 4.0, 2.0, 4.0, 1.0]);
+            let doubt = 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs();
             if doubt > PANEL_TOLERANCE * speed * border.length() && splits < MOST_SPLITS {
                 pending.push([fraction(first), fraction(first + 4)]);
                 splits += 1;
@@ -133,7 +136,8 @@ fn add_divergence(sources: &mut [Integral], domain: &Domain, divergence: &Field)
             let mut integrals = values.zip(family).map(|(values, cell)| {
                 values.iter().zip(CELL_RULE).map(|(value, rule)| value * rule.1).sum::<f64>() * cell.area()
             });
-            let (coarse, fine) = (integrals.next().unwrap_or(0.0), integrals.sum::<f64>());
+            let coarse = integrals.next().unwrap_or(0.0);
+            let fine = integrals.sum::<f64>();
             sources[part].net += fine;
             sources[part].gross += fine.abs();
             sources[part].doubt += 2.0 * (fine - coarse).abs();

@@ -95,7 +95,7 @@ impl Launcher {
             let parts: Vec<OsString> = word.split("{hostfile}").map(OsString::from).collect();
             parts.join(self.hostfile.as_deref().unwrap_or(Path::new("")).as_os_str())
         };
-        self.words.iter().filter(|_| self.is_required || trial.ranks > 1).map(fill).collect()
+        if self.is_required || trial.ranks > 1 { self.words.iter().map(fill).collect() } else { Vec::new() }
     }
 
     /// Makes a run into `folder`, and returns what it printed.
@@ -150,7 +150,8 @@ impl Launcher {
             .stdin(Stdio::null())
             .stdout(File::create(folder.join(PRINTED))?)
             .stderr(File::create(folder.join(LOG))?);
-        let (mut child, mut told) = (command.spawn()?, None);
+        let mut child = command.spawn()?;
+        let mut told = None;
         loop {
             if let Some(status) = child.try_wait()? {
                 return Ok(status);

@@ -81,7 +81,7 @@ pub(super) fn table(study: &Scaling, case: &Case, runs: &[(&Trial, Vec<Value>)])
         // Rounding makes the sizes of a weak series uneven, so it is the unknowns a second that are compared.
         let peers =
             runs.iter().filter(|other| counts(&other.1) && (study.is_weak || other.0.subdomains == trial.subdomains));
-        let base = peers.min_by_key(|other| (other.0.cores(), other.0.threads)).filter(|_| counts(repeats));
+        let base = if counts(repeats) { peers.min_by_key(|other| (other.0.cores(), other.0.threads)) } else { None };
         let speedup = |time: fn(&Value) -> f64| {
             let speed = |report: &Value| number(&report["unknowns"]) / time(report);
             base.map(|base| speed(report) / speed(median(&base.1)))
@@ -145,7 +145,9 @@ pub(super) fn plots(study: &Scaling, trials: &[Trial], table: &Table) -> [(&'sta
             let words =
                 keys().map(|(count, noun)| counted(count, noun)).chain(oversubscribed.then(|| "oversubscribed".into()));
             let label = words.reduce(|label, word| format!("{label}, {word}")).unwrap_or("measured".into());
-            curves.extend((!points.is_empty()).then_some((label, points)));
+            if !points.is_empty() {
+                curves.push((label, points));
+            }
         }
         curves
     };

@@ -50,7 +50,9 @@ pub(super) fn plan(study: &Scaling, case: &Case, own_subdomains: usize) -> Resul
             subdomains = ((own_subdomains as f64 * growth).round() as usize).max(1);
         }
         let (refinements, mut overrides) = resize(case, [own_subdomains, subdomains], growth)?;
-        overrides.extend((refinements != case.refinements).then(|| format!("mesh.refinements={refinements}")));
+        if refinements != case.refinements {
+            overrides.push(format!("mesh.refinements={refinements}"));
+        }
         Ok(Trial { subdomains, ranks, threads, refinements, overrides })
     };
     combinations.iter().map(trial).collect()
@@ -120,7 +122,8 @@ fn resize(case: &Case, [own_subdomains, subdomains]: [usize; 2], growth: f64) ->
 /// The tiling with `count` tiles whose proportions are nearest to the rectangle's own.
 fn tiling(rectangle: &Rectangle, count: usize) -> [usize; 2] {
     let distortion = |tiles: &[usize; 2]| {
-        let (wider, taller) = (tiles[0] * rectangle.tiles[1], tiles[1] * rectangle.tiles[0]);
+        let wider = tiles[0] * rectangle.tiles[1];
+        let taller = tiles[1] * rectangle.tiles[0];
         wider.max(taller) as f64 / wider.min(taller) as f64
     };
     let tilings = (1..=count).filter(|rows| count.is_multiple_of(*rows)).map(|rows| [count / rows, rows]);

@@ -33,7 +33,9 @@ impl Reader<'_, '_> {
             for _ in 0..cursor.count("nodes")? {
                 pairs.push([self.version.read_tag(cursor)?, self.version.read_tag(cursor)?]);
             }
-            self.records.periodic_links.extend((dimension == 1).then_some(pairs));
+            if dimension == 1 {
+                self.records.periodic_links.push(pairs);
+            }
         }
         Ok(())
     }

@@ -13,7 +13,8 @@ impl Reader<'_, '_> {
 
     pub(super) fn read_node_list(&mut self) -> Step {
         for _ in 0..self.read_list_length("nodes")? {
-            let (tag, position) = (self.cursor.natural("a node tag")?, self.cursor.position()?);
+            let tag = self.cursor.natural("a node tag")?;
+            let position = self.cursor.position()?;
             self.records.add_node(self.cursor.offset(), tag, position)?;
             self.cursor.end_record()?;
         }
@@ -26,7 +27,8 @@ impl Reader<'_, '_> {
             if self.cursor.binary.is_some() {
                 // Binary elements come in runs under one heading.
                 let shape = self.read_shape()?;
-                let (run, label_count) = (self.cursor.natural("a count")?, self.cursor.natural("a count")?);
+                let run = self.cursor.natural("a count")?;
+                let label_count = self.cursor.natural("a count")?;
                 left = left
                     .checked_sub(run)
                     .ok_or_else(|| self.cursor.damaged("there are more elements than announced"))?;
@@ -35,7 +37,8 @@ impl Reader<'_, '_> {
                     self.read_labelled_element(tag, shape, label_count)?;
                 }
             } else {
-                let (tag, shape) = (self.cursor.natural("an element tag")?, self.read_shape()?);
+                let tag = self.cursor.natural("an element tag")?;
+                let shape = self.read_shape()?;
                 let label_count = self.cursor.natural("a count")?;
                 self.read_labelled_element(tag, shape, label_count)?;
                 left -= 1;

@@ -52,7 +52,8 @@ impl Reader<'_, '_> {
         things: &str,
         mut read_block: impl FnMut(&mut Self, (u64, i64)) -> Result<u64, Flaw>,
     ) -> Step {
-        let (blocks, announced) = (self.cursor.count("blocks")?, self.cursor.count(things)?);
+        let blocks = self.cursor.count("blocks")?;
+        let announced = self.cursor.count(things)?;
         if self.version == Version::FourOne {
             let _tag_range = (self.cursor.size("a tag")?, self.cursor.size("a tag")?);
         }
@@ -75,7 +76,8 @@ impl Reader<'_, '_> {
             let listed = (0..count).take_while(|_| *version == Version::FourOne).map(|_| version.read_tag(cursor));
             let mut tags = listed.collect::<Result<Vec<_>, _>>()?.into_iter();
             for _ in 0..count {
-                let (tag, position) = (tags.next().map_or_else(|| version.read_tag(cursor), Ok)?, cursor.position()?);
+                let tag = tags.next().map_or_else(|| version.read_tag(cursor), Ok)?;
+                let position = cursor.position()?;
                 records.add_node(cursor.offset(), tag, position)?;
                 (0..parameters).try_for_each(|_| cursor.real().map(drop))?;
                 cursor.end_record()?;
@@ -86,7 +88,8 @@ impl Reader<'_, '_> {
 
     pub(super) fn read_element_blocks(&mut self, entities: &EntityGroups) -> Step {
         self.read_blocks("elements", |reader, entity| {
-            let (shape, count) = (reader.read_shape()?, reader.cursor.count("elements")?);
+            let shape = reader.read_shape()?;
+            let count = reader.cursor.count("elements")?;
             let groups = entities.get(&entity).copied().unwrap_or_default();
             for _ in 0..count {
                 let tag = reader.version.read_tag(reader.cursor)?;
