@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import subprocess
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from typing import Any
 PROJECT = Path(__file__).resolve().parent.parent
 PEERS = PROJECT / "benchmarks" / "peers"
 CASES = PROJECT / "tests" / "cases"
+CONFIGS = PROJECT / "configs"
+CYLINDER = CONFIGS / "cylinder.toml"
 NORMS = ("velocity_l2", "velocity_h1", "pressure_l2")
 PAIRS = (
     "crouzeix-raviart",
@@ -44,12 +47,16 @@ ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"
 
 @dataclass(frozen=True)
 class Result:
-    """One run. `seconds` covers mesh, assembly, set-up and solve; `record` is all that it printed."""
+    """One run. `seconds` covers mesh, assembly, set-up and solve; `record` is all that it printed.
+
+    `wall_seconds` runs from the start of the process to its end, and is taken for mortarflow only.
+    """
 
     seconds: float
     unknowns: int
     iterations: int
     peak_bytes: int = 0
+    wall_seconds: float = 0.0
     errors: dict[str, float] = field(default_factory=dict)
     record: dict[str, Any] = field(default_factory=dict)
 
@@ -62,12 +69,16 @@ class Result:
         return self.peak_bytes / self.unknowns
 
 
+class RunFailed(SystemExit):
+    """Ends the benchmark with its message, unless it is caught."""
+
+
 def output_of(command: list[str | Path], folder: Path) -> str:
     """Runs a command, and ends the benchmark if it fails."""
     process = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, cwd=folder, check=False)
     if process.returncode != 0:
         words = " ".join(map(str, command))
-        raise SystemExit(f"`{words}` ended with status {process.returncode}:\n{process.stderr}")
+        raise RunFailed(f"`{words}` ended with status {process.returncode}:\n{process.stderr}")
     return process.stdout
 
 
@@ -100,6 +111,11 @@ class Contestants:
             output_of(["gmsh", "-2", geometry, "-o", mesh], self.scratch)
         return mesh
 
+    def unrefined(self, triangles: int) -> tuple[str, ...]:
+        """The settings that put the peers' problem on such a mesh, and leave the mesh as it is."""
+        file = json.dumps(str(self.gmsh(triangles)), ensure_ascii=False)
+        return f"subdomain=[{{file={file}}}]", "mesh.refinements=0"
+
     def mortarflow(
         self, case: Path, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False
     ) -> Result:
@@ -107,13 +123,17 @@ class Contestants:
         command = [*self._on_ranks(ranks), self.program, "solve", case, "--json", "--output", output]
         for setting in (*settings, f"output.fields={str(writes_fields).lower()}"):
             command += ["--set", setting]
-        report = json.loads(output_of([*command, "--threads", str(threads)], self.scratch))
+        start = time.perf_counter()
+        printed = output_of([*command, "--threads", str(threads)], self.scratch)
+        wall_seconds = time.perf_counter() - start
+        report = json.loads(printed)
         shutil.rmtree(output)
         return Result(
             seconds=report["seconds"]["setup"] + report["seconds"]["solve"],
             unknowns=report["unknowns"],
             iterations=report["iterations"],
             peak_bytes=report["peak_memory_bytes"],
+            wall_seconds=wall_seconds,
             errors=report.get("errors", {}),
             record=report,
         )

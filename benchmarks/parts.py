@@ -132,15 +132,13 @@ def stretched(run: Contestants) -> Figures:
 def large_input(run: Contestants) -> Figures:
     """The peers' problem on a Gmsh file that is not refined."""
 
-    def settings(triangles: int) -> tuple[str, ...]:
-        return f"subdomain=[{{file={json.dumps(str(run.gmsh(triangles)), ensure_ascii=False)}}}]", "mesh.refinements=0"
-
     def seconds_of_check(mesh: tuple[str, ...]) -> float:
         start = time.perf_counter()
         run.check(CASES / "square.toml", *mesh, ranks=1)
         return time.perf_counter() - start
 
-    small, large = settings(100_000), settings(1_000_000)
+    small = run.unrefined(100_000)
+    large = run.unrefined(1_000_000)
     seconds = [min(seconds_of_check(mesh) for _ in range(3)) for mesh in (small, large)]
     yield "reading and checking: a million triangles over a hundred thousand", seconds[1] / seconds[0]
     own = run.mortarflow(CASES / "square.toml", *large)
