@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from contestants import CASES, PAIRS, PROJECT, Contestants, Result
+from contestants import CASES, CYLINDER, PAIRS, PROJECT, Contestants, Result
 from plots import draw_errors_against_time
 from prediction import model
 
@@ -38,39 +38,24 @@ def require_same_answer(name: str, result: Result, reference: Result, allowed: f
 
 
 def peers(run: Contestants) -> Figures:
-    for cores, label in ((1, "one core"), (2, "two cores")):
-        own = run.square(512, ranks=cores)
-        others = {
-            "DOLFINx, MINRES and BoomerAMG": run.dolfinx(512, "amg", cores),
-            "DOLFINx, MUMPS": run.dolfinx(512, "mumps", cores),
-            "NGSolve, penalty Cholesky": run.ngsolve(512, "penalty", cores),
-            "NGSolve, Schur complement CG": run.ngsolve(512, "schur", cores),
-        }
-        yield f"N = 512, {label}: seconds", own.seconds
-        for name, other in others.items():
-            require_same_answer(name, other, own)
-            yield f"N = 512, {label}: times faster than {name}", other.seconds / own.seconds
-        fastest = min(other.seconds for other in others.values())
-        yield f"N = 512, {label}: times faster than the fastest peer", fastest / own.seconds
-        leanest = min(other.peak_bytes for other in others.values())
-        yield f"N = 512, {label}: times less memory than the leanest peer", leanest / own.peak_bytes
+    """What `headline` leaves out: the peers on two cores, and FreeFEM."""
+    own = run.square(512, ranks=2)
+    others = {
+        "DOLFINx, MINRES and BoomerAMG": run.dolfinx(512, "amg", 2),
+        "DOLFINx, MUMPS": run.dolfinx(512, "mumps", 2),
+        "NGSolve, penalty Cholesky": run.ngsolve(512, "penalty", 2),
+        "NGSolve, Schur complement CG": run.ngsolve(512, "schur", 2),
+    }
+    for name, other in others.items():
+        require_same_answer(name, other, own)
+        yield f"N = 512, two cores: times faster than {name}", other.seconds / own.seconds
+    leanest = min(other.peak_bytes for other in others.values())
+    yield "N = 512, two cores: times less memory than the leanest peer", leanest / own.peak_bytes
     # FreeFEM's solver runs out of memory from N = 256 on.
-    own, other = run.square(128), run.freefem(128)
+    own = run.square(128)
+    other = run.freefem(128)
     require_same_answer("FreeFEM", other, own)
     yield "N = 128, one core: times faster than FreeFEM, UMFPACK", other.seconds / own.seconds
-
-
-def limit(run: Contestants) -> Figures:
-    for size in (512, 1024, 2048):
-        own, hard_wired = run.square(size), run.limit(size)
-        # The limit measures its error by the edge-midpoint rule, which comes out about 1% lower.
-        require_same_answer("square_limit", hard_wired, own, allowed=0.02)
-        yield f"N = {size}: time over square_limit's", own.seconds / hard_wired.seconds
-    full = run.square(2048, FULL_MULTIGRID)
-    yield "N = 2048, full multigrid: time over square_limit's", full.seconds / hard_wired.record["fmg_seconds"]
-    yield "N = 2048, full multigrid: largest change of an error, %", 100 * largest_deviation(full, own)
-    yield "N = 2048: bytes an unknown", own.bytes_per_unknown
-    yield "N = 2048, full multigrid: bytes an unknown", full.bytes_per_unknown
 
 
 def published_channel(scratch: Path) -> Path | None:
@@ -96,7 +81,7 @@ def meshes(run: Contestants) -> Figures:
     cases = (
         ("unstructured.toml", CASES / "unstructured.toml", 7),
         ("checkerboard.toml", CASES / "checkerboard.toml", 7),
-        ("cylinder.toml", PROJECT / "configs" / "cylinder.toml", 6),
+        ("cylinder.toml", CYLINDER, 6),
         (PUBLISHED_MESH, published_channel(run.scratch), 6),
     )
     square = run.square(1024)
@@ -108,7 +93,8 @@ def meshes(run: Contestants) -> Figures:
 
 
 def curves(run: Contestants) -> Figures:
-    case, straight_wall = PROJECT / "configs" / "cylinder.toml", "boundary.cylinder={on='cylinder',velocity=[0,0]}"
+    case = CYLINDER
+    straight_wall = "boundary.cylinder={on='cylinder',velocity=[0,0]}"
     for refinements in (4, 6):
         size = f"mesh.refinements={refinements}"
         curved, straight = run.mortarflow(case, size), run.mortarflow(case, size, straight_wall)
@@ -149,10 +135,8 @@ def large_input(run: Contestants) -> Figures:
     yield "a million triangles: bytes an unknown", own.bytes_per_unknown
 
 
-def cores(run: Contestants) -> Figures:
+def bandwidth(run: Contestants) -> Figures:
     one = run.square(2048)
-    yield "N = 2048: gain of two ranks", one.seconds / run.square(2048, ranks=2).seconds
-    yield "N = 2048: gain of two threads", one.seconds / run.square(2048, threads=2).seconds
     one_thread, two_threads = run.triad()
     yield "triad: gain of two threads", two_threads / one_thread
     yield "triad, one thread: GB/s", one_thread / 1e9
@@ -172,11 +156,11 @@ def smoothers(run: Contestants) -> Figures:
         "Braess-Sarazin, ilu, tuned": TUNED_BRAESS_SARAZIN,
         "Verfürth": ("solver.smoother=verfurth",),
     }
-    peer = run.dolfinx(512, "amg", 1)
-    for name, settings in methods.items():
-        own = run.square(512, *settings)
-        require_same_answer("DOLFINx", peer, own)
-        yield f"{name}: time over DOLFINx's", own.seconds / peer.seconds
+    results = {name: run.square(512, *settings) for name, settings in methods.items()}
+    default = results["Uzawa, matrix-free"]
+    for name, own in results.items():
+        require_same_answer(name, own, default)
+        yield f"{name}: time over the matrix-free path's", own.seconds / default.seconds
         yield f"{name}: iterations", own.iterations
         yield f"{name}: bytes an unknown", own.bytes_per_unknown
 
@@ -229,14 +213,14 @@ def subdomains(run: Contestants) -> Figures:
 
 def memory(run: Contestants) -> Figures:
     """The estimate by which a case is refused, against each rank's peak."""
-    checkerboard, cylinder = CASES / "checkerboard.toml", PROJECT / "configs" / "cylinder.toml"
+    checkerboard = CASES / "checkerboard.toml"
     large = run.square(2048, ranks=8, writes_fields=True)
     peaks = [rank["peak_memory_bytes"] for rank in large.record["by_rank"]]
     yield "N = 2048, 8 ranks, with fields: largest peak over the mean", max(peaks) * len(peaks) / sum(peaks)
     results = {
         "N = 2048, 8 ranks, with fields": large,
         "N = 256, with fields": run.square(256, writes_fields=True),
-        "cylinder.toml, 3 ranks": run.mortarflow(cylinder, "mesh.refinements=6", ranks=3),
+        "cylinder.toml, 3 ranks": run.mortarflow(CYLINDER, "mesh.refinements=6", ranks=3),
         "4096 subdomains, 4 ranks": run.mortarflow(checkerboard, "subdomain.tile.rectangle.tiles=[64,64]", ranks=4),
         "N = 256, Braess-Sarazin": run.square(256, *TUNED_BRAESS_SARAZIN),
         "N = 256, Taylor-Hood, 3 ranks": run.square(256, "discretization.element=taylor-hood", ranks=3),
@@ -265,9 +249,20 @@ def largest(run: Contestants) -> Figures:
     yield f"{label}: seconds", own.seconds
 
 
-USUAL_PARTS = (peers, limit, meshes, cores, output, growth, largest)
-# These are slow, and run only by name.
-FURTHER_PARTS = (curves, stretched, large_input, smoothers, taylor_hood, pairs, subdomains, memory, model)
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
-    part.__name__.replace("_", "-"): part for part in (*USUAL_PARTS, *FURTHER_PARTS)
+    "peers": peers,
+    "meshes": meshes,
+    "output": output,
+    "growth": growth,
+    "largest": largest,
+    "bandwidth": bandwidth,
+    "curves": curves,
+    "stretched": stretched,
+    "large-input": large_input,
+    "smoothers": smoothers,
+    "taylor-hood": taylor_hood,
+    "pairs": pairs,
+    "subdomains": subdomains,
+    "memory": memory,
+    "model": model,
 }

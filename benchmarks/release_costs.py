@@ -31,13 +31,13 @@ class Duel:
 
 
 def row(name: str, duels: list[Duel]) -> tuple[str, ...]:
-    return (
-        name,
-        f"{duels[0].current.unknowns / 1e6:.2f} million",
-        median_and_range([duel.current.seconds / duel.earlier.seconds for duel in duels]),
-        median_and_range([duel.current.wall_seconds / duel.earlier.wall_seconds for duel in duels]),
-        median_and_range([duel.current.peak_bytes / duel.earlier.peak_bytes for duel in duels]),
+    columns = (
+        [duel.current.seconds / duel.earlier.seconds for duel in duels],
+        [duel.current.wall_seconds / duel.earlier.wall_seconds for duel in duels],
+        [duel.current.peak_bytes / duel.earlier.peak_bytes for duel in duels],
     )
+    unknowns = f"{duels[0].current.unknowns / 1e6:.2f} million"
+    return name, unknowns, *(median_and_range(ratios, "{:.2f}".format) for ratios in columns)
 
 
 def compare_costs(current: Contestants, earlier: Contestants, rounds: int) -> None:

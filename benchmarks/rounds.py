@@ -6,7 +6,7 @@ import os
 import platform
 import statistics
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 # A virtual machine calls all of these "AMD EPYC". The keys are the processor's family and model.
@@ -44,10 +44,10 @@ def rounded(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def median_and_range(values: Sequence[float]) -> str:
-    median = rounded(statistics.median(values))
-    least = rounded(min(values))
-    most = rounded(max(values))
+def median_and_range(values: Sequence[float], written: Callable[[float], str] = rounded) -> str:
+    median = written(statistics.median(values))
+    least = written(min(values))
+    most = written(max(values))
     return median if least == most else f"{median} ({least} to {most})"
 
 

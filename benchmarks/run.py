@@ -12,30 +12,37 @@ from dataclasses import replace
 from pathlib import Path
 
 from contestants import PROJECT, Contestants
-from parts import PARTS, USUAL_PARTS
+from headline import FULL, TRIAL, headline
+from parts import PARTS
 from release_costs import compare_costs
 from release_results import compare_results
 from rounds import conditions, median_and_range, numbered_rounds, print_table
 
 RELEASE_PARTS = ("release", "release-results", "release-costs")
-ALL_PARTS = (*RELEASE_PARTS, *PARTS)
-USUAL_ROUNDS = 3
+ALL_PARTS = ("headline", *RELEASE_PARTS, *PARTS)
+USUAL_ROUNDS = 5
+# Fewer, since the peers are slow.
+HEADLINE_ROUNDS = 3
 # More, since that comparison must resolve a few percent.
 RELEASE_ROUNDS = 8
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(ALL_PARTS)}")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(ALL_PARTS)}; by default the first")
     parser.add_argument(
         "--rounds",
         type=int,
-        help=f"how often each time is measured; by default {USUAL_ROUNDS}, and {RELEASE_ROUNDS} for `release`",
+        help=f"how often each time is measured; by default {HEADLINE_ROUNDS} for `headline`, "
+        f"{RELEASE_ROUNDS} for `release` and {USUAL_ROUNDS} for the other parts",
     )
     parser.add_argument(
         "--against", metavar="COMMIT", help="for `release`: the commit to compare with, or the path of its program"
     )
     parser.add_argument("--program", metavar="PATH", help="measure this program, and do not build the project")
+    parser.add_argument(
+        "--trial", action="store_true", help="for `headline`: tiny sizes, to see that all runs; leaves docs/ alone"
+    )
     parser.add_argument("--ngsolve-python", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--list-needs", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
@@ -47,7 +54,9 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"there is no program {arguments.program}")
     if any(part in RELEASE_PARTS for part in arguments.parts) != bool(arguments.against):
         parser.error(f"--against goes with one of the parts {', '.join(RELEASE_PARTS)}, and they need it")
-    arguments.parts = arguments.parts or list(PARTS)[: len(USUAL_PARTS)]
+    arguments.parts = arguments.parts or ["headline"]
+    if arguments.trial and set(arguments.parts) != {"headline"}:
+        parser.error("--trial goes with `headline` alone")
     if "release" in arguments.parts:
         arguments.parts += ["release-results", "release-costs"]
     return arguments
@@ -65,6 +74,8 @@ def print_figures(part: str, run: Contestants, rounds: int) -> None:
 def run_parts(arguments: argparse.Namespace, run: Contestants) -> bool:
     """Returns false if the results differ from the earlier program's."""
     results_agree = True
+    if "headline" in arguments.parts:
+        headline(run, arguments.rounds or HEADLINE_ROUNDS, TRIAL if arguments.trial else FULL)
     for part in arguments.parts:
         if part in PARTS:
             print_figures(part, run, arguments.rounds or USUAL_ROUNDS)
