@@ -66,15 +66,30 @@ fn speeds_beyond_single_precision_are_solved() {
     }
 }
 
-#[test]
-fn full_multigrid_reaches_the_discretization_error() {
+fn assert_full_multigrid_reaches_the_discretization_error(refinements: u64) {
     for name in
         ["square", "two-subdomains", "checkerboard", "cross-point", "t-junction", "fine-nonmortar", "unstructured"]
     {
-        let converged = Run::reference(name).refined(5).set("solver.tolerance", 1e-11).report();
-        let full = Run::reference(name).refined(5).set("solver.method", "full-multigrid").report();
+        let run = || Run::reference(name).refined(refinements);
+        let converged = run().set("solver.tolerance", 1e-11).report();
+        let full = run().set("solver.method", "full-multigrid").report();
         assert_eq!(full["stop_reason"], "discretization");
         assert!(number(&full, "iterations") <= 3.0, "{name}");
-        NORMS.iter().for_each(|norm| assert_near(error(&full, norm) / error(&converged, norm), 1.0, 0.05));
+        assert_same_errors(&full, &converged, 0.05);
+    }
+}
+
+#[test]
+fn full_multigrid_reaches_the_discretization_error() {
+    assert_full_multigrid_reaches_the_discretization_error(4);
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn full_multigrid_reaches_the_discretization_error() {
+        assert_full_multigrid_reaches_the_discretization_error(5);
     }
 }

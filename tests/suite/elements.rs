@@ -22,20 +22,11 @@ fn with_flow(run: Run, velocity: &str, pressure: &str, traction: &str) -> Run {
     run.set("exact.velocity", velocity).set("exact.pressure", pressure).set("boundary.outlet.traction", traction)
 }
 
-#[test]
-fn the_battery_has_every_pair() {
-    let message = Run::reference("square").element("none").command(&["check"]).stderr;
-    let offered = message.lines().find(|line| line.contains("help")).unwrap();
-    assert_eq!(offered.matches(", ").count() + 1, PAIRS.len(), "{offered}");
-    assert!(pairs().all(|pair| offered.contains(pair)));
-}
-
-#[test]
-fn errors_are_those_of_the_independent_solver() {
+fn assert_errors_of_the_independent_solver(ranks: usize) {
     let expected: Value = serde_json::from_str(include_str!("../cases/elements.json")).unwrap();
     for (pair, rows) in expected.as_object().unwrap() {
-        for (row, ranks) in rows.as_array().unwrap().iter().flat_map(|row| [(row, 1), (row, 3)]) {
-            println!("{pair}, {ranks} ranks");
+        println!("{pair}");
+        for row in rows.as_array().unwrap() {
             let run = Run::reference("square").element(pair).refined(row["refinements"].as_u64().unwrap());
             assert_reference_row(&run.ranks(ranks).report(), row);
         }
@@ -43,56 +34,54 @@ fn errors_are_those_of_the_independent_solver() {
 }
 
 #[test]
-fn a_linear_flow_is_exact() {
-    for pair in pairs() {
-        for (run, ranks) in on_both_meshes(pair).into_iter().zip([1, 3]) {
-            let run = with_flow(run, "['x + 2*y', '3*x + 4*y']", "2", "[-1.5, 1.5]");
-            assert_exact(&run.refined(2).set("solver.start", "zero").ranks(ranks).tight_report());
-        }
+fn errors_are_those_of_the_independent_solver() {
+    assert_errors_of_the_independent_solver(1);
+}
+
+fn a_linear_flow_is_exact(pair: Pair) {
+    for (run, ranks) in on_both_meshes(pair.name).into_iter().zip([1, 3]) {
+        let run = with_flow(run, "['x + 2*y', '3*x + 4*y']", "2", "[-1.5, 1.5]");
+        assert_exact(&run.refined(2).set("solver.start", "zero").ranks(ranks).tight_report());
     }
 }
+every_pair!(tests: a_linear_flow_is_exact);
 
 #[test]
 fn a_quadratic_flow_is_exact_for_pairs_of_order_two() {
-    for (pair, _) in PAIRS.into_iter().filter(|pair| pair.1 == 2.0) {
-        println!("{pair}");
-        for run in on_both_meshes(pair) {
+    for pair in PAIRS.iter().filter(|pair| pair.order == 2.0) {
+        println!("{}", pair.name);
+        for run in on_both_meshes(pair.name) {
             let run = with_flow(run, "['x*y + y^2', 'x^2 - y']", "x - y", "['1.5*y - x', 'x']");
             assert_exact(&run.refined(1).ranks(2).tight_report());
         }
     }
 }
 
-#[test]
-fn orders_are_reached_in_iterations_that_do_not_grow() {
-    for (pair, order) in PAIRS {
-        let most_iterations = if pair == "scott-vogelius" { 60.0 } else { 30.0 };
-        // On distorted cells, Rannacher-Turek's rate settles late.
-        let finest = if pair == "rannacher-turek" { 7 } else { 6 };
-        for run in on_both_meshes(pair) {
-            let run = run.set("solver.start", "zero").set("solver.tolerance", 1e-10);
-            let reports = [2, 1, 0].map(|coarser| {
-                let outcome = run.command(&[
-                    "solve",
-                    "--json",
-                    "--set",
-                    "output.fields=false",
-                    "--set",
-                    &format!("mesh.refinements={}", finest - coarser),
-                ]);
-                assert!(outcome.status == Some(0) && !outcome.stderr.contains("slow"), "{pair}: {}", outcome.stderr);
-                serde_json::from_str::<Value>(&outcome.stdout).unwrap()
-            });
-            let orders =
-                NORMS.map(|norm| (number(&reports[1]["errors"], norm) / number(&reports[2]["errors"], norm)).log2());
-            let counts = reports.each_ref().map(|report| iterations_to(report, 1e-8));
-            println!("{pair}: orders {orders:.2?}, iterations {counts:?}");
-            assert!(orders.iter().zip([order + 1.0, order, order]).all(|(own, theory)| *own > theory - 0.15));
-            assert!(counts.iter().all(|&count| count <= most_iterations && count <= counts[0]));
-            assert!(reports.iter().all(|report| number(report, "solver/levels") >= 2.0));
+/// Solves on the three levels up to `finest`. The count of iterations may rise by `growth` from the first of them.
+fn assert_orders_and_iterations(pair: Pair, finest: u64, growth: f64) {
+    for run in on_both_meshes(pair.name) {
+        let run = run.set("solver.start", "zero").set("solver.tolerance", 1e-10).set("output.fields", false);
+        let reports = [finest - 2, finest - 1, finest].map(|refinements| {
+            let outcome = run.command(&["solve", "--json", "--set", &format!("mesh.refinements={refinements}")]);
+            assert!(outcome.status == Some(0) && !outcome.stderr.contains("slow"), "{}", outcome.stderr);
+            serde_json::from_str::<Value>(&outcome.stdout).unwrap()
+        });
+        for (norm, theory) in NORMS.into_iter().zip([pair.order + 1.0, pair.order, pair.order]) {
+            let order = (number(&reports[1]["errors"], norm) / number(&reports[2]["errors"], norm)).log2();
+            assert!(order > theory - 0.15, "{norm} has the order {order}");
         }
+        let counts = reports.each_ref().map(|report| iterations_to(report, 1e-8));
+        let most = f64::min(pair.iterations + 1.0, counts[0] + growth);
+        assert!(counts.iter().all(|&count| count <= most), "{counts:?}");
+        assert!(reports.iter().all(|report| number(report, "solver/levels") >= 2.0));
     }
 }
+
+fn orders_are_reached_in_few_iterations(pair: Pair) {
+    // On levels this coarse the count has not settled.
+    assert_orders_and_iterations(pair, 4, 1.0);
+}
+every_pair!(tests: orders_are_reached_in_few_iterations);
 
 #[test]
 fn scott_vogelius_alone_is_divergence_free_at_every_point() {
@@ -106,53 +95,50 @@ fn scott_vogelius_alone_is_divergence_free_at_every_point() {
     assert!(own.iter().all(|&error| error < 1e-8) && other.iter().all(|&error| error > 1e-5), "{own:?} {other:?}");
 }
 
-#[test]
-fn every_smoother_serves_every_pair() {
-    for pair in pairs() {
-        let run = || {
-            let [_, run] = on_both_meshes(pair);
-            run.refined(if pair == "scott-vogelius" { 1 } else { 2 })
-                .set("solver.tolerance", 1e-9)
-                .set("solver.levels", 3)
-        };
-        let direct = run().set("solver.method", "direct").report();
-        for (smoother, ranks) in
-            [("vanka", 1), ("vanka", 3), ("identity", 1), ("diagonal", 1), ("ssor", 1), ("ilu", 3), ("verfurth", 1)]
-        {
-            println!("{smoother}, {ranks} ranks");
-            let report = run().smoother(smoother).ranks(ranks).report();
-            NORMS.iter().for_each(|norm| {
-                assert_near(number(&report["errors"], norm) / number(&direct["errors"], norm), 1.0, 1e-3)
-            });
-        }
+fn assert_smoothers_serve(pair: Pair, smoothers: &[&str], refinements: u64, ranks: usize) {
+    let run = || {
+        let [_, unstructured] = on_both_meshes(pair.name);
+        unstructured.refined(refinements).set("solver.tolerance", 1e-11).set("solver.levels", 3)
+    };
+    let direct = run().set("solver.method", "direct").report();
+    for smoother in smoothers {
+        println!("{smoother}");
+        assert_same_solution(&run().smoother(smoother).ranks(ranks).report(), &direct, 1e-6);
     }
 }
 
-#[test]
-fn nothing_grows_along_a_long_vanka_sweep() {
-    let [short, long] = [4, 7].map(|refinements| {
+fn every_smoother_serves(pair: Pair) {
+    assert_smoothers_serve(pair, SMOOTHERS, 1, 1);
+    assert_smoothers_serve(pair, &["vanka"], 1, 3);
+}
+every_pair!(tests: every_smoother_serves);
+
+fn assert_nothing_grows_along_a_vanka_sweep(refinements: u64) {
+    let first_residual = |refinements| {
         let run = Run::reference("square").element("mini").smoother("vanka").refined(refinements);
-        number(&run.set("solver.max_iterations", 1).set("output.fields", false).report_with_status(3), "residuals/1")
-    });
+        number(&run.set("solver.max_iterations", 1).report_with_status(3), "residuals/1")
+    };
+    let short = first_residual(4);
+    let long = first_residual(refinements);
     assert!(long < 2.0 * short, "{short} {long}");
 }
 
 #[test]
-fn matching_subdomains_are_one_mesh() {
-    let tiled = || {
-        Run::reference("square")
-            .set("subdomain.square.rectangle.tiles", "[2, 2]")
-            .set("subdomain.square.rectangle.cells", "[2, 2]")
-    };
-    for pair in pairs() {
-        let [whole, joined] =
-            [Run::reference("square"), tiled().ranks(5)].map(|run| run.element(pair).refined(2).tight_report());
-        assert_eq!(whole["unknowns"], joined["unknowns"]);
-        NORMS
-            .iter()
-            .for_each(|norm| assert_near(number(&joined["errors"], norm) / number(&whole["errors"], norm), 1.0, 1e-6));
-    }
+fn nothing_grows_along_a_long_vanka_sweep() {
+    assert_nothing_grows_along_a_vanka_sweep(6);
 }
+
+fn assert_matching_subdomains_are_one_mesh(pair: Pair, ranks: usize) {
+    let run = || Run::reference("square").element(pair.name).refined(2);
+    let tiled =
+        run().set("subdomain.square.rectangle.tiles", "[2, 2]").set("subdomain.square.rectangle.cells", "[2, 2]");
+    assert_same_solution(&tiled.ranks(ranks).tight_report(), &run().tight_report(), 1e-7);
+}
+
+fn matching_subdomains_are_one_mesh(pair: Pair) {
+    assert_matching_subdomains_are_one_mesh(pair, 2);
+}
+every_pair!(tests: matching_subdomains_are_one_mesh);
 
 #[test]
 fn only_pairs_with_mortars_take_a_nonmatching_interface() {
@@ -162,35 +148,45 @@ fn only_pairs_with_mortars_take_a_nonmatching_interface() {
     }
 }
 
-#[test]
-fn rannacher_turek_keeps_its_order_across_mortars() {
+fn assert_rannacher_turek_keeps_its_order_across_mortars(refinements: u64) {
     for case in ["cross-point", "t-junction", "fine-nonmortar", "unstructured"] {
-        let run = || Run::reference(case).element("rannacher-turek");
-        let linear = run().set("exact.velocity", "['x + 2*y', '3*x - y']").set("exact.pressure", 0);
-        assert_exact(&linear.refined(2).ranks(3).tight_report());
-        let [coarse, fine] = [(3, 1), (4, 3)]
-            .map(|(refinements, ranks)| run().refined(refinements).set("solver.start", "zero").ranks(ranks).report());
+        let run = || Run::reference(case).element("rannacher-turek").set("solver.start", "zero");
+        let coarse = run().refined(refinements - 1).report();
+        let fine = run().refined(refinements).ranks(3).report();
         let orders = NORMS.map(|norm| (number(&coarse["errors"], norm) / number(&fine["errors"], norm)).log2());
-        println!("{case}: {orders:?} {} {} {}", coarse["iterations"], fine["iterations"], fine["solver"]["smoothing"]);
-        assert!(orders[0] > 1.85 && orders[1] > 0.85 && orders[2] > 0.85 && number(&fine, "iterations") <= 30.0);
+        assert!(orders[0] > 1.85 && orders[1] > 0.85 && orders[2] > 0.85, "{case}: {orders:?}");
+        // A fine nonmortar side against a coarse mortar is the hard case.
+        let most = if case == "fine-nonmortar" { 24.0 } else { 11.0 };
+        assert!(number(&fine, "iterations") <= most, "{case}: {} iterations", fine["iterations"]);
     }
 }
 
 #[test]
-fn no_pair_depends_on_units_or_threads() {
-    for pair in pairs() {
-        let history = |viscosity: f64, length: f64, threads| {
-            let case =
-                rectangle("a", [0.0, length], [0.0, length], [4, 4]) + "[[boundary]]\non = 'top'\nvelocity = [1, 0]";
-            let run = Run::text(case).element(pair).set("flow.viscosity", viscosity).refined(3);
-            number(
-                &run.set("solver.max_iterations", 2).arguments(&["--threads", threads]).report_with_status(3),
-                "relative_residual",
-            )
-        };
-        assert_near(history(1e-3, 1000.0, "2") / history(1.0, 1.0, "1"), 1.0, 1e-3);
+fn rannacher_turek_keeps_its_order_across_mortars() {
+    assert_rannacher_turek_keeps_its_order_across_mortars(2);
+}
+
+fn assert_rannacher_turek_passes_the_patch_test(refinements: u64) {
+    for case in ["cross-point", "t-junction", "fine-nonmortar", "unstructured"] {
+        let run = Run::reference(case).element("rannacher-turek").refined(refinements).ranks(3);
+        assert_exact(&run.set("exact.velocity", "['x + 2*y', '3*x - y']").set("exact.pressure", 0).tight_report());
     }
 }
+
+#[test]
+fn rannacher_turek_passes_the_patch_test_across_mortars() {
+    assert_rannacher_turek_passes_the_patch_test(1);
+}
+
+fn units_and_threads_change_nothing(pair: Pair) {
+    let residual = |viscosity: f64, length: f64, threads| {
+        let case = rectangle("a", [0.0, length], [0.0, length], [4, 4]) + "[[boundary]]\non = 'top'\nvelocity = [1, 0]";
+        let run = Run::text(case).element(pair.name).set("flow.viscosity", viscosity).refined(3).threads(threads);
+        number(&run.set("solver.max_iterations", 2).report_with_status(3), "relative_residual")
+    };
+    assert_near(residual(1e-3, 1000.0, 2) / residual(1.0, 1.0, 1), 1.0, 1e-3);
+}
+every_pair!(tests: units_and_threads_change_nothing);
 
 #[test]
 fn walls_of_a_cavity_let_nothing_through() {
@@ -208,4 +204,52 @@ fn a_mesh_too_coarse_for_its_pair_is_refused() {
     let run = || Run::text(rectangle("tiny", [0.0, 1.0], [0.0, 1.0], [1, 1]) + LINEAR_FLOW).element("taylor-hood");
     run().command(&["solve"]).assert_error(2, &["undetermined", "mesh.refinements"]);
     assert_exact(&run().refined(2).ranks(3).tight_report());
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn errors_on_three_ranks_are_those_of_the_independent_solver() {
+        assert_errors_of_the_independent_solver(3);
+    }
+
+    fn orders_are_reached_in_iterations_that_do_not_grow(pair: Pair) {
+        // On distorted cells, Rannacher-Turek's count settles late.
+        let finest = if pair.name == "rannacher-turek" { 7 } else { 6 };
+        assert_orders_and_iterations(pair, finest, 0.0);
+    }
+    every_pair!(slow tests: orders_are_reached_in_iterations_that_do_not_grow);
+
+    fn every_smoother_serves_on_one_rank_and_on_three(pair: Pair) {
+        let refinements = if pair.name == "scott-vogelius" { 1 } else { 2 };
+        for ranks in [1, 3] {
+            assert_smoothers_serve(pair, SMOOTHERS, refinements, ranks);
+        }
+    }
+    every_pair!(slow tests: every_smoother_serves_on_one_rank_and_on_three);
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn nothing_grows_along_a_long_vanka_sweep() {
+        assert_nothing_grows_along_a_vanka_sweep(7);
+    }
+
+    fn matching_subdomains_are_one_mesh_on_five_ranks(pair: Pair) {
+        assert_matching_subdomains_are_one_mesh(pair, 5);
+    }
+    every_pair!(slow tests: matching_subdomains_are_one_mesh_on_five_ranks);
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn rannacher_turek_keeps_its_order_across_mortars() {
+        assert_rannacher_turek_keeps_its_order_across_mortars(4);
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn rannacher_turek_passes_the_patch_test_across_mortars() {
+        assert_rannacher_turek_passes_the_patch_test(2);
+    }
 }

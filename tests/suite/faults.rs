@@ -24,8 +24,8 @@ struct Victim {
 }
 
 impl Victim {
-    fn new(prelude: &str) -> Self {
-        let run = Run::reference("two-subdomains").refined(6).arguments(&["--output", "out"]).ranks(3);
+    fn new(run: Run, prelude: &str) -> Self {
+        let run = run.arguments(&["--output", "out"]).ranks(3);
         assert_eq!(run.command(&["solve"]).status, Some(0));
         fs::create_dir_all(run.path(OWN_PIECE).parent().unwrap()).unwrap();
         Self { earlier: files(&run.path("out")), run: run.prelude(&format!("echo $$ >rank-$rank.pid; {prelude}")) }
@@ -57,10 +57,9 @@ impl Victim {
     }
 }
 
-#[test]
-fn a_rank_is_killed_in_the_solve() {
+fn a_rank_is_killed_in_the_solve(case: fn() -> Run) {
     for rank in [0, 2] {
-        let victim = Victim::new(":");
+        let victim = Victim::new(case(), ":");
         let job = victim.start_solving();
         assert!(victim.run.processes().len() > 3);
         kill_process(victim.process(rank), Signal::KILL).unwrap();
@@ -72,9 +71,8 @@ fn a_rank_is_killed_in_the_solve() {
     }
 }
 
-#[test]
-fn a_rank_is_killed_while_writing() {
-    let victim = Victim::new(IN_OWN_FOLDER);
+fn a_rank_is_killed_while_writing(case: fn() -> Run) {
+    let victim = Victim::new(case(), IN_OWN_FOLDER);
     // A pipe holds the rank in the middle of its piece.
     let path = victim.run.path(OWN_PIECE);
     mkfifoat(CWD, &path, Mode::RWXU).unwrap();
@@ -85,47 +83,78 @@ fn a_rank_is_killed_while_writing() {
     victim.assert_clean_end(job);
 }
 
-#[test]
-fn the_launcher_gets_sigterm() {
-    let victim = Victim::new(":");
+fn the_launcher_gets_sigterm(case: fn() -> Run) {
+    let victim = Victim::new(case(), ":");
     let job = victim.start_solving();
     job.signal(Signal::TERM);
     victim.assert_clean_end(job);
 }
 
-#[test]
-fn every_rank_gets_sigterm_as_slurm_sends_it() {
-    let victim = Victim::new(":");
+fn every_rank_gets_sigterm_as_slurm_sends_it(case: fn() -> Run) {
+    let victim = Victim::new(case(), ":");
     let job = victim.start_solving();
     // The launcher may end the last ones first.
     assert!((0..3).filter(|&rank| kill_process(victim.process(rank), Signal::TERM).is_ok()).count() > 0);
     victim.assert_clean_end(job);
 }
 
-#[test]
-fn a_lone_rank_is_killed_in_the_solve() {
-    let mut victim = Victim::new(":");
+fn a_lone_rank_is_killed_in_the_solve(case: fn() -> Run) {
+    let mut victim = Victim::new(case(), ":");
     victim.run = victim.run.ranks(1);
     let job = victim.start_solving();
     kill_process(victim.process(0), Signal::KILL).unwrap();
     victim.assert_clean_end(job);
 }
 
-#[test]
-fn one_rank_cannot_write_the_folder() {
-    let victim = Victim::new(IN_OWN_FOLDER);
+fn one_rank_cannot_write_the_folder(case: fn() -> Run) {
+    let victim = Victim::new(case(), IN_OWN_FOLDER);
     fs::remove_dir_all(victim.run.path("apart/out")).unwrap();
     let outcome = victim.assert_clean_end(victim.run.start(&["solve"]));
     outcome.assert_error(1, &["cannot write out/pieces-2/rank-1.vtu", "every rank"]);
     assert!(!outcome.stderr.contains("iteration") && files(&victim.run.path("out")) == victim.earlier);
 }
 
-#[test]
-fn one_rank_finds_the_disk_full() {
-    let victim = Victim::new(IN_OWN_FOLDER);
+fn one_rank_finds_the_disk_full(case: fn() -> Run) {
+    let victim = Victim::new(case(), IN_OWN_FOLDER);
     std::os::unix::fs::symlink("/dev/full", victim.run.path(OWN_PIECE)).unwrap();
     let job = victim.run.start(&["solve"]);
     job.await_progress("iteration   2");
     victim.assert_clean_end(job).assert_error(1, &["rank-1.vtu", "No space left"]);
     assert!(files(&victim.run.path("out")) == victim.earlier);
+}
+
+/// Makes two tests of each fault. The slow one has a larger case, and mpirun waits between its signals as it does for users.
+macro_rules! test_faults {
+    ($($fault:ident,)*) => {
+        mod quick {
+            use crate::support::Run;
+            $(
+                #[test]
+                fn $fault() {
+                    super::$fault(|| Run::reference("two-subdomains").refined(4));
+                }
+            )*
+        }
+
+        mod slow {
+            use crate::support::Run;
+            $(
+                #[test]
+                #[ignore = "slow: scripts/test --all runs it"]
+                fn $fault() {
+                    super::$fault(|| Run::reference("two-subdomains").refined(6).plain_launcher());
+                }
+            )*
+        }
+    };
+}
+
+test_faults! {
+    a_rank_is_killed_in_the_solve,
+    a_rank_is_killed_while_writing,
+    the_launcher_gets_sigterm,
+    every_rank_gets_sigterm_as_slurm_sends_it,
+    a_lone_rank_is_killed_in_the_solve,
+    one_rank_cannot_write_the_folder,
+    one_rank_finds_the_disk_full,
 }

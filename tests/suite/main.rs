@@ -1,7 +1,11 @@
 //! Tests of the program as users run it. One binary, so that it is linked once.
+//!
+//! A test of a benchmark size stands in a module `slow` and is ignored; `scripts/test --all` runs it. It has a smaller
+//! version outside that module.
 
 mod accuracy;
 mod case_files;
+mod choices;
 mod convergence;
 mod elements;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
@@ -22,6 +26,7 @@ mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod refusals;
+mod reports;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod scaling;
 mod sequences;

@@ -16,22 +16,26 @@ fn a_case_beyond_this_machine_can_be_checked_but_not_solved() {
     assert!(checked.status == Some(0) && checked.stdout.contains("cannot be solved here"));
 }
 
+/// The refinement that a refusal under a limit on memory names. That one must fit, and the next must not.
+fn largest_refinement_within(pair: &str, ranks: usize, kibibytes: u32) -> u64 {
+    let run = |refinements| {
+        let run = Run::reference("square").element(pair).refined(refinements).ranks(ranks).threads(1);
+        // On several ranks, one that is not the root has the limit.
+        let limit = format!("[ $rank != {} ] || ulimit -d {kibibytes}", run.rank_count() - 1);
+        run.prelude(&limit)
+    };
+    let refusal = run(9).command(&["solve", "--set", "output.fields=false"]);
+    refusal.assert_error(2, &["`mesh.refinements`", "need about", "`ulimit -d` leaves"]);
+    let most: u64 = word_after(&refusal.stderr, "at most ").parse().unwrap();
+    run(most).report();
+    run(most + 1).command(&["solve"]).assert_error(2, &[&format!("at most {most}")]);
+    most
+}
+
 #[test]
 fn the_largest_refinement_that_a_refusal_names_does_fit() {
-    for (pair, ranks) in [("crouzeix-raviart", 1), ("crouzeix-raviart", 3), ("taylor-hood", 2)] {
-        // On several ranks, one that is not the root has the limit.
-        let limit = format!("[ $rank != {} ] || ulimit -d 200000", ranks - 1);
-        let run = |refinements| {
-            let run = Run::reference("square").element(pair).refined(refinements).arguments(&["--threads", "1"]);
-            if cfg!(feature = "mpi") { run.ranks(ranks).prelude(&limit) } else { run.prelude("ulimit -d 200000") }
-        };
-        let refusal = run(9).command(&["solve", "--set", "output.fields=false"]);
-        refusal.assert_error(2, &["`mesh.refinements`", "need about", "`ulimit -d` leaves"]);
-        let most: u64 = word_after(&refusal.stderr, "at most ").parse().unwrap();
-        assert!(most >= 5);
-        run(most).report();
-        run(most + 1).command(&["solve"]).assert_error(2, &[&format!("at most {most}")]);
-    }
+    assert!(largest_refinement_within("crouzeix-raviart", 1, 200_000) >= 5);
+    assert!(largest_refinement_within("taylor-hood", 2, 100_000) >= 4);
 }
 
 #[test]
@@ -41,4 +45,15 @@ fn ranks_on_one_host_draw_on_its_memory_together() {
     together.assert_error(2, &["for 4 ranks on"]);
     let need = |outcome: &Outcome| word_after(&outcome.stderr, "need about ").parse::<f64>().unwrap();
     assert_near(need(&together) / need(&alone), 1.0, 0.05);
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn the_largest_refinement_that_a_refusal_names_does_fit() {
+        assert!(largest_refinement_within("crouzeix-raviart", 3, 200_000) >= 5);
+        assert!(largest_refinement_within("taylor-hood", 2, 200_000) >= 5);
+    }
 }

@@ -21,6 +21,17 @@ fn meshes(expectation: &str) -> Vec<Value> {
     index["meshes"].as_array().unwrap().iter().filter(|mesh| mesh["expect"] == expectation).cloned().collect()
 }
 
+/// Solves a swirl on the scale of the mesh.
+fn assert_converges(mesh: &Value, refinements: u64) {
+    let wave = 4.0 / number(mesh, "facts/area").sqrt();
+    let swirl = format!("['sin({wave} * y)', 'cos({wave} * x)']");
+    let run = Run::text(subdomain(mesh["file"].as_str().unwrap()));
+    let report = run.set("flow.force", swirl).refined(refinements).report();
+    println!("{}: {} iterations, {}", mesh["file"], report["iterations"], report["solver"]["changes"]);
+    assert!(number(&report, "iterations") <= 25.0);
+    assert_eq!(report["solver"]["levels"], refinements + 1);
+}
+
 #[test]
 #[ignore = "needs MORTARFLOW_TEST_MESHES"]
 fn valid_meshes_have_their_area_pass_the_patch_test_and_converge() {
@@ -35,13 +46,7 @@ fn valid_meshes_have_their_area_pass_the_patch_test_and_converge() {
         assert_eq!(unrefined["subdomains"], mesh["facts"]["connected_parts"]);
         assert_exact(&unrefined);
         assert_exact(&run().refined(2).set("solver.start", "zero").tight_report());
-
-        // A swirl, on the scale of the mesh.
-        let wave = 4.0 / number(&mesh, "facts/area").sqrt();
-        let swirl = format!("['sin({wave} * y)', 'cos({wave} * x)']");
-        let report = Run::text(subdomain(name)).set("flow.force", swirl).refined(3).report();
-        println!("{} iterations, {}", report["iterations"], report["solver"]["changes"]);
-        assert!(number(&report, "iterations") <= 25.0 && number(&report, "solver/levels") == 4.0);
+        assert_converges(&mesh, 2);
         Run::text("").init(&[path(name).to_str().unwrap()]).refined(1).report();
     }
 }
@@ -105,16 +110,38 @@ fn four_cells_on_six_ranks_give_the_serial_result() {
     assert_eq!(crowded.command(&["solve"]).status, Some(0));
 }
 
-#[test]
-#[ignore = "needs MORTARFLOW_TEST_MESHES"]
-fn a_published_channel_joins_a_rectangle_at_ten_million_unknowns() {
+fn assert_a_published_channel_joins_a_rectangle(refinements: u64, least_unknowns: f64) {
     let ends =
         "[[boundary]]\non = 1\nvelocity = ['y*(10-y)/25', 0]\n[[boundary]]\non = 'wake.right'\ntraction = [0, 0]";
     let case = subdomain("firedrake_stokes_control.msh") + &rectangle("wake", [30.0, 40.0], [0.0, 10.0], [7, 7]) + ends;
     for start in ["coarse", "zero"] {
-        let report = Run::text(&case).refined(6).set("solver.start", start).ranks(2).report();
-        assert!(number(&report, "unknowns") > 1e7 && number(&report, "iterations") <= 25.0);
+        let report = Run::text(&case).refined(refinements).set("solver.start", start).ranks(2).report();
+        assert!(number(&report, "unknowns") > least_unknowns && number(&report, "iterations") <= 25.0);
         assert_near(number(&report, "boundaries/1/flux"), -20.0 / 3.0, 1e-12);
         assert_near(number(&report, "boundaries/wake.right/flux") / (20.0 / 3.0), 1.0, 1e-7);
+    }
+}
+
+#[test]
+#[ignore = "needs MORTARFLOW_TEST_MESHES"]
+fn a_published_channel_joins_a_rectangle() {
+    assert_a_published_channel_joins_a_rectangle(3, 1e5);
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow, and needs MORTARFLOW_TEST_MESHES"]
+    fn valid_meshes_converge_on_four_levels() {
+        for mesh in meshes("solve") {
+            assert_converges(&mesh, 3);
+        }
+    }
+
+    #[test]
+    #[ignore = "slow, and needs MORTARFLOW_TEST_MESHES"]
+    fn a_published_channel_joins_a_rectangle_at_ten_million_unknowns() {
+        assert_a_published_channel_joins_a_rectangle(6, 1e7);
     }
 }

@@ -4,35 +4,58 @@ use mortarflow::{Case, Options, World};
 
 use crate::support::*;
 
-fn assert_same_bits(run: impl Fn() -> Run) {
-    let alone = results(&run().arguments(&["--threads", "1"]).report());
-    for (ranks, threads) in [1, 2, 3, 5].into_iter().flat_map(|ranks| [(ranks, 1), (ranks, 2)]) {
-        let report = run().ranks(ranks).arguments(&["--threads", &threads.to_string()]).report();
-        assert_eq!((&report["ranks"], &report["threads"]), (&ranks.into(), &threads.into()));
+struct Sharing {
+    ranks: usize,
+    threads: usize,
+}
+
+fn assert_same_bits(run: impl Fn() -> Run, sharings: &[Sharing]) {
+    let alone = results(&run().report());
+    for &Sharing { ranks, threads } in sharings {
+        let report = run().ranks(ranks).threads(threads).report();
+        assert_eq!(report["ranks"], ranks);
+        assert_eq!(report["threads"], threads);
         assert_eq!(results(&report), alone, "{ranks} ranks with {threads} threads");
     }
 }
 
+const SOME_SHARINGS: &[Sharing] = &[
+    Sharing { ranks: 1, threads: 2 },
+    Sharing { ranks: 2, threads: 2 },
+    Sharing { ranks: 3, threads: 1 },
+    Sharing { ranks: 5, threads: 1 },
+];
+
 #[test]
 fn the_same_bits_on_two_subdomains() {
-    assert_same_bits(|| Run::reference("two-subdomains").refined(6));
+    assert_same_bits(|| Run::reference("two-subdomains").refined(5), SOME_SHARINGS);
 }
 
 #[test]
 fn the_same_bits_at_cross_points() {
-    assert_same_bits(|| Run::reference("cross-point").refined(5).set("solver.start", "zero"));
-    assert_same_bits(|| Run::reference("checkerboard").refined(4).set("solver.method", "full-multigrid"));
+    assert_same_bits(|| Run::reference("cross-point").set("solver.start", "zero"), SOME_SHARINGS);
+    assert_same_bits(|| Run::reference("checkerboard").set("solver.method", "full-multigrid"), SOME_SHARINGS);
 }
 
 #[test]
 fn the_same_bits_on_unstructured_meshes_and_junctions() {
-    assert_same_bits(|| Run::reference("unstructured").refined(5));
-    assert_same_bits(|| Run::reference("t-junction"));
+    assert_same_bits(|| Run::reference("unstructured"), SOME_SHARINGS);
+    assert_same_bits(|| Run::reference("t-junction"), SOME_SHARINGS);
 }
 
 #[test]
 fn the_same_bits_with_an_open_outlet() {
-    assert_same_bits(|| Run::file("configs/cylinder.toml"));
+    assert_same_bits(|| Run::file("configs/cylinder.toml").refined(2), SOME_SHARINGS);
+}
+
+#[test]
+fn mpirun_as_it_comes_gives_the_same_bits_on_one_rank_and_on_two() {
+    let alone = results(&Run::reference("two-subdomains").report());
+    for ranks in [1, 2] {
+        let report = Run::reference("two-subdomains").ranks(ranks).plain_launcher().report();
+        assert_eq!(report["ranks"], ranks);
+        assert_eq!(results(&report), alone);
+    }
 }
 
 #[test]
@@ -46,7 +69,7 @@ fn ranks_without_a_cell_take_part() {
 
 #[test]
 fn ranks_that_share_their_cores_run_one_thread() {
-    assert_eq!(Run::reference("square").ranks(2).report()["threads"], 1);
+    assert_eq!(Run::reference("square").ranks(2).default_threads().report()["threads"], 1);
 }
 
 #[test]
@@ -93,4 +116,47 @@ fn a_panic_on_one_rank_ends_them_all() {
     let outcome = Run::file("").ranks(2).environment(AS_RANK, "1").launch(std::env::current_exe().unwrap(), &arguments);
     assert!(outcome.stderr.contains("one rank gives up"), "{}", outcome.stderr);
     assert_eq!(outcome.status, Some(1));
+}
+
+mod slow {
+    use super::*;
+
+    fn assert_same_bits_however_shared(run: impl Fn() -> Run) {
+        let mut sharings = Vec::new();
+        for ranks in [1, 2, 3, 5] {
+            sharings.push(Sharing { ranks, threads: 2 });
+            if ranks > 1 {
+                sharings.push(Sharing { ranks, threads: 1 });
+            }
+        }
+        assert_same_bits(run, &sharings);
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn the_same_bits_on_two_subdomains() {
+        assert_same_bits_however_shared(|| Run::reference("two-subdomains").refined(6));
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn the_same_bits_at_cross_points() {
+        assert_same_bits_however_shared(|| Run::reference("cross-point").refined(5).set("solver.start", "zero"));
+        assert_same_bits_however_shared(|| {
+            Run::reference("checkerboard").refined(4).set("solver.method", "full-multigrid")
+        });
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn the_same_bits_on_unstructured_meshes_and_junctions() {
+        assert_same_bits_however_shared(|| Run::reference("unstructured").refined(5));
+        assert_same_bits_however_shared(|| Run::reference("t-junction"));
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn the_same_bits_with_an_open_outlet() {
+        assert_same_bits_however_shared(|| Run::file("configs/cylinder.toml"));
+    }
 }

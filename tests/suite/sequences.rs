@@ -27,13 +27,9 @@ fn iterations_do_not_grow_with_the_levels() {
 fn the_result_is_that_of_the_finest_mesh() {
     for pair in ["iso-p1-p0", "crouzeix-raviart", "mini", "fortin-soulie", "scott-vogelius", "q2-p1"] {
         println!("{pair}");
-        // Vanka's smoother keeps the single mesh off the matrix-free path, whose load has another quadrature rule.
-        let [alone, listed] = [listing(&MESHES[2..3]).smoother("vanka"), listing(&MESHES[..3]).ranks(3)]
-            .map(|run| run.element(pair).refined(1).tight_report());
-        assert_eq!(alone["unknowns"], listed["unknowns"]);
-        NORMS
-            .iter()
-            .for_each(|norm| assert_near(number(&listed["errors"], norm) / number(&alone["errors"], norm), 1.0, 1e-6));
+        let alone = listing(&MESHES[2..3]).element(pair).refined(1).tight_report();
+        let listed = listing(&MESHES[..3]).element(pair).refined(1).ranks(3).tight_report();
+        assert_same_solution(&listed, &alone, 1e-6);
     }
 }
 

@@ -13,24 +13,32 @@ fn changes(report: &Value) -> String {
     report["solver"]["changes"].to_string()
 }
 
-fn assert_same_errors(report: &Value, other: &Value) {
-    NORMS
-        .iter()
-        .for_each(|norm| assert_near(number(&report["errors"], norm) / number(&other["errors"], norm), 1.0, 1e-3));
-}
-
-#[test]
-fn four_to_one_takes_more_smoothing() {
-    let report = stretched([4, 16], 6).set("solver.start", "zero").on_one_and_three();
-    assert!(number(&report, "unknowns") > 2e6 && number(&report, "iterations") <= 25.0);
+fn assert_four_to_one_takes_more_smoothing(refinements: u64, least_unknowns: f64) {
+    let report = stretched([4, 16], refinements).set("solver.start", "zero").on_one_and_three();
+    assert!(number(&report, "unknowns") > least_unknowns && number(&report, "iterations") <= 25.0);
     assert!(changes(&report).contains("up to 4:1: smoothing [4, 4]") && report["solver"]["smoother"] == "uzawa");
 }
 
 #[test]
-fn sixteen_to_one_takes_lines() {
-    let report = stretched([4, 64], 5).set("solver.start", "zero").ranks(2).report();
-    assert!(number(&report, "unknowns") > 2e6 && number(&report, "iterations") <= 40.0);
+fn four_to_one_takes_more_smoothing() {
+    assert_four_to_one_takes_more_smoothing(4, 1e5);
+}
+
+fn assert_sixteen_to_one_takes_lines(refinements: u64, least_unknowns: f64) {
+    let report = stretched([4, 64], refinements).set("solver.start", "zero").ranks(2).report();
+    assert!(number(&report, "unknowns") > least_unknowns && number(&report, "iterations") <= 40.0);
     assert!(changes(&report).contains("along lines") && report["solver"]["method"] == "multigrid");
+}
+
+#[test]
+fn sixteen_to_one_takes_lines() {
+    assert_sixteen_to_one_takes_lines(3, 1e5);
+}
+
+#[test]
+fn the_lines_that_the_solver_picks_give_the_same_solution_on_one_rank_and_on_three() {
+    let report = stretched([2, 32], 2).on_one_and_three_with_matrices();
+    assert_eq!(report["solver"]["smoother"], "lines");
 }
 
 #[test]
@@ -44,24 +52,26 @@ fn lines_pass_through_mortars_and_stay_whole_on_any_ranks() {
     assert!(
         number(&together, "iterations") <= number(&alone, "iterations") + 2.0 && number(&alone, "iterations") <= 25.0
     );
-    assert_same_errors(&together, &tiled().set("solver.method", "direct").report());
+    assert_same_errors(&together, &tiled().set("solver.method", "direct").report(), 1e-3);
 }
 
 #[test]
 fn a_hundred_to_one_ends_with_the_right_answer() {
     let run = || stretched([2, 200], 2);
-    assert_same_errors(&run().ranks(3).report(), &run().set("solver.method", "direct").report());
+    assert_same_errors(&run().ranks(3).report(), &run().set("solver.method", "direct").report(), 1e-3);
+}
+
+fn assert_full_multigrid_reaches_the_accuracy(refinements: u64) {
+    for cells in [[2, 16], [2, 32], [1, 100]] {
+        let full = stretched(cells, refinements).set("solver.method", "full-multigrid").report();
+        let converged = stretched(cells, refinements).set("solver.method", "multigrid").report();
+        assert_same_errors(&full, &converged, 0.01);
+    }
 }
 
 #[test]
 fn full_multigrid_reaches_the_accuracy_of_stretched_meshes() {
-    for cells in [[2, 16], [2, 32], [1, 100]] {
-        let [full, converged] =
-            ["full-multigrid", "multigrid"].map(|method| stretched(cells, 4).set("solver.method", method).report());
-        for norm in NORMS {
-            assert_near(number(&full["errors"], norm) / number(&converged["errors"], norm), 1.0, 0.01);
-        }
-    }
+    assert_full_multigrid_reaches_the_accuracy(3);
 }
 
 #[test]
@@ -76,10 +86,9 @@ fn a_graded_boundary_layer_converges() {
     );
 }
 
-#[test]
-fn a_stalled_solve_starts_again_with_what_is_left_open() {
+fn assert_a_stalled_solve_starts_again(refinements: u64) {
     // This pair loses its stability on stretched cells, so no smoothing helps.
-    let run = || stretched([2, 32], 3).element("mini");
+    let run = || stretched([2, 32], refinements).element("mini");
     let report = run().ranks(3).report();
     assert!(
         changes(&report).contains("starting again with only 2 levels") && report["solver"]["method"] == "direct",
@@ -87,7 +96,7 @@ fn a_stalled_solve_starts_again_with_what_is_left_open() {
         changes(&report)
     );
     assert_eq!(report["residuals"].as_array().unwrap().len() as f64, number(&report, "iterations") + 1.0);
-    assert_same_errors(&report, &run().set("solver.method", "direct").report());
+    assert_same_errors(&report, &run().set("solver.method", "direct").report(), 1e-3);
 
     let bound = || run().set("solver.method", "multigrid");
     assert_eq!(bound().report()["solver"]["method"], "multigrid");
@@ -96,4 +105,37 @@ fn a_stalled_solve_starts_again_with_what_is_left_open() {
     let report = limited.report_with_status(3);
     assert!(number(&report, "iterations") == 22.0 && changes(&report).contains("starting again"));
     assert!(limited.command(&["solve"]).stdout.contains("help: "));
+}
+
+#[test]
+fn a_stalled_solve_starts_again_with_what_is_left_open() {
+    assert_a_stalled_solve_starts_again(2);
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn four_to_one_takes_more_smoothing() {
+        assert_four_to_one_takes_more_smoothing(6, 2e6);
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn sixteen_to_one_takes_lines() {
+        assert_sixteen_to_one_takes_lines(5, 2e6);
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn full_multigrid_reaches_the_accuracy_of_stretched_meshes() {
+        assert_full_multigrid_reaches_the_accuracy(4);
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn a_stalled_solve_starts_again_with_what_is_left_open() {
+        assert_a_stalled_solve_starts_again(3);
+    }
 }

@@ -1,4 +1,7 @@
 //! The studies, and through them the papers' tables on their smaller levels.
+//!
+//! A *printed* figure is a paper's, and a test that is called a reproduction meets it. Where the program
+//! misses the paper, `docs/papers.md` says by how much, and a regression check pins the figures *recorded* there.
 
 use std::fs;
 
@@ -11,7 +14,7 @@ fn paper(name: &str, options: &str) -> Run {
 }
 
 fn rows(run: &Run, kind: &str) -> Vec<Value> {
-    let outcome = run.command(&["study", kind, "--json", "--threads", "1"]);
+    let outcome = run.command(&["study", kind, "--json"]);
     assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
     serde_json::from_str::<Value>(&outcome.stdout).unwrap()["rows"].as_array().unwrap().clone()
 }
@@ -42,45 +45,87 @@ fn a_convergence_study_finds_the_orders_and_writes_three_files() {
 }
 
 #[test]
-fn jiang_and_chen_table_1() {
+fn jiang_and_chen_table_1_is_reproduced() {
+    const PRINTED_VALUES: [f64; 5] = [178.0, 668.0, 2584.0, 10160.0, 40288.0];
+    const PRINTED_ERRORS: [f64; 3] = [0.0242334, 0.0123836, 0.00619081];
     let rows = rows(&paper("jiang-chen", "--set solver={tolerance=1e-10}"), "convergence");
-    assert_eq!(column(&rows, "velocity_values"), [178.0, 668.0, 2584.0, 10160.0, 40288.0]);
-    for (error, printed) in column(&rows[2..], "velocity_nodal").into_iter().zip([0.0242334, 0.0123836, 0.00619081]) {
-        assert_near(error / printed, 1.0, 0.02);
+    assert_eq!(column(&rows, "velocity_values"), PRINTED_VALUES);
+    for (error, printed) in column(&rows[2..], "velocity_nodal").into_iter().zip(PRINTED_ERRORS) {
+        assert_near(error / printed, 1.0, 0.01);
+    }
+}
+
+/// The counts of one of Jiang and Chen's cycles, from their level 2 on.
+struct Counts {
+    smoothing: &'static str,
+    printed: [f64; 4],
+    recorded: [f64; 4],
+}
+
+const TABLE_2: [Counts; 2] = [
+    Counts { smoothing: "4,4", printed: [9.0, 8.0, 8.0, 9.0], recorded: [11.0, 8.0, 10.0, 8.0] },
+    Counts { smoothing: "5,5", printed: [8.0, 8.0, 7.0, 7.0], recorded: [8.0, 7.0, 7.0, 7.0] },
+];
+
+/// The paper states neither its alpha nor its norm, so its counts can be met only roughly.
+fn assert_jiang_and_chen_table_2(refinements: usize, ranks: usize) {
+    for counts in TABLE_2 {
+        let run = paper("jiang-chen", &format!("--refinements 1..{refinements} --smoothing {}", counts.smoothing));
+        let found = column(&rows(&run.ranks(ranks), "cycles"), "iterations");
+        assert_eq!(found, counts.recorded[..refinements]);
+        for (count, printed) in found.into_iter().zip(counts.printed) {
+            assert_near(count, printed, 2.0);
+        }
     }
 }
 
 #[test]
-fn jiang_and_chen_table_2() {
-    for row in rows(&paper("jiang-chen", "--refinements 1..4 --smoothing 4,4 --smoothing 5,5").ranks(2), "cycles") {
-        assert!(number(&row, "iterations") <= if row["before"] == 4 { 12.0 } else { 9.0 }, "{row}");
-    }
+fn jiang_and_chen_table_2_keeps_its_recorded_counts() {
+    assert_jiang_and_chen_table_2(2, 1);
 }
 
+/// Levels 3 and 4, each with 6, 12 and 24 smoothing steps.
 #[test]
-fn john_and_tobiska_tables_1_and_2() {
+fn john_and_tobiska_tables_1_and_2_keep_their_recorded_rates_and_printed_trends() {
+    const RECORDED_SMOOTHING_RATES: [f64; 6] = [0.573, 0.296, 0.130, 0.576, 0.292, 0.121];
+    const RECORDED_ERROR_RATES: [f64; 6] = [0.939, 0.504, 0.234, 0.991, 0.517, 0.235];
+    const PRINTED_ERROR_RATES: [f64; 6] = [0.831, 0.463, 0.223, 0.874, 0.477, 0.230];
+    // Ours is the rate of the eighth cycle, and theirs a mean over an unstated number.
+    const KNOWN_MISS: f64 = 0.14;
     let run = paper(
         "john-tobiska-two-level",
         "--refinements 3..4 --start 1 1 --cycles 8 --smoothing 6,0 --smoothing 12,0 --smoothing 24,0",
     );
     let rows = rows(&run, "cycles");
-    for (rate, printed) in column(&rows, "last_error_rate").into_iter().zip([0.831, 0.463, 0.223, 0.874, 0.477, 0.230])
-    {
-        assert_near(rate / printed, 1.0, 0.15);
+    let error_rates = column(&rows, "last_error_rate");
+    let smoothing_rates = column(&rows, "smoothing_rate");
+    for row in 0..6 {
+        assert_near(smoothing_rates[row], RECORDED_SMOOTHING_RATES[row], 1e-3);
+        assert_near(error_rates[row], RECORDED_ERROR_RATES[row], 1e-3);
+        assert_near(error_rates[row] / PRINTED_ERROR_RATES[row], 1.0, KNOWN_MISS);
     }
-    let smoothing = column(&rows, "smoothing_rate");
-    (0..3).for_each(|steps| assert_near(smoothing[steps + 3] / smoothing[steps], 1.0, 0.1));
-    [0, 1, 3, 4].into_iter().for_each(|row| assert_near(smoothing[row] / smoothing[row + 1], 2.0, 0.5));
+    // The paper's claims: the smoothing rate does not depend on the level, and halves when the steps double.
+    for row in 0..3 {
+        assert_near(smoothing_rates[row + 3] / smoothing_rates[row], 1.0, 0.1);
+    }
+    for row in [0, 1, 3, 4] {
+        assert_near(smoothing_rates[row] / smoothing_rates[row + 1], 2.0, 0.5);
+    }
+}
+
+/// The rates of the four approximations, in the paper's order from the best to the worst.
+fn rates_of_the_approximations(refinements: &str) -> [Vec<f64>; 4] {
+    ["'ilu'", "'ilu',beta=1", "'ssor'", "'diagonal'"].map(|choice| {
+        let options =
+            format!("--refinements {refinements} --cycles 10 --set solver.braess_sarazin={{approximation={choice}}}");
+        column(&rows(&paper("john-tobiska-grid-1", &options), "cycles"), "rate")
+    })
 }
 
 #[test]
-fn john_and_tobiska_rank_the_approximations() {
-    let rates = ["'ilu'", "'ilu',beta=1", "'ssor'", "'diagonal'"].map(|own| {
-        let options = format!("--refinements 5..6 --cycles 10 --set solver.braess_sarazin={{approximation={own}}}");
-        column(&rows(&paper("john-tobiska-grid-1", &options), "cycles"), "rate")
-    });
-    assert!(rates.is_sorted_by_key(|rates| rates[1]), "{rates:?}");
-    rates[..3].iter().for_each(|rates| assert_near(rates[1], rates[0], 0.05));
+fn john_and_tobiskas_ranking_is_reproduced() {
+    let rates = rates_of_the_approximations("5");
+    assert!(rates.is_sorted_by_key(|rates| rates[0]), "{rates:?}");
 }
 
 #[test]
@@ -120,4 +165,24 @@ fn a_study_reports_failure_and_bad_input() {
     cycles("deng-feng", "--refinements 4..2").assert_error(2, &["ascending"]);
     cycles("deng-feng", "--refinements 1..25").assert_error(2, &["memory"]);
     Run::file("configs/cylinder.toml").command(&["study", "convergence"]).assert_error(2, &["[exact]"]);
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn jiang_and_chen_table_2_keeps_its_recorded_counts() {
+        assert_jiang_and_chen_table_2(4, 2);
+    }
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn john_and_tobiskas_ranking_is_reproduced_with_rates_that_do_not_grow() {
+        let rates = rates_of_the_approximations("5..6");
+        assert!(rates.is_sorted_by_key(|rates| rates[1]), "{rates:?}");
+        for by_level in &rates[..3] {
+            assert_near(by_level[1], by_level[0], 0.05);
+        }
+    }
 }

@@ -11,35 +11,34 @@ use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub use crate::choices::*;
+pub use crate::reports::*;
+
 /// Only a hang comes near it.
 pub const TIME_LIMIT: Duration = Duration::from_secs(180);
 
-pub const NORMS: [&str; 3] = ["velocity_l2", "velocity_h1", "pressure_l2"];
+/// What Open MPI needs in a container, and with more ranks than cores. Other launchers ignore it.
+const LOCAL_LAUNCH: [(&str, &str); 5] = [
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+    ("OMPI_MCA_mpi_yield_when_idle", "1"),
+];
+
+/// What Open MPI can be spared on one host.
+const QUICK_LAUNCH: [(&str, &str); 4] = [
+    // After a rank's failure, mpirun would wait a second for each signal that it sends.
+    ("OMPI_MCA_odls_base_sigkill_timeout", "0"),
+    // The search for devices takes longer than most solves.
+    ("HWLOC_COMPONENTS", "-pci,-linuxio,-opencl,-gl,-x86"),
+    // So does that for networks.
+    ("OMPI_MCA_pml", "ob1"),
+    ("OMPI_MCA_btl", "self,vader"),
+];
 
 /// A flow that every mesh and decomposition must reproduce.
 pub const LINEAR_FLOW: &str = "[exact]\nvelocity = ['x + 2*y', '3*x - y']\npressure = 0\n";
-
-/// Each pair with the order of its errors in the pressure and in the velocity's gradient.
-pub const PAIRS: [(&str, f64); 14] = [
-    ("crouzeix-raviart", 1.0),
-    ("rannacher-turek", 1.0),
-    ("p2-p0", 1.0),
-    ("iso-p1-p0", 1.0),
-    ("q2-p1", 2.0),
-    ("mini", 1.0),
-    ("bernardi-raugel", 1.0),
-    ("p2-bubble-p1", 2.0),
-    ("barycentric-p1-p1", 1.0),
-    ("fortin-soulie", 2.0),
-    ("scott-vogelius", 2.0),
-    ("stabilized-nc-p1", 1.0),
-    ("stabilized-p1-p1", 1.0),
-    ("taylor-hood", 2.0),
-];
-
-pub fn pairs() -> impl Iterator<Item = &'static str> {
-    PAIRS.into_iter().map(|(pair, _)| pair).inspect(|pair| println!("{pair}"))
-}
 
 pub fn project_path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
@@ -55,43 +54,6 @@ pub fn unit_square() -> String {
 
 pub fn roles(mortar: &str, nonmortar: &str) -> String {
     format!("[[interface]]\nmortar = '{mortar}'\nnonmortar = '{nonmortar}'\n")
-}
-
-/// The number at a path such as `errors/velocity_l2`.
-pub fn number(report: &Value, path: &str) -> f64 {
-    report.pointer(&format!("/{path}")).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {path} in {report:#}"))
-}
-
-/// The iterations after which a solve had reached a relative residual.
-pub fn iterations_to(report: &Value, residual: f64) -> f64 {
-    report["residuals"].as_array().unwrap().iter().position(|own| own.as_f64().unwrap() <= residual).unwrap() as f64
-}
-
-pub fn assert_near(value: f64, expected: f64, allowed: f64) {
-    assert!((value - expected).abs() <= allowed, "{value} is not within {allowed} of {expected}");
-}
-
-pub fn assert_force(report: &Value, boundary: &str, expected: [f64; 2], allowed: f64) {
-    (0..2).for_each(|axis| {
-        assert_near(number(report, &format!("boundaries/{boundary}/force/{axis}")), expected[axis], allowed)
-    });
-}
-
-pub fn interface_length(report: &Value) -> f64 {
-    report["interfaces"].as_array().unwrap().iter().map(|interface| number(interface, "length")).sum()
-}
-
-/// Compares with a row of `tests/cases/expected.json`.
-pub fn assert_reference_row(report: &Value, row: &Value) {
-    assert_eq!(report["unknowns"], row["unknowns"]);
-    NORMS.iter().for_each(|norm| assert_near(number(&report["errors"], norm) / number(row, norm), 1.0, 1e-3));
-}
-
-pub fn assert_exact(report: &Value) {
-    let size = number(report, "exact_norms/velocity_h1");
-    for norm in ["velocity_h1", "pressure_l2"] {
-        assert!(number(report, &format!("errors/{norm}")) < 1e-8 * size, "{norm}: {}", report["errors"]);
-    }
 }
 
 /// Every file below a folder, with its contents.
@@ -115,13 +77,6 @@ pub fn array<T: bytemuck::Pod>(piece: &[u8], name: &str) -> Vec<T> {
     data[..u64::from_ne_bytes(*length) as usize].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
 }
 
-/// The text of all that must not depend on ranks or threads. Equal text means equal bits.
-pub fn results(report: &Value) -> String {
-    ["residuals", "errors", "exact_norms", "boundaries", "mean_velocity", "probes", "stream_function", "solver"]
-        .map(|key| report[key].to_string())
-        .join("\n")
-}
-
 /// Polls until a condition holds, and tells whether it did in time.
 pub fn holds_within(limit: Duration, mut condition: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
@@ -129,7 +84,7 @@ pub fn holds_within(limit: Duration, mut condition: impl FnMut() -> bool) -> boo
         if start.elapsed() > limit {
             return false;
         }
-        std::thread::sleep(Duration::from_millis(5));
+        std::thread::sleep(Duration::from_millis(2));
     }
     true
 }
@@ -142,6 +97,7 @@ pub struct Outcome {
 
 impl Outcome {
     /// Checks for one message, with a cure and all the given words.
+    #[track_caller]
     pub fn assert_error(&self, status: i32, words: &[&str]) {
         assert_eq!(self.status, Some(status), "{words:?}: {}", self.stderr);
         assert_eq!(self.stderr.matches("error: ").count(), 1, "{}", self.stderr);
@@ -187,13 +143,16 @@ impl Drop for Job {
     }
 }
 
-/// A run in a folder of its own.
+/// A run in a folder of its own. Unless told otherwise it has one thread and no launcher, since tests run side by side.
 pub struct Run {
     pub folder: TempDir,
     case: PathBuf,
     arguments: Vec<String>,
     environment: Vec<(&'static str, String)>,
-    ranks: Option<usize>,
+    ranks: usize,
+    /// `None` leaves the choice to the program.
+    threads: Option<usize>,
+    has_plain_launcher: bool,
     prelude: Option<String>,
 }
 
@@ -206,7 +165,9 @@ impl Run {
             case: project_path(relative),
             arguments: Vec::new(),
             environment: Vec::new(),
-            ranks: None,
+            ranks: 1,
+            threads: Some(1),
+            has_plain_launcher: false,
             prelude: None,
         }
     }
@@ -249,9 +210,10 @@ impl Run {
 
     /// Picks a smoother, or the Braess-Sarazin smoother with an approximation.
     pub fn smoother(self, name: &str) -> Self {
-        match name {
-            "uzawa" | "lines" | "vanka" | "verfurth" => self.set("solver.smoother", name),
-            _ => self.set("solver.smoother", "braess-sarazin").set("solver.braess_sarazin.approximation", name),
+        if APPROXIMATIONS.contains(&name) {
+            self.set("solver.smoother", "braess-sarazin").set("solver.braess_sarazin.approximation", name)
+        } else {
+            self.set("solver.smoother", name)
         }
     }
 
@@ -260,38 +222,56 @@ impl Run {
         self
     }
 
-    /// Runs under mpirun, if the program was built for it.
+    /// Runs several ranks under mpirun. Without MPI as many threads stand in, so that the work is still shared out.
     pub fn ranks(self, ranks: usize) -> Self {
-        Self { ranks: cfg!(feature = "mpi").then_some(ranks), ..self }
+        if cfg!(feature = "mpi") { Self { ranks, ..self } } else { self.threads(ranks) }
     }
 
     pub fn rank_count(&self) -> usize {
-        self.ranks.unwrap_or(1)
+        self.ranks
+    }
+
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    pub fn default_threads(self) -> Self {
+        Self { threads: None, ..self }
+    }
+
+    /// Runs under mpirun as users have it: even for one rank, and without the settings that hurry it.
+    #[cfg(feature = "mpi")]
+    pub fn plain_launcher(self) -> Self {
+        Self { has_plain_launcher: true, ..self }
     }
 
     /// Shell commands that each rank runs first, with its number in `$rank`.
     pub fn prelude(self, commands: &str) -> Self {
         Self {
-            prelude: Some(format!("rank=${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}; {commands}; exec \"$0\" \"$@\"")),
+            prelude: Some(format!("rank=${{OMPI_COMM_WORLD_RANK:-${{PMI_RANK:-0}}}}; {commands}; exec \"$0\" \"$@\"")),
             ..self
         }
     }
 
     fn spawn(&self, program: &OsStr, arguments: &[&OsStr]) -> Job {
-        let ranks = self.ranks.map(|ranks| ranks.to_string());
-        let launcher = ranks.iter().flat_map(|ranks| ["mpirun", "--bind-to", "none", "-n", ranks]);
-        let shell = self.prelude.iter().flat_map(|commands| ["sh", "-c", commands]);
-        let words: Vec<&OsStr> = launcher.chain(shell).map(OsStr::new).chain([program]).collect();
+        let ranks = self.ranks.to_string();
+        let mut words: Vec<&OsStr> = Vec::new();
+        if self.ranks > 1 || self.has_plain_launcher {
+            words.extend(["mpirun", "--bind-to", "none", "-n", &ranks].map(OsStr::new));
+        }
+        if let Some(commands) = &self.prelude {
+            words.extend(["sh", "-c", commands].map(OsStr::new));
+        }
+        words.push(program);
+
         let mut command = Command::new(words[0]);
-        // Only Open MPI reads these. Concurrent tests share the cores, and would race for one session folder.
-        command.envs([
-            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-            ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
-            ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
-            ("OMPI_MCA_mpi_yield_when_idle", "1"),
-        ]);
-        command.env("OMPI_MCA_orte_tmpdir_base", self.folder.path()).envs(self.environment.iter().cloned());
+        command.envs(LOCAL_LAUNCH);
+        if !self.has_plain_launcher {
+            command.envs(QUICK_LAUNCH);
+        }
+        // Concurrent tests would race for one session folder.
+        command.env("OMPI_MCA_orte_tmpdir_base", self.folder.path());
+        command.envs(self.environment.iter().cloned());
         command.args(&words[1..]).args(arguments).current_dir(self.folder.path()).stdin(Stdio::null());
         let streams = ["stdout", "stderr"].map(|name| self.path(name));
         command.stdout(File::create(&streams[0]).unwrap()).stderr(File::create(&streams[1]).unwrap());
@@ -316,9 +296,17 @@ impl Run {
 
     /// Starts a command such as `solve`, with further arguments.
     pub fn start(&self, words: &[&str]) -> Job {
-        let words =
-            words.iter().map(OsStr::new).chain([self.case.as_os_str()]).chain(self.arguments.iter().map(OsStr::new));
-        self.spawn(env!("CARGO_BIN_EXE_mortarflow").as_ref(), &words.collect::<Vec<_>>())
+        let mut arguments: Vec<&OsStr> = words.iter().map(OsStr::new).collect();
+        arguments.push(self.case.as_os_str());
+        arguments.extend(self.arguments.iter().map(OsStr::new));
+        let takes_threads = matches!(words, ["solve", ..] | ["study", "convergence" | "cycles", ..]);
+        let threads = self.threads.map(|threads| threads.to_string());
+        if let Some(threads) = &threads
+            && takes_threads
+        {
+            arguments.extend(["--threads", threads].map(OsStr::new));
+        }
+        self.spawn(env!("CARGO_BIN_EXE_mortarflow").as_ref(), &arguments)
     }
 
     pub fn command(&self, words: &[&str]) -> Outcome {
@@ -346,21 +334,31 @@ impl Run {
         self.report_with_status(0)
     }
 
-    /// Solves alone and on three ranks, which must agree: to the bit, unless the solver took to matrices.
+    fn report_on_three(self) -> Value {
+        let report = self.ranks(3).report();
+        assert_eq!(number(&report, "ranks") * number(&report, "threads"), 3.0);
+        report
+    }
+
+    /// Solves alone and on three ranks, which on the matrix-free path must agree to the bit.
     pub fn on_one_and_three(self) -> Value {
-        let (alone, together) = (self.report(), self.ranks(3).report());
-        if alone["solver"]["smoother"] == "uzawa" {
-            assert_eq!(results(&alone), results(&together));
-        } else {
-            assert_near(number(&together, "mean_velocity/0") / number(&alone, "mean_velocity/0"), 1.0, 1e-6);
-        }
+        let alone = self.report();
+        let together = self.report_on_three();
+        assert_eq!(results(&alone), results(&together));
+        together
+    }
+
+    /// The same on the assembled path, whose smoothers depend on the ranks, so that only the solution is the same.
+    pub fn on_one_and_three_with_matrices(self) -> Value {
+        let run = self.set("solver.tolerance", 1e-12);
+        let alone = run.report();
+        let together = run.report_on_three();
+        assert_same_measures(&together, &alone, 1e-9);
         together
     }
 
     pub fn assert_refused_on_one_and_three(self, words: &[&str]) {
-        // After a rank's failure, mpirun would wait a second for each signal that it sends.
-        let hurried = self.environment("OMPI_MCA_odls_base_sigkill_timeout", "0");
-        for outcome in [hurried.command(&["solve"]), hurried.ranks(3).command(&["solve"])] {
+        for outcome in [self.command(&["solve"]), self.ranks(3).command(&["solve"])] {
             outcome.assert_error(2, words);
             assert!(!outcome.stderr.contains("iteration "), "{}", outcome.stderr);
         }

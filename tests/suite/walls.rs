@@ -32,6 +32,10 @@ fn slip_walls_of_any_direction_keep_a_linear_flow() {
         assert_near(number(&report, "boundaries/slip/flux"), 0.0, 1e-14);
         assert_force(&report, "slip", turned([1.0, -2.0], angle), 1e-9);
     }
+}
+
+#[test]
+fn slip_walls_keep_a_linear_flow_with_every_pair() {
     for (pair, ranks) in pairs().zip([1, 3].into_iter().cycle()) {
         let report =
             corner_flow(0.5, 4).element(pair).refined(2).set("solver.start", "zero").ranks(ranks).tight_report();
@@ -175,12 +179,14 @@ fn refinement_follows_circles_with_order_two() {
     NORMS.iter().for_each(|norm| {
         assert_near(number(&assembled["errors"], norm) / number(&reports[0]["errors"], norm), 1.0, 1e-4)
     });
-    for pair in pairs() {
-        let reports = [2, 3].map(|refinements| couette(0).element(pair).refined(refinements).report());
-        assert!(order(&reports, "errors/velocity_l2", 0.0) > 1.8);
-        assert_near(order(&reports, "area", 3.0 * PI), 2.0, 0.05);
-    }
 }
+
+fn circles_are_followed_with_order_two(pair: Pair) {
+    let reports = [2, 3].map(|refinements| couette(0).element(pair.name).refined(refinements).report());
+    assert!(order(&reports, "errors/velocity_l2", 0.0) > 1.8);
+    assert_near(order(&reports, "area", 3.0 * PI), 2.0, 0.05);
+}
+every_pair!(tests: circles_are_followed_with_order_two);
 
 #[test]
 fn curved_patches_keep_a_linear_flow_in_every_tier() {
