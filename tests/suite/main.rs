@@ -22,6 +22,7 @@ mod memory;
 mod meshes;
 mod methods;
 mod output;
+mod promises;
 mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
