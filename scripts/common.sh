@@ -79,8 +79,12 @@ python_environment() {
     echo "$folder"
 }
 
-# Builds the program with these cargo options, and prints its path.
+# Builds the program with these cargo options, and prints its path. MORTARFLOW_PROGRAM may name one that is built already.
 build() {
+    if [ -n "${MORTARFLOW_PROGRAM:-}" ]; then
+        echo "$MORTARFLOW_PROGRAM"
+        return
+    fi
     cargo build --release --locked --manifest-path "$project/Cargo.toml" "$@" >&2 || return
     echo "${CARGO_TARGET_DIR:-$project/target}/release/mortarflow"
 }
