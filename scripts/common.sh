@@ -79,7 +79,7 @@ python_environment() {
     echo "$folder"
 }
 
-# Builds the program with these cargo options, and prints its path. MORTARFLOW_PROGRAM may name one that is built already.
+# Builds the program with these cargo options, and prints its path. MORTARFLOW_PROGRAM may name one built already.
 build() {
     if [ -n "${MORTARFLOW_PROGRAM:-}" ]; then
         echo "$MORTARFLOW_PROGRAM"

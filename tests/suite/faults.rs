@@ -123,7 +123,7 @@ fn one_rank_finds_the_disk_full(case: fn() -> Run) {
     assert!(files(&victim.run.path("out")) == victim.earlier);
 }
 
-/// Makes two tests of each fault. The slow one has a larger case, and mpirun waits between its signals as it does for users.
+/// Makes two tests of each fault. The slow one has a larger case, and mpirun waits between its signals as usual.
 macro_rules! test_faults {
     ($($fault:ident,)*) => {
         mod quick {
