@@ -2,32 +2,28 @@
 //!
 //! mortarflow solves `-viscosity * Laplace(u) + grad(p) = force`, `div(u) = divergence` on subdomains that are meshed
 //! on their own. By default it uses Crouzeix-Raviart/P0 elements, joins the subdomains by mortar conditions, and
-//! solves with matrix-free multigrid on MPI ranks. A problem is described by a case file, which may choose among
-//! fourteen element pairs; this library reads and solves it as the `mortarflow` command does.
+//! solves with matrix-free multigrid on MPI ranks.
+//!
+//! A [`World`] holds the ranks. A [`Case`] comes from a case file or from [`Case::builder`]. A [`Solver`] sets the case
+//! up once and solves it for any number of loads, and each [`Solution`] has the flow and a [`Report`]. The manual's
+//! page `docs/library.md` goes through these.
 //!
 //! ```
-//! use mortarflow::{Case, Options, World};
+//! use mortarflow::{Case, Mesh, Options, Solver, World};
 //!
 //! let world = World::start()?;
-//! let case = Case::parse(
-//!     &world,
-//!     r#"
-//!     mesh.refinements = 3
-//!     subdomain = [
-//!         { name = "upstream", rectangle = { x = [0, 1], y = [0, 1], cells = [4, 4] } },
-//!         { name = "downstream", rectangle = { x = [1, 2], y = [0, 1], cells = [3, 3] } },
-//!     ]
-//!     boundary = [
-//!         { on = "left", velocity = ["4*y*(1-y)", 0] },
-//!         { name = "outlet", on = "right", traction = [0, 0] },
-//!     ]
-//!     "#,
-//! )?;
-//! let report = mortarflow::solve(&world, &case, &Options::default(), |_progress| ())?;
+//! let case = Case::builder()
+//!     .subdomain("upstream", Mesh::rectangle([0.0, 1.0], [0.0, 1.0], [4, 4]))
+//!     .subdomain("downstream", Mesh::rectangle([1.0, 2.0], [0.0, 1.0], [3, 3]))
+//!     .velocity("left", ("4*y*(1-y)", 0))
+//!     .traction("right", (0, 0))
+//!     .set("mesh.refinements", 3)
+//!     .build(&world)?;
+//! let solution = Solver::new(&world, &case, &Options::default())?.solve()?;
 //!
 //! // What enters on the left passes the mortar and leaves on the right.
-//! assert!(report.converged());
-//! let outflow = report.number(&["boundaries", "outlet", "flux"]).unwrap();
+//! assert!(solution.report().converged());
+//! let outflow = solution.report().boundary("right").unwrap().flux;
 //! assert!((outflow - 2.0 / 3.0).abs() < 1e-7);
 //! # Ok::<(), mortarflow::Error>(())
 //! ```
@@ -88,3 +84,8 @@ pub use progress::{Event, Stage};
 pub use report::{BoundaryReport, Report};
 pub use simulation::{CellFlow, Options, Solution, Solver, solve, solve_with_events};
 pub use stokes::Norms;
+
+/// The manual's examples are tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

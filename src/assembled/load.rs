@@ -41,7 +41,7 @@ fn add_cell((forces, sources): &mut (Vec<Point>, Vec<f64>), cell: &Sampled) {
 
 fn add_tractions(space: &Space, flow: &Flow, momentum: &mut [Point]) -> Result<(), PatchError> {
     let rule = space.pair.traction_rule();
-    let mut values = BoundaryValues::new(&*space.local_mesh, space.grid.resolution, flow);
+    let mut values = BoundaryValues::new(&space.local_mesh, space.grid.resolution, flow);
     for (side, _) in values.driven_sides(ConditionKind::Traction) {
         for (position, tractions) in values.on_edges(side, &rule)?.chunks(rule.len()).enumerate() {
             let cell = space.grid.along(side.side, position);

@@ -105,7 +105,7 @@ impl Numbering {
                 };
                 if *own == UNNUMBERED {
                     *own = self.count as u32;
-                    self.count = self.count + 1;
+                    self.count += 1;
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The prolongation of one field from a level to the next, and its transpose.
 //!
-//! Every fine cell gives its nodes what the basis's [`Transfer`] makes of the coarse function. Where the cells at a node
-//! disagree, it takes
+//! Every fine cell gives its nodes what the basis's [`Transfer`] makes of the coarse function. Where the cells at a
+//! node disagree, it takes
 //!
 //! - their mean (Jiang and Chen 2012, equation 4.2; John and Tobiska 2000, equation 17),
 //! - their mean weighted by area, which for Crouzeix-Raviart is the L2 projection, or

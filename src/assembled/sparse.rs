@@ -116,7 +116,7 @@ impl<Entry: NodeValue> Builder<Entry> {
             columns.copy_within(row.clone(), count);
             entries.copy_within(row.clone(), count);
             *start = count as u32;
-            count = count + row.len();
+            count += row.len();
         }
         starts[ends.len()] = count as u32;
         columns.truncate(count);

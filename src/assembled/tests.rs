@@ -123,7 +123,7 @@ proptest! {
             patches.descend(2, Guess::Current, 0);
             let coarse = &matrices.levels[1];
             let mut restricted = import(layout, &coarse.space, patches.vectors(1)[1], |sum, part| *sum += part);
-            coarse.operator.fold(&*matrices.runtime, &mut restricted);
+            coarse.operator.fold(&matrices.runtime, &mut restricted);
             assert_equal(&coarse.right_side, &restricted);
         });
     }

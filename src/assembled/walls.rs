@@ -49,7 +49,7 @@ impl Walls {
         flow: &Flow,
         velocity: &mut [Point],
     ) -> Result<Self> {
-        let mut values = BoundaryValues::new(&*space.local_mesh, space.grid.resolution, flow);
+        let mut values = BoundaryValues::new(&space.local_mesh, space.grid.resolution, flow);
         let mut walls = Self(Vec::new());
         world.agree_in_order(walls.set_vertices(space, &mut values, velocity))?;
         world.agree_in_order(walls.set_edges(space, operator, &mut values, velocity))?;

@@ -46,7 +46,8 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
     }
     if domain.coarsest().cells(0) > LARGE_INPUT {
         warnings.push(format!(
-            "the input meshes have {} cells, and no coarser level, so one rank must factorise them all; coarser meshes with more refinements are much faster",
+            "the input meshes have {} cells, and no coarser level, so one rank must factorise them all; \
+             coarser meshes with more refinements are much faster",
             grouped(domain.coarsest().cells(0) as u64)
         ));
     }

@@ -106,9 +106,12 @@ impl Node {
         let table = DeTable::parse(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let place = locate(offset);
-            let cure = match place.excerpt.chars().chain(text.get(offset..).and_then(|rest| rest.chars().next())).find(|&letter| !letter.is_ascii() || letter == '\0') {
+            let at_fault = text.get(offset..).and_then(|rest| rest.chars().next());
+            let odd_letter = place.excerpt.chars().chain(at_fault).find(|&letter| !letter.is_ascii() || letter == '\0');
+            let cure = match odd_letter {
                 Some(letter) => format!(
-                    "this line has the character U+{:04X}; outside quotes use only plain ASCII, and save the file as UTF-8",
+                    "this line has the character U+{:04X}; outside quotes use only plain ASCII, \
+                     and save the file as UTF-8",
                     u32::from(letter)
                 ),
                 None => "a case file is TOML: put text and formulas in straight quotes, and give each key once".into(),

@@ -97,8 +97,8 @@ impl<'a> LoadBalance<'a> {
             None
         } else if most > mean.ceil() {
             Some(format!(
-                "the line smoother keeps each stack of flat cells on one rank, which leaves a rank {:.2} times the mean, \
-                 so others will wait; use fewer ranks, or a mesh with more cells along its layers",
+                "the line smoother keeps each stack of flat cells on one rank, which leaves a rank {:.2} times \
+                 the mean, so others will wait; use fewer ranks, or a mesh with more cells along its layers",
                 most / mean
             ))
         } else {

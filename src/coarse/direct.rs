@@ -1,9 +1,9 @@
 //! The direct solver of the coarsest level, for `A u + B' p = f` and `B u - C p = g`.
 //!
 //! With `M` the diagonal of the pressure's mass matrix, `epsilon M` is added to `C`. That makes the matrix
-//! quasi-definite, so it has a sparse `L D L'` factorisation without pivoting (Vanderbei 1995). A discontinuous pressure
-//! is eliminated beforehand, which leaves `A + B' M^-1 B / epsilon`. The outer iteration removes the relative error of
-//! about `epsilon` over the squared inf-sup constant.
+//! quasi-definite, so it has a sparse `L D L'` factorisation without pivoting (Vanderbei 1995). A discontinuous
+//! pressure is eliminated beforehand, which leaves `A + B' M^-1 B / epsilon`. The outer iteration removes the relative
+//! error of about `epsilon` over the squared inf-sup constant.
 //!
 //! A pressure mode that the equations leave undetermined would be magnified by `1 / epsilon`. So such modes are removed
 //! from `g`, and then the pressure has none of them either.

@@ -1,7 +1,7 @@
 //! The solver of the coarsest level, for both paths.
 //!
-//! A path describes that level once, as a [`CoarseSystem`] on rank 0. The [`CoarseSolver`] then gathers a right-hand side,
-//! folds it with `E'`, solves with the factors of `E' K E`, expands the solution with `E` and scatters it.
+//! A path describes that level once, as a [`CoarseSystem`] on rank 0. The [`CoarseSolver`] then gathers a right-hand
+//! side, folds it with `E'`, solves with the factors of `E' K E`, expands the solution with `E` and scatters it.
 
 mod cholesky;
 mod direct;

@@ -1,7 +1,7 @@
 //! Subdomains and what lies along their borders: [`interfaces`] found from the geometry, and outer [`boundaries`].
 //!
-//! Every rank builds the same domain from the input meshes, without communication; [`build`] has the steps. A domain knows
-//! the kind of each boundary condition but not its values, so it serves for any loads.
+//! Every rank builds the same domain from the input meshes, without communication; [`build`] has the steps. A domain
+//! knows the kind of each boundary condition but not its values, so it serves for any loads.
 
 mod border;
 mod boundaries;

@@ -44,7 +44,8 @@ pub(crate) fn square_rule() -> impl Iterator<Item = ([f64; 2], f64)> {
     line.into_iter().flat_map(move |(t, across)| line.map(|(s, along)| ([s, t], along * across)))
 }
 
-/// The midpoints of the sides of a triangle, as its last two barycentric coordinates. With equal weights they have degree 2.
+/// The midpoints of the sides of a triangle, as its last two barycentric coordinates. With equal weights they have
+/// degree 2.
 pub(crate) const MIDPOINTS: [[f64; 2]; 3] = [[0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! A cell whose sides may be bent, and its refinement.
 //!
-//! Refinement joins the middles of the sides, and the middle of a bent side lies on its curve. The children that have no
-//! part of a bent side are ordinary polygons again.
+//! Refinement joins the middles of the sides, and the middle of a bent side lies on its curve. The children that have
+//! no part of a bent side are ordinary polygons again.
 
 use super::bend::Bend;
 use super::point::{Point, bounds};

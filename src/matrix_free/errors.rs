@@ -56,7 +56,7 @@ impl MatrixFreeSolution {
         let sampler = Sampler::new(exact.velocity.iter().chain(exact.gradient.as_flattened()).chain([&exact.pressure]));
 
         let outcomes = runtime.team.map(self.layout.groups.len(), |group| {
-            let points = GroupPoints::new(&*self.layout, group, self.lattice);
+            let points = GroupPoints::new(&self.layout, group, self.lattice);
             let mut sampler = sampler.clone();
             let x: &[Site<T>] = bytemuck::cast_slice(self.values.group(group));
             let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit));

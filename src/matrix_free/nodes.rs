@@ -31,7 +31,7 @@ pub(super) struct Nodes<'a> {
 
 impl Nodes<'_> {
     fn of_patch(&self, patch: usize) -> Vec<Node> {
-        let layout = &*self.layout;
+        let layout = self.layout;
         let lattice = self.lattice;
         let Seat { group, lane } = self.layout.seat(patch);
         let outline = layout.mesh.outline(patch);

@@ -1,4 +1,5 @@
-//! Between two tiers. The patches of the upper one are the finest cells of the lower, so values only change their place.
+//! Between two tiers. The patches of the upper one are the finest cells of the lower, so values only change their
+//! place.
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};

@@ -149,11 +149,11 @@ impl DiscreteFlow for MatrixFreeSolution {
     }
 
     fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {
-        Nodes { layout: &*self.layout, lattice: self.lattice }.distance(&runtime.world, exact, self.values.sites())
+        Nodes { layout: &self.layout, lattice: self.lattice }.distance(&runtime.world, exact, self.values.sites())
     }
 
     fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
-        let (offsets, mean_velocity) = means(runtime, &*self.layout, self.lattice, self.values.sites());
+        let (offsets, mean_velocity) = means(runtime, &self.layout, self.lattice, self.values.sites());
         self.pressure_offsets = offsets.iter().map(|offset| offset * self.pressure_unit).collect();
         mean_velocity
     }

@@ -36,7 +36,7 @@ pub(super) enum AnyStencil<T> {
 
 impl<T: Real> AnyStencil<T> {
     pub fn of_groups(layout: &Layout, lattice: Lattice) -> Vec<Self> {
-        let is_open = |cell, side| !Mortars::is_mortar(&*layout.domain, &layout.mesh, CellSide { cell, side });
+        let is_open = |cell, side| !Mortars::is_mortar(&layout.domain, &layout.mesh, CellSide { cell, side });
         let of_group = |group: usize| {
             let open = [0, 1, 2].map(|side| layout.lanes(group, |patch, _| is_open(patch, side).into()));
             if layout.groups[group].is_curved {

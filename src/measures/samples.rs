@@ -1,4 +1,5 @@
-//! The flow at points. Where it jumps, as on an edge or at a vertex, a sample is the mean over the cells that meet there.
+//! The flow at points. Where it jumps, as on an edge or at a vertex, a sample is the mean over the cells that meet
+//! there.
 
 use bytemuck::{Pod, Zeroable};
 use serde::Serialize;
@@ -103,7 +104,7 @@ pub(crate) fn sample(
     let local_mesh = solution.local_mesh();
     let index = index(points);
     let mut readings = Vec::new();
-    let inside = inside(&*local_mesh.domain, points);
+    let inside = inside(&local_mesh.domain, points);
     for &patch in &local_mesh.own {
         let outline = local_mesh.mesh.outline(patch);
         let mut stream_values = None;

@@ -1,7 +1,8 @@
 //! The cells of a patch as VTK knows them. The orders of their nodes are those of VTK's file format guide.
 //!
-//! A split cell is drawn as its pieces, and a quadratic velocity on quadratic cells; cubic bubbles do not show. Cells of
-//! a patch share their points, and a value there is their mean, unless that would hide the jumps of a linear pressure.
+//! A split cell is drawn as its pieces, and a quadratic velocity on quadratic cells; cubic bubbles do not show. Cells
+//! of a patch share their points, and a value there is their mean, unless that would hide the jumps of a linear
+//! pressure.
 
 use std::collections::HashMap;
 use std::ops::{AddAssign, Mul};

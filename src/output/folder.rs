@@ -1,7 +1,7 @@
 //! The output folder, in which files appear whole or not at all.
 //!
-//! A run writes everything into a fresh subfolder, `pieces-N`. Only when all ranks have finished does the root move
-//! the report, the samples, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
+//! A run writes everything into a fresh subfolder, `pieces-N`. Only when all ranks have finished does the root move the
+//! report, the samples, the picture and the index of the pieces up, each by one rename, and remove the earlier pieces.
 //! The root holds a lock in its subfolder, by which a later run knows the leavings of one that was killed.
 
 use std::fs::{self, File};

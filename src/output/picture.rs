@@ -23,7 +23,7 @@ pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &dyn
     let raster = Raster::gather(runtime, solution);
     let local_mesh = solution.local_mesh();
     let resolution = 1 << (solution.grid().resolution * local_mesh.mesh.pieces).trailing_zeros().min(SMOOTH.ilog2());
-    let write = |raster| staging.write(PICTURE, |file| draw(&raster, &*local_mesh.domain, resolution).encode(file));
+    let write = |raster| staging.write(PICTURE, |file| draw(&raster, &local_mesh.domain, resolution).encode(file));
     runtime.world.agree(raster.map_or(Ok(()), write))
 }
 

@@ -62,7 +62,7 @@ pub(super) struct Raster {
 impl Raster {
     /// Collective; only the root gets the result.
     pub fn gather(runtime: &Runtime, solution: &dyn DiscreteFlow) -> Option<Self> {
-        let view = View::fitting(&*solution.local_mesh().domain);
+        let view = View::fitting(&solution.local_mesh().domain);
         let world = &runtime.world;
         let patches = solution.patches();
         let own = runtime.team.map(patches.len(), |index| sample(view, solution, patches[index])).concat();

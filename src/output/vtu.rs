@@ -1,7 +1,7 @@
 //! The fields as a parallel VTK unstructured grid: one piece a rank, in raw appended binary, and an index.
 //!
-//! Velocity and stream function are given at points, and subdomain and rank in cells. So is the pressure if it is constant there; otherwise it
-//! is given at points. Patches do not share points.
+//! Velocity and stream function are given at points, and subdomain and rank in cells. So is the pressure if it is
+//! constant there; otherwise it is given at points. Patches do not share points.
 
 use std::io::{self, Write};
 

@@ -44,14 +44,14 @@ impl Drop for Ranks {
 /// Keeps messages from any rank apart from those that are expected from one.
 const UNEXPECTED: i32 = 1;
 
-/// Waits, and lets others have the core meanwhile. MPICH's own waits spin, so that each message between ranks that share a
-/// core would take a slice of the scheduler's time.
+/// Waits, and lets others have the core meanwhile. MPICH's own waits spin, so that each message between ranks that
+/// share a core would take a slice of the scheduler's time.
 fn finish<'a, Data: ?Sized, S: Scope<'a>>(mut request: Request<'a, Data, S>) {
     const TRIES_BEFORE_YIELDING: u64 = 16;
     let mut tries = 0;
     while let Err(pending) = request.test() {
         request = pending;
-        tries = tries + 1;
+        tries += 1;
         if tries > TRIES_BEFORE_YIELDING {
             std::thread::yield_now();
         }

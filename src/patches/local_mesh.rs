@@ -51,7 +51,8 @@ impl LocalMesh {
         Self::with_owners(&self.domain, mesh, vec![0; self.owners.len()], 0, self.unit_length).into()
     }
 
-    /// A patch mesh with fewer refinements. Each patch goes to the rank that has its centre, the last of its descendants.
+    /// A patch mesh with fewer refinements. Each patch goes to the rank that has its centre, the last of its
+    /// descendants.
     pub fn coarsened(&self, splits: u32) -> Arc<Self> {
         let descendants = 4_usize.pow(self.splits - splits);
         let owners = self.owners.chunks(descendants).map(|owners| owners[descendants - 1]).collect();

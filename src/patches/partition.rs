@@ -1,7 +1,8 @@
 //! Patches are shared out among ranks by recursive bisection.
 //!
 //! The patches are lined up along each axis, once by their own centres and once subdomain by subdomain. Of all cuts
-//! through those lines, the one is taken that leaves the least work on the busier side, counting the cut itself as work.
+//! through those lines, the one is taken that leaves the least work on the busier side, counting the cut itself as
+//! work.
 
 use std::ops::{Range, RangeInclusive};
 

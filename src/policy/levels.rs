@@ -15,7 +15,8 @@ const FEWEST_LEVELS_INSIDE: u32 = 3;
 const MOST_LEVELS_INSIDE: u32 = 6;
 /// Every rank holds and partitions the patch mesh. Beyond this size, that costs more than patches of twice the side do.
 const TOO_MANY_PATCHES: f64 = 4096.0;
-/// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer lanes.
+/// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer
+/// lanes.
 const LEVELS_OF_A_TIER: u32 = 3;
 
 /// With fewer cells on the coarsest level, a W-cycle on matrices spends its time on visits.

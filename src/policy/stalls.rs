@@ -1,6 +1,6 @@
 //! What the solver does when the iteration stalls. It doubles the smoothing up to a limit. Then it starts again with a
-//! stronger method: with lines, with fewer levels, and at last with the direct solver. Each step is taken only if the case
-//! leaves that setting to the solver.
+//! stronger method: with lines, with fewer levels, and at last with the direct solver. Each step is taken only if the
+//! case leaves that setting to the solver.
 
 use super::strategy::{Path, Strategy, usual_steps};
 use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};

@@ -1,4 +1,4 @@
-//! How stretched the input cells are. The stretch of a cell is its longest side over its height on that side.
+//! How stretched the input cells are. The stretch of a triangle is the cotangent of its smallest angle.
 
 use crate::domain::Subdomain;
 

@@ -20,7 +20,8 @@ impl Display for Report {
             ),
             StopReason::Stalled => (
                 "NOT CONVERGED: stalled",
-                "\n  help: a stronger method needs more memory; give it that, lower `mesh.refinements`, or mesh with less stretched cells",
+                "\n  help: a stronger method needs more memory; give it that, lower `mesh.refinements`, \
+                 or mesh with less stretched cells",
             ),
             StopReason::IterationLimit => (
                 "NOT CONVERGED: stopped at the iteration limit",

@@ -18,7 +18,7 @@ pub(crate) struct BoundaryValues<'a> {
 
 impl<'a> BoundaryValues<'a> {
     pub fn new(local_mesh: &'a LocalMesh, resolution: usize, flow: &'a Flow) -> Self {
-        Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(&*local_mesh.domain) }
+        Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(&local_mesh.domain) }
     }
 
     /// This rank's sides with one kind of condition, each with its boundary. Those where it is zero are left out.

@@ -4,8 +4,8 @@
 //! defect = (flux through the walls) - (integral of the divergence) = 0
 //! ```
 //!
-//! Quadrature leaves a small defect even of data that balance. All walls then give up the same fraction of their flux, so
-//! that solid walls stay solid. Where the walls carry too little, a constant is added to the divergence instead.
+//! Quadrature leaves a small defect even of data that balance. All walls then give up the same fraction of their flux,
+//! so that solid walls stay solid. Where the walls carry too little, a constant is added to the divergence instead.
 
 use bytemuck::{Pod, Zeroable};
 

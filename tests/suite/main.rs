@@ -14,6 +14,9 @@ mod gallery;
 mod hard_cases;
 mod init;
 mod interfaces;
+mod library;
+#[cfg(feature = "mpi")]
+mod library_on_ranks;
 #[cfg(feature = "mpi")]
 mod many_ranks;
 mod measures;
@@ -35,4 +38,6 @@ mod stabilization;
 mod stretched;
 mod studies;
 mod support;
+#[cfg(target_os = "linux")]
+mod terminal;
 mod walls;

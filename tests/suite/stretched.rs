@@ -112,6 +112,54 @@ fn a_stalled_solve_starts_again_with_what_is_left_open() {
     assert_a_stalled_solve_starts_again(2);
 }
 
+/// The MiB that a refusal names after some words.
+#[cfg(target_os = "linux")]
+fn mebibytes_after(refusal: &Outcome, words: &str) -> f64 {
+    let (_, rest) = refusal.stderr.split_once(words).unwrap_or_else(|| panic!("{}", refusal.stderr));
+    rest.split_once(" MiB").unwrap().0.trim().parse().unwrap()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn without_room_for_a_stronger_method_a_slow_solve_goes_on_or_says_that_it_stalled() {
+    let within = |mebibytes: f64| {
+        let run = stretched([2, 32], 4).element("mini").set("output.fields", false);
+        run.prelude(&format!("ulimit -d {:.0}", 1024.0 * mebibytes))
+    };
+    // This leaves a little more than multigrid needs, and less than a larger coarsest level does.
+    let refusal = within(30.0).command(&["solve"]);
+    let limit = 30.0 + mebibytes_after(&refusal, "need about") - mebibytes_after(&refusal, "leaves") + 10.0;
+
+    let report = within(limit).set("solver.tolerance", 1e-6).report();
+    assert!(
+        changes(&report).contains("no room") && !changes(&report).contains("starting again"),
+        "{}",
+        changes(&report)
+    );
+
+    let outcome = within(limit).set("solver.max_iterations", 20).command(&["solve", "--json"]);
+    let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+    assert_eq!((outcome.status, report["stop_reason"].as_str()), (Some(3), Some("stalled")));
+    assert!(number(&report, "iterations") < 20.0);
+    assert!(outcome.stderr.contains("needs more memory") && !outcome.stderr.contains("max_iterations"));
+}
+
+#[test]
+fn a_tolerance_below_rounding_is_named_as_the_cause() {
+    let run = Run::reference("square").refined(2).set("solver.tolerance", 1e-25).set("solver.max_iterations", 40);
+    let outcome = run.command(&["solve"]);
+    assert!(outcome.status == Some(3) && outcome.stdout.contains("raise `solver.tolerance`"), "{}", outcome.stdout);
+}
+
+#[test]
+fn check_warns_where_lines_leave_ranks_idle() {
+    // The patch mesh has two stacks, of 128 patches each.
+    let check = |ranks| stretched([1, 32], 3).command(&["check", "--ranks", ranks]).stdout;
+    assert!(!check("2").contains("warning"));
+    assert!(check("4").contains("warning: the line smoother keeps each stack"));
+    assert!(check("4").contains("2.00 times the mean, so others will wait"));
+}
+
 mod slow {
     use super::*;
 

@@ -167,6 +167,18 @@ fn a_study_reports_failure_and_bad_input() {
     Run::file("configs/cylinder.toml").command(&["study", "convergence"]).assert_error(2, &["[exact]"]);
 }
 
+#[test]
+fn a_study_counts_the_rows_that_failed() {
+    // Without refinement the solve is direct, and that row converges.
+    let run = Run::reference("square").set("solver.max_iterations", 3);
+    let outcome = run.command(&["study", "convergence", "--refinements", "0..2"]);
+    assert!(
+        outcome.status == Some(3) && outcome.stdout.contains("NOT CONVERGED in 2 of 3 rows."),
+        "{}",
+        outcome.stdout
+    );
+}
+
 mod slow {
     use super::*;
 

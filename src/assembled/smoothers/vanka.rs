@@ -28,8 +28,8 @@ const DAMPING: f64 = 0.75;
 /// This much of the pressure's mass keeps a block regular that walls enclose.
 const REGULARIZATION: f64 = 1e-6;
 
-/// A sweep in the order of the mesh passes a disturbance from block to block, and with `mini` it grows on the way, which
-/// ruins meshes from 500 cells across. So runs of this many pressures are dealt out to several passes at random.
+/// A sweep in the order of the mesh passes a disturbance from block to block, and with `mini` it grows on the way,
+/// which ruins meshes from 500 cells across. So runs of this many pressures are dealt out to several passes at random.
 const RUN: u32 = 24;
 const PASSES: u64 = 8;
 

@@ -1,4 +1,5 @@
-//! Quadratic velocity and discontinuous linear pressure, both on the barycentric split (Deng and Feng 2002, example 11).
+//! Quadratic velocity and discontinuous linear pressure, both on the barycentric split (Deng and Feng 2002, example
+//! 11).
 //!
 //! The pressures span the velocity's divergence, which is therefore met at every point.
 

@@ -1,8 +1,9 @@
 //! The rim: the values on the sides of patches, and on all edges of the cells along a mortar side.
 //!
 //! Each patch stores all of its edges. So an edge between two patches has two copies, *twins*, and walls and nonmortar
-//! edges have a value too; on a slip wall its part across the wall is zero. Call `E` the map from the unknowns to all these copies; the operator is then `E' K E`,
-//! with `K` acting patch by patch. Solutions are kept in the range of `E`. A right-hand side `b` stands for `E' b`.
+//! edges have a value too; on a slip wall its part across the wall is zero. Call `E` the map from the unknowns to all
+//! these copies; the operator is then `E' K E`, with `K` acting patch by patch. Solutions are kept in the range of `E`.
+//! A right-hand side `b` stands for `E' b`.
 //!
 //! Patches talk to each other only through compact buffers of their rims. This module plans that for one level.
 

@@ -80,7 +80,7 @@ pub(super) fn shares_and_steps(
             matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
         let alike = if has_curved_twin || layout.mesh.is_curved(side.cell) { 1 } else { resolution };
         (0..resolution).step_by(alike).for_each(|position| set(RimEdge::on_side(side, position), alike));
-        if Mortars::is_mortar(&*layout.domain, &layout.mesh, side) {
+        if Mortars::is_mortar(&layout.domain, &layout.mesh, side) {
             for (position, edge) in (0..resolution).flat_map(|k| [(k, next(side.side)), (k, previous(side.side))]) {
                 set(mortars.edge_of(side, position, edge, resolution), 1);
             }

@@ -3,8 +3,8 @@
 use crate::geometry::{Point, Triangle, next};
 use crate::mesh::is_degenerate;
 
-/// Counter-clockwise triangles of a cell's `vertices`. A quadrilateral is cut along the shorter of the diagonals that lie
-/// inside it.
+/// Counter-clockwise triangles of a cell's `vertices`. A quadrilateral is cut along the shorter of the diagonals that
+/// lie inside it.
 pub(super) fn cut_into_triangles(vertices: &[Point]) -> Option<Vec<[usize; 3]>> {
     let shape = |triangle: &[usize; 3]| Triangle::new(triangle.map(|vertex| vertices[vertex]));
     let length = |a: usize, b: usize| (vertices[a] - vertices[b]).length();

@@ -13,7 +13,8 @@ const PLATES: [&[u8]; 5] = [
     include_bytes!("../../../tests/meshes/plate-41-binary.msh"),
 ];
 
-/// A rectangle in FreeFEM's, Medit's and Triangle's formats, whose curve 7 has the length 2 and whose surface 5 the area 1.
+/// A rectangle in FreeFEM's, Medit's and Triangle's formats, whose curve 7 has the length 2 and whose surface 5 the
+/// area 1.
 const OTHERS: [&[u8]; 3] = [
     include_bytes!("../../../fuzz/seeds/freefem/rectangle.msh"),
     include_bytes!("../../../fuzz/seeds/medit/rectangle.mesh"),

@@ -59,7 +59,8 @@ pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
             let place = blamed[part].unwrap_or(if has_divergence { &flow.divergence.place } else { &subdomain.place });
             return Err(place.error(
                 format!(
-                    "the region with subdomain `{}` is closed, yet its net outward flux is {}, where the divergence asks for {}",
+                    "the region with subdomain `{}` is closed, yet its net outward flux is {}, \
+                     where the divergence asks for {}",
                     subdomain.name,
                     rounded(outflow.net, 7),
                     rounded(source.net, 7),

@@ -91,10 +91,9 @@ impl Scaling {
         let report = results::parse_report(&printed).filter(|report| report["ranks"] == trial.ranks).ok_or_else(|| {
             // It must not pass for a finished run.
             let _ = fs::remove_file(folder.join(REPORT));
-            Error::new(ErrorKind::Mpi, 
-                format!("the run with {trial} printed no report of {}", counted(trial.ranks, "rank")),
-                "give `--launcher` a command that starts `{ranks}` ranks, waits for them and passes on their output",
-            )
+            let problem = format!("the run with {trial} printed no report of {}", counted(trial.ranks, "rank"));
+let cure = "give `--launcher` a command that starts `{ranks}` ranks, waits for them and passes on their output";
+Error::new(ErrorKind::Mpi, problem, cure)
         })?;
         // The run's root may be on a host that does not share this folder.
         write_whole(world, folder, &[(REPORT.into(), format!("{report:#}\n"))])?;
