@@ -206,7 +206,7 @@ fn typed_results_are_those_of_the_json() {
     assert_eq!(report.stop_reason(), StopReason::Tolerance);
     assert_eq!(report.residuals().len(), report.iterations() + 1);
     assert_eq!(report.unknowns() as f64, number(&["unknowns"]));
-    assert_near(report.mean_velocity()[0], 2.0 / 3.0, 1e-6);
+    assert_eq!(report.mean_velocity(), ["0", "1"].map(|axis| number(&["mean_velocity", axis])));
     assert!(report.errors().is_none() && report.warnings().is_empty() && report.boundary("top").is_none());
     // The shear stress is 4 on two walls of length 2.
     let walls = report.boundary("default-wall").unwrap();
