@@ -35,7 +35,7 @@ pub enum ErrorKind {
 /// Why a case could not be read or solved. Every rank of a job returns the same error.
 ///
 /// It displays as the place, the problem and a cure.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
@@ -83,6 +83,13 @@ impl Error {
 impl Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&printable(&self.message))
+    }
+}
+
+/// A `main` that returns an error prints it in this form, so it must be readable too.
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:?}: {self}", self.kind)
     }
 }
 

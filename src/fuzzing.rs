@@ -14,8 +14,8 @@ pub fn read_mesh(bytes: &[u8], companions: &[&[u8]]) {
         Ok(["ele", "edge", "poly"]
             .iter()
             .zip(companions)
-            .find(|own| *own.0 == extension && !own.1.is_empty())
-            .map(|own| source(own.1)))
+            .find(|file| *file.0 == extension && !file.1.is_empty())
+            .map(|file| source(file.1)))
     };
     match read_mesh_file(&source(bytes), &[], &mut companion) {
         Err(error) => assert!(error.is_bad_input() && error.to_string().contains("help: ")),

@@ -14,7 +14,8 @@ use crate::text::printable;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Building the levels. Only a solver's first solve does that, and one that starts again with a stronger method.
+    /// Building the levels. Only a solver's first solve does that, twice with the two-level method, and any solve that
+    /// starts again with a stronger method.
     SetUp,
     /// Factorising the coarsest level, which belongs to the set-up.
     Factorization,
@@ -34,7 +35,7 @@ pub enum Stage {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// A line that describes the case or the machine.
+    /// A line that describes the case or the machine. An empty one ends the description and its warnings.
     Description(&'a str),
     /// Something that the user should know. The report has it too.
     Warning(&'a str),
@@ -68,7 +69,6 @@ impl Event<'_> {
         match *self {
             Self::Description(text) => Some(text.into()),
             Self::Warning(text) => Some(format!("warning: {}", printable(text))),
-            Self::Stage(Stage::SetUp) => Some(String::new()),
             Self::Change(text) => Some(format!("  {}", printable(text))),
             Self::Iteration { count, residual, .. } => {
                 Some(format!("  iteration {count:>3}   residual {residual:.3e}"))

@@ -106,20 +106,23 @@ impl Coupling<Point> {
         let mut terms = Vec::new();
         if domain.pair.takes_mortars() {
             let constraints = Mortars::new(domain, mesh, |patch| local_mesh.is_own(patch)).constraints(numbering);
-            for own in
-                runtime.world.agree(constraints)?.iter().filter(|own| local_mesh.is_own(own.target.patch as usize))
+            for own in runtime
+                .world
+                .agree(constraints)?
+                .iter()
+                .filter(|constraint| local_mesh.is_own(constraint.target.patch as usize))
             {
                 let target = numbering.number(own.target);
                 terms.extend(own.terms.iter().map(|&(source, weight)| Term { weight, target, source }));
             }
         }
-        let is_wall = |own: RimNode| numbering.freedom(own) == Freedom::Fixed;
+        let is_wall = |node: RimNode| numbering.freedom(node) == Freedom::Fixed;
         let is_nonmortar = |side: &CellSide| {
             mesh.border(*side).is_some_and(|border| matches!(domain.roles[border], Role::Nonmortar(_)))
         };
         let nonmortar = local_mesh.sides().filter(is_nonmortar).flat_map(|side| numbering.on_side(side));
         Ok(Self {
-            nonmortar: nonmortar.map(|own| numbering.number(own.address)).collect(),
+            nonmortar: nonmortar.map(|node| numbering.number(node.address)).collect(),
             directions: Directions::new(numbering),
             ..Self::new(runtime, numbering, terms, is_wall, level)
         })

@@ -13,11 +13,17 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
     let mut load = vec![0.0; 2 * space.velocity.count + space.pressure.count];
     let (momentum, continuity) = split_mut(&mut load, space.velocity.count);
     if let Some(fields) = flow.volume_fields() {
-        let cells = space.integrate(runtime, &space.pair.load_rule(), fields, Default::default, add_cell)?;
-        for (&node, &force) in space.velocity.numbers.iter().zip(cells.iter().flat_map(|cells| &cells.0)) {
+        let integrate = |rule: &[_]| space.integrate(runtime, rule, fields, CellLoads::default, add_cell);
+        let runs = match integrate(&space.pair.load_rule()) {
+            // A force such as log(y) has no value at the midpoints on a wall. The matrix-free path refuses it, so there is no
+            // solution to agree with, and a rule with inner points may serve.
+            Err(_) if space.pair.is_crouzeix_raviart() => integrate(&space.pair.rule())?,
+            outcome => outcome?,
+        };
+        for (&node, &force) in space.velocity.numbers.iter().zip(runs.iter().flat_map(|run| &run.forces)) {
             momentum[node as usize] += force * (1.0 / flow.viscosity);
         }
-        for (&node, source) in space.pressure.numbers.iter().zip(cells.iter().flat_map(|cells| &cells.1)) {
+        for (&node, source) in space.pressure.numbers.iter().zip(runs.iter().flat_map(|run| &run.sources)) {
             continuity[node as usize] -= source / space.local_mesh.unit_length;
         }
     }
@@ -25,17 +31,24 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
     Ok(load)
 }
 
-/// Appends the integrals of the force and of the divergence against a cell's shape functions.
-fn add_cell((forces, sources): &mut (Vec<Point>, Vec<f64>), cell: &Sampled) {
-    let starts = [forces.len(), sources.len()];
+/// The integrals of the force and of the divergence against the shape functions of some cells, cell by cell.
+#[derive(Default)]
+struct CellLoads {
+    forces: Vec<Point>,
+    sources: Vec<f64>,
+}
+
+fn add_cell(CellLoads { forces, sources }: &mut CellLoads, cell: &Sampled) {
+    let first_force = forces.len();
+    let first_source = sources.len();
     let first = &cell.table.rows[0];
-    forces.resize(starts[0] + first.velocity.len(), Point::default());
-    sources.resize(starts[1] + first.pressure.len(), 0.0);
+    forces.resize(first_force + first.velocity.len(), Point::default());
+    sources.resize(first_source + first.pressure.len(), 0.0);
     for (point, row) in cell.table.rows.iter().enumerate() {
         let force = cell.vector(0, point) * row.weight;
         let source = cell.number(2, point) * row.weight;
-        forces[starts[0]..].iter_mut().zip(&row.velocity).for_each(|(sum, shape)| *sum += force * shape.value);
-        sources[starts[1]..].iter_mut().zip(&row.pressure).for_each(|(sum, shape)| *sum += source * shape);
+        forces[first_force..].iter_mut().zip(&row.velocity).for_each(|(sum, shape)| *sum += force * shape.value);
+        sources[first_source..].iter_mut().zip(&row.pressure).for_each(|(sum, shape)| *sum += source * shape);
     }
 }
 

@@ -78,10 +78,10 @@ impl Numbering {
         let width = 2 * self.grid.resolution + 1;
         let rim = self.local_mesh.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
         let rim: Vec<_> =
-            rim.map(|own| (doubled.vertex_along(own.side.side, own.halves), self.original(own))).collect();
+            rim.map(|node| (doubled.vertex_along(node.side.side, node.halves), self.original(node))).collect();
         let mut shared = vec![UNNUMBERED; if self.basis.is_broken() { 0 } else { width * width }];
         // Periodic sides can bring a node to one patch twice. It is then numbered ahead of its turn.
-        let mut originals: Vec<Address> = rim.iter().map(|own| own.1).collect();
+        let mut originals: Vec<Address> = rim.iter().map(|entry| entry.1).collect();
         originals.sort_unstable();
         for pair in originals.windows(2).filter(|pair| pair[0] == pair[1]) {
             known.entry(pair[0]).or_insert_with(|| {
@@ -175,7 +175,7 @@ impl Numbering {
     pub fn owners_name(&self, patch: usize, cell: Cell, node: usize) -> Address {
         let on_side = self.doubled_point(cell, node).and_then(|point| self.doubled().on_side(point));
         let rim_node = on_side.and_then(|(side, halves)| self.rim_node(CellSide { cell: patch, side }, halves));
-        rim_node.map_or(self.address(patch, cell, node), |own| self.original(own))
+        rim_node.map_or(self.address(patch, cell, node), |node| self.original(node))
     }
 
     pub fn address(&self, patch: usize, cell: Cell, node: usize) -> Address {

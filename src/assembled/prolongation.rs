@@ -127,21 +127,25 @@ fn from_unrelated_mesh([coarse, fine]: [&Numbering; 2], add: Sink) -> Vec<Term> 
 
 /// The weights of each of the coarse cells near a fine one. What lies outside them all goes by the nearest.
 fn overlap_weights(fine: &Numbering, near: &[Polygon], shape: &Polygon) -> Vec<Weights> {
-    let share = |own: &Polygon, point: Point| {
+    let share = |coarse: &Polygon, point: Point| {
         let excess = |cell: &Polygon| cell.excess(cell.locate(point));
         let limit = near.iter().map(excess).fold(f64::INFINITY, f64::min).max(0.0) + 1e-9;
-        if excess(own) <= limit { 1.0 / near.iter().filter(|cell| excess(cell) <= limit).count() as f64 } else { 0.0 }
+        if excess(coarse) <= limit {
+            1.0 / near.iter().filter(|cell| excess(cell) <= limit).count() as f64
+        } else {
+            0.0
+        }
     };
     let mut weights: Vec<Weights> =
-        near.iter().map(|own| fine.basis.transfer([own, shape], |point| share(own, point))).collect();
+        near.iter().map(|coarse| fine.basis.transfer([coarse, shape], |point| share(coarse, point))).collect();
     if fine.basis.transfer != Transfer::Intersections {
         return weights;
     }
     for node in 0..fine.nodes.len() {
         let covered: f64 = weights.iter().flat_map(|weights| &weights[node]).sum();
-        for (own, weights) in near.iter().zip(&mut weights) {
+        for (coarse, weights) in near.iter().zip(&mut weights) {
             let uncovered =
-                if covered > 0.0 { 0.0 } else { share(own, shape.at(shape.middle())) / fine.nodes.len() as f64 };
+                if covered > 0.0 { 0.0 } else { share(coarse, shape.at(shape.middle())) / fine.nodes.len() as f64 };
             weights[node]
                 .iter_mut()
                 .for_each(|weight| *weight = if covered > 0.0 { *weight / covered } else { uncovered });

@@ -21,7 +21,7 @@ fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
     let sides = if is_corner {
         mesh.borders_at(side).collect()
     } else {
-        Vec::from_iter(mesh.border(side).map(|own| (side, own)))
+        Vec::from_iter(mesh.border(side).map(|border| (side, border)))
     };
     sides
         .into_iter()
@@ -43,10 +43,10 @@ pub(super) fn share_out(
     for side in space.local_mesh.sides() {
         let [at_corner, along] = [true, false].map(|is_corner| holders(space, side, is_corner));
         // Without the bubbles, the shape functions add up to one.
-        for own in numbering.on_side(side).filter(|own| !numbering.nodes[own.address.node as usize].is_bubble()) {
-            let boundaries = if own.halves == 0 { &at_corner } else { &along };
+        for node in numbering.on_side(side).filter(|node| !numbering.nodes[node.address.node as usize].is_bubble()) {
+            let boundaries = if node.halves == 0 { &at_corner } else { &along };
             if !boundaries.is_empty() {
-                let row = std::mem::take(&mut rows[numbering.number(own.address) as usize]);
+                let row = std::mem::take(&mut rows[numbering.number(node.address) as usize]);
                 terms.extend(boundaries.iter().map(|&boundary| (boundary, row * (1.0 / boundaries.len() as f64))));
             }
         }
@@ -75,8 +75,11 @@ impl Level {
             integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
         }
         runtime.world.add_up(&mut integrals);
-        let offsets =
-            local_mesh.parts(resolution).into_iter().zip(integrals).map(|(part, own)| part.offset(own.value()));
+        let offsets = local_mesh
+            .parts(resolution)
+            .into_iter()
+            .zip(integrals)
+            .map(|(part, integral)| part.offset(integral.value()));
         Reactions { local_mesh: space.local_mesh.clone(), resolution, terms, pressure_offsets: offsets.collect() }
     }
 

@@ -57,7 +57,8 @@ fn stabilization_load(space: &Space, coarse: &dyn DiscreteFlow, means: Stabiliza
             let shape = grid.shape(&outline, cell).frame;
             let parent_shape = coarse.grid().shape(&outline, parent).frame;
             let values = shape.corners().map(|corner: Point| {
-                let ([s, t], [a, b, c]): (_, [f64; 3]) = (parent_shape.locate(corner), corners);
+                let [s, t] = parent_shape.locate(corner);
+                let [a, b, c] = corners;
                 a + s * (b - a) + t * (c - a)
             });
             let deviations =

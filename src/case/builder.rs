@@ -96,7 +96,7 @@ impl CaseBuilder {
     }
 
     /// Sets any key of the case file, as `--set` does: `"mesh.refinements"`, `"flow.force"`, or
-    /// `"boundary.cylinder.circle.radius"` for the entry with that name.
+    /// `"boundary.cylinder.circle.radius"` for an entry that was added under that name.
     pub fn set(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.document = self.document.and_then(|mut document| {
             document.set(key, value.into().0, LOCATION)?;
@@ -113,7 +113,6 @@ impl CaseBuilder {
     pub fn build(self, world: &World) -> Result<Case> {
         let start = Instant::now();
         let document = world.agree(self.document)?;
-        world.refuse_differing(&document.content, "cases")?;
         let case = Case::from_document(world, &document, Path::new(""))?;
         Ok(Case { reading_seconds: start.elapsed().as_secs_f64(), ..case })
     }

@@ -27,13 +27,18 @@ impl Case {
         let place = Place { location: LOCATION.into(), key: key.into(), ..Place::default() };
         match key_parts(key).unwrap_or_default()[..] {
             [section, ..] if DATA_SECTIONS.contains(&section) => {}
-            ["boundary", _, .., last] if BOUNDARY_DATA.contains(&last) => {}
+            ["boundary", _, .., last] if BOUNDARY_DATA.contains(&last) => {
+                // The rules are as before, unless the new key contradicts its entry.
+                if read_boundary_rules(&document, &self.parameters).is_err() {
+                    return Err(
+                        place.error("the entry has another kind of condition, which belongs to the set-up", CURE)
+                    );
+                }
+            }
             ["parameters", name] => self.check_data_parameter(name, &place)?,
             _ => return Err(place.error("this key belongs to the set-up", CURE)),
         }
         let parameters = read_parameters(&document)?;
-        // They are the same as before, unless the new key contradicts an entry.
-        read_boundary_rules(&document, &parameters)?;
         let flow = read_flow(&document, &parameters)?;
         Ok(Self { flow, parameters, document: document.into(), ..self.clone() })
     }

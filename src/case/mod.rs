@@ -7,10 +7,11 @@ mod document;
 mod files;
 mod output;
 mod physics;
+mod readings;
 mod solver;
 mod subdomains;
+mod toml_source;
 mod value;
-mod values;
 
 use std::hash::{Hash, Hasher};
 use std::path::Path;
@@ -30,6 +31,9 @@ use document::{Content, Node};
 pub(crate) use output::Output;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
 use subdomains::Notes;
+
+pub use builder::{CaseBuilder, Mesh};
+pub use value::Value;
 
 const LARGEST_CASE_FILE: u64 = 4 << 20;
 /// The limit of `mesh.refinements`.
@@ -91,7 +95,7 @@ impl Case {
             return Err(Error::input(format!("{name} is a mesh, not a case file"), cure));
         }
         let mut document = Node::parse(&name, &text)?;
-        apply_overrides(&mut document, overrides)?;
+        world.agree(apply_overrides(&mut document, overrides))?;
         let mut case = Self::from_document(world, &document, path.parent().unwrap_or(Path::new("")))?;
         if guessed {
             case.notes.warnings.push(format!("{name} is not UTF-8, so it was read as Windows-1252"));
@@ -112,11 +116,12 @@ impl Case {
 
     pub(crate) fn parse_as(world: &World, name: &str, text: &str) -> Result<Self> {
         let start = Instant::now();
-        let case = Self::from_document(world, &Node::parse(name, text)?, Path::new(""))?;
+        let case = Self::from_document(world, &world.agree(Node::parse(name, text))?, Path::new(""))?;
         Ok(Self { reading_seconds: start.elapsed().as_secs_f64(), ..case })
     }
 
     fn from_document(world: &World, document: &Node, folder: &Path) -> Result<Self> {
+        world.refuse_differing(&document.content, "cases")?;
         document.table(&SECTIONS)?;
         let parameters = physics::read_parameters(document)?;
         let mesh = document.section("mesh", &["refinements"])?;
@@ -156,6 +161,11 @@ impl Case {
         let refinements_place =
             if refinements == self.refinements { &self.refinements_place } else { &self.place }.clone();
         Self { refinements, refinements_place, ..self.clone() }
+    }
+
+    /// All its keys and values, by which ranks can tell that they have the same case.
+    pub(crate) fn contents(&self) -> &impl Hash {
+        &self.document.content
     }
 
     /// Hashes what was read from files.
@@ -206,6 +216,3 @@ fn apply_overrides(document: &mut Node, overrides: &[String]) -> Result<()> {
         None => Ok(()),
     }
 }
-
-pub use builder::{CaseBuilder, Mesh};
-pub use value::Value;

@@ -66,7 +66,11 @@ impl Output {
         if let Some(((point, place), _)) = self.probes.iter().zip(inside.by_ref()).find(|(_, inside)| !inside) {
             return Err(place.error(format!("the probe {point} lies outside the fluid"), "move it, or remove it"));
         }
-        match self.lines.iter().find(|(line, _)| inside.by_ref().take(line.count).filter(|&own| own).count() == 0) {
+        match self
+            .lines
+            .iter()
+            .find(|(line, _)| inside.by_ref().take(line.count).filter(|&is_inside| is_inside).count() == 0)
+        {
             Some((line, place)) => {
                 Err(place.error(format!("no point of `{}` lies in the fluid", line.name), "move it, or remove it"))
             }

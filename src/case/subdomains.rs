@@ -160,7 +160,8 @@ fn listed_files(source: &Node) -> Result<&[Node]> {
 
 fn read_file(world: &World, path: &Path, place: &Place, surfaces: &[String]) -> Result<MeshFile> {
     let refuse = |path: &Path, cause| {
-        place.error(format!("cannot read {}: {cause}", path.display()), "give a mesh's path, relative to the case file")
+        let cure = "give a mesh's path, relative to the case file, or without one to the working directory";
+        place.error(format!("cannot read {}: {cause}", path.display()), cure)
     };
     let source = |path: &Path, bytes| Source { name: path.display().to_string(), bytes };
     let bytes = read_everywhere(world, path, LARGEST_MESH_FILE, |cause| refuse(path, cause))?;

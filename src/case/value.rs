@@ -18,7 +18,7 @@ fn unplaced(value: impl Into<Value>) -> Node {
 impl Value {
     /// A function of x and y, for a component of a force or a boundary value, for the divergence, or for `where`.
     ///
-    /// Any thread of any rank may call it, at any point of the domain, and it must give the same value each time.
+    /// Any thread of any rank may call it, at any point of the domain, and during a solve it must not change.
     pub fn function(function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         Self(Content::Function(Function::new(function)))
     }

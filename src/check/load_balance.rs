@@ -95,7 +95,8 @@ impl<'a> LoadBalance<'a> {
         let allowed = (1.0 + CELL_TOLERANCE) * mean;
         if most <= allowed {
             None
-        } else if most > mean.ceil() {
+        } else if mean.ceil() <= allowed {
+            // Single patches could have been shared out evenly enough.
             Some(format!(
                 "the line smoother keeps each stack of flat cells on one rank, which leaves a rank {:.2} times \
                  the mean, so others will wait; use fewer ranks, or a mesh with more cells along its layers",

@@ -29,7 +29,7 @@ pub(crate) use rules::{BoundaryRule, Circle, ConditionKind, PeriodicRule, RoleRu
 pub(crate) use subdomain::Subdomain;
 use vertices::Vertices;
 
-/// A connected region of the fluid.
+/// A connected part of the fluid. The manual and the messages call it a region.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Part {
     /// Without a traction boundary, the pressure is fixed by its zero mean.

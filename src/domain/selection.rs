@@ -57,7 +57,8 @@ impl Edges<'_> {
     fn advice(&self, name: &str) -> String {
         let outer = self.outer().flat_map(|edge| self.curves_of(edge));
         let outer = outer.map(|(subdomain, curve)| &self.subdomains[subdomain].mesh.curves[curve]);
-        let drawn = self.subdomains.iter().flat_map(|own| &own.mesh.curves).filter(|curve| !curve.outer_only);
+        let drawn =
+            self.subdomains.iter().flat_map(|subdomain| &subdomain.mesh.curves).filter(|curve| !curve.outer_only);
         let known: BTreeSet<&String> = outer.chain(drawn).flat_map(|curve| &curve.names).collect();
         if known.is_empty() {
             return "the meshes name no boundary; add physical curves, or select edges with `where`".into();

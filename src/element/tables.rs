@@ -13,7 +13,7 @@ impl Pair {
         }
         let pieces = (0..self.velocity.split.count()).map(|piece| self.velocity.split.piece(3, piece).frame);
         let rule =
-            pieces.map(|own| CELL_RULE.map(|([s, t], weight)| (own.at(s, t).coordinates(), weight * own.area())));
+            pieces.map(|piece| CELL_RULE.map(|([s, t], weight)| (piece.at(s, t).coordinates(), weight * piece.area())));
         rule.flatten().collect()
     }
 

@@ -49,10 +49,11 @@ impl Field {
     }
 
     pub fn not_finite(&self, value: f64, point: Point) -> Error {
-        self.place.error(
-            format!("{} gives {value} at {point}", self.description),
-            "make it finite on the whole domain and its boundary, for example with `if(condition, a, b)`",
-        )
+        let mut cure = "make it finite on the whole domain and its boundary".to_owned();
+        if matches!(self.definition, Definition::Formula(_)) {
+            cure += ", for example with `if(condition, a, b)`";
+        }
+        self.place.error(format!("{} gives {value} at {point}", self.description), cure)
     }
 }
 

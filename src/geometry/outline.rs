@@ -45,11 +45,11 @@ impl Outline {
         let offsets = [0, 1, 2, 3].map(|side| self.bends[side].offset(corner(side + 1) - corner(side)));
         let [a, b, c, d] = [0, 1, 2, 3].map(|side| corner(side).towards(corner(side + 1), 0.5) + offsets[side]);
         let polygons = if count == 3 {
-            [[corner(0), a, c], [a, corner(1), b], [c, b, corner(2)], [b, c, a]].map(|own| Polygon::new(&own))
+            [[corner(0), a, c], [a, corner(1), b], [c, b, corner(2)], [b, c, a]].map(|corners| Polygon::new(&corners))
         } else {
             let centre = offsets.iter().fold(local.at([0.5; 2]), |sum, &offset| sum + offset * 0.5);
             [[corner(0), a, centre, d], [a, corner(1), b, centre], [centre, b, corner(2), c], [d, centre, c, corner(3)]]
-                .map(|own| Polygon::new(&own))
+                .map(|corners| Polygon::new(&corners))
         };
         let mut children = polygons.map(Self::from);
         children.iter_mut().for_each(|child| child.polygon.frame.origin += self.polygon.frame.origin);
@@ -85,7 +85,7 @@ impl Outline {
         }
         let count = self.polygon.corner_count();
         let places =
-            Polygon::new(&reference_corners(count).iter().map(|&own| own.into()).collect::<Vec<_>>()).children();
+            Polygon::new(&reference_corners(count).iter().map(|&corner| corner.into()).collect::<Vec<_>>()).children();
         let found = self.children().into_iter().zip(places).map(|(child, place)| {
             let (within, excess) = child.locate(point, resolution / 2);
             (place.at(within).coordinates(), excess / 2.0)
@@ -105,7 +105,10 @@ impl Outline {
             first.cross(second)
         };
         let least = |polygon: &Polygon| {
-            reference_corners(polygon.corner_count()).iter().map(|&own| density(polygon, own)).fold(f64::MAX, f64::min)
+            reference_corners(polygon.corner_count())
+                .iter()
+                .map(|&corner| density(polygon, corner))
+                .fold(f64::MAX, f64::min)
         };
         self.children().iter().find_map(|child| match least(&child.polygon) > THINNEST * least(&self.polygon) {
             true => child.fold(refinements - 1),

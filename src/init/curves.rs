@@ -38,7 +38,7 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
     for (index, subdomain) in domain.subdomains.iter().enumerate() {
         let mesh = &subdomain.mesh;
         for (side, curve) in
-            mesh.sides().flat_map(|side| mesh.curves_of(side).iter().map(move |&own| (side, &mesh.curves[own])))
+            mesh.sides().flat_map(|side| mesh.curves_of(side).iter().map(move |&curve| (side, &mesh.curves[curve])))
         {
             let border =
                 domain.borders.binary_search_by_key(&(index, side), |border| (border.subdomain, border.side)).ok();

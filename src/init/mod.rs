@@ -1,6 +1,8 @@
 //! `mortarflow init`: a first case file for some meshes.
 
+mod boundaries;
 mod curves;
 mod template;
+mod toml_text;
 
 pub use template::init;

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::equations::{LevelEquations, Vectors};
+use super::equations::LevelEquations;
 use super::hierarchy::MatrixFreeHierarchy;
 use super::layout::Layout;
 use super::solution::MatrixFreeSolution;
+use super::vectors::Vectors;
 use crate::error::Result;
 use crate::patches::LocalMesh;
 use crate::progress::Progress;

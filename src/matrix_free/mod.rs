@@ -25,6 +25,7 @@ mod storage;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod vectors;
 mod vertices;
 mod weights;
 

@@ -52,7 +52,7 @@ impl<'a, T: Real> GroupPoints<'a, T> {
     pub fn axes(&self, at: [usize; 2], kind: usize) -> [Vector<T>; 2] {
         let Some(vertices) = &self.vertices else { return self.axes };
         let sign = if kind == INVERTED { -1.0 } else { 1.0 };
-        [0, 1].map(|axis| in_lanes(vertices, |own| own.cell(at, kind).axes[axis] * sign))
+        [0, 1].map(|axis| in_lanes(vertices, |patch| patch.cell(at, kind).axes[axis] * sign))
     }
 
     #[inline(always)]
@@ -71,7 +71,7 @@ impl<'a, T: Real> GroupPoints<'a, T> {
         let s = i.fract();
         let t = j.fract();
         let (kind, s, t) = if s + t > 1.0 { (INVERTED, 1.0 - s, 1.0 - t) } else { (UPRIGHT, s, t) };
-        self.origin + in_lanes(vertices, |own| own.cell(at, kind).at(s, t))
+        self.origin + in_lanes(vertices, |patch| patch.cell(at, kind).at(s, t))
     }
 
     /// Makes a lattice point the `slot`-th of the program's next run.
@@ -106,7 +106,7 @@ impl<'a, T: Real> GroupPoints<'a, T> {
 #[inline(never)]
 fn in_lanes<T: Real>(vertices: &[PatchVertices], pick: impl Fn(&PatchVertices) -> Point) -> Vector<T> {
     let mut vector = Vector::zero();
-    vertices.iter().enumerate().for_each(|(lane, own)| vector.set(lane, pick(own)));
+    vertices.iter().enumerate().for_each(|(lane, patch)| vector.set(lane, pick(patch)));
     vector
 }
 

@@ -85,7 +85,7 @@ pub(crate) fn inside(domain: &Domain, points: &[Point]) -> Vec<bool> {
         for outline in (0..mesh.cells.len()).map(|cell| mesh.outline(cell)) {
             near(&index, &outline)
                 .into_iter()
-                .for_each(|own| inside[own] |= outline.locate(points[own], SMOOTH).1 <= LENIENCE);
+                .for_each(|number| inside[number] |= outline.locate(points[number], SMOOTH).1 <= LENIENCE);
         }
     }
     inside
@@ -118,7 +118,7 @@ pub(crate) fn sample(
                         .at(grid.in_patch(cell, within))
                 });
                 readings.push(Reading {
-                    key: [number, patch, grid.index(cell)].map(|own| own as u64),
+                    key: [number, patch, grid.index(cell)].map(|index| index as u64),
                     gap,
                     values: [velocity.x, velocity.y, solution.pressure_in(patch, cell, within), stream],
                 });
@@ -128,7 +128,8 @@ pub(crate) fn sample(
     let readings = nearest(world.all_gather(&nearest(readings)).concat());
     let mut samples = vec![None; points.len()];
     for readings in readings.chunk_by(|a, b| a.key[0] == b.key[0]) {
-        let mean = |value: usize| readings.iter().map(|own| own.values[value]).sum::<f64>() / readings.len() as f64;
+        let mean =
+            |value: usize| readings.iter().map(|reading| reading.values[value]).sum::<f64>() / readings.len() as f64;
         let number = readings[0].key[0] as usize;
         let stream_function = stream.map(|_| mean(3));
         let point = points[number].coordinates();

@@ -121,7 +121,10 @@ impl StreamFunction {
             (places[start..end].iter().map(|((_, point), _)| values.at(*point)).collect::<Vec<_>>(), values.extremes())
         });
         let mut values = vec![0.0; places.len()];
-        places.iter().zip(of_patches.iter().flat_map(|own| &own.0)).for_each(|(place, &value)| values[place.1] = value);
+        places
+            .iter()
+            .zip(of_patches.iter().flat_map(|patch| &patch.0))
+            .for_each(|(place, &value)| values[place.1] = value);
         let (offsets, jump) = forest.join(&runtime.world, &values);
 
         let candidates = own.iter().zip(of_patches).flat_map(|(&patch, (_, extremes))| {

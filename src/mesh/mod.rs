@@ -160,7 +160,7 @@ impl Mesh {
             let mut used: Vec<usize> = part.marks.values().flatten().copied().collect();
             used.sort_unstable();
             used.dedup();
-            part.marks.values_mut().flatten().for_each(|curve| *curve = used.partition_point(|own| own < curve));
+            part.marks.values_mut().flatten().for_each(|curve| *curve = used.partition_point(|other| other < curve));
             Self { curves: used.into_iter().map(|curve| self.curves[curve].clone()).collect(), ..part }
         };
         self.connected_cells().into_iter().enumerate().map(part).collect()

@@ -25,7 +25,7 @@ impl Mesh {
         let is_convex = (0..4).map(|k| (vectors[k], vectors[(k + 1) % 4]));
         is_convex
             .into_iter()
-            .all(|(own, following)| own.cross(following) > FLATTEST_CORNER * own.length() * following.length())
+            .all(|(side, following)| side.cross(following) > FLATTEST_CORNER * side.length() * following.length())
             .then_some([a, b, c, d])
     }
 
@@ -62,7 +62,7 @@ impl Mesh {
             let offsets = ends.iter().fold(Point::default(), |sum, ends| sum + (self.vertices[ends[0]] - first));
             let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64));
             let mut midpoint = |&side: &CellSide| {
-                let [start, end] = self.ends(side).map(|own| self.vertices[own]);
+                let [start, end] = self.ends(side).map(|vertex| self.vertices[vertex]);
                 let key = edge_key(self.ends(side));
                 let middle = start.towards(end, 0.5) + self.bend(side).offset(end - start);
                 *midpoints.entry(key).or_insert_with(|| mesh.add_vertex(middle))

@@ -87,7 +87,7 @@ impl<'a> Mortars<'a> {
         let mut concerned = Vec::new();
         for (index, &side) in all.sides.iter().enumerate() {
             let mut touches_own = is_own(side.cell);
-            for cell in all.faced_patches(side) {
+            for cell in all.patches_near(side) {
                 touches_own |= is_own(cell);
                 for side in mesh.sides_of(cell) {
                     touches_own |= matches!(mesh.across(side), Across::Twin(twin) if is_own(twin.cell));

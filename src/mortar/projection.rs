@@ -62,7 +62,7 @@ impl Mortars<'_> {
 
     /// The patches that a nonmortar side faces, and their neighbours along the mortar side, which a sliver may reach
     /// on a finer level.
-    pub(super) fn faced_patches(&self, side: CellSide) -> impl Iterator<Item = usize> {
+    pub(super) fn patches_near(&self, side: CellSide) -> impl Iterator<Item = usize> {
         self.overlaps(side, 1)
             .into_iter()
             .flat_map(|overlap| match self.mesh.across(overlap.side) {

@@ -51,7 +51,7 @@ impl Drawing {
         let mut points = Vec::new();
         let mut known = HashMap::new();
         for point in grid.cells().flat_map(|cell| nodes.iter().map(move |node| grid.in_patch(cell, node.1))) {
-            let key = point.map(|own| (own * SUBDIVISIONS * grid.resolution as f64).round() as u32);
+            let key = point.map(|coordinate| (coordinate * SUBDIVISIONS * grid.resolution as f64).round() as u32);
             let fresh = points.len();
             let index = if shares_points { *known.entry(key).or_insert(fresh) } else { fresh };
             if index == fresh {

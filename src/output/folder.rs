@@ -25,7 +25,7 @@ fn failure(path: &Path, cause: &io::Error) -> Error {
     Error::new(
         ErrorKind::Output,
         format!("cannot write {}: {cause}", path.display()),
-        "give `--output` a folder with free space that every rank can write",
+        "choose an output folder (`--output`) that has free space, and that every rank can write",
     )
 }
 

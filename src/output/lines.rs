@@ -29,8 +29,9 @@ pub(crate) fn write_lines<'a>(
         for ((line, point), sample) in lines.flat_map(|line| line.points().map(move |point| (line, point))).zip(samples)
         {
             write!(file, "{},{:?},{:?},{:?}", as_text(&line.name), (point - line.ends[0]).length(), point.x, point.y)?;
-            let values = sample
-                .map(|own| [Some(own.velocity[0]), Some(own.velocity[1]), Some(own.pressure), own.stream_function]);
+            let values = sample.map(|sample| {
+                [Some(sample.velocity[0]), Some(sample.velocity[1]), Some(sample.pressure), sample.stream_function]
+            });
             for value in values.unwrap_or_default() {
                 write!(file, ",{}", value.map(|value| format!("{value:?}")).unwrap_or_default())?;
             }

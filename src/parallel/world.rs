@@ -110,7 +110,7 @@ impl World {
         self.size
     }
 
-    /// The same ranks for another owner, who counts its own traffic from here on.
+    /// The same ranks for another owner, who goes on counting the traffic by itself.
     pub(crate) fn another_handle(&self) -> Self {
         Self { job: self.job.clone(), traffic: self.traffic.clone(), exchanged: self.exchanged.clone(), ..*self }
     }

@@ -103,7 +103,8 @@ impl PatchMesh {
     /// Round the vertex at the start of a side, in one sense or the other: each patch's corner there, with its side
     /// that is crossed next. It ends at a border or after a full turn.
     fn turn(&self, start: CellSide, is_clockwise: bool) -> impl Iterator<Item = (CellSide, CellSide)> {
-        let shifted = |own: CellSide, steps: usize| CellSide { side: (own.side + steps) % self.corners, ..own };
+        let shifted =
+            |corner: CellSide, steps: usize| CellSide { side: (corner.side + steps) % self.corners, ..corner };
         let exit = move |corner| if is_clockwise { corner } else { shifted(corner, self.corners - 1) };
         let corners = std::iter::successors(Some(start), move |&corner| match self.across(exit(corner)) {
             Across::Twin(twin) => Some(shifted(twin, is_clockwise.into())).filter(|&next| next != start),

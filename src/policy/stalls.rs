@@ -48,11 +48,11 @@ impl Stall {
 }
 
 impl Strategy {
-    /// Doubles the smoothing if it may, and then returns that change in words.
-    pub fn raise_smoothing(&mut self, case: &Case) -> Option<&str> {
+    /// Doubles the smoothing on so many levels if it may, and then returns that change in words.
+    pub fn raise_smoothing(&mut self, case: &Case, levels: u32) -> Option<&str> {
         let factor = if self.smoother == Smoother::Lines { MOST_SMOOTHING_ALONG_LINES } else { MOST_SMOOTHING };
         let most_steps = factor * usual_steps(case, self.smoother);
-        if case.settings.smoothing.is_some() || self.smoothing[0] >= most_steps {
+        if levels == 1 || case.settings.smoothing.is_some() || self.smoothing[0] >= most_steps {
             return None;
         }
         self.smoothing = [most_steps.min(2 * self.smoothing[0]); 2];

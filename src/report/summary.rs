@@ -11,35 +11,19 @@ use crate::text::{byte_size, counted, grouped, printable, rounded};
 impl Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let report = &self.contents;
-        let (verdict, advice) = match report.stop_reason {
-            StopReason::Tolerance => ("Converged", ""),
-            StopReason::Discretization => ("Reached the accuracy of the discretisation", ""),
-            StopReason::IterationLimit if Stall::find(&report.residuals).is_some_and(Stall::is_rounding) => (
-                "NOT CONVERGED: stopped at the iteration limit",
-                "\n  help: the residual is down to rounding errors; raise `solver.tolerance`",
-            ),
-            StopReason::Stalled => (
-                "NOT CONVERGED: stalled",
-                "\n  help: a stronger method needs more memory; give it that, lower `mesh.refinements`, \
-                 or mesh with less stretched cells",
-            ),
-            StopReason::IterationLimit => (
-                "NOT CONVERGED: stopped at the iteration limit",
-                "\n  help: raise `solver.max_iterations` or `solver.smoothing`, or mesh with less stretched cells",
-            ),
-            StopReason::Diverged => {
-                ("NOT CONVERGED: diverged", "\n  help: raise `solver.smoothing`, and keep `solver.krylov = \"gcr\"`")
-            }
-            StopReason::Breakdown => {
-                ("NOT CONVERGED: broke down", "\n  help: raise `solver.smoothing`, or mesh with less stretched cells")
-            }
+        let verdict = match report.stop_reason {
+            StopReason::Tolerance => "Converged",
+            StopReason::Discretization => "Reached the accuracy of the discretisation",
+            StopReason::IterationLimit => "NOT CONVERGED: stopped at the iteration limit",
+            StopReason::Stalled => "NOT CONVERGED: stalled",
+            StopReason::Diverged => "NOT CONVERGED: diverged",
+            StopReason::Breakdown => "NOT CONVERGED: broke down",
         };
         let iterations = counted(report.iterations, "iteration");
-        writeln!(
-            out,
-            "{verdict} after {iterations}, with relative residual {:.2e}.{advice}",
-            report.relative_residual
-        )?;
+        writeln!(out, "{verdict} after {iterations}, with relative residual {:.2e}.", report.relative_residual)?;
+        if let Some(advice) = self.advice() {
+            writeln!(out, "  help: {advice}")?;
+        }
 
         self.write_boundaries(out)?;
         self.write_flow(out)?;
@@ -64,9 +48,34 @@ fn pair(values: [f64; 2], scale: f64, digits: usize) -> [String; 2] {
 }
 
 impl Report {
+    /// What to do about a solve that has not converged.
+    fn advice(&self) -> Option<&'static str> {
+        /// Nobody would wait for more iterations than this.
+        const PATIENCE: usize = 10_000;
+        let report = &self.contents;
+        Some(match (report.stop_reason, Stall::find(&report.residuals)) {
+            (StopReason::Tolerance | StopReason::Discretization, _) => return None,
+            (StopReason::IterationLimit, Some(stall)) if stall.is_rounding() => {
+                "the residual is down to rounding errors; raise `solver.tolerance`"
+            }
+            (StopReason::IterationLimit, Some(stall)) if !stall.would_reach(report.solver.tolerance, PATIENCE) => {
+                "the residual has ceased to fall; mesh with less stretched cells, or try another pair or smoother"
+            }
+            (StopReason::IterationLimit, _) => {
+                "raise `solver.max_iterations` or `solver.smoothing`, or mesh with less stretched cells"
+            }
+            (StopReason::Stalled, _) => {
+                "a stronger method needs more memory; give it that, lower `mesh.refinements`, or mesh with less \
+                 stretched cells"
+            }
+            (StopReason::Diverged, _) => "raise `solver.smoothing`, and keep `solver.krylov = \"gcr\"`",
+            (StopReason::Breakdown, _) => "raise `solver.smoothing`, or mesh with less stretched cells",
+        })
+    }
+
     fn write_boundaries(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let boundaries = &self.contents.boundaries;
-        let scale = boundaries.values().flat_map(|own| own.force).map(f64::abs).fold(0.0, f64::max);
+        let scale = boundaries.values().flat_map(|boundary| boundary.force).map(f64::abs).fold(0.0, f64::max);
         let width = boundaries.keys().map(|name| name.chars().count()).fold("extrapolated".len(), usize::max);
         let row = |out: &mut fmt::Formatter<'_>, name: &str, cells: &[&str]| {
             write!(out, "\n  {:width$}", printable(name))?;

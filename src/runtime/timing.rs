@@ -146,14 +146,14 @@ impl Clock {
     pub fn table(&self) -> Vec<Timing> {
         self.switch_to(self.current());
         let totals = self.totals.borrow();
-        let rows = totals.iter().enumerate().filter(|(_, own)| own.calls > 0).map(|(account, own)| {
+        let rows = totals.iter().enumerate().filter(|(_, row)| row.calls > 0).map(|(account, row)| {
             let [all_seconds, messages, bytes] =
-                self.world.total([own.seconds, own.sent.messages as f64, own.sent.bytes as f64]);
-            let seconds = self.world.maximum(own.seconds);
+                self.world.total([row.seconds, row.sent.messages as f64, row.sent.bytes as f64]);
+            let seconds = self.world.maximum(row.seconds);
             Timing {
-                phase: own.phase,
+                phase: row.phase,
                 level: ((account % ACCOUNTS_PER_PHASE) as u32).checked_sub(1),
-                calls: own.calls,
+                calls: row.calls,
                 seconds,
                 imbalance: if all_seconds > 0.0 { seconds * self.world.size() as f64 / all_seconds } else { 1.0 },
                 messages: messages as u64,

@@ -46,7 +46,6 @@ pub struct Solver {
     output: Option<PathBuf>,
     /// The seconds that reading and checking the case took, until the first solve counts them.
     preparation: Option<f64>,
-    is_flow_checked: bool,
 }
 
 /// What becomes of the set-up after a solve.
@@ -65,6 +64,7 @@ impl Solver {
     /// If the geometry or the data are wrong, or the case will not fit in memory.
     pub fn new(world: &World, case: &Case, options: &Options) -> Result<Self> {
         let start = Instant::now();
+        world.refuse_differing(&(case.contents(), &options.output), "cases or output folders")?;
         let runtime = Runtime::new(world, options.threads.map(usize::from))?;
         let domain = runtime.time(Phase::Domain, || runtime.world.agree(case.domain()))?;
         let stokes = StokesSolver::new(&runtime, case, &domain, Strategy::new(case))?;
@@ -75,7 +75,6 @@ impl Solver {
             stokes,
             output: options.output.clone(),
             preparation: Some(case.reading_seconds + start.elapsed().as_secs_f64()),
-            is_flow_checked: true,
         })
     }
 
@@ -90,7 +89,6 @@ impl Solver {
     /// For a key that the set-up depends on, or a wrong value. The solver is then unchanged.
     pub fn set(&mut self, key: &str, value: impl Into<Value>) -> Result<()> {
         self.case = self.case.with_data(&self.runtime.world, key, value.into())?;
-        self.is_flow_checked = false;
         Ok(())
     }
 
@@ -111,13 +109,14 @@ impl Solver {
     ///
     /// [`ErrorKind::Cancelled`]: crate::ErrorKind::Cancelled
     pub fn solve_with(&mut self, mut follow: impl FnMut(Event) -> ControlFlow<()>) -> Result<Solution> {
+        // Only now, since it may take several changes for the data to balance again.
+        self.runtime.world.agree(check_flow(&self.domain, &self.case.flow))?;
         self.run(Observer::Supervisor(&mut follow), SetUpUse::Again)
     }
 
     fn run(&mut self, observer: Observer, set_up_use: SetUpUse) -> Result<Solution> {
         let runtime = self.runtime.clone();
         let mut progress = Progress::new(&runtime.world, observer, self.start_clock());
-        self.check_flow()?;
         let staging =
             self.output.as_ref().map(|folder| begin_output(&runtime, folder, &self.case.output)).transpose()?;
         let mut warnings = self.introduce(&mut progress)?;
@@ -165,16 +164,6 @@ impl Solver {
         self.preparation.take().unwrap_or(0.0)
     }
 
-    /// The data are checked only now, since it may take several changes for them to balance again.
-    fn check_flow(&mut self) -> Result<()> {
-        if !self.is_flow_checked {
-            self.runtime.world.agree(check_flow(&self.domain, &self.case.flow))?;
-        }
-        // A function may read what its program changes between solves.
-        self.is_flow_checked = false;
-        Ok(())
-    }
-
     /// Describes the case and the machine, and returns the warnings.
     fn introduce(&self, progress: &mut Progress) -> Result<Vec<String>> {
         let mut lines = describe_briefly(&self.case, &self.domain);
@@ -192,6 +181,7 @@ impl Solver {
         for warning in &warnings {
             progress.tell(Event::Warning(warning))?;
         }
+        progress.tell(Event::Description(""))?;
         Ok(warnings)
     }
 }

@@ -92,6 +92,7 @@ impl Solution {
     ///
     /// If a file cannot be written. An earlier result in the folder is then untouched.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        self.runtime.world.refuse_differing(&folder.as_ref(), "folders")?;
         let staging = begin_output(&self.runtime, folder.as_ref(), &self.output)?;
         write_flow(&self.runtime, &staging, &*self.flow, &self.measures, &self.output)?;
         finish_output(&self.runtime, staging, &self.report)

@@ -86,7 +86,7 @@ impl Attempt<'_, '_> {
                 break reason;
             }
             if let Some(stall) = Stall::find(&residuals[last_change..]) {
-                if let Some(change) = self.strategy.raise_smoothing(self.case) {
+                if let Some(change) = self.strategy.raise_smoothing(self.case, self.level_count) {
                     self.progress.tell(Event::Change(change))?;
                     last_change = count;
                 } else if purpose == Purpose::Result && !stall.is_rounding() {

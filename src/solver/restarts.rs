@@ -89,6 +89,7 @@ impl StokesSolver {
 
     fn solve_with_restarts(&mut self, case: &Case, progress: &mut Progress) -> Result<Solved> {
         let mut residuals: Vec<f64> = Vec::new();
+        let mut strategy = self.strategy.clone();
         // The changes that have been told.
         let mut told = 0;
         loop {
@@ -96,10 +97,13 @@ impl StokesSolver {
                 Some(set_up) => set_up,
                 missing => {
                     progress.begin(Stage::SetUp)?;
-                    for change in &self.strategy.changes[told..] {
+                    for change in &strategy.changes[told..] {
                         progress.tell(Event::Change(change))?;
                     }
-                    missing.insert(SetUp::new(&self.runtime, case, &self.domain, &self.strategy, progress)?)
+                    let set_up = SetUp::new(&self.runtime, case, &self.domain, &strategy, progress)?;
+                    // Not before, or a stronger strategy that cannot be set up would be tried by every later solve.
+                    self.strategy = strategy;
+                    missing.insert(set_up)
                 }
             };
             let mut attempt = Attempt {
@@ -124,7 +128,7 @@ impl StokesSolver {
                 && let Some(stronger) = attempt.stronger()?
             {
                 told = attempt.strategy.changes.len();
-                self.strategy = stronger;
+                strategy = stronger;
                 self.release();
                 continue;
             }

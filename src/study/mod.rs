@@ -22,12 +22,11 @@ use crate::simulation::Options;
 use crate::text::printable;
 use series::Series;
 
+pub use crate::case::MOST_REFINEMENTS;
 pub use cycles::Cycles;
 pub use event::StudyEvent;
 pub use scaling::Scaling;
 pub use table::Table;
-
-pub use crate::case::MOST_REFINEMENTS;
 
 /// What to study.
 pub enum Kind {

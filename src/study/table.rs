@@ -98,8 +98,9 @@ impl Display for Table {
         let mut cells = self
             .cells(|key, number| if is_plain(key, number) { format!("{number:.3}") } else { format!("{number:.3e}") });
         if !self.shown.is_empty() {
-            let column =
-                |&[key, heading]: &[&'static str; 2]| Some((cells[0].iter().position(|own| own == key)?, heading));
+            let column = |&[key, heading]: &[&'static str; 2]| {
+                Some((cells[0].iter().position(|column| column == key)?, heading))
+            };
             let columns: Vec<_> = self.shown.iter().filter_map(column).collect();
             cells = cells.iter().map(|row| columns.iter().map(|column| row[column.0].clone()).collect()).collect();
             cells[0] = columns.iter().map(|column| column.1.into()).collect();

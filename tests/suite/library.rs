@@ -282,7 +282,7 @@ fn only_data_can_be_changed_and_a_refusal_changes_nothing() {
         ("boundary.left.on", "top".into(), "belongs to the set-up"),
         ("parameters.n", 2.into(), "`mesh.refinements` depends on it"),
         ("parameters.sped", 2.into(), "did you mean `speed`"),
-        ("boundary.left.traction", (0, 0).into(), "contradicts `velocity`"),
+        ("boundary.left.traction", (0, 0).into(), "another kind of condition"),
         ("boundary.lift.velocity", (0, 0).into(), "did you mean `left`"),
         ("flow.forse", (0, 0).into(), "did you mean `force`"),
         ("flow.force", ("x +", 0).into(), "`flow.force`"),

@@ -7,7 +7,7 @@ use mortarflow::mpi;
 use mortarflow::mpi::collective::SystemOperation;
 use mortarflow::mpi::topology::{Color, SimpleCommunicator};
 use mortarflow::mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
-use mortarflow::{ErrorKind, Event, Options, Solution, Solver, Value, World};
+use mortarflow::{Case, ErrorKind, Event, Options, Solution, Solver, Value, World};
 
 use crate::library::{bits, channel, one_thread};
 use crate::support::Run;
@@ -96,6 +96,12 @@ fn refuse_together(world: &World) {
     assert!(channel([4, 3]).set(key, 1).build(world).unwrap_err().to_string().contains("is no key"));
 
     let case = channel([4, 3]).build(world).unwrap();
+    let text = format!("[[subdomain]]\nrectangle = {{ x = [0, 1], y = [0, 1], cells = [2, {}] }}", 2 + world.rank());
+    assert!(Case::parse(world, &text).unwrap_err().to_string().contains("different cases"));
+    let mut only_root_writes = one_thread();
+    only_root_writes.output = world.is_root().then(|| "results".into());
+    assert!(Solver::new(world, &case, &only_root_writes).err().unwrap().to_string().contains("output folders"));
+
     let mut solver = Solver::new(world, &case, &one_thread()).unwrap();
     assert!(solver.set("flow.viscosity", 1 + world.rank()).unwrap_err().to_string().contains("different keys"));
     let value = if world.rank() == 1 { f64::NAN } else { 0.0 };

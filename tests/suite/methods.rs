@@ -187,6 +187,13 @@ fn a_method_that_diverges_says_so() {
     }
 }
 
+#[test]
+fn the_assembled_path_takes_a_force_that_is_infinite_on_a_wall() {
+    // The pressure y log(y) - y balances it, so the walls carry its integral, which is -1.
+    let run = Run::text(unit_square()).refined(3).set("flow.force", "[0, 'log(y)']").smoother("vanka");
+    assert_force(&run.report(), "default-wall", [0.0, -1.0], 2e-3);
+}
+
 mod slow {
     use super::*;
 

@@ -73,7 +73,8 @@ impl BraessSarazin {
         };
         let largest_eigenvalue = |weights: &[f64]| {
             spectral_radius(runtime, &weights.iter().flat_map(|&weight| [weight; 2]).collect::<Vec<_>>(), |x, image| {
-                let (x, image): (&mut [Point], &mut [Point]) = (cast_slice_mut(x), cast_slice_mut(image));
+                let x: &mut [Point] = cast_slice_mut(x);
+                let image: &mut [Point] = cast_slice_mut(image);
                 operator.velocity.expand(runtime, x);
                 multiply(runtime, &operator.stiffness, x, image);
                 operator.velocity.fold(runtime, image);

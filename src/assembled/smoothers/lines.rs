@@ -31,7 +31,11 @@ fn least_strong_coupling(pair: &Pair) -> f64 {
     let table = Table::new(pair, &pair.rule(), &Split::Whole.piece(pair.corners, 0));
     let stiffness = CellMatrices::new(pair, &table, 1.0).stiffness;
     STRONG
-        * stiffness.iter().enumerate().flat_map(|(node, row)| &row[..node]).fold(0.0, |most, own| own.abs().max(most))
+        * stiffness
+            .iter()
+            .enumerate()
+            .flat_map(|(node, row)| &row[..node])
+            .fold(0.0, |most, entry| entry.abs().max(most))
 }
 
 impl Lines {
@@ -61,9 +65,9 @@ impl Lines {
             let inside = |other: usize| line_of[other] == line_of[node];
             let mut outside = (foreign[node] - local[node]).max(0.0);
             let added = outside;
-            outside += row(stiffness, node).filter(|own| !inside(own.0)).map(|own| own.1.abs()).sum::<f64>();
+            outside += row(stiffness, node).filter(|entry| !inside(entry.0)).map(|entry| entry.1.abs()).sum::<f64>();
             for (other, entry) in
-                row(stiffness, node).filter(|own| inside(own.0)).chain([(node, added + outside / 2.0)])
+                row(stiffness, node).filter(|entry| inside(entry.0)).chain([(node, added + outside / 2.0)])
             {
                 for (index, left) in row(&expansion, node) {
                     let terms = row(&expansion, other)

@@ -95,7 +95,7 @@ impl Triangular {
                 read(&self.upper, earlier, &mut pivot_row);
                 for &(column, above) in &pivot_row {
                     let change = entry * self.inverse_pivots[earlier] * above;
-                    match entries.iter().position(|own| own.0 == column) {
+                    match entries.iter().position(|entry| entry.0 == column) {
                         Some(target) => entries[target].1 -= change,
                         None => entries[middle].1 += beta * change.abs(),
                     }

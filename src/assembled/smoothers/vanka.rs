@@ -41,6 +41,15 @@ struct Block {
     inverse: usize,
 }
 
+/// What the set-up of one block after another needs.
+struct BlockScratch {
+    /// The inverse of each fingerprint of a block.
+    known: HashMap<u64, usize>,
+    entries: Vec<(usize, usize, f64)>,
+    /// Each node's position in the block at hand.
+    places: Vec<usize>,
+}
+
 pub(super) struct Vanka {
     blocks: Vec<Block>,
     nodes: Vec<u32>,
@@ -75,51 +84,54 @@ impl Vanka {
 
         let size = if operator.pair.pressure.is_broken() { operator.pair.pressure.unknowns.len() } else { 1 };
 
-        let mut known = HashMap::new();
-        let mut entries = Vec::new();
-        let mut places = vec![usize::MAX; operator.nodes()];
+        let mut scratch =
+            BlockScratch { known: HashMap::new(), entries: Vec::new(), places: vec![usize::MAX; operator.nodes()] };
         for first in (0..operator.pressures()).step_by(size) {
-            let size = if is_shared[first] { 0 } else { size };
+            // A pressure that several ranks share takes an Uzawa step, and its block has only velocities.
+            let pressures = if is_shared[first] { first..first } else { first..first + size };
+            let touched = row(&operator.divergence, first).map(|(node, _)| node);
             let start = vanka.nodes.len();
-            let pressures = first..first + size;
-            vanka.nodes.extend(
-                row(&operator.divergence, first).filter(|&(node, _)| diagonal[node] > 0.0).map(|(node, _)| node as u32),
-            );
-            let nodes = &vanka.nodes[start..];
-            nodes.iter().enumerate().for_each(|(place, &node)| places[node as usize] = place);
-            entries.clear();
-            vanka.list_entries(operator, nodes, &places, pressures.clone(), &mut entries);
-            nodes.iter().for_each(|&node| places[node as usize] = usize::MAX);
-            let axes = || {
-                nodes.iter().enumerate().flat_map(|(place, &node)| {
-                    operator.velocity.directions.axes(node as usize).map(move |axis| (place, axis))
-                })
-            };
-            let confined = nodes
-                .iter()
-                .enumerate()
-                .filter_map(|(place, &node)| Some((place, operator.velocity.directions.of(node as usize)?)));
-            let key = fingerprint(
-                entries
-                    .iter()
-                    .copied()
-                    .chain(confined.map(|(place, axis)| (place, 0, axis.x * (axis.x + 2.0 * axis.y)))),
-            );
-            let inverse = *known.entry(key).or_insert_with(|| {
-                let inverse = invert(&entries, &axes().collect::<Vec<_>>(), [nodes.len(), size]);
-                let start = vanka.inverses.len();
-                vanka.inverses.extend(inverse.col_iter().flat_map(|column| column.iter()).map(|entry| entry * DAMPING));
-                start
-            });
-            vanka.local.iter_mut().for_each(|local| local.resize(local.len().max(2 * nodes.len() + size), 0.0));
-            vanka.blocks.push(Block {
-                nodes: start as u32..vanka.nodes.len() as u32,
-                pressures: first as u32..pressures.end as u32,
-                inverse,
-            });
+            vanka.nodes.extend(touched.filter(|&node| diagonal[node] > 0.0).map(|node| node as u32));
+            vanka.add_block(operator, start, pressures, &mut scratch);
         }
         vanka.blocks.sort_by_cached_key(|block| scrambled(u64::from(block.pressures.start / RUN)) % PASSES);
         vanka
+    }
+
+    /// Makes a block of these pressures and of the nodes from `start` on.
+    fn add_block(&mut self, operator: &Operator, start: usize, pressures: Range<usize>, scratch: &mut BlockScratch) {
+        let BlockScratch { known, entries, places } = scratch;
+        let nodes = &self.nodes[start..];
+        for (place, &node) in nodes.iter().enumerate() {
+            places[node as usize] = place;
+        }
+        entries.clear();
+        self.list_entries(operator, nodes, places, pressures.clone(), entries);
+        for &node in nodes {
+            places[node as usize] = usize::MAX;
+        }
+
+        // Blocks with the same matrix, and their nodes confined to the same directions, share one inverse.
+        let directions = &operator.velocity.directions;
+        let confinements = nodes.iter().enumerate().filter_map(|(place, &node)| {
+            let axis = directions.of(node as usize)?;
+            Some((place, 0, axis.x * (axis.x + 2.0 * axis.y)))
+        });
+        let key = fingerprint(entries.iter().copied().chain(confinements));
+        let inverse = *known.entry(key).or_insert_with(|| {
+            let axes_of = |(place, &node): (usize, &u32)| directions.axes(node as usize).map(move |axis| (place, axis));
+            let axes: Vec<_> = nodes.iter().enumerate().flat_map(axes_of).collect();
+            let inverse = invert(entries, &axes, nodes.len(), pressures.len());
+            let start = self.inverses.len();
+            self.inverses.extend(inverse.col_iter().flat_map(|column| column.iter()).map(|entry| entry * DAMPING));
+            start
+        });
+
+        for local in &mut self.local {
+            local.resize(local.len().max(2 * nodes.len() + pressures.len()), 0.0);
+        }
+        let pressures = pressures.start as u32..pressures.end as u32;
+        self.blocks.push(Block { nodes: start as u32..self.nodes.len() as u32, pressures, inverse });
     }
 
     /// The entries of a block's matrix, as row, column and value. `places` has each node's position among `nodes`.
@@ -170,7 +182,7 @@ fn fingerprint(entries: impl Iterator<Item = (usize, usize, f64)>) -> u64 {
 }
 
 /// The inverse of a block's matrix on the span of its pressures and of the given axes of its nodes.
-fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], [nodes, pressures]: [usize; 2]) -> Mat<f64> {
+fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], nodes: usize, pressures: usize) -> Mat<f64> {
     let size = 2 * nodes + pressures;
     let mut matrix = Mat::<f64>::zeros(size, size);
     let mut span = Mat::<f64>::zeros(size, axes.len() + pressures);

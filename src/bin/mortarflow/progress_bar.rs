@@ -9,7 +9,8 @@ use mortarflow::{Event, Stage};
 const TICK: Duration = Duration::from_millis(100);
 
 const SPINNER: &str = "{spinner} {prefix:<13} {elapsed}";
-const BAR: &str = "{spinner} {prefix:<13} [{bar:30}] {wide_msg} {elapsed}";
+/// It fits in 40 columns, since the message is cut to the room that is left.
+const BAR: &str = "{spinner} {prefix:<13} [{bar:16}] {elapsed:>3} {wide_msg}";
 
 /// The length of the iteration's bar, which runs through the logarithm of the residual.
 const STEPS: u64 = 1000;
@@ -58,7 +59,7 @@ impl Bar {
             Event::Stage(Stage::Load) => self.spin("Load"),
             Event::Stage(Stage::CoarseStart) => self.spin("Coarse start"),
             Event::Stage(Stage::Iteration) => self.spin("Iteration"),
-            Event::Stage(Stage::Measures) => self.spin("Measures"),
+            Event::Stage(Stage::Measures) => self.spin("Results"),
             Event::Stage(Stage::Output) => self.spin("Writing"),
             Event::CoarseLevel { done, total, .. } => {
                 self.fill("Coarse start", done as u64, total as u64, format!("{done} of {total} levels"));

@@ -79,7 +79,8 @@ pub(crate) fn assign_boundaries<'a>(
 
     let default = boundaries.len();
     boundaries.push(boundary(DEFAULT_NAME, ConditionKind::Velocity, &Place::default(), true));
-    let roles = joined.into_iter().zip(chosen).map(|(role, own)| role.unwrap_or(Role::Outer(own.unwrap_or(default))));
+    let roles =
+        joined.into_iter().zip(chosen).map(|(role, chosen)| role.unwrap_or(Role::Outer(chosen.unwrap_or(default))));
     let roles: Vec<Role> = roles.collect();
     for ((border, role), &exposure) in edges.borders.iter().zip(&roles).zip(&edges.exposures) {
         if let &Role::Outer(boundary) = role {

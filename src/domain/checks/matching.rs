@@ -13,7 +13,7 @@ pub(crate) fn refuse_mismatch(domain: &Domain, place: &Place) -> Result<()> {
         let Role::Nonmortar(facings) = role else { continue };
         if let Some(facing) = facings.iter().find(|facing| (facing.own, facing.across) != ([0.0, 1.0], [1.0, 0.0])) {
             let [own, other] =
-                [border, &domain.borders[facing.mortar]].map(|own| &domain.subdomains[own.subdomain].name);
+                [border, &domain.borders[facing.mortar]].map(|edge| &domain.subdomains[edge.subdomain].name);
             let meshes =
                 if own == other { format!("two sides of `{own}`") } else { format!("those of `{own}` and `{other}`") };
             return Err(place.error(

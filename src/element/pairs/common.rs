@@ -43,7 +43,7 @@ pub(super) fn edge_bubbles([a, b, c]: [Jet; 3]) -> [Jet; 3] {
 
 /// For the corners, then for the edges.
 pub(super) fn quadratic(barycentric: [Jet; 3]) -> [Jet; 6] {
-    let [a, b, c] = barycentric.map(|own| own * (2.0 * own - 1.0));
+    let [a, b, c] = barycentric.map(|lambda| lambda * (2.0 * lambda - 1.0));
     let [ab, bc, ca] = edge_bubbles(barycentric);
     [a, b, c, ab, bc, ca]
 }

@@ -28,6 +28,8 @@ impl Hash for MeshArrays {
 
 impl MeshArrays {
     pub fn read(&self, place: &Place) -> Result<MeshFile> {
+        // The program wrote no key.
+        let place = Place { key: String::new(), ..place.clone() };
         let outcome = self.records().and_then(|records| records.into_file(&[]));
         let mut file = outcome.map_err(|flaw| place.error(flaw.problem, flaw.cure).of_kind(ErrorKind::InvalidMesh))?;
         // The curves' numbers are ours, and must not pass for names.

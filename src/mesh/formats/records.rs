@@ -285,7 +285,7 @@ impl Records {
             let [start, end, ..] = self.corners(line)?;
             self.numbers(*groups)
                 .iter()
-                .for_each(|&own| edges_by_number.entry(own).or_default().push(edge_key([start, end])));
+                .for_each(|&number| edges_by_number.entry(number).or_default().push(edge_key([start, end])));
         }
         for (curve, (number, edges)) in edges_by_number.into_iter().enumerate() {
             mesh.curves.push(Curve::named(self.names_of(1, number)));

@@ -14,8 +14,8 @@ const SAMPLED_CELLS: f64 = 500.0;
 pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<()> {
     let exact = flow.exact.iter().flat_map(|exact| exact.velocity.iter().chain([&exact.pressure]));
     let mut sampler = Sampler::new(exact.chain(&flow.force).chain([&flow.divergence]));
-    for cell in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
-        sampler.sample(&CELL_RULE.map(|(point, _)| cell.1.polygon.at(point)))?;
+    for (_, cell) in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
+        sampler.sample(&CELL_RULE.map(|(point, _)| cell.polygon.at(point)))?;
     }
     let mut samplers = flow.boundary_samplers(domain);
     for (border, role) in domain.borders.iter().zip(&domain.roles) {

@@ -130,7 +130,7 @@ fn add_divergence(sources: &mut [Integral], domain: &Domain, divergence: &Field)
         let part = domain.part_of[subdomain];
         if domain.parts[part].closed {
             let [a, b, c, d] = cell.children();
-            let family = [cell, a, b, c, d].map(|own| own.polygon.frame);
+            let family = [cell, a, b, c, d].map(|outline| outline.polygon.frame);
             let points: Vec<Point> =
                 family.iter().flat_map(|cell| CELL_RULE.map(|([s, t], _)| cell.at(s, t))).collect();
             let values = sampler.sample(&points)?.output(0).chunks(CELL_RULE.len());

@@ -133,7 +133,7 @@ pub(super) fn plots(study: &Scaling, trials: &[Trial], table: &Table) -> [(&'sta
     let curves = |columns: [&str; 2], is_time: bool| {
         let mut curves = Vec::new();
         for (family, oversubscribed) in
-            [false, true].into_iter().flat_map(|flag| families.iter().map(move |own| (own, flag)))
+            [false, true].into_iter().flat_map(|flag| families.iter().map(move |family| (family, flag)))
         {
             let keys =
                 || family.iter().zip(["subdomain", "thread"]).filter_map(|(count, noun)| Some(((*count)?, noun)));

@@ -47,7 +47,8 @@ fn read_format(cursor: &mut Cursor) -> Result<Version, Flaw> {
         4.1 => Version::FourOne,
         other => return Err(Flaw::new(cursor.offset(), format!("MSH version {other:?} cannot be read"), EXPORT_AGAIN)),
     };
-    let (file_type, size_bytes): (u8, usize) = (cursor.text("the file type")?, cursor.text("the data size")?);
+    let file_type: u8 = cursor.text("the file type")?;
+    let size_bytes: usize = cursor.text("the data size")?;
     cursor.end_record()?;
     if file_type != 0 {
         let one = cursor.raw::<4>("the mark of the byte order")?;

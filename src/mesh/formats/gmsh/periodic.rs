@@ -25,7 +25,7 @@ impl Reader<'_, '_> {
                 (true, None) => 16 * u64::from(cursor.skips(|cursor| cursor.word() == b"Affine")),
                 // Binary 4.0 announces it by a negative count.
                 (true, Some(_)) => {
-                    16 * u64::from(cursor.skips(|cursor| cursor.size("").is_ok_and(|own| own >> 63 == 1)))
+                    16 * u64::from(cursor.skips(|cursor| cursor.size("").is_ok_and(|word| word >> 63 == 1)))
                 }
             };
             (0..entries).try_for_each(|_| cursor.real().map(drop))?;
