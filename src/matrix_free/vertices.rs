@@ -1,4 +1,4 @@
-//! The vertices of a patch on a curved wall. Its cells are those of [`crate::domain::Grid::shape`], all found at once.
+//! The vertices of a patch on a curved wall. Its cells are those of [`crate::patches::Grid::shape`], all found at once.
 
 use super::lattice::{Lattice, UPRIGHT};
 use super::layout::Layout;
