@@ -15,7 +15,7 @@ WORKLOADS: dict[str, Callable[[Contestants], Result]] = {
     "Checkerboard with mortars": lambda run: run.mortarflow(CASES / "checkerboard.toml", "mesh.refinements=6"),
     "Curved cylinder, with fields": lambda run: run.mortarflow(CYLINDER, "mesh.refinements=5", writes_fields=True),
     "100,000 input cells, not refined": lambda run: run.mortarflow(CASES / "square.toml", *run.unrefined(100_000)),
-    "Taylor-Hood, N = 192": lambda run: run.square(192, "discretization.element=taylor-hood"),
+    "Taylor-Hood, N = 128": lambda run: run.square(128, "discretization.element=taylor-hood"),
     "Cells stretched 16:1, with lines": lambda run: run.mortarflow(
         CASES / "square.toml", "subdomain.square.rectangle.cells=[4,64]", "mesh.refinements=3"
     ),

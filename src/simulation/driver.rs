@@ -1,5 +1,6 @@
 //! The driver: solve, measure, write, report.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -54,6 +55,12 @@ enum SetUpUse {
     Again,
     /// Its memory then serves for the measures and the output.
     Once,
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Solver").field("output", &self.output).finish_non_exhaustive()
+    }
 }
 
 impl Solver {

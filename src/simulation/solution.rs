@@ -1,5 +1,6 @@
 //! A computed flow, as a program holds it.
 
+use std::fmt;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -36,6 +37,12 @@ pub struct CellFlow<'a> {
     pub corners: Vec<Sample>,
     /// At the mean of its corners.
     pub center: Sample,
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Solution").field("report", &self.report).finish_non_exhaustive()
+    }
 }
 
 impl Solution {

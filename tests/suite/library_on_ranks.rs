@@ -68,7 +68,7 @@ fn solve_as_one_rank_would(world: &World, part: &SimpleCommunicator, cells: [usi
         Event::Iteration { count: 2, .. } if is_last => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
     });
-    assert_eq!(cancelled.err().unwrap().kind(), ErrorKind::Cancelled);
+    assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
 
     let [together, alone] = [together, solver(&World::serial())].map(|mut solver| {
         solver.set("flow.force", (Value::function(|x, y| x * y), 0)).unwrap();
@@ -100,17 +100,17 @@ fn refuse_together(world: &World) {
     assert!(Case::parse(world, &text).unwrap_err().to_string().contains("different cases"));
     let mut only_root_writes = one_thread();
     only_root_writes.output = world.is_root().then(|| "results".into());
-    assert!(Solver::new(world, &case, &only_root_writes).err().unwrap().to_string().contains("output folders"));
+    assert!(Solver::new(world, &case, &only_root_writes).unwrap_err().to_string().contains("output folders"));
 
     let mut solver = Solver::new(world, &case, &one_thread()).unwrap();
     assert!(solver.set("flow.viscosity", 1 + world.rank()).unwrap_err().to_string().contains("different keys"));
     let value = if world.rank() == 1 { f64::NAN } else { 0.0 };
     solver.set("flow.divergence", Value::function(move |_, _| value)).unwrap();
-    assert!(solver.solve().err().unwrap().to_string().contains("gives NaN"));
+    assert!(solver.solve().unwrap_err().to_string().contains("gives NaN"));
 
     if mpi::environment::threading_support() < mpi::Threading::Funneled {
         let mut options = Options::default();
         options.threads = 2.try_into().ok();
-        assert_eq!(Solver::new(world, &case, &options).err().unwrap().kind(), ErrorKind::Mpi);
+        assert_eq!(Solver::new(world, &case, &options).unwrap_err().kind(), ErrorKind::Mpi);
     }
 }
