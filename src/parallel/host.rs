@@ -2,21 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::fs::read_to_string;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
+use super::fingerprint::fingerprint;
 use super::world::World;
 
 /// The first word after `key` in a file with a key on each line.
 pub(super) fn field(path: impl AsRef<Path>, key: &str) -> Option<String> {
     let text = read_to_string(path).ok()?;
     text.lines().find_map(|line| Some(line.strip_prefix(key)?.split_whitespace().next()?.to_owned()))
-}
-
-pub(super) fn fingerprint(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
 }
 
 pub(crate) fn name() -> String {

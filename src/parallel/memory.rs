@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::fingerprint::fingerprint;
 use super::host;
-use super::host::{control_groups, field, fingerprint};
+use super::host::{control_groups, field};
 use super::world::World;
 
 /// Memory that some ranks draw on together.

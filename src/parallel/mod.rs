@@ -1,6 +1,7 @@
 //! Ranks and threads. Serial is one rank on the same code path.
 
 mod exact_sum;
+mod fingerprint;
 mod gather;
 pub(crate) mod host;
 mod mailbox;

@@ -1,13 +1,14 @@
 //! The ranks of a job, and what they do together.
 
 use std::cell::Cell;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::Hash;
 
 use bytemuck::cast_slice_mut;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::exact_sum::ExactSum;
+use super::fingerprint::fingerprint;
 use crate::error::{Error, ErrorKind, Result};
 
 #[cfg(feature = "mpi")]
@@ -134,10 +135,8 @@ impl World {
         if self.size == 1 {
             return Ok(());
         }
-        let mut hasher = DefaultHasher::new();
-        argument.hash(&mut hasher);
         // Only so many bits survive in a float.
-        let fingerprint = (hasher.finish() >> 11) as f64;
+        let fingerprint = (fingerprint(argument) >> 11) as f64;
         if self.maximum(fingerprint) == self.minimum(fingerprint) {
             return Ok(());
         }

@@ -14,7 +14,8 @@ use crate::case::{Case, Value, describe_briefly, warnings_before_solve};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::measures::Measures;
-use crate::parallel::World;
+use crate::memory::Capacity;
+use crate::parallel::{World, memory};
 use crate::policy::Strategy;
 use crate::progress::{Event, Observer, Progress, Stage};
 use crate::report::{Report, ReportInputs, warnings_after_solve};
@@ -74,7 +75,10 @@ impl Solver {
         world.refuse_differing(&(case.contents(), &options.output), "cases or output folders")?;
         let runtime = Runtime::new(world, options.threads.map(usize::from))?;
         let domain = runtime.time(Phase::Domain, || runtime.world.agree(case.domain()))?;
-        let stokes = StokesSolver::new(&runtime, case, &domain, Strategy::new(case))?;
+        let strategy = Strategy::new(case);
+        let held_bytes = memory::resident_bytes() as f64;
+        Capacity::here(&runtime.world, held_bytes).refuse_excess(case, &strategy, &domain)?;
+        let stokes = StokesSolver::new(&runtime, &domain, strategy, held_bytes);
         Ok(Self {
             runtime,
             case: case.clone(),

@@ -12,8 +12,7 @@ use crate::assembled::{Assembled, AssembledHierarchy};
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::Result;
-use crate::memory::{Capacity, Footprint};
-use crate::parallel::memory;
+use crate::memory::Footprint;
 use crate::policy::{Plan, Strategy};
 use crate::progress::{Event, Progress, Stage};
 use crate::runtime::Runtime;
@@ -53,18 +52,9 @@ pub(crate) struct StokesSolver {
 }
 
 impl StokesSolver {
-    /// It refuses a case that will not fit in memory, but builds nothing yet. Collective.
-    pub fn new(runtime: &Rc<Runtime>, case: &Case, domain: &Arc<Domain>, strategy: Strategy) -> Result<Self> {
-        let held_bytes = memory::resident_bytes() as f64;
-        Capacity::here(&runtime.world, held_bytes).refuse_excess(case, &strategy, domain)?;
-        Ok(Self {
-            runtime: runtime.clone(),
-            domain: domain.clone(),
-            strategy,
-            set_up: None,
-            fine_step: None,
-            held_bytes,
-        })
+    /// It builds nothing yet. `held_bytes` is what this rank has resident.
+    pub fn new(runtime: &Rc<Runtime>, domain: &Arc<Domain>, strategy: Strategy, held_bytes: f64) -> Self {
+        Self { runtime: runtime.clone(), domain: domain.clone(), strategy, set_up: None, fine_step: None, held_bytes }
     }
 
     /// The memory that a solve is expected to need.

@@ -7,6 +7,7 @@ use super::plot::Plot;
 use super::series::Series;
 use super::table::Table;
 use crate::error::Result;
+use crate::parallel::memory;
 use crate::progress::Progress;
 use crate::solver::{Solved, StokesSolver};
 use crate::text::counted;
@@ -24,7 +25,7 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(StudyEvent)) -> Resu
     progress(StudyEvent::Planned(series.refinements.clone().count()));
     for mut case in series.levels() {
         case.output.extrapolates = false;
-        let mut solver = StokesSolver::new(runtime, &case, domain, strategy.clone())?;
+        let mut solver = StokesSolver::new(runtime, domain, strategy.clone(), memory::resident_bytes() as f64);
         let Solved { flow: mut solution, history, .. } = solver.solve(&case, &mut Progress::silent(&runtime.world))?;
         drop(solver);
         solution.remove_pressure_means(runtime);
