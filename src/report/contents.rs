@@ -50,6 +50,8 @@ pub(crate) struct Contents {
     pub peak_rank_memory_bytes: u64,
     pub by_rank: Vec<RankReport>,
     pub warnings: Vec<String>,
+    /// Empty until the report is written into a folder.
+    pub files: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

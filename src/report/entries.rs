@@ -71,6 +71,7 @@ impl ReportInputs<'_> {
             peak_rank_memory_bytes: peaks().max().unwrap_or(0),
             by_rank,
             warnings: self.warnings,
+            files: Vec::new(),
         };
         Ok(Report { contents })
     }

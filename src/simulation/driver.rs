@@ -159,9 +159,12 @@ impl Solver {
             seconds,
             warnings,
         };
-        let report = inputs.into_report()?;
+        let mut report = inputs.into_report()?;
         if let Some(staging) = staging {
-            finish_output(&runtime, staging, &report)?;
+            for warning in finish_output(&runtime, staging, &mut report)? {
+                // The result is in place, so nothing is left to cancel.
+                let _ = progress.tell(Event::Warning(&warning));
+            }
         }
         Ok(Solution { runtime: runtime.clone(), flow: solved.flow, measures, output: case.output.clone(), report })
     }

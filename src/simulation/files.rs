@@ -34,8 +34,12 @@ pub(super) fn write_flow(
     Ok(())
 }
 
-/// Writes the report, and lets all files appear.
-pub(super) fn finish_output(runtime: &Runtime, staging: Staging, report: &Report) -> Result<()> {
+/// Lists the files in the report, writes it, and lets all files appear. Returns the warnings that the report gained.
+pub(super) fn finish_output(runtime: &Runtime, staging: Staging, report: &mut Report) -> Result<Vec<String>> {
+    let replacement = staging.plan(&runtime.world)?;
+    report.contents.files.clone_from(&replacement.files);
+    report.contents.warnings.extend_from_slice(&replacement.warnings);
     runtime.world.on_root(|| staging.write(REPORT, |file| writeln!(file, "{}", report.to_json())))?;
-    staging.commit(&runtime.world)
+    staging.commit(&runtime.world, &replacement)?;
+    Ok(replacement.warnings)
 }

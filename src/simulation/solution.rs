@@ -95,6 +95,8 @@ impl Solution {
 
     /// Writes into a folder what the `mortarflow` command would: the report, the fields and the picture. Collective.
     ///
+    /// The written report lists those files, and warns of any file of yours that had to be renamed to make way.
+    ///
     /// # Errors
     ///
     /// If a file cannot be written. An earlier result in the folder is then untouched.
@@ -102,6 +104,6 @@ impl Solution {
         self.runtime.world.refuse_differing(&folder.as_ref(), "folders")?;
         let staging = begin_output(&self.runtime, folder.as_ref(), &self.output)?;
         write_flow(&self.runtime, &staging, &*self.flow, &self.measures, &self.output)?;
-        finish_output(&self.runtime, staging, &self.report)
+        finish_output(&self.runtime, staging, &mut self.report.clone()).map(drop)
     }
 }

@@ -58,8 +58,8 @@ pub fn run(
         &strategy,
         &domain,
     )?;
-    let write = |files: &[(String, String)]| -> Result<()> {
-        options.output.as_deref().map_or(Ok(()), |folder: &Path| write_whole(world, folder, files))
+    let write = |files: &[(String, String)]| {
+        options.output.as_deref().map_or(Ok(Vec::new()), |folder: &Path| write_whole(world, folder, files))
     };
     // An unusable folder shows now, not after the solves.
     write(&[])?;
@@ -72,6 +72,8 @@ pub fn run(
         Kind::Convergence => convergence::run(&series, &mut progress)?,
         Kind::Cycles(cycles) => cycles::run(&series, cycles, &mut progress)?,
     };
-    write(&table.files(&[("", plot)]))?;
+    for warning in write(&table.files(&[("", plot)]))? {
+        progress(StudyEvent::Warning(&warning));
+    }
     Ok(table)
 }

@@ -25,6 +25,7 @@ mod memory;
 mod meshes;
 mod methods;
 mod output;
+mod output_folder;
 mod promises;
 mod published_meshes;
 #[cfg(feature = "mpi")]

@@ -71,7 +71,9 @@ impl Scaling {
             repeats.sort_by(|a, b| results::seconds(a).total_cmp(&results::seconds(b)));
             reports.push((trial, repeats));
             table = results::table(self, &case, &reports);
-            write_whole(world, &self.output, &table.files(&results::plots(self, &trials, &table)))?;
+            for warning in write_whole(world, &self.output, &table.files(&results::plots(self, &trials, &table)))? {
+                progress(StudyEvent::Warning(&warning));
+            }
         }
         Ok(table)
     }
