@@ -74,14 +74,14 @@ pub use check::{check, check_for};
 pub use error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use init::init;
-pub use measures::{Extrapolation, Sample};
+pub use measures::Sample;
 /// The `mpi` crate in the version that [`World::from_communicator`] takes.
 #[cfg(feature = "mpi")]
 pub use mpi;
 pub use parallel::World;
 pub use policy::StopReason;
 pub use progress::{Event, Stage};
-pub use report::{BoundaryReport, Report};
+pub use report::{BoundaryReport, Extrapolation, Report};
 pub use simulation::{CellFlow, Options, Solution, Solver, solve, solve_with_events};
 pub use stokes::Norms;
 

@@ -67,6 +67,11 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     if value == 0.0 || (1e-3..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }
 
+/// A fraction in per cent, to two significant digits.
+pub(crate) fn percent(fraction: f64) -> String {
+    format!("{}%", rounded(100.0 * fraction, 2))
+}
+
 /// A size in the largest binary unit that keeps it above one.
 pub(crate) fn byte_size(bytes: f64) -> String {
     const UNITS: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
@@ -99,6 +104,10 @@ pub(crate) fn shortened(text: &str) -> String {
         Some((end, _)) => format!("{} ...", &text[..end]),
         None => text.to_owned(),
     }
+}
+
+pub(crate) fn knob(n: &str, d: f64) -> f64 {
+    std::env::var(n).map_or(d, |v| v.parse().unwrap())
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use super::equations::{LevelEquations, Vectors};
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::solution::AssembledSolution;
 use crate::error::Result;
-use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Posed};
+use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Means, Posed};
 
 pub(crate) struct Assembled {
     pub hierarchy: AssembledHierarchy,
@@ -35,11 +35,11 @@ impl Discretization for Assembled {
         self.hierarchy.start_from(self.posed.on(level), coarser);
     }
 
-    fn take_solution(&mut self, flow: &Flow) -> Box<dyn DiscreteFlow> {
+    fn take_solution(&mut self, flow: &Flow, means: &Means) -> Box<dyn DiscreteFlow> {
         // The other vectors go at once, to make room for the copies.
         let values = self.posed.take(self.finest()).solution;
         let Level { space, operator, .. } = &self.hierarchy.levels[self.finest()];
         let indicator = operator.velocity.indicator(operator.nodes());
-        Box::new(AssembledSolution::new(space.clone(), &values, indicator, flow.viscosity))
+        Box::new(AssembledSolution::new(space.clone(), &values, indicator, flow, means))
     }
 }

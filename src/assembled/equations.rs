@@ -8,9 +8,11 @@ use super::walls::Walls;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
+use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
+use crate::parallel::ExactSum;
 use crate::runtime::Phase;
-use crate::stokes::{Equations, Flow, FluxCorrection, Reactions};
+use crate::stokes::{Equations, Flow, FluxCorrection, Means, Reactions};
 
 /// The cycle's level holds the residual `r` and the correction `z`.
 pub(super) struct Vectors {
@@ -123,6 +125,28 @@ impl Equations for LevelEquations<'_> {
 
     fn reactions(&self) -> Reactions {
         self.level().reactions(&self.hierarchy.runtime, &self.vectors.solution, &self.vectors.held_load)
+    }
+
+    fn means(&self) -> Means {
+        let runtime = &*self.hierarchy.runtime;
+        let Level { space, operator, .. } = self.level();
+        let (velocity, pressure) = operator.split(&self.vectors.solution);
+        let mut integrals = vec![ExactSum::ZERO; operator.part_count];
+        for (part, nodes) in &space.pressure.pieces {
+            integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
+        }
+        runtime.world.add_up(&mut integrals);
+        let parts = space.local_mesh.parts(space.grid.resolution);
+        let area: f64 = parts.iter().map(|part| part.area).sum();
+        Means {
+            velocity: space.integral(runtime, velocity) * (1.0 / area),
+            pressures: parts.iter().zip(integrals).map(|(part, integral)| part.offset(integral.value())).collect(),
+        }
+    }
+
+    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
+        let Level { space, operator, .. } = self.level();
+        space.edge_mean(operator.split(&self.vectors.solution).0, side, position).0
     }
 
     fn flux_correction(&self) -> FluxCorrection {

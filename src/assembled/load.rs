@@ -13,7 +13,10 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
     let mut load = vec![0.0; 2 * space.velocity.count + space.pressure.count];
     let (momentum, continuity) = split_mut(&mut load, space.velocity.count);
     if let Some(fields) = flow.volume_fields() {
-        let integrate = |rule: &[_]| space.integrate(runtime, rule, fields, CellLoads::default, add_cell);
+        let add = |loads: &mut CellLoads, cell: &Sampled| {
+            add_cell(loads, cell, flow.static_pressure.on_part(space.local_mesh.part(cell.patch)).weight);
+        };
+        let integrate = |rule: &[_]| space.integrate(runtime, rule, fields, CellLoads::default, add);
         let runs = match integrate(&space.pair.load_rule()) {
             // A force such as log(y) has no value at the midpoints on a wall. The matrix-free path refuses it, so there is no
             // solution to agree with, and a rule with inner points may serve.
@@ -38,14 +41,14 @@ struct CellLoads {
     sources: Vec<f64>,
 }
 
-fn add_cell(CellLoads { forces, sources }: &mut CellLoads, cell: &Sampled) {
+fn add_cell(CellLoads { forces, sources }: &mut CellLoads, cell: &Sampled, weight: Point) {
     let first_force = forces.len();
     let first_source = sources.len();
     let first = &cell.table.rows[0];
     forces.resize(first_force + first.velocity.len(), Point::default());
     sources.resize(first_source + first.pressure.len(), 0.0);
     for (point, row) in cell.table.rows.iter().enumerate() {
-        let force = cell.vector(0, point) * row.weight;
+        let force = (cell.vector(0, point) - weight) * row.weight;
         let source = cell.number(2, point) * row.weight;
         forces[first_force..].iter_mut().zip(&row.velocity).for_each(|(sum, shape)| *sum += force * shape.value);
         sources[first_source..].iter_mut().zip(&row.pressure).for_each(|(sum, shape)| *sum += source * shape);
@@ -56,7 +59,7 @@ fn add_tractions(space: &Space, flow: &Flow, momentum: &mut [Point]) -> Result<(
     let rule = space.pair.traction_rule();
     let mut values = BoundaryValues::new(&space.local_mesh, space.grid.resolution, flow);
     for (side, _) in values.driven_sides(ConditionKind::Traction) {
-        for (position, tractions) in values.on_edges(side, &rule)?.chunks(rule.len()).enumerate() {
+        for (position, tractions) in values.dynamic_tractions(side, &rule)?.chunks(rule.len()).enumerate() {
             let cell = space.grid.along(side.side, position);
             let polygon = space.shape(side.cell, cell);
             let scale = polygon.side(side.side).length() / flow.viscosity;

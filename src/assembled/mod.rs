@@ -21,6 +21,7 @@ mod numbering;
 mod operator;
 mod prolongation;
 mod reactions;
+mod recovery;
 mod smoothers;
 mod solution;
 mod space;

@@ -10,7 +10,6 @@ use super::sparse::row_times;
 use crate::element::{Entity, halved_edge_rule};
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
-use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
 use crate::stokes::Reactions;
 
@@ -68,19 +67,7 @@ impl Level {
             self.correct_corners(solution, &mut terms);
         }
 
-        let local_mesh = &*space.local_mesh;
-        let resolution = space.grid.resolution;
-        let mut integrals = vec![ExactSum::ZERO; operator.part_count];
-        for (part, nodes) in &space.pressure.pieces {
-            integrals[*part].add(nodes.clone().map(|node| pressure[node] * operator.pressure_areas[node]).sum());
-        }
-        runtime.world.add_up(&mut integrals);
-        let offsets = local_mesh
-            .parts(resolution)
-            .into_iter()
-            .zip(integrals)
-            .map(|(part, integral)| part.offset(integral.value()));
-        Reactions { local_mesh: space.local_mesh.clone(), resolution, terms, pressure_offsets: offsets.collect() }
+        Reactions { local_mesh: space.local_mesh.clone(), resolution: space.grid.resolution, terms }
     }
 
     /// Where two boundaries meet, moves the shares from an even split to what their own tractions give.

@@ -2,22 +2,25 @@
 
 use std::sync::Arc;
 
+use super::recovery::Recovery;
 use super::space::{Sampled, Space, split};
 use crate::domain::Part;
 use crate::element::Row;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
-use crate::mesh::CellSide;
 use crate::parallel::ExactSum;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
-use crate::stokes::{Accuracy, DiscreteFlow, Exact, Norms};
+use crate::stokes::{Accuracy, DiscreteFlow, Exact, Flow, Indicators, Means, Norms, StaticPressure, WallJumps};
 
 pub(super) struct AssembledSolution {
     space: Arc<Space>,
     velocity: Vec<Point>,
+    /// Without the static pressure.
     pressure: Vec<f64>,
+    static_pressure: StaticPressure,
+    viscosity: f64,
     /// For each velocity node: 1 if it is an unknown of this rank, else 0.
     indicator: Vec<f64>,
 }
@@ -39,12 +42,20 @@ impl State {
 }
 
 impl AssembledSolution {
-    pub fn new(space: Arc<Space>, vector: &[f64], indicator: Vec<f64>, viscosity: f64) -> Self {
+    pub fn new(space: Arc<Space>, vector: &[f64], indicator: Vec<f64>, flow: &Flow, means: &Means) -> Self {
         let (velocity, pressure) = split(vector, space.velocity.count);
-        let unit = viscosity / space.local_mesh.unit_length;
+        let unit = flow.viscosity / space.local_mesh.unit_length;
+        let mut pressure = pressure.to_vec();
+        for (part, nodes) in &space.pressure.pieces {
+            for value in &mut pressure[nodes.clone()] {
+                *value = (*value - means.pressures[*part]) * unit;
+            }
+        }
         Self {
             velocity: velocity.to_vec(),
-            pressure: pressure.iter().map(|value| value * unit).collect(),
+            pressure,
+            static_pressure: flow.static_pressure.clone(),
+            viscosity: flow.viscosity,
             space,
             indicator,
         }
@@ -121,24 +132,16 @@ impl DiscreteFlow for AssembledSolution {
         self.space.velocity.value(&self.velocity, patch, cell, point)
     }
 
-    fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64 {
+    fn dynamic_pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64 {
         self.space.pressure.value(&self.pressure, patch, cell, point)
     }
 
-    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
-        let integrals = self.integrals(runtime, [], |_, _, state| [state.velocity.x, state.velocity.y, state.pressure]);
-        let integrals = integrals.expect("only a formula can fail");
-        let parts = self.parts();
-        for (part, nodes) in &self.space.pressure.pieces {
-            let offset = parts[*part].offset(integrals[*part][2]);
-            self.pressure[nodes.clone()].iter_mut().for_each(|value| *value -= offset);
-        }
-        let total = integrals.iter().fold(Point::default(), |sum, &[x, y, _]| sum + Point::new(x, y));
-        total * (1.0 / parts.iter().map(|part| part.area).sum::<f64>())
+    fn static_pressure(&self) -> &StaticPressure {
+        &self.static_pressure
     }
 
-    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
-        self.space.edge_mean(&self.velocity, side, position).0
+    fn indicators(&self, runtime: &Runtime, jumps: &WallJumps) -> Vec<Indicators> {
+        Recovery::new(&self.space, &self.velocity, &self.pressure, self.viscosity).indicators(runtime, jumps)
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
@@ -155,7 +158,7 @@ impl DiscreteFlow for AssembledSolution {
             let error = State {
                 velocity: exact.velocity - computed.velocity,
                 gradients: [0, 1].map(|component| exact.gradients[component] - computed.gradients[component]),
-                pressure: exact.pressure - computed.pressure,
+                pressure: exact.pressure - self.hydrostatic(at.patch).at(at.position(point)) - computed.pressure,
             };
             bytemuck::must_cast::<_, [f64; 6]>([error.squares(), exact.squares()])
         })?;

@@ -1,5 +1,6 @@
 //! A pair's nodes on this rank's cells of one level, and integration over those cells.
 
+use std::ops::Add;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -30,6 +31,8 @@ pub(super) struct Sampled<'b> {
     pub cell: Cell,
     pub table: &'b Table,
     program: &'b Program,
+    /// The points of the program's batch.
+    points: &'b [Point],
     /// Where the cell's points start in the program's batch.
     first: usize,
 }
@@ -38,6 +41,11 @@ impl Sampled<'_> {
     #[inline]
     pub fn number(&self, field: usize, point: usize) -> f64 {
         self.program.output(field)[self.first + point]
+    }
+
+    #[inline]
+    pub fn position(&self, point: usize) -> Point {
+        self.points[self.first + point]
     }
 
     /// A field and the next.
@@ -77,6 +85,27 @@ impl Space {
         let means = self.pair.velocity.means(&self.shape(side.cell, cell), side.side, [0.0, 1.0]);
         let terms = self.velocity.of_cell(side.cell, cell).iter().zip(&means);
         (terms.fold(Point::default(), |sum, (&node, &mean)| sum + velocity[node as usize] * mean), means)
+    }
+
+    /// The integral of a velocity over the domain. Collective.
+    pub fn integral(&self, runtime: &Runtime, velocity: &[Point]) -> Point {
+        let rule = self.pair.rule();
+        let of_shapes = |shape: &Polygon| -> Vec<f64> {
+            let table = Table::new(self.pair, &rule, shape);
+            (0..self.velocity.nodes.len()).map(|node| table.integral(|row| row.velocity[node].value)).collect()
+        };
+        let own = &self.local_mesh.own;
+        let of_patches = runtime.team.map(own.len(), |position| {
+            let patch = own[position];
+            let mut sum = Point::default();
+            self.grid.for_each_cell(&self.local_mesh.mesh.outline(patch), of_shapes, |cell, integrals| {
+                for (&node, &integral) in self.velocity.of_cell(patch, cell).iter().zip(integrals) {
+                    sum += velocity[node as usize] * integral;
+                }
+            });
+            sum
+        });
+        runtime.world.total(of_patches.into_iter().fold(Point::default(), Add::add).coordinates()).into()
     }
 
     /// Lets `visit` add each cell to a sum. Returns the sums of runs of patches, in order. Collective.
@@ -130,7 +159,7 @@ impl Space {
                     outcome = sampler.sample(&points).map(|_| ());
                 }
                 if outcome.is_ok() {
-                    visit(&Sampled { patch, cell, table, program: &sampler.program, first });
+                    visit(&Sampled { patch, cell, table, program: &sampler.program, points: &points, first });
                     first += rule.len();
                 }
             },

@@ -71,6 +71,8 @@ pub struct Case {
     pub(crate) refinements: u32,
     pub(crate) refinements_place: Place,
     pub(crate) two_level: Option<Stabilization>,
+    /// Whether the static pressure is taken out of the solve.
+    pub(crate) splits_pressure: bool,
     pub(crate) settings: Settings,
     pub(crate) output: Output,
     pub(crate) notes: Notes,
@@ -127,9 +129,11 @@ impl Case {
         let mesh = document.section("mesh", &["refinements"])?;
         let mut notes = Notes::default();
         let (roles, walls) = subdomains::read_interface_rules(document)?;
-        let solver::Scheme { pair, pair_place, two_level } = solver::read_scheme(document, &mut notes.warnings)?;
+        let solver::Scheme { pair, pair_place, two_level, splits_pressure } =
+            solver::read_scheme(document, &mut notes.warnings)?;
         Ok(Self {
             two_level,
+            splits_pressure,
             refinements: mesh
                 .optional("refinements", |node| node.count(&parameters, 0..=MOST_REFINEMENTS))?
                 .unwrap_or(0) as u32,

@@ -4,7 +4,7 @@ use super::document::Node;
 use crate::domain::{BoundaryRule, Circle, ConditionKind, PeriodicRule, Selector};
 use crate::error::Result;
 use crate::formula::{Field, Parameters, is_free_name};
-use crate::stokes::{Exact, Flow};
+use crate::stokes::{Exact, Flow, StaticPressure};
 
 const MOST_PARAMETERS: usize = 200;
 
@@ -56,6 +56,7 @@ pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow
     Ok(Flow {
         viscosity,
         force,
+        force_is_derived: table.get("force").is_none() && exact.is_some(),
         divergence,
         divergence_is_derived: table.get("divergence").is_none() && exact.is_some(),
         on_entries: document
@@ -65,6 +66,7 @@ pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow
             .collect::<Result<_>>()?,
         on_default_walls: exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone()),
         exact,
+        static_pressure: StaticPressure::default(),
     })
 }
 

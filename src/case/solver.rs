@@ -29,10 +29,12 @@ pub(super) struct Scheme {
     pub pair: &'static Pair,
     pub pair_place: Place,
     pub two_level: Option<Stabilization>,
+    pub splits_pressure: bool,
 }
 
 pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result<Scheme> {
-    let table = document.section("discretization", &["element", "two_level", "two_level_stabilization"])?;
+    let table =
+        document.section("discretization", &["element", "two_level", "two_level_stabilization", "static_pressure"])?;
     let pair = table
         .optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?
         .unwrap_or(CROUZEIX_RAVIART);
@@ -48,7 +50,8 @@ pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result
     if two_level.is_none() {
         warnings.extend(idle(&table, "two_level_stabilization", "the one-level method"));
     }
-    Ok(Scheme { pair, pair_place: table.get("element").unwrap_or(document).place.clone(), two_level })
+    let splits_pressure = table.optional("static_pressure", Node::truth)?.unwrap_or(true);
+    Ok(Scheme { pair, pair_place: table.get("element").unwrap_or(document).place.clone(), two_level, splits_pressure })
 }
 
 pub(super) fn read_settings(

@@ -9,7 +9,7 @@ use crate::case::{Case, describe_briefly, warnings_before_solve};
 use crate::error::Result;
 use crate::memory::{Capacity, Footprint};
 use crate::parallel::{World, memory};
-use crate::policy::{Plan, Strategy};
+use crate::policy::{Misfit, Plan, Strategy};
 use crate::text::printable;
 use description::{describe_interfaces, describe_levels, describe_subdomains};
 use load_balance::LoadBalance;
@@ -52,6 +52,7 @@ pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Res
     lines.extend(balance.describe(&Footprint::new(case, &plan, held), case.size(&domain).cells));
 
     let mut warnings = warnings_before_solve(case, &domain);
+    warnings.extend(Misfit::find(&domain, case.refinements).map(|misfit| misfit.warning(&domain)));
     warnings.extend(balance.warning());
     warnings.extend(shortage.map(|error| format!("it cannot be solved here: {error}")));
     lines.extend(warnings.iter().map(|warning| format!("warning: {}", printable(warning))));

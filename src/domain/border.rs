@@ -79,6 +79,13 @@ pub(crate) struct Facing {
     pub across: [f64; 2],
 }
 
+impl Facing {
+    /// Whether the two edges match, end to end.
+    pub fn is_whole(&self) -> bool {
+        self.own == [0.0, 1.0] && self.across == [1.0, 0.0]
+    }
+}
+
 /// What the geometry and the periodic entries make of a border edge.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Exposure {

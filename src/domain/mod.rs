@@ -9,6 +9,7 @@ mod build;
 mod checks;
 mod counts;
 mod edge_roles;
+mod gaps;
 mod interfaces;
 mod rules;
 mod selection;
@@ -20,10 +21,11 @@ use std::sync::Arc;
 use crate::element::Pair;
 use crate::geometry::{Outline, Point};
 use border::Exposure;
-pub(crate) use border::{Border, Role};
+pub(crate) use border::{Border, Facing, Role};
 pub(crate) use boundaries::{Boundary, Freedom};
 use counts::Counts;
 pub(crate) use counts::Size;
+pub(crate) use gaps::narrow_gaps;
 pub(crate) use interfaces::Interface;
 pub(crate) use rules::{BoundaryRule, Circle, ConditionKind, PeriodicRule, RoleRule, Rules, Selector, WallRule};
 pub(crate) use subdomain::Subdomain;
@@ -121,13 +123,31 @@ impl Domain {
         self.exposures[border] == Exposure::Periodic
     }
 
-    /// The direction of a period, if there is one; towards the right or the top.
+    /// The direction of a period, if there is one.
     pub fn period(&self) -> Option<Point> {
-        (0..self.borders.len()).filter(|&border| self.is_periodic(border)).find_map(|border| {
-            let Role::Nonmortar(facings) = &self.roles[border] else { return None };
-            let shift =
-                self.borders[facings[0].mortar].at(facings[0].across[0]) - self.borders[border].at(facings[0].own[0]);
-            Some(shift.unit() * (shift.x + shift.y).signum())
+        (0..self.borders.len()).find_map(|border| self.period_at(border))
+    }
+
+    /// That of a periodic nonmortar edge; towards the right or the top.
+    pub fn period_at(&self, border: usize) -> Option<Point> {
+        let Role::Nonmortar(facings) = &self.roles[border] else { return None };
+        let Facing { mortar, own, across } = facings[0];
+        let shift = self.borders[mortar].at(across[0]) - self.borders[border].at(own[0]);
+        self.is_periodic(border).then(|| shift.unit() * (shift.x + shift.y).signum())
+    }
+
+    /// Four times the area over the length of the outer boundary, or the root of the area if that is less: a typical
+    /// width of the fluid.
+    pub fn hydraulic_diameter(&self) -> f64 {
+        let perimeter: f64 = self.boundaries.iter().map(|boundary| boundary.length).sum();
+        (4.0 * self.area() / perimeter).min(self.area().sqrt())
+    }
+
+    /// Whether every pair could join them.
+    pub fn has_matching_meshes(&self) -> bool {
+        self.roles.iter().all(|role| match role {
+            Role::Nonmortar(facings) => facings.iter().all(Facing::is_whole),
+            _ => true,
         })
     }
 

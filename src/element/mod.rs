@@ -15,7 +15,7 @@ mod transfer;
 pub(crate) use basis::{Basis, Entity, Node, Transfer, Unknown};
 pub(crate) use coordinates::Split;
 pub(crate) use pair::Pair;
-pub(crate) use pairs::{CROUZEIX_RAVIART, PAIRS};
+pub(crate) use pairs::{CROUZEIX_RAVIART, PAIRS, RANNACHER_TUREK, TAYLOR_HOOD};
 pub(crate) use quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule};
 pub(crate) use tables::{CellMatrices, Row, Table};
 pub(crate) use transfer::Weights;

@@ -41,6 +41,11 @@ pub(crate) struct Tuning {
 }
 
 impl Pair {
+    /// Whether the velocity's space has all quadratic polynomials.
+    pub fn holds_quadratics(&self) -> bool {
+        self.is_quadratic && self.velocity.unknowns.contains(&Unknown::EdgeValues)
+    }
+
     /// Whether cells share nothing but the velocity's edge means, which is what the mortar condition fixes.
     pub fn takes_mortars(&self) -> bool {
         self.velocity.unknowns == [Unknown::EdgeMeans] && self.pressure.is_broken()

@@ -2,6 +2,7 @@
 
 mod bend;
 mod box_index;
+mod covariance;
 mod outline;
 mod point;
 mod polygon;
@@ -9,6 +10,7 @@ mod triangle;
 
 pub(crate) use bend::{Bend, Segment};
 pub(crate) use box_index::{BoxIndex, CellFinder};
+pub(crate) use covariance::Covariance;
 pub(crate) use outline::Outline;
 pub(crate) use point::{Point, bounds};
 pub(crate) use polygon::{Polygon, area_and_centroid, intersection, on_reference_side, reference_corners};

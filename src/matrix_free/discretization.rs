@@ -13,7 +13,7 @@ use crate::patches::LocalMesh;
 use crate::progress::Progress;
 use crate::runtime::{Phase, Runtime};
 use crate::simd::{Real, with_instruction_set};
-use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Posed};
+use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Means, Posed};
 
 /// `lower_tiers` has the refinements of each patch mesh beneath that of `local_mesh`, in descending order. Collective.
 pub(crate) fn matrix_free(
@@ -53,9 +53,9 @@ impl<T: Real> Discretization for MatrixFree<T> {
         self.posed.on(level).start_from(&mut self.hierarchy, coarser);
     }
 
-    fn take_solution(&mut self, flow: &Flow) -> Box<dyn DiscreteFlow> {
+    fn take_solution(&mut self, flow: &Flow, means: &Means) -> Box<dyn DiscreteFlow> {
         let lattice = self.hierarchy.levels[self.finest()].operators.lattice;
         let values = self.posed.take(self.finest()).solution.retyped();
-        Box::new(MatrixFreeSolution::new(&self.hierarchy.layout, lattice, values, flow.viscosity))
+        Box::new(MatrixFreeSolution::new(&self.hierarchy.layout, lattice, values, flow, means))
     }
 }

@@ -1,22 +1,25 @@
 //! The equations of one level, as the outer iteration sees them.
 
 use super::hierarchy::MatrixFreeHierarchy;
+use super::lattice::Lattice;
+use super::layout::{Layout, Seat};
 use super::level::{Level, Operators};
 use super::nodes::Nodes;
+use super::points::GroupPoints;
 use super::residual::{ProductSums, copies};
 use super::rim::Combine;
-use super::solution::means;
 use super::stencil::with_stencil;
 use super::storage::Site;
 use super::vectors::Vectors;
 use crate::domain::ConditionKind;
 use crate::error::Result;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
-use crate::runtime::Phase;
+use crate::runtime::{Phase, Runtime};
 use crate::simd::{Lanes, Real, vectorized};
-use crate::stokes::{Equations, FluxCorrection, Reactions};
+use crate::stokes::{Equations, FluxCorrection, Means, Reactions};
 
 pub(super) struct LevelEquations<'a, T: Real> {
     pub vectors: &'a mut Vectors<T>,
@@ -64,12 +67,43 @@ impl<T: Real> Equations for LevelEquations<'_, T> {
             local_mesh: layout.local_mesh.clone(),
             resolution: lattice.resolution,
             terms: boundaries.into_iter().zip(self.vectors.exchange.sums_along(rim, &sides)).collect(),
-            pressure_offsets: means(&self.levels.runtime, layout, *lattice, self.sites()).0,
         }
+    }
+
+    fn means(&self) -> Means {
+        means(&self.levels.runtime, &self.levels.layout, self.operators().lattice, self.sites())
+    }
+
+    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
+        let lattice = self.operators().lattice;
+        let Seat { group, lane } = self.levels.layout.seat(side.cell);
+        let [i, j] = lattice.along(side.side, position);
+        self.sites()[group * lattice.sites() + lattice.site(i, j)].velocity[side.side].get(lane)
     }
 
     fn flux_correction(&self) -> FluxCorrection {
         self.vectors.load.flux_correction
+    }
+}
+
+fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites: &[Site<f64>]) -> Means {
+    let integrals = runtime.team.map(layout.groups.len(), |group| {
+        let x = &sites[group * lattice.sites()..];
+        let points = GroupPoints::new(layout, group, lattice);
+        lattice.cells().fold([Lanes::splat(0.0); 3], |sums, (at, kind)| {
+            let [a, b, c] = lattice.holders(at, kind);
+            let area = points.area(at, kind);
+            let velocity = (x[a].velocity[0] + x[b].velocity[1] + x[c].velocity[2]) * area;
+            [sums[0] + velocity.x, sums[1] + velocity.y, sums[2] + x[b].pressure[kind] * area]
+        })
+    });
+    let parts = layout.parts(lattice.resolution);
+    let pressures = layout.total_by_part(&runtime.world, integrals.iter().map(|sums| sums[2]));
+    let [x, y] = layout.total(&runtime.world, integrals.iter().map(|sums| [sums[0], sums[1]]));
+    let area: f64 = parts.iter().map(|part| part.area).sum();
+    Means {
+        pressures: parts.iter().zip(pressures).map(|(part, integral)| part.offset(integral)).collect(),
+        velocity: Point::new(x, y) * (1.0 / (3.0 * area)),
     }
 }
 

@@ -1,15 +1,17 @@
 //! The distance from an exact solution, by a rule of degree 6.
 
 use super::lattice::{INVERTED, UPRIGHT};
-use super::points::{GroupPoints, first_error, output};
+use super::layout::Layout;
+use super::points::{GroupPoints, first_error, output, vector_output};
 use super::solution::MatrixFreeSolution;
 use super::storage::Site;
 use crate::element::CELL_RULE;
 use crate::error::Result;
 use crate::formula::{BATCH, Program, Sampler};
+use crate::geometry::Point;
 use crate::runtime::Runtime;
 use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
-use crate::stokes::{Accuracy, Exact, Norms};
+use crate::stokes::{Accuracy, Exact, Norms, StaticPressure};
 
 const POINTS_IN_BATCH: usize = BATCH / LANES;
 
@@ -45,6 +47,32 @@ impl<T: Real> Sums<T> {
     }
 }
 
+/// The static pressure on each patch of a group.
+struct GroupHydrostatic<T> {
+    level: Lanes<T>,
+    weight: Vector<T>,
+    centroid: Vector<T>,
+    /// It saves finding the points a second time.
+    has_weight: bool,
+}
+
+impl<T: Real> GroupHydrostatic<T> {
+    fn new(layout: &Layout, group: usize, pressure: &StaticPressure) -> Self {
+        let on = |patch: usize| pressure.on_part(layout.part(patch));
+        Self {
+            level: layout.lanes(group, |patch, _| on(patch).level),
+            weight: layout.vectors(group, |patch| on(patch).weight),
+            centroid: layout.vectors(group, |patch| on(patch).centroid),
+            has_weight: layout.lane_patches(group).any(|patch| on(patch).weight != Point::default()),
+        }
+    }
+
+    #[inline(always)]
+    fn at(&self, points: &GroupPoints<T>, position: [f64; 2]) -> Lanes<T> {
+        if self.has_weight { self.level + self.weight.dot(points.at(position) - self.centroid) } else { self.level }
+    }
+}
+
 /// A point of the rule in a cell, in lattice coordinates.
 #[inline(always)]
 fn lattice_point([i, j]: [f64; 2], [s, t]: [f64; 2], inverted: bool) -> [f64; 2] {
@@ -59,7 +87,8 @@ impl MatrixFreeSolution {
             let points = GroupPoints::new(&self.layout, group, self.lattice);
             let mut sampler = sampler.clone();
             let x: &[Site<T>] = bytemuck::cast_slice(self.values.group(group));
-            let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit));
+            let hydrostatic = GroupHydrostatic::new(&self.layout, group, &self.static_pressure);
+            let sums = vectorized!(T, integrate(&points, &mut sampler.program, x, self.pressure_unit, &hydrostatic));
             let visited = |i, j, has_inverted: bool| {
                 let kinds = [false, true].into_iter().filter(|&inverted| !inverted || has_inverted);
                 kinds.flat_map(|inverted| CELL_RULE.map(|(point, _)| lattice_point([i, j], point, inverted))).collect()
@@ -101,23 +130,21 @@ fn integrate<T: Real>(
     program: &mut Program,
     x: &[Site<T>],
     pressure_unit: f64,
+    hydrostatic: &GroupHydrostatic<T>,
 ) -> [Sums<T>; 2] {
     let lattice = points.lattice;
     let pressure_unit = Lanes::splat(pressure_unit);
     points.place(program, 0, CELL_RULE[0].0);
     program.run(LANES);
     let base = output(program, PRESSURE, 0);
-    let mut error = Sums::about(base - x[0].pressure[UPRIGHT] * pressure_unit);
+    let mut error = Sums::about(base - hydrostatic.at(points, CELL_RULE[0].0) - x[0].pressure[UPRIGHT] * pressure_unit);
     let mut exact = Sums::about(base);
 
-    let (mut area, mut duals) = measure(points, [0, 0], UPRIGHT);
     for j in 0..lattice.resolution {
         for cell in 0..2 * (lattice.resolution - j) - 1 {
             let i = cell / 2;
             let inverted = cell % 2 == 1;
-            if points.is_curved() {
-                (area, duals) = measure(points, [i, j], cell % 2);
-            }
+            let frame = points.frame([i, j], cell % 2);
             let holders = lattice.holders([i, j], cell % 2);
             let u = [x[holders[0]].velocity[0], x[holders[1]].velocity[1], x[holders[2]].velocity[2]];
             let pressure = x[holders[1]].pressure[if inverted { INVERTED } else { UPRIGHT }] * pressure_unit;
@@ -125,43 +152,26 @@ fn integrate<T: Real>(
             let two = Lanes::splat(2.0);
             let along_s = (u[1] - u[2]) * two;
             let along_t = (u[1] - u[0]) * two;
-            let sign = Lanes::splat(if inverted { -1.0 } else { 1.0 });
-            let gradient = [
-                (duals[0] * along_s.x + duals[1] * along_t.x) * sign,
-                (duals[0] * along_s.y + duals[1] * along_t.y) * sign,
-            ];
+            let gradient = frame.gradient(u);
             for rule in CELL_RULE.chunks(POINTS_IN_BATCH) {
                 for (slot, &(point, _)) in rule.iter().enumerate() {
                     points.place(program, slot, lattice_point([i as f64, j as f64], point, inverted));
                 }
                 program.run(rule.len() * LANES);
                 for (slot, &([s, t], weight)) in rule.iter().enumerate() {
-                    let velocity = vector(program, 0, slot);
-                    let weight = Lanes::splat(weight) * area;
-                    let slopes = [vector(program, SLOPES, slot), vector(program, SLOPES + 2, slot)];
+                    let velocity = vector_output(program, 0, slot);
+                    let weight = Lanes::splat(weight) * frame.area;
+                    let slopes = [vector_output(program, SLOPES, slot), vector_output(program, SLOPES + 2, slot)];
                     let exact_pressure = output(program, PRESSURE, slot);
                     exact.add(weight, velocity, slopes, exact_pressure);
                     let computed = corner + along_s * Lanes::splat(s) + along_t * Lanes::splat(t);
                     let slope_errors = [slopes[0] - gradient[0], slopes[1] - gradient[1]];
-                    error.add(weight, velocity - computed, slope_errors, exact_pressure - pressure);
+                    let position = lattice_point([i as f64, j as f64], [s, t], inverted);
+                    let pressure_error = exact_pressure - hydrostatic.at(points, position) - pressure;
+                    error.add(weight, velocity - computed, slope_errors, pressure_error);
                 }
             }
         }
     }
     [error, exact]
-}
-
-/// The area of a cell, and the gradients of the patch's two lattice coordinates in it.
-#[inline(always)]
-fn measure<T: Real>(points: &GroupPoints<T>, at: [usize; 2], kind: usize) -> (Lanes<T>, [Vector<T>; 2]) {
-    let area = points.area(at, kind);
-    let [a, b] = points.axes(at, kind);
-    let zero = Lanes::splat(0.0);
-    let inverse = Lanes::from_fn(|lane| 0.5 / area.get(lane));
-    (area, [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse])
-}
-
-#[inline(always)]
-fn vector<T: Real>(program: &Program, first_formula: usize, slot: usize) -> Vector<T> {
-    Vector { x: output(program, first_formula, slot), y: output(program, first_formula + 1, slot) }
 }

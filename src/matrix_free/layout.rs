@@ -3,12 +3,12 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::geometry::Triangle;
+use crate::geometry::{Point, Triangle};
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
 use crate::parallel::{ExactSum, World};
 use crate::patches::{Across, LocalMesh};
-use crate::simd::{LANES, Lanes, Real};
+use crate::simd::{LANES, Lanes, Real, Vector};
 
 pub(super) struct Group {
     /// At most one for each lane.
@@ -116,6 +116,14 @@ impl Layout {
             lanes.set(lane, property(patch, &self.mesh.patches[patch].shape));
         }
         lanes
+    }
+
+    /// Likewise, a vector.
+    pub(super) fn vectors<T: Real>(&self, group: usize, property: impl Fn(usize) -> Point) -> Vector<T> {
+        Vector {
+            x: self.lanes(group, |patch, _| property(patch).x),
+            y: self.lanes(group, |patch, _| property(patch).y),
+        }
     }
 
     /// Adds up `N` numbers a patch over all ranks, to bits that do not depend on the partition.

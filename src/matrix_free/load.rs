@@ -5,7 +5,7 @@
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
-use super::points::{GroupPoints, first_error, output};
+use super::points::{GroupPoints, first_error, output, vector_output};
 use super::storage::{Site, Values};
 use crate::domain::ConditionKind;
 use crate::element::{EDGE_RULE, MIDPOINTS};
@@ -55,7 +55,8 @@ impl<T: Real> Load<T> {
                     let points = GroupPoints::new(layout, group, lattice);
                     let mut sampler = sampler.clone();
                     let scales = [1.0 / flow.viscosity, -1.0 / layout.unit_length];
-                    let (sources, check) = vectorized!(T, integrate(&points, &mut sampler, scales, b));
+                    let weight = layout.vectors(group, |patch| flow.static_pressure.on_part(layout.part(patch)).weight);
+                    let (sources, check) = vectorized!(T, integrate(&points, &mut sampler, weight, scales, b));
                     let offsets = |i: f64, j: f64, _| MIDPOINTS.map(|[s, t]| [i + s, j + t]).to_vec();
                     *outcome = points
                         .verify(check, &mut sampler, offsets)
@@ -76,7 +77,8 @@ impl<T: Real> Load<T> {
         for (side, _) in values.driven_sides(ConditionKind::Traction) {
             let Seat { group, lane } = layout.seat(side.cell);
             let e = side.side;
-            for (position, tractions) in values.on_edges(side, &EDGE_RULE)?.chunks(EDGE_RULE.len()).enumerate() {
+            for (position, tractions) in values.dynamic_tractions(side, &EDGE_RULE)?.chunks(EDGE_RULE.len()).enumerate()
+            {
                 // On edge `e` of a cell, its own shape function is 1, and the other two are +-(2 t - 1).
                 let mut mean = Point::default();
                 let mut moment = Point::default();
@@ -142,13 +144,14 @@ impl<T: Real> Load<T> {
 fn integrate<T: Real>(
     points: &GroupPoints<T>,
     sampler: &mut Sampler,
+    weight: Vector<T>,
     scales: [f64; 2],
     b: &mut [Site<T>],
 ) -> (Lanes<T>, Lanes<T>) {
     let lattice = points.lattice;
     let program = &mut sampler.program;
-    let force_weight = Lanes::splat(scales[0] / 3.0);
-    let divergence_weight = Lanes::splat(scales[1] / 3.0);
+    let force_scale = Lanes::splat(scales[0] / 3.0);
+    let divergence_scale = Lanes::splat(scales[1] / 3.0);
     let mut sources = Lanes::splat(0.0);
     let mut check = Lanes::splat(0.0);
     for j in 0..lattice.resolution {
@@ -163,8 +166,8 @@ fn integrate<T: Real>(
             for slot in 0..count {
                 let cell = [first + slot / 3, j];
                 let e = slot % 3;
-                let force = Vector { x: output(program, 0, slot), y: output(program, 1, slot) } * force_weight;
-                let source = output(program, 2, slot) * divergence_weight;
+                let force = (vector_output(program, 0, slot) - weight) * force_scale;
+                let source = output(program, 2, slot) * divergence_scale;
                 check += force.x + force.y + source;
                 let site = &mut b[lattice.site(cell[0], j)];
                 let area = points.area(cell, UPRIGHT);

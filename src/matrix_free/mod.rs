@@ -15,6 +15,7 @@ mod level;
 mod load;
 mod nodes;
 mod points;
+mod recovery;
 mod redistribution;
 mod residual;
 mod rim;

@@ -4,7 +4,7 @@ use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::Layout;
 use super::vertices::PatchVertices;
 use crate::formula::{Program, Sampler};
-use crate::geometry::{Point, Triangle};
+use crate::geometry::Point;
 use crate::patches::PatchError;
 use crate::simd::{LANES, Lanes, Real, Vector};
 
@@ -15,13 +15,41 @@ pub(super) fn first_error<T>(outcomes: Vec<Result<T, PatchError>>) -> Result<Vec
     }
 }
 
+/// The shape of a cell.
+#[derive(Clone, Copy)]
+pub(super) struct CellFrame<T> {
+    pub area: Lanes<T>,
+    /// Twice the gradients of the cell's own two coordinates.
+    duals: [Vector<T>; 2],
+}
+
+impl<T: Real> CellFrame<T> {
+    /// The axes run like the patch's.
+    #[inline(always)]
+    fn new([a, b]: [Vector<T>; 2], area: Lanes<T>, kind: usize) -> Self {
+        let zero = Lanes::splat(0.0);
+        let sign = if kind == INVERTED { -1.0 } else { 1.0 };
+        let inverse = Lanes::from_fn(|lane| sign / area.get(lane));
+        Self { area, duals: [Vector { x: b.y, y: zero - b.x } * inverse, Vector { x: zero - a.y, y: a.x } * inverse] }
+    }
+
+    /// The gradient of each component of the velocity with these values on the edges.
+    #[inline(always)]
+    pub fn gradient(&self, u: [Vector<T>; 3]) -> [Vector<T>; 2] {
+        let along_s = u[1] - u[2];
+        let along_t = u[1] - u[0];
+        [self.duals[0] * along_s.x + self.duals[1] * along_t.x, self.duals[0] * along_s.y + self.duals[1] * along_t.y]
+    }
+}
+
 pub(super) struct GroupPoints<'a, T> {
     pub lattice: Lattice,
     patches: &'a [usize],
     origin: Vector<T>,
     /// The two axes of an upright cell, if the patches are straight.
     axes: [Vector<T>; 2],
-    cell_area: Lanes<T>,
+    /// Those of an upright and an inverted cell, likewise.
+    frames: [CellFrame<T>; 2],
     /// For each lane, if they are curved.
     vertices: Option<Vec<PatchVertices>>,
 }
@@ -29,22 +57,17 @@ pub(super) struct GroupPoints<'a, T> {
 impl<'a, T: Real> GroupPoints<'a, T> {
     pub fn new(layout: &'a Layout, group: usize, lattice: Lattice) -> Self {
         let scale = 1.0 / lattice.resolution as f64;
-        let vector = |of: &dyn Fn(&Triangle) -> Point| Vector {
-            x: layout.lanes(group, |_, shape| of(shape).x),
-            y: layout.lanes(group, |_, shape| of(shape).y),
-        };
+        let shape = |patch: usize| layout.mesh.patches[patch].shape;
+        let axes = [0, 1].map(|axis| layout.vectors(group, |patch| shape(patch).axes[axis] * scale));
+        let area = layout.lanes(group, |_, shape| shape.area() * scale * scale);
         Self {
             lattice,
             patches: &layout.groups[group].patches,
-            origin: vector(&|shape| shape.origin),
-            axes: [0, 1].map(|axis| vector(&|shape| shape.axes[axis] * scale)),
-            cell_area: layout.lanes(group, |_, shape| shape.area() * scale * scale),
+            origin: layout.vectors(group, |patch| shape(patch).origin),
+            axes,
+            frames: [UPRIGHT, INVERTED].map(|kind| CellFrame::new(axes, area, kind)),
             vertices: layout.groups[group].is_curved.then(|| PatchVertices::of_group(layout, group, lattice)),
         }
-    }
-
-    pub fn is_curved(&self) -> bool {
-        self.vertices.is_some()
     }
 
     /// The two axes of a cell; those of an inverted one are reversed, to run like the patch's.
@@ -57,13 +80,21 @@ impl<'a, T: Real> GroupPoints<'a, T> {
 
     #[inline(always)]
     pub fn area(&self, at: [usize; 2], kind: usize) -> Lanes<T> {
-        let Some(vertices) = &self.vertices else { return self.cell_area };
+        let Some(vertices) = &self.vertices else { return self.frames[kind].area };
         Lanes::from_fn(|lane| vertices[lane].cell(at, kind).area())
+    }
+
+    #[inline(always)]
+    pub fn frame(&self, at: [usize; 2], kind: usize) -> CellFrame<T> {
+        if self.vertices.is_none() {
+            return self.frames[kind];
+        }
+        CellFrame::new(self.axes(at, kind), self.area(at, kind), kind)
     }
 
     /// A lattice point that is no vertex.
     #[inline(always)]
-    fn at(&self, [i, j]: [f64; 2]) -> Vector<T> {
+    pub fn at(&self, [i, j]: [f64; 2]) -> Vector<T> {
         let Some(vertices) = &self.vertices else {
             return self.origin + (self.axes[0] * Lanes::splat(i) + self.axes[1] * Lanes::splat(j));
         };
@@ -114,4 +145,10 @@ fn in_lanes<T: Real>(vertices: &[PatchVertices], pick: impl Fn(&PatchVertices) -
 #[inline(always)]
 pub(super) fn output<T: Real>(program: &Program, formula: usize, slot: usize) -> Lanes<T> {
     Lanes(program.output(formula).as_chunks().0[slot]).cast()
+}
+
+/// That formula's and the next one's, as a vector.
+#[inline(always)]
+pub(super) fn vector_output<T: Real>(program: &Program, formula: usize, slot: usize) -> Vector<T> {
+    Vector { x: output(program, formula, slot), y: output(program, formula + 1, slot) }
 }

@@ -5,16 +5,14 @@ use std::sync::Arc;
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::nodes::Nodes;
-use super::points::GroupPoints;
-use super::storage::{Site, Values};
+use super::storage::Values;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
-use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
-use crate::simd::{Lanes, Real, with_instruction_set};
-use crate::stokes::{Accuracy, DiscreteFlow, Exact};
+use crate::simd::{Real, with_instruction_set};
+use crate::stokes::{Accuracy, DiscreteFlow, Exact, Flow, Indicators, Means, StaticPressure, WallJumps};
 
 pub(crate) struct MatrixFreeSolution {
     pub layout: Arc<Layout>,
@@ -23,7 +21,8 @@ pub(crate) struct MatrixFreeSolution {
     /// The stored pressure is in units of viscosity over the unit of length.
     pub(super) pressure_unit: f64,
     /// What is subtracted from the pressure on each part.
-    pub(super) pressure_offsets: Vec<f64>,
+    pressure_offsets: Vec<f64>,
+    pub(super) static_pressure: StaticPressure,
 }
 
 /// The flow in one cell. Edge `e` is parallel to side `e` of the patch.
@@ -65,14 +64,15 @@ impl PatchFlow<'_> {
 }
 
 impl MatrixFreeSolution {
-    pub fn new(layout: &Arc<Layout>, lattice: Lattice, values: Values<f64>, viscosity: f64) -> Self {
-        let pressure_offsets = vec![0.0; layout.domain.parts.len()];
+    pub fn new(layout: &Arc<Layout>, lattice: Lattice, values: Values<f64>, flow: &Flow, means: &Means) -> Self {
+        let pressure_unit = flow.viscosity / layout.unit_length;
         Self {
             layout: layout.clone(),
             lattice,
             values,
-            pressure_unit: viscosity / layout.unit_length,
-            pressure_offsets,
+            pressure_unit,
+            pressure_offsets: means.pressures.iter().map(|mean| mean * pressure_unit).collect(),
+            static_pressure: flow.static_pressure.clone(),
         }
     }
 
@@ -91,28 +91,6 @@ impl MatrixFreeSolution {
         self.grid().cells().for_each(|cell| values.push(pick(flow.cell(cell.at, cell.inverted))));
         values
     }
-}
-
-/// The mean of the stored pressure on each closed part, and the mean velocity of the whole domain.
-pub(super) fn means(runtime: &Runtime, layout: &Layout, lattice: Lattice, sites: &[Site<f64>]) -> (Vec<f64>, Point) {
-    let integrals = runtime.team.map(layout.groups.len(), |group| {
-        let x = &sites[group * lattice.sites()..];
-        let points = GroupPoints::new(layout, group, lattice);
-        lattice.cells().fold([Lanes::splat(0.0); 3], |sums, (at, kind)| {
-            let [a, b, c] = lattice.holders(at, kind);
-            let area = points.area(at, kind);
-            let velocity = (x[a].velocity[0] + x[b].velocity[1] + x[c].velocity[2]) * area;
-            [sums[0] + velocity.x, sums[1] + velocity.y, sums[2] + x[b].pressure[kind] * area]
-        })
-    });
-    let parts = layout.parts(lattice.resolution);
-    let pressures = layout.total_by_part(&runtime.world, integrals.iter().map(|sums| sums[2]));
-    let [x, y] = layout.total(&runtime.world, integrals.iter().map(|sums| [sums[0], sums[1]]));
-    let area: f64 = parts.iter().map(|part| part.area).sum();
-    (
-        parts.iter().zip(pressures).map(|(part, integral)| part.offset(integral)).collect(),
-        Point::new(x, y) * (1.0 / (3.0 * area)),
-    )
 }
 
 impl DiscreteFlow for MatrixFreeSolution {
@@ -140,8 +118,16 @@ impl DiscreteFlow for MatrixFreeSolution {
         self.patch(patch).cell(cell.at, cell.inverted).velocity_at(point)
     }
 
-    fn pressure_in(&self, patch: usize, cell: Cell, _: [f64; 2]) -> f64 {
+    fn dynamic_pressure_in(&self, patch: usize, cell: Cell, _: [f64; 2]) -> f64 {
         self.patch(patch).cell(cell.at, cell.inverted).pressure
+    }
+
+    fn static_pressure(&self) -> &StaticPressure {
+        &self.static_pressure
+    }
+
+    fn indicators(&self, runtime: &Runtime, jumps: &WallJumps) -> Vec<Indicators> {
+        with_instruction_set!(runtime.simd, Single => self.indicators_in::<<Single as Real>::Double>(runtime, jumps))
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
@@ -150,15 +136,5 @@ impl DiscreteFlow for MatrixFreeSolution {
 
     fn nodal_error(&self, runtime: &Runtime, exact: &[Field; 2]) -> Result<f64> {
         Nodes { layout: &self.layout, lattice: self.lattice }.distance(&runtime.world, exact, self.values.sites())
-    }
-
-    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point {
-        let (offsets, mean_velocity) = means(runtime, &self.layout, self.lattice, self.values.sites());
-        self.pressure_offsets = offsets.iter().map(|offset| offset * self.pressure_unit).collect();
-        mean_velocity
-    }
-
-    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
-        self.patch(side.cell).cell(self.lattice.along(side.side, position), false).velocity[side.side]
     }
 }

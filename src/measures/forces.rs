@@ -8,10 +8,25 @@ use crate::element::EDGE_RULE;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::parallel::{ExactSum, World};
-use crate::stokes::{BoundaryValues, Flow, Reactions};
+use crate::stokes::{BoundaryValues, Flow, Means, Reactions};
+
+/// The force on each boundary, in two parts.
+#[derive(Clone, Debug)]
+pub(crate) struct Forces {
+    /// What the solver found on a wall, or what the case gives on a traction boundary.
+    pub dynamic: Vec<Point>,
+    /// That of the static pressure on a wall.
+    pub hydrostatic: Vec<Point>,
+}
+
+impl Forces {
+    pub fn on(&self, boundary: usize) -> Point {
+        self.dynamic[boundary] + self.hydrostatic[boundary]
+    }
+}
 
 /// Collective.
-pub(crate) fn forces(world: &World, reactions: &Reactions, flow: &Flow) -> Result<Vec<Point>> {
+pub(super) fn forces(world: &World, reactions: &Reactions, means: &Means, flow: &Flow) -> Result<Forces> {
     let local_mesh = &reactions.local_mesh;
     let resolution = reactions.resolution;
     let domain = &*local_mesh.domain;
@@ -36,13 +51,21 @@ pub(crate) fn forces(world: &World, reactions: &Reactions, flow: &Flow) -> Resul
     ))?;
     world.add_up(sums.as_flattened_mut());
 
-    // A constant pressure pushes on a curved edge as it does on the chord.
-    let mut forces: Vec<Point> = sums.iter().map(|[x, y]| Point::new(x.value(), y.value())).collect();
-    for (border, role) in domain.borders.iter().zip(&domain.roles) {
-        if let &Role::Outer(boundary) = role {
-            let offset = reactions.pressure_offsets[domain.part_of[border.subdomain]];
-            forces[boundary] -= border.vector().normal() * (offset * viscosity / local_mesh.unit_length);
+    let mut dynamic: Vec<Point> = sums.iter().map(|[x, y]| Point::new(x.value(), y.value())).collect();
+    let mut hydrostatic = vec![Point::default(); dynamic.len()];
+    for (index, border) in domain.borders.iter().enumerate() {
+        if let Role::Outer(boundary) = domain.roles[index]
+            && domain.is_held(index)
+        {
+            let part = domain.part_of[border.subdomain];
+            // A constant pressure pushes on a curved edge as it does on the chord.
+            dynamic[boundary] -=
+                border.vector().normal() * (means.pressures[part] * viscosity / local_mesh.unit_length);
+            for piece in border.bend.pieces(border.vector(), resolution * local_mesh.mesh.pieces) {
+                let pressure = flow.static_pressure.on_part(part).at(border.ends[0] + piece.at(0.5));
+                hydrostatic[boundary] += piece.normal() * pressure;
+            }
         }
     }
-    Ok(forces)
+    Ok(Forces { dynamic, hydrostatic })
 }

@@ -1,7 +1,7 @@
 //! The fields as a parallel VTK unstructured grid: one piece a rank, in raw appended binary, and an index.
 //!
-//! Velocity and stream function are given at points, and subdomain and rank in cells. So is the pressure if it is
-//! constant there; otherwise it is given at points. Patches do not share points.
+//! Velocity and stream function are given at points, and the error estimate, subdomain and rank in cells. So is the
+//! pressure if it is constant there; otherwise it is given at points. Patches do not share points.
 
 use std::io::{self, Write};
 
@@ -11,7 +11,7 @@ use super::drawing::Drawing;
 use super::folder::{INDEX, Staging, piece_name};
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::measures::StreamFunction;
+use crate::measures::Measures;
 use crate::parallel::World;
 use crate::stokes::DiscreteFlow;
 
@@ -43,6 +43,7 @@ fn arrays(drawing: &Drawing, wide_indices: bool, has_stream_function: bool) -> V
         array("PointData", "velocity", "Float64", 3, 24 * points),
         array("PointData", "stream_function", "Float64", 1, 8 * points),
         array(pressure_section, "pressure", "Float64", 1, 8 * pressures),
+        array("CellData", "error_estimate", "Float32", 1, 4 * cells),
         array("CellData", "subdomain", "Int32", 1, 4 * cells),
         array("CellData", "rank", "Int32", 1, 4 * cells),
         array("Points", "points", "Float64", 3, 24 * points),
@@ -57,15 +58,15 @@ pub(crate) fn write_fields(
     world: &World,
     staging: &Staging,
     solution: &dyn DiscreteFlow,
-    stream: Option<&StreamFunction>,
+    measures: &Measures,
 ) -> Result<()> {
     let drawing = Drawing::new(solution.local_mesh().domain.pair, solution.grid());
     world.agree(
-        staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, solution, stream, world.rank())),
+        staging.write(&piece_name(world.rank()), |file| write_piece(file, &drawing, solution, measures, world.rank())),
     )?;
     world.on_root(|| {
         staging.write(INDEX, |file| {
-            write_index(file, arrays(&drawing, false, stream.is_some()), &staging.subfolder, world.size())
+            write_index(file, arrays(&drawing, false, measures.stream.is_some()), &staging.subfolder, world.size())
         })
     })
 }
@@ -113,9 +114,10 @@ fn write_piece(
     file: &mut impl Write,
     drawing: &Drawing,
     solution: &dyn DiscreteFlow,
-    stream: Option<&StreamFunction>,
+    measures: &Measures,
     rank: usize,
 ) -> io::Result<()> {
+    let stream = measures.stream.as_ref();
     let patches = solution.patches();
     let mesh = &solution.local_mesh().mesh;
     let pair = drawing.pair;
@@ -149,12 +151,12 @@ fn write_piece(
             values.extend(drawing.points.iter().map(|point| at_vertices.at(point.0)));
         })?;
     }
+    data.array(|_, patch, values| *values = pressures(drawing, solution, patch))?;
     data.array(|_, patch, values| {
-        let pressures = solution.pressures(patch);
-        if pair.pressure.is_constant() {
-            pressures.iter().for_each(|&pressure| values.resize(values.len() + pair.velocity.split.count(), pressure));
-        } else {
-            *values = drawing.evaluate(&pair.pressure, &shape(patch), &pressures);
+        // A split cell shares its square evenly among its pieces.
+        let pieces = pair.velocity.split.count();
+        for estimate in measures.estimate.of_cells(solution.local_mesh(), patch) {
+            values.resize(values.len() + pieces, (estimate / (pieces as f64).sqrt()) as f32);
         }
     })?;
     data.array(|_, patch, values| values.resize(cells, mesh.patches[patch].subdomain as i32))?;
@@ -170,6 +172,23 @@ fn write_piece(
     }?;
     data.array(|_, _, values| values.resize(cells, drawing.cell_type))?;
     writeln!(data.file, "\n</AppendedData>\n</VTKFile>")
+}
+
+/// The whole pressure on a patch: in the pieces of its cells if it is constant there, and otherwise at its points.
+fn pressures(drawing: &Drawing, solution: &dyn DiscreteFlow, patch: usize) -> Vec<f64> {
+    let Drawing { pair, grid, .. } = drawing;
+    let outline = solution.local_mesh().mesh.outline(patch);
+    let hydrostatic = solution.hydrostatic(patch);
+    let static_at = |point| if hydrostatic.is_zero() { 0.0 } else { hydrostatic.at(grid.place(&outline, point)) };
+    let dynamic = solution.pressures(patch);
+    if pair.pressure.is_constant() {
+        let middle = outline.polygon.middle();
+        let of_cells =
+            grid.cells().zip(dynamic).map(|(cell, pressure)| pressure + static_at(grid.in_patch(cell, middle)));
+        return of_cells.flat_map(|pressure| std::iter::repeat_n(pressure, pair.velocity.split.count())).collect();
+    }
+    let at_points = drawing.evaluate(&pair.pressure, &outline, &dynamic);
+    at_points.into_iter().zip(&drawing.points).map(|(pressure, point)| pressure + static_at(point.0)).collect()
 }
 
 /// Streams the arrays of a piece, one patch at a time.

@@ -6,9 +6,11 @@ mod line_partition;
 mod local_mesh;
 mod partition;
 mod patch_mesh;
+mod stars;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use grid::{Cell, Grid};
 pub(crate) use local_mesh::{LocalMesh, PatchError};
 pub(crate) use partition::{CELL_TOLERANCE, Sharing, partition, work};
 pub(crate) use patch_mesh::{Across, PatchMesh};
+pub(crate) use stars::{RimStars, rim_vertices};

@@ -113,9 +113,16 @@ impl PatchMesh {
         corners.map(move |corner| (corner, exit(corner)))
     }
 
-    /// The lowest of the sides that start where this one does, which serves as the vertex's name.
+    /// The sides that start where this one does, each once.
+    pub fn corners_at(&self, corner: CellSide) -> impl Iterator<Item = CellSide> {
+        let is_on_border = self.turn(corner, true).last().is_some_and(|(_, exit)| self.border(exit).is_some());
+        let other_way = is_on_border.then(|| self.turn(corner, false).skip(1));
+        self.turn(corner, true).chain(other_way.into_iter().flatten()).map(|(corner, _)| corner)
+    }
+
+    /// The lowest of those, which serves as the vertex's name.
     pub fn first_at(&self, corner: CellSide) -> CellSide {
-        self.turn(corner, true).chain(self.turn(corner, false)).map(|step| step.0).fold(corner, Ord::min)
+        self.corners_at(corner).fold(corner, Ord::min)
     }
 
     /// If the start of a side is on a border: the border's side that starts there and the one that ends there, each

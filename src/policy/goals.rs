@@ -12,16 +12,16 @@ use crate::settings::Method;
 /// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
 const DISCRETIZATION_REDUCTION: f64 = 0.03;
 
-/// A level whose forces are extrapolated must leave less, and half as much with each refinement: that residual is of
-/// order one in the cell size, and the forces' errors are of order two.
-const FORCE_REDUCTION: f64 = 3e-3;
+/// A level whose totals are extrapolated must leave less, and half as much with each refinement: that residual is of
+/// order one in the cell size, and the totals' errors are of order two.
+const TOTALS_REDUCTION: f64 = 3e-3;
 
-/// A level that only provides a start value gets no more iterations than this, and one that gives forces than this.
+/// A level that only provides a start value gets no more iterations than this, and one that gives totals than this.
 const MOST_COARSE_ITERATIONS: usize = 10;
-const MOST_ITERATIONS_FOR_FORCES: usize = 30;
+const MOST_ITERATIONS_FOR_TOTALS: usize = 30;
 
-/// The levels below the finest whose forces are extrapolated.
-const LEVELS_WITH_FORCES: usize = 2;
+/// The levels below the finest whose totals are extrapolated.
+const LEVELS_WITH_TOTALS: usize = 2;
 
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
@@ -79,10 +79,11 @@ impl Goal {
         Self { tolerance: strategy.tolerance, reduction, most_iterations: MOST_COARSE_ITERATIONS }
     }
 
-    /// Of a coarser level whose forces are extrapolated.
-    pub fn of_forces(case: &Case, domain: &Domain, strategy: &Strategy) -> Self {
-        let reduction = FORCE_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, domain, strategy);
-        Self { tolerance: strategy.tolerance, reduction: Some(reduction), most_iterations: MOST_ITERATIONS_FOR_FORCES }
+    /// Of a coarser level whose totals are extrapolated.
+    pub fn of_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> Self {
+        let reduction =
+            TOTALS_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, domain, strategy);
+        Self { tolerance: strategy.tolerance, reduction: Some(reduction), most_iterations: MOST_ITERATIONS_FOR_TOTALS }
     }
 
     /// The relative residual to reach, given that of the start value.
@@ -106,11 +107,12 @@ impl Goal {
     }
 }
 
-/// How many levels below the finest give their forces. A sole boundary's force is the load's, on any level.
-pub(crate) fn levels_with_forces(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
-    let is_wanted = case.output.extrapolates && domain.boundaries.len() > 1;
+/// How many levels below the finest give their forces, fluxes and mean velocity. With a sole boundary and no period,
+/// the data alone decide those.
+pub(crate) fn levels_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
+    let is_wanted = case.output.extrapolates && (domain.boundaries.len() > 1 || domain.period().is_some());
     if is_wanted && strategy.method == Method::Multigrid && case.two_level.is_none() {
-        LEVELS_WITH_FORCES.min(case.refinements as usize)
+        LEVELS_WITH_TOTALS.min(case.refinements as usize)
     } else {
         0
     }

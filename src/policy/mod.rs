@@ -7,14 +7,19 @@
 //!
 //! The case alone decides, never the number of ranks or threads. This folder computes nothing; [`crate::solver`] does.
 
+mod accuracy;
 mod goals;
 mod levels;
 mod stalls;
 mod strategy;
 mod stretch;
 
+pub(crate) use accuracy::{
+    LARGEST_ESTIMATE_WITH_BARS, LARGEST_QUIET_ERROR, LARGEST_QUIET_ESTIMATE, LARGEST_QUIET_LOCAL_ESTIMATE, Misfit,
+    SATURATED_ESTIMATE, cure,
+};
 pub use goals::StopReason;
-pub(crate) use goals::{Goal, levels_with_forces};
+pub(crate) use goals::{Goal, levels_with_totals};
 pub(crate) use levels::Plan;
 pub(crate) use stalls::Stall;
 pub(crate) use strategy::{Path, Strategy};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::measures::{Extrapolation, Sample, StreamSummary};
+use crate::measures::{Sample, StreamSummary};
 use crate::policy::{StopReason, Strategy};
 use crate::progress::Seconds;
 use crate::runtime::Timing;
@@ -29,6 +29,7 @@ pub(crate) struct Contents {
     pub errors: Option<Norms>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_norms: Option<Norms>,
+    pub error_estimate: EstimateReport,
     pub boundaries: BTreeMap<String, BoundaryReport>,
     pub flux_correction: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,6 +37,8 @@ pub(crate) struct Contents {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub two_level: Option<TwoLevelReport>,
     pub mean_velocity: [f64; 2],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extrapolated: Option<MeanExtrapolation>,
     pub probes: Vec<Sample>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stream_function: Option<StreamSummary>,
@@ -50,8 +53,28 @@ pub(crate) struct Contents {
     pub peak_rank_memory_bytes: u64,
     pub by_rank: Vec<RankReport>,
     pub warnings: Vec<String>,
+    /// The boundaries with a traction, whose fluxes the summary extrapolates.
+    #[serde(skip)]
+    pub openings: Vec<String>,
     /// Empty until the report is written into a folder.
     pub files: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct EstimateReport {
+    pub velocity_h1: f64,
+    pub by_subdomain: Vec<f64>,
+    pub by_boundary: BTreeMap<String, f64>,
+    pub has_shear: bool,
+    pub wall_jumps: Vec<[f64; 2]>,
+    /// The boundaries whose error bars were withheld.
+    pub too_coarse: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct MeanExtrapolation {
+    pub mean_velocity: [f64; 2],
+    pub mean_velocity_error: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -88,7 +111,26 @@ pub struct BoundaryReport {
     pub flux: f64,
     /// The force of the fluid on the boundary.
     pub force: [f64; 2],
-    /// Absent if there was no coarser level, or if the force does not converge.
+    /// Absent if there was no coarser level, if the force is infinite, or if the mesh is too coarse to tell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub extrapolated: Option<Extrapolation>,
+}
+
+/// The force and the flux on a boundary, extrapolated from the finest two or three levels.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Extrapolation {
+    /// Its x and y components.
+    pub force: [f64; 2],
+    /// An estimate of that force's distance from the true one.
+    pub error: f64,
+    /// The force's observed order of convergence; it needs three levels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<f64>,
+    /// The outward flux, if it converges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flux: Option<f64>,
+    /// An estimate of that flux's distance from the true one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flux_error: Option<f64>,
 }

@@ -3,21 +3,19 @@
 use std::collections::BTreeMap;
 
 use super::Report;
-use super::contents::{BoundaryReport, Contents, InterfaceReport, RankReport};
+use super::assessment::{Assessment, NamedBoundary};
+use super::contents::{
+    BoundaryReport, Contents, EstimateReport, Extrapolation, InterfaceReport, MeanExtrapolation, RankReport,
+};
 use crate::case::Case;
 use crate::domain::{Domain, Interface};
 use crate::error::Result;
-use crate::geometry::Point;
-use crate::measures::{Measures, extrapolate};
+use crate::measures::Measures;
 use crate::memory::Footprint;
 use crate::parallel::{host, memory};
 use crate::progress::Seconds;
 use crate::runtime::Runtime;
-use crate::solver::{Forces, History, Solved};
-use crate::text::{counted, rounded};
-
-/// A change of a force below this many times the solver's tolerance, relative to the largest force, is only noise.
-const NOISE: f64 = 100.0;
+use crate::solver::{History, Solved};
 
 /// What a report is made from.
 pub(crate) struct ReportInputs<'a> {
@@ -25,6 +23,7 @@ pub(crate) struct ReportInputs<'a> {
     pub case: &'a Case,
     pub solved: &'a Solved,
     pub measures: &'a Measures,
+    pub assessment: &'a Assessment,
     pub footprint: Footprint,
     pub seconds: Seconds,
     pub warnings: Vec<String>,
@@ -33,7 +32,7 @@ pub(crate) struct ReportInputs<'a> {
 impl ReportInputs<'_> {
     /// Collective.
     pub fn into_report(self) -> Result<Report> {
-        let Self { runtime, case, solved, measures, .. } = self;
+        let Self { runtime, case, solved, measures, assessment, .. } = self;
         let domain = &solved.flow.local_mesh().domain;
         let History { stop_reason, residuals } = solved.history.clone();
         let by_rank = runtime.world.collect(&self.this_rank())?;
@@ -43,7 +42,7 @@ impl ReportInputs<'_> {
             converged: stop_reason.is_converged(),
             stop_reason,
             iterations: solved.history.iterations(),
-            relative_residual: residuals[solved.history.iterations()],
+            relative_residual: solved.history.residual(),
             residuals,
             element: domain.pair.name,
             unknowns: case.size(domain).unknowns() as u64,
@@ -53,11 +52,16 @@ impl ReportInputs<'_> {
             interfaces: interfaces(domain),
             errors: measures.accuracy.map(|accuracy| accuracy.errors),
             exact_norms: measures.accuracy.map(|accuracy| accuracy.exact),
+            error_estimate: self.error_estimate(),
             boundaries: self.boundaries(domain),
             flux_correction: solved.flux_correction.flux,
             divergence_error: measures.divergence_error,
             two_level: solved.two_level.clone(),
-            mean_velocity: measures.mean_velocity.coordinates(),
+            mean_velocity: assessment.mean_velocity.value.coordinates(),
+            extrapolated: assessment.mean_velocity.limit.map(|limit| MeanExtrapolation {
+                mean_velocity: limit.value.coordinates(),
+                mean_velocity_error: limit.error,
+            }),
             probes: measures.samples[..case.output.probes.len()].iter().flatten().copied().collect(),
             stream_function: measures.stream.as_ref().map(|stream| stream.summary),
             ranks: runtime.world.size(),
@@ -70,6 +74,7 @@ impl ReportInputs<'_> {
             peak_memory_bytes: peaks().sum(),
             peak_rank_memory_bytes: peaks().max().unwrap_or(0),
             by_rank,
+            openings: self.names_where(|boundary| boundary.is_open),
             warnings: self.warnings,
             files: Vec::new(),
         };
@@ -99,28 +104,39 @@ impl ReportInputs<'_> {
         }
     }
 
-    /// Entries of one name are reported together.
-    fn boundaries(&self, domain: &Domain) -> BTreeMap<String, BoundaryReport> {
-        let mut entries = BTreeMap::<&str, Vec<usize>>::new();
-        for (index, boundary) in domain.boundaries.iter().enumerate() {
-            entries.entry(&boundary.name).or_default().push(index);
+    fn names_where(&self, holds: impl Fn(&NamedBoundary) -> bool) -> Vec<String> {
+        let boundaries = self.assessment.boundaries.iter();
+        boundaries.filter(|(_, boundary)| holds(boundary)).map(|(name, _)| name.clone()).collect()
+    }
+
+    fn error_estimate(&self) -> EstimateReport {
+        let estimate = &self.measures.estimate;
+        let boundaries = self.assessment.boundaries.iter();
+        EstimateReport {
+            velocity_h1: estimate.relative,
+            by_subdomain: estimate.shares.clone(),
+            by_boundary: boundaries.map(|(name, boundary)| (name.clone(), boundary.estimate)).collect(),
+            has_shear: estimate.has_shear,
+            wall_jumps: estimate.jumps.iter().map(|jump| jump.point.coordinates()).collect(),
+            too_coarse: self.names_where(|boundary| boundary.force.is_too_coarse || boundary.flux.is_too_coarse),
         }
+    }
+
+    fn boundaries(&self, domain: &Domain) -> BTreeMap<String, BoundaryReport> {
         let lengths = domain.lengths_at(self.resolution());
-        // A polygon misses its curve by the square of the cell size, whatever the pair.
-        let order = if domain.is_curved() { 2 } else { 2 * domain.pair.order };
-        let largest_force = self.solved.forces.iter().flatten().map(|force| force.length()).fold(0.0, f64::max);
-        let noise = NOISE * self.solved.strategy.tolerance * largest_force;
-        let report = |entries: Vec<usize>| {
-            let total = |forces: &Forces| entries.iter().fold(Point::default(), |sum, &entry| sum + forces[entry]);
-            let by_level: Vec<Point> = self.solved.forces.iter().map(total).collect();
-            BoundaryReport {
-                length: entries.iter().map(|&entry| lengths[entry]).sum(),
-                flux: entries.iter().map(|&entry| self.measures.fluxes[entry]).sum(),
-                force: by_level.last().copied().unwrap_or_default().coordinates(),
-                extrapolated: extrapolate(&by_level, order, noise),
-            }
+        let report = |NamedBoundary { entries, force, flux, .. }: &NamedBoundary| BoundaryReport {
+            length: entries.iter().map(|&entry| lengths[entry]).sum(),
+            flux: flux.value.x,
+            force: force.value.coordinates(),
+            extrapolated: force.limit.map(|limit| Extrapolation {
+                force: limit.value.coordinates(),
+                error: limit.error,
+                order: limit.order,
+                flux: flux.limit.map(|limit| limit.value.x),
+                flux_error: flux.limit.map(|limit| limit.error),
+            }),
         };
-        entries.into_iter().map(|(name, entries)| (name.into(), report(entries))).collect()
+        self.assessment.boundaries.iter().map(|(name, boundary)| (name.clone(), report(boundary))).collect()
     }
 }
 
@@ -132,22 +148,4 @@ fn interfaces(domain: &Domain) -> Vec<InterfaceReport> {
         periodic: interface.is_periodic,
     };
     domain.interfaces.iter().map(report).collect()
-}
-
-/// What a user should know about a solve that has ended.
-pub(crate) fn warnings_after_solve(solved: &Solved) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if solved.flux_correction.is_notable {
-        let flux = rounded(solved.flux_correction.flux, 3);
-        warnings.push(format!("on this mesh the wall velocities miss the mass balance by {flux}; they were corrected"));
-    }
-    if let Some(report) = &solved.two_level
-        && report.undetermined_modes > 0
-    {
-        let modes = counted(report.undetermined_modes, "pressure mode");
-        warnings.push(format!(
-            "the two-level method's fine step is singular: it leaves {modes} undetermined, which were set to zero"
-        ));
-    }
-    warnings
 }

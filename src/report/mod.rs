@@ -1,15 +1,19 @@
 //! The report of a solve: as typed values, as JSON, and as a [`summary`] for people.
 
+mod assessment;
 mod contents;
 mod entries;
 mod summary;
+mod warnings;
 
 use crate::policy::StopReason;
 use crate::stokes::Norms;
+pub(crate) use assessment::Assessment;
 use contents::Contents;
-pub(crate) use entries::{ReportInputs, warnings_after_solve};
+pub(crate) use entries::ReportInputs;
+pub(crate) use warnings::warnings_after_solve;
 
-pub use contents::BoundaryReport;
+pub use contents::{BoundaryReport, Extrapolation};
 
 /// The outcome of a solve, the same on every rank. It displays as a summary for people.
 #[derive(Clone, Debug)]
@@ -51,6 +55,12 @@ impl Report {
     /// The mean of the velocity over the domain.
     pub fn mean_velocity(&self) -> [f64; 2] {
         self.contents.mean_velocity
+    }
+
+    /// The estimated error of the velocity's gradient, over the gradient's norm. The relative error of a flux or a force
+    /// is about its square.
+    pub fn error_estimate(&self) -> f64 {
+        self.contents.error_estimate.velocity_h1
     }
 
     /// The norms of the error, if the case has an exact solution.

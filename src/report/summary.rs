@@ -3,9 +3,10 @@
 use std::fmt::{self, Display};
 
 use super::Report;
-use crate::measures::{Extrapolation, StreamSummary};
+use super::contents::{EstimateReport, Extrapolation, MeanExtrapolation};
+use crate::measures::StreamSummary;
 use crate::policy::{Stall, StopReason};
-use crate::text::{byte_size, counted, grouped, printable, rounded};
+use crate::text::{byte_size, counted, grouped, percent, printable, rounded};
 
 /// The summary; with `{:#}`, the timing table as well.
 impl Display for Report {
@@ -27,6 +28,7 @@ impl Display for Report {
 
         self.write_boundaries(out)?;
         self.write_flow(out)?;
+        self.write_estimate(out)?;
         if let Some(errors) = &report.errors {
             let l2 = errors.velocity_l2;
             let h1 = errors.velocity_h1;
@@ -87,7 +89,7 @@ impl Report {
             row(out, name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
         }
         let extrapolated = boundaries.iter().filter_map(|(name, boundary)| Some((name, boundary.extrapolated?)));
-        for (index, (name, Extrapolation { force, error, order })) in extrapolated.enumerate() {
+        for (index, (name, Extrapolation { force, error, order, .. })) in extrapolated.enumerate() {
             if index == 0 {
                 writeln!(out)?;
                 row(out, "extrapolated", &["order seen", "error about", "force x", "force y"])?;
@@ -95,6 +97,17 @@ impl Report {
             let [x, y] = pair(force, scale, 7);
             let order = order.map(|order| format!("{order:.1}")).unwrap_or_default();
             row(out, name, &[&order, &rounded(error, 2), &x, &y])?;
+        }
+        let fluxes = self.contents.openings.iter().filter_map(|name| {
+            let Extrapolation { flux, flux_error, .. } = boundaries[name].extrapolated?;
+            Some((name, flux?, flux_error?))
+        });
+        for (index, (name, flux, error)) in fluxes.enumerate() {
+            if index == 0 {
+                writeln!(out)?;
+                row(out, "extrapolated", &["", "error about", "outward flux"])?;
+            }
+            row(out, name, &["", &rounded(error, 2), &rounded(flux, 7)])?;
         }
         writeln!(out, "\n")
     }
@@ -104,7 +117,11 @@ impl Report {
         const SHOWN_PROBES: usize = 10;
         let report = &self.contents;
         let vector = |values: [f64; 2]| pair(values, values[0].hypot(values[1]), 7).join(", ");
-        writeln!(out, "Mean     velocity ({})", vector(report.mean_velocity))?;
+        write!(out, "Mean     velocity ({})", vector(report.mean_velocity))?;
+        if let Some(MeanExtrapolation { mean_velocity, mean_velocity_error }) = report.extrapolated {
+            write!(out, "; extrapolated ({}), error about {}", vector(mean_velocity), rounded(mean_velocity_error, 2))?;
+        }
+        writeln!(out)?;
         if let Some(StreamSummary { minimum, maximum, .. }) = report.stream_function {
             writeln!(out, "Stream   function from {}", pair([minimum, maximum], maximum - minimum, 7).join(" to "))?;
         }
@@ -114,6 +131,31 @@ impl Report {
             let pressure = rounded(probe.pressure, 7);
             writeln!(out, "Probe    at ({point}): velocity ({velocity}), pressure {pressure}")
         })
+    }
+
+    fn write_estimate(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// The report has the others.
+        const SHOWN_NAMES: usize = 5;
+        let EstimateReport { velocity_h1, has_shear, wall_jumps, too_coarse, .. } = &self.contents.error_estimate;
+        if *has_shear {
+            writeln!(out, "Estimate the velocity's gradient is off by about {}", percent(*velocity_h1))?;
+        } else {
+            writeln!(out, "Estimate none: to the solver's accuracy, the fluid is at rest or moves as a whole")?;
+        }
+        if let Some(&first) = wall_jumps.first() {
+            let [x, y] = first.map(|coordinate| rounded(coordinate, 6));
+            let jumps = counted(wall_jumps.len(), "jump");
+            writeln!(
+                out,
+                "         away from {jumps} in the wall velocity, as at ({x}, {y}), where the force is infinite"
+            )?;
+        }
+        if !too_coarse.is_empty() {
+            let names: Vec<String> = too_coarse.iter().take(SHOWN_NAMES).map(|name| printable(name)).collect();
+            let more = if too_coarse.len() > SHOWN_NAMES { " and others" } else { "" };
+            writeln!(out, "         no error bars for {}{more}: the mesh is too coarse to tell", names.join(", "))?;
+        }
+        Ok(())
     }
 
     fn write_timings(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -26,6 +26,7 @@ pub(crate) enum Phase {
     Rim,
     Handover,
     RootSolve,
+    Estimate,
     Measures,
     Fields,
     Picture,

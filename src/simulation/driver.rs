@@ -18,7 +18,7 @@ use crate::memory::Capacity;
 use crate::parallel::{World, memory};
 use crate::policy::Strategy;
 use crate::progress::{Event, Observer, Progress, Stage};
-use crate::report::{Report, ReportInputs, warnings_after_solve};
+use crate::report::{Assessment, Report, ReportInputs, warnings_after_solve};
 use crate::runtime::{Phase, Runtime};
 use crate::solver::StokesSolver;
 use crate::stokes::check_flow;
@@ -132,17 +132,18 @@ impl Solver {
             self.output.as_ref().map(|folder| begin_output(&runtime, folder, &self.case.output)).transpose()?;
         let mut warnings = self.introduce(&mut progress)?;
 
-        let mut solved = self.stokes.solve(&self.case, &mut progress)?;
+        let solved = self.stokes.solve(&self.case, &mut progress)?;
         if set_up_use == SetUpUse::Once {
             self.stokes.release();
         }
-        for warning in warnings_after_solve(&solved) {
+        let case = &self.case;
+        let residual = solved.history.residual();
+        let measures = Measures::take(&runtime, &*solved.flow, &case.flow, residual, &case.output.points())?;
+        let assessment = Assessment::new(&solved, &measures.estimate, case.flow.viscosity);
+        for warning in warnings_after_solve(&solved, &measures.estimate, &assessment) {
             progress.tell(Event::Warning(&warning))?;
             warnings.push(warning);
         }
-
-        let case = &self.case;
-        let measures = Measures::take(&runtime, &mut *solved.flow, &case.flow, &case.output.points())?;
         if let Some(staging) = &staging {
             progress.begin(Stage::Output)?;
             write_flow(&runtime, staging, &*solved.flow, &measures, &case.output)?;
@@ -155,6 +156,7 @@ impl Solver {
             case,
             solved: &solved,
             measures: &measures,
+            assessment: &assessment,
             footprint,
             seconds,
             warnings,

@@ -28,7 +28,7 @@ pub(super) fn write_flow(
         write_lines(&runtime.world, staging, output.lines.iter().map(|(line, _)| line), samples)?;
     }
     if output.writes_fields {
-        runtime.time(Phase::Fields, || write_fields(&runtime.world, staging, flow, measures.stream.as_ref()))?;
+        runtime.time(Phase::Fields, || write_fields(&runtime.world, staging, flow, measures))?;
         runtime.time(Phase::Picture, || write_picture(runtime, staging, flow))?;
     }
     Ok(())

@@ -9,6 +9,7 @@ use crate::policy::{Goal, Stall, StopReason, Strategy};
 use crate::progress::{Event, Progress};
 use crate::runtime::Runtime;
 use crate::settings::Krylov;
+use crate::stokes::Flow;
 
 #[derive(Clone, Debug)]
 pub(crate) struct History {
@@ -20,6 +21,11 @@ pub(crate) struct History {
 impl History {
     pub fn iterations(&self) -> usize {
         self.residuals.len() - 1
+    }
+
+    /// The last of the residuals.
+    pub fn residual(&self) -> f64 {
+        self.residuals[self.iterations()]
     }
 }
 
@@ -49,6 +55,8 @@ pub(super) enum Purpose {
 pub(super) struct Attempt<'a, 'p> {
     pub runtime: &'a Runtime,
     pub case: &'a Case,
+    /// That of the case, with its static pressure.
+    pub flow: &'a Flow,
     pub domain: &'a Domain,
     pub progress: &'a mut Progress<'p>,
     /// It changes as the smoothing is raised.

@@ -8,7 +8,6 @@ mod iteration;
 mod restarts;
 mod set_up;
 
-pub(crate) use full_multigrid::Forces;
 pub(crate) use iteration::{History, relative_residual, step};
 pub(crate) use restarts::{Solved, StokesSolver, TwoLevelReport};
 pub(crate) use set_up::SetUp;

@@ -5,19 +5,20 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::full_multigrid::{Forces, Outcome};
+use super::full_multigrid::Outcome;
 use super::iteration::{Attempt, History};
 use super::set_up::SetUp;
 use crate::assembled::{Assembled, AssembledHierarchy};
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::Result;
+use crate::measures::Totals;
 use crate::memory::Footprint;
 use crate::policy::{Plan, Strategy};
 use crate::progress::{Event, Progress, Stage};
 use crate::runtime::Runtime;
 use crate::settings::Stabilization;
-use crate::stokes::{DiscreteFlow, Discretization, FluxCorrection};
+use crate::stokes::{DiscreteFlow, Discretization, Flow, FluxCorrection, static_pressure};
 
 pub(crate) struct Solved {
     pub flow: Box<dyn DiscreteFlow>,
@@ -27,7 +28,7 @@ pub(crate) struct Solved {
     pub strategy: Strategy,
     pub flux_correction: FluxCorrection,
     /// Of the finest level and up to two before it, from coarse to fine.
-    pub forces: Vec<Forces>,
+    pub totals: Vec<Totals>,
     pub two_level: Option<TwoLevelReport>,
 }
 
@@ -70,14 +71,18 @@ impl StokesSolver {
 
     /// From one call to the next, only the flow of `case` may change. Collective.
     pub fn solve(&mut self, case: &Case, progress: &mut Progress) -> Result<Solved> {
-        let solved = self.solve_with_restarts(case, progress)?;
+        let mut flow = case.flow.clone();
+        if case.splits_pressure {
+            flow.static_pressure = static_pressure(&self.domain, &flow, 1 << case.refinements);
+        }
+        let solved = self.solve_with_restarts(case, &flow, progress)?;
         match case.two_level {
-            Some(stabilization) => self.solve_fine_step(case, solved, stabilization, progress),
+            Some(stabilization) => self.solve_fine_step(case, &flow, solved, stabilization, progress),
             None => Ok(solved),
         }
     }
 
-    fn solve_with_restarts(&mut self, case: &Case, progress: &mut Progress) -> Result<Solved> {
+    fn solve_with_restarts(&mut self, case: &Case, flow: &Flow, progress: &mut Progress) -> Result<Solved> {
         let mut residuals: Vec<f64> = Vec::new();
         let mut strategy = self.strategy.clone();
         // The changes that have been told.
@@ -99,6 +104,7 @@ impl StokesSolver {
             let mut attempt = Attempt {
                 runtime: &self.runtime,
                 case,
+                flow,
                 domain: &self.domain,
                 progress,
                 strategy: self.strategy.clone(),
@@ -132,6 +138,7 @@ impl StokesSolver {
     fn solve_fine_step(
         &mut self,
         case: &Case,
+        flow: &Flow,
         coarse: Solved,
         stabilization: Stabilization,
         progress: &mut Progress,
@@ -147,10 +154,11 @@ impl StokesSolver {
                 )?))
             }
         };
-        fine_step.hierarchy.stabilize_with(&*coarse.flow, case.flow.viscosity, stabilization);
+        fine_step.hierarchy.stabilize_with(&*coarse.flow, flow.viscosity, stabilization);
         let mut attempt = Attempt {
             runtime: &self.runtime,
             case,
+            flow,
             domain: &self.domain,
             progress,
             strategy: coarse.strategy,
@@ -172,20 +180,19 @@ impl StokesSolver {
     }
 }
 
-/// Takes the forces and the solution from the finest level.
+/// Takes the totals and the solution from the finest level.
 fn conclude(attempt: Attempt, levels: &mut dyn Discretization, outcome: Outcome) -> Result<Solved> {
     attempt.progress.begin(Stage::Measures)?;
-    let mut forces = outcome.coarser_forces;
     let equations = levels.equations(levels.finest());
-    forces.push(attempt.forces(&*equations)?);
+    let finest = attempt.totals(&*equations)?;
     let flux_correction = equations.flux_correction();
     drop(equations);
     Ok(Solved {
-        flow: levels.take_solution(&attempt.case.flow),
+        flow: levels.take_solution(attempt.flow, &finest.means),
         history: outcome.history,
         strategy: attempt.strategy,
         flux_correction,
-        forces,
+        totals: outcome.coarser_totals.into_iter().chain([finest]).collect(),
         two_level: None,
     })
 }

@@ -1,6 +1,7 @@
 //! The velocities and tractions that the case gives, sampled along the sides of patches.
 
 use super::flow::Flow;
+use super::static_pressure::Hydrostatic;
 use crate::domain::ConditionKind;
 use crate::element::EDGE_RULE;
 use crate::formula::{Field, Sampler};
@@ -21,11 +22,12 @@ impl<'a> BoundaryValues<'a> {
         Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(&local_mesh.domain) }
     }
 
-    /// This rank's sides with one kind of condition, each with its boundary. Those where it is zero are left out.
+    /// This rank's sides with one kind of condition, each with its boundary. Those without a load are left out.
     pub fn driven_sides(&self, kind: ConditionKind) -> Vec<(CellSide, usize)> {
-        let is_driven = |&(_, boundary): &(CellSide, usize)| {
-            self.local_mesh.domain.boundaries[boundary].kind == kind
-                && !self.flow.on_boundary(boundary).iter().all(Field::is_zero)
+        let is_driven = |&(side, boundary): &(CellSide, usize)| {
+            let is_given = !self.flow.on_boundary(boundary).iter().all(Field::is_zero);
+            let is_pressed = kind == ConditionKind::Traction && !self.hydrostatic(side).is_zero();
+            self.local_mesh.domain.boundaries[boundary].kind == kind && (is_given || is_pressed)
         };
         self.local_mesh.outer_sides().filter(is_driven).collect()
     }
@@ -42,6 +44,23 @@ impl<'a> BoundaryValues<'a> {
         let edges = self.local_mesh.mesh.edges(side, self.resolution);
         let points: Vec<Point> = edges.flat_map(|edge| rule.iter().map(move |&(t, _)| edge.at(t))).collect();
         self.sample(side, &points)
+    }
+
+    /// Likewise, the tractions less what the static pressure holds.
+    pub fn dynamic_tractions(&mut self, side: CellSide, rule: &[(f64, f64)]) -> Result<Vec<Point>, PatchError> {
+        let hydrostatic = self.hydrostatic(side);
+        let mut tractions = self.on_edges(side, rule)?;
+        for (edge, tractions) in self.local_mesh.mesh.edges(side, self.resolution).zip(tractions.chunks_mut(rule.len()))
+        {
+            for (traction, &(fraction, _)) in tractions.iter_mut().zip(rule) {
+                *traction += edge.normal().unit() * hydrostatic.at(edge.at(fraction));
+            }
+        }
+        Ok(tractions)
+    }
+
+    fn hydrostatic(&self, side: CellSide) -> Hydrostatic {
+        self.flow.static_pressure.on_part(self.local_mesh.part(side.cell))
     }
 
     /// The mean over each edge of an outer side. Walls take these, so that their fluxes are right.

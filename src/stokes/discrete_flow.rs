@@ -5,10 +5,11 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::flow::Exact;
+use super::static_pressure::{Hydrostatic, StaticPressure};
+use super::wall_jumps::WallJumps;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
-use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 
@@ -45,19 +46,30 @@ pub(crate) trait DiscreteFlow: Sync {
     /// The coefficients of the velocity's shape functions, cell by cell.
     fn velocities(&self, patch: usize) -> Vec<Point>;
 
-    /// Those of the pressure's.
+    /// Those of the pressure's, without the static pressure.
     fn pressures(&self, patch: usize) -> Vec<f64>;
 
     /// At a reference point of a cell.
     fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point;
 
-    fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64;
+    /// Likewise, without the static pressure.
+    fn dynamic_pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64;
 
-    /// Gives the pressure zero mean on each closed part, and returns the mean velocity of the whole domain.
-    fn remove_pressure_means(&mut self, runtime: &Runtime) -> Point;
+    fn static_pressure(&self) -> &StaticPressure;
 
-    /// The mean velocity on an edge along a side of a patch.
-    fn edge_mean(&self, side: CellSide, position: usize) -> Point;
+    /// The static pressure on a patch.
+    fn hydrostatic(&self, patch: usize) -> Hydrostatic {
+        self.static_pressure().on_part(self.local_mesh().part(patch))
+    }
+
+    /// The whole pressure at a reference point of a cell.
+    fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64 {
+        let position = self.grid().shape(&self.local_mesh().mesh.outline(patch), cell).at(point);
+        self.dynamic_pressure_in(patch, cell, point) + self.hydrostatic(patch).at(position)
+    }
+
+    /// For each of this rank's patches, in ascending order. Cells near one of the jumps are left out.
+    fn indicators(&self, runtime: &Runtime, jumps: &WallJumps) -> Vec<Indicators>;
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy>;
 
@@ -68,4 +80,17 @@ pub(crate) trait DiscreteFlow: Sync {
     fn divergence_error(&self, _: &Runtime, _prescribed: &Field) -> Result<Option<f64>> {
         Ok(None)
     }
+}
+
+/// Squares of L2 norms on one patch, from which the error is estimated.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Indicators {
+    /// Of the estimated error of the velocity's gradient, cell by cell.
+    pub cells: Vec<f64>,
+    /// The sum of those.
+    pub error: f64,
+    /// Of the gradient itself.
+    pub gradient: f64,
+    /// Of `(p - mean p) / viscosity`, with the means over cells, if the pair is stabilised by that term.
+    pub stabilization: f64,
 }

@@ -8,6 +8,7 @@ use super::mass_balance::FluxCorrection;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
+use crate::mesh::CellSide;
 use crate::multigrid::System;
 use crate::patches::LocalMesh;
 
@@ -24,8 +25,8 @@ pub(crate) trait Discretization {
     /// Starts a level from the solution on the level below, whose equations are dropped. Call it before any iteration.
     fn start_from_below(&mut self, level: usize);
 
-    /// The solution on the finest level, whose equations are dropped.
-    fn take_solution(&mut self, flow: &Flow) -> Box<dyn DiscreteFlow>;
+    /// The solution on the finest level, whose equations are dropped. `means` are those of its equations.
+    fn take_solution(&mut self, flow: &Flow, means: &Means) -> Box<dyn DiscreteFlow>;
 }
 
 /// The equations of one level, with the cycle as their preconditioner.
@@ -44,6 +45,11 @@ pub(crate) trait Equations: System {
     /// What the walls take up of the momentum equation.
     fn reactions(&self) -> Reactions;
 
+    fn means(&self) -> Means;
+
+    /// The mean velocity on an edge along a side of one of this rank's patches.
+    fn edge_mean(&self, side: CellSide, position: usize) -> Point;
+
     fn flux_correction(&self) -> FluxCorrection;
 }
 
@@ -54,6 +60,12 @@ pub(crate) struct Reactions {
     pub resolution: usize,
     /// This rank's, each with its boundary.
     pub terms: Vec<(usize, Point)>,
-    /// The mean of the level's pressure on each part that is closed, in the solver's units.
-    pub pressure_offsets: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Means {
+    /// Over the whole domain.
+    pub velocity: Point,
+    /// Over each part that is closed, in the solver's units; zero for the others.
+    pub pressures: Vec<f64>,
 }

@@ -1,5 +1,6 @@
 //! The data of the equations `-viscosity * Laplace(u) + grad(p) = force` and `div(u) = divergence`.
 
+use super::static_pressure::StaticPressure;
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::formula::{Field, Sampler};
@@ -8,6 +9,8 @@ use crate::formula::{Field, Sampler};
 pub(crate) struct Flow {
     pub viscosity: f64,
     pub force: [Field; 2],
+    /// Whether `force` is that of the exact solution.
+    pub force_is_derived: bool,
     pub divergence: Field,
     /// Whether `divergence` is that of the exact velocity, so that its integral is known from the boundary.
     pub divergence_is_derived: bool,
@@ -16,6 +19,8 @@ pub(crate) struct Flow {
     pub on_entries: Vec<[Field; 2]>,
     /// The velocity wherever the case names no condition.
     pub on_default_walls: [Field; 2],
+    /// What the solver takes out of the force and the tractions. It is zero until the domain is known.
+    pub static_pressure: StaticPressure,
 }
 
 impl Flow {
@@ -41,6 +46,8 @@ impl Flow {
         Self {
             viscosity: self.viscosity,
             force: zero(),
+            force_is_derived: false,
+            static_pressure: StaticPressure::default(),
             divergence: Field::zero(),
             divergence_is_derived: false,
             exact: None,

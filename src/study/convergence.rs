@@ -26,9 +26,8 @@ pub(super) fn run(series: &Series, progress: &mut dyn FnMut(StudyEvent)) -> Resu
     for mut case in series.levels() {
         case.output.extrapolates = false;
         let mut solver = StokesSolver::new(runtime, domain, strategy.clone(), memory::resident_bytes() as f64);
-        let Solved { flow: mut solution, history, .. } = solver.solve(&case, &mut Progress::silent(&runtime.world))?;
+        let Solved { flow: solution, history, .. } = solver.solve(&case, &mut Progress::silent(&runtime.world))?;
         drop(solver);
-        solution.remove_pressure_means(runtime);
         let errors = solution.errors(runtime, exact)?.errors;
         let errors = [errors.velocity_l2, errors.velocity_h1, errors.pressure_l2];
         let size = case.size(domain);

@@ -11,7 +11,7 @@ pub(crate) fn refuse_mismatch(domain: &Domain, place: &Place) -> Result<()> {
     }
     for (border, role) in domain.borders.iter().zip(&domain.roles) {
         let Role::Nonmortar(facings) = role else { continue };
-        if let Some(facing) = facings.iter().find(|facing| (facing.own, facing.across) != ([0.0, 1.0], [1.0, 0.0])) {
+        if let Some(facing) = facings.iter().find(|facing| !facing.is_whole()) {
             let [own, other] =
                 [border, &domain.borders[facing.mortar]].map(|edge| &domain.subdomains[edge.subdomain].name);
             let meshes =

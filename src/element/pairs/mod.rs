@@ -39,6 +39,10 @@ pub(crate) const PAIRS: [&Pair; 14] = [
 /// The default pair, and the only one of the matrix-free path.
 pub(crate) const CROUZEIX_RAVIART: &Pair = &crouzeix_raviart::PAIR;
 
+/// The pairs that a warning advises, on matching meshes and on others.
+pub(crate) const TAYLOR_HOOD: &Pair = &taylor_hood::PAIR;
+pub(crate) const RANNACHER_TUREK: &Pair = &rannacher_turek::PAIR;
+
 impl Pair {
     /// The names of the pairs with some ability, for a message.
     pub fn names(is_able: fn(&Self) -> bool) -> String {

@@ -6,6 +6,5 @@ mod replacement;
 mod staging;
 mod subfolder;
 
-pub(crate) use names::REPORT;
-pub(super) use names::{INDEX, LINES, PICTURE, piece_name};
+pub(crate) use names::{INDEX, LINES, PICTURE, REPORT, piece_name};
 pub(crate) use staging::{Staging, write_whole};

@@ -1,8 +1,7 @@
 //! How a new result takes the place of an earlier one. A file of the user's that is in the way gets another name.
 
-use std::fs;
-use std::io;
 use std::path::Path;
+use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 

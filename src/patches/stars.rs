@@ -1,0 +1,176 @@
+//! Sums over the star of a vertex: the cells that meet there, whichever patch and rank they belong to.
+//!
+//! A patch adds up its own cells. For a vertex on its rim, the other patches' sums are then added in an order that the
+//! patch mesh alone decides. Across a mortar, the star takes in that of the nearest vertex on the other side.
+
+use std::collections::HashMap;
+use std::ops::AddAssign;
+
+use bytemuck::Pod;
+
+use super::grid::Grid;
+use super::local_mesh::LocalMesh;
+use super::patch_mesh::Across;
+use crate::domain::{Facing, Role};
+use crate::mesh::CellSide;
+use crate::parallel::{Mailbox, Routes, World};
+
+/// A vertex on the rim of a patch. A corner is the start of its side.
+#[derive(Clone, Copy)]
+struct RimVertex {
+    side: CellSide,
+    position: usize,
+}
+
+/// The vertices on the rim of a patch, anticlockwise from corner 0.
+pub(crate) fn rim_vertices(grid: Grid) -> impl Iterator<Item = [usize; 2]> {
+    (0..grid.corners).flat_map(move |side| (0..grid.resolution).map(move |position| grid.vertex_along(side, position)))
+}
+
+pub(crate) struct RimStars<'a, Sum> {
+    local_mesh: &'a LocalMesh,
+    grid: Grid,
+    /// For each border edge on a mortar, of either role, what it faces. Its `own` is always that edge.
+    facings: HashMap<usize, Vec<Facing>>,
+    /// The patches' own sums: first for this rank's patches, and then for those of other ranks that touch them.
+    sums: Vec<Sum>,
+    /// Where each of the latter stands.
+    foreign: HashMap<usize, usize>,
+}
+
+impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
+    /// `sums` has each of this rank's patches in turn, with its own sums at the [`rim_vertices`]. Collective.
+    pub fn new(world: &World, local_mesh: &'a LocalMesh, grid: Grid, sums: Vec<Sum>) -> Self {
+        let mut stars = Self { local_mesh, grid, facings: facings(local_mesh), sums, foreign: HashMap::new() };
+        if world.size() > 1 {
+            stars.fetch_foreign_sums(world);
+        }
+        stars
+    }
+
+    /// The sums over the whole stars of the [`rim_vertices`] of one of this rank's patches.
+    pub fn of_patch(&self, patch: usize) -> impl Iterator<Item = Sum> {
+        self.rim(patch).map(|vertex| {
+            let mut total = Sum::zeroed();
+            self.for_each_share(vertex, |share| total += self.own_sum(share));
+            total
+        })
+    }
+
+    fn rim(&self, patch: usize) -> impl Iterator<Item = RimVertex> + use<Sum> {
+        let resolution = self.grid.resolution;
+        let sides = self.local_mesh.mesh.sides_of(patch);
+        sides.flat_map(move |side| (0..resolution).map(move |position| RimVertex { side, position }))
+    }
+
+    fn rim_length(&self) -> usize {
+        self.grid.corners * self.grid.resolution
+    }
+
+    fn own_sum(&self, RimVertex { side, position }: RimVertex) -> Sum {
+        let is_own = self.local_mesh.is_own(side.cell);
+        let place = if is_own { self.local_mesh.position(side.cell) } else { self.foreign[&side.cell] };
+        self.sums[place * self.rim_length() + side.side * self.grid.resolution + position]
+    }
+
+    fn fetch_foreign_sums(&mut self, world: &World) {
+        let local_mesh = self.local_mesh;
+        let mut wanted = Vec::new();
+        for vertex in local_mesh.own.iter().flat_map(|&patch| self.rim(patch)) {
+            self.for_each_share(vertex, |RimVertex { side, .. }| {
+                if !local_mesh.is_own(side.cell) && wanted.last() != Some(&side.cell) {
+                    wanted.push(side.cell);
+                }
+            });
+        }
+        wanted.sort_unstable();
+        wanted.dedup();
+        let asked = Routes::new(wanted.into_iter().map(|patch| (local_mesh.owners[patch], patch)).collect());
+        let requests = asked.deliver(world);
+
+        let length = self.rim_length();
+        let of_vertices = |patches: &Routes<usize>| {
+            Routes::new(patches.iter().flat_map(|(rank, _)| std::iter::repeat_n((rank, ()), length)).collect())
+        };
+        let mut mailbox = Mailbox::<Sum>::new(&of_vertices(&requests), &of_vertices(&asked));
+        for (&patch, outgoing) in requests.items.iter().zip(mailbox.outgoing.chunks_mut(length)) {
+            outgoing.copy_from_slice(&self.sums[local_mesh.position(patch) * length..][..length]);
+        }
+        mailbox.exchange(world, || ());
+        self.foreign = asked.items.into_iter().zip(local_mesh.own.len()..).collect();
+        self.sums.extend(mailbox.incoming);
+    }
+
+    /// Visits the vertex as each patch of its star names it.
+    fn for_each_share(&self, vertex: RimVertex, mut visit: impl FnMut(RimVertex)) {
+        let mesh = &self.local_mesh.mesh;
+        self.for_each_copy(vertex, &mut visit);
+        let mut visit_opposite = |side: CellSide, position: usize| {
+            if let Some(opposite) = self.opposite(side, position) {
+                self.for_each_copy(opposite, &mut visit);
+            }
+        };
+        if vertex.position > 0 {
+            visit_opposite(vertex.side, vertex.position);
+        } else if !self.facings.is_empty() {
+            // Of the border's two sides that meet here, the first that lies on a mortar serves.
+            let mut sides = mesh.borders_at(vertex.side).zip([0, self.grid.resolution]);
+            if let Some(((side, _), position)) = sides.find(|((_, border), _)| self.facings.contains_key(border)) {
+                visit_opposite(side, position);
+            }
+        }
+    }
+
+    /// The same, on this side of any mortar.
+    fn for_each_copy(&self, vertex: RimVertex, visit: &mut impl FnMut(RimVertex)) {
+        let mesh = &self.local_mesh.mesh;
+        if vertex.position == 0 {
+            mesh.corners_at(vertex.side).for_each(|side| visit(RimVertex { side, position: 0 }));
+            return;
+        }
+        visit(vertex);
+        if let Across::Twin(side) = mesh.across(vertex.side) {
+            visit(RimVertex { side, position: self.grid.resolution - vertex.position });
+        }
+    }
+
+    /// The nearest vertex across a mortar, from a position along a side that may be its end.
+    fn opposite(&self, side: CellSide, position: usize) -> Option<RimVertex> {
+        let mesh = &self.local_mesh.mesh;
+        let resolution = self.grid.resolution;
+        let Across::Border { border, position: piece } = mesh.across(side) else { return None };
+        let edges = mesh.pieces * resolution;
+        let fraction = (piece * resolution + position) as f64 / edges as f64;
+        let facings = self.facings.get(&border)?;
+        let index = facings.partition_point(|facing| facing.own[1] < fraction).min(facings.len() - 1);
+        let Facing { mortar: other, own, across } = facings[index];
+        let faced = across[0] + (across[1] - across[0]) * (fraction - own[0]) / (own[1] - own[0]);
+        let nearest = ((faced * edges as f64).round() as usize).min(edges);
+        if nearest < edges {
+            return Some(RimVertex { side: mesh.along(other)[nearest / resolution], position: nearest % resolution });
+        }
+        let last = mesh.along(other)[mesh.pieces - 1];
+        Some(RimVertex { side: CellSide { side: (last.side + 1) % self.grid.corners, ..last }, position: 0 })
+    }
+}
+
+/// A pair without mortars has twins across its interfaces, and so no facings.
+fn facings(LocalMesh { domain, .. }: &LocalMesh) -> HashMap<usize, Vec<Facing>> {
+    let mut all = HashMap::<usize, Vec<Facing>>::new();
+    for (border, role) in domain.roles.iter().enumerate() {
+        if let Role::Nonmortar(facings) = role
+            && domain.pair.takes_mortars()
+        {
+            for &facing in facings {
+                let Facing { mortar, own, across } = facing;
+                all.entry(border).or_default().push(facing);
+                let reversed = Facing { mortar: border, own: [across[1], across[0]], across: [own[1], own[0]] };
+                all.entry(mortar).or_default().push(reversed);
+            }
+        }
+    }
+    for facings in all.values_mut() {
+        facings.sort_by(|a, b| a.own[0].total_cmp(&b.own[0]));
+    }
+    all
+}
