@@ -74,7 +74,7 @@ fn selector(key: &str, node: &Node, parameters: &Parameters) -> Result<Selector>
     Ok(if key == "where" {
         Selector::Where(node.field(parameters)?)
     } else {
-        Selector::On(node.names()?, node.place.clone())
+        Selector::On(node.labels()?, node.place.clone())
     })
 }
 

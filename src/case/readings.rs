@@ -6,6 +6,7 @@ use super::document::{Content, Node};
 use crate::error::{Error, Result, choose_from};
 use crate::formula::{Definition, Field, Formula, Parameters};
 use crate::geometry::Point;
+use crate::mesh::Label;
 use crate::settings::Choice;
 use crate::text::shortened;
 
@@ -95,12 +96,16 @@ impl Node {
     }
 
     /// One or more names or physical numbers.
-    pub fn names(&self) -> Result<Vec<String>> {
+    pub fn labels(&self) -> Result<Vec<Label>> {
         let items =
             if let Content::List(items) = &self.content { items.as_slice() } else { std::slice::from_ref(self) };
-        let name = |item: &Self| if matches!(item.content, Content::List(_)) { None } else { item.label() };
-        let names = items.iter().map(name).collect::<Option<Vec<_>>>().filter(|names| !names.is_empty());
-        names.ok_or_else(|| self.mismatch("a name, a physical number or a list of them", "\"inlet\" or [3, 5]"))
+        let label = |item: &Self| match &item.content {
+            Content::Text(text) => Some(Label::text(text)),
+            Content::Number(number) => Some(Label::number(number)),
+            _ => None,
+        };
+        let labels = items.iter().map(label).collect::<Option<Vec<_>>>().filter(|labels| !labels.is_empty());
+        labels.ok_or_else(|| self.mismatch("a name, a physical number or a list of them", "\"inlet\" or [3, 5]"))
     }
 
     pub fn pair<T>(&self, read: impl Fn(&Self) -> Result<T>) -> Result<[T; 2]> {

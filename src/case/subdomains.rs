@@ -8,7 +8,7 @@ use super::files::{read_everywhere, read_if_there};
 use crate::domain::{RoleRule, Subdomain, WallRule};
 use crate::error::{ErrorKind, Place, Result};
 use crate::formula::Parameters;
-use crate::mesh::{Diagonal, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source, read_mesh_file};
+use crate::mesh::{Diagonal, Label, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source, read_mesh_file};
 use crate::parallel::World;
 
 const LARGEST_MESH_FILE: u64 = 1 << 30;
@@ -88,7 +88,7 @@ impl MeshReader<'_> {
         let surfaces = entry.optional("surfaces", |node| match given.content {
             _ if is_rectangle => Err(node.place.error("a rectangle has no surfaces to pick from", "remove it")),
             Content::Mesh(_) => Err(node.place.error("a mesh from memory has no surfaces to pick from", "remove it")),
-            _ => node.names(),
+            _ => node.labels(),
         })?;
         let sources = if is_rectangle { std::slice::from_ref(given) } else { listed_files(given)? };
         let mut list = Vec::new();
@@ -112,7 +112,7 @@ impl MeshReader<'_> {
         Ok(list)
     }
 
-    fn read_parts(&mut self, source: &Node, family: &str, surfaces: &[String]) -> Result<Vec<Piece>> {
+    fn read_parts(&mut self, source: &Node, family: &str, surfaces: &[Label]) -> Result<Vec<Piece>> {
         let mut file = match &source.content {
             Content::Mesh(arrays) => arrays.read(&source.place)?,
             _ => read_file(self.world, &self.folder.join(source.text()?), &source.place, surfaces)?,
@@ -158,7 +158,7 @@ fn listed_files(source: &Node) -> Result<&[Node]> {
     }
 }
 
-fn read_file(world: &World, path: &Path, place: &Place, surfaces: &[String]) -> Result<MeshFile> {
+fn read_file(world: &World, path: &Path, place: &Place, surfaces: &[Label]) -> Result<MeshFile> {
     let refuse = |path: &Path, cause| {
         let cure = "give a mesh's path, relative to the case file, or without one to the working directory";
         place.error(format!("cannot read {}: {cause}", path.display()), cure)

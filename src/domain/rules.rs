@@ -4,6 +4,7 @@ use crate::element::Pair;
 use crate::error::Place;
 use crate::formula::Field;
 use crate::geometry::Point;
+use crate::mesh::Label;
 
 /// What a case asks of its domain, whatever the meshes.
 #[derive(Clone, Debug)]
@@ -70,7 +71,7 @@ pub(crate) struct Circle {
 #[derive(Clone, Debug)]
 pub(crate) enum Selector {
     /// Those on these curves, each given as `curve` or `subdomain.curve`.
-    On(Vec<String>, Place),
+    On(Vec<Label>, Place),
     /// Those at whose midpoint the formula is not zero.
     Where(Field),
 }

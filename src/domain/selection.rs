@@ -8,20 +8,38 @@ use super::subdomain::Subdomain;
 use crate::error::{Place, Result, choose_from};
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::{Point, bounds};
+use crate::mesh::{AbsentCurve, Curve, Label};
 use crate::text::composed;
 
-/// The curves that a name means, each with its subdomain.
-pub(super) fn curves_called(subdomains: &[Subdomain], name: &str) -> HashSet<(usize, usize)> {
+const NO_CURVES: &str = "the meshes name no boundary; add physical curves (MSH 2 loses them with `-save_all`), \
+                         or select edges with `where`";
+
+/// What a label may mean in a subdomain: itself, and what follows the name of that subdomain and a dot.
+fn readings(subdomain: &Subdomain, label: &Label) -> Vec<Label> {
+    let text = composed(&label.text);
+    let unqualified = |prefix: &String| Some(Label::text(text.strip_prefix(&composed(prefix))?.strip_prefix('.')?));
+    let mut readings: Vec<Label> = [&subdomain.name, &subdomain.family].into_iter().filter_map(unqualified).collect();
+    readings.push(Label { text, ..*label });
+    readings
+}
+
+/// The curves that a label means, each with its subdomain.
+pub(super) fn curves_called(subdomains: &[Subdomain], label: &Label) -> HashSet<(usize, usize)> {
     let mut meant = HashSet::new();
-    let name = composed(name);
     for (number, subdomain) in subdomains.iter().enumerate() {
-        let prefixes = [&subdomain.name, &subdomain.family];
-        let unqualified = prefixes.map(|prefix| name.strip_prefix(&composed(prefix))?.strip_prefix('.'));
-        let is_meant = |own: &String| *own == name || unqualified.contains(&Some(own));
-        let curves = subdomain.mesh.curves.iter().enumerate().filter(|(_, curve)| curve.names.iter().any(is_meant));
+        let readings = readings(subdomain, label);
+        let is_meant = |curve: &Curve| curve.labels.iter().any(|own| readings.contains(own));
+        let curves = subdomain.mesh.curves.iter().enumerate().filter(|(_, curve)| is_meant(curve));
         meant.extend(curves.map(|(curve, _)| (number, curve)));
     }
     meant
+}
+
+fn absent_curve_called<'a>(subdomains: &'a [Subdomain], label: &Label) -> Option<&'a AbsentCurve> {
+    subdomains.iter().find_map(|subdomain| {
+        let readings = readings(subdomain, label);
+        subdomain.mesh.absent_curves.iter().find(|curve| curve.labels.iter().any(|own| readings.contains(own)))
+    })
 }
 
 pub(super) struct Edges<'a> {
@@ -33,8 +51,8 @@ pub(super) struct Edges<'a> {
 impl Edges<'_> {
     pub fn select(&self, selector: &Selector) -> Result<Vec<usize>> {
         let mut edges = match selector {
-            Selector::On(names, place) => {
-                names.iter().map(|name| self.named(name, place)).collect::<Result<Vec<_>>>()?.concat()
+            Selector::On(labels, place) => {
+                labels.iter().map(|label| self.named(label, place)).collect::<Result<Vec<_>>>()?.concat()
             }
             Selector::Where(test) => self.passing(test)?,
         };
@@ -61,13 +79,13 @@ impl Edges<'_> {
             self.subdomains.iter().flat_map(|subdomain| &subdomain.mesh.curves).filter(|curve| !curve.outer_only);
         let known: BTreeSet<&String> = outer.chain(drawn).flat_map(|curve| &curve.names).collect();
         if known.is_empty() {
-            return "the meshes name no boundary; add physical curves, or select edges with `where`".into();
+            return NO_CURVES.into();
         }
         choose_from(name, &Vec::from_iter(known))
     }
 
-    fn named(&self, name: &str, place: &Place) -> Result<Vec<usize>> {
-        let meant = curves_called(self.subdomains, name);
+    fn named(&self, label: &Label, place: &Place) -> Result<Vec<usize>> {
+        let meant = curves_called(self.subdomains, label);
         let mut edges = Vec::new();
         let mut is_periodic = false;
         for (edge, &exposure) in self.exposures.iter().enumerate() {
@@ -82,15 +100,18 @@ impl Edges<'_> {
                 edges.push(edge);
             }
         }
-        match (edges.is_empty(), is_periodic) {
-            (false, _) => Ok(edges),
-            (true, true) => {
-                Err(place.error(format!("`{name}` is periodic already"), "remove it from one of the entries"))
-            }
-            (true, false) => {
-                Err(place.error(format!("no edge of the outer boundary is called `{name}`"), self.advice(name)))
-            }
+        if !edges.is_empty() {
+            return Ok(edges);
         }
+        let name = &label.text;
+        if is_periodic {
+            return Err(place.error(format!("`{name}` is periodic already"), "remove it from one of the entries"));
+        }
+        let problem = format!("no edge of the outer boundary is called `{name}`");
+        Err(match absent_curve_called(self.subdomains, label) {
+            Some(curve) if meant.is_empty() => place.error(format!("{problem}: {}", curve.cause), curve.cure),
+            _ => place.error(problem, self.advice(name)),
+        })
     }
 
     fn passing(&self, test: &Field) -> Result<Vec<usize>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::boundaries::boundary_entries;
 use super::curves::named_curves;
-use super::toml_text::{commented, number, quoted};
+use super::toml_text::{commented, number, quoted, written};
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::{Error, Result};
@@ -83,7 +83,7 @@ fn with_surfaces(entries: &[String], case: &Case) -> String {
     for (entry, (_, file)) in entries.iter().zip(&case.notes.files) {
         text += entry;
         if file.surfaces.len() > 1 {
-            let names: Vec<String> = file.surfaces.iter().take(LONGEST_LIST).map(|name| quoted(name)).collect();
+            let names: Vec<String> = file.surfaces.iter().take(LONGEST_LIST).map(written).collect();
             text += &format!("# surfaces = [{}]    # to keep only some of them\n", names.join(", "));
         }
         text += "\n";

@@ -1,10 +1,15 @@
 //! Names, numbers and comments as a case file writes them.
 
+use crate::mesh::Label;
 use crate::text::rounded;
 
 /// A TOML string, which is also safe in a comment.
 pub(super) fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+}
+
+pub(super) fn written(label: &Label) -> String {
+    if label.is_number { label.text.clone() } else { quoted(&label.text) }
 }
 
 /// Rounded to what mesh generators get right, relative to `scale`.

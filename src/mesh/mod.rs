@@ -1,5 +1,6 @@
 //! The input triangulation of one subdomain.
 
+mod curves;
 mod formats;
 mod neighbours;
 mod quadrilaterals;
@@ -8,7 +9,9 @@ mod rectangle;
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
+pub(crate) use curves::{AbsentCurve, Curve, Label};
 pub(crate) use formats::{MeshArrays, MeshFile, Source, is_mesh, read_mesh_file};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use rectangle::{Diagonal, Rectangle};
@@ -32,23 +35,6 @@ pub(crate) struct CellSide {
     pub side: usize,
 }
 
-/// A set of edges that a boundary condition can name.
-#[derive(Clone, Debug)]
-pub(crate) struct Curve {
-    /// Its physical name, if it has one, and its number.
-    pub names: Vec<String>,
-    /// Whether the name leaves out interfaces, as the sides of a rectangle do.
-    pub outer_only: bool,
-    /// Whether the case makes it a wall. The cells on its two banks are then no neighbours.
-    pub is_wall: bool,
-}
-
-impl Curve {
-    fn named(names: Vec<String>) -> Self {
-        Self { names, outer_only: false, is_wall: false }
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub vertices: Vec<Point>,
@@ -57,6 +43,8 @@ pub(crate) struct Mesh {
     /// For each cell, whether it and the next were given as one quadrilateral.
     opens_quadrilateral: Vec<bool>,
     pub curves: Vec<Curve>,
+    /// Those of its whole file.
+    pub absent_curves: Arc<[AbsentCurve]>,
     /// The curves of each edge that has any, by [`edge_key`].
     pub marks: BTreeMap<[usize; 2], Vec<usize>>,
     /// The sides that are not straight, by their ends in the order of their cell.
@@ -128,7 +116,7 @@ impl Mesh {
         let mut copies = vec![(u32::MAX, 0); self.vertices.len()];
         let places = LazyCell::new(|| self.places_on_curve());
         let part = |(index, mut cells): (usize, Vec<usize>)| {
-            let mut part = Self::default();
+            let mut part = Self { absent_curves: self.absent_curves.clone(), ..Self::default() };
             if cells.len() > MOST_CELLS_IN_CACHE {
                 // The halves of a quadrilateral stay in a row.
                 let leader = |cell: usize| cell - usize::from(cell > 0 && self.opens_quadrilateral[cell - 1]);

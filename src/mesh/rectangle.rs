@@ -54,7 +54,7 @@ impl Rectangle {
             mesh.cells.extend(if rising { [[b, c, a], [d, a, c]] } else { [[a, b, d], [c, d, b]] });
         }
 
-        mesh.curves = SIDE_NAMES.map(|name| Curve { outer_only: true, ..Curve::named(vec![name.into()]) }).into();
+        mesh.curves = SIDE_NAMES.map(|name| Curve { outer_only: true, ..Curve::named(name) }).into();
         for (curve, i) in [(0, 0), (1, columns)] {
             mesh.marks.extend((0..rows).map(|j| (edge_key([vertex(i, j), vertex(i, j + 1)]), vec![curve])));
         }

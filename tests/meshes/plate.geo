@@ -1,5 +1,7 @@
 // The rectangle [0, 2] x [0, 1]: triangles on the left, clockwise quadrilaterals on the right.
 // Each plate-*.msh is made by: gmsh -2 plate.geo -format msh22|msh40|msh41 [-bin] -o NAME
+// The parametric ones add -save_parametric, and the partitioned ones -part 3, as text with -part_ghosts.
+// plate-41-text-one-partition.msh is the second file that -part_split makes of that.
 size = 0.4;
 Point(1) = {0, 0, 0, size};
 Point(2) = {1, 0, 0, size};

@@ -30,6 +30,7 @@ mod promises;
 mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod readers;
 mod refusals;
 mod reports;
 #[cfg(all(feature = "mpi", target_os = "linux"))]

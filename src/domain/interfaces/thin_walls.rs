@@ -19,8 +19,9 @@ impl WallRule {
 /// Slits the meshes along the curves that have a condition. The pieces of a subdomain that falls apart keep its name.
 pub(crate) fn slit(mut subdomains: Vec<Subdomain>, rules: &Rules) -> Vec<Subdomain> {
     for rule in &rules.boundaries {
-        let Selector::On(names, _) = &rule.selector else { continue };
-        for (subdomain, curve) in names.iter().flat_map(|name| curves_called(&subdomains, name)).collect::<Vec<_>>() {
+        let Selector::On(labels, _) = &rule.selector else { continue };
+        for (subdomain, curve) in labels.iter().flat_map(|label| curves_called(&subdomains, label)).collect::<Vec<_>>()
+        {
             let curve = &mut subdomains[subdomain].mesh.curves[curve];
             curve.is_wall = !curve.outer_only;
         }

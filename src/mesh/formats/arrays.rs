@@ -6,8 +6,10 @@ use std::hash::{Hash, Hasher};
 use super::flaw::{Flaw, Step};
 use super::records::{Element, Groups, MeshFile, Records};
 use crate::error::{ErrorKind, Place, Result};
-use crate::mesh::edge_key;
+use crate::mesh::{Curve, edge_key};
 use crate::text::composed;
+
+const GIVE_SIDES: &str = "give each edge by two neighbouring corners of a cell";
 
 #[derive(Clone, Debug)]
 pub(crate) struct MeshArrays {
@@ -30,11 +32,11 @@ impl MeshArrays {
     pub fn read(&self, place: &Place) -> Result<MeshFile> {
         // The program wrote no key.
         let place = Place { key: String::new(), ..place.clone() };
-        let outcome = self.records().and_then(|records| records.into_file(&[]));
+        let outcome = self.records().and_then(|records| records.into_file(&[], GIVE_SIDES));
         let mut file = outcome.map_err(|flaw| place.error(flaw.problem, flaw.cure).of_kind(ErrorKind::InvalidMesh))?;
         // The curves' numbers are ours, and must not pass for names.
         for curve in file.parts.iter_mut().flat_map(|part| &mut part.curves) {
-            curve.names.truncate(1);
+            *curve = Curve::named(&curve.names[0]);
         }
         Ok(file)
     }
@@ -92,7 +94,7 @@ impl MeshArrays {
             }
             if let Some(ends) = edges.iter().find(|&&ends| unmatched.contains(&edge_key(ends))) {
                 let problem = format!("the edge {ends:?} of the curve `{name}` is no side of a cell");
-                return Err(Flaw::new(None, problem, "give each edge by two neighbouring corners of a cell"));
+                return Err(Flaw::new(None, problem, GIVE_SIDES));
             }
         }
         Ok(())

@@ -162,6 +162,10 @@ impl<'a> Cursor<'a> {
         parsed.ok_or_else(|| self.unexpected(what, word))
     }
 
+    pub fn skip_reals(&mut self, count: u64) -> Result<(), Flaw> {
+        (0..count).try_for_each(|_| self.real().map(drop))
+    }
+
     pub fn position(&mut self) -> Result<[f64; 3], Flaw> {
         Ok([self.real()?, self.real()?, self.real()?])
     }

@@ -42,6 +42,10 @@ pub(super) fn read(cursor: &mut Cursor, records: &mut Records) -> Step {
             let problem = format!("`{}` cannot be read", shortened(&String::from_utf8_lossy(keyword)));
             return Err(Flaw::new(cursor.offset(), problem, "export cells of order 1, or save the mesh for Gmsh"));
         } else if is_keyword {
+            if let Some([] | [b'p', b'0'..=b'9']) = keyword.to_ascii_lowercase().strip_prefix(b"edges") {
+                let keyword = String::from_utf8_lossy(keyword);
+                records.remark(format!("has `{keyword}`, whose references are not read; list them as `Edges`"));
+            }
             is_skipping = true;
         } else if !is_skipping {
             return Err(cursor.unexpected("a keyword", keyword));

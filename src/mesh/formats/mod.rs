@@ -4,6 +4,7 @@ mod arrays;
 mod cells;
 mod cursor;
 mod flaw;
+mod foreign;
 mod freefem;
 mod gmsh;
 mod medit;
@@ -16,6 +17,7 @@ mod triangle;
 use std::borrow::Cow;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::mesh::curves::Label;
 use crate::text;
 pub(crate) use arrays::MeshArrays;
 use cursor::Cursor;
@@ -35,6 +37,20 @@ enum Format {
     FreeFem,
     /// One of its files, with that one's usual extension.
     Triangle(&'static str),
+}
+
+impl Format {
+    /// For marked edges that are no side of a cell.
+    fn cure_for_stray_edges(self) -> &'static str {
+        match self {
+            Self::Gmsh => {
+                "put the surface's own curves into the physical group, not copies of them; embed an inner curve with \
+                 `Curve{...} In Surface{...}`; and see that each surface is in a `Physical Surface`"
+            }
+            Self::Triangle(_) => "the files may be of different meshings; write them all again, with `triangle -pe`",
+            Self::Medit | Self::FreeFem => "correct the list of edges, or export the mesh again",
+        }
+    }
 }
 
 /// Plain bytes, whatever the encoding. A binary file passes unchanged.
@@ -77,18 +93,12 @@ pub(crate) fn is_mesh(bytes: &[u8]) -> bool {
 /// name with another extension, if that exists.
 pub(crate) fn read_mesh_file(
     source: &Source,
-    surfaces: &[String],
+    surfaces: &[Label],
     companion: &mut dyn FnMut(&str) -> Result<Option<Source>>,
 ) -> Result<MeshFile> {
     let name = &source.name;
     let mut bytes = plain(&source.bytes);
-    let format = recognize(&bytes).ok_or_else(|| {
-        Error::new(
-            ErrorKind::InvalidMesh,
-            format!("{name} is no mesh in a format of Gmsh, FreeFEM, Medit (as text) or Triangle"),
-            "mesh it or convert it with `gmsh -2 FILE -o mesh.msh`",
-        )
-    })?;
+    let format = recognize(&bytes).ok_or_else(|| foreign::refusal(name, &bytes))?;
     // Triangle's files are laid end to end, so that one offset tells both the file and the line.
     let mut files = vec![(name.clone(), 0)];
     let mut spans = triangle::Spans::new();
@@ -112,7 +122,8 @@ pub(crate) fn read_mesh_file(
         Format::FreeFem => freefem::read(&mut cursor, &mut records),
         Format::Triangle(_) => triangle::read(&bytes, &spans, &mut records),
     };
-    let mut file = outcome.and_then(|()| records.into_file(surfaces)).map_err(|flaw| {
+    let outcome = outcome.and_then(|()| records.into_file(surfaces, format.cure_for_stray_edges()));
+    let mut file = outcome.map_err(|flaw| {
         let location = match (flaw.offset, cursor.binary) {
             (None, _) => name.clone(),
             (Some(offset), Some(_)) => format!("{name}, byte {offset}"),

@@ -41,7 +41,7 @@ pub(super) fn name_periods(mesh: &mut Mesh, links: &[Vec<[usize; 2]>]) -> (Vec<[
         let pair = ["a", "b"].map(|side| format!("periodic-{}{side}", names.len() + 1));
         for (side, name) in pair.iter().enumerate() {
             pairs.iter().for_each(|edges| mesh.marks.entry(edge_key(edges[side])).or_default().push(mesh.curves.len()));
-            mesh.curves.push(Curve { outer_only: true, ..Curve::named(vec![name.clone()]) });
+            mesh.curves.push(Curve { outer_only: true, ..Curve::named(name) });
         }
         names.push(pair);
     }

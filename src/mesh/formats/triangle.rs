@@ -2,7 +2,7 @@
 //!
 //! Every line starts with its own number, so it does not matter whether they are counted from zero or from one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::cursor::Cursor;
@@ -13,6 +13,18 @@ pub(super) const EXTENSIONS: [&str; 4] = ["node", "ele", "edge", "poly"];
 
 /// Where the file with each extension lies among the bytes.
 pub(super) type Spans = HashMap<&'static str, Range<usize>>;
+
+const STALE_EDGES: &str = "has an .edge file that does not fit its triangles, so the markers are those of the .poly file; \
+                           delete the .edge file, or write it again with `triangle -e`";
+const OTHER_MARKERS: &str = "has markers in its .poly file that its .edge file lacks; those of the .edge file are used, \
+                             so delete that to use the others";
+const INPUT_OUTLINE: &str = "has a .poly file that is Triangle's input, not its output, so no markers of edges are read; \
+                             write them with `triangle -pe`";
+
+struct MarkedEdge {
+    line: Element,
+    marker: i64,
+}
 
 pub(super) fn read(bytes: &[u8], spans: &Spans, records: &mut Records) -> Step {
     let open = |extension: &str| spans.get(extension).map(|span| Cursor::with_comments(bytes, span.clone()));
@@ -28,19 +40,50 @@ pub(super) fn read(bytes: &[u8], spans: &Spans, records: &mut Records) -> Step {
     nodes.end_file()?;
     read_cells(&mut cells, records)?;
     cells.end_file()?;
-    match (open("edge"), open("poly")) {
-        (Some(mut edges), _) => read_edges(&mut edges, records).and_then(|()| edges.end_file()),
-        // A .poly file that lists vertices is Triangle's input, with numbers of its own.
-        (_, Some(mut outline)) if outline.clone().word() == b"0" => {
-            read_nodes(&mut outline, records)?;
-            read_edges(&mut outline, records)
-        }
-        _ => Ok(()),
+    let edges = open("edge").map(|mut file| read_edges(&mut file).and_then(|edges| file.end_file().map(|()| edges)));
+    let outline = open("poly");
+    // A .poly file that lists vertices is Triangle's input, with numbers of its own.
+    let has_input = outline.clone().is_some_and(|mut file| file.word() != b"0");
+    let outline = outline.filter(|_| !has_input).map_or(Ok(Vec::new()), read_outline);
+    if has_input && edges.is_none() {
+        records.remark(INPUT_OUTLINE);
     }
+    let marked = match edges {
+        // A damaged .poly file is no obstacle where the .edge file serves.
+        Some(edges) => choose_markers(edges?, outline.unwrap_or_default(), records),
+        None => outline?,
+    };
+    for MarkedEdge { line, marker } in marked {
+        let groups = records.group(Some(marker));
+        records.add_element(line, groups)?;
+    }
+    Ok(())
 }
 
-fn skip_numbers(cursor: &mut Cursor, count: u64) -> Step {
-    (0..count).try_for_each(|_| cursor.real().map(drop))
+/// Triangle writes an .edge file only on request, so one of an earlier meshing may lie beside the other files.
+fn choose_markers(edges: Vec<MarkedEdge>, outline: Vec<MarkedEdge>, records: &mut Records) -> Vec<MarkedEdge> {
+    let fits = |edges: &[MarkedEdge]| records.are_sides(edges.iter().map(|edge| &edge.line));
+    if outline.is_empty() || !fits(&outline) {
+        return edges;
+    }
+    if edges.is_empty() {
+        return outline;
+    }
+    if !fits(&edges) {
+        records.remark(STALE_EDGES);
+        return outline;
+    }
+    let key = |edge: &MarkedEdge| (edge.line.side(0), edge.marker);
+    let known: HashSet<_> = edges.iter().map(key).collect();
+    if !outline.iter().all(|edge| known.contains(&key(edge))) {
+        records.remark(OTHER_MARKERS);
+    }
+    edges
+}
+
+fn read_outline(mut cursor: Cursor) -> Result<Vec<MarkedEdge>, Flaw> {
+    read_nodes(&mut cursor, &mut Records::default())?;
+    read_edges(&mut cursor)
 }
 
 fn read_nodes(cursor: &mut Cursor, records: &mut Records) -> Step {
@@ -53,7 +96,7 @@ fn read_nodes(cursor: &mut Cursor, records: &mut Records) -> Step {
     for _ in 0..count {
         let tag = cursor.natural("a vertex's number")?;
         let position = [cursor.real()?, cursor.real()?, 0.0];
-        skip_numbers(cursor, extras)?;
+        cursor.skip_reals(extras)?;
         records.add_node(cursor.offset(), tag, position)?;
         cursor.end_record()?;
     }
@@ -72,7 +115,7 @@ fn read_cells(cursor: &mut Cursor, records: &mut Records) -> Step {
     for _ in 0..count {
         let tag = cursor.natural("a triangle's number")?;
         let element = Element::read(cursor, tag, 3, |cursor| cursor.natural("a vertex's number"))?;
-        skip_numbers(cursor, nodes - 3 + attributes.saturating_sub(1))?;
+        cursor.skip_reals(nodes - 3 + attributes.saturating_sub(1))?;
         let region = (attributes > 0).then(|| cursor.real()).transpose()?;
         let groups = records.group(region.filter(|region| region.fract() == 0.0).map(|region| region as i64));
         records.add_element(element, groups)?;
@@ -81,17 +124,19 @@ fn read_cells(cursor: &mut Cursor, records: &mut Records) -> Step {
     Ok(())
 }
 
-fn read_edges(cursor: &mut Cursor, records: &mut Records) -> Step {
+fn read_edges(cursor: &mut Cursor) -> Result<Vec<MarkedEdge>, Flaw> {
     let count = cursor.count("edges")?;
     let has_markers = cursor.natural("0 or 1")? > 0;
     cursor.end_record()?;
+    let mut marked = Vec::new();
     for _ in 0..count {
         let tag = cursor.natural("an edge's number")?;
-        let element = Element::read(cursor, tag, 2, |cursor| cursor.natural("a vertex's number"))?;
-        let marker = has_markers.then(|| cursor.integer("a marker")).transpose()?;
-        let groups = records.group(marker.filter(|&marker| marker != 0));
-        records.add_element(element, groups)?;
+        let line = Element::read(cursor, tag, 2, |cursor| cursor.natural("a vertex's number"))?;
+        let marker = if has_markers { cursor.integer("a marker")? } else { 0 };
+        if marker != 0 {
+            marked.push(MarkedEdge { line, marker });
+        }
         cursor.end_record()?;
     }
-    Ok(())
+    Ok(marked)
 }

@@ -7,7 +7,7 @@ impl Reader<'_, '_> {
     pub(super) fn read_periodic_links(&mut self) -> Step {
         // Before 4.1 the section is text even in a binary file, and only the keyword `Affine` announces a matrix.
         let is_old = self.version != Version::FourOne;
-        let is_text = self.version == Version::Two;
+        let is_text = self.version.is_two();
         let layout = self.cursor.binary.take_if(|_| is_text);
         let outcome = self.read_links(is_old);
         self.cursor.binary = self.cursor.binary.or(layout);
@@ -28,7 +28,7 @@ impl Reader<'_, '_> {
                     16 * u64::from(cursor.skips(|cursor| cursor.size("").is_ok_and(|word| word >> 63 == 1)))
                 }
             };
-            (0..entries).try_for_each(|_| cursor.real().map(drop))?;
+            cursor.skip_reals(entries)?;
             let mut pairs = Vec::new();
             for _ in 0..cursor.count("nodes")? {
                 pairs.push([self.version.read_tag(cursor)?, self.version.read_tag(cursor)?]);

@@ -1,6 +1,7 @@
 //! MSH 2: plain lists, in which each element carries its physical number.
 
-use super::{Reader, Shape};
+use super::Reader;
+use super::shapes::Shape;
 use crate::mesh::formats::flaw::{Flaw, Step};
 
 impl Reader<'_, '_> {
@@ -11,11 +12,19 @@ impl Reader<'_, '_> {
         Ok(count)
     }
 
-    pub(super) fn read_node_list(&mut self) -> Step {
+    /// A parametric node goes on with its entity, and with its coordinates on that if it is a curve or a surface.
+    pub(super) fn read_node_list(&mut self, is_parametric: bool) -> Step {
         for _ in 0..self.read_list_length("nodes")? {
             let tag = self.cursor.natural("a node tag")?;
             let position = self.cursor.position()?;
             self.records.add_node(self.cursor.offset(), tag, position)?;
+            if is_parametric {
+                let dimension = self.cursor.natural("a dimension")?;
+                self.cursor.integer("an entity tag")?;
+                if dimension < 3 {
+                    self.cursor.skip_reals(dimension)?;
+                }
+            }
             self.cursor.end_record()?;
         }
         Ok(())
