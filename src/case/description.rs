@@ -1,6 +1,7 @@
 //! A case in words, and what a user should know about it before it is solved.
 
 use super::Case;
+use super::separation::Separation;
 use crate::domain::{Border, Boundary, ConditionKind, Domain};
 use crate::text::{counted, grouped, list, rounded};
 
@@ -9,6 +10,7 @@ const LARGE_INPUT: f64 = 100_000.0;
 
 pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String> {
     let mut warnings = case.notes.warnings.clone();
+    warnings.extend(Separation::new(domain, &case.flow).and_then(|separation| separation.warning()));
     let periodic_borders = || (0..domain.borders.len()).filter(|&edge| domain.is_periodic(edge));
     let is_on_curve = |edge: usize, name: &str| {
         let Border { subdomain, side, .. } = domain.borders[edge];
@@ -73,7 +75,11 @@ pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
         format!("{}: {}, length {}{thin}", boundary.name, condition(case, index, boundary), rounded(boundary.length, 6))
     };
     let [cells, unknowns] = [case.size(domain).cells, case.size(domain).unknowns()].map(|count| grouped(count as u64));
-    let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, area {}", rounded(domain.area(), 6))];
+    let mut extent = format!("area {}", rounded(domain.area(), 6));
+    if domain.parts.len() > 1 {
+        extent += &format!(" in {}", counted(domain.parts.len(), "separate region"));
+    }
+    let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, {extent}")];
     lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
     lines.push(format!(
         "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",

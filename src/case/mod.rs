@@ -8,6 +8,7 @@ mod files;
 mod output;
 mod physics;
 mod readings;
+mod separation;
 mod solver;
 mod subdomains;
 mod toml_source;
@@ -29,6 +30,7 @@ use crate::text;
 pub(crate) use description::{describe_briefly, warnings_before_solve};
 use document::{Content, Node};
 pub(crate) use output::Output;
+use separation::Separation;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
 use subdomains::Notes;
 
@@ -192,7 +194,12 @@ impl Case {
     /// The domain, on which the flow and the probes have passed their checks.
     pub(crate) fn domain(&self) -> Result<Arc<Domain>> {
         let domain = Domain::new(self.meshings.to_vec(), &self.rules)?;
-        check_flow(&domain, &self.flow)?;
+        check_flow(&domain, &self.flow).map_err(|error| {
+            match Separation::new(&domain, &self.flow).and_then(|separation| separation.circumstance()) {
+                Some(circumstance) => error.within(&circumstance),
+                None => error,
+            }
+        })?;
         self.output.check_probes(&domain)?;
         Ok(domain.into())
     }

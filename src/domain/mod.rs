@@ -11,6 +11,7 @@ mod counts;
 mod edge_roles;
 mod gaps;
 mod interfaces;
+mod regions;
 mod rules;
 mod selection;
 mod subdomain;

@@ -32,6 +32,7 @@ mod published_meshes;
 mod ranks;
 mod readers;
 mod refusals;
+mod regions;
 mod reports;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod scaling;
