@@ -5,6 +5,8 @@ mod data;
 mod description;
 mod document;
 mod files;
+mod hints;
+mod keys;
 mod output;
 mod physics;
 mod readings;
@@ -40,20 +42,6 @@ pub use value::Value;
 const LARGEST_CASE_FILE: u64 = 4 << 20;
 /// The limit of `mesh.refinements`.
 pub const MOST_REFINEMENTS: usize = 31;
-
-const SECTIONS: [&str; 11] = [
-    "parameters",
-    "mesh",
-    "subdomain",
-    "interface",
-    "flow",
-    "boundary",
-    "periodic",
-    "exact",
-    "discretization",
-    "solver",
-    "output",
-];
 
 /// A problem and how to solve it, with its meshes read. It comes from a case file or from [`Case::builder`].
 #[derive(Clone, Debug)]
@@ -126,9 +114,9 @@ impl Case {
 
     fn from_document(world: &World, document: &Node, folder: &Path) -> Result<Self> {
         world.refuse_differing(&document.content, "cases")?;
-        document.table(&SECTIONS)?;
+        document.table(keys::SECTIONS)?;
         let parameters = physics::read_parameters(document)?;
-        let mesh = document.section("mesh", &["refinements"])?;
+        let mesh = document.section("mesh", keys::MESH)?;
         let mut notes = Notes::default();
         let (roles, walls) = subdomains::read_interface_rules(document)?;
         let solver::Scheme { pair, pair_place, two_level, splits_pressure } =

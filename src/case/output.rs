@@ -1,6 +1,7 @@
 //! The `[output]` table.
 
 use super::document::Node;
+use super::keys;
 use crate::domain::Domain;
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
@@ -21,10 +22,10 @@ pub(crate) struct Output {
 
 impl Output {
     pub(super) fn read(document: &Node, parameters: &Parameters) -> Result<Self> {
-        let table = document.section("output", &["fields", "extrapolate", "probes", "lines"])?;
+        let table = document.section("output", keys::OUTPUT)?;
         let probe = |node: &Node| Ok((node.point(parameters)?, node.place.clone()));
         let line = |(index, entry): (usize, &Node)| {
-            entry.table(&["name", "from", "to", "points"])?;
+            entry.table(keys::LINE)?;
             let end = |key| entry.require(key, "[0, 0.5]")?.point(parameters);
             let line = Line {
                 name: entry

@@ -1,6 +1,7 @@
 //! The `[parameters]`, `[flow]`, `[exact]`, `[[boundary]]` and `[[periodic]]` tables.
 
 use super::document::Node;
+use super::keys;
 use crate::domain::{BoundaryRule, Circle, ConditionKind, PeriodicRule, Selector};
 use crate::error::Result;
 use crate::formula::{Field, Parameters, is_free_name};
@@ -37,11 +38,11 @@ fn vector(node: &Node, parameters: &Parameters) -> Result<[Field; 2]> {
 
 pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow> {
     let exact = document.optional("exact", |table| {
-        table.table(&["velocity", "pressure"])?;
+        table.table(keys::EXACT)?;
         let velocity = vector(table.require("velocity", "[\"y^2\", \"x^2\"]")?, parameters)?;
         Exact::new(velocity, table.require("pressure", "\"x + y\"")?.field(parameters)?)
     })?;
-    let table = document.section("flow", &["viscosity", "force", "divergence"])?;
+    let table = document.section("flow", keys::FLOW)?;
     let viscosity = table.optional("viscosity", |node| node.number_within(parameters, 1e-50..=1e50))?.unwrap_or(1.0);
     let force = match (table.get("force"), &exact) {
         (Some(node), _) => vector(node, parameters)?,
@@ -79,7 +80,7 @@ fn selector(key: &str, node: &Node, parameters: &Parameters) -> Result<Selector>
 }
 
 fn circle(table: &Node, parameters: &Parameters) -> Result<Circle> {
-    table.table(&["center", "radius"])?;
+    table.table(keys::CIRCLE)?;
     Ok(Circle {
         center: table.require("center", "[0, 0]")?.point(parameters)?,
         radius: table.require("radius", "1")?.number_within(parameters, 1e-50..=1e50)?,
@@ -89,12 +90,12 @@ fn circle(table: &Node, parameters: &Parameters) -> Result<Circle> {
 
 /// The kind of a `[[boundary]]` entry's condition, and the value that gives it.
 fn condition(entry: &Node) -> Result<(ConditionKind, &Node)> {
-    entry.table(&["name", "on", "where", "velocity", "traction", "slip", "circle"])?;
-    let keys: &[&str] = match entry.optional("slip", Node::truth)? {
+    entry.table(keys::BOUNDARY)?;
+    let kinds: &[&str] = match entry.optional("slip", Node::truth)? {
         Some(false) => &["velocity", "traction"],
         _ => &["velocity", "traction", "slip"],
     };
-    Ok(match entry.either(keys)? {
+    Ok(match entry.either(kinds)? {
         ("velocity", node) => (ConditionKind::Velocity, node),
         ("traction", node) => (ConditionKind::Traction, node),
         (_, node) => (ConditionKind::Slip, node),
@@ -126,7 +127,7 @@ pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> R
 
 pub(super) fn read_periodic_rules(document: &Node, parameters: &Parameters) -> Result<Vec<PeriodicRule>> {
     let rule = |entry: &Node| {
-        let (key, node) = entry.table(&["between", "where"])?.either(&["between", "where"])?;
+        let (key, node) = entry.table(keys::PERIODIC)?.either(keys::PERIODIC)?;
         Ok(PeriodicRule { sides: node.pair(|side| selector(key, side, parameters))?, place: node.place.clone() })
     };
     document.list("periodic")?.iter().map(rule).collect()

@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::document::{Content, Node};
-use crate::error::{Error, Result, choose_from};
+use super::hints;
+use crate::error::{Error, Result};
 use crate::formula::{Definition, Field, Formula, Parameters};
 use crate::geometry::Point;
 use crate::mesh::Label;
@@ -36,7 +37,7 @@ impl Node {
     pub fn table(&self, known: &[&str]) -> Result<&Self> {
         match self.entries()?.iter().find(|(key, _)| !known.contains(&key.as_str())) {
             None => Ok(self),
-            Some((key, node)) => Err(node.place.error("unknown key", choose_from(key, known))),
+            Some((key, node)) => Err(node.place.error("unknown key", hints::for_key(self, key, known))),
         }
     }
 
@@ -119,7 +120,7 @@ impl Node {
         let text = self.text()?;
         values.iter().find(|value| value.0 == text).map(|value| value.1).ok_or_else(|| {
             let names: Vec<&str> = values.iter().map(|value| value.0).collect();
-            self.place.error(format!("\"{}\" is not supported", shortened(text)), choose_from(text, &names))
+            self.place.error(format!("\"{}\" is not supported", shortened(text)), hints::for_word(text, &names))
         })
     }
 

@@ -1,28 +1,13 @@
 //! The `[discretization]` and `[solver]` tables.
 
 use super::document::Node;
+use super::keys;
 use crate::element::{CROUZEIX_RAVIART, PAIRS, Pair, Transfer};
 use crate::error::{Place, Result};
 use crate::formula::Parameters;
 use crate::settings::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Stabilization, Start};
 
 pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
-
-/// The keys that every method reads, then those that only multigrid does.
-const KEYS: [&str; 11] = [
-    "method",
-    "tolerance",
-    "max_iterations",
-    "krylov",
-    "start",
-    "cycle",
-    "smoothing",
-    "smoother",
-    "prolongation",
-    "levels",
-    "braess_sarazin",
-];
-const COMMON_KEYS: usize = 4;
 
 /// The `[discretization]` table.
 pub(super) struct Scheme {
@@ -33,8 +18,7 @@ pub(super) struct Scheme {
 }
 
 pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result<Scheme> {
-    let table =
-        document.section("discretization", &["element", "two_level", "two_level_stabilization", "static_pressure"])?;
+    let table = document.section("discretization", keys::DISCRETIZATION)?;
     let pair = table
         .optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?
         .unwrap_or(CROUZEIX_RAVIART);
@@ -60,7 +44,7 @@ pub(super) fn read_settings(
     parameters: &Parameters,
     warnings: &mut Vec<String>,
 ) -> Result<Settings> {
-    let table = document.section("solver", &KEYS)?;
+    let table = document.section("solver", keys::SOLVER)?;
     let braess_sarazin = read_braess_sarazin(&table, parameters, warnings)?;
     let smoothers = [
         ("uzawa", Smoother::Uzawa),
@@ -95,7 +79,7 @@ pub(super) fn read_settings(
         return Err(node.place.error("full multigrid always starts from the coarser levels", "remove `start`"));
     }
     if settings.method == Some(Method::Direct) {
-        warnings.extend(KEYS[COMMON_KEYS..].iter().filter_map(|key| idle(&table, key, "the direct method")));
+        warnings.extend(keys::MULTIGRID.iter().filter_map(|key| idle(&table, key, "the direct method")));
         return Ok(settings);
     }
     if !matches!(smoother, Some(Smoother::BraessSarazin(_))) {
@@ -119,8 +103,7 @@ fn read_braess_sarazin(
     parameters: &Parameters,
     warnings: &mut Vec<String>,
 ) -> Result<BraessSarazinSettings> {
-    let table =
-        solver.section("braess_sarazin", &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"])?;
+    let table = solver.section("braess_sarazin", keys::BRAESS_SARAZIN)?;
     let number = |key, range| table.optional(key, |node| node.number_within(parameters, range));
     let approximation = table.choice("approximation")?;
     if approximation != Approximation::Ilu {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::document::{Content, Node};
 use super::files::{read_everywhere, read_if_there};
+use super::keys;
 use crate::domain::{RoleRule, Subdomain, WallRule};
 use crate::error::{ErrorKind, Place, Result};
 use crate::formula::Parameters;
@@ -82,7 +83,7 @@ pub(super) fn read_meshings(
 impl MeshReader<'_> {
     /// The subdomains of each mesh that an entry lists.
     fn read_entry(&mut self, entry: &Node, family: &str) -> Result<Vec<Vec<Subdomain>>> {
-        entry.table(&["name", "file", "surfaces", "rectangle"])?.optional("name", |name| name.text().map(drop))?;
+        entry.table(keys::SUBDOMAIN)?.optional("name", |name| name.text().map(drop))?;
         let (kind, given) = entry.either(&["file", "rectangle"])?;
         let is_rectangle = kind == "rectangle";
         let surfaces = entry.optional("surfaces", |node| match given.content {
@@ -173,7 +174,7 @@ fn read_file(world: &World, path: &Path, place: &Place, surfaces: &[Label]) -> R
 }
 
 fn read_rectangle(table: &Node, parameters: &Parameters) -> Result<Rectangle> {
-    table.table(&["x", "y", "cells", "diagonal", "tiles", "alternate_cells"])?;
+    table.table(keys::RECTANGLE)?;
     let range = |key| {
         let node = table.require(key, "[0, 1]")?;
         let [low, high] = node.pair(|end| end.number(parameters))?;
@@ -220,7 +221,7 @@ pub(super) fn read_interface_rules(document: &Node) -> Result<(Vec<RoleRule>, Ve
     for entry in document.list("interface")? {
         let text = |node: &Node| node.text().map(String::from);
         let place = entry.place.clone();
-        entry.table(&["mortar", "nonmortar", "between", "wall", "name"])?;
+        entry.table(keys::INTERFACE)?;
         if entry.get("between").or(entry.get("wall")).is_none() {
             let name = |key| text(entry.table(&["mortar", "nonmortar"])?.require(key, "\"a subdomain\"")?);
             roles.push(RoleRule { mortar: name("mortar")?, nonmortar: name("nonmortar")?, place });

@@ -4,6 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::document::{Content, Node, joined, key_parts};
+use super::hints;
 use crate::error::{Place, Result};
 use crate::text::{fortran_number, shortened};
 
@@ -72,13 +73,16 @@ impl Node {
             let place = locate(offset);
             let at_fault = text.get(offset..).and_then(|rest| rest.chars().next());
             let odd_letter = place.excerpt.chars().chain(at_fault).find(|&letter| !letter.is_ascii() || letter == '\0');
+            let is_in_escape = ["escape", "unicode"].iter().any(|word| error.message().contains(word));
             let cure = match odd_letter {
+                _ if error.message().contains("duplicate key") => hints::for_repetition(&place.excerpt),
+                _ if is_in_escape => "write a path with `/`, or put text with `\\` in 'single quotes'".into(),
                 Some(letter) => format!(
                     "this line has the character U+{:04X}; outside quotes use only plain ASCII, \
                      and save the file as UTF-8",
                     u32::from(letter)
                 ),
-                None => "a case file is TOML: put text and formulas in straight quotes, and give each key once".into(),
+                None => "a case file is TOML: put text and formulas in straight quotes".into(),
             };
             place.error(error.message().trim(), cure)
         })?;

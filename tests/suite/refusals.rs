@@ -71,6 +71,43 @@ fn mistakes_in_options() {
 }
 
 #[test]
+fn hints_know_other_names_and_other_tables() {
+    let case = unit_square() + "[parameters]\nspeed = 1\n[[boundary]]\non = 'top'\nvelocity = ['speed', 0]\n";
+    let options = [
+        ("discretization.element=P2-P1", "did you mean `taylor-hood`"),
+        ("discretization.element=P1b/P1", "did you mean `mini`"),
+        ("discretization.element=CR", "did you mean `crouzeix-raviart`"),
+        ("discretization.element=P2/P0", "did you mean `p2-p0`"),
+        ("discretization.element=Q1-P0", "the nearest to it is `rannacher-turek`"),
+        ("solver.krylov=gmres", "the nearest to it is `gcr`"),
+        ("refinements=3", "did you mean `mesh.refinements`"),
+        ("refinement=3", "did you mean `mesh.refinements`"),
+        ("solver.element=mini", "did you mean `discretization.element`"),
+        ("nu=2", "did you mean `flow.viscosity`"),
+        ("flow.nu=2", "did you mean `viscosity`"),
+        ("cells=[2,2]", "did you mean `subdomain.NAME.rectangle.cells`"),
+        ("speed=2", "did you mean `parameters.speed`"),
+        ("top.velocity=[2,0]", "start with `boundary.top`"),
+    ];
+    for (assignment, words) in options {
+        Run::text(&case).arguments(&["--set", assignment]).command(&["check"]).assert_error(2, &[words]);
+    }
+    let texts = [
+        ("[boundary]\non = 'left'\n[boundary]\non = 'top'", "every entry as [[boundary]]"),
+        ("[boundary]\non = 'left'\n[[boundary]]\non = 'top'", "every entry as [[boundary]]"),
+        ("[subdomain] # côté", "every entry as [[subdomain]]"),
+        ("[flow]\n[flow]", "under one heading [flow]"),
+        ("[[boundary]]\non = 'left'\non = 'top'", "a heading of its own"),
+        ("viscosity = 2", "under [flow]"),
+        ("[[subdomain]]\nfile = \"C:\\meshes\\a.msh\"", "single quotes"),
+        ("[[subdomain]]\nfile = \"C:\\Users\\a.msh\"", "single quotes"),
+    ];
+    for (text, words) in texts {
+        Run::text(unit_square() + text).command(&["check"]).assert_error(2, &[words]);
+    }
+}
+
+#[test]
 fn mistakes_in_the_geometry() {
     let beside = |x| rectangle("other", x, [0.0, 1.0], [3, 3]);
     let joined = beside([1.0, 2.0]);
