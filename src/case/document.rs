@@ -114,6 +114,18 @@ impl Node {
         Self { content, place }
     }
 
+    /// The same value with one place for all within it.
+    pub fn moved_to(self, place: &Place) -> Self {
+        let content = match self.content {
+            Content::List(items) => Content::List(items.into_iter().map(|item| item.moved_to(place)).collect()),
+            Content::Table(entries) => {
+                Content::Table(entries.into_iter().map(|(name, node)| (name, node.moved_to(place))).collect())
+            }
+            other => other,
+        };
+        Self { content, place: place.clone() }
+    }
+
     pub fn at_key(&mut self, key: &str, place: &Place) -> Result<&mut Self> {
         let cure = "write it as in `mesh.refinements`";
         let parts = key_parts(key).ok_or_else(|| place.error(format!("`{}` is no key", shortened(key)), cure))?;

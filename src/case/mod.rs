@@ -103,12 +103,18 @@ impl Case {
     ///
     /// If a mesh cannot be read, or anything in it or in the text is wrong.
     pub fn parse(world: &World, text: &str) -> Result<Self> {
-        Self::parse_as(world, "case", text)
+        Self::from_parsed(world, Node::parse("case", text))
     }
 
-    pub(crate) fn parse_as(world: &World, name: &str, text: &str) -> Result<Self> {
+    /// From a text that the user has not seen. Messages begin with `heading`, and cite neither its lines nor its keys.
+    pub(crate) fn parse_unseen(world: &World, heading: &str, text: &str) -> Result<Self> {
+        let place = Place { location: heading.into(), ..Place::default() };
+        Self::from_parsed(world, Node::parse(heading, text).map(|document| document.moved_to(&place)))
+    }
+
+    fn from_parsed(world: &World, document: Result<Node>) -> Result<Self> {
         let start = Instant::now();
-        let case = Self::from_document(world, &world.agree(Node::parse(name, text))?, Path::new(""))?;
+        let case = Self::from_document(world, &world.agree(document)?, Path::new(""))?;
         Ok(Self { reading_seconds: start.elapsed().as_secs_f64(), ..case })
     }
 

@@ -1,9 +1,13 @@
 //! The `[[boundary]]` entries of a new case, with guesses from the names and the shapes of the curves.
 
 use super::curves::NamedCurve;
-use super::toml_text::{commented, number, quoted};
+use super::guesses::{Guess, Kind, Verdict, Verdicts};
+use super::shapes::Circle;
+use super::toml_text::{commented, number, quoted, written};
 use crate::geometry::Point;
 use crate::text::{counted, rounded};
+
+const KINDS: [Kind; 3] = [Kind::Outlet, Kind::Inlet, Kind::Circle];
 
 /// A parabola across a straight inlet, with a peak of one.
 fn inflow([start, end]: [Point; 2]) -> String {
@@ -26,47 +30,68 @@ fn inflow([start, end]: [Point; 2]) -> String {
     format!("velocity = [{x}, {y}]    # a guess from the name: a parabola with a peak of 1")
 }
 
-pub(super) struct BoundaryEntries {
-    pub text: String,
-    pub has_inflow: bool,
+fn circle(Circle { center, radius }: Circle) -> String {
+    let [x, y, radius] = [center.x, center.y, radius].map(|value| number(value, 1e4 * radius));
+    format!(
+        "circle = {{ center = [{x}, {y}], radius = {radius} }}    # its vertices lie on it; remove this for a polygon"
+    )
 }
 
-/// With `guesses`, names and shapes suggest conditions and circles.
-pub(super) fn boundary_entries(curves: &[NamedCurve], guesses: bool) -> BoundaryEntries {
-    let is_called = |curve: &NamedCurve, words: [&str; 2]| {
-        let name = curve.own_name.to_lowercase();
-        guesses && curve.is_plain && words.iter().any(|word| name.contains(word))
-    };
-    let is_outlet = |curve: &NamedCurve| is_called(curve, ["outlet", "outflow"]);
-    let inlet = |curve: &NamedCurve| {
-        if is_called(curve, ["inlet", "inflow"]) && curves.iter().any(is_outlet) { curve.straight } else { None }
-    };
+/// The line that a guess gives a curve's entry, if the curve suggests it.
+fn suggestion(curve: &NamedCurve, kind: Kind) -> Option<String> {
+    match kind {
+        _ if curve.objection.is_some() => None,
+        Kind::Circle => curve.circle.map(circle),
+        _ if curve.opening != Some(kind) => None,
+        Kind::Inlet => curve.straight.map(inflow),
+        Kind::Outlet => Some("traction = [0, 0]    # a guess from the name".into()),
+    }
+}
+
+pub(super) fn guesses(curves: &[NamedCurve]) -> Vec<Guess> {
+    let all = (0..curves.len()).flat_map(|curve| KINDS.map(|kind| Guess { kind, curve }));
+    all.filter(|guess| suggestion(&curves[guess.curve], guess.kind).is_some()).collect()
+}
+
+/// With the guesses that are kept, and a comment on each that is dropped.
+pub(super) fn boundary_entries(curves: &[NamedCurve], verdicts: &Verdicts) -> String {
     let mut text = "# Each boundary takes `velocity = [u, v]`, `traction = [0, 0]` for an open outlet, or `slip = true`.\n\
                     # A value may be a formula in quotes, such as \"4*y*(1-y)\". What no entry selects is a no-slip wall.\n\n"
         .to_owned();
-    for curve in curves {
-        let mut entry = format!("[[boundary]]\non = {}\n", quoted(&curve.name));
-        entry += &match inlet(curve) {
-            Some(ends) => inflow(ends),
-            None if is_outlet(curve) => "traction = [0, 0]    # a guess from the name".into(),
-            None => "velocity = [0, 0]".into(),
-        };
-        if guesses && let Some((center, radius)) = curve.circle {
-            let [x, y, radius] = [center.x, center.y, radius].map(|value| number(value, 1e4 * radius));
-            entry += &format!(
-                "\ncircle = {{ center = [{x}, {y}], radius = {radius} }}    # its vertices lie on it; remove this for a polygon"
-            );
-        }
+    for (index, curve) in curves.iter().enumerate() {
         let [low, high] = curve.bounds;
-        text += &format!(
-            "# {}, length {}, within {low} to {high}{}\n",
-            counted(curve.edges, "edge"),
-            rounded(curve.length, 6),
-            curve.remark
-        );
-        text += &if curve.is_plain { entry + "\n\n" } else { commented(&entry) + "\n" };
+        text +=
+            &format!("# {}, length {}, within {low} to {high}", counted(curve.edges, "edge"), rounded(curve.length, 6));
+        let entry = entry(curve, |kind| verdicts.get(&Guess { kind, curve: index }));
+        text += &match curve.objection {
+            Some(objection) => format!("; {objection}\n{}\n", commented(&entry)),
+            None => format!("\n{entry}\n"),
+        };
     }
     text += "# Edges without a name are selected by their midpoints:\n";
-    text += &commented("[[boundary]]\nname = \"outlet\"\nwhere = \"x > 0.999\"\ntraction = [0, 0]");
-    BoundaryEntries { text: text + "\n", has_inflow: curves.iter().any(|curve| inlet(curve).is_some()) }
+    text + &commented("[[boundary]]\nname = \"outlet\"\nwhere = \"x > 0.999\"\ntraction = [0, 0]") + "\n"
+}
+
+fn entry<'a>(curve: &NamedCurve, verdict: impl Fn(Kind) -> Option<&'a Verdict>) -> String {
+    let mut text = format!("[[boundary]]\non = {}\n", written(&curve.label));
+    if curve.label.is_number {
+        // Otherwise it would share its key in the report with the curve that has those digits as its name.
+        text += &format!("name = \"number-{}\"\n", curve.label.text);
+    }
+    if !matches!(curve.opening.and_then(&verdict), Some(Verdict::Kept)) {
+        text += "velocity = [0, 0]\n";
+    }
+    if curve.opening == Some(Kind::Inlet) && curve.straight.is_none() {
+        text += "# No inflow is guessed, since the curve is not one straight piece.\n";
+    }
+    for kind in KINDS {
+        match (suggestion(curve, kind), verdict(kind)) {
+            (Some(line), Some(Verdict::Kept)) => text += &format!("{line}\n"),
+            (Some(line), Some(Verdict::Dropped(reason))) => {
+                text += &commented(&format!("The next line is left out: {reason}.\n{line}"));
+            }
+            _ => {}
+        }
+    }
+    text
 }

@@ -1,40 +1,69 @@
-//! The named curves of a domain, and what their shapes are.
+//! The named curves of a domain.
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::guesses::{Kind, opening_called};
+use super::shapes::{Circle, Edge, circle_through, straight_ends};
 use crate::domain::Domain;
-use crate::geometry::{Point, Segment, bounds};
-
-/// Fewer vertices on a circle are more likely meant as a polygon.
-const FEWEST_EDGES_OF_A_CIRCLE: usize = 7;
+use crate::geometry::{Point, bounds};
+use crate::mesh::Label;
 
 pub(super) struct NamedCurve {
-    /// As an entry names it, and as its mesh does.
-    pub name: String,
-    pub own_name: String,
+    /// As an entry selects it.
+    pub label: Label,
+    /// What its name says that it is.
+    pub opening: Option<Kind>,
     pub edges: usize,
     pub length: f64,
     pub bounds: [Point; 2],
-    /// Whether it lies on the outer boundary alone, and shares no edge with an earlier plain one.
-    pub is_plain: bool,
-    /// Why not, as the end of a sentence.
-    pub remark: &'static str,
+    /// Why its entry is only offered, as the end of a sentence.
+    pub objection: Option<&'static str>,
     /// Its ends, if it is one straight piece.
-    pub straight: Option<[Point; 2]>,
-    pub circle: Option<(Point, f64)>,
+    pub straight: Option<Edge>,
+    pub circle: Option<Circle>,
 }
 
-/// A side of a cell on a curve.
-struct Piece {
-    segment: Segment,
-    /// Its border edge, if it is on the outer boundary.
-    outer: Option<usize>,
-    is_straight: bool,
+/// The sides of cells on one curve.
+#[derive(Default)]
+struct Sides {
+    opening: Option<Kind>,
+    edges: Vec<Edge>,
+    /// The border edges of those on the outer boundary.
+    outer: Vec<usize>,
+    is_bent: bool,
+    /// Whether its label would select the curves of other meshes too.
+    is_ambiguous: bool,
 }
 
 /// `qualified` joins the names of a mesh and of a curve. Periodic sides are left out.
 pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> String) -> Vec<NamedCurve> {
-    let mut curves = BTreeMap::<(String, String), Vec<Piece>>::new();
+    let mut curves = Vec::from_iter(sides_by_label(domain, qualified));
+    // An inlet or an outlet keeps its edges from a group such as `all`.
+    curves.sort_by_key(|(_, sides)| sides.opening.is_none());
+    let mut taken = HashSet::new();
+    let describe = |(label, sides): (Label, Sides)| {
+        let objection = sides.objection(&taken);
+        if objection.is_none() {
+            taken.extend(sides.outer);
+        }
+        NamedCurve {
+            label,
+            opening: sides.opening,
+            edges: sides.edges.len(),
+            length: sides.edges.iter().map(|&[start, end]| (end - start).length()).sum(),
+            bounds: bounds(sides.edges.iter().flatten().copied()),
+            objection,
+            straight: straight_ends(&sides.edges).filter(|_| !sides.is_bent),
+            circle: circle_through(&sides.edges).filter(|_| !sides.is_bent),
+        }
+    };
+    let mut curves: Vec<NamedCurve> = curves.into_iter().map(describe).collect();
+    curves.sort_by(|a, b| a.label.cmp(&b.label));
+    curves
+}
+
+fn sides_by_label(domain: &Domain, qualified: impl Fn(&str, &str) -> String) -> BTreeMap<Label, Sides> {
+    let mut curves = BTreeMap::<Label, Sides>::new();
     for (index, subdomain) in domain.subdomains.iter().enumerate() {
         let mesh = &subdomain.mesh;
         for (side, curve) in
@@ -42,72 +71,36 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
         {
             let border =
                 domain.borders.binary_search_by_key(&(index, side), |border| (border.subdomain, border.side)).ok();
-            let [start, end] = mesh.ends(side).map(|end| mesh.vertices[end]);
-            let name = &curve.names[0];
-            if !curve.outer_only && !border.is_some_and(|border| domain.is_periodic(border)) {
-                curves.entry((qualified(&subdomain.family, name), name.clone())).or_default().push(Piece {
-                    segment: Segment { start, vector: end - start },
-                    outer: border.filter(|&border| domain.boundary(border).is_some()),
-                    is_straight: mesh.bend(side).is_straight(),
-                });
+            if curve.outer_only || border.is_some_and(|border| domain.is_periodic(border)) {
+                continue;
             }
+            let own = &curve.labels[0];
+            let text = qualified(&subdomain.family, &own.text);
+            // A number cannot be qualified.
+            let is_ambiguous = own.is_number && text != own.text;
+            let label = if own.is_number { own.clone() } else { Label::text(text) };
+            let new = || Sides { opening: opening_called(&own.text), is_ambiguous, ..Sides::default() };
+            let sides = curves.entry(label).or_insert_with(new);
+            sides.edges.push(mesh.ends(side).map(|end| mesh.vertices[end]));
+            sides.outer.extend(border.filter(|&border| domain.boundary(border).is_some()));
+            sides.is_bent |= !mesh.bend(side).is_straight();
         }
     }
-    let mut taken = HashSet::new();
-    let describe = |((name, own_name), pieces): ((String, String), Vec<Piece>)| {
-        let remark = match pieces.iter().filter(|piece| piece.outer.is_some()).count() {
-            0 => "; it has fluid on both sides, so a velocity makes it a thin wall",
-            outer if outer < pieces.len() => "; a part has fluid on both sides, and a velocity makes that a thin wall",
-            _ if pieces.iter().any(|piece| taken.contains(&piece.outer)) => "; it shares edges with an entry above",
-            _ => "",
-        };
-        let is_plain = remark.is_empty();
-        if is_plain {
-            taken.extend(pieces.iter().map(|piece| piece.outer));
-        }
-        let segments: Vec<Segment> = pieces.iter().map(|piece| piece.segment).collect();
-        NamedCurve {
-            name,
-            own_name,
-            edges: segments.len(),
-            length: segments.iter().map(|segment| segment.vector.length()).sum(),
-            bounds: bounds(segments.iter().flat_map(|segment| [segment.start, segment.at(1.0)])),
-            is_plain,
-            remark,
-            straight: straight_ends(&segments),
-            circle: if is_plain && pieces.iter().all(|piece| piece.is_straight) {
-                circle_through(&segments)
-            } else {
-                None
-            },
-        }
-    };
-    curves.into_iter().map(describe).collect()
+    curves
 }
 
-fn straight_ends(segments: &[Segment]) -> Option<[Point; 2]> {
-    let along = |segment: &&Segment| segment.start.dot(segments[0].vector);
-    let order = |a: &&Segment, b: &&Segment| along(a).total_cmp(&along(b));
-    let start = segments.iter().min_by(order)?.start;
-    let end = segments.iter().max_by(order)?.at(1.0);
-    let span = end - start;
-    let is_on = |segment: &Segment| span.cross(segment.start - start).abs() <= 1e-6 * span.dot(span);
-    let covered: f64 = segments.iter().map(|segment| segment.vector.dot(span)).sum();
-    (segments.iter().all(is_on) && (covered / span.dot(span) - 1.0).abs() < 1e-6).then_some([start, end])
-}
-
-/// The centre and the radius, from three vertices far apart, if all the others lie on that circle too.
-fn circle_through(segments: &[Segment]) -> Option<(Point, f64)> {
-    if segments.len() < FEWEST_EDGES_OF_A_CIRCLE {
-        return None;
+impl Sides {
+    fn objection(&self, taken: &HashSet<usize>) -> Option<&'static str> {
+        if self.outer.is_empty() {
+            Some("it has fluid on both sides, so a velocity makes it a thin wall")
+        } else if self.outer.len() < self.edges.len() {
+            Some("a part has fluid on both sides, and a velocity makes that a thin wall")
+        } else if self.outer.iter().any(|edge| taken.contains(edge)) {
+            Some("it shares edges with another entry")
+        } else if self.is_ambiguous {
+            Some("its number is the name of another curve, and without quotes selects in every mesh")
+        } else {
+            None
+        }
     }
-    let first = segments[0].start;
-    let offsets = || segments.iter().flat_map(|segment| [segment.start - first, segment.at(1.0) - first]);
-    let far = offsets().max_by(|a, b| a.length().total_cmp(&b.length()))?;
-    let side = offsets().max_by(|a, b| far.cross(*a).abs().total_cmp(&far.cross(*b).abs()))?;
-    let centre = (side.normal() * far.dot(far) - far.normal() * side.dot(side)) * (0.5 / far.cross(side));
-    let radius = centre.length();
-    let fits = offsets().all(|offset| ((offset - centre).length() - radius).abs() < 1e-5 * far.length());
-    let is_fine = segments.iter().all(|segment| segment.vector.length() < radius);
-    (fits && is_fine && radius < 100.0 * far.length()).then_some((first + centre, radius))
 }

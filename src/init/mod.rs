@@ -2,6 +2,8 @@
 
 mod boundaries;
 mod curves;
+mod guesses;
+mod shapes;
 mod template;
 mod toml_text;
 

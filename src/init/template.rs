@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::boundaries::boundary_entries;
+use super::boundaries::{boundary_entries, guesses};
 use super::curves::named_curves;
+use super::guesses::{Kind, Verdict, judge};
 use super::toml_text::{commented, number, quoted, written};
 use crate::case::Case;
 use crate::domain::Domain;
@@ -18,6 +19,7 @@ use crate::text::{counted, grouped, rounded};
 const QUICK_CELLS: f64 = 500e3;
 const MOST_REFINEMENTS: u32 = 5;
 const LONGEST_LIST: usize = 40;
+const MOST_LOCATED_REGIONS: usize = 4;
 
 /// The text of a case file for these meshes, which solves as it is.
 ///
@@ -53,27 +55,29 @@ pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
     }
 
     let curves = named_curves(&domain, qualified);
-    let mut boundaries = boundary_entries(&curves, true);
-    // A guess may not hold, as for an inlet into a part without the outlet.
-    if read_and_join(world, &format!("{subdomains}{periods}{}", boundaries.text)).is_err() {
-        boundaries = boundary_entries(&curves, false);
-    }
-    let force = if boundaries.has_inflow { None } else { period_direction };
+    let verdicts = judge(guesses(&curves), |verdicts| {
+        let text = format!("{subdomains}{periods}{}", boundary_entries(&curves, verdicts));
+        read_and_join(world, &text).err().map(|refusal| refusal.problem().replace('\n', " "))
+    });
+    let has_inflow =
+        verdicts.iter().any(|(guess, verdict)| guess.kind == Kind::Inlet && matches!(verdict, Verdict::Kept));
+    let force = if has_inflow { None } else { period_direction };
     let sections = [
-        heading(&case, boundaries.has_inflow || force.is_some()),
+        heading(&case, has_inflow || force.is_some()),
         mesh_section(&domain),
         subdomains,
         interface_comments(&domain),
+        region_comments(&domain),
         periods,
         flow_section(force),
-        boundaries.text,
+        boundary_entries(&curves, &verdicts),
         output_section(&domain),
     ];
     Ok(sections.concat())
 }
 
 fn read_and_join(world: &World, text: &str) -> Result<(Case, Arc<Domain>)> {
-    let case = Case::parse_as(world, "the new case", text)?;
+    let case = Case::parse_unseen(world, "cannot make a case", text)?;
     case.domain().map(|domain| (case, domain))
 }
 
@@ -138,6 +142,19 @@ fn heading(case: &Case, is_driven: bool) -> String {
         .iter()
         .for_each(|warning| text += &format!("# Note: {}\n", warning.replace(char::is_control, " ")));
     text
+}
+
+fn region_comments(domain: &Domain) -> String {
+    if domain.parts.len() == 1 {
+        return String::new();
+    }
+    let regions = counted(domain.parts.len(), "separate region");
+    let mut text =
+        format!("# The fluid falls into {regions}. If they should be one, check the coordinates and their units.\n");
+    for region in 0..domain.parts.len().min(MOST_LOCATED_REGIONS) {
+        text += &format!("#   {}\n", domain.locate_region(region).replace(char::is_control, " "));
+    }
+    text + "\n"
 }
 
 fn interface_comments(domain: &Domain) -> String {
