@@ -81,11 +81,14 @@ fn read_and_join(world: &World, text: &str) -> Result<(Case, Arc<Domain>)> {
     case.domain().map(|domain| (case, domain))
 }
 
-/// The entries, each with a comment that lists its surfaces if it has several.
+/// The entries, each with comments on its lost names, and on its surfaces if it has several.
 fn with_surfaces(entries: &[String], case: &Case) -> String {
     let mut text = String::new();
     for (entry, (_, file)) in entries.iter().zip(&case.notes.files) {
         text += entry;
+        if let Some(remark) = &file.lost_names {
+            text += &format!("# Note: this file {remark}\n");
+        }
         if file.surfaces.len() > 1 {
             let names: Vec<String> = file.surfaces.iter().take(LONGEST_LIST).map(written).collect();
             text += &format!("# surfaces = [{}]    # to keep only some of them\n", names.join(", "));

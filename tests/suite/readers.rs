@@ -51,6 +51,7 @@ fn a_curve_without_edges_is_refused_with_the_cause() {
         .assert_refused_on_one_and_three(&["no element in any physical group", "-format msh41"]);
     let run = Run::text(file_entry("mesh") + "surfaces = 'fluid'").beside("mesh.msh", without_groups);
     run.command(&["check"]).assert_error(2, &["`fluid`", "`-save_all`"]);
+    assert!(run.program(&["init", "mesh.msh"]).stdout.contains("`-save_all`"));
 
     let across = mapped_mesh([2, 2], &[(0, 0), (2, 1)], |s, t| [s, t]);
     with_wall(&across, "'mesh.inner'").command(&["check"]).assert_error(2, &["none is a side of a cell", "In Surface"]);

@@ -29,8 +29,7 @@ impl Entities {
         let present: BTreeSet<&i64> = filled.iter().filter_map(|entity| self.partitions.get(entity)).collect();
         (present.len() == 1 && self.partition_count > 1).then(|| {
             format!(
-                "holds only one of {} partitions; give each of the other files a [[subdomain]] too, \
-                 or save the mesh without `-part_split`",
+                "holds only one of {} partitions; for the whole mesh in one file, save it without `-part_split`",
                 self.partition_count
             )
         })

@@ -51,6 +51,10 @@ impl Records {
         has_names && self.lines.is_empty() && self.cells.iter().all(|cell| self.numbers(cell.1).is_empty())
     }
 
+    pub(super) fn remark_on_idle_names(&self) -> Option<String> {
+        self.has_only_idle_names().then(|| format!("{NAMES_ARE_IDLE}; {SAVE_THE_GROUPS}"))
+    }
+
     /// Keeps the cells of the `wanted` ones among the `surfaces`, and returns the other cells.
     pub(super) fn pick_surfaces(
         &mut self,

@@ -30,9 +30,6 @@ impl Records {
 
     /// `left_out` has the file's cells that are not in the mesh, and `cure` is that for stray lines.
     pub(super) fn mark_curves(&mut self, mesh: &mut Mesh, left_out: &[(Element, Groups)], cure: &'static str) -> Step {
-        if self.has_only_idle_names() {
-            self.remark(format!("{NAMES_ARE_IDLE}; {SAVE_THE_GROUPS}"));
-        }
         let groups = self.used_groups(CURVE);
         let curve_of: HashMap<i64, usize> =
             groups.iter().zip(0..).map(|(group, curve)| (group.number, curve)).collect();

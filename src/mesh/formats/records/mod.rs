@@ -31,6 +31,8 @@ pub(crate) struct MeshFile {
     /// The pairs of curves that the file declares to be translates of each other.
     pub periods: Vec<[String; 2]>,
     pub warnings: Vec<String>,
+    /// Why its names select nothing, if so. That is no warning, since a case may do without them.
+    pub lost_names: Option<String>,
 }
 
 /// A point, line, triangle or quadrilateral.
@@ -197,8 +199,9 @@ impl Records {
             let problem = format!("the mesh falls into {} parts, and the limit is {MOST_PARTS}", parts.len());
             return Err(Flaw::new(None, problem, "merge its duplicate nodes, in Gmsh with `Coherence Mesh;`"));
         }
+        let lost_names = self.remark_on_idle_names();
         let warnings = self.remarks.into_iter().map(String::from).collect();
         let surfaces = all_surfaces.into_iter().map(|mut surface| surface.labels.swap_remove(0)).collect();
-        Ok(MeshFile { parts, surfaces, periods, warnings })
+        Ok(MeshFile { parts, surfaces, periods, warnings, lost_names })
     }
 }
