@@ -111,7 +111,7 @@ fn each_curve_gets_its_own_edges_whatever_the_others_are_called() {
 
 #[test]
 fn meshes_that_do_not_fit_are_refused() {
-    let run = Run::text("").beside("a.msh", turned_mesh([0.0, 1.0], [0.0, 1.0], [2, 2], 0.0));
+    let run = Run::text(unit_square()).beside("a.msh", turned_mesh([0.0, 1.0], [0.0, 1.0], [2, 2], 0.0));
     for (other, words) in [("a.msh", "subdomains `a` and `a-2` overlap"), ("absent.msh", "cannot read absent.msh")] {
         let outcome = run.program(&["init", "a.msh", other]);
         outcome.assert_error(2, &[&format!("error: cannot make a case: {words}")]);

@@ -291,6 +291,7 @@ fn faults_are_named_with_their_line() {
         (text_file("1 0,5 0 0", ""), "mesh:6: expected a coordinate, found `0,5`"),
         (text_file(SQUARE, "").replace("$Nodes\n4", "$Nodes\n1000000000000"), "announces 1000000000000 nodes"),
         (text_file(SQUARE, "").replace("2.2", "3"), "version 3.0"),
+        ("\n".into(), "mesh is empty"),
         ("Point(1) = {0, 0, 0};".into(), "no mesh in a format"),
     ];
     for (file, expected) in faults {
@@ -305,8 +306,9 @@ proptest! {
     #[test]
     fn a_truncated_file_is_refused(format in 0..PLATES.len(), fraction in 0.0..1.0) {
         // The sections after the elements are optional.
-        let end = b"$EndElements";
-        let whole = &PLATES[format][..PLATES[format].windows(end.len()).position(|own| own == end).unwrap() + end.len()];
+        let last = b"$EndElements";
+        let start = PLATES[format].windows(last.len()).position(|own| own == last).unwrap();
+        let whole = &PLATES[format][..start + last.len()];
         prop_assert!(parse(&whole[..(whole.len() as f64 * fraction) as usize]).is_err());
     }
 

@@ -14,12 +14,12 @@ pub(super) const EXTENSIONS: [&str; 4] = ["node", "ele", "edge", "poly"];
 /// Where the file with each extension lies among the bytes.
 pub(super) type Spans = HashMap<&'static str, Range<usize>>;
 
-const STALE_EDGES: &str = "has an .edge file that does not fit its triangles, so the markers are those of the .poly file; \
-                           delete the .edge file, or write it again with `triangle -e`";
-const OTHER_MARKERS: &str = "has markers in its .poly file that its .edge file lacks; those of the .edge file are used, \
-                             so delete that to use the others";
-const INPUT_OUTLINE: &str = "has a .poly file that is Triangle's input, not its output, so no markers of edges are read; \
-                             write them with `triangle -pe`";
+const STALE_EDGES: &str = "has an .edge file that does not fit its triangles, so the markers are those of the .poly \
+                           file; delete the .edge file, or write it again with `triangle -e`";
+const OTHER_MARKERS: &str = "has markers in its .poly file that its .edge file lacks; those of the .edge file are \
+                             used, so delete that to use the others";
+const INPUT_OUTLINE: &str = "has a .poly file that is Triangle's input, not its output, so no markers of edges are \
+                             read; write them with `triangle -pe`";
 
 struct MarkedEdge {
     line: Element,

@@ -1,7 +1,7 @@
 //! The geometric entities of MSH 4, which carry the physical numbers of their elements.
 //!
-//! A partitioned file cuts each entity into pieces, and adds entities where partitions meet. A piece takes the groups of
-//! its parent. The added entities take none, although some versions of Gmsh give them those of the surface around them.
+//! A partitioned file cuts each entity into pieces, and adds entities where partitions meet. A piece takes the groups
+//! of its parent. The added entities take none, although Gmsh 4.8 gives them those of the surface around them.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 

@@ -2,7 +2,7 @@
 //!
 //! An element lists its corners, then the inner nodes of its sides, and then, if it is complete, those of its interior.
 
-/// The types of each order from 1 to 10. Where an order has no interior nodes, one type is both complete and incomplete.
+/// The types of each order from 1 to 10. Without interior nodes, one type is both complete and incomplete.
 const LINES: [i64; 10] = [1, 8, 26, 27, 28, 62, 63, 64, 65, 66];
 const TRIANGLES: [i64; 10] = [2, 9, 21, 23, 25, 42, 43, 44, 45, 46];
 const INCOMPLETE_TRIANGLES: [i64; 10] = [2, 9, 20, 22, 24, 52, 53, 54, 55, 56];

@@ -49,7 +49,7 @@ impl Records {
         };
         [XY, XZ, YZ].into_iter().find(is_flat).ok_or_else(|| {
             let [bottom, top] = range(2).map(|end| rounded(end.x, 6));
-            let problem = format!("z is not constant: it runs from {bottom} to {top}, and neither is x or y constant");
+            let problem = format!("z is not constant: it runs from {bottom} to {top}, nor is x or y");
             Flaw::new(None, problem, "give a flat mesh, parallel to a coordinate plane")
         })
     }
