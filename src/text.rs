@@ -106,10 +106,6 @@ pub(crate) fn shortened(text: &str) -> String {
     }
 }
 
-pub(crate) fn knob(n: &str, d: f64) -> f64 {
-    std::env::var(n).map_or(d, |v| v.parse().unwrap())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

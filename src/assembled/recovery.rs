@@ -21,6 +21,10 @@ use crate::patches::{Cell, RimStars, rim_vertices};
 use crate::runtime::Runtime;
 use crate::stokes::{Indicators, WallJumps};
 
+/// A linear fit misses a quadratic gradient at the vertex, by 4.5 times the true error in one dimension. That bias is
+/// constant over a cell, so only this share of the distance's mean counts.
+const SHARE_OF_MEAN: f64 = 0.2;
+
 /// The four entries of a velocity's gradient.
 type Gradient = [f64; 4];
 
@@ -202,7 +206,7 @@ impl<'a> Recovery<'a> {
         let grid = self.space.grid;
         let outline = self.space.local_mesh.mesh.outline(patch);
         let jumps = jumps.near(&outline);
-        let share_of_mean = if self.space.pair.holds_quadratics() { crate::text::knob("MEAN", 0.2) } else { 1.0 };
+        let share_of_mean = if self.space.pair.holds_quadratics() { SHARE_OF_MEAN } else { 1.0 };
         let mut indicators = Indicators::default();
         self.for_each_cell(patch, |cell, shape, gradients| {
             let middle = || grid.shape(&outline, cell).at(outline.polygon.middle());

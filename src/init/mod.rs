@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod curves;
+mod discretization;
 mod guesses;
 mod shapes;
 mod template;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::boundaries::{boundary_entries, guesses};
 use super::curves::named_curves;
+use super::discretization::discretization_sections;
 use super::guesses::{Kind, Verdict, judge};
 use super::toml_text::{commented, number, quoted, written};
 use crate::case::Case;
@@ -13,11 +14,8 @@ use crate::domain::Domain;
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::parallel::World;
-use crate::text::{counted, grouped, rounded};
+use crate::text::{counted, rounded};
 
-/// The refinements stay within this many cells, which take about a second.
-const QUICK_CELLS: f64 = 500e3;
-const MOST_REFINEMENTS: u32 = 5;
 const LONGEST_LIST: usize = 40;
 const MOST_LOCATED_REGIONS: usize = 4;
 
@@ -64,7 +62,7 @@ pub fn init(world: &World, meshes: &[PathBuf]) -> Result<String> {
     let force = if has_inflow { None } else { period_direction };
     let sections = [
         heading(&case, has_inflow || force.is_some()),
-        mesh_section(&domain),
+        discretization_sections(&domain),
         subdomains,
         interface_comments(&domain),
         region_comments(&domain),
@@ -96,12 +94,6 @@ fn with_surfaces(entries: &[String], case: &Case) -> String {
         text += "\n";
     }
     text
-}
-
-fn mesh_section(domain: &Domain) -> String {
-    let refinements = (1..=MOST_REFINEMENTS).take_while(|&count| domain.cells(count) <= QUICK_CELLS).count();
-    let cells = grouped(domain.cells(refinements as u32) as u64);
-    format!("\n[mesh]\nrefinements = {refinements}    # each cuts every cell in four; this makes {cells} cells\n\n")
 }
 
 fn flow_section(force: Option<Point>) -> String {

@@ -63,7 +63,7 @@ impl Sums {
     /// seeping share of the flux is the stabilisation's share of the dissipation.
     fn leak(&self) -> f64 {
         let stabilization = self.stabilization.value();
-        crate::text::knob("LEAK", 1.0) * ratio(stabilization, stabilization + self.gradient.value())
+        ratio(stabilization, stabilization + self.gradient.value())
     }
 }
 
@@ -87,9 +87,6 @@ impl Estimate {
         let [whole] = whole;
         let shear_rate = (whole.gradient.value() / domain.area()).sqrt();
         let noise = noise(domain, flow, solution.static_pressure(), jumps.speed, residual);
-        if crate::text::knob("SHOW", 0.0) > 0.0 {
-            eprintln!("shear {shear_rate:e} noise {noise:e} leak {:e}", whole.leak());
-        }
         let has_shear = shear_rate > noise || shear_rate.is_nan();
         let unless_still = |value: f64| if has_shear { value } else { 0.0 };
         let relative = unless_still(whole.relative());

@@ -2,7 +2,8 @@
 //!
 //! If the error shrinks by `ratio` with each refinement, the limit lies `step / (ratio - 1)` past the last value. The
 //! error bar is the larger of two changes: from the limit that the levels before would have given, and to the limit
-//! with the ratio that was observed. So it stays honest where a corner spoils the order.
+//! with the ratio that was observed. So it stays honest where a corner spoils the order. Levels may also agree by
+//! chance, so the bar has a floor that comes from the error estimate.
 
 use crate::geometry::Point;
 
@@ -11,6 +12,20 @@ const SLOWEST_RATIO: f64 = 1.15;
 
 /// If the observed ratio holds on, the second change is the error itself, so it needs a margin.
 const MARGIN: f64 = 1.25;
+
+/// The floor of the bar, over the expected error of the finest level, with two levels and with three.
+const FLOOR_OF_TWO_LEVELS: f64 = 2.0;
+const FLOOR_OF_THREE_LEVELS: f64 = 0.03;
+
+/// What is known of a result before its levels are compared.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Expectation {
+    pub order: u32,
+    /// Roughly, that of the finest level's discretisation.
+    pub error: f64,
+    /// What the solver's tolerance leaves open.
+    pub noise: f64,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limit {
@@ -21,24 +36,34 @@ pub(crate) struct Limit {
     pub order: Option<f64>,
 }
 
-/// `values` run from coarse to fine, and should converge with `order`. A step below `noise` says nothing of the order.
-pub(crate) fn extrapolate(values: &[Point], order: u32, noise: f64) -> Option<Limit> {
+/// `values` run from coarse to fine.
+pub(crate) fn extrapolate(values: &[Point], expected: Expectation) -> Option<Limit> {
     let remainder = |ratio: f64| 1.0 / (ratio - 1.0);
-    let expected = remainder(2_f64.powi(order as i32));
-    let limit = |coarse: Point, fine: Point| fine + (fine - coarse) * expected;
+    let usual_remainder = remainder(2_f64.powi(expected.order as i32));
+    let limit = |coarse: Point, fine: Point| fine + (fine - coarse) * usual_remainder;
     let (earlier, &[coarse, fine]) = values.split_last_chunk()?;
     let value = limit(coarse, fine);
     let step = (fine - coarse).length();
     let Some(&coarsest) = earlier.last() else {
-        return Some(Limit { value, error: step, order: None });
+        let error = step.max(FLOOR_OF_TWO_LEVELS * expected.error) + expected.noise;
+        return Some(Limit { value, error, order: None });
     };
-    let ratio = (step > noise).then(|| (coarse - coarsest).length() / step);
-    if ratio.is_some_and(|ratio| ratio < SLOWEST_RATIO) {
-        return None;
+
+    let floor = FLOOR_OF_THREE_LEVELS * expected.error;
+    let mut error = (value - limit(coarsest, coarse)).length().max(floor);
+    let ratio = (coarse - coarsest).length() / step;
+    if step > floor + expected.noise {
+        if ratio < SLOWEST_RATIO {
+            return None;
+        }
+        error = error.max(MARGIN * step * (remainder(ratio) - usual_remainder).abs());
     }
-    let of_order = ratio.map_or(0.0, |ratio| MARGIN * step * (remainder(ratio) - expected).abs());
-    let error = (value - limit(coarsest, coarse)).length().max(of_order);
-    Some(Limit { value, error, order: ratio.map(f64::log2) })
+    // The coarser levels are solved only as far as order two needs, so their algebraic error is a part of the step.
+    if expected.order > 2 {
+        error = error.max(step / 2.0);
+    }
+    let order = (step > expected.noise && ratio >= SLOWEST_RATIO).then(|| ratio.log2());
+    Some(Limit { value, error: error + expected.noise, order })
 }
 
 #[cfg(test)]
@@ -48,7 +73,10 @@ mod tests {
     const TRUE_VALUE: Point = Point::new(3.0, 4.0);
 
     fn with_error(error: impl Fn(f64) -> f64) -> Option<Limit> {
-        extrapolate(&[0.1, 0.05, 0.025].map(|h| TRUE_VALUE * (1.0 + error(h))), 2, 1e-12)
+        extrapolate(
+            &[0.1, 0.05, 0.025].map(|h| TRUE_VALUE * (1.0 + error(h))),
+            Expectation { order: 2, error: 0.0, noise: 1e-12 },
+        )
     }
 
     #[test]
@@ -65,6 +93,14 @@ mod tests {
             let found = with_error(|h| h.powf(order)).unwrap();
             assert!((found.value - TRUE_VALUE).length() < found.error, "{order}");
         }
+    }
+
+    #[test]
+    fn levels_that_agree_by_chance_keep_a_bar() {
+        let off = TRUE_VALUE * 1.01;
+        let expected = Expectation { order: 2, error: (off - TRUE_VALUE).length(), noise: 0.0 };
+        let found = extrapolate(&[off, off], expected).unwrap();
+        assert!((found.value - TRUE_VALUE).length() < found.error);
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::geometry::Point;
 use crate::runtime::{Phase, Runtime};
 use crate::stokes::{Accuracy, DiscreteFlow, Flow};
 pub(crate) use estimate::Estimate;
-pub(crate) use extrapolation::{Limit, extrapolate};
+pub(crate) use extrapolation::{Expectation, Limit, extrapolate};
 pub(crate) use samples::{Line, inside, sample};
 use stream_function::StreamFunction;
 pub(crate) use stream_function::StreamSummary;

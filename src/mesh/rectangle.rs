@@ -1,6 +1,7 @@
 //! Structured meshes of rectangles, optionally cut into tiles that are meshed on their own.
 
-use super::{Curve, LARGEST_LENGTH, Mesh, edge_key, is_degenerate};
+use super::curves::Curve;
+use super::{LARGEST_LENGTH, Mesh, edge_key, is_degenerate};
 use crate::geometry::Point;
 
 const SIDE_NAMES: [&str; 4] = ["left", "right", "bottom", "top"];

@@ -1,8 +1,8 @@
 //! When a result is too poor to pass without a warning, and what would cure it.
 //!
-//! An estimate is relative to the velocity's gradient; see [`crate::measures::Estimate`].
+//! An estimate is relative to the velocity's gradient; `measures/estimate.rs` defines it.
 
-use super::stretch::LEAST_STRETCH_OF_A_LINE;
+use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
 use crate::domain::{Domain, narrow_gaps};
 use crate::element::{Pair, RANNACHER_TUREK, TAYLOR_HOOD};
 use crate::text::{percent, rounded};
@@ -16,30 +16,35 @@ pub(crate) const LARGEST_QUIET_LOCAL_ESTIMATE: f64 = 0.2;
 /// The same for the relative error that the levels show in one flux or force.
 pub(crate) const LARGEST_QUIET_ERROR: f64 = 0.04;
 
-/// Above this estimate, the coarser levels are too far from their asymptotic rate to give an error bar.
-pub(crate) const LARGEST_ESTIMATE_WITH_BARS: f64 = 0.4;
-
-/// The advised refinements bring the estimate down to this.
-const GOOD_ESTIMATE: f64 = 0.1;
-
-/// An estimate is relative to the computed gradient, which includes the error. So it stays near one however wrong the
-/// flow is, and above this it only gives a lower bound.
-pub(crate) const SATURATED_ESTIMATE: f64 = 0.9;
-
-/// The error over the true gradient, if the error is orthogonal to that gradient.
-fn unsaturated(estimate: f64) -> f64 {
-    let estimate = estimate.min(0.99);
-    estimate / (1.0 - estimate * estimate).sqrt()
+/// Above this estimate, the coarser of so many levels are too far from their asymptotic rate to give an error bar.
+pub(crate) fn largest_estimate_with_bars(domain: &Domain, levels: usize) -> f64 {
+    // Two levels cannot show their rate, and on stretched cells it may set in late.
+    if levels == 2 && Stretch::of(&domain.subdomains).usual > LEAST_STRETCH_OF_A_LINE {
+        LARGEST_QUIET_ESTIMATE
+    } else {
+        0.4
+    }
 }
 
-/// How to bring an estimate down, as a sentence without its full stop.
-pub(crate) fn cure(domain: &Domain, estimate: f64) -> String {
-    cure_of_error(domain, unsaturated(estimate), if estimate > SATURATED_ESTIMATE { " or more" } else { "" })
+/// The advised refinements bring the relative error of the gradient down to this.
+const GOOD_ERROR: f64 = 0.1;
+
+/// Above this relative error, nothing is known of a flux or a force but that it is wrong.
+pub(crate) const HOPELESS_ERROR: f64 = 4.0;
+
+/// The relative error of a flux or a force that goes with an estimate: the square of the gradient's relative error.
+/// An estimate is relative to the computed gradient, which includes the error, so it stays near one however wrong the
+/// flow is.
+pub(crate) fn error_of_totals(estimate: f64) -> f64 {
+    let square = estimate.min(0.99).powi(2);
+    square / (1.0 - square)
 }
 
-fn cure_of_error(domain: &Domain, error: f64, qualifier: &str) -> String {
-    let refinements = ((error / GOOD_ESTIMATE).log2() / f64::from(domain.pair.order)).ceil().max(1.0);
-    let refine = format!("raise `mesh.refinements` by {refinements}{qualifier}");
+/// How to mend fluxes and forces with this relative error.
+pub(crate) fn cure(domain: &Domain, error: f64) -> String {
+    let refinements = ((error.sqrt() / GOOD_ERROR).log2() / f64::from(domain.pair.order)).ceil().max(1.0);
+    let or_more = if error > HOPELESS_ERROR { " or more" } else { "" };
+    let refine = format!("raise `mesh.refinements` by {refinements}{or_more}");
     match better_pair(domain) {
         Some(pair) => format!("set `discretization.element = \"{}\"`, or {refine}", pair.name),
         None => refine,
@@ -51,7 +56,8 @@ pub(crate) fn better_pair(domain: &Domain) -> Option<&'static Pair> {
     if domain.has_matching_meshes() {
         (domain.pair.order < TAYLOR_HOOD.order).then_some(TAYLOR_HOOD)
     } else {
-        domain.pair.is_crouzeix_raviart().then_some(RANNACHER_TUREK)
+        (domain.pair.is_crouzeix_raviart() && domain.subdomains.iter().all(|own| !own.mesh.has_triangles()))
+            .then_some(RANNACHER_TUREK)
     }
 }
 
@@ -99,7 +105,7 @@ impl Misfit {
     }
 
     pub fn warning(&self, domain: &Domain) -> String {
-        format!("{}; {}", self.reason(), cure_of_error(domain, self.error(), ""))
+        format!("{}; {}", self.reason(), cure(domain, self.error().powi(2)))
     }
 
     fn error(&self) -> f64 {

@@ -1,21 +1,24 @@
-//! How good each flux, each force and the mean velocity are: their limits, where an error bar would not mislead, and the
-//! doubts that deserve a warning.
+//! How good each force, each flux and the mean velocity are: their limits, where an error bar would not mislead, and
+//! the doubts that deserve a warning.
 
 use std::collections::BTreeMap;
 
 use crate::domain::{ConditionKind, Domain};
 use crate::geometry::Point;
-use crate::measures::{Estimate, Limit, Totals, extrapolate};
-use crate::policy::{LARGEST_ESTIMATE_WITH_BARS, LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE};
+use crate::measures::{Estimate, Expectation, Limit, Totals, extrapolate};
+use crate::policy::{LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE, error_of_totals, largest_estimate_with_bars};
 use crate::solver::Solved;
 
-/// A step below this many times the solver's tolerance, relative to the scale of its kind, is only noise.
+/// The solver leaves this many times its tolerance open, relative to the largest result of a kind.
 const NOISE: f64 = 100.0;
 
-/// A force or a flux may vanish by symmetry, and has no relative error then. It counts if it is above this fraction of
-/// what the typical shear rate would give on its boundary.
+/// A force or a flux may vanish by symmetry, and has no relative error then. It counts if the levels tell it from
+/// zero, or if it is above this fraction of what the typical shear rate would give on its boundary.
 const LEAST_FORCE: f64 = 0.05;
 const LEAST_FLUX: f64 = 1e-3;
+
+/// A force above this multiple of the typical shear stress's is mostly pressure.
+const MOSTLY_PRESSURE: f64 = 3.0;
 
 /// One result, on the finest level and beyond.
 #[derive(Clone, Copy)]
@@ -25,8 +28,8 @@ pub(super) struct Assessed {
     pub limit: Option<Limit>,
     /// Whether there were coarser levels, and yet they give no limit to trust.
     pub is_too_coarse: bool,
-    /// The relative error that the levels show, if any.
-    shown_error: f64,
+    /// The relative error that it may have, if that deserves a warning.
+    pub doubt: Option<f64>,
 }
 
 /// The results on the boundaries of one name.
@@ -34,24 +37,43 @@ pub(super) struct NamedBoundary {
     pub entries: Vec<usize>,
     pub force: Assessed,
     pub flux: Assessed,
-    /// Whether some of it has a traction, so that its flux is a result and not given.
+    /// Whether some of it has a velocity or slip, so that its force is a result and not given.
+    pub is_held: bool,
+    /// Whether some of it has a traction, so that its flux is a result.
     pub is_open: bool,
     /// The estimate over the input cells along it.
     pub estimate: f64,
-    /// What is too uncertain to pass without a warning, if the estimate of the whole gives none.
-    pub doubt: Option<Doubt>,
-}
-
-pub(super) struct Doubt {
-    /// "force on" or "flux through".
-    pub quantity: &'static str,
-    /// The relative error that it may have.
-    pub error: f64,
 }
 
 pub(crate) struct Assessment {
     pub(super) boundaries: BTreeMap<String, NamedBoundary>,
     pub(super) mean_velocity: Assessed,
+}
+
+impl Assessment {
+    pub fn new(solved: &Solved, estimate: &Estimate, viscosity: f64) -> Self {
+        let assessor = Assessor::new(solved, estimate, viscosity);
+        let mut names = BTreeMap::<&str, Vec<usize>>::new();
+        for (index, boundary) in assessor.domain.boundaries.iter().enumerate() {
+            names.entry(&boundary.name).or_default().push(index);
+        }
+        Self {
+            boundaries: names.into_iter().map(|(name, entries)| (name.into(), assessor.boundary(entries))).collect(),
+            mean_velocity: assessor.mean_velocity(),
+        }
+    }
+}
+
+/// A result on each level, from coarse to fine, and what it is measured against.
+struct Series {
+    values: Vec<Point>,
+    /// The size that the typical shear rate would give it. Zero if the case gives the result.
+    typical: f64,
+    /// Whether it is large enough to count, whatever the levels say.
+    is_large: bool,
+    /// The error estimate of the cells that it depends on most.
+    local_estimate: f64,
+    noise: f64,
 }
 
 struct Assessor<'a> {
@@ -60,101 +82,151 @@ struct Assessor<'a> {
     levels: &'a [Totals],
     estimate: &'a Estimate,
     viscosity: f64,
-    tolerance: f64,
+    /// The hydraulic diameter.
+    width: f64,
+    largest_estimate_with_bars: f64,
+    force_noise: f64,
+    flux_noise: f64,
+    velocity_noise: f64,
 }
 
-impl Assessment {
-    pub fn new(solved: &Solved, estimate: &Estimate, viscosity: f64) -> Self {
+impl<'a> Assessor<'a> {
+    fn new(solved: &'a Solved, estimate: &'a Estimate, viscosity: f64) -> Self {
         let domain = &*solved.flow.local_mesh().domain;
-        let tolerance = solved.strategy.tolerance;
-        let assessor = Assessor { domain, levels: &solved.totals, estimate, viscosity, tolerance };
-        let mut names = BTreeMap::<&str, Vec<usize>>::new();
-        for (index, boundary) in domain.boundaries.iter().enumerate() {
-            names.entry(&boundary.name).or_default().push(index);
-        }
-        let scales = assessor.scales();
-        let assess = |(name, entries): (&str, _)| (name.into(), assessor.boundary(entries, &scales));
-        Self {
-            boundaries: names.into_iter().map(assess).collect(),
-            mean_velocity: assessor.assess(|level| level.means.velocity, scales.velocity, estimate.relative),
-        }
-    }
-}
-
-/// What the solver's tolerance is relative to, for each kind of result.
-struct Scales {
-    force: f64,
-    flux: f64,
-    velocity: f64,
-}
-
-impl Assessor<'_> {
-    fn scales(&self) -> Scales {
-        let width = self.domain.hydraulic_diameter();
-        let speed = self.estimate.shear_rate * width;
-        let mut scales = Scales { force: self.viscosity * speed, flux: speed * width, velocity: speed };
-        for level in self.levels {
-            scales.velocity = scales.velocity.max(level.means.velocity.length());
-            for (index, boundary) in self.domain.boundaries.iter().enumerate() {
-                scales.flux = scales.flux.max(level.fluxes[index].abs());
+        let levels = &solved.totals[..];
+        let width = domain.hydraulic_diameter();
+        let speed = estimate.shear_rate * width;
+        let mut force = viscosity * speed;
+        let mut flux = speed * width;
+        let mut velocity = speed;
+        for level in levels {
+            velocity = velocity.max(level.means.velocity.length());
+            for (index, boundary) in domain.boundaries.iter().enumerate() {
+                flux = flux.max(level.fluxes[index].abs());
                 // A traction includes the static pressure, which the solver never saw.
                 if boundary.kind != ConditionKind::Traction {
-                    scales.force = scales.force.max(level.forces.dynamic[index].length());
+                    force = force.max(level.forces.dynamic[index].length());
                 }
             }
         }
-        scales
+        // In a long channel, small residuals add up to a loss of mass. The fluxes show it.
+        let net_flux = |level: &Totals| level.fluxes.iter().sum::<f64>();
+        let loss = levels.last_chunk().map_or(0.0, |[coarse, fine]| (net_flux(fine) - net_flux(coarse)).abs());
+        let noise = NOISE * solved.strategy.tolerance;
+        Self {
+            domain,
+            levels,
+            estimate,
+            viscosity,
+            width,
+            largest_estimate_with_bars: largest_estimate_with_bars(domain, levels.len()),
+            force_noise: noise * force,
+            flux_noise: noise * flux + 2.0 * loss,
+            velocity_noise: noise * velocity,
+        }
     }
 
-    fn boundary(&self, entries: Vec<usize>, scales: &Scales) -> NamedBoundary {
+    fn mean_velocity(&self) -> Assessed {
+        self.assess(&Series {
+            values: self.levels.iter().map(|level| level.means.velocity).collect(),
+            typical: self.typical_speed(self.width),
+            is_large: false,
+            local_estimate: 0.0,
+            noise: self.velocity_noise,
+        })
+    }
+
+    /// That of a channel of this width, with the typical shear rate.
+    fn typical_speed(&self, width: f64) -> f64 {
+        self.estimate.shear_rate * width / 12_f64.sqrt()
+    }
+
+    fn boundary(&self, entries: Vec<usize>) -> NamedBoundary {
         let boundaries = || entries.iter().map(|&entry| &self.domain.boundaries[entry]);
-        let sum =
-            |term: &dyn Fn(usize) -> Point| entries.iter().fold(Point::default(), |sum, &entry| sum + term(entry));
-        let local = entries.iter().map(|&entry| self.estimate.near_boundaries[entry]).fold(0.0, f64::max);
+        let length: f64 = boundaries().map(|boundary| boundary.length).sum();
         let is_open = boundaries().any(|boundary| boundary.kind == ConditionKind::Traction);
         let is_held = boundaries().any(|boundary| boundary.kind != ConditionKind::Traction);
-        let is_infinite = self.estimate.jumps.iter().flat_map(|jump| jump.boundaries).any(|own| entries.contains(&own));
-
-        let length: f64 = boundaries().map(|boundary| boundary.length).sum();
-        let speed = self.estimate.shear_rate * length;
-        let finest = &self.levels[self.levels.len() - 1];
-        let dynamic_force = sum(&|entry| finest.forces.dynamic[entry]).length();
-        let force_counts = is_held && !is_infinite && dynamic_force > LEAST_FORCE * self.viscosity * speed;
-        let flux = |level: &Totals| sum(&|entry| Point::new(level.fluxes[entry], 0.0));
-        let flux_counts = is_open && flux(finest).length() > LEAST_FLUX * speed * length;
-
-        // In a dead end the flow is faint, and the local estimate means nothing.
-        let estimate = self.estimate.relative.max(if force_counts || flux_counts { local } else { 0.0 });
-        let mut force = self.assess(|level| sum(&|entry| level.forces.on(entry)), scales.force, estimate);
-        if is_infinite {
-            force = Assessed { limit: None, is_too_coarse: false, ..force };
-        }
-        let flux = self.assess(flux, scales.flux, estimate);
-
-        let doubt = |quantity: &'static str, result: &Assessed| {
-            let is_poor = local > LARGEST_QUIET_LOCAL_ESTIMATE || result.shown_error > LARGEST_QUIET_ERROR;
-            is_poor.then_some(Doubt { quantity, error: result.shown_error.max(local * local) })
+        let estimate = entries.iter().map(|&entry| self.estimate.near_boundaries[entry]).fold(0.0, f64::max);
+        let on_levels = |term: fn(&Totals, usize) -> Point| -> Vec<Point> {
+            let sum = |level| entries.iter().fold(Point::default(), |sum, &entry| sum + term(level, entry));
+            self.levels.iter().map(sum).collect()
         };
-        let of_flux = doubt("flux through", &flux).filter(|_| flux_counts);
-        let of_force = doubt("force on", &force).filter(|_| force_counts);
-        let doubt = of_flux.or(of_force).filter(|_| self.estimate.has_shear);
-        NamedBoundary { entries, force, flux, is_open, estimate: local, doubt }
+
+        let forces = on_levels(|level, entry| level.forces.on(entry));
+        let size = finest(&forces).length();
+        let of_shear = if is_held { self.viscosity * self.estimate.shear_rate * length } else { 0.0 };
+        let dynamic_size = finest(&on_levels(|level, entry| level.forces.dynamic[entry])).length();
+        let mut force = self.assess(&Series {
+            values: forces,
+            typical: if is_held { of_shear.max(dynamic_size / 2.0) } else { 0.0 },
+            is_large: is_held && size > LEAST_FORCE * of_shear,
+            local_estimate: estimate.max(self.estimate_of_pressure(size, length)),
+            noise: self.force_noise + Point::new(size, 0.0).rounding(),
+        });
+        if self.estimate.jumps.iter().flat_map(|jump| jump.boundaries).any(|boundary| entries.contains(&boundary)) {
+            // It is infinite.
+            force = Assessed { limit: None, is_too_coarse: false, doubt: None, ..force };
+        }
+
+        let fluxes = on_levels(|level, entry| Point::new(level.fluxes[entry], 0.0));
+        let size = finest(&fluxes).length();
+        let of_shear = self.typical_speed(length.min(self.width)) * length;
+        let flux = self.assess(&Series {
+            values: fluxes,
+            typical: if is_open { of_shear.max(size / 2.0) } else { 0.0 },
+            is_large: is_open && size > LEAST_FLUX * of_shear,
+            local_estimate: estimate,
+            noise: self.flux_noise,
+        });
+        NamedBoundary { entries, force, flux, is_held, is_open, estimate }
     }
 
-    fn assess(&self, result: impl Fn(&Totals) -> Point, scale: f64, estimate: f64) -> Assessed {
-        let values: Vec<Point> = self.levels.iter().map(result).collect();
-        let value = values[values.len() - 1];
-        let Some(&[coarser, _]) = values.last_chunk() else {
-            return Assessed { value, limit: None, is_too_coarse: false, shown_error: 0.0 };
-        };
-        // A polygon misses its curve by the square of the cell size, whatever the pair.
-        let order = if self.domain.is_curved() { 2 } else { 2 * self.domain.pair.order };
-        let limit = extrapolate(&values, order, NOISE * self.tolerance * scale);
-        if crate::text::knob("SHOW", 0.0) > 0.0 {
-            eprintln!("levels {values:?} scale {scale:e}");
+    /// In a bearing, the load comes from a small part of the flow, which the pressure drives, and the error is all in
+    /// that part. This is the estimate relative to that part's shear rate, as lubrication theory gives it.
+    fn estimate_of_pressure(&self, force: f64, length: f64) -> f64 {
+        let shear_rate = self.estimate.shear_rate;
+        let pressure = force / (length * self.viscosity);
+        if pressure <= MOSTLY_PRESSURE * shear_rate {
+            return 0.0;
         }
-        let distance = (value - limit.map_or(coarser, |limit| limit.value)).length();
-        let trusted = limit.filter(|_| estimate <= LARGEST_ESTIMATE_WITH_BARS);
-        Assessed { value, limit: trusted, is_too_coarse: trusted.is_none(), shown_error: distance / value.length() }
+        // A parabola with that mean has the slope 4 p / length, and the gap is half the hydraulic diameter.
+        let of_pressure = (4.0 * pressure / length) * (self.width / 2.0) / 12_f64.sqrt();
+        (self.estimate.relative * shear_rate / of_pressure).min(1.0)
     }
+
+    fn assess(&self, series: &Series) -> Assessed {
+        let value = finest(&series.values);
+        // Where a result is faint, as in a dead end, the local estimate means nothing.
+        let local_estimate = if series.is_large { series.local_estimate } else { 0.0 };
+        let estimate = self.estimate.relative.max(local_estimate);
+        let expected = Expectation {
+            // A polygon misses its curve by the square of the cell size, whatever the pair.
+            order: if self.domain.is_curved() { 2 } else { 2 * self.domain.pair.order },
+            error: estimate * estimate * series.typical,
+            noise: series.noise,
+        };
+        let limit = extrapolate(&series.values, expected);
+        let trusted = limit.filter(|_| estimate <= self.largest_estimate_with_bars);
+
+        let shown_error = match (limit, &series.values[..]) {
+            (Some(limit), _) if series.is_large || limit.value.length() > 2.0 * limit.error => {
+                let beyond = if series.values.len() > 2 { limit.error } else { 0.0 };
+                ((limit.value - value).length() + beyond) / value.length().min(limit.value.length())
+            }
+            (None, &[.., coarser, _]) if series.is_large => (value - coarser).length() / value.length(),
+            _ => 0.0,
+        };
+        let is_poor = local_estimate > LARGEST_QUIET_LOCAL_ESTIMATE || shown_error > LARGEST_QUIET_ERROR;
+        let is_result = series.typical > 0.0 && self.estimate.has_shear;
+        Assessed {
+            value,
+            limit: trusted,
+            is_too_coarse: trusted.is_none() && series.values.len() > 1,
+            doubt: (is_result && is_poor).then(|| shown_error.max(error_of_totals(local_estimate))),
+        }
+    }
+}
+
+fn finest(values: &[Point]) -> Point {
+    values[values.len() - 1]
 }

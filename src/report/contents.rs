@@ -53,7 +53,9 @@ pub(crate) struct Contents {
     pub peak_rank_memory_bytes: u64,
     pub by_rank: Vec<RankReport>,
     pub warnings: Vec<String>,
-    /// The boundaries with a traction, whose fluxes the summary extrapolates.
+    /// The boundaries whose forces are results, and those whose fluxes are. The summary extrapolates only those.
+    #[serde(skip)]
+    pub held: Vec<String>,
     #[serde(skip)]
     pub openings: Vec<String>,
     /// Empty until the report is written into a folder.

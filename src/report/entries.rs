@@ -74,6 +74,7 @@ impl ReportInputs<'_> {
             peak_memory_bytes: peaks().sum(),
             peak_rank_memory_bytes: peaks().max().unwrap_or(0),
             by_rank,
+            held: self.names_where(|boundary| boundary.is_held),
             openings: self.names_where(|boundary| boundary.is_open),
             warnings: self.warnings,
             files: Vec::new(),

@@ -88,7 +88,7 @@ impl Report {
             let [x, y] = pair(boundary.force, scale, 7);
             row(out, name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
         }
-        let extrapolated = boundaries.iter().filter_map(|(name, boundary)| Some((name, boundary.extrapolated?)));
+        let extrapolated = self.contents.held.iter().filter_map(|name| Some((name, boundaries[name].extrapolated?)));
         for (index, (name, Extrapolation { force, error, order, .. })) in extrapolated.enumerate() {
             if index == 0 {
                 writeln!(out)?;

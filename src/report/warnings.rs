@@ -1,10 +1,10 @@
 //! The warnings of a solve that has ended.
 
-use super::assessment::{Assessment, Doubt};
+use super::assessment::Assessment;
 use crate::domain::{Domain, Subdomain};
 use crate::geometry::Point;
 use crate::measures::Estimate;
-use crate::policy::{LARGEST_QUIET_ESTIMATE, SATURATED_ESTIMATE, cure};
+use crate::policy::{HOPELESS_ERROR, LARGEST_QUIET_ESTIMATE, cure, error_of_totals};
 use crate::solver::Solved;
 use crate::text::{counted, percent, rounded};
 
@@ -25,29 +25,62 @@ pub(crate) fn warnings_after_solve(solved: &Solved, estimate: &Estimate, assessm
     }
     // Without convergence, the mesh is not the first thing to mend.
     if solved.history.stop_reason.is_converged() {
-        let domain = &solved.flow.local_mesh().domain;
-        if estimate.relative > LARGEST_QUIET_ESTIMATE {
-            warnings.push(poor_flow(domain, estimate));
-        } else {
-            warnings.extend(poor_boundaries(domain, assessment));
-        }
+        warnings.extend(poor_accuracy(&solved.flow.local_mesh().domain, estimate, assessment));
     }
     warnings
 }
 
-fn poor_flow(domain: &Domain, estimate: &Estimate) -> String {
-    let consequence = if estimate.relative > SATURATED_ESTIMATE {
+/// A flux or a force that may be far off.
+struct Doubt {
+    subject: String,
+    /// Relative.
+    error: f64,
+}
+
+/// The most doubtful first.
+fn doubts(assessment: &Assessment) -> Vec<Doubt> {
+    let mut doubts = Vec::new();
+    for (name, boundary) in &assessment.boundaries {
+        doubts.extend(boundary.flux.doubt.map(|error| Doubt { subject: format!("the flux through `{name}`"), error }));
+        doubts.extend(boundary.force.doubt.map(|error| Doubt { subject: format!("the force on `{name}`"), error }));
+    }
+    doubts.sort_by(|a, b| b.error.total_cmp(&a.error));
+    doubts
+}
+
+/// One warning, which says what is wrong, where the error sits, and the cure.
+fn poor_accuracy(domain: &Domain, estimate: &Estimate, assessment: &Assessment) -> Option<String> {
+    let doubts = doubts(assessment);
+    let of_gradient = format!("the estimated error of the velocity's gradient is {}", percent(estimate.relative));
+    let worst = doubts.first().map_or(0.0, |doubt| doubt.error);
+    if estimate.relative > LARGEST_QUIET_ESTIMATE {
+        let error = error_of_totals(estimate.relative).max(estimate.leak).max(worst);
+        let place = whereabouts(domain, estimate);
+        return Some(format!(
+            "{of_gradient}, and fluxes and forces {}. {place}. To mend it, {}",
+            may_be(error),
+            cure(domain, error)
+        ));
+    }
+    let subject = &doubts.first()?.subject;
+    let others = if doubts.len() > 1 {
+        format!(", with {} in doubt", counted(doubts.len() - 1, "more result"))
+    } else {
+        String::new()
+    };
+    Some(format!(
+        "{of_gradient} overall, but {subject} {}{others}. To mend it, use smaller cells along that boundary, or {}",
+        may_be(worst),
+        cure(domain, worst)
+    ))
+}
+
+fn may_be(error: f64) -> String {
+    if error > HOPELESS_ERROR {
         "may be wrong by any factor".into()
     } else {
-        let square = estimate.relative * estimate.relative;
-        format!("may be off by {}", percent(estimate.leak.max(square / (1.0 - square))))
-    };
-    format!(
-        "the estimated error of the velocity's gradient is {}, so fluxes and forces {consequence}. {}. To mend it, {}",
-        percent(estimate.relative),
-        whereabouts(domain, estimate),
-        cure(domain, estimate.relative)
-    )
+        format!("may be off by {}", percent(error))
+    }
 }
 
 fn whereabouts(domain: &Domain, estimate: &Estimate) -> String {
@@ -62,20 +95,4 @@ fn whereabouts(domain: &Domain, estimate: &Estimate) -> String {
     } else {
         format!("The error {density}, and subdomain `{name}` has the largest share, {}", percent(share))
     }
-}
-
-/// One warning, for the most doubtful of the fluxes and forces.
-fn poor_boundaries(domain: &Domain, assessment: &Assessment) -> Option<String> {
-    let doubts = assessment.boundaries.iter().filter_map(|(name, boundary)| Some((name, boundary.doubt.as_ref()?)));
-    let (name, Doubt { quantity, error }) = doubts.clone().max_by(|a, b| a.1.error.total_cmp(&b.1.error))?;
-    let others = match doubts.count() - 1 {
-        0 => String::new(),
-        count => format!(", and the results on {count} more may be too"),
-    };
-    Some(format!(
-        "the mesh is coarse along boundary `{name}`: the {quantity} it may be off by {}{others}. To mend it, use \
-         smaller cells there, or {}",
-        percent(*error),
-        cure(domain, error.sqrt())
-    ))
 }

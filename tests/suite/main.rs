@@ -4,10 +4,12 @@
 //! version outside that module.
 
 mod accuracy;
+mod battery;
 mod case_files;
 mod choices;
 mod convergence;
 mod elements;
+mod estimate;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod faults;
 mod gallery;
@@ -38,6 +40,7 @@ mod reports;
 mod scaling;
 mod sequences;
 mod stabilization;
+mod static_pressure;
 mod stretched;
 mod studies;
 mod support;

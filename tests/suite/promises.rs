@@ -35,11 +35,18 @@ const CIRCUMSTANCES: &[&str] = &[
     "solver",
     "residuals",
     "relative_residual",
+    // An error bar may widen, where it was found too narrow.
+    "error",
     // An extremum may be taken all along a wall.
     "minimum_at",
     "maximum_at",
 ];
 const ENDINGS_OF_CIRCUMSTANCES: &[&str] = &["seconds", "bytes", "iterations", "rate"];
+
+/// The reports of forces with a mean. Their release left that weight in the solve, which gave another error of
+/// discretisation. A setting brings its values back.
+const WITH_WEIGHT: &[&str] =
+    &["channel", "channel-on-two-ranks", "braess-sarazin", "formats", "medit", "triangle", "curved"];
 
 /// A scaling study leaves these empty on a machine with too few cores.
 const SPEEDUPS: &[&str] = &["speedup", "efficiency", "solve_efficiency"];
@@ -205,7 +212,15 @@ fn old_commands_and_case_files_give_their_statuses_files_and_reports() {
             }
             if let Some(name) = &old.report {
                 let old_report = read_json(&release.join(format!("reports/{name}.json")));
-                assert_report_kept(&old_report, &serde_json::from_str(&outcome.stdout).unwrap());
+                let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+                if WITH_WEIGHT.contains(&name.as_str()) {
+                    assert_kept(&old_report, &report, Kept::Types, "report");
+                    let command = format!("{} --set discretization.static_pressure=false", old.command);
+                    let outcome = execute(&run, &command, old.status);
+                    assert_report_kept(&old_report, &serde_json::from_str(&outcome.stdout).unwrap());
+                } else {
+                    assert_report_kept(&old_report, &report);
+                }
             }
         }
     }

@@ -25,9 +25,20 @@ pub fn interface_length(report: &Value) -> f64 {
 
 /// The text of all that must not depend on ranks or threads. Equal text means equal bits.
 pub fn results(report: &Value) -> String {
-    ["residuals", "errors", "exact_norms", "boundaries", "mean_velocity", "probes", "stream_function", "solver"]
-        .map(|key| report[key].to_string())
-        .join("\n")
+    [
+        "residuals",
+        "errors",
+        "exact_norms",
+        "boundaries",
+        "mean_velocity",
+        "probes",
+        "stream_function",
+        "solver",
+        "error_estimate",
+        "extrapolated",
+    ]
+    .map(|key| report[key].to_string())
+    .join("\n")
 }
 
 #[track_caller]

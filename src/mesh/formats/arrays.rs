@@ -6,7 +6,8 @@ use std::hash::{Hash, Hasher};
 use super::flaw::{Flaw, Step};
 use super::records::{Element, Groups, MeshFile, Records};
 use crate::error::{ErrorKind, Place, Result};
-use crate::mesh::{Curve, edge_key};
+use crate::mesh::curves::Curve;
+use crate::mesh::edge_key;
 use crate::text::composed;
 
 const GIVE_SIDES: &str = "give each edge by two neighbouring corners of a cell";

@@ -16,8 +16,8 @@ mod triangle;
 
 use std::borrow::Cow;
 
+use super::curves::Label;
 use crate::error::{Error, ErrorKind, Result};
-use crate::mesh::curves::Label;
 use crate::text;
 pub(crate) use arrays::MeshArrays;
 use cursor::Cursor;

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use crate::geometry::Point;
-use crate::mesh::{Curve, Mesh, edge_key};
+use crate::mesh::curves::Curve;
+use crate::mesh::{Mesh, edge_key};
 
 /// More translations than this are not named.
 const MOST_PERIODS: usize = 16;
