@@ -46,6 +46,19 @@ fn processor_list(text: &str) -> Vec<u64> {
     text.trim().split(',').filter_map(range).flatten().collect()
 }
 
+/// The processors that this process may run on. Its mask also has those that are offline, or could only be plugged in.
+fn usable_processors(root: &Path) -> Option<Vec<u64>> {
+    let mut allowed = processor_list(&field(root.join("proc/self/status"), "Cpus_allowed_list:")?);
+    if let Some(online) = field(root.join("sys/devices/system/cpu/online"), "") {
+        let online = BTreeSet::from_iter(processor_list(&online));
+        // A container may be shown a list of its own, with other numbers.
+        if allowed.iter().any(|processor| online.contains(processor)) {
+            allowed.retain(|processor| online.contains(processor));
+        }
+    }
+    Some(allowed)
+}
+
 fn parallelism() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
@@ -64,7 +77,7 @@ pub(crate) struct HostRanks {
 
 impl HostRanks {
     pub fn new(world: &World) -> Self {
-        let allowed = field("/proc/self/status", "Cpus_allowed_list:").map(|list| processor_list(&list));
+        let allowed = usable_processors(Path::new("/"));
         let own = [vec![machine()], allowed.unwrap_or_else(|| (0..parallelism() as u64).collect())].concat();
         let all = world.all_gather(&own).into_iter().enumerate().filter(|(_, other)| other[0] == own[0]);
         Self {
@@ -124,6 +137,14 @@ mod tests {
     #[test]
     fn kernel_lists_are_expanded() {
         assert_eq!(processor_list("0-2,8,10-11\n"), [0, 1, 2, 8, 10, 11]);
+    }
+
+    #[test]
+    fn processors_that_are_offline_do_not_count() {
+        let status = ("proc/self/status", "Cpus_allowed:\tfe\nCpus_allowed_list:\t1-7\n");
+        let usable = |online| usable_processors(file_tree(&[status, ("sys/devices/system/cpu/online", online)]).path());
+        assert_eq!(usable("0-2,4\n").unwrap(), [1, 2, 4]);
+        assert_eq!(usable("0\n").unwrap().len(), 7);
     }
 
     #[test]

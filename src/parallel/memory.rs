@@ -46,12 +46,15 @@ fn limits(root: &Path, rank: usize) -> Vec<Limit> {
         counts_reserved: false,
     }));
     for folder in control_groups(root, "memory") {
-        // Cached files count towards a group's use, but give way.
-        for (file, taken) in [("memory.max", "anon "), ("memory.limit_in_bytes", "total_rss ")] {
+        // Cached files count towards a group's use, but give way. Those of tmpfs and shared memory cannot.
+        for (file, held) in
+            [("memory.max", ["anon ", "shmem "]), ("memory.limit_in_bytes", ["total_rss ", "total_shmem "])]
+        {
+            let taken = held.iter().filter_map(|key| number(folder.join("memory.stat"), key)).sum();
             limits.extend(number(folder.join(file), "").map(|limit| Limit {
                 name: "the control group",
                 identity: fingerprint((machine, host::name(), &folder)),
-                free_bytes: limit.saturating_sub(number(folder.join("memory.stat"), taken).unwrap_or(0)),
+                free_bytes: limit.saturating_sub(taken),
                 counts_reserved: false,
             }));
         }
@@ -115,16 +118,16 @@ mod tests {
             ("proc/self/cgroup", "0::/job/step\n"),
             ("sys/fs/cgroup/job/step/memory.max", "max\n"),
             ("sys/fs/cgroup/job/memory.max", "9000\n"),
-            ("sys/fs/cgroup/job/memory.stat", "anon_thp 7\nanon 1000\nfile 5000\n"),
+            ("sys/fs/cgroup/job/memory.stat", "anon_thp 7\nanon 1000\nfile 5000\nshmem_thp 3\nshmem 2000\n"),
         ]);
-        assert_eq!(unified, [("the machine", 512_000), ("the control group", 8000)]);
+        assert_eq!(unified, [("the machine", 512_000), ("the control group", 6000)]);
         // A container sees its own group at the top, whatever its path.
         let older = free_bytes(&[
             ("proc/self/cgroup", "5:cpuset:/other\n4:memory:/docker/box\n"),
             ("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n"),
-            ("sys/fs/cgroup/memory/memory.stat", "total_rss_huge 1\ntotal_rss 500\n"),
+            ("sys/fs/cgroup/memory/memory.stat", "total_rss_huge 1\ntotal_rss 500\nshmem 9\ntotal_shmem 1500\n"),
         ]);
-        assert_eq!(older, [("the control group", 6500)]);
+        assert_eq!(older, [("the control group", 5000)]);
     }
 
     #[test]

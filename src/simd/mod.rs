@@ -44,6 +44,7 @@ impl Simd {
         Ok(Self { grade: world.minimum(own as f64) as usize })
     }
 
+    /// ARM has no kernels of its own: `neon` stands for the portable loops, as the compiler builds them there.
     pub fn name(self) -> &'static str {
         if cfg!(target_arch = "aarch64") { "neon" } else { NAMES[self.grade] }
     }
