@@ -13,7 +13,8 @@ set -euo pipefail
 
 threads=${SLURM_CPUS_PER_TASK:-1}
 # Without --kill-on-bad-exit, the other ranks may wait for a dead one until the time is up.
-srun --kill-on-bad-exit --cpus-per-task="$threads" --cpu-bind=cores mortarflow solve --threads "$threads" "$@"
+# 'srun --mpi=list' shows the site's choices: pmix suits Open MPI, and pmi2 most builds of MPICH.
+srun --mpi=pmix --kill-on-bad-exit --cpus-per-task="$threads" --cpu-bind=cores mortarflow solve --threads "$threads" "$@"
 
 # For a scaling study in this allocation, use this line instead. Submit it again to resume.
-# mortarflow study scaling --launcher srun --ranks 1,4,16,64,128 "$@"
+# mortarflow study scaling --launcher 'srun --mpi=pmix' --ranks 1,4,16,64,128 "$@"

@@ -4,6 +4,7 @@ mod exact_sum;
 mod fingerprint;
 mod gather;
 pub(crate) mod host;
+mod launch;
 mod mailbox;
 pub(crate) mod memory;
 mod team;

@@ -9,15 +9,13 @@ use serde::de::DeserializeOwned;
 
 use super::exact_sum::ExactSum;
 use super::fingerprint::fingerprint;
+use super::launch::Launch;
 use crate::error::{Error, ErrorKind, Result};
 
 #[cfg(feature = "mpi")]
 use super::with_mpi::Job;
 #[cfg(not(feature = "mpi"))]
 use super::without_mpi::Job;
-
-/// The number of ranks, as the launchers of Open MPI, MPICH and Slurm announce it.
-const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
 /// What a rank has sent so far. A collective call counts as one message.
 #[derive(Clone, Copy, Debug, Default)]
@@ -73,18 +71,18 @@ impl World {
     ///
     /// If several ranks were launched but cannot reach each other, as when the `mpi` feature is off.
     pub fn start() -> Result<Self> {
-        let announced = SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse::<usize>().ok());
-        // One rank needs no MPI, and may be a shell that a batch system started, in which MPI would fail to.
-        let launched = announced.map_or(std::env::var_os("PMIX_RANK").is_some(), |ranks| ranks > 1);
-        let world = Self::of_job(if launched { Job::start()? } else { None });
-        match announced {
-            Some(announced) if announced > 1 && world.size == 1 => Err(Error::new(
-                ErrorKind::Mpi,
-                format!("{announced} ranks were launched, but this one cannot reach the others"),
-                "build with the `mpi` feature, against the MPI library that the launcher belongs to",
-            )),
-            _ => Ok(world),
+        let launch = Self::launch();
+        let world = Self::of_job(if launch.needs_mpi() { Job::start()? } else { None });
+        if launch.has_others() && world.size == 1 {
+            return Err(launch.isolation());
         }
+        Ok(world)
+    }
+
+    /// What the launcher has announced. It needs no MPI.
+    #[doc(hidden)]
+    pub fn launch() -> Launch {
+        Launch::of_this_process()
     }
 
     /// The ranks of a communicator, for a program that has started MPI itself. Collective.

@@ -16,6 +16,7 @@ mod gallery;
 mod hard_cases;
 mod init;
 mod interfaces;
+mod launchers;
 mod library;
 #[cfg(feature = "mpi")]
 mod library_on_ranks;

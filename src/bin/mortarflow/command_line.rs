@@ -20,7 +20,7 @@ Examples:
   mortarflow check case.toml
   mpirun -n 4 mortarflow solve case.toml --set mesh.refinements=6
   mortarflow study cycles case.toml --refinements 2..6 --smoothing 1,1 --smoothing 2,2
-  mortarflow study scaling case.toml --mode weak --ranks 1,4,16 --launcher srun
+  mortarflow study scaling case.toml --mode weak --ranks 1,4,16 --launcher 'srun --mpi=pmix'
 
 Exit status: 0 solved, 2 bad input, 3 not converged, 1 anything else.";
 
@@ -41,6 +41,9 @@ Examples:
 pub struct CommandLine {
     #[command(subcommand)]
     pub command: Command,
+    /// Run this process by itself, without MPI, whatever launched it; for the shell of `srun --pty`
+    #[arg(long, global = true, display_order = 100)]
+    pub alone: bool,
 }
 
 #[derive(Subcommand)]
@@ -70,6 +73,13 @@ pub enum Command {
     /// Print the script that lets a shell complete commands and options
     #[command(after_help = COMPLETION_EXAMPLES)]
     Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    /// Whether it solves, and does not just answer a question.
+    pub fn solves(&self) -> bool {
+        matches!(self, Self::Solve(_) | Self::Study(_))
+    }
 }
 
 #[derive(Subcommand)]

@@ -4,6 +4,7 @@ mod command_line;
 mod progress_bar;
 mod terminal;
 
+use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
@@ -18,13 +19,16 @@ fn main() -> ExitCode {
 }
 
 fn run() -> u8 {
-    let world = match World::start() {
-        Ok(world) => world,
+    let request = CommandLine::try_parse();
+    let world = match choose_world(&request) {
+        Ok(Some(world)) => world,
+        // A failure here could make the launcher end rank 0 before that has printed anything.
+        Ok(None) => return SUCCESS,
         Err(error) => return Terminal::new(true).fail(&error),
     };
     let mut terminal = Terminal::new(world.is_root());
-    match CommandLine::try_parse() {
-        Ok(CommandLine { command }) => {
+    match request {
+        Ok(CommandLine { command, .. }) => {
             execute(&world, &mut terminal, command).unwrap_or_else(|error| terminal.fail(&error))
         }
         Err(mistake) if mistake.use_stderr() => {
@@ -33,6 +37,27 @@ fn run() -> u8 {
         }
         Err(help) => terminal.answer(help.to_string().trim_end(), SUCCESS),
     }
+}
+
+/// `None` if this process leaves the request to rank 0.
+///
+/// The shell of `srun --pty` looks like a rank, but MPI would fail there, or wait for ever for the other tasks. So under
+/// Slurm, only a command that solves starts MPI.
+fn choose_world(request: &Result<CommandLine, clap::Error>) -> Result<Option<World>, Error> {
+    let launch = World::launch();
+    let needs_ranks = match request {
+        Ok(line) if line.alone => return Ok(Some(World::serial())),
+        Ok(line) => line.command.solves() || !launch.is_slurm_step,
+        Err(mistake) => mistake.use_stderr() && !launch.is_slurm_step,
+    };
+    if !needs_ranks {
+        return Ok((launch.rank == 0).then(World::serial));
+    }
+    if launch.is_slurm_step && launch.has_others() && io::stderr().is_terminal() {
+        Terminal::new(true)
+            .tell("note: joining the other tasks of this Slurm step; in an interactive shell, give `--alone`");
+    }
+    World::start().map(Some)
 }
 
 /// Returns the exit status.
