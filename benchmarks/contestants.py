@@ -117,14 +117,17 @@ class Contestants:
         return f"subdomain=[{{file={file}}}]", "mesh.refinements=0"
 
     def mortarflow(
-        self, case: Path, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False
+        self, case: Path, *settings: str, ranks: int = 1, threads: int | None = 1, writes_fields: bool = False
     ) -> Result:
+        """With `threads=None`, the program chooses."""
         output = self.scratch / "results"
         command = [*self._on_ranks(ranks), self.program, "solve", case, "--json", "--output", output]
         for setting in (*settings, f"output.fields={str(writes_fields).lower()}"):
             command += ["--set", setting]
+        if threads is not None:
+            command += ["--threads", str(threads)]
         start = time.perf_counter()
-        printed = output_of([*command, "--threads", str(threads)], self.scratch)
+        printed = output_of(command, self.scratch)
         wall_seconds = time.perf_counter() - start
         report = json.loads(printed)
         shutil.rmtree(output)
@@ -139,7 +142,7 @@ class Contestants:
         )
 
     def square(
-        self, size: int, *settings: str, ranks: int = 1, threads: int = 1, writes_fields: bool = False
+        self, size: int, *settings: str, ranks: int = 1, threads: int | None = 1, writes_fields: bool = False
     ) -> Result:
         """The peers' problem. The input mesh is halved as often as N allows, down to 4 x 4 squares."""
         cells = max(4, size // (size & -size))

@@ -11,6 +11,7 @@ from pathlib import Path
 from contestants import CASES, CYLINDER, PAIRS, PROJECT, Contestants, Result
 from plots import draw_errors_against_time
 from prediction import model
+from threads import threads
 
 Figures = Iterator[tuple[str, float]]
 
@@ -256,6 +257,7 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "growth": growth,
     "largest": largest,
     "bandwidth": bandwidth,
+    "threads": threads,
     "curves": curves,
     "stretched": stretched,
     "large-input": large_input,

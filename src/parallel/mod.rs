@@ -3,8 +3,10 @@
 mod exact_sum;
 mod fingerprint;
 mod gather;
+mod helpers;
 pub(crate) mod host;
 mod launch;
+mod ledger;
 mod mailbox;
 pub(crate) mod memory;
 mod team;
