@@ -93,9 +93,13 @@ impl Plot {
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
             size.x, size.y
         );
+        let middle = top_left.towards(bottom_right, 0.5);
+        svg += &text(Point::new(middle.x, 28.0), "text-anchor=\"middle\" font-size=\"16\"", self.title);
+        if self.curves.is_empty() {
+            return svg + "</svg>\n";
+        }
         let grid = "stroke=\"#e0e0e0\"";
         let centred = "text-anchor=\"middle\"";
-        let middle = top_left.towards(bottom_right, 0.5);
         for x in ticks(low.x, high.x) {
             let ends = [low.y, high.y].map(|y| place(Point::new(x, y)));
             svg += &(line(&ends, grid) + &text(ends[0] + Point::new(0.0, 18.0), centred, &rounded(10_f64.powf(x), 2)));
@@ -107,7 +111,6 @@ impl Plot {
         }
         let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y), low];
         svg += &line(&corners.map(place), "stroke=\"black\"");
-        svg += &text(Point::new(middle.x, 28.0), "text-anchor=\"middle\" font-size=\"16\"", self.title);
         svg += &text(Point::new(middle.x, bottom_right.y + 42.0), centred, self.axis_labels[0]);
         svg +=
             &text(Point::new(-middle.y, 22.0), "text-anchor=\"middle\" transform=\"rotate(-90)\"", self.axis_labels[1]);

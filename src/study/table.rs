@@ -15,7 +15,9 @@ pub struct Table {
     /// What holds for all rows.
     facts: Value,
     /// The columns for the terminal, each with its heading there. If none are named, all are shown.
-    pub(super) shown: &'static [[&'static str; 2]],
+    pub(super) shown: Vec<[&'static str; 2]>,
+    /// The columns that the CSV file has even if they are empty.
+    pub(super) kept: &'static [&'static str],
     /// All have the same keys. They hold numbers and the program's own words, never a user's text.
     rows: Vec<Map<String, Value>>,
     failed_rows: usize,
@@ -23,7 +25,15 @@ pub struct Table {
 
 impl Table {
     pub(super) fn new(study: &'static str, strategy: &Strategy, facts: Value) -> Self {
-        Self { study, strategy: strategy.clone(), facts, shown: &[], rows: Vec::new(), failed_rows: 0 }
+        Self {
+            study,
+            strategy: strategy.clone(),
+            facts,
+            shown: Vec::new(),
+            kept: &[],
+            rows: Vec::new(),
+            failed_rows: 0,
+        }
     }
 
     pub(super) fn push(&mut self, row: Value, succeeded: bool) {
@@ -70,9 +80,11 @@ impl Table {
         all.map(|(ending, text)| (format!("{}{ending}", self.study), text)).collect()
     }
 
-    /// The heading and the rows as text, without the columns that hold lists or nothing.
-    fn cells(&self, write_number: impl Fn(&str, f64) -> String) -> Vec<Vec<String>> {
-        let has_value = |key: &&String| self.rows.iter().any(|row| !row[*key].is_null() && !row[*key].is_array());
+    /// The heading and the rows as text, without the columns that hold lists or nothing, unless they are `kept`.
+    fn cells(&self, kept: &[&str], write_number: impl Fn(&str, f64) -> String) -> Vec<Vec<String>> {
+        let has_value = |key: &&String| {
+            kept.contains(&key.as_str()) || self.rows.iter().any(|row| !row[*key].is_null() && !row[*key].is_array())
+        };
         let keys: Vec<&String> = self.rows.iter().take(1).flat_map(Map::keys).filter(has_value).collect();
         let cell = |key: &str, value: &Value| match value {
             Value::Number(number) if number.is_f64() => write_number(key, number.as_f64().unwrap_or_default()),
@@ -85,18 +97,23 @@ impl Table {
     }
 
     fn to_csv(&self) -> String {
-        self.cells(|_, number| format!("{number:?}")).iter().map(|row| row.join(",") + "\n").collect()
+        self.cells(self.kept, |_, number| format!("{number:?}")).iter().map(|row| row.join(",") + "\n").collect()
     }
 }
 
 impl Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_plain = |key: &str, number: f64| {
-            ["order", "rate", "seconds", "share", "efficiency", "speedup"].iter().any(|word| key.ends_with(word))
+            ["order", "rate", "seconds", "share", "efficiency", "speedup", "per_unknown"]
+                .iter()
+                .any(|word| key.ends_with(word))
                 && number.abs() < 1e4
         };
-        let mut cells = self
-            .cells(|key, number| if is_plain(key, number) { format!("{number:.3}") } else { format!("{number:.3e}") });
+        let mut cells =
+            self.cells(
+                &[],
+                |key, number| if is_plain(key, number) { format!("{number:.3}") } else { format!("{number:.3e}") },
+            );
         if !self.shown.is_empty() {
             let column = |&[key, heading]: &[&'static str; 2]| {
                 Some((cells[0].iter().position(|column| column == key)?, heading))

@@ -3,7 +3,7 @@
 use std::fs;
 use std::time::Duration;
 
-use rustix::process::Signal;
+use rustix::process::{Pid, Signal, kill_process_group};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -49,6 +49,41 @@ fn a_strong_study_keeps_the_size_and_derives_nothing_from_oversubscribed_runs() 
 }
 
 #[test]
+fn on_one_core_the_time_an_unknown_is_set_against_the_subdomains() {
+    let run = study("--subdomains 1,4,64").refined(1);
+    let outcome = run.command(&["study", "scaling"]);
+    assert!(outcome.stderr.contains("ns/unknown") && !outcome.stderr.contains("efficiency"), "{}", outcome.stderr);
+    let (rows, _) = rows(&run);
+    for row in &rows {
+        let seconds = 1e-9 * number(row, "nanoseconds_per_unknown") * number(row, "unknowns");
+        assert_near(seconds / number(row, "seconds"), 1.0, 1e-12);
+        for key in ["speedup", "efficiency", "solve_efficiency"] {
+            assert_eq!(row.get(key), Some(&Value::Null));
+        }
+    }
+    let read = |name: &str| fs::read_to_string(run.path("out").join(name)).unwrap();
+    assert!(read("scaling.csv").contains(",speedup,efficiency,solve_efficiency,"));
+    assert!(read("scaling.svg").contains(">nanoseconds an unknown") && read("scaling.svg").contains(">subdomains<"));
+    assert_eq!(read("scaling.svg").matches("<circle").count(), 3);
+    assert!(read("scaling-efficiency.svg").contains("No efficiency"));
+}
+
+#[test]
+fn every_phase_of_set_up_and_solve_has_its_column() {
+    let run = Run::reference("square").refined(5).set("solver.levels", 6);
+    let run = run.arguments(&["--ranks", "3", "--output", "out", "--json"]);
+    let (rows, _) = rows(&run);
+    let (_, report) = files(&run.path("out/runs")).into_iter().find(|(path, _)| path.ends_with("report.json")).unwrap();
+    let report: Value = serde_json::from_slice(&report).unwrap();
+    let timings = report["timings"].as_array().unwrap();
+    assert!(timings.iter().any(|row| row["phase"] == "handover"));
+    let phases = timings.iter().filter(|row| row["phase"] != "measures" && row["phase"] != "other");
+    let columns = ["domain", "levels", "factorization", "load", "krylov", "smoothing", "exchange", "root"];
+    let in_columns: f64 = columns.iter().map(|name| number(&rows[0], &format!("{name}_seconds"))).sum();
+    assert_near(in_columns / phases.map(|row| number(row, "seconds")).sum::<f64>(), 1.0, 1e-12);
+}
+
+#[test]
 fn a_weak_study_grows_the_problem_with_the_subdomains() {
     let (rows, _) = rows(&study("--mode weak --subdomains 4,16,64"));
     let speed = |row: &Value| number(row, "unknowns") / number(row, "seconds");
@@ -76,6 +111,58 @@ fn an_interrupted_study_takes_its_run_along_and_resumes() {
     assert_eq!((resumed.len(), kept, &resumed[0]), (2, 1, &first["rows"][0]));
     assert_eq!(rows(&run), (resumed, 2));
     assert_eq!(rows(&run.set("flow.viscosity", 2)).1, 0, "another case is run anew");
+}
+
+/// Starts a study as a shell does, at the head of a group of processes. Returns it once `is_ready` holds.
+fn start_in_foreground(run: &Run, is_ready: impl Fn() -> bool) -> (Job, Pid) {
+    let job = run.start(&["study", "scaling"]);
+    assert!(holds_within(TIME_LIMIT, is_ready));
+    let leader = fs::read_to_string(run.path("leader")).unwrap();
+    (job, Pid::from_raw(leader.trim().parse().unwrap()).unwrap())
+}
+
+const AS_LEADER: &str = "echo $$ >leader; exec setsid \"$0\" \"$@\"";
+
+#[test]
+fn the_launcher_gets_one_signal_however_the_study_ends() {
+    let launcher = "trap 'echo INT >>signals' INT; trap 'echo TERM >>signals' TERM; \
+                    : >held; until [ -e signals ]; do sleep 0.02; done; sleep 0.2";
+    for signal in [Signal::INT, Signal::KILL] {
+        let run = study("").beside("launch", launcher).arguments(&["--launcher", "sh launch {ranks}"]);
+        let run = run.prelude(AS_LEADER);
+        let (job, group) = start_in_foreground(&run, || run.path("held").exists());
+        kill_process_group(group, signal).unwrap();
+        job.finish_within(Duration::from_secs(10));
+        assert!(holds_within(Duration::from_secs(10), || run.processes().is_empty()));
+        assert_eq!(fs::read_to_string(run.path("signals")).unwrap(), "TERM\n");
+    }
+}
+
+#[test]
+fn ctrl_c_leaves_no_rank_and_no_shared_memory() {
+    let endless = "--set solver.tolerance=1e-30 --set solver.max_iterations=100000 --set solver.krylov=none";
+    let run = study(&format!("--ranks 3 {endless}")).refined(4).prelude(AS_LEADER);
+    let shared_memory = run.path("shm");
+    fs::create_dir(&shared_memory).unwrap();
+    let run = run.environment("OMPI_MCA_btl_vader_backing_directory", shared_memory.to_str().unwrap());
+    let is_iterating = || {
+        let mut runs = fs::read_dir(run.path("out/runs")).into_iter().flatten().flatten();
+        runs.any(|own| fs::read_to_string(own.path().join("log.txt")).is_ok_and(|log| log.contains("iteration   2")))
+    };
+    let (job, group) = start_in_foreground(&run, is_iterating);
+    kill_process_group(group, Signal::INT).unwrap();
+    job.finish_within(Duration::from_secs(10)).assert_error(1, &["interrupted"]);
+    assert!(holds_within(Duration::from_secs(2), || run.processes().is_empty()));
+    assert!(files(&shared_memory).is_empty());
+}
+
+#[test]
+fn the_binding_of_the_user_stands() {
+    let mpirun = "#!/bin/sh\n[ $1 != --version ] || exec echo 'Open MPI'\necho \"$@\" >words\nshift 5\nexec \"$@\"\n";
+    let run = study("").beside("mpirun", mpirun).prelude("chmod +x mpirun");
+    let run = run.arguments(&["--launcher", "./mpirun --bind-to core"]);
+    rows(&run);
+    assert!(fs::read_to_string(run.path("words")).unwrap().starts_with("--bind-to core --oversubscribe -n 1 "));
 }
 
 #[test]

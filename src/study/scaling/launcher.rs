@@ -5,21 +5,15 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{self, Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
-use signal_hook::consts::{SIGINT, SIGTERM};
-
+use super::interruption::Watch;
 use super::trials::Trial;
+use super::usual_options::usual_options;
 use crate::error::{Error, ErrorKind, Result};
 
 const LOG: &str = "log.txt";
 const PRINTED: &str = "printed.txt";
 const QUOTED_LINES: usize = 12;
-/// How long a launcher gets to end its ranks.
-const GRACE: Duration = Duration::from_secs(5);
 
 pub(super) struct Launcher {
     /// This executable.
@@ -29,24 +23,7 @@ pub(super) struct Launcher {
     hostfile: Option<PathBuf>,
     /// Whether one rank needs it too.
     is_required: bool,
-    is_interrupted: Arc<AtomicBool>,
-}
-
-/// What a bare launcher needs to start `{ranks}` ranks that can use `{threads}` cores each.
-fn usual_options(program: &str, has_hostfile: bool) -> Vec<&'static str> {
-    let is_open_mpi = || {
-        let version = Command::new(program).arg("--version").stdin(Stdio::null()).output();
-        version.is_ok_and(|output| {
-            ["Open MPI", "OpenRTE"].iter().any(|name| String::from_utf8_lossy(&output.stdout).contains(name))
-        })
-    };
-    let (options, hosts): (&[&str], _) = match Path::new(program).file_name().and_then(|name| name.to_str()) {
-        Some("srun") => (&["--cpus-per-task", "{threads}", "--kill-on-bad-exit"], "--nodelist"),
-        // It would bind each of a few ranks to one core, and refuse more ranks than cores.
-        _ if is_open_mpi() => (&["--oversubscribe", "--bind-to", "none"], "--hostfile"),
-        _ => (&[], "--hostfile"),
-    };
-    [options, &[hosts, "{hostfile}"][..if has_hostfile { 2 } else { 0 }], &["-n", "{ranks}"]].concat()
+    watch: Watch,
 }
 
 impl Launcher {
@@ -61,7 +38,7 @@ impl Launcher {
         let mentions = |words: &[String], mark: &str| words.iter().any(|word| word.contains(mark));
         if !mentions(&words, "{ranks}") {
             let has_hostfile = hostfile.is_some() && !mentions(&words, "{hostfile}");
-            words.extend(usual_options(&words[0], has_hostfile).into_iter().map(String::from));
+            words.extend(usual_options(&words[0], &words[1..], has_hostfile).into_iter().map(String::from));
         }
         if mentions(&words, "{hostfile}") != hostfile.is_some() {
             return Err(Error::input(
@@ -79,13 +56,11 @@ impl Launcher {
             })
         };
         let hostfile = hostfile.map(found).transpose()?;
-        let is_interrupted = Arc::new(AtomicBool::new(false));
-        let watch = |signal| signal_hook::flag::register(signal, is_interrupted.clone());
-        let program = watch(SIGINT).and_then(|_| watch(SIGTERM)).and_then(|_| std::env::current_exe());
-        let program = program.map_err(|cause| {
+        let program = std::env::current_exe().map_err(|cause| {
             Error::new(ErrorKind::Mpi, format!("cannot prepare the runs: {cause}"), "make each with `solve`")
         })?;
-        Ok(Self { program, words, is_required: command.is_some() || hostfile.is_some(), hostfile, is_interrupted })
+        let is_required = command.is_some() || hostfile.is_some();
+        Ok(Self { program, words, hostfile, is_required, watch: Watch::begin() })
     }
 
     fn prefix(&self, trial: &Trial) -> Vec<OsString> {
@@ -101,11 +76,16 @@ impl Launcher {
     /// Makes a run into `folder`, and returns what it printed.
     pub fn solve(&self, case: &Path, overrides: &[String], trial: &Trial, folder: &Path) -> Result<String> {
         let mut words = self.prefix(trial);
+        let is_launched = !words.is_empty();
         let outcome = (|| {
             words.extend([self.program.clone(), "solve".into(), path::absolute(case)?].map(OsString::from));
             words.extend(["--json".into(), format!("--threads={}", trial.threads).into(), "--output".into()]);
             words.push(path::absolute(folder)?.into());
             words.extend(overrides.iter().map(|assignment| format!("--set={assignment}").into()));
+            // Otherwise it would take the variables of the study's own launch for its own.
+            if !is_launched {
+                words.push("--alone".into());
+            }
             let status = self.wait(Command::new(&words[0]).args(&words[1..]), folder)?;
             let read = |name| fs::read(folder.join(name)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
             let texts = [read(PRINTED)?, read(LOG)?];
@@ -113,9 +93,7 @@ impl Launcher {
         })();
         let again = "give the same command to go on from the finished runs";
         match outcome {
-            _ if self.is_interrupted.load(Ordering::Relaxed) => {
-                Err(Error::new(ErrorKind::Mpi, "the study was interrupted", again))
-            }
+            _ if self.watch.is_interrupted() => Err(Error::new(ErrorKind::Mpi, "the study was interrupted", again)),
             // Status 3 is a result too.
             Ok((status, [printed, _])) if matches!(status.code(), Some(0 | 3)) => Ok(printed),
             Ok((status, [_, log])) => {
@@ -144,28 +122,12 @@ impl Launcher {
         }
     }
 
-    /// Runs a command to its end, or until this process is told to stop.
+    /// Runs a command, with its output in files of the folder.
     fn wait(&self, command: &mut Command, folder: &Path) -> io::Result<ExitStatus> {
         command
             .stdin(Stdio::null())
             .stdout(File::create(folder.join(PRINTED))?)
             .stderr(File::create(folder.join(LOG))?);
-        let mut child = command.spawn()?;
-        let mut told = None;
-        loop {
-            if let Some(status) = child.try_wait()? {
-                return Ok(status);
-            }
-            match told {
-                // Unlike a kill, this lets the launcher take its ranks along.
-                None if self.is_interrupted.load(Ordering::Relaxed) => {
-                    kill_process(Pid::from_child(&child), Signal::TERM)?;
-                    told = Some(Instant::now());
-                }
-                Some(told) if told.elapsed() > GRACE => child.kill()?,
-                _ => {}
-            }
-            std::thread::sleep(Duration::from_millis(20));
-        }
+        self.watch.run(command)
     }
 }

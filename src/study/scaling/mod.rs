@@ -1,9 +1,12 @@
 //! Strong and weak scaling. The study starts each run as a job of its own, and keeps the reports.
 
+mod interruption;
 mod launcher;
 mod options;
+mod plots;
 mod results;
 mod trials;
+mod usual_options;
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -52,7 +55,7 @@ impl Scaling {
         (&self.overrides, &self.launcher, &self.hostfile, fs::read(&launcher.program).unwrap_or_default())
             .hash(&mut hasher);
         let mut reports = Vec::new();
-        let mut table = results::table(self, &case, &[]);
+        let mut table = results::table(self, &case, &trials, &[]);
         progress(StudyEvent::Planned(trials.len() * self.repeats));
         for trial in &trials {
             let mut hasher = hasher.clone();
@@ -70,8 +73,8 @@ impl Scaling {
             }
             repeats.sort_by(|a, b| results::seconds(a).total_cmp(&results::seconds(b)));
             reports.push((trial, repeats));
-            table = results::table(self, &case, &reports);
-            for warning in write_whole(world, &self.output, &table.files(&results::plots(self, &trials, &table)))? {
+            table = results::table(self, &case, &trials, &reports);
+            for warning in write_whole(world, &self.output, &table.files(&plots::plots(self, &trials, &table)))? {
                 progress(StudyEvent::Warning(&warning));
             }
         }
@@ -89,14 +92,18 @@ impl Scaling {
 
     fn make_run(&self, world: &World, launcher: &Launcher, trial: &Trial, folder: &Path) -> Result<Value> {
         write_whole(world, folder, &[])?;
-        let printed = launcher.solve(&self.case, &self.overrides_of(trial), trial, folder)?;
-        let report = results::parse_report(&printed).filter(|report| report["ranks"] == trial.ranks).ok_or_else(|| {
+        let printed = launcher.solve(&self.case, &self.overrides_of(trial), trial, folder).inspect_err(|_| {
+            // Trying the folder clears away what a killed run has left in it.
+            let _ = write_whole(world, folder, &[]);
+        })?;
+        let Some(report) = results::parse_report(&printed).filter(|report| report["ranks"] == trial.ranks) else {
             // It must not pass for a finished run.
             let _ = fs::remove_file(folder.join(REPORT));
             let problem = format!("the run with {trial} printed no report of {}", counted(trial.ranks, "rank"));
-let cure = "give `--launcher` a command that starts `{ranks}` ranks, waits for them and passes on their output";
-Error::new(ErrorKind::Mpi, problem, cure)
-        })?;
+            let cure =
+                "give `--launcher` a command that starts `{ranks}` ranks, waits for them and passes on their output";
+            return Err(Error::new(ErrorKind::Mpi, problem, cure));
+        };
         // The run's root may be on a host that does not share this folder.
         write_whole(world, folder, &[(REPORT.into(), format!("{report:#}\n"))])?;
         Ok(report)

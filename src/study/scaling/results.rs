@@ -1,14 +1,12 @@
-//! From the reports of a scaling study to its table and plots.
+//! From the reports of a scaling study to its table.
 
 use serde_json::{Value, json};
 
 use super::options::Scaling;
-use super::trials::Trial;
+use super::trials::{Trial, varies};
 use crate::case::Case;
 use crate::policy::Strategy;
-use crate::study::plot::Plot;
 use crate::study::table::Table;
-use crate::text::counted;
 
 /// The columns of time by phase, and the phases of the timing table that each adds up.
 const PHASES: [(&str, &[&str]); 8] = [
@@ -18,7 +16,7 @@ const PHASES: [(&str, &[&str]); 8] = [
     ("load_seconds", &["load", "interpolation"]),
     ("krylov_seconds", &["residual", "krylov"]),
     ("smoothing_seconds", &["descent", "ascent", "schur"]),
-    ("exchange_seconds", &["rim", "redistribution"]),
+    ("exchange_seconds", &["rim", "handover"]),
     ("root_seconds", &["root-solve"]),
 ];
 
@@ -30,6 +28,7 @@ const SHOWN: &[[&str; 2]] = &[
     ["iterations", "iterations"],
     ["setup_seconds", "set-up/s"],
     ["solve_seconds", "solve/s"],
+    ["nanoseconds_per_unknown", "ns/unknown"],
     ["root_share", "root share"],
     ["messages", "messages"],
     ["peak_rank_memory_bytes", "bytes/rank"],
@@ -64,10 +63,12 @@ fn is_oversubscribed(repeats: &[Value]) -> bool {
 }
 
 /// `runs` has each trial's reports, from the fastest to the slowest.
-pub(super) fn table(study: &Scaling, case: &Case, runs: &[(&Trial, Vec<Value>)]) -> Table {
+pub(super) fn table(study: &Scaling, case: &Case, trials: &[Trial], runs: &[(&Trial, Vec<Value>)]) -> Table {
     let facts = json!({ "mode": if study.is_weak { "weak" } else { "strong" }, "repeats": study.repeats });
     let mut table = Table::new("scaling", &Strategy::new(case), facts);
-    table.shown = SHOWN;
+    let cores_vary = varies(trials, Trial::cores);
+    table.shown = SHOWN.iter().filter(|[key, _]| cores_vary || *key != "efficiency").copied().collect();
+    table.kept = &["speedup", "efficiency", "solve_efficiency"];
     let counts = |repeats: &[Value]| !is_oversubscribed(repeats) && median(repeats)["converged"] == true;
     for (trial, repeats) in runs {
         let report = median(repeats);
@@ -81,7 +82,9 @@ pub(super) fn table(study: &Scaling, case: &Case, runs: &[(&Trial, Vec<Value>)])
         // Rounding makes the sizes of a weak series uneven, so it is the unknowns a second that are compared.
         let peers =
             runs.iter().filter(|other| counts(&other.1) && (study.is_weak || other.0.subdomains == trial.subdomains));
-        let base = if counts(repeats) { peers.min_by_key(|other| (other.0.cores(), other.0.threads)) } else { None };
+        // On one number of cores, a run of a strong study would be its own base.
+        let has_base = counts(repeats) && (cores_vary || study.is_weak);
+        let base = if has_base { peers.min_by_key(|other| (other.0.cores(), other.0.threads)) } else { None };
         let speedup = |time: fn(&Value) -> f64| {
             let speed = |report: &Value| number(&report["unknowns"]) / time(report);
             base.map(|base| speed(report) / speed(median(&base.1)))
@@ -114,60 +117,11 @@ pub(super) fn table(study: &Scaling, case: &Case, runs: &[(&Trial, Vec<Value>)])
             "remark": if is_converged { is_oversubscribed(repeats).then_some("oversubscribed") } else { Some("not converged") },
         });
         PHASES.iter().for_each(|(column, phases)| row[column] = sum("seconds", phases).into());
+        // Programs that read the CSV file may count its columns, so these come last.
+        let nanoseconds = 1e9 * seconds(report) / number(&report["unknowns"]);
+        row["nanoseconds_per_unknown"] = nanoseconds.into();
+        row["core_nanoseconds_per_unknown"] = (nanoseconds * trial.cores() as f64).into();
         table.push(row, is_converged);
     }
     table
-}
-
-/// Time, efficiency and iterations: against the cores if those vary, and otherwise against the subdomains.
-pub(super) fn plots(study: &Scaling, trials: &[Trial], table: &Table) -> [(&'static str, Plot); 3] {
-    let varies = |count: fn(&Trial) -> usize| trials.iter().any(|trial| count(trial) != count(&trials[0]));
-    let axis = if varies(Trial::cores) { "cores" } else { "subdomains" };
-    // In a strong study the lists are crossed, and each choice from those off the axis has its curve.
-    let is_crossed = !study.is_weak && axis == "cores";
-    let parts_subdomains = is_crossed && varies(|trial| trial.subdomains);
-    let parts_threads = is_crossed && varies(|trial| trial.threads) && varies(|trial| trial.ranks);
-    let family = |trial: &Trial| [parts_subdomains.then_some(trial.subdomains), parts_threads.then_some(trial.threads)];
-    let mut families: Vec<_> = trials.iter().map(family).collect();
-    families.dedup();
-    let curves = |columns: [&str; 2], is_time: bool| {
-        let mut curves = Vec::new();
-        for (family, oversubscribed) in
-            [false, true].into_iter().flat_map(|flag| families.iter().map(move |family| (family, flag)))
-        {
-            let keys =
-                || family.iter().zip(["subdomain", "thread"]).filter_map(|(count, noun)| Some(((*count)?, noun)));
-            let mut points = table.points(columns, |row| {
-                keys().all(|(count, noun)| row[&format!("{noun}s")] == count)
-                    && (is_time && row["oversubscribed"] == true) == oversubscribed
-            });
-            points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-            let words =
-                keys().map(|(count, noun)| counted(count, noun)).chain(oversubscribed.then(|| "oversubscribed".into()));
-            let label = words.reduce(|label, word| format!("{label}, {word}")).unwrap_or("measured".into());
-            if !points.is_empty() {
-                curves.push((label, points));
-            }
-        }
-        curves
-    };
-    let title = if study.is_weak { "Weak scaling" } else { "Strong scaling" };
-    let plot = |axis: &'static str, column: &str, label: &'static str| Plot {
-        title,
-        axis_labels: [axis, label],
-        starts_at_zero: column != "seconds",
-        curves: curves([axis, column], column == "seconds"),
-        slopes: Vec::new(),
-    };
-    let ideal_slope = f64::from(study.is_weak) - f64::from(axis == "cores");
-    let time = Plot {
-        slopes: vec![("ideal slope".into(), ideal_slope, 0)],
-        ..plot(axis, "seconds", "seconds of set-up and solve")
-    };
-    let iterations_axis = if varies(|trial| trial.subdomains) && !is_crossed { "subdomains" } else { axis };
-    [
-        ("", time),
-        ("-efficiency", plot(axis, "efficiency", "efficiency")),
-        ("-iterations", plot(iterations_axis, "iterations", "iterations")),
-    ]
 }

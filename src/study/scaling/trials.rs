@@ -34,6 +34,10 @@ impl Display for Trial {
     }
 }
 
+pub(super) fn varies(trials: &[Trial], count: fn(&Trial) -> usize) -> bool {
+    trials.iter().any(|trial| count(trial) != count(&trials[0]))
+}
+
 /// `own_subdomains` is the count in the case as it stands.
 pub(super) fn plan(study: &Scaling, case: &Case, own_subdomains: usize) -> Result<Vec<Trial>> {
     let own = [own_subdomains];
