@@ -250,10 +250,28 @@ def largest(run: Contestants) -> Figures:
     yield f"{label}: seconds", own.seconds
 
 
+def estimate(run: Contestants) -> Figures:
+    """The error estimate's share of a solve."""
+    solves: dict[str, Callable[[], Result]] = {
+        "square": lambda: run.square(1024),
+        "checkerboard": lambda: run.mortarflow(CASES / "checkerboard.toml", "mesh.refinements=6"),
+        "cavity": lambda: run.mortarflow(PROJECT / "configs/cavity.toml", "mesh.refinements=7"),
+        "cylinder": lambda: run.mortarflow(CYLINDER, "mesh.refinements=6"),
+        "square, Taylor-Hood": lambda: run.square(256, "discretization.element=taylor-hood"),
+    }
+    for name, solve in solves.items():
+        result = solve()
+        seconds = sum(row["seconds"] for row in result.record["timings"] if row["phase"] == "estimate")
+        label = f"{name}, {result.unknowns / 1e6:.1f} million unknowns"
+        yield f"{label}: the estimate's time over set-up and solve", seconds / result.seconds
+        yield f"{label}: bytes an unknown", result.peak_bytes / result.unknowns
+
+
 PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "peers": peers,
     "meshes": meshes,
     "output": output,
+    "estimate": estimate,
     "growth": growth,
     "largest": largest,
     "bandwidth": bandwidth,

@@ -15,15 +15,11 @@ use std::ops::AddAssign;
 use bytemuck::{Pod, Zeroable};
 
 use super::space::Space;
-use crate::element::{Row, Table};
+use crate::element::{Pair, Row, Table};
 use crate::geometry::{Covariance, Point, Polygon};
 use crate::patches::{Cell, RimStars, rim_vertices};
 use crate::runtime::Runtime;
 use crate::stokes::{Indicators, WallJumps};
-
-/// A linear fit misses a quadratic gradient at the vertex, by 4.5 times the true error in one dimension. That bias is
-/// constant over a cell, so only this share of the distance's mean counts.
-const SHARE_OF_MEAN: f64 = 0.2;
 
 /// The four entries of a velocity's gradient.
 type Gradient = [f64; 4];
@@ -206,7 +202,7 @@ impl<'a> Recovery<'a> {
         let grid = self.space.grid;
         let outline = self.space.local_mesh.mesh.outline(patch);
         let jumps = jumps.near(&outline);
-        let share_of_mean = if self.space.pair.holds_quadratics() { SHARE_OF_MEAN } else { 1.0 };
+        let share_of_mean = share_of_mean(self.space.pair);
         let mut indicators = Indicators::default();
         self.for_each_cell(patch, |cell, shape, gradients| {
             let middle = || grid.shape(&outline, cell).at(outline.polygon.middle());
@@ -254,4 +250,18 @@ impl<'a> Recovery<'a> {
 
 fn norm_squared(gradient: Gradient) -> f64 {
     gradient.iter().map(|entry| entry * entry).sum()
+}
+
+/// How much of the distance's mean over a cell counts as error.
+///
+/// A linear fit misses a quadratic gradient at the vertex, by 4.5 times the true error in one dimension. That bias is
+/// constant over a cell, while a smooth flow's error has little mean. The error from a constant pressure has more.
+fn share_of_mean(pair: &Pair) -> f64 {
+    if !pair.holds_quadratics() {
+        1.0
+    } else if pair.pressure.is_constant() {
+        0.4
+    } else {
+        0.1
+    }
 }

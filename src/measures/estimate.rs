@@ -8,14 +8,13 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
-use crate::domain::{Domain, Role};
-use crate::element::CELL_RULE;
-use crate::formula::Sampler;
+use super::noise::shear_of_noise;
+use crate::domain::Role;
 use crate::geometry::{Point, area_and_centroid};
 use crate::parallel::{ExactSum, World};
 use crate::patches::LocalMesh;
 use crate::runtime::Runtime;
-use crate::stokes::{DiscreteFlow, Flow, Indicators, StaticPressure, WallJump, WallJumps};
+use crate::stokes::{DiscreteFlow, Flow, Indicators, WallJump, WallJumps};
 
 pub(crate) struct Estimate {
     /// Zero for a flow without shear.
@@ -86,7 +85,7 @@ impl Estimate {
         world.add_up(cast_slice_mut(&mut whole));
         let [whole] = whole;
         let shear_rate = (whole.gradient.value() / domain.area()).sqrt();
-        let noise = noise(domain, flow, solution.static_pressure(), jumps.speed, residual);
+        let noise = shear_of_noise(domain, flow, solution.static_pressure(), jumps.speed, residual);
         let has_shear = shear_rate > noise || shear_rate.is_nan();
         let unless_still = |value: f64| if has_shear { value } else { 0.0 };
         let relative = unless_still(whole.relative());
@@ -161,27 +160,4 @@ fn near_boundaries(world: &World, local_mesh: &LocalMesh, indicators: &[Indicato
     }
     world.add_up(cast_slice_mut(&mut sums));
     sums.iter().map(Sums::relative).collect()
-}
-
-/// The shear rate that the solver's residual and rounding may give to a fluid that is at rest, or moves as a whole.
-fn noise(domain: &Domain, flow: &Flow, static_pressure: &StaticPressure, wall_speed: f64, residual: f64) -> f64 {
-    /// The error of the gradient over the relative residual.
-    const AMPLIFICATION: f64 = 1e3;
-    /// A loose tolerance must not pass off a real flow as noise.
-    const MOST_NOISE: f64 = 1e-5;
-    const ROUNDING: f64 = 1e-13;
-    /// About how many cells the force is sampled in.
-    const SAMPLED_CELLS: f64 = 200.0;
-
-    let mut program = Sampler::new(&flow.force).program;
-    let mut force: f64 = 0.0;
-    for (subdomain, cell) in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
-        program.run_at([cell.polygon.at(CELL_RULE[0].0)]);
-        let weight = static_pressure.on_part(domain.part_of[subdomain]).weight;
-        force = force.max((Point::new(program.output(0)[0], program.output(1)[0]) - weight).length());
-    }
-    let width = domain.hydraulic_diameter();
-    let of_data = wall_speed / width + force * width / flow.viscosity;
-    (AMPLIFICATION * residual).clamp(ROUNDING, MOST_NOISE) * of_data
-        + ROUNDING * static_pressure.largest(domain) / flow.viscosity
 }

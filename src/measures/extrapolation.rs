@@ -10,7 +10,7 @@ use crate::geometry::Point;
 /// A value whose steps shrink by less than this has no limit in sight.
 const SLOWEST_RATIO: f64 = 1.15;
 
-/// If the observed ratio holds on, the second change is the error itself, so it needs a margin.
+/// Either change may be the error itself, so the bar needs a margin.
 const MARGIN: f64 = 1.25;
 
 /// The floor of the bar, over the expected error of the finest level, with two levels and with three.
@@ -50,7 +50,7 @@ pub(crate) fn extrapolate(values: &[Point], expected: Expectation) -> Option<Lim
     };
 
     let floor = FLOOR_OF_THREE_LEVELS * expected.error;
-    let mut error = (value - limit(coarsest, coarse)).length().max(floor);
+    let mut error = floor.max(MARGIN * (value - limit(coarsest, coarse)).length());
     let ratio = (coarse - coarsest).length() / step;
     if step > floor + expected.noise {
         if ratio < SLOWEST_RATIO {

@@ -3,6 +3,7 @@
 mod estimate;
 mod extrapolation;
 mod forces;
+mod noise;
 mod patch_offsets;
 mod samples;
 mod stream_function;

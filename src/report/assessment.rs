@@ -3,34 +3,18 @@
 
 use std::collections::BTreeMap;
 
+use super::sequence::{Assessed, SIZEABLE, SIZEABLE_FLUX, Sequence, finest};
 use crate::domain::{ConditionKind, Domain};
 use crate::geometry::Point;
-use crate::measures::{Estimate, Expectation, Limit, Totals, extrapolate};
-use crate::policy::{LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE, error_of_totals, largest_estimate_with_bars};
+use crate::measures::{Estimate, Totals};
+use crate::policy::largest_estimate_with_bars;
 use crate::solver::Solved;
 
 /// The solver leaves this many times its tolerance open, relative to the largest result of a kind.
 const NOISE: f64 = 100.0;
 
-/// A force or a flux may vanish by symmetry, and has no relative error then. It counts if the levels tell it from
-/// zero, or if it is above this fraction of what the typical shear rate would give on its boundary.
-const LEAST_FORCE: f64 = 0.05;
-const LEAST_FLUX: f64 = 1e-3;
-
 /// A force above this multiple of the typical shear stress's is mostly pressure.
 const MOSTLY_PRESSURE: f64 = 3.0;
-
-/// One result, on the finest level and beyond.
-#[derive(Clone, Copy)]
-pub(super) struct Assessed {
-    /// A flux is its first coordinate.
-    pub value: Point,
-    pub limit: Option<Limit>,
-    /// Whether there were coarser levels, and yet they give no limit to trust.
-    pub is_too_coarse: bool,
-    /// The relative error that it may have, if that deserves a warning.
-    pub doubt: Option<f64>,
-}
 
 /// The results on the boundaries of one name.
 pub(super) struct NamedBoundary {
@@ -62,18 +46,6 @@ impl Assessment {
             mean_velocity: assessor.mean_velocity(),
         }
     }
-}
-
-/// A result on each level, from coarse to fine, and what it is measured against.
-struct Series {
-    values: Vec<Point>,
-    /// The size that the typical shear rate would give it. Zero if the case gives the result.
-    typical: f64,
-    /// Whether it is large enough to count, whatever the levels say.
-    is_large: bool,
-    /// The error estimate of the cells that it depends on most.
-    local_estimate: f64,
-    noise: f64,
 }
 
 struct Assessor<'a> {
@@ -126,8 +98,12 @@ impl<'a> Assessor<'a> {
         }
     }
 
+    fn assess(&self, sequence: &Sequence) -> Assessed {
+        sequence.assess(self.domain, self.estimate, self.largest_estimate_with_bars)
+    }
+
     fn mean_velocity(&self) -> Assessed {
-        self.assess(&Series {
+        self.assess(&Sequence {
             values: self.levels.iter().map(|level| level.means.velocity).collect(),
             typical: self.typical_speed(self.width),
             is_large: false,
@@ -156,10 +132,10 @@ impl<'a> Assessor<'a> {
         let size = finest(&forces).length();
         let of_shear = if is_held { self.viscosity * self.estimate.shear_rate * length } else { 0.0 };
         let dynamic_size = finest(&on_levels(|level, entry| level.forces.dynamic[entry])).length();
-        let mut force = self.assess(&Series {
+        let mut force = self.assess(&Sequence {
             values: forces,
             typical: if is_held { of_shear.max(dynamic_size / 2.0) } else { 0.0 },
-            is_large: is_held && size > LEAST_FORCE * of_shear,
+            is_large: is_held && size > SIZEABLE * of_shear,
             local_estimate: estimate.max(self.estimate_of_pressure(size, length)),
             noise: self.force_noise + Point::new(size, 0.0).rounding(),
         });
@@ -171,10 +147,10 @@ impl<'a> Assessor<'a> {
         let fluxes = on_levels(|level, entry| Point::new(level.fluxes[entry], 0.0));
         let size = finest(&fluxes).length();
         let of_shear = self.typical_speed(length.min(self.width)) * length;
-        let flux = self.assess(&Series {
+        let flux = self.assess(&Sequence {
             values: fluxes,
             typical: if is_open { of_shear.max(size / 2.0) } else { 0.0 },
-            is_large: is_open && size > LEAST_FLUX * of_shear,
+            is_large: is_open && size > SIZEABLE_FLUX * of_shear,
             local_estimate: estimate,
             noise: self.flux_noise,
         });
@@ -193,40 +169,4 @@ impl<'a> Assessor<'a> {
         let of_pressure = (4.0 * pressure / length) * (self.width / 2.0) / 12_f64.sqrt();
         (self.estimate.relative * shear_rate / of_pressure).min(1.0)
     }
-
-    fn assess(&self, series: &Series) -> Assessed {
-        let value = finest(&series.values);
-        // Where a result is faint, as in a dead end, the local estimate means nothing.
-        let local_estimate = if series.is_large { series.local_estimate } else { 0.0 };
-        let estimate = self.estimate.relative.max(local_estimate);
-        let expected = Expectation {
-            // A polygon misses its curve by the square of the cell size, whatever the pair.
-            order: if self.domain.is_curved() { 2 } else { 2 * self.domain.pair.order },
-            error: estimate * estimate * series.typical,
-            noise: series.noise,
-        };
-        let limit = extrapolate(&series.values, expected);
-        let trusted = limit.filter(|_| estimate <= self.largest_estimate_with_bars);
-
-        let shown_error = match (limit, &series.values[..]) {
-            (Some(limit), _) if series.is_large || limit.value.length() > 2.0 * limit.error => {
-                let beyond = if series.values.len() > 2 { limit.error } else { 0.0 };
-                ((limit.value - value).length() + beyond) / value.length().min(limit.value.length())
-            }
-            (None, &[.., coarser, _]) if series.is_large => (value - coarser).length() / value.length(),
-            _ => 0.0,
-        };
-        let is_poor = local_estimate > LARGEST_QUIET_LOCAL_ESTIMATE || shown_error > LARGEST_QUIET_ERROR;
-        let is_result = series.typical > 0.0 && self.estimate.has_shear;
-        Assessed {
-            value,
-            limit: trusted,
-            is_too_coarse: trusted.is_none() && series.values.len() > 1,
-            doubt: (is_result && is_poor).then(|| shown_error.max(error_of_totals(local_estimate))),
-        }
-    }
-}
-
-fn finest(values: &[Point]) -> Point {
-    values[values.len() - 1]
 }

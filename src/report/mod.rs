@@ -3,6 +3,7 @@
 mod assessment;
 mod contents;
 mod entries;
+mod sequence;
 mod summary;
 mod warnings;
 

@@ -147,7 +147,7 @@ impl Report {
             let jumps = counted(wall_jumps.len(), "jump");
             writeln!(
                 out,
-                "         away from {jumps} in the wall velocity, as at ({x}, {y}), where the force is infinite"
+                "         away from {jumps} in the wall velocity, as at ({x}, {y}), where the stress is infinite"
             )?;
         }
         if !too_coarse.is_empty() {

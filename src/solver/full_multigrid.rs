@@ -25,10 +25,13 @@ impl Attempt<'_, '_> {
 
         let has_coarse_start = self.strategy.start == Start::Coarse && finest > 0;
         let mut coarser_totals = Vec::new();
-        if has_coarse_start && reference > 0.0 {
+        if has_coarse_start {
             self.progress.begin(Stage::CoarseStart)?;
             coarser_totals = self.solve_coarser(levels)?;
-            levels.start_from_below(finest);
+            // Without a load, zero is the solution, and any other start would have an infinite relative residual.
+            if reference > 0.0 {
+                levels.start_from_below(finest);
+            }
         }
 
         self.progress.begin(Stage::Iteration)?;

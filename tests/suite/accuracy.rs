@@ -38,6 +38,8 @@ fn orders_hold_with_a_divergence_a_traction_and_a_viscosity() {
 #[test]
 fn a_given_force_and_divergence_replace_the_derived_ones() {
     let case = unit_square() + "[exact]\nvelocity = ['x^2', 'x*y']\npressure = 'y'\n";
+    // A derived force keeps its weight in the solve.
+    let case = case + "[discretization]\nstatic_pressure = false\n";
     let run = |flow: &str| Run::text(format!("{case}{flow}")).refined(3).tight_report();
     let (derived, given) = (run(""), run("[flow]\nforce = [-2, 1]\ndivergence = '3*x'"));
     NORMS.iter().for_each(|norm| assert_near(error(&given, norm) / error(&derived, norm), 1.0, 1e-7));

@@ -206,12 +206,14 @@ impl Tally {
     }
 
     fn check_totals(&mut self, seed: u64, flow: &Flow, report: &Value) {
+        println!("  {}", report["error_estimate"]);
         let mut worst: f64 = 0.0;
         for (name, normal) in SIDES {
             let force = flow.along_side(normal, |x, y| flow.traction(x, y, normal)).map(|sum| -sum);
             let [u, v] = flow.along_side(normal, |x, y| flow.velocity(x, y));
             let flux = u * normal[0] + v * normal[1];
             let found = &report["boundaries"][name];
+            println!("  {name}: force {force:?} and flux {flux}; {found}");
             worst = worst.max(distance(vector(found, "force"), force) / distance(force, [0.0; 2]));
             if flux != 0.0 {
                 worst = worst.max((number(found, "flux") / flux - 1.0).abs());

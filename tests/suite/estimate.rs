@@ -180,11 +180,13 @@ fn a_jump_in_the_wall_velocity_is_left_out_and_its_forces_get_no_bars() {
             assert_eq!(places.len(), jumps.len(), "{velocity}");
             places.iter().zip(&jumps).for_each(|(&place, &jump)| assert_near(place, jump, 1e-6));
             assert!(estimate(&fine) < 0.6 * estimate(&coarse), "{velocity} {pair}");
-            assert_quiet(&fine);
+            assert!(estimate(&fine) < 0.1, "{velocity} {pair}");
             assert_eq!(fine["boundaries"]["top"]["extrapolated"].is_null(), !jumps.is_empty());
         }
     }
-    assert!(Run::text(lid("1")).refined(3).command(&["solve"]).stdout.contains("away from 2 jumps"));
+    let cavity = Run::text(lid("1")).refined(3);
+    assert_quiet(&cavity.report());
+    assert!(cavity.command(&["solve"]).stdout.contains("away from 2 jumps"));
 }
 
 #[test]

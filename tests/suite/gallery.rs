@@ -100,6 +100,27 @@ fn the_tutorial_goes_from_a_mesh_to_the_drag_in_two_commands() {
     assert_near(number(extrapolated, "force/0"), CONFINED_DRAG * 2.0 / 3.0, number(extrapolated, "error").min(0.01));
 }
 
+#[test]
+fn no_case_of_the_manual_gets_a_warning() {
+    let readme = include_str!("../../README.md").split("```toml").nth(1).unwrap().split("```").next().unwrap();
+    let tutorial = Run::text("").beside("tutorial.msh", fs::read(project_path("configs/tutorial.msh")).unwrap());
+    let gallery = ["cavity", "cylinder", "cylinder-array", "microchannel", "schaefer-turek"];
+    let gallery = gallery.map(|name| Run::file(&format!("configs/{name}.toml")));
+    for run in gallery.into_iter().chain([Run::text(readme), tutorial.init(&["tutorial.msh"])]) {
+        assert!(!run.command(&["check"]).stdout.contains("warning"));
+        let report = run.report();
+        assert_eq!(report["warnings"], serde_json::json!([]));
+        assert_eq!(report["error_estimate"]["too_coarse"], serde_json::json!([]));
+    }
+}
+
+#[test]
+fn the_confined_cylinder_keeps_its_error_bar_with_two_levels() {
+    let report = Run::file("configs/cylinder.toml").refined(1).report();
+    let extrapolated = &report["boundaries"]["cylinder"]["extrapolated"];
+    assert_near(number(extrapolated, "force/0"), CONFINED_DRAG, number(extrapolated, "error"));
+}
+
 mod slow {
     use super::*;
 

@@ -257,7 +257,7 @@ fn every_encoding_gives_the_same_result() {
     for (save, warnings) in ways {
         let report = run(save).on_one_and_three();
         assert_eq!((&report["boundaries"], &report["residuals"]), (&clean["boundaries"], &clean["residuals"]));
-        assert_eq!(report["warnings"].as_array().unwrap().len(), warnings);
+        assert_eq!(other_warnings(&report).len(), warnings);
     }
 }
 

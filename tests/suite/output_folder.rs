@@ -14,7 +14,7 @@ const NO_FIELDS: &str = "--set=output.fields=false";
 
 /// A small run whose folder `out` has these files, each with its name for its text.
 fn among(own_files: &[&str]) -> Run {
-    let run = Run::reference("square").refined(1).arguments(&["--output", "out"]);
+    let run = Run::text(unit_square() + LINEAR_FLOW).arguments(&["--output", "out"]);
     fs::create_dir(run.path("out")).unwrap();
     for name in own_files {
         let path = run.path("out").join(name);
@@ -156,7 +156,7 @@ fn the_library_lists_what_each_call_wrote() {
     let run = among(&["solution.png"]);
     let world = World::serial();
     let case =
-        Case::read(&world, &project_path("tests/cases/square.toml"), &["mesh.refinements=1".to_string()]).unwrap();
+        Case::read(&world, &project_path("tests/cases/square.toml"), &["mesh.refinements=4".to_string()]).unwrap();
     let solution = Solver::new(&world, &case, &Options::default()).unwrap().solve().unwrap();
     solution.write(run.path("out")).unwrap();
     assert!(stored_report(&run.path("out"))["warnings"][0].as_str().unwrap().contains("solution.kept-1.png"));

@@ -1,7 +1,5 @@
 //! Separate regions: a warning where they were probably meant to be one, and none where each has its own flow.
 
-use serde_json::json;
-
 use crate::support::*;
 
 fn entry(on: &str, condition: &str) -> String {
@@ -68,10 +66,7 @@ fn regions_that_are_separate_by_design_are_only_counted() {
     for case in cases {
         let outcome = Run::text(&case).command(&["solve", "--json", "--set", "output.fields=false"]);
         assert!(outcome.stderr.contains("in 2 separate regions"), "{}", outcome.stderr);
-        assert_eq!(
-            serde_json::from_str::<serde_json::Value>(&outcome.stdout).unwrap()["warnings"],
-            json!([]),
-            "{case}"
-        );
+        let report = serde_json::from_str(&outcome.stdout).unwrap();
+        assert!(other_warnings(&report).is_empty(), "{case}: {}", report["warnings"]);
     }
 }

@@ -133,3 +133,9 @@ pub fn assert_same_solution(report: &Value, other: &Value, allowed: f64) {
     assert_same_errors(report, other, allowed);
     assert_same_measures(report, other, allowed);
 }
+
+/// All but that of a large error estimate, which most meshes of quick tests deserve.
+pub fn other_warnings(report: &Value) -> Vec<&str> {
+    let warnings = report["warnings"].as_array().unwrap().iter().map(|warning| warning.as_str().unwrap());
+    warnings.filter(|warning| !warning.starts_with("the estimated error")).collect()
+}

@@ -100,15 +100,15 @@ fn a_tilted_pipe_between_two_reservoirs_flows_as_without_its_weight() {
     }
 }
 
-/// Crouzeix-Raviart is right on these cells only as long as the pressure that it must find is constant.
+/// This pair is right on these cells only as long as the pressure that it must find is constant.
 #[test]
 fn a_force_that_drives_the_flow_stays_a_force() {
     let channel = rectangle("channel", [0.0, 100.0], [0.0, 1.0], [4, 4]);
     let open = "[[boundary]]\non = 'left'\ntraction = ['1000 * (1 - y)', 0]\n\
                 [[boundary]]\non = 'right'\ntraction = ['-1000 * (1 - y)', 0]\n";
     for ends in [open, "[[periodic]]\nbetween = ['left', 'right']\n"] {
-        let report = Run::text(format!("{channel}[flow]\nforce = [12, -1000]\n{ends}")).refined(3).report();
-        assert_near(number(&report, "mean_velocity/0"), 1.0, 3e-3);
+        let report = Run::text(format!("{channel}[flow]\nforce = [12, -1000]\n{ends}")).element("p2-p0").report();
+        assert_near(number(&report, "mean_velocity/0"), 1.0, 1e-6);
     }
 }
 

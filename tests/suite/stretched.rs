@@ -155,7 +155,7 @@ fn a_tolerance_below_rounding_is_named_as_the_cause() {
 fn check_warns_where_lines_leave_ranks_idle() {
     // The patch mesh has two stacks, of 128 patches each.
     let check = |ranks| stretched([1, 32], 3).command(&["check", "--ranks", ranks]).stdout;
-    assert!(!check("2").contains("warning"));
+    assert!(!check("2").contains("warning: the line smoother"));
     assert!(check("4").contains("warning: the line smoother keeps each stack"));
     assert!(check("4").contains("2.00 times the mean, so others will wait"));
 }

@@ -1,0 +1,76 @@
+//! The verdict on one result, from its values on the finest levels and from the error estimate.
+
+use crate::domain::Domain;
+use crate::geometry::Point;
+use crate::measures::{Estimate, Expectation, Limit, extrapolate};
+use crate::policy::{LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE, error_of_totals};
+
+/// A result may vanish by symmetry, and has no relative error then. It counts if the levels tell it from zero, or if it
+/// is above this fraction of what the typical shear rate would give. A flux counts sooner, since weak outlets matter.
+pub(super) const SIZEABLE: f64 = 0.05;
+pub(super) const SIZEABLE_FLUX: f64 = 1e-3;
+
+/// One result, on the finest level and beyond.
+#[derive(Clone, Copy)]
+pub(super) struct Assessed {
+    /// A flux is its first coordinate.
+    pub value: Point,
+    pub limit: Option<Limit>,
+    /// Whether there were coarser levels, and yet they give no limit to trust.
+    pub is_too_coarse: bool,
+    /// The relative error that it may have, if that deserves a warning.
+    pub doubt: Option<f64>,
+}
+
+/// A result on each level, from coarse to fine, and what it is measured against.
+pub(super) struct Sequence {
+    pub values: Vec<Point>,
+    /// The size that the typical shear rate would give it. Zero if the case gives the result.
+    pub typical: f64,
+    /// Whether it is large enough to count, whatever the levels say.
+    pub is_large: bool,
+    /// The error estimate of the cells that it depends on most.
+    pub local_estimate: f64,
+    pub noise: f64,
+}
+
+impl Sequence {
+    /// `bar_limit` is the largest estimate with which the levels still give an error bar.
+    pub fn assess(&self, domain: &Domain, whole: &Estimate, bar_limit: f64) -> Assessed {
+        let value = finest(&self.values);
+        // Where a result is faint, as in a dead end, the local estimate means nothing.
+        let local_estimate = if self.is_large { self.local_estimate } else { 0.0 };
+        let estimate = whole.relative.max(local_estimate);
+        let expected = Expectation {
+            // A polygon misses its curve by the square of the cell size, whatever the pair.
+            order: if domain.is_curved() { 2 } else { 2 * domain.pair.order },
+            error: estimate * estimate * self.typical,
+            noise: self.noise,
+        };
+        let limit = extrapolate(&self.values, expected);
+        let trusted = limit.filter(|_| estimate <= bar_limit);
+
+        let relative_error = match (limit, &self.values[..]) {
+            (Some(limit), _) if self.is_large || limit.value.length() > 2.0 * limit.error => {
+                let beyond = if self.values.len() > 2 { limit.error } else { 0.0 };
+                ((limit.value - value).length() + beyond) / value.length().min(limit.value.length())
+            }
+            (None, &[.., coarser, _]) if self.is_large => (value - coarser).length() / value.length(),
+            // With no levels to compare, a result may still be a small difference of large terms.
+            (None, &[_]) if value.length() > SIZEABLE * self.typical => expected.error / value.length(),
+            _ => 0.0,
+        };
+        let is_poor = local_estimate > LARGEST_QUIET_LOCAL_ESTIMATE || relative_error > LARGEST_QUIET_ERROR;
+        let is_result = self.typical > 0.0 && whole.has_shear;
+        Assessed {
+            value,
+            limit: trusted,
+            is_too_coarse: trusted.is_none() && self.values.len() > 1,
+            doubt: (is_result && is_poor).then(|| relative_error.max(error_of_totals(local_estimate))),
+        }
+    }
+}
+
+pub(super) fn finest(values: &[Point]) -> Point {
+    values[values.len() - 1]
+}
