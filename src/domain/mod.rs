@@ -20,7 +20,7 @@ mod vertices;
 use std::sync::Arc;
 
 use crate::element::Pair;
-use crate::geometry::{Outline, Point};
+use crate::geometry::{Outline, Point, bounds};
 use border::Exposure;
 pub(crate) use border::{Border, Facing, Role};
 pub(crate) use boundaries::{Boundary, Freedom};
@@ -142,6 +142,12 @@ impl Domain {
     pub fn hydraulic_diameter(&self) -> f64 {
         let perimeter: f64 = self.boundaries.iter().map(|boundary| boundary.length).sum();
         (4.0 * self.area() / perimeter).min(self.area().sqrt())
+    }
+
+    /// The diagonal of the domain over its hydraulic diameter.
+    pub fn slenderness(&self) -> f64 {
+        let [low, high] = bounds(self.borders.iter().map(|border| border.ends[0]));
+        (high - low).length() / self.hydraulic_diameter()
     }
 
     /// Whether every pair could join them.

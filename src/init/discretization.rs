@@ -14,7 +14,7 @@ const MOST_REFINEMENTS: u32 = 5;
 pub(super) fn discretization_sections(domain: &Domain) -> String {
     let refinements = refinements_within(domain, QUICK_CELLS);
     let Some(misfit) = Misfit::find(domain, refinements) else { return mesh_section(domain, refinements) };
-    let reason = format!("# With {}, {}.", counted(refinements as usize, "refinement"), misfit.reason());
+    let reason = format!("# Even with {}, {}.", counted(refinements as usize, "refinement"), misfit.reason());
     match better_pair(domain) {
         Some(pair) => format!(
             "{}[discretization]\n{reason}\nelement = \"{}\"\n\n",

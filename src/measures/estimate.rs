@@ -29,7 +29,8 @@ pub(crate) struct Estimate {
     pub near_boundaries: Vec<f64>,
     /// The root mean square of the gradient.
     pub shear_rate: f64,
-    /// Whether that is more than the solver's noise.
+    /// The shear rate that the solver's residual and rounding can cause, and whether the flow has more.
+    pub noise: f64,
     pub has_shear: bool,
     pub jumps: Vec<WallJump>,
     /// For each of this rank's patches.
@@ -96,6 +97,7 @@ impl Estimate {
             near_boundaries: near_boundaries(world, local_mesh, &indicators).into_iter().map(unless_still).collect(),
             peak: peak(world, local_mesh, &indicators, whole.error.value()),
             shear_rate,
+            noise,
             has_shear,
             jumps: jumps.all,
             indicators,

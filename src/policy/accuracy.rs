@@ -4,7 +4,7 @@
 
 use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
 use crate::domain::{Domain, narrow_gaps};
-use crate::element::{Pair, RANNACHER_TUREK, TAYLOR_HOOD};
+use crate::element::{Pair, RANNACHER_TUREK, TAYLOR_HOOD, Unknown};
 use crate::text::{percent, rounded};
 
 /// Above this estimate a solve warns. Fluxes and forces are then about 2% off.
@@ -61,10 +61,11 @@ pub(crate) fn better_pair(domain: &Domain) -> Option<&'static Pair> {
     }
 }
 
-/// Crouzeix-Raviart cannot follow the pressure along a narrow gap unless its cells are short against the gap's width.
+/// A Crouzeix-Raviart velocity cannot follow the pressure along a narrow gap unless its cells are short against the gap's width.
 pub(crate) struct Misfit {
     /// A cell's length over that width.
-    pub slenderness: f64,
+    slenderness: f64,
+    pair: &'static Pair,
 }
 
 impl Misfit {
@@ -76,7 +77,7 @@ impl Misfit {
 
     /// It goes by the shapes alone, and so knows nothing of the flow.
     pub fn find(domain: &Domain, refinements: u32) -> Option<Self> {
-        if !domain.pair.is_crouzeix_raviart() {
+        if domain.pair.corners != 3 || domain.pair.velocity.unknowns != [Unknown::EdgeMeans] {
             return None;
         }
         let pieces = 2_f64.powi(refinements as i32);
@@ -88,7 +89,7 @@ impl Misfit {
         for gap in gaps {
             remaining -= gap.length;
             if remaining <= 0.0 {
-                return Some(Self { slenderness: gap.slenderness() / pieces });
+                return Some(Self { slenderness: gap.slenderness() / pieces, pair: domain.pair });
             }
         }
         None
@@ -96,16 +97,22 @@ impl Misfit {
 
     /// Why the pair is unfit.
     pub fn reason(&self) -> String {
+        let miss = if self.error() < 1.0 { format!("by about {}", percent(self.error())) } else { "entirely".into() };
         format!(
             "the cells are stretched, and {} times as long as the gap between the walls is wide, so \
-             \"crouzeix-raviart\" would miss the velocity's gradient by about {}",
+             \"{}\" would miss the velocity's gradient {miss}",
             rounded(self.slenderness, 2),
-            percent(self.error())
+            self.pair.name
         )
     }
 
     pub fn warning(&self, domain: &Domain) -> String {
         format!("{}; {}", self.reason(), cure(domain, self.error().powi(2)))
+    }
+
+    /// The factor by which the pair underrates the pressure that a flux through the gap needs.
+    pub fn softening(&self) -> f64 {
+        1.0 + self.error().powi(2)
     }
 
     fn error(&self) -> f64 {

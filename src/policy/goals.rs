@@ -23,6 +23,11 @@ const MOST_ITERATIONS_FOR_TOTALS: usize = 30;
 /// The levels below the finest whose totals are extrapolated.
 const LEVELS_WITH_TOTALS: usize = 2;
 
+/// In a domain that is `s` times as long as it is wide, a residual can hide an error `s^2` times as large in the
+/// pressure. So beyond this slenderness the iteration goes on past the tolerance, for as long as the residual falls.
+const HARMLESS_SLENDERNESS: f64 = 100.0;
+const SLOWEST_FALL: f64 = 0.9;
+
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
 
@@ -54,6 +59,8 @@ impl StopReason {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Goal {
     pub tolerance: f64,
+    /// At most the tolerance. Rounding may put it out of reach, which is no failure.
+    aim: f64,
     /// Stop early, once the start's residual has shrunk by this factor.
     pub reduction: Option<f64>,
     pub most_iterations: usize,
@@ -70,41 +77,57 @@ impl Goal {
             // With no level below there is no measure of the discretisation error, but then the solve is direct anyway.
             Method::FullMultigrid => Some(0.0),
         };
-        Self { tolerance: strategy.tolerance, reduction, most_iterations: strategy.max_iterations - spent }
+        let most_iterations = strategy.max_iterations - spent;
+        Self { tolerance: strategy.tolerance, aim: aim(domain, strategy), reduction, most_iterations }
+    }
+
+    /// The tolerance, and nothing else.
+    pub fn of_tolerance(strategy: &Strategy, most_iterations: usize) -> Self {
+        Self { tolerance: strategy.tolerance, aim: strategy.tolerance, reduction: None, most_iterations }
     }
 
     /// Of a level that only provides a start value.
     pub fn of_start(strategy: &Strategy) -> Self {
-        let reduction = Some(DISCRETIZATION_REDUCTION);
-        Self { tolerance: strategy.tolerance, reduction, most_iterations: MOST_COARSE_ITERATIONS }
+        Self { reduction: Some(DISCRETIZATION_REDUCTION), ..Self::of_tolerance(strategy, MOST_COARSE_ITERATIONS) }
     }
 
     /// Of a coarser level whose totals are extrapolated.
     pub fn of_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> Self {
         let reduction =
             TOTALS_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, domain, strategy);
-        Self { tolerance: strategy.tolerance, reduction: Some(reduction), most_iterations: MOST_ITERATIONS_FOR_TOTALS }
+        Self {
+            tolerance: strategy.tolerance,
+            aim: aim(domain, strategy),
+            reduction: Some(reduction),
+            most_iterations: MOST_ITERATIONS_FOR_TOTALS,
+        }
     }
 
     /// The relative residual to reach, given that of the start value.
     pub fn residual(self, start: f64) -> f64 {
-        self.tolerance.max(self.reduction.unwrap_or(0.0) * start)
+        self.aim.max(self.reduction.unwrap_or(0.0) * start)
     }
 
     /// Whether to stop after these relative residuals, which begin with that of the start value.
     pub fn verdict(self, residuals: &[f64]) -> Option<StopReason> {
         let start = *residuals.first()?;
         let residual = *residuals.last()?;
+        let is_spent = residuals.len() > self.most_iterations;
+        let has_settled = residuals.last_chunk().is_some_and(|&[before, last]| last > SLOWEST_FALL * before);
         if !residual.is_finite() || residual > DIVERGENCE * start {
             Some(StopReason::Diverged)
-        } else if residual <= self.residual(start) {
+        } else if residual <= self.residual(start) || (residual <= self.tolerance && (has_settled || is_spent)) {
             Some(if self.reduction.is_some() { StopReason::Discretization } else { StopReason::Tolerance })
-        } else if residuals.len() > self.most_iterations {
+        } else if is_spent {
             Some(StopReason::IterationLimit)
         } else {
             None
         }
     }
+}
+
+fn aim(domain: &Domain, strategy: &Strategy) -> f64 {
+    strategy.tolerance / (domain.slenderness() / HARMLESS_SLENDERNESS).max(1.0).powi(2)
 }
 
 /// How many levels below the finest give their forces, fluxes and mean velocity. With a sole boundary and no period,

@@ -7,7 +7,7 @@ use super::sequence::{Assessed, SIZEABLE, SIZEABLE_FLUX, Sequence, finest};
 use crate::domain::{ConditionKind, Domain};
 use crate::geometry::Point;
 use crate::measures::{Estimate, Totals};
-use crate::policy::largest_estimate_with_bars;
+use crate::policy::{Misfit, largest_estimate_with_bars};
 use crate::solver::Solved;
 
 /// The solver leaves this many times its tolerance open, relative to the largest result of a kind.
@@ -56,6 +56,8 @@ struct Assessor<'a> {
     viscosity: f64,
     /// The hydraulic diameter.
     width: f64,
+    /// A true force may be this many times the computed one, to judge by the cells' shapes.
+    softening: f64,
     largest_estimate_with_bars: f64,
     force_noise: f64,
     flux_noise: f64,
@@ -67,6 +69,7 @@ impl<'a> Assessor<'a> {
         let domain = &*solved.flow.local_mesh().domain;
         let levels = &solved.totals[..];
         let width = domain.hydraulic_diameter();
+        let refinements = solved.flow.local_mesh().splits + solved.flow.grid().resolution.ilog2();
         let speed = estimate.shear_rate * width;
         let mut force = viscosity * speed;
         let mut flux = speed * width;
@@ -85,16 +88,19 @@ impl<'a> Assessor<'a> {
         let net_flux = |level: &Totals| level.fluxes.iter().sum::<f64>();
         let loss = levels.last_chunk().map_or(0.0, |[coarse, fine]| (net_flux(fine) - net_flux(coarse)).abs());
         let noise = NOISE * solved.strategy.tolerance;
+        // Without shear, the results themselves may be noise, and give no scale.
+        let stray_speed = if estimate.has_shear { 0.0 } else { estimate.noise * width };
         Self {
             domain,
             levels,
             estimate,
             viscosity,
             width,
+            softening: Misfit::find(domain, refinements).map_or(1.0, |misfit| misfit.softening()),
             largest_estimate_with_bars: largest_estimate_with_bars(domain, levels.len()),
             force_noise: noise * force,
-            flux_noise: noise * flux + 2.0 * loss,
-            velocity_noise: noise * velocity,
+            flux_noise: noise * flux + 2.0 * loss + stray_speed * width,
+            velocity_noise: noise * velocity + stray_speed,
         }
     }
 
@@ -128,17 +134,20 @@ impl<'a> Assessor<'a> {
             self.levels.iter().map(sum).collect()
         };
 
-        let forces = on_levels(|level, entry| level.forces.on(entry));
-        let size = finest(&forces).length();
+        let value = finest(&on_levels(|level, entry| level.forces.on(entry)));
+        let size = value.length();
         let of_shear = if is_held { self.viscosity * self.estimate.shear_rate * length } else { 0.0 };
-        let dynamic_size = finest(&on_levels(|level, entry| level.forces.dynamic[entry])).length();
+        let dynamic = on_levels(|level, entry| level.forces.dynamic[entry]);
+        let dynamic_size = finest(&dynamic).length();
+        let (buoyancy, its_error) = limit_of_buoyancy(&on_levels(|level, entry| level.forces.hydrostatic[entry]));
         let mut force = self.assess(&Sequence {
-            values: forces,
+            values: dynamic.into_iter().map(|force| force + buoyancy).collect(),
             typical: if is_held { of_shear.max(dynamic_size / 2.0) } else { 0.0 },
-            is_large: is_held && size > SIZEABLE * of_shear,
+            is_large: is_held && (size - self.force_noise) * self.softening > SIZEABLE * of_shear,
             local_estimate: estimate.max(self.estimate_of_pressure(size, length)),
-            noise: self.force_noise + Point::new(size, 0.0).rounding(),
+            noise: self.force_noise + its_error + value.rounding(),
         });
+        force.value = value;
         if self.estimate.jumps.iter().flat_map(|jump| jump.boundaries).any(|boundary| entries.contains(&boundary)) {
             // It is infinite.
             force = Assessed { limit: None, is_too_coarse: false, doubt: None, ..force };
@@ -162,11 +171,20 @@ impl<'a> Assessor<'a> {
     fn estimate_of_pressure(&self, force: f64, length: f64) -> f64 {
         let shear_rate = self.estimate.shear_rate;
         let pressure = force / (length * self.viscosity);
-        if pressure <= MOSTLY_PRESSURE * shear_rate {
+        if pressure * self.softening <= MOSTLY_PRESSURE * shear_rate {
             return 0.0;
         }
         // A parabola with that mean has the slope 4 p / length, and the gap is half the hydraulic diameter.
         let of_pressure = (4.0 * pressure / length) * (self.width / 2.0) / 12_f64.sqrt();
         (self.estimate.relative * shear_rate / of_pressure).min(1.0)
     }
+}
+
+/// The static pressure's force changes between levels only as a polygon approaches its curve, which is very regular.
+/// So it must not widen the bar of a small drag. Returns its limit, and a bound on that limit's error.
+fn limit_of_buoyancy(values: &[Point]) -> (Point, f64) {
+    /// The error over the last step, for edges that span a quarter of a circle.
+    const REMAINDER: f64 = 0.05;
+    let step = values.last_chunk().map_or(Point::default(), |&[coarse, fine]| fine - coarse);
+    (finest(values) + step * (1.0 / 3.0), REMAINDER * step.length())
 }

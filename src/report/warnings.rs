@@ -63,23 +63,21 @@ fn poor_accuracy(domain: &Domain, estimate: &Estimate, assessment: &Assessment) 
         ));
     }
     let subject = &doubts.first()?.subject;
-    let others = if doubts.len() > 1 {
-        format!(", with {} in doubt", counted(doubts.len() - 1, "more result"))
-    } else {
-        String::new()
+    let others = match &doubts[1..] {
+        [] => String::new(),
+        [second] => format!(", and {} is in doubt too", second.subject),
+        [second, rest @ ..] => {
+            format!(", and {} and {} are in doubt too", second.subject, counted(rest.len(), "other result"))
+        }
     };
-    Some(format!(
-        "{of_gradient} overall, but {subject} {}{others}. To mend it, use smaller cells along that boundary, or {}",
-        may_be(worst),
-        cure(domain, worst)
-    ))
+    Some(format!("{of_gradient} overall, but {subject} {}{others}. To mend it, {}", may_be(worst), cure(domain, worst)))
 }
 
 fn may_be(error: f64) -> String {
     if error > HOPELESS_ERROR {
         "may be wrong by any factor".into()
     } else {
-        format!("may be off by {}", percent(error))
+        format!("may be off by {} or more", percent(error))
     }
 }
 

@@ -135,7 +135,7 @@ struct Record {
 impl Record {
     /// Unlike a solve, it never changes the strategy.
     fn of_cycles(equations: &mut dyn Equations, strategy: &Strategy, most: usize, notes_errors: bool) -> Result<Self> {
-        let goal = Goal { tolerance: strategy.tolerance, reduction: None, most_iterations: most };
+        let goal = Goal::of_tolerance(strategy, most);
         let reference = equations.residual_norm();
         let mut residuals = Vec::new();
         let mut errors = Vec::new();

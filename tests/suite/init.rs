@@ -26,7 +26,7 @@ fn parts_are_joined_and_names_suggest_the_flow() {
     ] {
         assert!(text.contains(words), "no {words} in {text}");
     }
-    let report = run.refined(2).report();
+    let report = run.refined(3).report();
     assert_near(number(&report, "boundaries/drain.outlet/flux"), 2.0 / 3.0, 1e-7);
     assert_eq!(report["warnings"], serde_json::json!([]));
 }

@@ -77,7 +77,8 @@ fn every_phase_of_set_up_and_solve_has_its_column() {
     let report: Value = serde_json::from_slice(&report).unwrap();
     let timings = report["timings"].as_array().unwrap();
     assert!(timings.iter().any(|row| row["phase"] == "handover"));
-    let phases = timings.iter().filter(|row| row["phase"] != "measures" && row["phase"] != "other");
+    let phases =
+        timings.iter().filter(|row| !["measures", "estimate", "other"].iter().any(|name| row["phase"] == *name));
     let columns = ["domain", "levels", "factorization", "load", "krylov", "smoothing", "exchange", "root"];
     let in_columns: f64 = columns.iter().map(|name| number(&rows[0], &format!("{name}_seconds"))).sum();
     assert_near(in_columns / phases.map(|row| number(row, "seconds")).sum::<f64>(), 1.0, 1e-12);
