@@ -106,6 +106,8 @@ pub(crate) fn shortened(text: &str) -> String {
     }
 }
 
+
+
 #[cfg(test)]
 mod tests {
     use super::*;

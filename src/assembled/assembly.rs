@@ -5,7 +5,7 @@ use super::numbering::Numbering;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::{Builder, NodeValue, inverses, transposed};
-use crate::element::{CellMatrices, Table};
+use crate::element::Tabulation;
 use crate::error::Result;
 use crate::runtime::Runtime;
 
@@ -23,8 +23,8 @@ pub(super) fn assemble(runtime: &Runtime, space: &Space, is_stabilized: bool, le
     let mut velocity_mass = vec![0.0; velocity.count];
     let mut pressure_mass = vec![0.0; pressure.count];
     let mut pressure_areas = pressure_mass.clone();
-    let rule = pair.rule();
-    let prepare = |shape: &_| CellMatrices::new(pair, &Table::new(pair, &rule, shape), local_mesh.unit_length);
+    let tabulation = Tabulation::new(pair, &pair.rule());
+    let prepare = |shape: &_| tabulation.matrices(shape, local_mesh.unit_length);
     for &patch in &local_mesh.own {
         grid.for_each_cell(&local_mesh.mesh.outline(patch), prepare, |cell, local| {
             let velocities = velocity.of_cell(patch, cell);

@@ -1,87 +1,123 @@
-//! The lowest assembled level as the coarsest. Rank 0 assembles it once more, as if it were the only rank, so that no
-//! matrix travels.
+//! The lowest assembled level as the coarsest: between its vectors and the direct solver's cells.
+//!
+//! An unstable pair may leave pressure modes undetermined besides the constants. All such modes are then removed from the
+//! continuity rows before a solve, and from the pressure after it, orthogonally with the diagonal of the mass matrix.
 
-use bytemuck::Zeroable;
-
-use super::assembly::assemble;
-use super::numbering::{Address, Numbering};
+use super::cells::LevelCells;
 use super::operator::Operator;
 use super::space::Space;
-use crate::coarse::{CoarseLevel, CoarseSolver, CoarseSystem, Expansion, ExpansionTerm, NodeCopy};
-use crate::error::Result;
-use crate::parallel::World;
+use super::sparse::{add_scaled, local_dot};
+use crate::coarse::{CellVectors, CoarseSolver, Precision};
+use crate::error::{Error, ErrorKind, Result};
 use crate::runtime::Runtime;
 
-/// The names of every rank's nodes, by rank. Only rank 0 gets any.
-struct GatheredAddresses {
-    velocity: Vec<Vec<Address>>,
-    pressure: Vec<Vec<Address>>,
+const MOST_UNDETERMINED_MODES: usize = 64;
+
+pub(super) struct Coarsest {
+    pub solver: CoarseSolver,
+    /// The pressure modes besides the constants that the equations leave undetermined.
+    pub undetermined_modes: usize,
+    /// If there are any: those and the constants, orthonormal.
+    modes: Vec<Vec<f64>>,
+    right_side: Vec<f64>,
 }
 
-/// Collective.
-pub(super) fn coarse_solver(world: &World, space: &Space, operator: &Operator) -> Result<CoarseSolver<f64>> {
-    let addresses = GatheredAddresses {
-        velocity: gather_addresses(world, &space.velocity),
-        pressure: gather_addresses(world, &space.pressure),
-    };
-    CoarseSolver::new(world, 2 * operator.nodes() + operator.pressures(), |_| {
-        if world.size() == 1 {
-            return Ok(describe(space, operator, &addresses));
+impl Coarsest {
+    /// Collective.
+    pub fn new(runtime: &Runtime, space: &Space, operator: &Operator, precision: Precision) -> Result<Self> {
+        let cells = LevelCells::new(space, operator.stabilization.is_some())?;
+        let solver = CoarseSolver::new(runtime, &cells, precision)?;
+        let constants = space.local_mesh.domain.parts.iter().filter(|part| part.closed).count();
+        let undetermined_modes = solver.null_modes.saturating_sub(constants);
+        if undetermined_modes > MOST_UNDETERMINED_MODES {
+            let problem = format!("over {MOST_UNDETERMINED_MODES} pressure modes are undetermined");
+            return Err(Error::new(ErrorKind::Factorization, problem, "take a stable pair, or another mesh"));
         }
-        let local_mesh = space.local_mesh.whole();
-        let whole = Space::new(&local_mesh, space.grid.resolution);
-        let alone = Runtime::new(&World::serial(), Some(1))?;
-        let operator = assemble(&alone, &whole, operator.stabilization.is_some(), None)?;
-        Ok(describe(&whole, &operator, &addresses))
-    })
+        let mut coarsest = Self { solver, undetermined_modes, modes: Vec::new(), right_side: operator.zeros() };
+        if undetermined_modes > 0 {
+            (0..coarsest.solver.null_modes).for_each(|mode| coarsest.add_mode(runtime, space, operator, mode));
+        }
+        Ok(coarsest)
+    }
+
+    fn add_mode(&mut self, runtime: &Runtime, space: &Space, operator: &Operator, index: usize) {
+        let mut vector = operator.zeros();
+        let mut vectors = Vectors { space, right_side: &mut operator.zeros(), solution: &mut vector };
+        self.solver.solve_with_null_mode(runtime, &mut vectors, index);
+        let mut mode = operator.split(&vector).1.to_vec();
+        // Once more, since the modes may be far from orthogonal.
+        self.remove_modes(runtime, operator, &mut mode);
+        self.remove_modes(runtime, operator, &mut mode);
+        let norm = product(runtime, &mode, &mode, &operator.pressure_mass).sqrt();
+        mode.iter_mut().for_each(|value| *value /= norm);
+        self.modes.push(mode);
+    }
+
+    fn remove_modes(&self, runtime: &Runtime, operator: &Operator, pressure: &mut [f64]) {
+        for mode in &self.modes {
+            let size = product(runtime, pressure, mode, &operator.pressure_mass);
+            add_scaled(pressure, -size, mode);
+        }
+    }
+
+    /// Removes from some continuity rows what no velocity can meet. Collective.
+    pub fn make_solvable(&self, runtime: &Runtime, operator: &Operator, rows: &mut [f64]) {
+        for mode in &self.modes {
+            let [size] = runtime.world.total([local_dot(rows, mode)]);
+            for ((row, mode), mass) in rows.iter_mut().zip(mode).zip(&operator.pressure_mass) {
+                *row -= size * mode * mass;
+            }
+        }
+    }
+
+    /// Collective.
+    pub fn solve(
+        &mut self,
+        runtime: &Runtime,
+        space: &Space,
+        operator: &Operator,
+        right_side: &[f64],
+        solution: &mut [f64],
+    ) {
+        let mut rest = std::mem::take(&mut self.right_side);
+        rest.copy_from_slice(right_side);
+        self.make_solvable(runtime, operator, operator.split_mut(&mut rest).1);
+        self.solver.solve(runtime, &mut Vectors { space, right_side: &mut rest, solution });
+        self.right_side = rest;
+        self.remove_modes(runtime, operator, operator.split_mut(solution).1);
+    }
 }
 
-fn gather_addresses(world: &World, numbering: &Numbering) -> Vec<Vec<Address>> {
-    let shares = world.shares::<Address>(numbering.count);
-    let mut all = vec![Address::zeroed(); if world.is_root() { shares.total() } else { 0 }];
-    world.gather(&numbering.addresses(), &shares, &mut all);
-    if !world.is_root() {
-        return Vec::new();
-    }
-    (0..world.size()).map(|rank| all[shares.of(rank)].to_vec()).collect()
+struct Vectors<'a> {
+    space: &'a Space,
+    right_side: &'a mut [f64],
+    solution: &'a mut [f64],
 }
 
-/// `space` and `operator` are those of the whole level.
-fn describe(space: &Space, operator: &Operator, addresses: &GatheredAddresses) -> CoarseLevel {
-    let mut velocities = Vec::new();
-    let mut pressures = Vec::new();
-    let mut position = 0;
-    for (velocity, pressure) in addresses.velocity.iter().zip(&addresses.pressure) {
-        for &address in velocity {
-            velocities.push(NodeCopy { node: space.velocity.number(address), position });
-            position += 2;
-        }
-        for &address in pressure {
-            pressures.push(NodeCopy { node: space.pressure.number(address), position });
-            position += 1;
+impl CellVectors for Vectors<'_> {
+    /// The first of a node's cells takes all of its value.
+    fn read(&mut self, cell: usize, values: &mut [f64]) {
+        for (value, entry) in values.iter_mut().zip(entries(self.space, cell)) {
+            *value = std::mem::take(&mut self.right_side[entry]);
         }
     }
-    CoarseLevel { system: system(operator), velocities, pressures }
+
+    fn write(&mut self, cell: usize, values: &[f64]) {
+        for (&value, entry) in values.iter().zip(entries(self.space, cell)) {
+            self.solution[entry] = value;
+        }
+    }
 }
 
-fn system(operator: &Operator) -> CoarseSystem {
-    let map = operator.velocity.own_expansion(0, operator.nodes());
-    let terms = map.iter().map(|(&weight, (node, unknown))| ExpansionTerm { node, unknown, weight });
-    let expansion = Expansion::new(map.rows(), map.cols(), terms.collect());
-    let mut system = CoarseSystem::new(expansion, operator.pressure_mass.clone(), !operator.pair.pressure.is_broken());
-    for (&entry, (node, other)) in &operator.stiffness {
-        if entry != 0.0 {
-            system.add_stiffness(node as usize, &[(other as usize, entry)]);
-        }
-    }
-    for (&entry, (pressure, node)) in &operator.divergence {
-        system.add_divergence(pressure as usize, node as usize, entry);
-    }
-    for (&entry, (row, column)) in operator.stabilization.iter().flatten() {
-        system.add_stabilization(row as usize, column as usize, entry);
-    }
-    for (part, pressures) in &operator.closed_runs {
-        system.close(*part, pressures.clone());
-    }
-    system
+/// Where the values of one of this rank's cells stand in a vector.
+fn entries(space: &Space, cell: usize) -> impl Iterator<Item = usize> {
+    let (patch, cell) = space.grid.patch_and_cell(cell);
+    let velocities =
+        space.velocity.of_cell(patch, cell).iter().flat_map(|&node| [2 * node as usize, 2 * node as usize + 1]);
+    velocities.chain(space.pressure.of_cell(patch, cell).iter().map(|&node| 2 * space.velocity.count + node as usize))
+}
+
+/// A copy of another rank's node has no mass.
+fn product(runtime: &Runtime, first: &[f64], second: &[f64], mass: &[f64]) -> f64 {
+    runtime.world.total([first.iter().zip(second).zip(mass).map(|((a, b), mass)| a * b * mass).sum()])[0]
 }

@@ -3,6 +3,7 @@
 use super::equations::{LevelEquations, Vectors};
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::solution::AssembledSolution;
+use crate::coarse::FactorSize;
 use crate::error::Result;
 use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Means, Posed};
 
@@ -20,6 +21,10 @@ impl Assembled {
 impl Discretization for Assembled {
     fn finest(&self) -> usize {
         self.hierarchy.levels.len() - 1
+    }
+
+    fn factor_size(&self) -> FactorSize {
+        self.hierarchy.coarse.solver.size
     }
 
     fn pose(&mut self, level: usize, flow: &Flow) -> Result<()> {

@@ -48,7 +48,7 @@ impl AssembledHierarchy {
 
     fn load(&mut self, level: usize, flow: &Flow) -> Result<Vectors> {
         let runtime = &*self.runtime;
-        let Level { space, operator, scratch, right_side: residual, .. } = &mut self.levels[level];
+        let Level { space, operator, right_side: residual, .. } = &mut self.levels[level];
         let mut load = load(runtime, space, flow)?;
         let mut solution = operator.zeros();
         let (momentum, continuity) = operator.split_mut(&mut load);
@@ -63,14 +63,11 @@ impl AssembledHierarchy {
         if level == 0 && self.coarse.undetermined_modes > 0 {
             operator.expand(runtime, &mut solution);
             operator.residual(runtime, &load, &solution, residual);
-            self.coarse.make_solvable(&runtime.world, residual, scratch);
-            let solvable = operator.split(scratch).1;
             let given = operator.split(residual).1;
+            let mut solvable = given.to_vec();
+            self.coarse.make_solvable(runtime, operator, &mut solvable);
             for (row, value) in operator.split_mut(&mut load).1.iter_mut().enumerate() {
-                // A copy of another rank's node has no mass.
-                if operator.pressure_mass[row] > 0.0 {
-                    *value += solvable[row] - given[row];
-                }
+                *value += solvable[row] - given[row];
             }
         }
         let [step, step_image] = [(); 2].map(|()| operator.zeros());

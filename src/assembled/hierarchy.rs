@@ -6,14 +6,14 @@ use std::sync::Arc;
 use bytemuck::cast_slice;
 
 use super::assembly::assemble;
-use super::coarsest::coarse_solver;
+use super::coarsest::Coarsest;
 use super::operator::Operator;
 use super::prolongation::Prolongator;
 use super::smoothers;
 use super::smoothers::SmoothingStep;
 use super::space::Space;
 use super::sparse::{add_scaled, local_dot};
-use crate::coarse::CoarseSolver;
+use crate::coarse::Precision;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::multigrid::{Guess, Hierarchy};
@@ -107,12 +107,14 @@ pub(crate) struct Components {
     pub prolongation: Prolongation,
     /// How many of the finest levels take part.
     pub levels: u32,
+    /// Of the coarsest level's factor.
+    pub precision: Precision,
 }
 
 pub(crate) struct AssembledHierarchy {
     pub(super) runtime: Rc<Runtime>,
     pub(super) levels: Vec<Level>,
-    pub(super) coarse: CoarseSolver<f64>,
+    pub(super) coarse: Coarsest,
     /// A further load on the finest level's continuity rows; mostly empty.
     pub(super) source: Vec<f64>,
 }
@@ -144,13 +146,18 @@ impl AssembledHierarchy {
             })?;
             levels.push(level);
         }
-        Self::of_levels(runtime, levels, progress)
+        Self::of_levels(runtime, levels, components.precision, progress)
     }
 
-    pub(super) fn of_levels(runtime: &Rc<Runtime>, levels: Vec<Level>, progress: &mut Progress) -> Result<Self> {
+    pub(super) fn of_levels(
+        runtime: &Rc<Runtime>,
+        levels: Vec<Level>,
+        precision: Precision,
+        progress: &mut Progress,
+    ) -> Result<Self> {
         progress.begin(Stage::Factorization)?;
         let Level { space, operator, .. } = &levels[0];
-        let coarse = runtime.time(Phase::Factorization, || coarse_solver(&runtime.world, space, operator))?;
+        let coarse = runtime.time(Phase::Factorization, || Coarsest::new(runtime, space, operator, precision))?;
         Ok(Self { runtime: runtime.clone(), levels, coarse, source: Vec::new() })
     }
 
@@ -190,9 +197,9 @@ impl Hierarchy for AssembledHierarchy {
 
     fn solve_coarsest(&mut self) {
         let runtime = &*self.runtime;
-        let Level { operator, solution, right_side, .. } = &mut self.levels[0];
-        runtime
-            .clock
-            .time(Phase::RootSolve, operator.level(), || self.coarse.solve(&runtime.world, right_side, solution));
+        let Level { space, operator, solution, right_side, .. } = &mut self.levels[0];
+        runtime.clock.time(Phase::RootSolve, operator.level(), || {
+            self.coarse.solve(runtime, space, operator, right_side, solution)
+        });
     }
 }

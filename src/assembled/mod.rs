@@ -10,6 +10,7 @@
 //! The [`smoothers`], the [`hierarchy`] and the [`coarsest`] level see only matrices, whatever the pair.
 
 mod assembly;
+mod cells;
 mod coarsest;
 mod coupling;
 mod discretization;

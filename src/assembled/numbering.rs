@@ -3,11 +3,11 @@
 //! Vertices and midpoints of edges are the points of a grid of twice the resolution. A node on a side of a patch has
 //! a name in each patch that it touches. The lowest is its *original*, and that patch's rank owns it.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
+use foldhash::fast::FixedState;
 
 use super::sparse::NodeValue;
 use crate::domain::Freedom;
@@ -48,6 +48,9 @@ pub(super) struct Numbering {
     pub pieces: Vec<(usize, Range<usize>)>,
 }
 
+/// The usual hash function would take half the time of numbering an input mesh.
+type HashMap<Key, Value> = std::collections::HashMap<Key, Value, FixedState>;
+
 const UNNUMBERED: u32 = u32::MAX;
 
 impl Numbering {
@@ -62,7 +65,7 @@ impl Numbering {
             let [a, b] = [a, b].map(|node| numbering.nodes[node].point);
             a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
         });
-        let mut known = HashMap::new();
+        let mut known = HashMap::default();
         let subdomain = |patch: usize| local_mesh.mesh.patches[patch].subdomain;
         for patches in local_mesh.own.chunk_by(|&a, &b| subdomain(a) == subdomain(b)) {
             let start = numbering.count;
@@ -154,6 +157,7 @@ impl Numbering {
     pub fn freedom(&self, own: RimNode) -> Freedom {
         let LocalMesh { domain, mesh, .. } = &*self.local_mesh;
         let freedom = match own.halves {
+            0 if !mesh.is_on_border(own.side) => Freedom::Free,
             0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
             _ => domain.freedom(mesh.border(own.side)),
         };
@@ -171,26 +175,42 @@ impl Numbering {
         original.unwrap_or(own).address
     }
 
+    /// A cell's node as one on a side of its patch, if it is one.
+    pub fn on_rim(&self, patch: usize, cell: Cell, node: usize) -> Option<RimNode> {
+        let (side, halves) = self.doubled().on_side(self.doubled_point(cell, node)?)?;
+        self.rim_node(CellSide { cell: patch, side }, halves)
+    }
+
     /// A name that the owner of any cell's node knows it by.
     pub fn owners_name(&self, patch: usize, cell: Cell, node: usize) -> Address {
-        let on_side = self.doubled_point(cell, node).and_then(|point| self.doubled().on_side(point));
-        let rim_node = on_side.and_then(|(side, halves)| self.rim_node(CellSide { cell: patch, side }, halves));
-        rim_node.map_or(self.address(patch, cell, node), |node| self.original(node))
+        self.on_rim(patch, cell, node).map_or(self.address(patch, cell, node), |node| self.original(node))
+    }
+
+    /// A number for a node that is the same on all ranks, given its owner's name. Not all numbers are used.
+    pub fn global_number(&self, Address { patch, cell, node }: Address) -> u32 {
+        let width = 2 * self.grid.resolution + 1;
+        let within = match self.nodes[node as usize].site {
+            Entity::Inside(index) => self.shared_places() + cell as usize * self.basis.counts()[2] + index,
+            _ => self.doubled_point(self.grid.cell(cell as usize), node as usize).map_or(0, |[i, j]| j * width + i),
+        };
+        patch * self.numbers_of_a_patch() + within as u32
+    }
+
+    /// The end of those numbers.
+    pub fn global_numbers(&self) -> u32 {
+        self.local_mesh.mesh.patches.len() as u32 * self.numbers_of_a_patch()
+    }
+
+    fn shared_places(&self) -> usize {
+        if self.basis.is_broken() { 0 } else { (2 * self.grid.resolution + 1).pow(2) }
+    }
+
+    fn numbers_of_a_patch(&self) -> u32 {
+        (self.shared_places() + self.grid.cell_count() * self.basis.counts()[2]) as u32
     }
 
     pub fn address(&self, patch: usize, cell: Cell, node: usize) -> Address {
         Address { patch: patch as u32, cell: self.grid.index(cell) as u32, node: node as u32 }
-    }
-
-    /// A name of each of this rank's nodes.
-    pub fn addresses(&self) -> Vec<Address> {
-        let mut addresses = vec![Address::zeroed(); self.count];
-        for (patch, cell) in self.cells() {
-            for (node, &number) in self.of_cell(patch, cell).iter().enumerate() {
-                addresses[number as usize] = self.address(patch, cell, node);
-            }
-        }
-        addresses
     }
 
     /// This rank's cells, each with its patch.

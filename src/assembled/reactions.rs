@@ -17,7 +17,7 @@ use crate::stokes::Reactions;
 fn holders(space: &Space, side: CellSide, is_corner: bool) -> Vec<usize> {
     let local_mesh = &*space.local_mesh;
     let mesh = &space.local_mesh.mesh;
-    let sides = if is_corner {
+    let sides = if is_corner && mesh.is_on_border(side) {
         mesh.borders_at(side).collect()
     } else {
         Vec::from_iter(mesh.border(side).map(|border| (side, border)))

@@ -15,7 +15,7 @@ use std::ops::AddAssign;
 use bytemuck::{Pod, Zeroable};
 
 use super::space::Space;
-use crate::element::{Pair, Row, Table};
+use crate::element::{Pair, Row, Table, Tabulation};
 use crate::geometry::{Covariance, Point, Polygon};
 use crate::patches::{Cell, RimStars, rim_vertices};
 use crate::runtime::Runtime;
@@ -86,6 +86,7 @@ pub(super) struct Recovery<'a> {
     velocity: &'a [Point],
     pressure: &'a [f64],
     viscosity: f64,
+    tabulation: Tabulation,
     rule: Vec<([f64; 2], f64)>,
     /// The hat function of each corner, at each point of the rule.
     hats: Vec<[f64; 4]>,
@@ -98,7 +99,16 @@ impl<'a> Recovery<'a> {
             3 => [1.0 - s - t, s, t, 0.0],
             _ => [(1.0 - s) * (1.0 - t), s * (1.0 - t), s * t, (1.0 - s) * t],
         };
-        Self { space, velocity, pressure, viscosity, hats: rule.iter().map(|&(point, _)| hats(point)).collect(), rule }
+        let tabulation = Tabulation::new(space.pair, &rule);
+        Self {
+            space,
+            tabulation,
+            velocity,
+            pressure,
+            viscosity,
+            hats: rule.iter().map(|&(point, _)| hats(point)).collect(),
+            rule,
+        }
     }
 
     /// Collective.
@@ -126,7 +136,7 @@ impl<'a> Recovery<'a> {
     }
 
     fn shape(&self, polygon: &Polygon) -> CellShape {
-        let table = Table::new(self.space.pair, &self.rule, polygon);
+        let table = self.tabulation.table(polygon);
         let area = table.integral(|_| 1.0);
         let places = || self.rule.iter().map(|&(point, _)| polygon.at(point));
         let mut centroid = Point::default();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::numbering::Numbering;
-use crate::element::{Pair, Table};
+use crate::element::{Pair, Table, Tabulation};
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Program, Sampler};
 use crate::geometry::{Point, Polygon};
@@ -89,9 +89,9 @@ impl Space {
 
     /// The integral of a velocity over the domain. Collective.
     pub fn integral(&self, runtime: &Runtime, velocity: &[Point]) -> Point {
-        let rule = self.pair.rule();
+        let tabulation = Tabulation::new(self.pair, &self.pair.rule());
         let of_shapes = |shape: &Polygon| -> Vec<f64> {
-            let table = Table::new(self.pair, &rule, shape);
+            let table = tabulation.table(shape);
             (0..self.velocity.nodes.len()).map(|node| table.integral(|row| row.velocity[node].value)).collect()
         };
         let own = &self.local_mesh.own;
@@ -118,13 +118,14 @@ impl Space {
         visit: impl Fn(&mut Sum, &Sampled) + Sync,
     ) -> Result<Vec<Sum>> {
         let sampler = Sampler::new(fields);
+        let tabulation = Tabulation::new(self.pair, rule);
         assert!(rule.len() <= BATCH, "the points of a cell are evaluated in one batch");
         let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
         let sums = runtime.team.map(tasks.len(), |task| {
             let mut sum = zero();
             let mut sampler = sampler.clone();
             for &patch in tasks[task] {
-                self.visit_patch(patch, rule, &mut sampler, |cell| visit(&mut sum, cell))
+                self.visit_patch(patch, rule, &tabulation, &mut sampler, |cell| visit(&mut sum, cell))
                     .map_err(|error| (patch, error))?;
             }
             Ok(sum)
@@ -136,6 +137,7 @@ impl Space {
         &self,
         patch: usize,
         rule: &[([f64; 2], f64)],
+        tabulation: &Tabulation,
         sampler: &mut Sampler,
         mut visit: impl FnMut(&Sampled),
     ) -> Result<()> {
@@ -147,7 +149,7 @@ impl Space {
         let mut outcome = Ok(());
         grid.for_each_cell(
             &outline,
-            |shape| Table::new(self.pair, rule, shape),
+            |shape| tabulation.table(shape),
             |cell, table| {
                 // Formulas are evaluated for as many cells as fit in a batch.
                 if first == points.len() && outcome.is_ok() {

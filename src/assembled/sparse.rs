@@ -98,8 +98,8 @@ impl<Entry: NodeValue> Builder<Entry> {
     }
 
     /// Adds the matrix of a cell.
-    pub fn add_block(&mut self, rows: &[u32], columns: &[u32], block: &[Vec<Entry>]) {
-        for (&row, entries) in rows.iter().zip(block) {
+    pub fn add_block(&mut self, rows: &[u32], columns: &[u32], block: &[Entry]) {
+        for (&row, entries) in rows.iter().zip(block.chunks(columns.len())) {
             columns.iter().zip(entries).for_each(|(&column, &entry)| self.add(row, column, entry));
         }
     }

@@ -6,6 +6,7 @@ use super::hierarchy::{AssembledHierarchy, Components};
 use super::space::Space;
 use super::sparse::local_dot;
 use crate::case::Case;
+use crate::coarse::Precision;
 use crate::matrix_free::{INVERTED, Lattice, Layout, MatrixFreeHierarchy, Site, UPRIGHT};
 use crate::multigrid::{Guess, Hierarchy};
 use crate::parallel::World;
@@ -27,12 +28,16 @@ fn on_both_paths(
     let runtime = Runtime::new(&world, Some(1)).unwrap();
     let domain = Case::parse(&world, text).unwrap().domain().unwrap();
     let local_mesh = LocalMesh::new(&domain, REFINEMENTS - 2, &world, Default::default());
-    let components = Components { smoother: Smoother::Uzawa, prolongation, levels: 3 };
+    let components = Components { precision: Precision::Double, smoother: Smoother::Uzawa, prolongation, levels: 3 };
     let progress = &mut Progress::silent(&runtime.world);
     let mut matrices = AssembledHierarchy::new(&runtime, &local_mesh, REFINEMENTS, components, progress).unwrap();
     assert_eq!(matrices.levels.len(), 3);
     let layout = Layout::new(local_mesh, &[]);
-    test(&mut matrices, &mut MatrixFreeHierarchy::new(&runtime, &layout, REFINEMENTS, progress).unwrap(), &layout);
+    test(
+        &mut matrices,
+        &mut MatrixFreeHierarchy::new(&runtime, &layout, 0..=REFINEMENTS, Precision::Double, progress).unwrap(),
+        &layout,
+    );
 }
 
 /// Gives a level a random solution and right-hand side.

@@ -15,6 +15,7 @@ use std::rc::Rc;
 use super::assembly::assemble;
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::space::Space;
+use crate::coarse::Precision;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::progress::Progress;
@@ -30,7 +31,7 @@ impl AssembledHierarchy {
             let operator = assemble(runtime, &space, false, None)?;
             Ok(Level::new(space, operator))
         })?;
-        Self::of_levels(runtime, vec![level], progress)
+        Self::of_levels(runtime, vec![level], Precision::Double, progress)
     }
 
     /// Makes the stabilisation of the pressure of `coarse` a load of the fine step.

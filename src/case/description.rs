@@ -5,9 +5,6 @@ use super::separation::Separation;
 use crate::domain::{Border, Boundary, ConditionKind, Domain};
 use crate::text::{counted, grouped, list, rounded};
 
-/// Rank 0 factorises the input meshes alone. Above this size that takes longer than users expect of multigrid.
-const LARGE_INPUT: f64 = 100_000.0;
-
 pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String> {
     let mut warnings = case.notes.warnings.clone();
     warnings.extend(Separation::new(domain, &case.flow).and_then(|separation| separation.warning()));
@@ -44,13 +41,6 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
         let name = domain.pair.name;
         warnings.push(format!(
             "\"{name}\" needs quadrilaterals, so each triangle was cut into three and each quadrilateral into four"
-        ));
-    }
-    if domain.coarsest().cells(0) > LARGE_INPUT {
-        warnings.push(format!(
-            "the input meshes have {} cells, and no coarser level, so one rank must factorise them all; \
-             coarser meshes with more refinements are much faster",
-            grouped(domain.coarsest().cells(0) as u64)
         ));
     }
     warnings

@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 
 use crate::case::{Case, describe_briefly, warnings_before_solve};
 use crate::error::Result;
-use crate::memory::{Capacity, Footprint};
+use crate::memory::{Capacity, Footprint, Sizing};
 use crate::parallel::{World, memory};
 use crate::policy::{Misfit, Plan, Strategy};
 use crate::text::printable;
@@ -30,7 +30,7 @@ pub fn check(world: &World, case: &Case) -> Result<String> {
 #[doc(hidden)]
 pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Result<String> {
     let domain = world.agree(case.domain())?;
-    let strategy = Strategy::new(case);
+    let strategy = Strategy::new(case, &domain);
     Capacity::anywhere(world).refuse_excess(case, &strategy, &domain)?;
     let mut held = memory::resident_bytes() as f64;
     let shortage = match ranks {
@@ -49,7 +49,8 @@ pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Res
     lines.extend(describe_levels(&plan));
     lines.extend(describe_subdomains(&domain));
     lines.extend(describe_interfaces(&domain));
-    lines.extend(balance.describe(&Footprint::new(case, &plan, held), case.size(&domain).cells));
+    lines
+        .extend(balance.describe(&Footprint::new(case, &plan, ranks, held, Sizing::Counted), case.size(&domain).cells));
 
     let mut warnings = warnings_before_solve(case, &domain);
     warnings.extend(Misfit::find(&domain, case.refinements).map(|misfit| misfit.warning(&domain)));

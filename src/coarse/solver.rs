@@ -1,115 +1,141 @@
-//! The coarsest level, gathered on rank 0, solved directly and scattered.
+//! A solve: up the tree with the right-hand side, and down again with the solution.
 
-use super::direct::DirectSolver;
-use super::expansion::Expansion;
-use super::system::CoarseSystem;
+use std::mem::take;
+
+use serde::Serialize;
+
+use super::branch::{Branch, Precision};
+use super::cells::Cells;
+use super::condensation::Problem;
+use super::factorization::{Child, Factorization};
+use super::transport::{CellVectors, Transport};
+use super::tree::{Allotment, Top};
 use crate::error::Result;
-use crate::geometry::Point;
-use crate::parallel::{Shares, World};
-use crate::simd::Real;
+use crate::runtime::Runtime;
 
-/// Where one copy of a node's value stands among the values of all ranks.
-#[derive(Clone, Copy)]
-pub(crate) struct NodeCopy {
-    pub node: u32,
-    pub position: u32,
+/// The size of a factor. It is the `factor` of the report.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct FactorSize {
+    pub entries: u64,
+    /// On the way from any rank's leaves to the root.
+    pub entries_on_longest_path: u64,
 }
 
-/// The coarsest level as rank 0 sees it. Copies add up in the order in which they are listed.
-pub(crate) struct CoarseLevel {
-    pub system: CoarseSystem,
-    /// Each takes two positions in a row.
-    pub velocities: Vec<NodeCopy>,
-    pub pressures: Vec<NodeCopy>,
+pub(crate) struct CoarseSolver {
+    factorization: Factorization,
+    transport: Transport,
+    /// The number of a cell's values.
+    width: usize,
+    /// Of this rank's share of the factor.
+    own_entries: usize,
+    pub size: FactorSize,
+    /// The number of pressure modes that the equations leave open, the constants on closed parts included.
+    pub null_modes: usize,
 }
 
-/// Values travel in the precision `T`. The factors are in double precision.
-pub(crate) struct CoarseSolver<T> {
-    shares: Shares,
-    /// On rank 0: the values of all ranks, and the factors.
-    gathered: Vec<T>,
-    factored: Option<Factored>,
-    /// The pressure modes besides the constants that the equations leave undetermined.
-    pub undetermined_modes: usize,
-}
-
-struct Factored {
-    direct: DirectSolver,
-    expansion: Expansion,
-    velocities: Vec<NodeCopy>,
-    pressures: Vec<NodeCopy>,
-    /// The velocity's unknowns, then the pressures.
-    unknowns: Vec<f64>,
-}
-
-impl<T: Real> CoarseSolver<T> {
-    /// For vectors of which this rank has `length` values. Only rank 0 calls `describe`. Collective.
-    pub fn new(world: &World, length: usize, describe: impl FnOnce(&Shares) -> Result<CoarseLevel>) -> Result<Self> {
-        let shares = world.shares::<T>(length);
-        let factored = world.agree(world.is_root().then(|| Factored::new(describe(&shares)?)).transpose())?;
-        let modes = factored.as_ref().map_or(0, |factored| factored.direct.undetermined_modes());
-        Ok(Self {
-            gathered: vec![T::zeroed(); if world.is_root() { shares.total() } else { 0 }],
-            shares,
-            factored,
-            undetermined_modes: world.maximum(modes as f64) as usize,
-        })
-    }
-
+impl CoarseSolver {
     /// Collective.
-    pub fn solve(&mut self, world: &World, right_side: &[T], solution: &mut [T]) {
-        self.apply(world, right_side, solution, |factored| factored.direct.solve(&mut factored.unknowns));
+    pub fn new(runtime: &Runtime, cells: &dyn Cells, precision: Precision) -> Result<Self> {
+        let world = &runtime.world;
+        let problem = Problem::new(cells, runtime.simd, precision);
+        let allotment = Allotment::new(problem.graph.cell_count(), world.size());
+        let top = Top::new(&problem, world, &runtime.team, allotment);
+        let mut factorization = Factorization::new(runtime, &problem, top)?;
+        drop(problem);
+
+        let branches = &mut factorization.branches;
+        let wanted: Vec<u32> = branches.iter_mut().flat_map(|branch| take(&mut branch.cells)).collect();
+        let width = cells.values_of_a_cell();
+        let is_gathered = allotment.workers == 1;
+        let transport = Transport::new(world, cells, &wanted, is_gathered);
+
+        let own_entries: usize = branches.iter().map(Branch::entries).sum();
+        let left_by_root = branches.last().filter(|_| world.is_root()).map_or(0, Branch::remaining);
+        let [entries, null_modes] = world.total([own_entries as f64, left_by_root as f64]);
+        let longest_path = world.maximum(factorization.longest_path as f64);
+        let size = FactorSize { entries: entries as u64, entries_on_longest_path: longest_path as u64 };
+        Ok(Self { factorization, transport, width, own_entries, size, null_modes: null_modes as usize })
     }
 
-    /// Sets the pressure of `result` to the continuity rows of a residual, less what no velocity can meet. Collective.
-    pub fn make_solvable(&mut self, world: &World, residual: &[T], result: &mut [T]) {
-        self.apply(world, residual, result, |factored| {
-            factored.direct.make_solvable(&mut factored.unknowns[factored.expansion.unknowns..]);
-        });
+    /// Collective. Of each null mode, the solution has an arbitrary multiple.
+    pub fn solve(&mut self, runtime: &Runtime, vectors: &mut impl CellVectors) {
+        self.substitute(runtime, vectors, None);
     }
 
-    fn apply(&mut self, world: &World, input: &[T], output: &mut [T], change_unknowns: fn(&mut Factored)) {
-        world.gather(input, &self.shares, &mut self.gathered);
-        if let Some(factored) = &mut self.factored {
-            factored.fold(&self.gathered);
-            change_unknowns(factored);
-            factored.expand(&mut self.gathered);
+    /// Like [`Self::solve`], and adds one of the null modes.
+    pub fn solve_with_null_mode(&mut self, runtime: &Runtime, vectors: &mut impl CellVectors, mode: usize) {
+        self.substitute(runtime, vectors, Some(mode));
+    }
+
+    fn substitute(&mut self, runtime: &Runtime, vectors: &mut impl CellVectors, mode: Option<usize>) {
+        let width = self.width;
+        let leaf_cells = self.factorization.branches.iter_mut().flat_map(|branch| branch.values.chunks_mut(width));
+        self.transport.fetch(&runtime.world, vectors, leaf_cells);
+        self.forward(runtime);
+        self.backward(runtime, mode);
+        let leaf_cells = self.factorization.branches.iter().flat_map(|branch| branch.values.chunks(width));
+        self.transport.deliver(&runtime.world, vectors, leaf_cells);
+    }
+
+    fn forward(&mut self, runtime: &Runtime) {
+        let Factorization { branches, subtrees, stages, .. } = &mut self.factorization;
+        let team = runtime.team_for(self.own_entries);
+        let simd = runtime.simd;
+        team.for_each(branches[..*subtrees].iter_mut(), |branch| branch.forward(simd));
+        for stage in stages {
+            stage.mailbox.outgoing.clear();
+            stage.sent.iter().for_each(|&branch| stage.mailbox.outgoing.append(&mut branches[branch].stack));
+            stage.mailbox.exchange(&runtime.world, || ());
+            let (below, forks) = branches[..stage.branches.end].split_at_mut(stage.branches.start);
+            for (fork, children) in forks.iter_mut().zip(&stage.children) {
+                for child in children {
+                    match child {
+                        Child::Own(branch) => fork.stack.append(&mut below[*branch].stack),
+                        Child::Foreign(range) => fork.stack.extend_from_slice(&stage.mailbox.incoming[range.clone()]),
+                    }
+                }
+            }
+            team.for_each(forks.iter_mut(), |fork| fork.forward(simd));
         }
-        world.scatter(&self.gathered, &self.shares, output);
-    }
-}
-
-impl Factored {
-    fn new(CoarseLevel { system, velocities, pressures }: CoarseLevel) -> Result<Self> {
-        let size = system.expansion.unknowns + system.matrix.mass.len();
-        let direct = DirectSolver::new(system.matrix)?;
-        Ok(Self { direct, expansion: system.expansion, velocities, pressures, unknowns: vec![0.0; size] })
     }
 
-    fn fold<T: Real>(&mut self, gathered: &[T]) {
-        self.unknowns.fill(0.0);
-        let (velocity, pressure) = self.unknowns.split_at_mut(self.expansion.unknowns);
-        for &NodeCopy { node, position } in &self.velocities {
-            let load = &gathered[position as usize..];
-            let load = Point::new(load[0].to_double(), load[1].to_double());
-            for (unknown, weight) in self.expansion.of(node as usize) {
-                velocity[unknown] += weight.dot(load);
+    /// The pressures that the root left get the value zero, except that of `mode`.
+    fn backward(&mut self, runtime: &Runtime, mode: Option<usize>) {
+        let Factorization { branches, subtrees, stages, .. } = &mut self.factorization;
+        let team = runtime.team_for(self.own_entries);
+        let simd = runtime.simd;
+        if let Some(root) = branches.last_mut().filter(|_| runtime.world.is_root()) {
+            for (index, value) in root.stack.iter_mut().enumerate() {
+                *value = if mode == Some(index) { 1.0 } else { 0.0 };
             }
         }
-        for &NodeCopy { node, position } in &self.pressures {
-            pressure[node as usize] += gathered[position as usize].to_double();
+        for stage in stages.iter_mut().rev() {
+            let (below, forks) = branches[..stage.branches.end].split_at_mut(stage.branches.start);
+            team.for_each(forks.iter_mut(), |fork| fork.backward(simd));
+            for (fork, children) in forks.iter_mut().zip(&stage.children) {
+                let mut values = fork.stack.drain(..);
+                for child in children {
+                    match child {
+                        Child::Own(branch) => {
+                            let branch = &mut below[*branch];
+                            branch.stack.extend(values.by_ref().take(branch.remaining()));
+                        }
+                        Child::Foreign(range) => {
+                            stage.mailbox.incoming[range.clone()]
+                                .iter_mut()
+                                .zip(&mut values)
+                                .for_each(|(slot, value)| *slot = value);
+                        }
+                    }
+                }
+            }
+            stage.mailbox.exchange_back(&runtime.world);
+            let mut values = stage.mailbox.outgoing.iter();
+            for &branch in &stage.sent {
+                let branch = &mut branches[branch];
+                branch.stack.extend(values.by_ref().take(branch.remaining()));
+            }
         }
-    }
-
-    fn expand<T: Real>(&self, gathered: &mut [T]) {
-        let (velocity, pressure) = self.unknowns.split_at(self.expansion.unknowns);
-        for &NodeCopy { node, position } in &self.velocities {
-            let terms = self.expansion.of(node as usize);
-            let value = terms.fold(Point::default(), |sum, (unknown, weight)| sum + weight * velocity[unknown]);
-            gathered[position as usize..][..2].copy_from_slice(&value.coordinates().map(T::from_double));
-        }
-        for &NodeCopy { node, position } in &self.pressures {
-            gathered[position as usize] = T::from_double(pressure[node as usize]);
-        }
+        team.for_each(branches[..*subtrees].iter_mut(), |branch| branch.backward(simd));
     }
 }

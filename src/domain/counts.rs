@@ -1,7 +1,7 @@
 //! The numbers of cells and unknowns, without building the fine mesh. They are floats, so that absurd ones can be
 //! reported.
 
-use crate::element::{Pair, Unknown};
+use crate::element::Pair;
 
 /// What the input meshes have.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,10 +51,7 @@ impl Counts {
         let on_walls = [wall_vertices + walls * (resolution - 1.0), walls * resolution, 0.0];
         let on_slip_walls = [slip_vertices + slips * (resolution - 1.0), slips * resolution, 0.0];
 
-        let mut velocity = pair.velocity.counts().map(|count| 2 * count);
-        if pair.velocity.unknowns.contains(&Unknown::NormalBubbles) {
-            velocity[1] -= 1;
-        }
+        let velocity = pair.velocity_unknowns();
         let count =
             |each: [usize; 3], places: [f64; 3]| (0..3).map(|kind| each[kind] as f64 * places[kind]).sum::<f64>();
         let fixed = count(velocity, on_walls) + count(pair.velocity.counts(), on_slip_walls);

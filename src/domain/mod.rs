@@ -90,11 +90,6 @@ impl Domain {
         self.parts.iter().map(|part| part.area).sum()
     }
 
-    /// The coarsest of the meshes that the case gives.
-    pub fn coarsest(&self) -> &Self {
-        self.coarser.first().map_or(self, Arc::as_ref)
-    }
-
     /// Whether the velocity on a border edge is given.
     pub fn is_wall(&self, border: usize) -> bool {
         self.kind(border) == Some(ConditionKind::Velocity)

@@ -8,6 +8,7 @@ mod pair;
 mod pairs;
 mod quadrature;
 mod tables;
+mod tabulation;
 #[cfg(test)]
 mod tests;
 mod transfer;
@@ -17,5 +18,6 @@ pub(crate) use coordinates::Split;
 pub(crate) use pair::Pair;
 pub(crate) use pairs::{CROUZEIX_RAVIART, PAIRS, RANNACHER_TUREK, TAYLOR_HOOD};
 pub(crate) use quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule};
-pub(crate) use tables::{CellMatrices, Row, Table};
+pub(crate) use tables::{Row, Table};
+pub(crate) use tabulation::Tabulation;
 pub(crate) use transfer::Weights;

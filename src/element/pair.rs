@@ -17,16 +17,8 @@ pub(crate) struct Pair {
     /// Of the errors in the pressure and in the velocity's gradient. The velocity's is one more.
     pub order: u32,
     pub tuning: Tuning,
-    pub bytes: Bytes,
-}
-
-/// The measured peak memory of an unknown.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bytes {
-    /// With multigrid on matrices, and the Uzawa smoother.
-    pub assembled: f64,
-    /// Of the factorisation of 100,000 unknowns.
-    pub factorized: f64,
+    /// The measured peak memory of an unknown, with multigrid on matrices and the Uzawa smoother.
+    pub assembled_bytes: f64,
 }
 
 /// The settings with which a pair was measured to converge fastest.
@@ -44,6 +36,18 @@ impl Pair {
     /// Whether the velocity's space has all quadratic polynomials.
     pub fn holds_quadratics(&self) -> bool {
         self.is_quadratic && self.velocity.unknowns.contains(&Unknown::EdgeValues)
+    }
+
+    /// The velocity's unknowns at a vertex, on an edge, and inside a cell.
+    pub fn velocity_unknowns(&self) -> [usize; 3] {
+        let [vertex, edge, cell] = self.velocity.counts().map(|count| 2 * count);
+        [vertex, edge - usize::from(self.velocity.unknowns.contains(&Unknown::NormalBubbles)), cell]
+    }
+
+    /// Two for each node of the velocity, and one for each of the pressure.
+    pub fn values_of_a_cell(&self) -> usize {
+        let nodes = |[vertex, edge, cell]: [usize; 3]| self.corners * (vertex + edge) + cell;
+        2 * nodes(self.velocity.counts()) + nodes(self.pressure.counts())
     }
 
     /// Whether cells share nothing but the velocity's edge means, which is what the mortar condition fixes.

@@ -1,9 +1,9 @@
-//! A pair's shape functions at the quadrature points of one cell, and the matrices that follow from them.
+//! A pair's shape functions at the quadrature points of one cell.
 
 use super::jet::Jet;
 use super::pair::Pair;
 use super::quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule, square_rule};
-use crate::geometry::{Point, Polygon};
+use crate::geometry::Polygon;
 
 impl Pair {
     /// Reference points and weights, of degree 6 or more on each piece of the reference cell.
@@ -30,10 +30,12 @@ impl Pair {
 }
 
 /// One row for each point of the pair's rule.
+#[derive(Clone)]
 pub(crate) struct Table {
     pub rows: Vec<Row>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Row {
     /// The point's share of the cell's area.
     pub weight: f64,
@@ -59,51 +61,5 @@ impl Table {
         T: Default + std::ops::Add<Output = T> + std::ops::Mul<f64, Output = T>,
     {
         self.rows.iter().fold(T::default(), |sum, row| sum + integrand(row) * row.weight)
-    }
-}
-
-/// One cell's share of the matrices, for unit viscosity, row by row.
-pub(crate) struct CellMatrices {
-    /// `A`, for one component.
-    pub stiffness: Vec<Vec<f64>>,
-    /// `B = -div`, for the two components.
-    pub divergence: Vec<Vec<Point>>,
-    /// `C`; it has no rows unless the pair is stabilised.
-    pub stabilization: Vec<Vec<f64>>,
-    /// The diagonals of the mass matrices.
-    pub velocity_mass: Vec<f64>,
-    pub pressure_mass: Vec<f64>,
-    /// The integrals of the pressure's shape functions, in the units of the case.
-    pub pressure_areas: Vec<f64>,
-}
-
-impl CellMatrices {
-    /// Lengths are measured in units of `unit`.
-    pub fn new(pair: &Pair, table: &Table, unit: f64) -> Self {
-        fn matrix<T>(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T) -> Vec<Vec<T>> {
-            (0..rows).map(|row| (0..columns).map(|column| entry(row, column)).collect()).collect()
-        }
-        let velocities = table.rows[0].velocity.len();
-        let pressures = table.rows[0].pressure.len();
-        let area = table.integral(|_| 1.0);
-        let unit_area = unit * unit;
-        let mass = |i: usize, j: usize| table.integral(|at| at.pressure[i] * at.pressure[j]) / unit_area;
-        let mean = |i: usize| table.integral(|at| at.pressure[i]) / area;
-        Self {
-            stiffness: matrix(velocities, velocities, |i, j| {
-                table.integral(|at| at.velocity[i].gradient.dot(at.velocity[j].gradient))
-            }),
-            divergence: matrix(pressures, velocities, |i, j| {
-                table.integral(|at| at.velocity[j].gradient * at.pressure[i]) * (-1.0 / unit)
-            }),
-            stabilization: matrix(if pair.is_stabilized { pressures } else { 0 }, pressures, |i, j| {
-                mass(i, j) - mean(i) * mean(j) * area / unit_area
-            }),
-            velocity_mass: (0..velocities)
-                .map(|i| table.integral(|at| at.velocity[i].value.powi(2)) / unit_area)
-                .collect(),
-            pressure_mass: (0..pressures).map(|i| mass(i, i)).collect(),
-            pressure_areas: (0..pressures).map(|i| mean(i) * area).collect(),
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! The second moments of a set of points: a symmetric 2 x 2 matrix.
 
-use std::ops::{AddAssign, Mul};
+use std::ops::{Add, AddAssign, Mul};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -20,6 +20,21 @@ impl Covariance {
         Self { xx: offset.x * offset.x, xy: offset.x * offset.y, yy: offset.y * offset.y }
     }
 
+    /// The symmetric part of the product of two vectors.
+    pub fn between(a: Point, b: Point) -> Self {
+        Self { xx: a.x * b.x, xy: (a.x * b.y + a.y * b.x) / 2.0, yy: a.y * b.y }
+    }
+
+    /// The sum of the products of their entries.
+    pub fn dot(self, other: Self) -> f64 {
+        self.xx * other.xx + 2.0 * self.xy * other.xy + self.yy * other.yy
+    }
+
+    /// The second moment of the points' products with a vector.
+    pub fn along(self, Point { x, y }: Point) -> f64 {
+        self.xx * x * x + 2.0 * self.xy * x * y + self.yy * y * y
+    }
+
     /// The inverse times a vector.
     pub fn solve(self, vector: Point) -> Point {
         let Self { xx, xy, yy } = self;
@@ -30,6 +45,14 @@ impl Covariance {
     pub fn major_axis(self) -> Point {
         let angle = (2.0 * self.xy).atan2(self.xx - self.yy) / 2.0;
         Point::new(angle.cos(), angle.sin())
+    }
+}
+
+impl Add for Covariance {
+    type Output = Self;
+    fn add(mut self, other: Self) -> Self {
+        self += other;
+        self
     }
 }
 

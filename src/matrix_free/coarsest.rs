@@ -1,107 +1,190 @@
-//! The patch mesh of the lowest tier as the coarsest level. Each patch is one cell, and each of its sides a node.
+//! The lowest level of the lowest tier, described cell by cell for the direct solver.
+//!
+//! Every edge belongs to one upright cell, so the upright cells alone carry the velocity to that solver and back.
 
-use super::layout::Layout;
-use super::level::Level;
-use super::redistribution::{CellPlace, CellValues, PRESSURE, VALUES_OF_A_CELL};
-use super::weights::stiffness;
-use crate::coarse::{CoarseLevel, CoarseSolver, CoarseSystem, Expansion, ExpansionTerm, NodeCopy};
-use crate::domain::Freedom;
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::lattice::{Lattice, UPRIGHT};
+use super::layout::{Layout, Seat};
+use super::redistribution::{PRESSURE, VALUES_OF_A_CELL};
+use super::storage::Site;
+use crate::coarse::{CellVectors, Cells, CoarseSolver, Precision, Term};
 use crate::error::Result;
 use crate::mesh::CellSide;
-use crate::mortar::Mortars;
-use crate::parallel::{Shares, World};
-use crate::patches::{Across, LocalMesh};
-use crate::simd::Real;
+use crate::mortar::{Mortars, RimEdge};
+use crate::patches::{Across, Cell, Grid, LocalMesh};
+use crate::runtime::Runtime;
+use crate::simd::{LANES, Real};
 
-pub(super) struct Coarsest<T> {
-    places: Vec<CellPlace>,
-    /// For each of this rank's patches.
-    right_side: Vec<CellValues<T>>,
-    solution: Vec<CellValues<T>>,
-    solver: CoarseSolver<T>,
+/// Collective.
+pub(super) fn factorize(
+    runtime: &Runtime,
+    layout: &Layout,
+    lattice: Lattice,
+    precision: Precision,
+) -> Result<CoarseSolver> {
+    let constraints = Mortars::new(&layout.domain, &layout.mesh, |_| true).rim_constraints(lattice.resolution)?;
+    let nonmortar = constraints.into_iter().map(|constraint| (constraint.target, constraint.terms)).collect();
+    CoarseSolver::new(runtime, &LevelCells { layout, lattice, nonmortar }, precision)
 }
 
-impl<T: Real> Coarsest<T> {
-    pub fn new(layout: &Layout, world: &World) -> Result<Self> {
-        let solver = CoarseSolver::new(world, VALUES_OF_A_CELL * layout.own.len(), |shares| describe(layout, shares))?;
-        let zeros = vec![[T::zeroed(); VALUES_OF_A_CELL]; layout.own.len()];
-        let places = layout.own.iter().map(|&patch| CellPlace::of_patch(layout, patch)).collect();
-        Ok(Self { places, right_side: zeros.clone(), solution: zeros, solver })
+/// A right-hand side, and a vector to which its solution is added with a factor.
+pub(super) struct Correction<'a, T, U> {
+    pub right_side: &'a [Site<T>],
+    pub solution: &'a mut [Site<U>],
+    pub factor: f64,
+}
+
+/// The site and the lane of the cell with this handle, and whether it is [`UPRIGHT`] or inverted.
+#[inline]
+fn place(handle: usize) -> (usize, usize, usize) {
+    (handle / (2 * LANES), handle / 2 % LANES, handle % 2)
+}
+
+impl<T: Real, U: Real> CellVectors for Correction<'_, T, U> {
+    #[inline]
+    fn read(&mut self, handle: usize, values: &mut [f64]) {
+        let (site, lane, kind) = place(handle);
+        let site = &self.right_side[site];
+        for (value, field) in values[..PRESSURE].iter_mut().zip(site.fields()) {
+            *value = if kind == UPRIGHT { field.get(lane) } else { 0.0 };
+        }
+        values[PRESSURE] = site.pressure[kind].get(lane);
     }
 
-    pub fn solve(&mut self, world: &World, level: &mut Level<T>) {
-        for (cell, place) in self.right_side.iter_mut().zip(&self.places) {
-            *cell = place.read(&level.right_side);
+    #[inline]
+    fn write(&mut self, handle: usize, values: &[f64]) {
+        let (site, lane, kind) = place(handle);
+        let fields = self.solution[site].fields_mut();
+        let mut add = |field: usize, value: f64| fields[field].set(lane, fields[field].get(lane) + self.factor * value);
+        if kind == UPRIGHT {
+            (0..PRESSURE).for_each(|field| add(field, values[field]));
         }
-        self.solver.solve(world, self.right_side.as_flattened(), self.solution.as_flattened_mut());
-        for (cell, place) in self.solution.iter().zip(&self.places) {
-            place.write(cell, &mut level.solution);
-        }
+        add(PRESSURE + kind, values[PRESSURE]);
     }
 }
 
-fn node(side: CellSide) -> usize {
-    3 * side.cell + side.side
+struct LevelCells<'a> {
+    layout: &'a Layout,
+    lattice: Lattice,
+    /// The edges that each nonmortar edge's value is made of.
+    nonmortar: HashMap<RimEdge, Vec<(RimEdge, f64)>>,
 }
 
-/// Everything goes in the order of the patches, so that no sum depends on the ranks.
-fn describe(layout: &Layout, shares: &Shares) -> Result<CoarseLevel> {
-    let patches = &layout.mesh.patches;
-    let scale = 1.0 / layout.unit_length;
-    let mass = patches.iter().map(|patch| patch.shape.area() * scale * scale).collect();
-    let mut system = CoarseSystem::new(expansion(layout)?, mass, false);
-    let mut velocities = Vec::with_capacity(3 * patches.len());
-    let mut pressures = Vec::with_capacity(patches.len());
-    let mut next_positions: Vec<usize> = (0..shares.ranks()).map(|rank| shares.of(rank).start).collect();
-    for (cell, patch) in patches.iter().enumerate() {
-        let first = next_positions[layout.owners[cell]];
-        next_positions[layout.owners[cell]] += VALUES_OF_A_CELL;
-        let nodes = [0, 1, 2].map(|side| node(CellSide { cell, side }));
-        for e in 0..3 {
-            system.add_stiffness(nodes[e], &[0, 1, 2].map(|f| (nodes[f], stiffness(&patch.shape, e, f))));
-            system.add_divergence(cell, nodes[e], patch.shape.sides()[e].normal() * -scale);
-            velocities.push(NodeCopy { node: nodes[e] as u32, position: (first + 2 * e) as u32 });
-        }
-        pressures.push(NodeCopy { node: cell as u32, position: (first + PRESSURE) as u32 });
-        if layout.domain.parts[layout.part(cell)].closed {
-            system.close(layout.part(cell), cell..cell + 1);
-        }
+impl LevelCells<'_> {
+    /// That of the first component on an edge of a site.
+    fn unknown(&self, patch: usize, site: usize, edge: usize) -> u32 {
+        (2 * (3 * (patch * self.lattice.sites() + site) + edge)) as u32
     }
-    Ok(CoarseLevel { system, velocities, pressures })
-}
 
-/// Numbers the velocity's unknowns, and writes every side of every patch in terms of them.
-fn expansion(layout: &Layout) -> Result<Expansion> {
-    let LocalMesh { domain, mesh, .. } = &**layout;
-    let axes = |side: CellSide| match mesh.border(side) {
-        Some(border) if !domain.is_free(border) => Freedom::Fixed.axes(),
-        border => domain.freedom(border).axes(),
-    };
-    let mut first_unknowns = vec![0; 3 * mesh.patches.len()];
-    let mut count = 0;
-    for side in (0..mesh.patches.len()).flat_map(|cell| mesh.sides_of(cell)) {
-        match mesh.across(side) {
-            Across::Twin(twin) if twin < side => first_unknowns[node(side)] = first_unknowns[node(twin)],
+    fn unknown_on_rim(&self, RimEdge { side, position, edge }: RimEdge) -> u32 {
+        let [i, j] = self.lattice.along(side.side, position);
+        self.unknown(side.cell, self.lattice.site(i, j), edge)
+    }
+
+    /// Appends what an edge of the rim gives to one of a cell's values.
+    fn add_terms(&self, value: u32, source: RimEdge, weight: f64, terms: &mut Vec<Term>) {
+        let LocalMesh { domain, mesh, .. } = &**self.layout;
+        let component = value % 2;
+        match mesh.across(source.side) {
+            Across::Border { border, .. } if source.edge == source.side.side => {
+                let axes = domain.freedom([border]).axes().filter(|_| domain.is_free(border));
+                for (axis, unknown) in axes.zip(self.unknown_on_rim(source)..) {
+                    let share = axis.coordinates()[component as usize];
+                    if share != 0.0 {
+                        terms.push(Term { value, unknown, weight: weight * share });
+                    }
+                }
+            }
             _ => {
-                first_unknowns[node(side)] = count;
-                count += axes(side).count() as u32;
+                let original = source.twin(mesh, self.lattice.resolution).map_or(source, |twin| twin.min(source));
+                terms.push(Term { value, unknown: self.unknown_on_rim(original) + component, weight });
             }
         }
     }
+}
 
-    let mut terms = Vec::new();
-    let mut add = |target: CellSide, source: CellSide, weight: f64| {
-        for (axis, unknown) in axes(source).zip(first_unknowns[node(source)]..) {
-            terms.push(ExpansionTerm { node: node(target) as u32, unknown, weight: axis * weight });
-        }
-    };
-    for side in (0..mesh.patches.len()).flat_map(|cell| mesh.sides_of(cell)) {
-        add(side, side, 1.0);
+impl Cells for LevelCells<'_> {
+    fn local_mesh(&self) -> &LocalMesh {
+        self.layout
     }
-    for constraint in Mortars::new(domain, mesh, |_| true).rim_constraints(1)? {
-        for (edge, weight) in constraint.terms {
-            add(constraint.target.side, edge.side, weight);
+
+    fn grid(&self) -> Grid {
+        Grid { corners: 3, resolution: self.lattice.resolution }
+    }
+
+    fn values_of_a_cell(&self) -> usize {
+        VALUES_OF_A_CELL
+    }
+
+    fn pressures(&self) -> Range<u32> {
+        let patches = self.layout.mesh.patches.len();
+        let first = self.unknown(patches, 0, 0);
+        first..first + (patches * self.grid().cell_count()) as u32
+    }
+
+    fn handle(&self, cell: usize) -> u32 {
+        let (patch, Cell { at: [i, j], inverted }) = self.grid().patch_and_cell(cell);
+        let Seat { group, lane } = self.layout.seat(patch);
+        let site = group * self.lattice.sites() + self.lattice.site(i, j);
+        (2 * (site * LANES + lane) + usize::from(inverted)) as u32
+    }
+
+    fn terms(&self, number: usize, terms: &mut Vec<Term>) {
+        let mesh = &self.layout.mesh;
+        let (patch, cell) = self.grid().patch_and_cell(number);
+        let sites = self.lattice.holders(cell.at, cell.inverted.into());
+        for (edge, site) in sites.into_iter().enumerate() {
+            let first_value = 2 * edge as u32;
+            let mut add_both = |unknown: u32| {
+                terms.extend([0, 1].map(|axis| Term {
+                    value: first_value + axis,
+                    unknown: unknown + axis,
+                    weight: 1.0,
+                }));
+            };
+            let Err(position) = self.grid().across(cell, edge) else {
+                add_both(self.unknown(patch, site, edge));
+                continue;
+            };
+            let own = RimEdge::on_side(CellSide { cell: patch, side: edge }, position);
+            if let Some(twin) = own.twin(mesh, self.lattice.resolution) {
+                add_both(self.unknown_on_rim(own.min(twin)));
+                continue;
+            }
+            let alone = [(own, 1.0)];
+            let sources = self.nonmortar.get(&own).map_or(&alone[..], Vec::as_slice);
+            for value in first_value..first_value + 2 {
+                sources.iter().for_each(|&(source, weight)| self.add_terms(value, source, weight, terms));
+            }
+        }
+        terms.push(Term { value: PRESSURE as u32, unknown: self.pressures().start + number as u32, weight: 1.0 });
+    }
+
+    fn matrix(&self, number: usize, matrix: &mut [f64]) {
+        let LocalMesh { mesh, unit_length, .. } = &**self.layout;
+        let (patch, cell) = self.grid().patch_and_cell(number);
+        let (shape, scale) = if mesh.is_curved(patch) {
+            (self.grid().shape(&mesh.outline(patch), cell).frame, 1.0)
+        } else {
+            (mesh.patches[patch].shape, if cell.inverted { -1.0 } else { 1.0 } / self.lattice.resolution as f64)
+        };
+        let sides = shape.sides();
+        let inverse_area = 1.0 / shape.area();
+        let mut set = |a: usize, b: usize, entry: f64| {
+            matrix[a * VALUES_OF_A_CELL + b] = entry;
+            matrix[b * VALUES_OF_A_CELL + a] = entry;
+        };
+        for e in 0..3 {
+            let divergence = sides[e].normal() * (-scale / unit_length);
+            set(PRESSURE, 2 * e, divergence.x);
+            set(PRESSURE, 2 * e + 1, divergence.y);
+            for f in 0..=e {
+                let entry = sides[e].dot(sides[f]) * inverse_area;
+                set(2 * e, 2 * f, entry);
+                set(2 * e + 1, 2 * f + 1, entry);
+            }
         }
     }
-    Ok(Expansion::new(first_unknowns.len(), count as usize, terms))
 }

@@ -1,5 +1,6 @@
 //! The matrix-free path as the solver sees it.
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use super::hierarchy::MatrixFreeHierarchy;
 use super::layout::Layout;
 use super::solution::MatrixFreeSolution;
 use super::vectors::Vectors;
+use crate::coarse::{FactorSize, Precision};
 use crate::error::Result;
 use crate::patches::LocalMesh;
 use crate::progress::Progress;
@@ -15,17 +17,19 @@ use crate::runtime::{Phase, Runtime};
 use crate::simd::{Real, with_instruction_set};
 use crate::stokes::{DiscreteFlow, Discretization, Equations, Flow, Means, Posed};
 
-/// `lower_tiers` has the refinements of each patch mesh beneath that of `local_mesh`, in descending order. Collective.
+/// `lower_tiers` has the refinements of each patch mesh beneath that of `local_mesh`, in descending order.
+/// `refinements` run from those of the coarsest level to those of the finest. Collective.
 pub(crate) fn matrix_free(
     runtime: &Rc<Runtime>,
     local_mesh: Arc<LocalMesh>,
     lower_tiers: &[u32],
-    refinements: u32,
+    refinements: RangeInclusive<u32>,
+    precision: Precision,
     progress: &mut Progress,
 ) -> Result<Box<dyn Discretization>> {
     let layout = runtime.time(Phase::Domain, || Layout::new(local_mesh, lower_tiers));
     with_instruction_set!(runtime.simd, Single => {
-        let hierarchy = MatrixFreeHierarchy::<Single>::new(runtime, &layout, refinements, progress)?;
+        let hierarchy = MatrixFreeHierarchy::<Single>::new(runtime, &layout, refinements, precision, progress)?;
         Ok(Box::new(MatrixFree { hierarchy, posed: Posed::none() }))
     })
 }
@@ -38,6 +42,10 @@ struct MatrixFree<T: Real> {
 impl<T: Real> Discretization for MatrixFree<T> {
     fn finest(&self) -> usize {
         self.hierarchy.levels.len() - 1
+    }
+
+    fn factor_size(&self) -> FactorSize {
+        self.hierarchy.factor_size()
     }
 
     fn pose(&mut self, level: usize, flow: &Flow) -> Result<()> {

@@ -171,6 +171,16 @@ impl<T: Real> System for LevelEquations<'_, T> {
         vectors.has_step = true;
         vectors.update(self.levels, Some(weights));
     }
+
+    /// The direct solver's correction would lose most of its worth if it were rounded to single precision.
+    fn try_direct_step(&mut self) -> bool {
+        let is_coarsest = self.levels.depth + self.vectors.level == 0;
+        if is_coarsest {
+            self.levels.correct_coarsest(self.vectors.solution.sites_mut(), 1.0 / self.vectors.scale);
+            self.vectors.update(self.levels, None);
+        }
+        is_coarsest
+    }
 }
 
 #[cfg(test)]

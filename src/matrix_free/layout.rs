@@ -4,7 +4,6 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use crate::geometry::{Point, Triangle};
-use crate::mesh::CellSide;
 use crate::mortar::Mortars;
 use crate::parallel::{ExactSum, World};
 use crate::patches::{Across, LocalMesh};
@@ -19,6 +18,36 @@ pub(super) struct Group {
     pub is_constrained: bool,
     /// Whether they lie on curved walls. It is all or none, so that a patch has the same arithmetic in any group.
     pub is_curved: bool,
+}
+
+/// What a patch needs beyond the usual work; see [`Group`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Kind {
+    is_curved: bool,
+    /// Whether it sends neither twins nor reactions to another rank.
+    is_inside: bool,
+    mortar_sides: [bool; 3],
+    is_constrained: bool,
+}
+
+impl Kind {
+    /// `foreign` are the nonmortar sides that concern other ranks.
+    fn of_patch(local_mesh: &LocalMesh, foreign: &Mortars, patch: usize) -> Self {
+        let LocalMesh { domain, mesh, .. } = local_mesh;
+        let mut kind = Self { is_curved: false, is_inside: true, mortar_sides: [false; 3], is_constrained: false };
+        for side in mesh.sides_of(patch) {
+            match mesh.across(side) {
+                Across::Twin(twin) => kind.is_inside &= local_mesh.is_own(twin.cell),
+                Across::Border { border, .. } => {
+                    kind.is_curved = mesh.is_curved(patch);
+                    kind.is_inside &= !foreign.has(side);
+                    kind.mortar_sides[side.side] = Mortars::is_mortar(domain, mesh, side);
+                    kind.is_constrained |= domain.boundary(border).is_none() || domain.is_slip(border);
+                }
+            }
+        }
+        kind
+    }
 }
 
 /// Where a patch's values are.
@@ -52,30 +81,21 @@ impl Layout {
         let LocalMesh { domain, mesh, own, .. } = &*local_mesh;
         let beneath = lower_tiers.split_first().map(|(&splits, rest)| Self::new(local_mesh.coarsened(splits), rest));
 
-        let sides = |cell: usize| [0, 1, 2].map(|side| CellSide { cell, side });
-        let mortar_sides = |patch| sides(patch).map(|side| Mortars::is_mortar(domain, mesh, side));
-        let constrains = |border| domain.boundary(border).is_none() || domain.is_slip(border);
-        let is_constrained = |patch| sides(patch).into_iter().filter_map(|side| mesh.border(side)).any(constrains);
         let foreign = Mortars::new(domain, mesh, |patch| !local_mesh.is_own(patch));
-        let is_abroad = |side| {
-            foreign.has(side) || matches!(mesh.across(side), Across::Twin(twin) if !local_mesh.is_own(twin.cell))
-        };
-        let on_frontier = |patch| sides(patch).into_iter().any(is_abroad);
+        let kind = |&patch: &usize| Kind::of_patch(&local_mesh, &foreign, patch);
         // Patches with the same extra work sit together, so that few groups have it.
-        let mut order = own.clone();
-        order.sort_by_cached_key(|&patch| {
-            (mesh.is_curved(patch), !on_frontier(patch), mortar_sides(patch), is_constrained(patch))
-        });
-        let group = |patches: &[usize]| Group {
-            patches: patches.to_vec(),
-            mortar_sides: [0, 1, 2].map(|side| patches.iter().any(|&patch| mortar_sides(patch)[side])),
-            is_constrained: patches.iter().any(|&patch| is_constrained(patch)),
-            is_curved: mesh.is_curved(patches[0]),
+        let mut order: Vec<(Kind, usize)> = own.iter().map(kind).zip(own.iter().copied()).collect();
+        order.sort_by_key(|&(kind, _)| kind);
+        let group = |members: &[(Kind, usize)]| Group {
+            patches: members.iter().map(|&(_, patch)| patch).collect(),
+            mortar_sides: [0, 1, 2].map(|side| members.iter().any(|(kind, _)| kind.mortar_sides[side])),
+            is_constrained: members.iter().any(|(kind, _)| kind.is_constrained),
+            is_curved: members[0].0.is_curved,
         };
-        let (straight, curved) = order.split_at(order.partition_point(|&patch| !mesh.is_curved(patch)));
+        let (straight, curved) = order.split_at(order.partition_point(|(kind, _)| !kind.is_curved));
         let mut groups: Vec<Group> = curved.chunks(LANES).chain(straight.chunks(LANES)).map(group).collect();
-        groups.sort_by_cached_key(|group| !on_frontier(group.patches[0]));
-        let frontier_groups = groups.partition_point(|group| on_frontier(group.patches[0]));
+        groups.sort_by_cached_key(|group| kind(&group.patches[0]).is_inside);
+        let frontier_groups = groups.partition_point(|group| !kind(&group.patches[0]).is_inside);
 
         let mut seats = vec![Seat { group: 0, lane: 0 }; own.len()];
         for (group, Group { patches, .. }) in groups.iter().enumerate() {
@@ -88,6 +108,7 @@ impl Layout {
     }
 
     /// The seat of one of this rank's patches.
+    #[inline]
     pub fn seat(&self, patch: usize) -> Seat {
         debug_assert!(self.is_own(patch));
         self.seats[self.position(patch)]

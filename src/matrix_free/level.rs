@@ -15,6 +15,7 @@ use super::transfer::{RimTransfer, prolongate_row, restrict_row};
 use crate::error::Result;
 use crate::mortar::Mortars;
 use crate::multigrid::Guess;
+use crate::parallel::Team;
 use crate::runtime::Runtime;
 use crate::simd::{Real, Vector, clear, vectorized};
 
@@ -42,14 +43,21 @@ pub(super) struct Level<T> {
 }
 
 impl<T: Real> Level<T> {
-    pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
-        let stencils = AnyStencil::of_groups(layout, lattice);
-        let rim = Rim::new(layout, mortars, lattice)?;
-        // The lowest level has no transfer.
-        let kinds: &[Strips] = if lattice.resolution > 1 { rim.addresses.all_strips() } else { &[] };
+    /// The coarsest level is never smoothed, and gets nothing that only the smoother needs.
+    pub fn new(
+        team: &Team,
+        layout: &Arc<Layout>,
+        mortars: &Mortars,
+        lattice: Lattice,
+        is_coarsest: bool,
+    ) -> Result<Self> {
+        let stencils = if is_coarsest { Vec::new() } else { AnyStencil::of_groups(team, layout, lattice) };
+        let rim = Rim::new(layout, mortars, lattice, !is_coarsest)?;
+        let has_transfer = lattice.resolution > 1 && !is_coarsest;
+        let kinds: &[Strips] = if has_transfer { rim.addresses.all_strips() } else { &[] };
         let rim_transfers = kinds.iter().map(|strips| RimTransfer::new(lattice, strips)).collect();
         Ok(Self {
-            exchange: Exchange::new(&rim),
+            exchange: if is_coarsest { Exchange::without_buffers(&rim) } else { Exchange::new(&rim) },
             solution: Values::new(layout.groups.len(), lattice.sites())?,
             right_side: Values::new(layout.groups.len(), lattice.sites())?,
             operators: Operators { lattice, stencils, rim, rim_transfers },

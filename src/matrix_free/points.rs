@@ -57,13 +57,20 @@ pub(super) struct GroupPoints<'a, T> {
 impl<'a, T: Real> GroupPoints<'a, T> {
     pub fn new(layout: &'a Layout, group: usize, lattice: Lattice) -> Self {
         let scale = 1.0 / lattice.resolution as f64;
-        let shape = |patch: usize| layout.mesh.patches[patch].shape;
-        let axes = [0, 1].map(|axis| layout.vectors(group, |patch| shape(patch).axes[axis] * scale));
-        let area = layout.lanes(group, |_, shape| shape.area() * scale * scale);
+        let mut origin = Vector::zero();
+        let mut axes = [Vector::zero(); 2];
+        let mut area = Lanes::splat(0.0);
+        for (lane, patch) in layout.lane_patches(group).enumerate() {
+            let shape = &layout.mesh.patches[patch].shape;
+            origin.set(lane, shape.origin);
+            axes[0].set(lane, shape.axes[0] * scale);
+            axes[1].set(lane, shape.axes[1] * scale);
+            area.set(lane, shape.area() * scale * scale);
+        }
         Self {
             lattice,
             patches: &layout.groups[group].patches,
-            origin: layout.vectors(group, |patch| shape(patch).origin),
+            origin,
             axes,
             frames: [UPRIGHT, INVERTED].map(|kind| CellFrame::new(axes, area, kind)),
             vertices: layout.groups[group].is_curved.then(|| PatchVertices::of_group(layout, group, lattice)),

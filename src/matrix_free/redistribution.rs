@@ -9,13 +9,13 @@ use crate::parallel::{Mailbox, Routes, World};
 use crate::simd::{Real, clear};
 
 /// A cell's three velocities, then its pressure.
-pub(super) type CellValues<T> = [T; VALUES_OF_A_CELL];
+type CellValues<T> = [T; VALUES_OF_A_CELL];
 pub(super) const VALUES_OF_A_CELL: usize = 7;
 pub(super) const PRESSURE: usize = 6;
 
 /// Where the values of a cell are stored.
 #[derive(Clone, Copy)]
-pub(super) struct CellPlace {
+struct CellPlace {
     seat: Seat,
     /// The site of each edge; the second has the pressure too.
     sites: [usize; 3],
@@ -24,7 +24,7 @@ pub(super) struct CellPlace {
 
 impl CellPlace {
     /// Of a patch on its coarsest level, where it is one cell.
-    pub fn of_patch(layout: &Layout, patch: usize) -> Self {
+    fn of_patch(layout: &Layout, patch: usize) -> Self {
         Self { seat: layout.seat(patch), sites: [0; 3], orientation: UPRIGHT }
     }
 
@@ -46,14 +46,14 @@ impl CellPlace {
         }
     }
 
-    pub fn read<T: Real>(self, values: &Values<T>) -> CellValues<T> {
+    fn read<T: Real>(self, values: &Values<T>) -> CellValues<T> {
         let sites = values.group(self.seat.group);
         let lane = self.seat.lane;
         let [a, b, c] = [0, 1, 2].map(|e| sites[self.sites[e]].velocity[e].lane(lane));
         [a[0], a[1], b[0], b[1], c[0], c[1], sites[self.sites[1]].pressure[self.orientation].0[lane]]
     }
 
-    pub fn write<T: Real>(self, cell: &CellValues<T>, values: &mut Values<T>) {
+    fn write<T: Real>(self, cell: &CellValues<T>, values: &mut Values<T>) {
         let sites = values.group_mut(self.seat.group);
         let lane = self.seat.lane;
         (0..3).for_each(|e| sites[self.sites[e]].velocity[e].set_lane(lane, [cell[2 * e], cell[2 * e + 1]]));

@@ -14,11 +14,12 @@
 
 use super::lattice::{INVERTED, Inverted, Lattice, UPRIGHT};
 use super::layout::Layout;
-use super::storage::Site;
+use super::storage::{Site, prefetch_next_groups};
 use super::weights::Weights;
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
 use crate::mortar::Mortars;
+use crate::parallel::Team;
 use crate::simd::{Lanes, Real, Vector};
 
 /// The weights of one group on one level.
@@ -35,24 +36,33 @@ pub(super) enum AnyStencil<T> {
 }
 
 impl<T: Real> AnyStencil<T> {
-    pub fn of_groups(layout: &Layout, lattice: Lattice) -> Vec<Self> {
+    #[inline(always)]
+    pub fn with_prefetch(&self) -> &Self {
+        prefetch_next_groups(std::slice::from_ref(self));
+        self
+    }
+
+    pub fn of_groups(team: &Team, layout: &Layout, lattice: Lattice) -> Vec<Self> {
         let is_open = |cell, side| !Mortars::is_mortar(&layout.domain, &layout.mesh, CellSide { cell, side });
         let of_group = |group: usize| {
-            let open = [0, 1, 2].map(|side| layout.lanes(group, |patch, _| is_open(patch, side).into()));
+            let mut open = [Lanes::splat(1.0); 3];
+            for side in (0..3).filter(|&side| layout.groups[group].mortar_sides[side]) {
+                open[side] = layout.lanes(group, |patch, _| is_open(patch, side).into());
+            }
             if layout.groups[group].is_curved {
                 Self::Curved(GroupStencil { weights: Weights::of_each_site(layout, group, lattice), open })
             } else {
                 Self::Straight(GroupStencil { weights: Weights::of_all_sites(layout, group, lattice), open })
             }
         };
-        (0..layout.groups.len()).map(of_group).collect()
+        team.map(layout.groups.len(), of_group)
     }
 }
 
 /// Runs a vectorised kernel with a name standing for the [`Stencil`] of a group.
 macro_rules! with_stencil {
     ($number:ty, $stencil:ident = $any:expr => $kernel:expr) => {
-        match &$any {
+        match $any.with_prefetch() {
             $crate::matrix_free::stencil::AnyStencil::Straight($stencil) => $crate::simd::vectorized!($number, $kernel),
             $crate::matrix_free::stencil::AnyStencil::Curved($stencil) => $crate::simd::vectorized!($number, $kernel),
         }

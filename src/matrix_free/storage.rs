@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::simd::{Lanes, Real, Vector, prefetch_line};
+use crate::simd::{Lanes, Real, Vector, prefetch_line, prefetch_shifted};
 use crate::text::byte_size;
 
 /// The values that belong to one upright cell of a patch; see [`super::lattice`].
@@ -37,15 +37,24 @@ impl<T: Real> Site<T> {
     }
 }
 
+const LEAD_BYTES: usize = 8192;
+
 /// Asks for a site some way past `index`, which may lie in the next group or nowhere.
 ///
 /// A sweep reads the lines of a site out of order and over two rows, which defeats the processor's own prefetcher.
 #[inline(always)]
 pub(crate) fn prefetch_past<T>(sites: &[Site<T>], index: usize) {
-    const LEAD_BYTES: usize = 8192;
     let start = sites.as_ptr().wrapping_add(index).cast::<i8>().wrapping_add(LEAD_BYTES);
     for offset in (0..size_of::<Site<T>>()).step_by(64) {
         prefetch_line(start.wrapping_add(offset));
+    }
+}
+
+/// Asks for what the next groups have of the same, if a group has so little that its sweeps cannot look ahead.
+#[inline(always)]
+pub(crate) fn prefetch_next_groups<T>(of_group: &[T]) {
+    if size_of_val(of_group) <= LEAD_BYTES {
+        prefetch_shifted(of_group, LEAD_BYTES as isize);
     }
 }
 

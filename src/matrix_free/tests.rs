@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::level::Level;
 use super::storage::{Site, Values};
 use crate::case::Case;
+use crate::coarse::Precision;
 use crate::multigrid::Guess;
 use crate::parallel::World;
 use crate::patches::LocalMesh;
@@ -23,8 +24,14 @@ fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 
     let runtime = Runtime::new(&world, Some(1)).unwrap();
     let domain = Case::parse(&world, text).unwrap().domain().unwrap();
     let layout = Layout::new(LocalMesh::new(&domain, 0, &world, Default::default()), &[]);
-    let mut levels =
-        MatrixFreeHierarchy::<f64>::new(&runtime, &layout, REFINEMENTS, &mut Progress::silent(&runtime.world)).unwrap();
+    let mut levels = MatrixFreeHierarchy::<f64>::new(
+        &runtime,
+        &layout,
+        0..=REFINEMENTS,
+        Precision::Double,
+        &mut Progress::silent(&runtime.world),
+    )
+    .unwrap();
     test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
 }
 

@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use bytemuck::zeroed_vec;
+
 use super::hierarchy::MatrixFreeHierarchy;
 use super::layout::Layout;
 use super::level::{Level, Operators};
@@ -43,7 +45,7 @@ pub(super) struct Vectors<T: Real> {
     pub residual_rim: Vec<Vector<T>>,
     pub residual_norm: f64,
     /// The factor between the true residual and the stored one.
-    scale: f64,
+    pub scale: f64,
     /// Each group's share of a norm or of the products.
     squares: Vec<[Lanes<T::Double>; 1]>,
     pub products: Vec<ProductSums<T>>,
@@ -57,24 +59,26 @@ impl<T: Real> Vectors<T> {
         let lattice = operators.lattice;
         let groups = layout.groups.len();
         let rim = &operators.rim;
+        // The direct solver keeps no steps.
+        let is_direct = levels.depth + level == 0;
         let mut vectors = runtime.clock.time(Phase::Load, rim.refinements(), || -> Result<Self> {
             let load = Load::new(runtime, layout, lattice, flow)?;
             let mut solution = runtime.world.agree(Values::new(groups, lattice.sites()))?;
             load.impose_walls(layout, lattice, &mut solution);
             Ok(Self {
                 level,
-                stencils: AnyStencil::of_groups(layout, lattice),
+                stencils: AnyStencil::of_groups(&runtime.team, layout, lattice),
                 load,
                 solution,
                 exchange: Exchange::new(rim),
                 step: runtime.world.agree(Values::new(groups, lattice.sites()))?,
-                step_image: vec![Vector::zero(); rim.addresses.entries()],
+                step_image: zeroed_vec(if is_direct { 0 } else { rim.addresses.entries() }),
                 has_step: false,
-                residual_rim: vec![Vector::zero(); rim.addresses.entries()],
+                residual_rim: zeroed_vec(rim.addresses.entries()),
                 residual_norm: 0.0,
                 scale: 1.0,
                 squares: vec![[Lanes::splat(0.0)]; groups],
-                products: vec![ProductSums::zero(); groups],
+                products: vec![ProductSums::zero(); if is_direct { 0 } else { groups }],
             })
         })?;
         vectors.update(levels, None);

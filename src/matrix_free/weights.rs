@@ -17,7 +17,7 @@ pub(super) fn stiffness(shape: &Triangle, e: usize, f: usize) -> f64 {
 }
 
 /// Entry `e` couples the two other edges of a cell that is similar to its patch.
-pub(super) fn couplings<T: Real>(layout: &Layout, group: usize) -> [Lanes<T>; 3] {
+pub(super) fn group_couplings<T: Real>(layout: &Layout, group: usize) -> [Lanes<T>; 3] {
     [0, 1, 2].map(|e| layout.lanes(group, |_, shape| stiffness(shape, next(e), previous(e))))
 }
 

@@ -1,8 +1,9 @@
-//! Functions that each patch knows only up to a constant, joined into one.
+//! Functions that each patch knows only up to a constant, joined into one. Every rank joins all patches.
 
-use crate::disjoint_sets::DisjointSets;
+use std::collections::BTreeMap;
+
 use crate::domain::Role;
-use crate::geometry::{on_reference_side, reference_corners};
+use crate::geometry::{Point, on_reference_side, reference_corners};
 use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::patches::{Across, LocalMesh};
@@ -10,115 +11,148 @@ use crate::patches::{Across, LocalMesh};
 /// A patch, and a reference point of it.
 type PatchPoint = (usize, [f64; 2]);
 
-/// Two places that are one point.
+/// Two places on an interface that are one point.
 struct Meeting {
     places: [PatchPoint; 2],
     /// Whether it is a vertex of both patches, so that nothing is interpolated.
     is_exact: bool,
 }
 
-/// The ends of the stretches that patches share, those that need no interpolation first.
-fn meetings(LocalMesh { domain, mesh, .. }: &LocalMesh) -> impl Iterator<Item = Meeting> {
-    let place = |side: CellSide, fraction: f64| (side.cell, on_reference_side(mesh.corners, side.side, fraction));
-    let twins = (0..mesh.patches.len()).flat_map(|patch| mesh.sides_of(patch)).filter_map(move |side| {
-        match mesh.across(side) {
-            Across::Twin(twin) => Some(Meeting { places: [place(side, 0.0), place(twin, 1.0)], is_exact: true }),
-            Across::Border { .. } => None,
+/// Union-find in which each patch knows its constant relative to its parent's.
+struct Offsets {
+    parents: Vec<u32>,
+    steps: Vec<f64>,
+}
+
+impl Offsets {
+    /// A patch's root, and its constant if that of the root is zero.
+    fn find(&mut self, mut patch: usize) -> (usize, f64) {
+        let mut constant = 0.0;
+        while self.parents[patch] as usize != patch {
+            let parent = self.parents[patch] as usize;
+            self.steps[patch] += self.steps[parent];
+            self.parents[patch] = self.parents[parent];
+            constant += self.steps[patch];
+            patch = self.parents[patch] as usize;
         }
-    });
-    let on_border = |border: usize, fraction: f64| {
-        let piece = ((fraction * mesh.pieces as f64) as usize).min(mesh.pieces - 1);
-        place(mesh.along(border)[piece], fraction * mesh.pieces as f64 - piece as f64)
-    };
-    let mut mortars = Vec::new();
-    for (border, role) in domain.roles.iter().enumerate() {
-        // A pair without mortars has twins across its interfaces.
-        let facings = match role {
-            Role::Nonmortar(facings) if domain.pair.takes_mortars() => facings,
-            _ => continue,
-        };
-        for (facing, end) in facings.iter().flat_map(|facing| [(facing, 0), (facing, 1)]) {
-            let own = facing.own[end];
-            let across = facing.across[end];
-            let places = [on_border(border, own), on_border(facing.mortar, across)];
-            mortars.push(Meeting { places, is_exact: own.fract() == 0.0 && across.fract() == 0.0 });
-        }
+        (patch, constant)
     }
-    mortars.sort_by_key(|meeting| !meeting.is_exact);
-    let has_periods = domain.interfaces.iter().any(|interface| interface.is_periodic);
-    let is_one_point = |places: &[PatchPoint; 2]| {
-        let [first, second] = places.map(|(patch, point)| mesh.patches[patch].polygon().at(point));
-        (first - second).length() < 1e-3 * mesh.patches[places[0].0].shape.longest_side()
-    };
-    twins.chain(mortars).filter(move |meeting| !has_periods || is_one_point(&meeting.places))
+
+    /// Makes the constant of `b` exceed that of `a` by `step`. If they are joined already, returns the mismatch.
+    fn join(&mut self, a: usize, b: usize, step: f64) -> f64 {
+        let (root_of_a, constant_of_a) = self.find(a);
+        let (root_of_b, constant_of_b) = self.find(b);
+        let mismatch = constant_of_a + step - constant_of_b;
+        if root_of_a == root_of_b {
+            return mismatch.abs();
+        }
+        let higher = root_of_a.max(root_of_b);
+        self.parents[higher] = root_of_a.min(root_of_b) as u32;
+        self.steps[higher] = if higher == root_of_b { mismatch } else { -mismatch };
+        0.0
+    }
 }
 
-/// A spanning forest of the patches. Every rank holds all of it, as it does the patch mesh.
-pub(super) struct Forest<'a> {
+pub(super) struct Seams<'a> {
     local_mesh: &'a LocalMesh,
-    /// The lowest vertex of each tree, the leftmost if there are several.
-    roots: Vec<PatchPoint>,
+    /// The ends of the stretches that mortars join, those that need no interpolation first.
+    meetings: Vec<Meeting>,
+    has_periods: bool,
 }
 
-impl<'a> Forest<'a> {
+impl<'a> Seams<'a> {
     pub fn new(local_mesh: &'a LocalMesh) -> Self {
-        let mesh = &local_mesh.mesh;
-        let mut sets = DisjointSets::new(local_mesh.mesh.patches.len());
-        meetings(local_mesh).for_each(|Meeting { places: [a, b], .. }| sets.join(a.0, b.0));
-        let (count, tree_of) = sets.numbered();
-        let mut roots: Vec<Option<PatchPoint>> = vec![None; count];
-        let position = |(patch, point): PatchPoint| mesh.patches[patch].polygon().at(point);
-        for (patch, &tree) in tree_of.iter().enumerate() {
-            let slack = 1e-9 * mesh.patches[patch].shape.longest_side();
-            for &corner in reference_corners(mesh.corners) {
-                let step = roots[tree].map(|root| position((patch, corner)) - position(root));
-                if step.is_none_or(|step| step.y < -slack || (step.y <= slack && step.x < -slack)) {
-                    roots[tree] = Some((patch, corner));
+        let LocalMesh { domain, mesh, .. } = local_mesh;
+        let on_border = |border: usize, fraction: f64| {
+            let piece = ((fraction * mesh.pieces as f64) as usize).min(mesh.pieces - 1);
+            let CellSide { cell, side } = mesh.along(border)[piece];
+            (cell, on_reference_side(mesh.corners, side, fraction * mesh.pieces as f64 - piece as f64))
+        };
+        let mut seams = Self { local_mesh, meetings: Vec::new(), has_periods: domain.period().is_some() };
+        // A pair without mortars has twins across its interfaces.
+        for (border, role) in domain.roles.iter().enumerate().filter(|_| domain.pair.takes_mortars()) {
+            let Role::Nonmortar(facings) = role else { continue };
+            for (facing, end) in facings.iter().flat_map(|facing| [(facing, 0), (facing, 1)]) {
+                let own = facing.own[end];
+                let across = facing.across[end];
+                let places = [on_border(border, own), on_border(facing.mortar, across)];
+                if seams.is_one_point(places) {
+                    seams.meetings.push(Meeting { places, is_exact: own.fract() == 0.0 && across.fract() == 0.0 });
                 }
             }
         }
-        Self { local_mesh, roots: roots.into_iter().flatten().collect() }
+        seams.meetings.sort_by_key(|meeting| !meeting.is_exact);
+        seams
     }
 
-    /// This rank's places at which [`Self::join`] needs the values.
+    fn position(&self, (patch, point): PatchPoint) -> Point {
+        self.local_mesh.mesh.patches[patch].polygon().at(point)
+    }
+
+    /// Not if they lie a period apart.
+    fn is_one_point(&self, [first, second]: [PatchPoint; 2]) -> bool {
+        let size = || self.local_mesh.mesh.patches[first.0].shape.longest_side();
+        !self.has_periods || (self.position(first) - self.position(second)).length() < 1e-3 * size()
+    }
+
+    /// This rank's places on interfaces.
     pub fn places(&self) -> Vec<PatchPoint> {
-        let all = meetings(self.local_mesh).flat_map(|meeting| meeting.places).chain(self.roots.iter().copied());
+        let all = self.meetings.iter().flat_map(|meeting| meeting.places);
         all.filter(|place| self.local_mesh.is_own(place.0)).collect()
     }
 
-    /// Collective. Returns each patch's constant, and the largest jump that is left at a vertex.
-    pub fn join(&self, world: &World, values: &[f64]) -> (Vec<f64>, f64) {
-        let owners = &self.local_mesh.owners;
-        let mut sets = DisjointSets::new(self.local_mesh.owners.len());
-        let mut by_rank: Vec<_> = world.all_gather(values).into_iter().map(Vec::into_iter).collect();
-        let mut take = |patch: usize| by_rank[owners[patch]].next().unwrap_or(f64::NAN);
-        // From one patch to another, with the step of the constant.
-        let mut branches = Vec::new();
-        let mut closures = Vec::new();
-        for Meeting { places: [(a, _), (b, _)], is_exact } in meetings(self.local_mesh) {
-            let step = take(a) - take(b);
-            if sets.find(a) != sets.find(b) {
-                sets.join(a, b);
-                branches.extend([(a as u32, b as u32, step), (b as u32, a as u32, -step)]);
-            } else if is_exact {
-                closures.push((a as u32, b as u32, step));
+    /// Takes the values at the corners of this rank's patches, and at its [`Self::places`]. Returns each patch's
+    /// constant, and the largest jump that is left at a vertex. Collective.
+    pub fn join(&self, world: &World, at_corners: &[f64], at_places: &[f64]) -> (Vec<f64>, f64) {
+        let LocalMesh { mesh, owners, .. } = self.local_mesh;
+        let corners = reference_corners(mesh.corners);
+        let at_corners =
+            in_order(world, at_corners, owners.iter().flat_map(|&owner| corners.iter().map(move |_| owner)));
+        let value = |patch: usize, corner: usize| at_corners[patch * mesh.corners + corner];
+        let mut offsets = Offsets { parents: (0..owners.len() as u32).collect(), steps: vec![0.0; owners.len()] };
+        let mut jump: f64 = 0.0;
+        for side in (0..owners.len()).flat_map(|patch| mesh.sides_of(patch)) {
+            let Across::Twin(twin) = mesh.across(side) else { continue };
+            let end = (twin.side + 1) % mesh.corners;
+            if self.is_one_point([(side.cell, corners[side.side]), (twin.cell, corners[end])]) {
+                let step = value(side.cell, side.side) - value(twin.cell, end);
+                jump = jump.max(offsets.join(side.cell, twin.cell, step));
             }
         }
-        branches.sort_unstable_by_key(|branch| (branch.0, branch.1));
-
-        let mut constants = vec![0.0; owners.len()];
-        let mut pending: Vec<_> = self.roots.iter().map(|&(root, _)| (root as u32, root as u32, -take(root))).collect();
-        while let Some((parent, patch, constant)) = pending.pop() {
-            constants[patch as usize] = constant;
-            let own =
-                branches[branches.partition_point(|branch| branch.0 < patch)..].iter().take_while(|own| own.0 == patch);
-            pending.extend(
-                own.filter(|branch| branch.1 != parent).map(|&(_, child, step)| (patch, child, constant + step)),
-            );
+        let places = self.meetings.iter().flat_map(|meeting| meeting.places);
+        let at_places = in_order(world, at_places, places.map(|(patch, _)| owners[patch]));
+        for (Meeting { places: [a, b], is_exact }, values) in self.meetings.iter().zip(at_places.chunks(2)) {
+            let mismatch = offsets.join(a.0, b.0, values[0] - values[1]);
+            if *is_exact {
+                jump = jump.max(mismatch);
+            }
         }
-        let jumps =
-            closures.into_iter().map(|(a, b, step)| (constants[a as usize] + step - constants[b as usize]).abs());
-        let jump = jumps.fold(0.0, f64::max);
+
+        // For each region's root: the lowest vertex, the leftmost if there are several, and the value there.
+        let mut constants = Vec::with_capacity(owners.len());
+        let mut origins = BTreeMap::<usize, (Point, f64)>::new();
+        for patch in 0..owners.len() {
+            let (root, constant) = offsets.find(patch);
+            constants.push(constant);
+            let slack = 1e-9 * mesh.patches[patch].shape.longest_side();
+            let origin = origins.entry(root).or_insert((Point::new(f64::INFINITY, f64::INFINITY), 0.0));
+            for (corner, &point) in corners.iter().enumerate() {
+                let position = self.position((patch, point));
+                let step = position - origin.0;
+                if step.y < -slack || (step.y <= slack && step.x < -slack) {
+                    *origin = (position, constant + value(patch, corner));
+                }
+            }
+        }
+        for (patch, constant) in constants.iter_mut().enumerate() {
+            *constant -= origins[&offsets.find(patch).0].1;
+        }
         (constants, jump)
     }
+}
+
+/// The values of all ranks, taken in turn from these owners. Collective.
+fn in_order(world: &World, own: &[f64], owners: impl Iterator<Item = usize>) -> Vec<f64> {
+    let mut by_rank: Vec<_> = world.all_gather(own).into_iter().map(Vec::into_iter).collect();
+    owners.map(|owner| by_rank[owner].next().unwrap_or(f64::NAN)).collect()
 }

@@ -6,7 +6,7 @@
 
 use serde::Serialize;
 
-use super::patch_offsets::Forest;
+use super::patch_offsets::Seams;
 use crate::element::Split;
 use crate::geometry::Polygon;
 use crate::patches::Grid;
@@ -32,6 +32,14 @@ pub(crate) struct StreamFunction {
     /// Its value at corner 0 of each patch.
     offsets: Vec<f64>,
     pub summary: StreamSummary,
+}
+
+/// What the joining needs of one patch's values.
+struct Digest {
+    at_corners: [f64; 4],
+    /// At the patch's places on interfaces.
+    at_places: Vec<f64>,
+    extremes: [(f64, [f64; 2]); 2],
 }
 
 /// Its values at the vertices of one patch.
@@ -111,23 +119,27 @@ impl StreamFunction {
         let grid = solution.grid();
         let edge_means = edge_means(solution);
         let own = &local_mesh.own;
-        let forest = Forest::new(local_mesh);
-        let mut places: Vec<_> = forest.places().into_iter().zip(0..).collect();
+        let seams = Seams::new(local_mesh);
+        let mut places: Vec<_> = seams.places().into_iter().zip(0..).collect();
         places.sort_by_key(|((patch, _), _)| *patch);
         let of_patches = runtime.team.map(own.len(), |position| {
             let values = VertexValues::new(solution, own[position], 0.0, &edge_means);
             let [start, end] =
                 [0, 1].map(|past| places.partition_point(|((patch, _), _)| *patch < own[position] + past));
-            (places[start..end].iter().map(|((_, point), _)| values.at(*point)).collect::<Vec<_>>(), values.extremes())
+            Digest {
+                at_corners: [0, 1, 2, grid.corners - 1].map(|side| values.at_vertex(grid.vertex_along(side, 0))),
+                at_places: places[start..end].iter().map(|((_, point), _)| values.at(*point)).collect(),
+                extremes: values.extremes(),
+            }
         });
-        let mut values = vec![0.0; places.len()];
-        places
-            .iter()
-            .zip(of_patches.iter().flat_map(|patch| &patch.0))
-            .for_each(|(place, &value)| values[place.1] = value);
-        let (offsets, jump) = forest.join(&runtime.world, &values);
+        let at_corners: Vec<f64> = of_patches.iter().flat_map(|own| &own.at_corners[..grid.corners]).copied().collect();
+        let mut at_places = vec![0.0; places.len()];
+        for ((_, index), &value) in places.into_iter().zip(of_patches.iter().flat_map(|own| &own.at_places)) {
+            at_places[index] = value;
+        }
+        let (offsets, jump) = seams.join(&runtime.world, &at_corners, &at_places);
 
-        let candidates = own.iter().zip(of_patches).flat_map(|(&patch, (_, extremes))| {
+        let candidates = own.iter().zip(of_patches).flat_map(|(&patch, Digest { extremes, .. })| {
             extremes.map(|(value, point)| (value + offsets[patch], grid.place(&local_mesh.mesh.outline(patch), point)))
         });
         let extremes = |all: Vec<[f64; 3]>| {

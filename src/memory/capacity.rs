@@ -1,6 +1,6 @@
 //! The refusal of cases that cannot fit.
 
-use super::footprint::{Footprint, factorized_unknowns};
+use super::footprint::{Footprint, Sizing, factorized_level};
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::{ErrorKind, Result};
@@ -8,8 +8,8 @@ use crate::parallel::{Pool, World, host, memory};
 use crate::policy::{Path, Plan, Strategy};
 use crate::text::{byte_size, counted, rounded};
 
-/// The coarsest level is factorised on one rank, and gathered in few messages.
-const MOST_FACTORIZED_UNKNOWNS: f64 = 64e6;
+/// Every rank holds the graph of the coarsest level, and a node of its tree numbers its unknowns in 16 bits.
+const MOST_FACTORIZED_CELLS: f64 = 64e6;
 /// Every rank holds the patch mesh.
 const MOST_PATCHES: f64 = 16e6;
 /// Indices into a rank's matrices have 32 bits.
@@ -52,15 +52,19 @@ impl<'a> Capacity<'a> {
 
     /// The limit that a plan passes, in words.
     fn excess(&self, case: &Case, plan: &Plan) -> Option<String> {
-        let factorized = factorized_unknowns(case, plan);
-        if factorized > MOST_FACTORIZED_UNKNOWNS {
+        let (coarsest, resolution) = factorized_level(case, plan);
+        let factorized = coarsest.size_at(resolution).cells;
+        if factorized > MOST_FACTORIZED_CELLS {
             let factorized = rounded(factorized, 3);
             return Some(format!(
-                "put {factorized} on the coarsest level, where the limit is {MOST_FACTORIZED_UNKNOWNS}"
+                "put {factorized} cells on the coarsest level, where the limit is {MOST_FACTORIZED_CELLS}"
             ));
         }
-        let own_patches = (plan.patches() / self.world.size() as f64).ceil();
-        if let Some(shortage) = self.shortage(Footprint::new(case, plan, self.held), own_patches) {
+        let ranks = self.world.size();
+        let own_patches = (plan.patches() / ranks as f64).ceil();
+        let shortage = |sizing| self.shortage(Footprint::new(case, plan, ranks, self.held, sizing), own_patches);
+        // The factor is counted only where that could matter.
+        if let Some(shortage) = shortage(Sizing::Bound).and_then(|_| shortage(Sizing::Counted)) {
             return Some(shortage);
         }
         if plan.patches() > MOST_PATCHES {

@@ -1,9 +1,10 @@
 //! An estimate of a rank's peak memory. The constants are counted where that is simple, and otherwise measured.
 
 use crate::case::Case;
-use crate::element::Pair;
+use crate::coarse::{Fill, Precision, working_ranks};
+use crate::domain::Domain;
 use crate::output::picture_bytes;
-use crate::policy::{Path, Plan};
+use crate::policy::{Path, Plan, separate_levels};
 use crate::settings::{Approximation, Smoother};
 use crate::simd::LANES;
 
@@ -19,10 +20,26 @@ const OWN_PATCH_BYTES: f64 = 300.0;
 const CURVED_CELL_BYTES: f64 = 145.0;
 /// For an edge on an interface, which has the weights of its mortar.
 const INTERFACE_BYTES: f64 = 600.0;
-/// A factorisation's bytes for each unknown grow like this power of their number, from the size that was measured.
-const CROUZEIX_RAVIART_FILL_EXPONENT: f64 = 0.03;
-const FILL_EXPONENT: f64 = 0.12;
-const MEASURED_UNKNOWNS: f64 = 1e5;
+/// While it factorises, every rank holds the graph of all cells of the coarsest level, and a counter for each value.
+const GRAPH_BYTES: f64 = 100.0;
+const COUNTER_BYTES: f64 = 4.0;
+/// Beside the factor, for each value of a cell: its copy in the leaves and in the mail, and its positions.
+const VALUE_BYTES: f64 = 18.0;
+const MAIL_BYTES: f64 = 10.0;
+/// The largest node with its two children and its complement, over the square of its unknowns.
+const FRONT_BYTES: f64 = 14.0;
+/// The share of a solve's memory that is taken before the factorisation.
+const SET_UP_SHARE: f64 = 0.3;
+/// The separate levels of the direct method add this share.
+const SEPARATE_SHARES: [f64; 3] = [0.0, 0.23, 0.28];
+
+/// How the size of the factor is found.
+#[derive(Clone, Copy)]
+pub(crate) enum Sizing {
+    /// At once, and too large.
+    Bound,
+    Counted,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Footprint {
@@ -35,16 +52,52 @@ pub(crate) struct Footprint {
     untouched: f64,
     /// The picture's samples of each patch.
     samples: f64,
+    factorization: Factorization,
     /// On rank 0 alone.
-    factorization: f64,
     canvas: f64,
     /// Patches are stored in groups of this many.
     group: f64,
 }
 
+/// Pairs have one figure for rank 0, and one for any other.
+#[derive(Clone, Copy)]
+struct Factorization {
+    graph: f64,
+    factors: [f64; 2],
+    fronts: [f64; 2],
+}
+
+impl Factorization {
+    fn new(case: &Case, plan: &Plan, ranks: usize, sizing: Sizing) -> Self {
+        let (domain, resolution) = factorized_level(case, plan);
+        let cells = domain.size_at(resolution).cells;
+        let fill = match sizing {
+            Sizing::Bound => Fill::bound(domain.pair, cells),
+            Sizing::Counted => Fill::counted(domain, resolution),
+        };
+        let workers = working_ranks(cells as usize, ranks);
+        let entry_bytes = if plan.precision() == Precision::Single && case.two_level.is_none() { 4.0 } else { 8.0 };
+        let values = domain.pair.values_of_a_cell() as f64 * cells;
+        let of_values = values * (VALUE_BYTES + if ranks > 1 { MAIL_BYTES } else { 0.0 }) / workers as f64;
+        let of_first = fill.entries_of_first(workers);
+        let factor = |entries: f64| (1.0 + separate_share(case, plan)) * (entry_bytes * entries + of_values);
+        let front = FRONT_BYTES * fill.largest_front.powi(2) + COUNTER_BYTES * values;
+        let others = f64::from(workers > 1);
+        Self {
+            graph: GRAPH_BYTES * cells + COUNTER_BYTES * values,
+            factors: [factor(of_first), others * factor(fill.entries() / workers as f64)],
+            fronts: [front, others * front],
+        }
+    }
+}
+
+fn separate_share(case: &Case, plan: &Plan) -> f64 {
+    SEPARATE_SHARES[separate_levels(case, plan.domain, plan.strategy)]
+}
+
 impl Footprint {
     /// `held` is what the process has resident besides the solver.
-    pub fn new(case: &Case, plan: &Plan, held: f64) -> Self {
+    pub fn new(case: &Case, plan: &Plan, ranks: usize, held: f64, sizing: Sizing) -> Self {
         let patches = plan.patches();
         let unknowns = case.size_after(plan.refinements, plan.domain).unknowns();
         let picture = |share| if case.output.writes_fields { picture_bytes(plan.domain, share) } else { 0.0 };
@@ -54,7 +107,7 @@ impl Footprint {
             writing: 0.0,
             untouched: 0.0,
             samples: (picture(1.0) - picture(0.0)) / patches,
-            factorization: factorization_bytes(plan.domain.pair, factorized_unknowns(case, plan)),
+            factorization: Factorization::new(case, plan, ranks, sizing),
             canvas: picture(0.0),
             group: 1.0,
         };
@@ -72,6 +125,7 @@ impl Footprint {
                 footprint.group = LANES as f64;
             }
         }
+        footprint.solving *= 1.0 + separate_share(case, plan);
         footprint
     }
 
@@ -82,16 +136,19 @@ impl Footprint {
 
     pub fn of_rank(&self, patches: f64, is_root: bool) -> f64 {
         let stored = (patches / self.group).ceil() * self.group;
-        let mut solving = stored * self.solving;
+        let solving = stored * self.solving;
         let mut writing = stored * self.writing + patches * self.samples;
         if is_root {
-            solving += self.factorization;
             writing += self.canvas;
         } else {
             // The samples are copied as they are sent.
             writing += patches * self.samples;
         }
-        self.common + solving.max(writing)
+        let Factorization { graph, factors, fronts } = self.factorization;
+        let factor = factors[usize::from(!is_root)];
+        // The vectors come after the fronts have gone.
+        let factorizing = SET_UP_SHARE * solving + graph.max(factor + fronts[usize::from(!is_root)]);
+        self.common + (solving + factor).max(factorizing).max(writing)
     }
 }
 
@@ -110,12 +167,7 @@ fn assembled_bytes(plan: &Plan, unknowns: f64) -> f64 {
     let listed: f64 = plan.domain.coarser.iter().map(|coarser| coarser.size(0).unknowns()).sum();
     // The measured bytes include nested coarser levels, which have a quarter of all unknowns.
     let counted = unknowns.max(0.75 * (unknowns + listed));
-    smoother_factor(plan.strategy.smoother, pair.corners) * pair.bytes.assembled * counted
-}
-
-fn factorization_bytes(pair: &Pair, unknowns: f64) -> f64 {
-    let exponent = if pair.is_crouzeix_raviart() { CROUZEIX_RAVIART_FILL_EXPONENT } else { FILL_EXPONENT };
-    pair.bytes.factorized * unknowns * (unknowns / MEASURED_UNKNOWNS).powf(exponent)
+    smoother_factor(plan.strategy.smoother, pair.corners) * pair.assembled_bytes * counted
 }
 
 /// The memory of a solve with this smoother, over that with Uzawa's.
@@ -130,10 +182,10 @@ fn smoother_factor(smoother: Smoother, corners: usize) -> f64 {
     }
 }
 
-/// The most that rank 0 factorises.
-pub(super) fn factorized_unknowns(case: &Case, plan: &Plan) -> f64 {
+/// The largest level that is factorised: its input meshes, and the pieces of each of their edges.
+pub(super) fn factorized_level<'a>(case: &Case, plan: &Plan<'a>) -> (&'a Domain, f64) {
     match case.two_level {
-        Some(_) => case.size_after(plan.refinements, plan.domain).unknowns(),
-        None => plan.coarsest_size.unknowns(),
+        Some(_) => (plan.domain, 3.0 * 2_f64.powi(plan.refinements as i32)),
+        None => (plan.coarsest_domain, 2_f64.powi(plan.coarsest_splits as i32)),
     }
 }

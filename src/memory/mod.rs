@@ -4,4 +4,4 @@ mod capacity;
 mod footprint;
 
 pub(crate) use capacity::Capacity;
-pub(crate) use footprint::Footprint;
+pub(crate) use footprint::{Footprint, Sizing};

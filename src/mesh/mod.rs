@@ -14,12 +14,13 @@ use std::sync::Arc;
 pub(crate) use curves::{AbsentCurve, Curve, Label};
 pub(crate) use formats::{MeshArrays, MeshFile, Source, is_mesh, read_mesh_file};
 pub(crate) use neighbours::Neighbours;
+use neighbours::Triangles;
 pub(crate) use rectangle::{Diagonal, Rectangle};
 
 use crate::disjoint_sets::DisjointSets;
 use crate::geometry::{Bend, Outline, Point, Polygon, Triangle, bounds, next, previous};
 
-/// The most cells that all input meshes may have together. Every rank holds them, and the root factorises them.
+/// The most cells that all input meshes may have together. Every rank holds them.
 pub(crate) const MOST_INPUT_CELLS: usize = 8_000_000;
 
 /// Mesh generators leave cells in any order. Beyond this many, every pass over them would wait for memory.
@@ -37,9 +38,9 @@ pub(crate) struct CellSide {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
-    pub vertices: Vec<Point>,
-    /// Counter-clockwise.
-    pub cells: Vec<[usize; 3]>,
+    /// A copy of a mesh shares these and its cells, until it changes them.
+    pub vertices: Arc<Vec<Point>>,
+    pub cells: Triangles,
     /// For each cell, whether it and the next were given as one quadrilateral.
     opens_quadrilateral: Vec<bool>,
     pub curves: Vec<Curve>,
@@ -60,7 +61,7 @@ impl Mesh {
     pub fn hash_contents(&self, hasher: &mut impl Hasher) {
         self.vertices.iter().for_each(|vertex| vertex.coordinates().map(f64::to_bits).hash(hasher));
         self.curves.iter().for_each(|curve| curve.names.hash(hasher));
-        (&self.cells, &self.opens_quadrilateral, &self.marks).hash(hasher);
+        (&*self.cells, &self.opens_quadrilateral, &self.marks).hash(hasher);
         self.bends.iter().for_each(|bend| format!("{bend:?}").hash(hasher));
     }
 
@@ -123,16 +124,17 @@ impl Mesh {
                 cells.sort_by_cached_key(|&cell| places[self.cells[leader(cell)][0]]);
             }
             // Scattered reads get loops of their own, in which they overlap.
-            let (gathered, mut originals): (Vec<_>, _) =
-                (cells.iter().map(|&cell| self.cells[cell]).collect(), Vec::new());
-            for (cell, corners) in cells.into_iter().zip(gathered) {
-                part.cells.push(corners.map(|vertex| {
+            let mut gathered: Vec<[usize; 3]> = cells.iter().map(|&cell| self.cells[cell]).collect();
+            let mut originals = Vec::new();
+            for (cell, renumbered) in cells.into_iter().zip(&mut gathered) {
+                let corners = *renumbered;
+                *renumbered = corners.map(|vertex| {
                     if copies[vertex].0 != index as u32 {
                         copies[vertex] = (index as u32, originals.len() as u32);
                         originals.push(vertex);
                     }
                     copies[vertex].1 as usize
-                }));
+                });
                 part.opens_quadrilateral.push(self.opens_quadrilateral[cell]);
                 let sides = (0..3).filter(|&side| is_marked[corners[side]] && is_marked[corners[next(side)]]);
                 for side in sides.map(|side| CellSide { cell, side }) {
@@ -144,7 +146,8 @@ impl Mesh {
                     part.bends.extend(self.bends.get(&self.ends(side)).map(|&bend| (ends, bend)));
                 }
             }
-            part.vertices = originals.into_iter().map(|vertex| self.vertices[vertex]).collect();
+            part.cells = gathered.into();
+            part.vertices = Arc::new(originals.into_iter().map(|vertex| self.vertices[vertex]).collect());
             let mut used: Vec<usize> = part.marks.values().flatten().copied().collect();
             used.sort_unstable();
             used.dedup();
@@ -155,7 +158,7 @@ impl Mesh {
     }
 
     fn add_vertex(&mut self, point: Point) -> usize {
-        self.vertices.push(point);
+        Arc::make_mut(&mut self.vertices).push(point);
         self.vertices.len() - 1
     }
 
@@ -166,8 +169,9 @@ impl Mesh {
         let middle = self.add_vertex(point);
         self.opens_quadrilateral[side.cell.saturating_sub(1)..=side.cell].fill(false);
         self.opens_quadrilateral.push(false);
-        self.cells[side.cell] = [start, middle, apex];
-        self.cells.push([middle, end, apex]);
+        let cells = self.cells.edit();
+        cells[side.cell] = [start, middle, apex];
+        cells.push([middle, end, apex]);
         self.bends.remove(&[start, end]);
         if let Some(curves) = self.marks.remove(&edge_key([start, end])) {
             self.marks.insert([start, middle], curves.clone());

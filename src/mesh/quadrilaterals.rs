@@ -1,12 +1,27 @@
 //! Quadrilateral cells. A mesh stores each as two triangles in a row, so that all checks need only know triangles.
 
 use std::collections::HashMap;
+use std::ops::Deref;
 
 use super::{CellSide, Mesh, edge_key};
 use crate::geometry::{Point, Polygon, next, previous};
 
 /// A corner whose sine is below this is too flat for a quadrilateral element.
 const FLATTEST_CORNER: f64 = 1e-3;
+
+/// Those of a triangle or a quadrilateral.
+pub(crate) struct Sides {
+    sides: [CellSide; 4],
+    count: usize,
+}
+
+impl Deref for Sides {
+    type Target = [CellSide];
+
+    fn deref(&self) -> &[CellSide] {
+        &self.sides[..self.count]
+    }
+}
 
 impl Mesh {
     /// The sides of the convex quadrilateral that this cell and the next are the halves of, counter-clockwise.
@@ -30,12 +45,14 @@ impl Mesh {
     }
 
     /// The sides of each triangle, or with `whole`, of each quadrilateral and each triangle that is left.
-    pub fn polygons(&self, whole: bool) -> impl Iterator<Item = Vec<CellSide>> {
+    pub fn polygons(&self, whole: bool) -> impl Iterator<Item = Sides> {
         let mut cell = 0;
         std::iter::from_fn(move || {
             (cell < self.cells.len()).then(|| {
-                let triangle = || [0, next(0), previous(0)].map(|side| CellSide { cell, side }).to_vec();
-                let sides = whole.then(|| self.quadrilateral(cell)).flatten().map_or_else(triangle, Vec::from);
+                let sides = match whole.then(|| self.quadrilateral(cell)).flatten() {
+                    Some(sides) => Sides { sides, count: 4 },
+                    None => Sides { sides: [0, 1, 2, 2].map(|side| CellSide { cell, side }), count: 3 },
+                };
                 cell += sides.len() - 2;
                 sides
             })
@@ -44,8 +61,8 @@ impl Mesh {
 
     /// The cell with these sides.
     pub fn polygon(&self, sides: &[CellSide]) -> Polygon {
-        let corners: Vec<Point> = sides.iter().map(|&side| self.vertices[self.ends(side)[0]]).collect();
-        Polygon::new(&corners)
+        let corners = [0, 1, 2, sides.len() - 1].map(|corner| self.vertices[self.ends(sides[corner])[0]]);
+        Polygon::new(&corners[..sides.len()])
     }
 
     pub fn has_triangles(&self) -> bool {
@@ -71,7 +88,7 @@ impl Mesh {
             for (index, (&side, [start, end])) in sides.iter().zip(ends).enumerate() {
                 let middle = middles[index];
                 let earlier = middles[(index + sides.len() - 1) % sides.len()];
-                mesh.cells.extend([[middle, centre, start], [earlier, start, centre]]);
+                mesh.cells.edit().extend([[middle, centre, start], [earlier, start, centre]]);
                 mesh.opens_quadrilateral.extend([true, false]);
                 let curves = Some(self.curves_of(side)).filter(|curves| !curves.is_empty());
                 let halves = |curves: &[usize]| [start, end].map(|end| (edge_key([end, middle]), curves.to_vec()));

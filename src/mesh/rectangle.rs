@@ -1,5 +1,7 @@
 //! Structured meshes of rectangles, optionally cut into tiles that are meshed on their own.
 
+use std::sync::Arc;
+
 use super::curves::Curve;
 use super::{LARGEST_LENGTH, Mesh, edge_key, is_degenerate};
 use crate::geometry::Point;
@@ -46,13 +48,14 @@ impl Rectangle {
         let vertex = |i: usize, j: usize| j * (columns + 1) + i;
         let mut mesh = Mesh::default();
         for j in 0..=rows {
-            mesh.vertices.extend((0..=columns).map(|i| Point::new(spaced(x, i, columns), spaced(y, j, rows))));
+            Arc::make_mut(&mut mesh.vertices)
+                .extend((0..=columns).map(|i| Point::new(spaced(x, i, columns), spaced(y, j, rows))));
         }
         for (i, j) in (0..rows).flat_map(|j| (0..columns).map(move |i| (i, j))) {
             let [a, b, c, d] = [vertex(i, j), vertex(i + 1, j), vertex(i + 1, j + 1), vertex(i, j + 1)];
             let rising = self.diagonal == Diagonal::Right || self.diagonal == Diagonal::Alternating && (i + j) % 2 == 0;
             mesh.opens_quadrilateral.extend([true, false]);
-            mesh.cells.extend(if rising { [[b, c, a], [d, a, c]] } else { [[a, b, d], [c, d, b]] });
+            mesh.cells.edit().extend(if rising { [[b, c, a], [d, a, c]] } else { [[a, b, d], [c, d, b]] });
         }
 
         mesh.curves = SIDE_NAMES.map(|name| Curve { outer_only: true, ..Curve::named(name) }).into();

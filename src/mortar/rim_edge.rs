@@ -6,7 +6,7 @@ use crate::patches::{Across, PatchMesh};
 /// An edge of one of the cells along a side of a patch.
 ///
 /// An edge that lies on a side of its patch is always named from that side, so that `edge == side.side`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RimEdge {
     pub side: CellSide,
     /// The cell, counted from the start of the side.

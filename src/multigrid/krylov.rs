@@ -35,6 +35,11 @@ pub(crate) trait System {
 
     /// Sets the step `d` to `a z + b d`, adds it to `x`, and computes the residual.
     fn advance(&mut self, weights: [f64; 2]);
+
+    /// On the coarsest level, it may add the direct solver's correction to `x` at once. Returns whether it has.
+    fn try_direct_step(&mut self) -> bool {
+        false
+    }
 }
 
 /// One iteration. It fails if the cycle's correction is zero or no number.

@@ -42,10 +42,6 @@ impl Shares {
         self.starts[rank]..self.starts[rank + 1]
     }
 
-    pub fn ranks(&self) -> usize {
-        self.starts.len() - 1
-    }
-
     pub fn total(&self) -> usize {
         self.starts[self.starts.len() - 1]
     }

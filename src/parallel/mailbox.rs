@@ -39,9 +39,29 @@ impl<Item> Routes<Item> {
         range_of(&self.runs, rank)
     }
 
+    /// The routes of `width` values for each item.
+    pub fn widened(&self, width: usize) -> Routes<()> {
+        let runs = self.runs.iter().map(|(rank, run)| (*rank, run.start * width..run.end * width));
+        Routes { items: vec![(); self.items.len() * width], runs: runs.collect() }
+    }
+
     /// Parts the items from their routes.
     pub fn take_items(self) -> (Routes<()>, Vec<Item>) {
         (Routes { items: vec![(); self.items.len()], runs: self.runs }, self.items)
+    }
+}
+
+impl Routes<()> {
+    /// So many values for each of these ranks, which must be in ascending order.
+    pub fn of_lengths(lengths: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        let mut runs: Vec<Run> = Vec::new();
+        let mut end = 0;
+        for (rank, length) in lengths {
+            let start = runs.pop_if(|last| last.0 == rank).map_or(end, |last| last.1.start);
+            end += length;
+            runs.push((rank, start..end));
+        }
+        Self { items: vec![(); end], runs }
     }
 }
 
@@ -95,11 +115,28 @@ impl<T: Pod> Mailbox<T> {
         }
     }
 
+    /// Only the buffers, for values that travel some other way.
+    pub fn unrouted(outgoing: usize, incoming: usize) -> Self {
+        Self {
+            outgoing: vec![T::zeroed(); outgoing],
+            incoming: vec![T::zeroed(); incoming],
+            sends: Vec::new(),
+            receives: Vec::new(),
+        }
+    }
+
     /// Sends `outgoing` and fills `incoming`, running `meanwhile` while the messages travel.
     pub fn exchange(&mut self, world: &World, meanwhile: impl FnOnce()) {
         self.pass_own(world);
         let Self { outgoing, incoming, sends, receives } = self;
         receive(world, receives, incoming, || send(world, Purpose::Exchange, sends, outgoing, meanwhile));
+    }
+
+    /// The reverse: sends `incoming` to where it came from, and fills `outgoing`.
+    pub fn exchange_back(&mut self, world: &World) {
+        let Self { outgoing, incoming, sends, receives } = self;
+        outgoing[range_of(sends, world.rank)].copy_from_slice(&incoming[range_of(receives, world.rank)]);
+        receive(world, sends, outgoing, || send(world, Purpose::Exchange, receives, incoming, || ()));
     }
 
     /// Delivers only what this rank sends to itself.

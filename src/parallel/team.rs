@@ -7,6 +7,9 @@ use super::helpers::Helpers;
 use super::ledger::Ledger;
 use crate::error::{Error, ErrorKind, Result};
 
+/// Enough to even out the threads' work.
+const TASKS_OF_A_THREAD: usize = 64;
+
 /// The calling thread and its helpers. The caller works too, since it alone may call MPI.
 ///
 /// Any thread may get any item, and the caller may get all. So no result may depend on who worked on what.
@@ -40,24 +43,41 @@ impl Team {
         self.threads
     }
 
-    /// Calls `work` on every item; each thread takes the next item when it is free.
+    /// Calls `work` on every item; each thread takes the next items when it is free.
     pub fn for_each<Items: Iterator + Send>(&self, items: Items, work: impl Fn(Items::Item) + Sync) {
         // A loop within a loop finds the crew taken. After a panic, so does every loop.
         let crew = self.crew.as_ref().and_then(|crew| crew.try_lock().ok());
         let Some(mut crew) = crew.filter(|crew| crew.ledger.favours_sharing(Instant::now())) else {
             return items.for_each(work);
         };
+        let length = self.task_length(items.size_hint().1.unwrap_or(0));
         let items = Mutex::new(items);
-        let take = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let outcome = crew.helpers.share(&|| std::iter::from_fn(take).for_each(&work));
+        let outcome = crew.helpers.share(&|| {
+            let mut task = Vec::new();
+            loop {
+                task.extend(items.lock().unwrap_or_else(PoisonError::into_inner).by_ref().take(length));
+                if task.is_empty() {
+                    break;
+                }
+                task.drain(..).for_each(&work);
+            }
+        });
         crew.ledger.enter(outcome, Instant::now());
+    }
+
+    /// Of many items, a thread takes a run at a time, since taking one may cost more than working on it.
+    fn task_length(&self, count: usize) -> usize {
+        (count / (TASKS_OF_A_THREAD * self.threads)).max(1)
     }
 
     /// The results of `work` for `0..count`, in order.
     pub fn map<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        if self.threads == 1 {
+            return (0..count).map(work).collect();
+        }
         let mut results: Vec<Option<T>> = std::iter::repeat_with(|| None).take(count).collect();
         self.for_each(results.iter_mut().enumerate(), |(index, result)| *result = Some(work(index)));
-        results.into_iter().flatten().collect()
+        results.into_iter().map(|result| result.expect("every item is worked on")).collect()
     }
 }
 

@@ -68,6 +68,44 @@ impl Grid {
         Cell { at, inverted: false }
     }
 
+    /// The cell across a side of a cell; or if that is on the patch's side, its position along that.
+    #[inline]
+    pub fn across(self, Cell { at: [i, j], inverted }: Cell, side: usize) -> Result<Cell, usize> {
+        let last = self.resolution - 1;
+        let is_triangle = self.corners == 3;
+        let at = match side {
+            _ if inverted => return Ok(Cell { at: [[i, j + 1], [i, j], [i + 1, j]][side], inverted: false }),
+            0 => [i, j.checked_sub(1).ok_or(i)?],
+            1 if is_triangle => (i + j < last).then_some([i, j]).ok_or(j)?,
+            1 => (i < last).then_some([i + 1, j]).ok_or(j)?,
+            2 if !is_triangle => (j < last).then_some([i, j + 1]).ok_or(last - i)?,
+            _ => [i.checked_sub(1).ok_or(last - j)?, j],
+        };
+        Ok(Cell { at, inverted: is_triangle })
+    }
+
+    /// Of a cell whose number counts through all patches.
+    #[inline]
+    pub fn patch_and_cell(self, number: usize) -> (usize, Cell) {
+        if self.resolution == 1 {
+            return (number, Cell { at: [0, 0], inverted: false });
+        }
+        (number / self.cell_count(), self.cell(number % self.cell_count()))
+    }
+
+    /// The inverse of [`Self::index`].
+    #[inline]
+    pub fn cell(self, index: usize) -> Cell {
+        let resolution = self.resolution;
+        if self.corners == 4 {
+            return Cell { at: [index % resolution, index / resolution], inverted: false };
+        }
+        // The rows from `j` on have `(resolution - j)^2` cells.
+        let j = resolution - 1 - (self.cell_count() - 1 - index).isqrt();
+        let within = index - j * (2 * resolution - j);
+        Cell { at: [within / 2, j], inverted: within % 2 == 1 }
+    }
+
     /// The vertex at a position along a side.
     pub fn vertex_along(self, side: usize, position: usize) -> [usize; 2] {
         let last = self.resolution;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::adjacency::faced_patches;
+use super::adjacency::faced_pieces;
 use super::patch_mesh::{Across, PatchMesh};
 use crate::disjoint_sets::DisjointSets;
 use crate::domain::Domain;
@@ -27,7 +27,9 @@ pub(super) fn partition(domain: &Domain, mesh: &PatchMesh, ranks: usize) -> Vec<
             match mesh.across(side) {
                 Across::Twin(twin) => sets.join(index, twin.cell),
                 Across::Border { border, position } => {
-                    faced_patches(domain, mesh, border, position).for_each(|other| sets.join(index, other as usize));
+                    for (mortar, piece) in faced_pieces(domain, border, position, mesh.pieces) {
+                        sets.join(index, mesh.along(mortar)[piece].cell);
+                    }
                 }
             }
         }

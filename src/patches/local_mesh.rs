@@ -24,6 +24,7 @@ pub(crate) struct LocalMesh {
     pub own: Vec<usize>,
     /// Where each of those stands in `own`.
     positions: Vec<u32>,
+    border_sides: Vec<CellSide>,
     /// The solver's unit of length: a power of two near the size of the domain, to keep single precision in range.
     pub unit_length: f64,
     /// The local meshes of the domain's coarser meshes, if the patch mesh is the input mesh.
@@ -45,12 +46,6 @@ impl LocalMesh {
         local_mesh.into()
     }
 
-    /// The same mesh, all on one rank.
-    pub fn whole(&self) -> Arc<Self> {
-        let mesh = PatchMesh::new(&self.domain, self.splits);
-        Self::with_owners(&self.domain, mesh, vec![0; self.owners.len()], 0, self.unit_length).into()
-    }
-
     /// A patch mesh with fewer refinements. Each patch goes to the rank that has its centre, the last of its
     /// descendants.
     pub fn coarsened(&self, splits: u32) -> Arc<Self> {
@@ -66,8 +61,25 @@ impl LocalMesh {
         for (position, &patch) in (0..).zip(&own) {
             positions[patch] = position;
         }
+        let along_borders = (0..domain.borders.len()).flat_map(|border| mesh.along(border)).copied();
+        let mut border_sides: Vec<CellSide> =
+            along_borders.filter(|&side| owners[side.cell] == rank && mesh.border(side).is_some()).collect();
+        border_sides.sort_unstable();
+        // An edge that a twin has replaced has no sides of its own, and names the first.
+        border_sides.dedup();
         let splits = mesh.pieces.ilog2();
-        Self { domain: domain.clone(), mesh, splits, rank, owners, own, positions, unit_length, coarser: Vec::new() }
+        Self {
+            domain: domain.clone(),
+            mesh,
+            splits,
+            rank,
+            owners,
+            own,
+            positions,
+            border_sides,
+            unit_length,
+            coarser: Vec::new(),
+        }
     }
 
     pub fn is_own(&self, patch: usize) -> bool {
@@ -94,6 +106,11 @@ impl LocalMesh {
         self.own.iter().flat_map(|&patch| self.mesh.sides_of(patch))
     }
 
+    /// Those that lie on the border of a subdomain, in the same order.
+    pub fn border_sides(&self) -> impl Iterator<Item = CellSide> {
+        self.border_sides.iter().copied()
+    }
+
     /// The outer boundary that a side lies on.
     pub fn boundary(&self, side: CellSide) -> Option<usize> {
         match self.domain.roles[self.mesh.border(side)?] {
@@ -104,6 +121,6 @@ impl LocalMesh {
 
     /// This rank's patch sides on the outer boundary, each with its boundary.
     pub fn outer_sides(&self) -> impl Iterator<Item = (CellSide, usize)> {
-        self.sides().filter_map(|side| Some((side, self.boundary(side)?)))
+        self.border_sides().filter_map(|side| Some((side, self.boundary(side)?)))
     }
 }

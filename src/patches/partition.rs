@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::adjacency::Adjacency;
 use super::line_partition;
-use super::patch_mesh::PatchMesh;
+use super::patch_mesh::{Patch, PatchMesh};
 use crate::domain::{Domain, Role};
 use crate::geometry::{Point, bounds};
 
@@ -69,18 +69,26 @@ fn lines(mesh: &PatchMesh, subdomains: usize) -> Vec<Vec<u32>> {
     }
     // Rounded, so that centres in one row tie and the other axis orders them.
     let [low, high] = bounds(centres.iter().copied());
+    let scale = 1e9 / (high - low).length();
     let key = |point: Point, axis: usize| {
-        let steps = ((point - low) * (1e9 / (high - low).length())).coordinates();
-        [steps[axis], steps[1 - axis]].map(|steps| steps.round() as u32)
+        let steps = ((point - low) * scale).coordinates();
+        [(steps[axis] + 0.5) as u32, (steps[1 - axis] + 0.5) as u32]
     };
     let line = |(by_subdomain, axis): (bool, usize)| {
-        let mut line: Vec<u32> = (0..centres.len() as u32).collect();
-        line.sort_by_cached_key(|&patch| {
-            let subdomain = mesh.patches[patch as usize].subdomain;
-            let (sum, count) = sums[subdomain];
-            (by_subdomain.then(|| (key(sum * (1.0 / count), axis), subdomain)), key(centres[patch as usize], axis))
-        });
-        line
+        let mut order: Vec<usize> = (0..subdomains).collect();
+        order.sort_by_key(|&subdomain| key(sums[subdomain].0 * (1.0 / sums[subdomain].1), axis));
+        let mut places = vec![0; subdomains];
+        order.into_iter().zip(0..).for_each(|(subdomain, place)| places[subdomain] = place * u32::from(by_subdomain));
+        // Four numbers in one, which is sorted far faster than a tuple.
+        let packed = |(index, (patch, &centre)): (usize, (&Patch, &Point))| {
+            let [major, minor] = key(centre, axis);
+            [places[patch.subdomain], major, minor, index as u32]
+                .iter()
+                .fold(0, |all, &own| all << 32 | u128::from(own))
+        };
+        let mut line: Vec<u128> = mesh.patches.iter().zip(&centres).enumerate().map(packed).collect();
+        line.sort_unstable();
+        line.iter().map(|&packed| packed as u32).collect()
     };
     [(true, 0), (true, 1), (false, 0), (false, 1)].into_iter().take(2 * subdomains.min(2)).map(line).collect()
 }
@@ -107,6 +115,9 @@ impl Bisection<'_> {
         let Some(((_, cut), line)) = cuts.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { return };
         let middle = ranks.start + halves[0];
         line[cut..].iter().for_each(|&patch| self.owners[patch as usize] = middle);
+        if ranks.len() == 2 {
+            return;
+        }
         let part = |line: Vec<u32>| line.into_iter().partition(|&patch| self.owners[patch as usize] < middle);
         let (low, high) = lines.into_iter().map(part).unzip();
         self.split(low, ranks.start..middle);

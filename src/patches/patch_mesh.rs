@@ -2,6 +2,8 @@
 //!
 //! Further refinement happens inside patches and is never stored.
 
+use std::sync::OnceLock;
+
 use crate::domain::{Domain, Role};
 use crate::geometry::{Bend, Outline, Point, Polygon, Segment, Triangle, reference_corners};
 use crate::mesh::CellSide;
@@ -15,13 +17,39 @@ pub(crate) enum Across {
     Border { border: usize, position: usize },
 }
 
+/// An [`Across`] in 32 bits, since every rank holds all patches: the number of a side, or of a piece of the border.
+#[derive(Clone, Copy, Debug)]
+struct Packed(u32);
+
+impl Packed {
+    const BORDER: u32 = 1 << 31;
+
+    /// `pieces` is the number on each border edge.
+    fn new(across: Across, pieces: usize) -> Self {
+        match across {
+            Across::Twin(CellSide { cell, side }) => Self((4 * cell + side) as u32),
+            Across::Border { border, position } => Self(Self::BORDER | (border * pieces + position) as u32),
+        }
+    }
+
+    #[inline]
+    fn unpacked(self, pieces: usize) -> Across {
+        let number = (self.0 & !Self::BORDER) as usize;
+        if self.0 < Self::BORDER {
+            Across::Twin(CellSide { cell: number / 4, side: number % 4 })
+        } else {
+            Across::Border { border: number / pieces, position: number % pieces }
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Patch {
     /// The triangle, or the frame of the quadrilateral.
     pub shape: Triangle,
     twist: Option<Point>,
     pub subdomain: usize,
-    sides: [Across; 4],
+    sides: [Packed; 4],
 }
 
 impl Patch {
@@ -31,15 +59,22 @@ impl Patch {
     }
 
     /// `bends` has that of the pieces of each border edge.
-    fn outline(&self, bends: &[Bend]) -> Outline {
+    fn outline(&self, bends: &[Bend], pieces: usize) -> Outline {
         let mut outline = Outline::from(self.polygon());
         for (side, across) in self.sides[..outline.polygon.corner_count()].iter().enumerate() {
-            if let Across::Border { border, .. } = across {
-                outline.bends[side] = bends[*border];
+            if let Across::Border { border, .. } = across.unpacked(pieces) {
+                outline.bends[side] = bends[border];
             }
         }
         outline
     }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Vertex {
+    /// The number of the lowest corner there.
+    name: u32,
+    is_on_border: bool,
 }
 
 pub(crate) struct PatchMesh {
@@ -52,30 +87,33 @@ pub(crate) struct PatchMesh {
     border_sides: Vec<CellSide>,
     /// For each border edge, the bend of those sides.
     bends: Vec<Bend>,
+    /// For each corner of each patch. Only pairs with nodes at vertices need them.
+    vertices: OnceLock<Vec<Vertex>>,
 }
 
 impl PatchMesh {
     pub fn new(domain: &Domain, splits: u32) -> Self {
         let mut patches = input_cells(domain);
         let mut bends: Vec<Bend> = domain.borders.iter().map(|border| border.bend).collect();
-        for _ in 0..splits {
-            patches = patches.iter().enumerate().flat_map(|(index, patch)| children(index, patch, &bends)).collect();
+        for split in 0..splits {
+            let parents = patches.iter().enumerate();
+            patches = parents.flat_map(|(index, patch)| children(index, patch, &bends, 1 << split)).collect();
             bends.iter_mut().for_each(|bend| *bend = bend.halved());
         }
         let pieces = 1 << splits;
         let mut border_sides = vec![CellSide { cell: 0, side: 0 }; domain.borders.len() * pieces];
         for (cell, patch) in patches.iter().enumerate() {
             for (side, across) in patch.sides[..domain.pair.corners].iter().enumerate() {
-                if let Across::Border { border, position } = across {
+                if let Across::Border { border, position } = across.unpacked(pieces) {
                     border_sides[border * pieces + position] = CellSide { cell, side };
                 }
             }
         }
-        Self { patches, corners: domain.pair.corners, pieces, border_sides, bends }
+        Self { patches, corners: domain.pair.corners, pieces, border_sides, bends, vertices: OnceLock::new() }
     }
 
     pub fn outline(&self, patch: usize) -> Outline {
-        self.patches[patch].outline(&self.bends)
+        self.patches[patch].outline(&self.bends, self.pieces)
     }
 
     /// Whether a side of the patch lies on a curved wall, so that its cells are not all alike.
@@ -114,15 +152,50 @@ impl PatchMesh {
     }
 
     /// The sides that start where this one does, each once.
-    pub fn corners_at(&self, corner: CellSide) -> impl Iterator<Item = CellSide> {
-        let is_on_border = self.turn(corner, true).last().is_some_and(|(_, exit)| self.border(exit).is_some());
-        let other_way = is_on_border.then(|| self.turn(corner, false).skip(1));
-        self.turn(corner, true).chain(other_way.into_iter().flatten()).map(|(corner, _)| corner)
+    #[inline]
+    pub fn corners_at(&self, start: CellSide) -> impl Iterator<Item = CellSide> {
+        let before =
+            |corner: CellSide| CellSide { side: corner.side.checked_sub(1).unwrap_or(self.corners - 1), ..corner };
+        let after =
+            |side: CellSide| CellSide { side: if side.side + 1 == self.corners { 0 } else { side.side + 1 }, ..side };
+        let anticlockwise = move |corner| match self.across(before(corner)) {
+            Across::Twin(twin) => Some((twin, false)),
+            Across::Border { .. } => None,
+        };
+        // Clockwise, and if that ends at a border, the other way from the start.
+        let steps =
+            std::iter::successors(Some((start, true)), move |&(corner, is_clockwise)| match self.across(corner) {
+                _ if !is_clockwise => anticlockwise(corner),
+                Across::Twin(twin) => (after(twin) != start).then(|| (after(twin), true)),
+                Across::Border { .. } => anticlockwise(start),
+            });
+        steps.map(|(corner, _)| corner)
     }
 
     /// The lowest of those, which serves as the vertex's name.
     pub fn first_at(&self, corner: CellSide) -> CellSide {
-        self.corners_at(corner).fold(corner, Ord::min)
+        let name = self.vertex(corner).name as usize;
+        CellSide { cell: name / 4, side: name % 4 }
+    }
+
+    pub fn is_on_border(&self, corner: CellSide) -> bool {
+        self.vertex(corner).is_on_border
+    }
+
+    fn vertex(&self, corner: CellSide) -> Vertex {
+        let number = |corner: CellSide| 4 * corner.cell + corner.side;
+        let find_all = || {
+            let mut vertices = vec![None; 4 * self.patches.len()];
+            for first in (0..self.patches.len()).flat_map(|patch| self.sides_of(patch)) {
+                if vertices[number(first)].is_none() {
+                    let is_on_border = self.corners_at(first).any(|corner| self.border(corner).is_some());
+                    let vertex = Some(Vertex { name: number(first) as u32, is_on_border });
+                    self.corners_at(first).for_each(|corner| vertices[number(corner)] = vertex);
+                }
+            }
+            vertices.into_iter().map(Option::unwrap_or_default).collect()
+        };
+        self.vertices.get_or_init(find_all)[number(corner)]
     }
 
     /// If the start of a side is on a border: the border's side that starts there and the one that ends there, each
@@ -137,11 +210,13 @@ impl PatchMesh {
         &self.border_sides[border * self.pieces..][..self.pieces]
     }
 
+    #[inline]
     pub fn across(&self, side: CellSide) -> Across {
-        self.patches[side.cell].sides[side.side]
+        self.patches[side.cell].sides[side.side].unpacked(self.pieces)
     }
 
     /// The border edge that a side lies on, if any.
+    #[inline]
     pub fn border(&self, side: CellSide) -> Option<usize> {
         match self.across(side) {
             Across::Border { border, .. } => Some(border),
@@ -151,27 +226,30 @@ impl PatchMesh {
 }
 
 fn input_cells(domain: &Domain) -> Vec<Patch> {
-    let unknown = Across::Border { border: 0, position: 0 };
-    let mut patches = Vec::new();
+    const DIAGONAL: Packed = Packed(u32::MAX);
+    let packed = |across| Packed::new(across, 1);
+    let mut patches = Vec::with_capacity(domain.cells(0) as usize);
     let mut border_sides = Vec::new();
     for (subdomain, mesh) in domain.subdomains.iter().map(|subdomain| &subdomain.mesh).enumerate() {
         // The side of a patch that each side of a triangle is; a quadrilateral's diagonal is none.
-        let mut names = vec![[None; 3]; mesh.cells.len()];
+        let mut names = vec![[DIAGONAL; 3]; mesh.cells.len()];
         for sides in mesh.polygons(domain.pair.corners == 4) {
             let Polygon { frame: shape, twist } = mesh.polygon(&sides);
-            let cell = patches.len();
-            sides.iter().enumerate().for_each(|(side, own)| names[own.cell][own.side] = Some(CellSide { cell, side }));
-            patches.push(Patch { shape, twist, subdomain, sides: [unknown; 4] });
+            for (side, own) in sides.iter().enumerate() {
+                names[own.cell][own.side] = packed(Across::Twin(CellSide { cell: patches.len(), side }));
+            }
+            patches.push(Patch { shape, twist, subdomain, sides: [DIAGONAL; 4] });
         }
         let neighbours = mesh.neighbours();
-        for (own, neighbour) in names.as_flattened().iter().zip(mesh.sides().map(|side| neighbours.of(side))) {
-            let Some(own) = *own else { continue };
-            let twin = neighbour.and_then(|other| names[other.cell][other.side]);
-            patches[own.cell].sides[own.side] =
-                twin.map_or(Across::Border { border: border_sides.len(), position: 0 }, Across::Twin);
-            if twin.is_none() {
-                border_sides.push(own);
-            }
+        for (name, side) in names.as_flattened().iter().zip(mesh.sides()) {
+            let Across::Twin(own) = name.unpacked(1) else { continue };
+            patches[own.cell].sides[own.side] = match neighbours.of(side) {
+                Some(other) => names[other.cell][other.side],
+                None => {
+                    border_sides.push(own);
+                    packed(Across::Border { border: border_sides.len() - 1, position: 0 })
+                }
+            };
         }
     }
     if domain.pair.takes_mortars() {
@@ -180,28 +258,29 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
     for (&own, role) in border_sides.iter().zip(&domain.roles) {
         if let Role::Nonmortar(facings) = role {
             let other = border_sides[facings[0].mortar];
-            patches[own.cell].sides[own.side] = Across::Twin(other);
-            patches[other.cell].sides[other.side] = Across::Twin(own);
+            patches[own.cell].sides[own.side] = packed(Across::Twin(other));
+            patches[other.cell].sides[other.side] = packed(Across::Twin(own));
         }
     }
     patches
 }
 
 /// Child `s` has the first half of side `s`, and child `s + 1` the second half.
-fn children(index: usize, parent: &Patch, bends: &[Bend]) -> [Patch; 4] {
+fn children(index: usize, parent: &Patch, bends: &[Bend], pieces: usize) -> [Patch; 4] {
     const MIDDLE: usize = 3;
     let corners = parent.polygon().corner_count();
     let after = |side: usize, steps: usize| (side + steps) % corners;
-    let polygons = parent.outline(bends).children().map(|child| child.polygon);
+    let polygons = parent.outline(bends, pieces).children().map(|child| child.polygon);
     let mut children = polygons.map(|child| Patch { shape: child.frame, twist: child.twist, ..*parent });
     for side in 0..corners {
         for half in 0..2 {
-            children[after(side, half)].sides[side] = match parent.sides[side] {
+            let across = match parent.sides[side].unpacked(pieces) {
                 Across::Twin(CellSide { cell, side }) => {
                     Across::Twin(CellSide { cell: 4 * cell + after(side, 1 - half), side })
                 }
                 Across::Border { border, position } => Across::Border { border, position: 2 * position + half },
             };
+            children[after(side, half)].sides[side] = Packed::new(across, 2 * pieces);
         }
         let [own, other] = if corners == 3 {
             [(after(side, 2), side), (MIDDLE, side)]
@@ -209,7 +288,8 @@ fn children(index: usize, parent: &Patch, bends: &[Bend]) -> [Patch; 4] {
             [(side, after(side, 1)), (after(side, 1), after(side, 3))]
         };
         for ((child, side), twin) in [(own, other), (other, own)] {
-            children[child].sides[side] = Across::Twin(CellSide { cell: 4 * index + twin.0, side: twin.1 });
+            let across = Across::Twin(CellSide { cell: 4 * index + twin.0, side: twin.1 });
+            children[child].sides[side] = Packed::new(across, 2 * pieces);
         }
     }
     children

@@ -89,10 +89,7 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
         let requests = asked.deliver(world);
 
         let length = self.rim_length();
-        let of_vertices = |patches: &Routes<usize>| {
-            Routes::new(patches.iter().flat_map(|(rank, _)| std::iter::repeat_n((rank, ()), length)).collect())
-        };
-        let mut mailbox = Mailbox::<Sum>::new(&of_vertices(&requests), &of_vertices(&asked));
+        let mut mailbox = Mailbox::<Sum>::new(&requests.widened(length), &asked.widened(length));
         for (&patch, outgoing) in requests.items.iter().zip(mailbox.outgoing.chunks_mut(length)) {
             outgoing.copy_from_slice(&self.sums[local_mesh.position(patch) * length..][..length]);
         }

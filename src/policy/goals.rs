@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::strategy::{Strategy, usual_steps};
-use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
+use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
-use crate::settings::Method;
+use crate::settings::{Method, Start};
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
 /// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
@@ -72,7 +72,7 @@ impl Goal {
         let reduction = match strategy.method {
             Method::Multigrid | Method::Direct => None,
             Method::FullMultigrid if has_coarse_start => {
-                Some(DISCRETIZATION_REDUCTION / residual_excess(case, domain, strategy))
+                Some(DISCRETIZATION_REDUCTION / residual_excess(case, strategy))
             }
             // With no level below there is no measure of the discretisation error, but then the solve is direct anyway.
             Method::FullMultigrid => Some(0.0),
@@ -93,12 +93,13 @@ impl Goal {
 
     /// Of a coarser level whose totals are extrapolated.
     pub fn of_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> Self {
-        let reduction =
-            TOTALS_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, domain, strategy);
+        let reduction = TOTALS_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, strategy);
+        // Direct solves start from zero, so their first residual says nothing of the discretisation.
+        let reduction = (strategy.method != Method::Direct).then_some(reduction);
         Self {
             tolerance: strategy.tolerance,
             aim: aim(domain, strategy),
-            reduction: Some(reduction),
+            reduction,
             most_iterations: MOST_ITERATIONS_FOR_TOTALS,
         }
     }
@@ -134,15 +135,21 @@ fn aim(domain: &Domain, strategy: &Strategy) -> f64 {
 /// the data alone decide those.
 pub(crate) fn levels_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
     let is_wanted = case.output.extrapolates && (domain.boundaries.len() > 1 || domain.period().is_some());
-    if is_wanted && strategy.method == Method::Multigrid && case.two_level.is_none() {
+    if is_wanted && strategy.method != Method::FullMultigrid && case.two_level.is_none() {
         LEVELS_WITH_TOTALS.min(case.refinements as usize)
     } else {
         0
     }
 }
 
+/// How many levels below the finest the direct method factorises for their totals.
+pub(crate) fn separate_levels(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
+    let has_them = strategy.method == Method::Direct && strategy.start == Start::Coarse;
+    if has_them { levels_with_totals(case, domain, strategy) } else { 0 }
+}
+
 /// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.
-fn residual_excess(case: &Case, domain: &Domain, strategy: &Strategy) -> f64 {
+fn residual_excess(case: &Case, strategy: &Strategy) -> f64 {
     let steps = strategy.smoothing[1] as f64 / usual_steps(case, strategy.smoother) as f64;
-    (Stretch::of(&domain.subdomains).usual / LEAST_STRETCH_OF_A_LINE).max(1.0).powi(2) * steps.max(1.0)
+    (strategy.stretch.usual / LEAST_STRETCH_OF_A_LINE).max(1.0).powi(2) * steps.max(1.0)
 }

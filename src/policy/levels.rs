@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::strategy::{Path, Strategy};
+use crate::coarse::Precision;
 use crate::domain::{Domain, Size};
 use crate::patches::Sharing;
 use crate::settings::{Method, Smoother};
@@ -21,8 +22,17 @@ const LEVELS_OF_A_TIER: u32 = 3;
 
 /// With fewer cells on the coarsest level, a W-cycle on matrices spends its time on visits.
 const ENOUGH_COARSEST_CELLS: f64 = 128.0;
-/// All ranks wait for the coarsest level, so it gets no more cells than this, or else is the input mesh.
+/// All ranks wait for the coarsest level, so as a rule it gets no more cells than this, or else is the input mesh.
 const MOST_COARSEST_CELLS: f64 = 1024.0;
+/// But each further level adds more visits than the last, and on many ranks their messages cost more than a larger
+/// coarsest level does.
+const MOST_LEVELS_ABOVE: u32 = 8;
+
+/// Beyond these, the factor is stored in double precision.
+const MOST_STRETCH_IN_SINGLE: f64 = 30.0;
+const MOST_SLENDERNESS_IN_SINGLE: f64 = 100.0;
+/// On matrices, so is that of a level of up to this size.
+const MOST_CELLS_IN_DOUBLE: f64 = 10e3;
 
 /// The cells that an edge on an interface counts as. Without matrices it alone is not vectorised, and takes as long as
 /// 5 to 18 cells; with them it is hardly slower than any other edge.
@@ -38,7 +48,8 @@ pub(crate) struct Plan<'a> {
     /// The refinements of the patch mesh.
     pub splits: u32,
     /// Those of the coarsest level, unless listed meshes lie below it.
-    coarsest_splits: u32,
+    pub coarsest_splits: u32,
+    pub coarsest_domain: &'a Domain,
     pub coarsest_size: Size,
 }
 
@@ -62,7 +73,11 @@ impl<'a> Plan<'a> {
             domain,
             refinements,
             levels: all_levels - left_out,
-            splits: coarsest_splits.max(usual_splits),
+            splits: match strategy.path {
+                Path::MatrixFree => usual_splits,
+                Path::Assembled => coarsest_splits,
+            },
+            coarsest_domain,
             coarsest_splits,
             coarsest_size: coarsest_domain.size(coarsest_splits),
         }
@@ -86,6 +101,15 @@ impl<'a> Plan<'a> {
             tiers.push(splits);
         }
         tiers
+    }
+
+    /// Rounding a factor to single precision costs the root of the matrix's condition number times 6e-8.
+    pub fn precision(&self) -> Precision {
+        let is_well_conditioned = self.strategy.stretch.largest <= MOST_STRETCH_IN_SINGLE
+            && self.domain.slenderness() <= MOST_SLENDERNESS_IN_SINGLE;
+        // On matrices, the cycle is otherwise in double precision, which a small factor should not spoil.
+        let is_worth_it = self.strategy.path == Path::MatrixFree || self.coarsest_size.cells > MOST_CELLS_IN_DOUBLE;
+        if is_worth_it && is_well_conditioned { Precision::Single } else { Precision::Double }
     }
 
     pub fn sharing(&self) -> Sharing {
@@ -116,7 +140,7 @@ fn usually_left_out(strategy: &Strategy, domain: &Domain, refinements: u32, usua
     // On matrices, at least three levels remain.
     let most = refinements.saturating_sub(2);
     let left_out = if strategy.path == Path::MatrixFree {
-        small_enough(usual_splits)
+        small_enough(usual_splits).max(refinements.saturating_sub(MOST_LEVELS_ABOVE) as usize)
     } else if !domain.coarser.is_empty() {
         // A list of meshes asks for all of them.
         0

@@ -1,12 +1,12 @@
 //! What the solver does when the iteration stalls. It doubles the smoothing up to a limit. Then it starts again with a
-//! stronger method: with lines, with fewer levels, and at last with the direct solver. Each step is taken only if the
-//! case leaves that setting to the solver.
+//! stronger method: with the direct solver, or where that is no choice, with lines and then with fewer levels. Each
+//! step is taken only if the case leaves that setting to the solver.
 
-use super::strategy::{Path, Strategy, usual_steps};
-use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
+use super::strategy::{Strategy, may_solve_directly, usual_steps};
+use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
-use crate::settings::{Method, Smoother};
+use crate::settings::Smoother;
 use crate::text::{counted, grouped};
 
 /// The iteration stalls if this many iterations gain less than this factor each.
@@ -19,9 +19,8 @@ const NEAR_ROUNDING: f64 = 1e-10;
 const MOST_SMOOTHING: usize = 32;
 const MOST_SMOOTHING_ALONG_LINES: usize = 8;
 
-/// The most unknowns that a stalled solve factorises: as the coarsest level, and as the only one.
-const MOST_COARSEST_UNKNOWNS: f64 = 300e3;
-const MOST_DIRECT_UNKNOWNS: f64 = 4e6;
+/// The most unknowns that a stalled solve puts on the coarsest of several levels.
+const MOST_COARSEST_UNKNOWNS: f64 = 4e6;
 
 /// The residuals of the last few iterations, which are too slow.
 #[derive(Clone, Copy)]
@@ -70,17 +69,14 @@ impl Strategy {
         let coarsest_unknowns = |levels: u32| domain.size((case.refinements + 1).saturating_sub(levels)).unknowns();
         let fewer_levels =
             (2..levels.min(case.refinements + 2)).find(|&levels| coarsest_unknowns(levels) <= MOST_COARSEST_UNKNOWNS);
-        // The direct solver would set aside what any of these says.
-        let may_solve_directly = settings.levels.is_none()
-            && settings.method.is_none()
-            && settings.cycle.is_none()
-            && settings.smoother.is_none()
-            && settings.prolongation.is_none();
 
         let mut stronger = self.clone();
-        let change = if settings.smoother.is_none()
+        let change = if may_solve_directly(case, domain) {
+            stronger.solve_directly(case);
+            "the direct solver".into()
+        } else if settings.smoother.is_none()
             && self.smoother == Smoother::Uzawa
-            && Stretch::of(&domain.subdomains).largest > LEAST_STRETCH_OF_A_LINE
+            && self.stretch.largest > LEAST_STRETCH_OF_A_LINE
         {
             stronger.smooth_along_lines(case);
             "smoothing along lines".into()
@@ -90,12 +86,6 @@ impl Strategy {
             stronger.levels = Some(levels);
             let unknowns = grouped(coarsest_unknowns(levels) as u64);
             format!("only {}, with {unknowns} unknowns on the coarsest", counted(levels as usize, "level"))
-        } else if may_solve_directly && coarsest_unknowns(1) <= MOST_DIRECT_UNKNOWNS {
-            stronger.method = Method::Direct;
-            stronger.levels = None;
-            stronger.second_visits = None;
-            stronger.path = Path::choose(case, stronger.method, stronger.smoother);
-            "the direct solver".into()
         } else {
             return None;
         };
@@ -109,6 +99,7 @@ mod tests {
     use super::*;
     use crate::parallel::World;
     use crate::policy::levels::Plan;
+    use crate::settings::Method;
 
     /// The smoother, the method and the levels of each strategy in turn, for cells stretched 4:1.
     fn escalation(solver: &str) -> Vec<(Smoother, Method, u32)> {
@@ -116,18 +107,19 @@ mod tests {
         let case = Case::parse(&World::serial(), &format!("{mesh}\n[solver]\n{solver}")).unwrap();
         let domain = case.domain().unwrap();
         let levels = |strategy: &Strategy| Plan::new(strategy, &domain, case.refinements).levels;
-        let strategies =
-            std::iter::successors(Some(Strategy::new(&case)), |failed| failed.stronger(&case, &domain, levels(failed)));
+        let strategies = std::iter::successors(Some(Strategy::new(&case, &domain)), |failed| {
+            failed.stronger(&case, &domain, levels(failed))
+        });
         strategies.map(|strategy| (strategy.smoother, strategy.method, levels(&strategy))).collect()
     }
 
     #[test]
-    fn the_methods_grow_stronger_and_end_with_the_direct_solver() {
+    fn the_methods_grow_stronger_as_far_as_the_case_allows() {
         let multigrid = |smoother, levels| (smoother, Method::Multigrid, levels);
-        let direct = (Smoother::Lines, Method::Direct, 1);
+        assert_eq!(escalation(""), [multigrid(Smoother::Uzawa, 4), (Smoother::Uzawa, Method::Direct, 1)]);
         assert_eq!(
-            escalation(""),
-            [multigrid(Smoother::Uzawa, 4), multigrid(Smoother::Lines, 3), multigrid(Smoother::Lines, 2), direct]
+            escalation("method = 'multigrid'"),
+            [multigrid(Smoother::Uzawa, 4), multigrid(Smoother::Lines, 3), multigrid(Smoother::Lines, 2)]
         );
         assert_eq!(escalation("smoother = 'uzawa'"), [multigrid(Smoother::Uzawa, 4), multigrid(Smoother::Uzawa, 2)]);
         assert_eq!(escalation("levels = 5"), [multigrid(Smoother::Uzawa, 5), multigrid(Smoother::Lines, 5)]);

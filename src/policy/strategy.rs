@@ -4,12 +4,22 @@ use serde::Serialize;
 
 use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
 use crate::case::Case;
+use crate::domain::Domain;
 use crate::multigrid::{Smoothing, Visits};
 use crate::settings::{Approximation, Choice, Cycle, Krylov, Method, Prolongation, Smoother, Start};
 use crate::text::rounded;
 
-/// Point relaxation needs `stretch^2 / 4` steps. From this stretch on, lines on matrices are faster.
-const STRETCH_FOR_LINES: f64 = 9.0;
+/// Point relaxation needs `stretch^2 / 4` steps. From this stretch on, the direct solver is faster, and so are lines.
+const MOST_STRETCH_FOR_POINTS: f64 = 9.0;
+
+/// The most unknowns that the solver factorises of its own accord. Beyond them, the top of the tree keeps many ranks
+/// waiting.
+const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
+
+/// With so many input cells and so few refinements, a second smoothing step costs less than the coarsest solves that
+/// it saves.
+const FINE_INPUT: f64 = 10e3;
+const FEW_REFINEMENTS: u32 = 2;
 
 /// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
 const ENOUGH_SECOND_VISITS: Visits = 2;
@@ -54,13 +64,16 @@ pub(crate) struct Strategy {
     pub levels: Option<u32>,
     #[serde(skip)]
     pub path: Path,
+    /// Of the finest input meshes.
+    #[serde(skip)]
+    pub stretch: Stretch,
     /// Where the solver has left its usual choices, and why.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<String>,
 }
 
 impl Strategy {
-    pub fn new(case: &Case) -> Self {
+    pub fn new(case: &Case, domain: &Domain) -> Self {
         let settings = &case.settings;
         let method = settings.method.unwrap_or(Method::DEFAULT);
         // No other smoother is measurably faster for any pair; see docs/performance.md.
@@ -79,6 +92,7 @@ impl Strategy {
             prolongation: settings.prolongation.unwrap_or(Prolongation::DEFAULT),
             levels: settings.levels,
             path,
+            stretch: Stretch::of(&domain.subdomains),
             changes: Vec::new(),
         };
         // A case that sets the smoothing gets no other change either.
@@ -86,33 +100,46 @@ impl Strategy {
             if path == Path::MatrixFree && settings.cycle.is_none() {
                 strategy.second_visits = Some(ENOUGH_SECOND_VISITS);
             }
+            let has_dear_coarsest = (1..=FEW_REFINEMENTS).contains(&case.refinements) && domain.cells(0) > FINE_INPUT;
+            if path == Path::MatrixFree && has_dear_coarsest {
+                strategy.smoothing = [2, 2];
+            }
             let has_levels = case.refinements > 0 || case.meshings.len() > 1;
             if smoother == Smoother::Uzawa && has_levels {
-                strategy.adapt_to_stretch(case);
+                strategy.adapt_to_stretch(case, domain);
             }
         }
         strategy
     }
 
-    fn adapt_to_stretch(&mut self, case: &Case) {
-        let Some(finest) = case.meshings.last() else { return };
-        let Stretch { usual, largest } = Stretch::of(finest);
+    fn adapt_to_stretch(&mut self, case: &Case, domain: &Domain) {
+        let Stretch { usual, largest } = self.stretch;
         let stretch = usual.max(largest / 2.0);
-        let stretch_for_lines = match self.path {
-            Path::MatrixFree => STRETCH_FOR_LINES,
-            Path::Assembled => LEAST_STRETCH_OF_A_LINE,
+        let is_too_stretched = match self.path {
+            Path::MatrixFree => stretch > MOST_STRETCH_FOR_POINTS,
+            Path::Assembled => stretch > LEAST_STRETCH_OF_A_LINE,
         };
-        let factor = (stretch.min(STRETCH_FOR_LINES).powi(2) / 4.0).round() as usize;
-        let change = if case.settings.smoother.is_none() && stretch > stretch_for_lines {
+        let factor = (stretch.min(MOST_STRETCH_FOR_POINTS).powi(2) / 4.0).round() as usize;
+        let change = if is_too_stretched && may_solve_directly(case, domain) {
+            self.solve_directly(case);
+            "solving directly".into()
+        } else if is_too_stretched && case.settings.smoother.is_none() {
             self.smooth_along_lines(case);
-            "along lines".into()
+            "smoothing along lines".into()
         } else if factor > 1 {
             self.smoothing = [factor * usual_steps(case, self.smoother); 2];
-            format!("{:?}", self.smoothing)
+            format!("smoothing {:?}", self.smoothing)
         } else {
             return;
         };
-        self.changes.push(format!("cells are stretched up to {}:1: smoothing {change}", rounded(largest, 3)));
+        self.changes.push(format!("cells are stretched up to {}:1: {change}", rounded(largest, 3)));
+    }
+
+    pub(super) fn solve_directly(&mut self, case: &Case) {
+        self.method = Method::Direct;
+        self.levels = None;
+        self.second_visits = None;
+        self.path = Path::choose(case, self.method, self.smoother);
     }
 
     pub(super) fn smooth_along_lines(&mut self, case: &Case) {
@@ -129,6 +156,17 @@ impl Strategy {
             Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
         }
     }
+}
+
+/// Whether the case is small enough, and sets nothing that the direct solver would set aside.
+pub(super) fn may_solve_directly(case: &Case, domain: &Domain) -> bool {
+    let settings = &case.settings;
+    settings.levels.is_none()
+        && settings.method.is_none()
+        && settings.cycle.is_none()
+        && settings.smoother.is_none()
+        && settings.prolongation.is_none()
+        && domain.size(case.refinements).unknowns() <= MOST_DIRECT_UNKNOWNS
 }
 
 /// The steps before and after the coarse correction with which a smoother converges on good meshes.

@@ -8,7 +8,8 @@ const EXCEPTIONAL_SHARE: f64 = 0.02;
 /// Below this there are no lines to find. Above it they are faster if there are matrices anyway.
 pub(super) const LEAST_STRETCH_OF_A_LINE: f64 = 3.0;
 
-pub(super) struct Stretch {
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stretch {
     /// All but the exceptional cells stay below it.
     pub usual: f64,
     pub largest: f64,

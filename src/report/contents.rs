@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::coarse::FactorSize;
 use crate::measures::{Sample, StreamSummary};
 use crate::policy::{StopReason, Strategy};
 use crate::progress::Seconds;
@@ -47,6 +48,7 @@ pub(crate) struct Contents {
     pub oversubscribed: bool,
     pub simd: &'static str,
     pub solver: Strategy,
+    pub factor: FactorSize,
     pub seconds: Seconds,
     pub timings: Vec<Timing>,
     pub peak_memory_bytes: u64,

@@ -69,6 +69,7 @@ impl ReportInputs<'_> {
             oversubscribed: runtime.is_oversubscribed,
             simd: runtime.simd.name(),
             solver: solved.strategy.clone(),
+            factor: solved.factor,
             seconds: self.seconds,
             timings: runtime.clock.table(),
             peak_memory_bytes: peaks().sum(),

@@ -97,6 +97,15 @@ fn highest_allowed_grade() -> Result<usize> {
     })
 }
 
+/// Asks for as much memory as `values` has, at a distance in bytes. Any distance will do.
+#[inline(always)]
+pub(crate) fn prefetch_shifted<T>(values: &[T], distance: isize) {
+    let start = values.as_ptr().cast::<i8>().wrapping_offset(distance);
+    for offset in (0..size_of_val(values)).step_by(64) {
+        prefetch_line(start.wrapping_add(offset));
+    }
+}
+
 /// Asks for a cache line that will be read soon. Any address will do.
 #[inline(always)]
 pub(crate) fn prefetch_line(_address: *const i8) {

@@ -75,7 +75,7 @@ impl Solver {
         world.refuse_differing(&(case.contents(), &options.output), "cases or output folders")?;
         let runtime = Runtime::new(world, options.threads.map(usize::from))?;
         let domain = runtime.time(Phase::Domain, || runtime.world.agree(case.domain()))?;
-        let strategy = Strategy::new(case);
+        let strategy = Strategy::new(case, &domain);
         let held_bytes = memory::resident_bytes() as f64;
         Capacity::here(&runtime.world, held_bytes).refuse_excess(case, &strategy, &domain)?;
         let stokes = StokesSolver::new(&runtime, &domain, strategy, held_bytes);

@@ -31,6 +31,9 @@ impl History {
 
 /// One iteration of a strategy.
 pub(crate) fn step(system: &mut dyn System, strategy: &Strategy) -> Result<(), Breakdown> {
+    if system.try_direct_step() {
+        return Ok(());
+    }
     match strategy.krylov {
         Krylov::Gcr => gcr_step(system, strategy.visits(), strategy.smoothing)?,
         Krylov::None => plain_step(system, strategy.visits(), strategy.smoothing),

@@ -6,6 +6,7 @@
 mod full_multigrid;
 mod iteration;
 mod restarts;
+mod separate_levels;
 mod set_up;
 
 pub(crate) use iteration::{History, relative_residual, step};

@@ -10,10 +10,11 @@ use super::iteration::{Attempt, History};
 use super::set_up::SetUp;
 use crate::assembled::{Assembled, AssembledHierarchy};
 use crate::case::Case;
+use crate::coarse::FactorSize;
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::measures::Totals;
-use crate::memory::Footprint;
+use crate::memory::{Footprint, Sizing};
 use crate::policy::{Plan, Strategy};
 use crate::progress::{Event, Progress, Stage};
 use crate::runtime::Runtime;
@@ -27,6 +28,7 @@ pub(crate) struct Solved {
     /// That in force at the end.
     pub strategy: Strategy,
     pub flux_correction: FluxCorrection,
+    pub factor: FactorSize,
     /// Of the finest level and up to two before it, from coarse to fine.
     pub totals: Vec<Totals>,
     pub two_level: Option<TwoLevelReport>,
@@ -60,7 +62,8 @@ impl StokesSolver {
 
     /// The memory that a solve is expected to need.
     pub fn footprint(&self, case: &Case) -> Footprint {
-        Footprint::new(case, &Plan::new(&self.strategy, &self.domain, case.refinements), self.held_bytes)
+        let plan = Plan::new(&self.strategy, &self.domain, case.refinements);
+        Footprint::new(case, &plan, self.runtime.world.size(), self.held_bytes, Sizing::Counted)
     }
 
     /// Frees the levels and the factors.
@@ -192,6 +195,7 @@ fn conclude(attempt: Attempt, levels: &mut dyn Discretization, outcome: Outcome)
         history: outcome.history,
         strategy: attempt.strategy,
         flux_correction,
+        factor: levels.factor_size(),
         totals: outcome.coarser_totals.into_iter().chain([finest]).collect(),
         two_level: None,
     })

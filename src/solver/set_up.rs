@@ -1,15 +1,17 @@
 //! What is built once and serves for any flow: the levels of one path, and the factors of the coarsest.
 
+use std::num::NonZeroUsize;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::separate_levels::SeparateLevels;
 use crate::assembled::{Assembled, AssembledHierarchy, Components};
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::matrix_free::matrix_free;
 use crate::patches::LocalMesh;
-use crate::policy::{Path, Plan, Strategy};
+use crate::policy::{Path, Plan, Strategy, separate_levels};
 use crate::progress::Progress;
 use crate::runtime::{Phase, Runtime};
 use crate::settings::Smoother;
@@ -22,6 +24,8 @@ pub(crate) struct SetUp {
     pub level_count: u32,
     /// The Braess-Sarazin factor of the finest level.
     pub alpha: Option<f64>,
+    /// The pressure modes that a sole level leaves open, besides the constants.
+    undetermined_modes: Option<NonZeroUsize>,
 }
 
 impl SetUp {
@@ -33,28 +37,47 @@ impl SetUp {
         strategy: &Strategy,
         progress: &mut Progress,
     ) -> Result<Self> {
-        let plan = Plan::new(strategy, domain, case.refinements);
+        let finest = Self::of_plan(runtime, domain, &Plan::new(strategy, domain, case.refinements), progress)?;
+        if let Some(modes) = finest.undetermined_modes {
+            let modes = counted(modes.get(), "pressure mode");
+            let problem = format!("on so coarse a mesh, \"{}\" leaves {modes} undetermined", domain.pair.name);
+            return Err(case.refinements_place.error(problem, "raise `mesh.refinements`"));
+        }
+        let mut levels = vec![finest.levels];
+        for below in 1..=separate_levels(case, domain, strategy) {
+            let plan = Plan::new(strategy, domain, case.refinements - below as u32);
+            let coarser = Self::of_plan(runtime, domain, &plan, &mut Progress::silent(&runtime.world))?;
+            if coarser.undetermined_modes.is_some() {
+                break;
+            }
+            levels.insert(0, coarser.levels);
+        }
+        let levels = if levels.len() == 1 { levels.remove(0) } else { Box::new(SeparateLevels(levels)) };
+        Ok(Self { levels, ..finest })
+    }
+
+    fn of_plan(runtime: &Rc<Runtime>, domain: &Arc<Domain>, plan: &Plan, progress: &mut Progress) -> Result<Self> {
+        let strategy = plan.strategy;
         let local_mesh =
             runtime.time(Phase::Domain, || LocalMesh::new(domain, plan.splits, &runtime.world, plan.sharing()));
         match strategy.path {
             Path::MatrixFree => {
-                let levels = matrix_free(runtime, local_mesh, &plan.lower_tiers(), case.refinements, progress)?;
-                Ok(Self { levels, level_count: plan.levels, alpha: None })
+                let refinements = plan.coarsest_splits..=plan.refinements;
+                let levels =
+                    matrix_free(runtime, local_mesh, &plan.lower_tiers(), refinements, plan.precision(), progress)?;
+                Ok(Self { levels, level_count: plan.levels, alpha: None, undetermined_modes: None })
             }
             Path::Assembled => {
                 let components = Components {
                     smoother: strategy.smoother,
                     prolongation: strategy.prolongation,
                     levels: plan.levels,
+                    precision: plan.precision(),
                 };
-                let hierarchy = AssembledHierarchy::new(runtime, &local_mesh, case.refinements, components, progress)?;
-                if hierarchy.undetermined_modes() > 0 {
-                    let modes = counted(hierarchy.undetermined_modes(), "pressure mode");
-                    let problem = format!("on so coarse a mesh, \"{}\" leaves {modes} undetermined", domain.pair.name);
-                    return Err(case.refinements_place.error(problem, "raise `mesh.refinements`"));
-                }
+                let hierarchy = AssembledHierarchy::new(runtime, &local_mesh, plan.refinements, components, progress)?;
                 Ok(Self {
                     alpha: hierarchy.alpha(),
+                    undetermined_modes: NonZeroUsize::new(hierarchy.undetermined_modes()),
                     level_count: plan.levels,
                     levels: Box::new(Assembled::new(hierarchy)),
                 })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::discrete_flow::DiscreteFlow;
 use super::flow::Flow;
 use super::mass_balance::FluxCorrection;
+use crate::coarse::FactorSize;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
@@ -15,6 +16,9 @@ use crate::patches::LocalMesh;
 /// Levels, counted from the coarsest, on each of which any number of flows can be solved. All is collective.
 pub(crate) trait Discretization {
     fn finest(&self) -> usize;
+
+    /// Of the coarsest level's factor.
+    fn factor_size(&self) -> FactorSize;
 
     /// Sets up the equations of a level, with the start value zero inside the walls.
     fn pose(&mut self, level: usize, flow: &Flow) -> Result<()>;

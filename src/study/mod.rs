@@ -52,7 +52,7 @@ pub fn run(
     let refinements = refinements.unwrap_or(coarsest..=case.refinements.max(coarsest));
     let runtime = Runtime::new(world, options.threads.map(usize::from))?;
     let domain = case.domain()?;
-    let strategy = Strategy::new(&case);
+    let strategy = Strategy::new(&case, &domain);
     Capacity::here(world, memory::resident_bytes() as f64).refuse_excess(
         &case.refined(*refinements.end()),
         &strategy,

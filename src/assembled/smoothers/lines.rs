@@ -7,11 +7,11 @@
 
 use faer::sparse::Triplet;
 
+use super::cholesky::Cholesky;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{Matrix, row, row_times};
-use crate::coarse::Cholesky;
 use crate::disjoint_sets::DisjointSets;
-use crate::element::{CellMatrices, Pair, Split, Table};
+use crate::element::{Pair, Split, Tabulation};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::runtime::Runtime;
@@ -27,15 +27,10 @@ pub(super) struct Lines {
     unknowns: Vec<f64>,
 }
 
-fn least_strong_coupling(pair: &Pair) -> f64 {
-    let table = Table::new(pair, &pair.rule(), &Split::Whole.piece(pair.corners, 0));
-    let stiffness = CellMatrices::new(pair, &table, 1.0).stiffness;
-    STRONG
-        * stiffness
-            .iter()
-            .enumerate()
-            .flat_map(|(node, row)| &row[..node])
-            .fold(0.0, |most, entry| entry.abs().max(most))
+fn least_strong_coupling(pair: &'static Pair) -> f64 {
+    let matrices = Tabulation::new(pair, &pair.rule()).matrices(&Split::Whole.piece(pair.corners, 0), 1.0);
+    let rows = matrices.stiffness.chunks(matrices.velocity_mass.len()).enumerate();
+    STRONG * rows.flat_map(|(node, row)| &row[..node]).fold(0.0, |most, entry| entry.abs().max(most))
 }
 
 impl Lines {

@@ -1,6 +1,7 @@
 //! The smoothers of the assembled path. A new one is a file here and a line in [`build`].
 
 mod braess_sarazin;
+mod cholesky;
 mod lines;
 mod schur;
 mod spectrum;

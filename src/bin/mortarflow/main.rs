@@ -1,5 +1,8 @@
 //! The `mortarflow` command. The library prints nothing; all that appears comes from [`terminal`].
 
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+mod allocator;
 mod command_line;
 mod progress_bar;
 mod terminal;

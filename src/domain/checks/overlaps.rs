@@ -6,6 +6,7 @@ use crate::domain::interfaces::{distance, opposed_pairs, shadow};
 use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
 use crate::geometry::{BoxIndex, Point, Triangle, bounds, intersection};
+use crate::mesh::Mesh;
 use crate::text::rounded;
 
 /// Walls closer than this fraction of an edge were probably meant to be one interface.
@@ -25,7 +26,7 @@ pub(crate) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
     let cell_of = |border: &Border| subdomains[border.subdomain].mesh.triangle(border.side.cell);
     let index = BoxIndex::new(borders.iter().map(|border| bounds(cell_of(border).corners())).enumerate());
     for (number, subdomain) in subdomains.iter().enumerate() {
-        for cell in 0..subdomain.mesh.cells.len() {
+        for cell in cells_near(&index, &subdomain.mesh) {
             let own = subdomain.mesh.triangle(cell);
             for border in index.meeting(bounds(own.corners())).into_iter().map(|border| &borders[border]) {
                 let other = cell_of(border);
@@ -49,6 +50,17 @@ pub(crate) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Leaves out each run of cells that meets none of the boxes, since cells in a row mostly lie together.
+fn cells_near(index: &BoxIndex, mesh: &Mesh) -> impl Iterator<Item = usize> {
+    const RUN: usize = 32;
+    let runs = (0..mesh.cells.len()).step_by(RUN).map(|first| first..mesh.cells.len().min(first + RUN));
+    runs.filter(|run| {
+        let corners = mesh.cells[run.clone()].as_flattened().iter().map(|&vertex| mesh.vertices[vertex]);
+        !index.meeting(bounds(corners)).is_empty()
+    })
+    .flatten()
 }
 
 /// How far `other` passes the side of `own` that separates them best.

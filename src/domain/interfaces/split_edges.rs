@@ -2,6 +2,7 @@
 //! slides along the border if it can, and otherwise the cell is cut in two.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
 
 use super::contact::{Contact, find_contacts};
 use super::thin_walls::is_walled;
@@ -96,7 +97,7 @@ fn mend(
 ) -> Result<Vec<Point>> {
     let mesh = &mut subdomain.mesh;
     let original = mesh.clone();
-    let neighbours = mesh.neighbours();
+    let neighbours = original.neighbours();
     let mut split_points = Vec::new();
     let mut disturbed = HashSet::new();
     for &(index, fraction) in cuts {
@@ -116,7 +117,7 @@ fn mend(
             && coverage.reaches(index, end) == coverage.reaches(beyond, 1 - end)
             && keeps_shape(&original, &fan, vertex, point);
         if may_slide {
-            mesh.vertices[vertex] = point;
+            Arc::make_mut(&mut mesh.vertices)[vertex] = point;
         } else if offset >= THINNEST_CUT {
             mesh.split(border.side, point);
         } else {

@@ -5,7 +5,7 @@
 use super::common::LINEAR;
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::Split;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "barycentric-p1-p1",
@@ -21,5 +21,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.012 },
-    bytes: Bytes { assembled: 270.0, factorized: 650.0 },
+    assembled_bytes: 270.0,
 };

@@ -3,7 +3,7 @@
 use super::common::{CONSTANT, edge_bubbles};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::Split;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "bernardi-raugel",
@@ -19,5 +19,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.12 },
-    bytes: Bytes { assembled: 515.0, factorized: 780.0 },
+    assembled_bytes: 515.0,
 };

@@ -3,7 +3,7 @@
 use super::common::{CONSTANT, linear_by_midpoints};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::Split;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "crouzeix-raviart",
@@ -19,5 +19,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 1, pressure_step: 0.6, norm_scale: 0.25 },
-    bytes: Bytes { assembled: 270.0, factorized: 490.0 },
+    assembled_bytes: 270.0,
 };

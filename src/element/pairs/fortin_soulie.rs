@@ -8,7 +8,7 @@ use super::common::{BROKEN_LINEAR, quadratic};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::Split;
 use crate::element::jet::Jet;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "fortin-soulie",
@@ -24,7 +24,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.04 },
-    bytes: Bytes { assembled: 425.0, factorized: 750.0 },
+    assembled_bytes: 425.0,
 };
 
 fn bubble([a, b, c]: [Jet; 3]) -> Jet {

@@ -3,7 +3,7 @@
 use super::common::CONSTANT;
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::{Coordinates, Split};
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "iso-p1-p0",
@@ -19,7 +19,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.03 },
-    bytes: Bytes { assembled: 305.0, factorized: 950.0 },
+    assembled_bytes: 305.0,
 };
 
 const CORNERS_OF_CHILDREN: [[usize; 3]; 4] = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [4, 5, 3]];

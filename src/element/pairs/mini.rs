@@ -3,7 +3,7 @@
 use super::common::{LINEAR, cubic_bubble};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::Split;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "mini",
@@ -19,5 +19,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.02 },
-    bytes: Bytes { assembled: 270.0, factorized: 650.0 },
+    assembled_bytes: 270.0,
 };

@@ -3,7 +3,7 @@
 use super::common::{BROKEN_LINEAR, cubic_bubble, quadratic};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::Split;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "p2-bubble-p1",
@@ -19,5 +19,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.025 },
-    bytes: Bytes { assembled: 405.0, factorized: 750.0 },
+    assembled_bytes: 405.0,
 };

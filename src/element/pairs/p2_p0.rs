@@ -1,7 +1,7 @@
 //! Quadratic velocity and constant pressure, both nested (Deng and Feng 2002, example 1).
 
 use super::common::{CONSTANT, QUADRATIC};
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "p2-p0",
@@ -12,5 +12,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.035 },
-    bytes: Bytes { assembled: 340.0, factorized: 950.0 },
+    assembled_bytes: 340.0,
 };

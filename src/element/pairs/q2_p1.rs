@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::{Coordinates, Split};
 use crate::element::jet::Jet;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "q2-p1",
@@ -28,7 +28,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.015 },
-    bytes: Bytes { assembled: 555.0, factorized: 1450.0 },
+    assembled_bytes: 555.0,
 };
 
 fn biquadratic(at: &Coordinates) -> Vec<Jet> {

@@ -7,7 +7,7 @@ use super::common::CONSTANT;
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::{Coordinates, Split};
 use crate::element::jet::Jet;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 use crate::geometry::on_reference_side;
 
 pub(super) const PAIR: Pair = Pair {
@@ -19,7 +19,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 0.7, norm_scale: 0.04 },
-    bytes: Bytes { assembled: 320.0, factorized: 850.0 },
+    assembled_bytes: 320.0,
 };
 
 fn shapes(at: &Coordinates) -> Vec<Jet> {

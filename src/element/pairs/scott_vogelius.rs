@@ -7,7 +7,7 @@ use super::common::{linear_by_midpoints, quadratic};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::{Coordinates, Split};
 use crate::element::jet::Jet;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 use crate::geometry::next;
 
 pub(super) const PAIR: Pair = Pair {
@@ -29,7 +29,7 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.2, norm_scale: 0.012 },
-    bytes: Bytes { assembled: 505.0, factorized: 980.0 },
+    assembled_bytes: 505.0,
 };
 
 const CENTRE: Unknown = Unknown::Value([1.0 / 3.0; 2]);

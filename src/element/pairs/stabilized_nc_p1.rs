@@ -2,7 +2,7 @@
 
 use super::common::LINEAR;
 use super::crouzeix_raviart;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "stabilized-nc-p1",
@@ -13,5 +13,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 0.6, norm_scale: 0.1 },
-    bytes: Bytes { assembled: 310.0, factorized: 680.0 },
+    assembled_bytes: 310.0,
 };

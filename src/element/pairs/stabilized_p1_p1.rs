@@ -1,7 +1,7 @@
 //! Continuous linear velocity and pressure, stabilised (Su, Huang and Feng 2013, example 2).
 
 use super::common::LINEAR;
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "stabilized-p1-p1",
@@ -12,5 +12,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: false,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, pressure_step: 0.7, norm_scale: 0.12 },
-    bytes: Bytes { assembled: 400.0, factorized: 1400.0 },
+    assembled_bytes: 400.0,
 };

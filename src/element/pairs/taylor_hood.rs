@@ -1,7 +1,7 @@
 //! Quadratic velocity and continuous linear pressure, both nested.
 
 use super::common::{LINEAR, QUADRATIC};
-use crate::element::pair::{Bytes, Pair, Tuning};
+use crate::element::pair::{Pair, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "taylor-hood",
@@ -12,5 +12,5 @@ pub(super) const PAIR: Pair = Pair {
     is_quadratic: true,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.025 },
-    bytes: Bytes { assembled: 395.0, factorized: 1350.0 },
+    assembled_bytes: 395.0,
 };

@@ -6,12 +6,20 @@ use std::sync::Arc;
 use super::strips::Strips;
 use crate::matrix_free::lattice::Lattice;
 use crate::matrix_free::layout::Layout;
+use crate::simd::LANES;
 
 /// One patch's value in a rim buffer.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slot {
     pub(super) entry: u32,
     pub(super) lane: u32,
+}
+
+impl Slot {
+    /// Of its first component, among all numbers of a buffer.
+    pub(super) fn offset(self) -> u32 {
+        self.entry * 2 * LANES as u32 + self.lane
+    }
 }
 
 /// Where each group's rim lies in a buffer.
@@ -58,6 +66,18 @@ impl Addresses {
     /// The length of a buffer.
     pub fn entries(&self) -> usize {
         self.starts[self.starts.len() - 1]
+    }
+
+    pub(super) fn strip_of_zeros(&self) -> Slot {
+        Slot { entry: self.entries() as u32, lane: 0 }
+    }
+
+    /// The first value of a side that comes from another rank.
+    pub(super) fn received(&self, side: usize) -> Slot {
+        Slot {
+            entry: (self.entries() + (1 + side / LANES) * self.lattice.resolution) as u32,
+            lane: (side % LANES) as u32,
+        }
     }
 
     /// A buffer, group by group.

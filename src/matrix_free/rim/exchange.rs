@@ -2,16 +2,18 @@
 
 use std::collections::HashMap;
 
+use bytemuck::{cast_slice, zeroed_vec};
+
 use super::Rim;
 use super::addresses::Slot;
-use super::links::TwinSource;
 use super::transport::Directory;
 use crate::geometry::Point;
+use crate::matrix_free::storage::prefetch_next_groups;
 use crate::mesh::CellSide;
 use crate::mortar::RimEdge;
 use crate::parallel::{Bundle, Mailbox};
 use crate::runtime::{Phase, Runtime};
-use crate::simd::{LANES, Lanes, Real, Vector, clear, vectorized};
+use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
 
 /// What to make of the patches' parts of the rim.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,13 +46,25 @@ fn read<T: Real>(buffer: &[Vector<T>], slot: Slot) -> [T; 2] {
 
 impl<T: Real> Exchange<T> {
     pub fn new(rim: &Rim) -> Self {
+        let entries = rim.addresses.entries();
+        let resolution = rim.addresses.lattice.resolution;
+        let last = rim.addresses.received(rim.links.twin_routes.items.len() / resolution);
+        Self {
+            parts: zeroed_vec(last.entry as usize + resolution),
+            combined: zeroed_vec(entries),
+            ..Self::without_buffers(rim)
+        }
+    }
+
+    /// For a level that has no passes.
+    pub fn without_buffers(rim: &Rim) -> Self {
         let links = &rim.links;
         let twins = Mailbox::new(&links.twin_routes, &links.twin_routes);
         let reactions = links.reactions.mailbox();
         Self {
             bundle: Bundle::new(rim.addresses.layout.rank, [&twins, &reactions]),
-            parts: vec![Vector::zero(); rim.addresses.entries()],
-            combined: vec![Vector::zero(); rim.addresses.entries()],
+            parts: Vec::new(),
+            combined: Vec::new(),
             twins,
             traces: links.traces.mailbox(),
             reactions,
@@ -106,9 +120,15 @@ impl<T: Real> Exchange<T> {
     fn combine(&mut self, runtime: &Runtime, rim: &Rim, combine: Combine) {
         let Self { parts, combined, twins, reactions, .. } = self;
         let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
+        for (side, values) in twins.incoming.chunks(rim.addresses.lattice.resolution).enumerate() {
+            let Slot { entry, lane } = rim.addresses.received(side);
+            for (part, &value) in parts[entry as usize..].iter_mut().zip(values) {
+                part.set_lane(lane as usize, value);
+            }
+        }
         let team = runtime.team_for(2 * size_of_val(parts.as_slice()));
         team.for_each(rim.addresses.split(combined).enumerate(), |(group, combined)| {
-            vectorized!(T, add_twins(rim, group, parts, &twins.incoming, weights, combined));
+            vectorized!(T, add_twins(rim, group, parts, weights, combined));
         });
         if combine != Combine::Average {
             rim.links.reactions.pack_for(rim.addresses.layout.rank, reactions, |slot| read(parts, slot));
@@ -173,31 +193,29 @@ fn add_twins<T: Real>(
     rim: &Rim,
     group: usize,
     parts: &[Vector<T>],
-    received: &[[T; 2]],
     weights: &[Lanes<f32>],
     combined: &mut [Vector<T>],
 ) {
     let resolution = rim.addresses.lattice.resolution;
-    clear(combined);
-    for (strip, sources) in combined.chunks_exact_mut(resolution).zip(&rim.links.twin_sources[group]) {
-        for (lane, source) in sources.iter().enumerate() {
-            match *source {
-                TwinSource::None => {}
-                TwinSource::Local(Slot { entry, lane: other_lane }) => {
-                    for (value, twin) in strip.iter_mut().rev().zip(&parts[entry as usize..][..resolution]) {
-                        value.set_lane(lane, twin.lane(other_lane as usize % LANES));
-                    }
-                }
-                TwinSource::Remote(start) => {
-                    for (value, twin) in strip.iter_mut().rev().zip(&received[start as usize..][..resolution]) {
-                        value.set_lane(lane, *twin);
-                    }
-                }
+    let range = rim.addresses.range(group);
+    let own = &parts[range.clone()];
+    let weights = &weights[range];
+    // Twins lie mostly in the groups nearby, but in no order.
+    prefetch_next_groups(own);
+    for (side, sources) in rim.links.twin_sources[group].iter().enumerate() {
+        for position in 0..resolution {
+            // A twin runs the other way.
+            let numbers: &[T] = cast_slice(&parts[resolution - 1 - position..]);
+            let mut twin = Vector::zero();
+            for (lane, &source) in sources.iter().enumerate() {
+                let pair = &numbers[source as usize..][..=LANES];
+                twin.set_lane(lane, [pair[0], pair[LANES]]);
             }
+            let entry = side * resolution + position;
+            combined[entry] = (twin + own[entry]) * weights[entry].cast();
         }
     }
-    let range = rim.addresses.range(group);
-    for ((value, own), weight) in combined.iter_mut().zip(&parts[range.clone()]).zip(&weights[range]) {
-        *value = (*value + *own) * weight.cast();
+    for entry in 3 * resolution..combined.len() {
+        combined[entry] = own[entry] * weights[entry].cast();
     }
 }

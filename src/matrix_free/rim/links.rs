@@ -9,16 +9,6 @@ use crate::parallel::Routes;
 use crate::patches::Across;
 use crate::simd::LANES;
 
-/// Where the twins of one patch side are.
-#[derive(Clone, Copy)]
-pub(super) enum TwinSource {
-    None,
-    /// The first value of the neighbour's side.
-    Local(Slot),
-    /// The position of that value among those received.
-    Remote(u32),
-}
-
 impl Directory for Addresses {
     type Slot = Slot;
 
@@ -41,8 +31,10 @@ impl Directory for Addresses {
 }
 
 pub(super) struct Links {
-    /// For each group, side and lane.
-    pub twin_sources: Vec<[[TwinSource; LANES]; 3]>,
+    /// For each group, side and lane: the first value of the neighbour's side, as a [`Slot::offset`] into the parts.
+    /// After the groups' own, the parts have a strip of zeros for sides without a neighbour, and then strips for the
+    /// sides that are received.
+    pub twin_sources: Vec<[[u32; LANES]; 3]>,
     /// A rank receives as many twin values from a neighbour as it sends.
     pub twin_routes: Routes<Slot>,
     pub traces: Transport<Slot>,
@@ -53,16 +45,16 @@ impl Links {
     pub fn new(addresses: &Addresses, constraints: &[Constraint]) -> Self {
         let layout = &*addresses.layout;
         let resolution = addresses.lattice.resolution;
-        let mut twin_sources = vec![[[TwinSource::None; LANES]; 3]; layout.groups.len()];
-        let mut set_source = |side: CellSide, source| {
+        let mut twin_sources = vec![[[addresses.strip_of_zeros().offset(); LANES]; 3]; layout.groups.len()];
+        let mut set_source = |side: CellSide, source: Slot| {
             let Seat { group, lane } = layout.seat(side.cell);
-            twin_sources[group][side.side][lane] = source;
+            twin_sources[group][side.side][lane] = source.offset();
         };
         let mut frontier = Vec::new();
         for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
             match layout.mesh.across(side) {
                 Across::Twin(twin) if layout.is_own(twin.cell) => {
-                    set_source(side, TwinSource::Local(addresses.slot(RimEdge::on_side(twin, 0))));
+                    set_source(side, addresses.slot(RimEdge::on_side(twin, 0)));
                 }
                 Across::Twin(twin) => frontier.push((layout.owners[twin.cell], side.min(twin), side)),
                 Across::Border { .. } => {}
@@ -71,7 +63,7 @@ impl Links {
         frontier.sort_unstable();
         let mut sends = Vec::new();
         for (rank, _, side) in frontier {
-            set_source(side, TwinSource::Remote(sends.len() as u32));
+            set_source(side, addresses.received(sends.len() / resolution));
             sends.extend((0..resolution).map(|position| (rank, addresses.slot(RimEdge::on_side(side, position)))));
         }
         Self {

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use super::lattice::Lattice;
 use super::layout::Layout;
-use super::weights::couplings;
+use super::weights::group_couplings;
 use crate::domain::Freedom;
 use crate::error::Result;
 use crate::geometry::Point;
@@ -44,16 +44,21 @@ pub(super) struct Rim {
 }
 
 impl Rim {
-    pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice) -> Result<Self> {
+    pub fn new(layout: &Arc<Layout>, mortars: &Mortars, lattice: Lattice, is_smoothed: bool) -> Result<Self> {
         let addresses = Addresses::new(layout, lattice);
         let constraints = mortars.rim_constraints(lattice.resolution)?;
-        let (shares, steps) = weights::shares_and_steps(&addresses, mortars, &constraints);
-        let couplings = (0..layout.groups.len()).map(|group| couplings(layout, group)).collect();
+        let shares = weights::shares(&addresses, mortars);
+        let mut steps = Vec::new();
+        let mut couplings = Vec::new();
+        if is_smoothed {
+            steps = weights::steps(&addresses, mortars, &constraints);
+            couplings.extend((0..layout.groups.len()).map(|group| group_couplings(layout, group)));
+        }
         let slip = |side| match layout.domain.freedom(layout.mesh.border(side)) {
             Freedom::Along(direction) => Some((addresses.slot(RimEdge::on_side(side, 0)), direction)),
             _ => None,
         };
-        let slips = layout.sides().filter_map(slip).collect();
+        let slips = layout.border_sides().filter_map(slip).collect();
         Ok(Self { links: Links::new(&addresses, &constraints), addresses, shares, steps, couplings, slips })
     }
 

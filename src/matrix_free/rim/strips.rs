@@ -6,7 +6,7 @@
 use crate::geometry::{next, previous};
 use crate::matrix_free::lattice::{Inverted, Lattice};
 use crate::matrix_free::stencil::{Stencil, for_each_edge};
-use crate::matrix_free::storage::Site;
+use crate::matrix_free::storage::{Site, prefetch_next_groups};
 use crate::mortar::RimEdge;
 use crate::simd::{Lanes, Real, Vector};
 
@@ -102,6 +102,7 @@ impl Strips {
     /// The rows of `K x` on the rim, as far as the group's own cells make them.
     #[inline(always)]
     pub fn apply<T: Real>(&self, stencil: &impl Stencil<T>, x: &[Site<T>], rim: &mut [Vector<T>]) {
+        prefetch_next_groups(x);
         for_each_edge!(side, {
             let mut start = self.inner_start(side);
             let strip = side * self.resolution..(side + 1) * self.resolution;
@@ -144,6 +145,7 @@ impl Strips {
     /// Like [`Self::apply`], for `b - K x`.
     #[inline(always)]
     pub fn residual<T: Real>(&self, stencil: &impl Stencil<T>, x: &[Site<T>], b: &[Site<T>], rim: &mut [Vector<T>]) {
+        prefetch_next_groups(b);
         self.apply(stencil, x, rim);
         for (entry, value) in self.entries.iter().zip(rim) {
             *value = b[entry.site].velocity[entry.edge] - *value;

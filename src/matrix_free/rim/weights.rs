@@ -8,8 +8,8 @@ use super::addresses::{Addresses, Slot};
 use super::transport::Directory;
 use crate::geometry::{next, previous};
 use crate::matrix_free::lattice::Lattice;
-use crate::matrix_free::weights::{OVER_RELAXATION, stiffness};
-use crate::mesh::CellSide;
+use crate::matrix_free::layout::Layout;
+use crate::matrix_free::weights::OVER_RELAXATION;
 use crate::mortar::{Constraint, Mortars, RimEdge, collect_terms};
 use crate::patches::{Across, Cell, Grid};
 use crate::simd::{LANES, Lanes};
@@ -33,7 +33,10 @@ impl Row {
         } else {
             mesh.patches[side.cell].shape
         };
-        Self { diagonal: stiffness(shape, e, e), absolute_sum: (0..3).map(|f| stiffness(shape, e, f).abs()).sum() }
+        let sides = shape.sides();
+        let inverse_area = 1.0 / shape.area();
+        let entry = |f: usize| sides[e].dot(sides[f]) * inverse_area;
+        Self { diagonal: entry(e), absolute_sum: entry(0).abs() + entry(1).abs() + entry(2).abs() }
     }
 
     fn plus(self, other: Self) -> Self {
@@ -46,39 +49,41 @@ fn relaxation(edge: RimEdge) -> f64 {
     if edge.edge == edge.side.side { 1.0 } else { OVER_RELAXATION }
 }
 
-/// The share of an edge, and its row without the mortars; `None` if it is no unknown.
-fn share_and_row(addresses: &Addresses, edge: RimEdge) -> Option<(f32, Row)> {
-    let layout = &*addresses.layout;
-    let own = Row::of_cell(addresses, edge, false);
-    match addresses.copy(edge) {
-        _ if edge.edge != edge.side.side => Some((1.0, own.plus(Row::of_cell(addresses, edge, true)))),
-        Some(twin) => Some((0.5, own.plus(Row::of_cell(addresses, twin, false)))),
-        None => layout.domain.is_free(layout.mesh.border(edge.side)?).then_some((1.0, own)),
+/// One over the number of an edge's copies; `None` if it is no unknown.
+fn share(layout: &Layout, edge: RimEdge) -> Option<f32> {
+    match layout.mesh.across(edge.side) {
+        _ if edge.edge != edge.side.side => Some(1.0),
+        Across::Twin(_) => Some(0.5),
+        Across::Border { border, .. } => layout.domain.is_free(border).then_some(1.0),
     }
 }
 
-pub(super) fn shares_and_steps(
-    addresses: &Addresses,
-    mortars: &Mortars,
-    constraints: &[Constraint],
-) -> (Vec<Lanes<f32>>, Vec<Lanes<f32>>) {
+/// The row of an edge without the mortars; `None` if it is no unknown.
+fn row(addresses: &Addresses, edge: RimEdge) -> Option<Row> {
+    share(&addresses.layout, edge)?;
+    let own = Row::of_cell(addresses, edge, false);
+    Some(match addresses.copy(edge) {
+        _ if edge.edge != edge.side.side => own.plus(Row::of_cell(addresses, edge, true)),
+        Some(twin) => own.plus(Row::of_cell(addresses, twin, false)),
+        None => own,
+    })
+}
+
+/// A weight for each value of the rim, or zero. Along a side between straight patches, one edge stands for all.
+fn weights(addresses: &Addresses, mortars: &Mortars, weight: impl Fn(RimEdge) -> Option<f32>) -> Vec<Lanes<f32>> {
     let layout = &*addresses.layout;
     let resolution = addresses.lattice.resolution;
-    let mut shares = vec![Lanes([0.0; LANES]); addresses.entries()];
-    let mut steps = shares.clone();
-
-    for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
+    let has_curves = layout.domain.is_curved();
+    let mut weights = vec![Lanes([0.0; LANES]); addresses.entries()];
+    for side in layout.sides() {
         let mut set = |edge: RimEdge, count: usize| {
-            let Some((share, row)) = share_and_row(addresses, edge) else { return };
+            let Some(weight) = weight(edge) else { return };
             let Slot { entry, lane } = addresses.slot(edge);
-            for entry in entry as usize..entry as usize + count {
-                shares[entry].0[lane as usize] = share;
-                steps[entry].0[lane as usize] = (relaxation(edge) / row.diagonal) as f32;
-            }
+            weights[entry as usize..][..count].iter_mut().for_each(|lanes| lanes.0[lane as usize] = weight);
         };
         let has_curved_twin =
-            matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
-        let alike = if has_curved_twin || layout.mesh.is_curved(side.cell) { 1 } else { resolution };
+            || matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
+        let alike = if has_curves && (has_curved_twin() || layout.mesh.is_curved(side.cell)) { 1 } else { resolution };
         (0..resolution).step_by(alike).for_each(|position| set(RimEdge::on_side(side, position), alike));
         if Mortars::is_mortar(&layout.domain, &layout.mesh, side) {
             for (position, edge) in (0..resolution).flat_map(|k| [(k, next(side.side)), (k, previous(side.side))]) {
@@ -86,6 +91,18 @@ pub(super) fn shares_and_steps(
             }
         }
     }
+    weights
+}
+
+pub(super) fn shares(addresses: &Addresses, mortars: &Mortars) -> Vec<Lanes<f32>> {
+    weights(addresses, mortars, |edge| share(&addresses.layout, edge))
+}
+
+pub(super) fn steps(addresses: &Addresses, mortars: &Mortars, constraints: &[Constraint]) -> Vec<Lanes<f32>> {
+    let layout = &*addresses.layout;
+    let resolution = addresses.lattice.resolution;
+    let mut steps =
+        weights(addresses, mortars, |edge| Some((relaxation(edge) / row(addresses, edge)?.diagonal) as f32));
 
     let mut uses = Vec::new();
     for constraint in constraints {
@@ -98,11 +115,11 @@ pub(super) fn shares_and_steps(
     for uses in uses.chunk_by(|a, b| a.0 == b.0) {
         let edge = uses[0].0;
         let Slot { entry, lane } = addresses.slot(uses[0].0);
-        let Some((_, row)) = share_and_row(addresses, edge) else { continue };
+        let Some(row) = row(addresses, edge) else { continue };
         let row = row.plus(through_mortars(addresses, uses));
         steps[entry as usize].set(lane as usize, relaxation(edge) / row.diagonal.max(row.absolute_sum / 2.0));
     }
-    (shares, steps)
+    steps
 }
 
 /// What the nonmortar cells give to the row of an edge, from its weights in their constraints.

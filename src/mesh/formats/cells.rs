@@ -5,28 +5,26 @@ use crate::mesh::is_degenerate;
 
 /// Counter-clockwise triangles of a cell's `vertices`. A quadrilateral is cut along the shorter of the diagonals that
 /// lie inside it.
-pub(super) fn cut_into_triangles(vertices: &[Point]) -> Option<Vec<[usize; 3]>> {
+pub(super) fn cut_into_triangles(vertices: &[Point]) -> Option<impl Iterator<Item = [usize; 3]> + use<>> {
     let shape = |triangle: &[usize; 3]| Triangle::new(triangle.map(|vertex| vertices[vertex]));
     let length = |a: usize, b: usize| (vertices[a] - vertices[b]).length();
     let [a, b, c, d] = [0, 1, 2, 3];
-    let ways = match vertices.len() {
-        3 => vec![vec![[a, b, c]]],
-        4 => {
-            let mut ways = vec![vec![[b, c, a], [d, a, c]], vec![[a, b, d], [c, d, b]]];
-            // The margin keeps rounding from deciding for a rectangle.
-            if length(b, d) < 0.999_999 * length(a, c) {
-                ways.reverse();
-            }
-            ways
-        }
+    let diagonals = [[[b, c, a], [d, a, c]], [[a, b, d], [c, d, b]]];
+    let ways: &[[[usize; 3]; 2]] = match vertices.len() {
+        3 => &[[[a, b, c]; 2]],
+        // The margin keeps rounding from deciding for a rectangle.
+        4 if length(b, d) < 0.999_999 * length(a, c) => &[diagonals[1], diagonals[0]],
+        4 => &diagonals,
         _ => return None,
     };
-    ways.into_iter().find_map(|mut triangles| {
+    let count = vertices.len() - 2;
+    ways.iter().copied().find_map(|mut triangles| {
         let clockwise = shape(&triangles[0]).area() < 0.0;
         if clockwise {
             triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
-        triangles.iter().map(shape).all(|shape| shape.area() > 0.0 && !is_degenerate(&shape)).then_some(triangles)
+        let is_sound = triangles[..count].iter().map(shape).all(|shape| shape.area() > 0.0 && !is_degenerate(&shape));
+        is_sound.then(|| triangles.into_iter().take(count))
     })
 }
 

@@ -55,7 +55,8 @@ impl Scaling {
         (&self.overrides, &self.launcher, &self.hostfile, fs::read(&launcher.program).unwrap_or_default())
             .hash(&mut hasher);
         let mut reports = Vec::new();
-        let mut table = results::table(self, &case, &trials, &[]);
+        let strategy = Strategy::new(&case, &*case.domain()?);
+        let mut table = results::table(self, &strategy, &trials, &[]);
         progress(StudyEvent::Planned(trials.len() * self.repeats));
         for trial in &trials {
             let mut hasher = hasher.clone();
@@ -73,7 +74,7 @@ impl Scaling {
             }
             repeats.sort_by(|a, b| results::seconds(a).total_cmp(&results::seconds(b)));
             reports.push((trial, repeats));
-            table = results::table(self, &case, &trials, &reports);
+            table = results::table(self, &strategy, &trials, &reports);
             for warning in write_whole(world, &self.output, &table.files(&plots::plots(self, &trials, &table)))? {
                 progress(StudyEvent::Warning(&warning));
             }
@@ -87,7 +88,8 @@ impl Scaling {
 
     fn validate(&self, world: &World, trial: &Trial) -> Result<()> {
         let case = Case::read(world, &self.case, &self.overrides_of(trial))?;
-        Capacity::anywhere(world).refuse_excess(&case, &Strategy::new(&case), &*case.domain()?)
+        let domain = case.domain()?;
+        Capacity::anywhere(world).refuse_excess(&case, &Strategy::new(&case, &domain), &domain)
     }
 
     fn make_run(&self, world: &World, launcher: &Launcher, trial: &Trial, folder: &Path) -> Result<Value> {

@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use super::options::Scaling;
 use super::trials::{Trial, varies};
-use crate::case::Case;
 use crate::policy::Strategy;
 use crate::study::table::Table;
 
@@ -63,9 +62,9 @@ fn is_oversubscribed(repeats: &[Value]) -> bool {
 }
 
 /// `runs` has each trial's reports, from the fastest to the slowest.
-pub(super) fn table(study: &Scaling, case: &Case, trials: &[Trial], runs: &[(&Trial, Vec<Value>)]) -> Table {
+pub(super) fn table(study: &Scaling, strategy: &Strategy, trials: &[Trial], runs: &[(&Trial, Vec<Value>)]) -> Table {
     let facts = json!({ "mode": if study.is_weak { "weak" } else { "strong" }, "repeats": study.repeats });
-    let mut table = Table::new("scaling", &Strategy::new(case), facts);
+    let mut table = Table::new("scaling", strategy, facts);
     let cores_vary = varies(trials, Trial::cores);
     table.shown = SHOWN.iter().filter(|[key, _]| cores_vary || *key != "efficiency").copied().collect();
     table.kept = &["speedup", "efficiency", "solve_efficiency"];

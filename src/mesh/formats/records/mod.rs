@@ -179,7 +179,7 @@ impl Records {
     pub fn into_file(mut self, surfaces: &[Label], cure: &'static str) -> Result<MeshFile, Flaw> {
         let all_surfaces = self.used_groups(SURFACE);
         let left_out = self.pick_surfaces(&all_surfaces, surfaces)?;
-        let cells = self.distinct_cells()?;
+        let cells = self.cells_with_vertices()?;
         let plane = self.plane_of(&cells)?;
         let mut mesh = self.triangulate(cells, plane)?;
         if let Some(remark) = plane.remark() {

@@ -13,7 +13,7 @@ pub(crate) struct Cholesky {
     scratch: MemBuffer,
 }
 
-pub(super) fn failure(cause: impl std::fmt::Debug) -> Error {
+fn failure(cause: impl std::fmt::Debug) -> Error {
     Error::new(
         ErrorKind::Factorization,
         format!("a matrix could not be factorised: {cause:?}"),
@@ -50,12 +50,8 @@ impl Cholesky {
         Ok(Self { pattern, factor, scratch })
     }
 
-    pub fn size(&self) -> usize {
-        self.pattern.nrows()
-    }
-
     pub fn solve(&mut self, vector: &mut [f64]) {
-        let right_side = MatMut::from_column_major_slice_mut(vector, self.size(), 1);
+        let right_side = MatMut::from_column_major_slice_mut(vector, self.pattern.nrows(), 1);
         let stack = MemStack::new(&mut self.scratch);
         LdltRef::new(&self.pattern, &self.factor).solve_in_place_with_conj(Conj::No, right_side, Par::Seq, stack);
     }

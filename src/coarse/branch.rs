@@ -1,0 +1,235 @@
+//! A part of the tree that one thread works on: its share of the factor, and the two substitutions with that.
+//!
+//! Nodes pass vectors on a stack. Going up, a node takes its children's right-hand sides and leaves its own. Going down, it
+//! takes its solution and leaves its children's.
+
+use super::substitution::{Columns, PADDING};
+use crate::simd::{Real, Simd, vectorized, with_instruction_set};
+
+/// The position of a cell's value that is not simply one unknown.
+pub(super) const NOWHERE: u16 = u16::MAX;
+
+/// A term of such a value.
+#[derive(Clone, Copy)]
+pub(super) struct WeightedTerm {
+    /// Among the values of its leaf.
+    pub value: u16,
+    pub position: u16,
+    pub weight: f64,
+}
+
+/// The shape of a node's share of the factor.
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    /// The numbers of its unknowns, of the velocities that it eliminates, and of those together with the pressures.
+    pub size: u16,
+    pub velocities: u16,
+    pub eliminated: u16,
+    pub is_leaf: bool,
+    /// The number of its inputs: its cells' values, or its children's remaining unknowns.
+    pub inputs: u32,
+    pub weighted_terms: u32,
+}
+
+impl Node {
+    fn factor_length(self) -> usize {
+        let eliminated = usize::from(self.eliminated);
+        eliminated * (2 * usize::from(self.size) + 1 - eliminated) / 2
+    }
+}
+
+/// The precision in which the factor is stored. It is always computed and applied in double precision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Precision {
+    Single,
+    Double,
+}
+
+/// The columns of `L` from the diagonal down, with the reciprocal of that.
+pub(super) enum Factor {
+    Single(Vec<f32>),
+    Double(Vec<f64>),
+}
+
+impl Factor {
+    pub fn reserve(&mut self, count: usize) {
+        match self {
+            Self::Single(entries) => entries.reserve(count),
+            Self::Double(entries) => entries.reserve(count),
+        }
+    }
+
+    pub fn append(&mut self, column: &[f64]) {
+        match self {
+            Self::Single(entries) => entries.extend(column.iter().map(|&entry| entry as f32)),
+            Self::Double(entries) => entries.extend_from_slice(column),
+        }
+    }
+}
+
+/// Each list has the nodes' items one after the other, children before parents.
+pub(super) struct Branch {
+    pub factor: Factor,
+    pub nodes: Vec<Node>,
+    /// Where each input stands among its node's unknowns.
+    pub positions: Vec<u16>,
+    pub weighted_terms: Vec<WeightedTerm>,
+    /// The cells of the leaves, and their values.
+    pub cells: Vec<u32>,
+    pub values: Vec<f64>,
+    pub stack: Vec<f64>,
+    /// `D L^-1 b`, between the two substitutions.
+    intermediate: Vec<f64>,
+    vector: Vec<f64>,
+}
+
+/// Takes so many items from the start of a list.
+#[inline(always)]
+fn take_first<'a, Item>(list: &mut &'a [Item], count: usize) -> &'a [Item] {
+    let (taken, rest) = list.split_at(count);
+    *list = rest;
+    taken
+}
+
+#[inline(always)]
+fn take_last<'a, Item>(list: &mut &'a [Item], count: usize) -> &'a [Item] {
+    let (rest, taken) = list.split_at(list.len() - count);
+    *list = rest;
+    taken
+}
+
+impl Branch {
+    pub fn new(precision: Precision) -> Self {
+        Self {
+            factor: match precision {
+                Precision::Single => Factor::Single(Vec::new()),
+                Precision::Double => Factor::Double(Vec::new()),
+            },
+            nodes: Vec::new(),
+            positions: Vec::new(),
+            weighted_terms: Vec::new(),
+            cells: Vec::new(),
+            values: Vec::new(),
+            stack: Vec::new(),
+            intermediate: Vec::new(),
+            vector: Vec::new(),
+        }
+    }
+
+    /// Ends the factorisation, and allocates what the substitutions need.
+    pub fn finish(&mut self, values_of_a_cell: usize) {
+        self.factor.append(&[0.0; PADDING]);
+        match &mut self.factor {
+            Factor::Single(entries) => entries.shrink_to_fit(),
+            Factor::Double(entries) => entries.shrink_to_fit(),
+        }
+        self.nodes.shrink_to_fit();
+        self.positions.shrink_to_fit();
+        self.cells.shrink_to_fit();
+        self.values = vec![0.0; self.cells.len() * values_of_a_cell];
+        let largest = self.nodes.iter().map(|node| usize::from(node.size)).max().unwrap_or(0);
+        self.vector = vec![0.0; largest + PADDING];
+        self.intermediate = Vec::with_capacity(self.nodes.iter().map(|node| usize::from(node.eliminated)).sum());
+    }
+
+    /// The number of its factor's entries.
+    pub fn entries(&self) -> usize {
+        self.nodes.iter().map(|node| node.factor_length()).sum()
+    }
+
+    /// The number of unknowns that its top passes on.
+    pub fn remaining(&self) -> usize {
+        self.nodes.last().map_or(0, |top| usize::from(top.size - top.eliminated))
+    }
+
+    pub fn forward(&mut self, simd: Simd) {
+        let factor = std::mem::replace(&mut self.factor, Factor::Single(Vec::new()));
+        with_instruction_set!(simd, Single => match &factor {
+            Factor::Single(entries) => vectorized!(Single, self.go_up(entries)),
+            Factor::Double(entries) => vectorized!(Single, self.go_up(entries)),
+        });
+        self.factor = factor;
+    }
+
+    pub fn backward(&mut self, simd: Simd) {
+        let factor = std::mem::replace(&mut self.factor, Factor::Single(Vec::new()));
+        with_instruction_set!(simd, Single => match &factor {
+            Factor::Single(entries) => vectorized!(Single, self.go_down(entries)),
+            Factor::Double(entries) => vectorized!(Single, self.go_down(entries)),
+        });
+        self.factor = factor;
+    }
+
+    #[inline(always)]
+    fn go_up<T: Real>(&mut self, mut factor: &[T]) {
+        let Self { stack, intermediate, vector, .. } = self;
+        let mut all_positions = &self.positions[..];
+        let mut weighted_terms = &self.weighted_terms[..];
+        let mut all_values = &self.values[..];
+        intermediate.clear();
+        for node in &self.nodes {
+            let positions = take_first(&mut all_positions, node.inputs as usize);
+            let [size, count] = [node.size, node.eliminated].map(usize::from);
+            vector[..size + PADDING].fill(0.0);
+            if node.is_leaf {
+                let values = take_first(&mut all_values, positions.len());
+                for (&position, value) in positions.iter().zip(values) {
+                    if let Some(entry) = vector.get_mut(usize::from(position)) {
+                        *entry += value;
+                    }
+                }
+                for term in take_first(&mut weighted_terms, node.weighted_terms as usize) {
+                    vector[usize::from(term.position)] += term.weight * values[usize::from(term.value)];
+                }
+            } else {
+                let start = stack.len() - positions.len();
+                for (&position, value) in positions.iter().zip(&stack[start..]) {
+                    vector[usize::from(position)] += value;
+                }
+                stack.truncate(start);
+            }
+            Columns { entries: factor, size, count }.forward(vector);
+            factor = &factor[node.factor_length()..];
+            let (velocities, pressures) = vector[..count].split_at(node.velocities.into());
+            intermediate.extend_from_slice(velocities);
+            intermediate.extend(pressures.iter().map(|value| -value));
+            stack.extend_from_slice(&vector[count..size]);
+        }
+    }
+
+    #[inline(always)]
+    fn go_down<T: Real>(&mut self, factor: &[T]) {
+        let Self { stack, vector, .. } = self;
+        let mut all_positions = &self.positions[..];
+        let mut weighted_terms = &self.weighted_terms[..];
+        let mut intermediate = &self.intermediate[..];
+        let mut start_of_factor = factor.len() - PADDING;
+        let mut end_of_values = self.values.len();
+        for node in self.nodes.iter().rev() {
+            let [size, count] = [node.size, node.eliminated].map(usize::from);
+            let start = stack.len() - (size - count);
+            vector[..count].copy_from_slice(take_last(&mut intermediate, count));
+            vector[count..size].copy_from_slice(&stack[start..]);
+            vector[size..][..PADDING].fill(0.0);
+            stack.truncate(start);
+            start_of_factor -= node.factor_length();
+            Columns { entries: &factor[start_of_factor..], size, count }.backward(vector);
+            let positions = take_last(&mut all_positions, node.inputs as usize);
+            if !node.is_leaf {
+                stack.extend(positions.iter().map(|&position| vector[usize::from(position)]));
+                continue;
+            }
+            end_of_values -= positions.len();
+            let values = &mut self.values[end_of_values..];
+            for (&position, value) in positions.iter().zip(values.iter_mut()) {
+                *value = vector.get(usize::from(position)).copied().unwrap_or(0.0);
+            }
+            for terms in
+                take_last(&mut weighted_terms, node.weighted_terms as usize).chunk_by(|a, b| a.value == b.value)
+            {
+                let sum = terms.iter().map(|term| term.weight * vector[usize::from(term.position)]).sum();
+                values[usize::from(terms[0].value)] = sum;
+            }
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! The dense matrix of one node of the tree, and the elimination of its interior unknowns.
+//!
+//! The unknowns are in the order: interior velocities, interior pressures, the rest. The velocities' block is positive
+//! definite. After their elimination the pressures' block is negative semi-definite, so
+//!
+//! ```text
+//! K = L D L',    with D = 1 for a velocity and -1 for a pressure.
+//! ```
+//!
+//! A pressure that is constant on the node moves none of its interior velocities, and leaves a zero pivot. Such pivots are
+//! *delayed*: they pass to the parent, where that constant is one more unknown. So no penalty is needed.
+
+use std::ops::Range;
+
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::{Accum, MatMut, MatRef, Par};
+
+use crate::simd::{LANES, Lanes, Real, Simd, vectorized, with_instruction_set};
+
+/// Up to this many columns are factorised one by one.
+const PANEL: usize = 8;
+/// With fewer multiplications than this, a call of the matrix product costs more than it saves.
+const LEAST_PRODUCT: usize = 40_000;
+/// The next pressure is taken without a search if its pivot has kept this fraction of its scale.
+const GOOD_PIVOT: f64 = 0.1;
+
+/// The lower triangle, column by column. Each column is padded to whole lanes.
+pub(super) struct Front {
+    simd: Simd,
+    pub size: usize,
+    /// The distance between columns.
+    stride: usize,
+    storage: Vec<Lanes<f64>>,
+}
+
+/// When the elimination of pressures ends.
+#[derive(Clone, Copy)]
+pub(super) struct Delay {
+    /// At a pivot that has kept no more than this fraction of its scale.
+    pub threshold: f64,
+    /// Or when only so many are left.
+    pub least_count: usize,
+}
+
+/// The velocities' block was not positive definite.
+pub(super) struct Indefinite;
+
+impl Front {
+    pub fn new(simd: Simd) -> Self {
+        Self { simd, size: 0, stride: 0, storage: Vec::new() }
+    }
+
+    /// Makes it the zero matrix of this size.
+    pub fn reset(&mut self, size: usize) {
+        self.size = size;
+        // A power of two would map all columns to the same lines of the cache.
+        let blocks = size.div_ceil(LANES) + usize::from(size > 4 * LANES && size.div_ceil(LANES).is_multiple_of(4));
+        self.stride = blocks * LANES;
+        if self.storage.len() < blocks * size {
+            self.storage = Vec::new();
+            self.storage = bytemuck::zeroed_vec(blocks * size);
+            return;
+        }
+        for (index, column) in self.storage.chunks_mut(blocks.max(1)).take(size).enumerate() {
+            bytemuck::fill_zeroes(&mut column[index / LANES..]);
+        }
+    }
+
+    #[inline(always)]
+    fn values(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.storage)
+    }
+
+    /// Entry `(a, b)`, in either order.
+    #[inline(always)]
+    pub fn entry(&mut self, a: usize, b: usize) -> &mut f64 {
+        let index = a.min(b) * self.stride + a.max(b);
+        &mut self.values()[index]
+    }
+
+    /// From the diagonal down.
+    #[inline(always)]
+    pub fn column(&self, index: usize) -> &[f64] {
+        &bytemuck::cast_slice(&self.storage)[index * self.stride..][index..self.size]
+    }
+
+    /// Adds a lower triangle, packed column by column, whose unknowns have these positions.
+    pub fn add_packed(&mut self, positions: &[u16], mut packed: &[f64]) {
+        let stride = self.stride;
+        let values = self.values();
+        for (index, &column) in positions.iter().enumerate() {
+            let (entries, rest) = packed.split_at(positions.len() - index);
+            let column = usize::from(column);
+            for (&row, entry) in positions[index..].iter().zip(entries) {
+                let row = usize::from(row);
+                values[row.min(column) * stride + row.max(column)] += entry;
+            }
+            packed = rest;
+        }
+    }
+
+    /// Turns the first `count` columns into those of `L`, with the reciprocal of the diagonal, and updates the others.
+    pub fn eliminate_velocities(&mut self, count: usize) -> Result<(), Indefinite> {
+        let outcome = self.factorize(0..count);
+        self.update(count..self.size, 0..count, -1.0);
+        outcome
+    }
+
+    fn factorize(&mut self, columns: Range<usize>) -> Result<(), Indefinite> {
+        if columns.len() <= PANEL || self.size * columns.len().pow(2) < LEAST_PRODUCT {
+            return with_instruction_set!(self.simd, Single => vectorized!(Single, self.factorize_panel::<<Single as Real>::Double>(columns)));
+        }
+        let middle = columns.start + columns.len() / 2;
+        let first = self.factorize(columns.start..middle);
+        self.update(middle..columns.end, columns.start..middle, -1.0);
+        self.factorize(middle..columns.end).and(first)
+    }
+
+    #[inline(always)]
+    fn factorize_panel<T: Real>(&mut self, columns: Range<usize>) -> Result<(), Indefinite> {
+        let mut outcome = Ok(());
+        for column in columns.clone() {
+            self.update_column::<T>(column, columns.start..column, -1.0);
+            let pivot = *self.entry(column, column);
+            if pivot > 0.0 {
+                self.scale_column(column, pivot, 1.0);
+            } else {
+                outcome = Err(Indefinite);
+            }
+        }
+        outcome
+    }
+
+    /// `sign` is the column's entry of `D`.
+    #[inline(always)]
+    fn scale_column(&mut self, column: usize, pivot: f64, sign: f64) {
+        let reciprocal = 1.0 / (sign * pivot).sqrt();
+        let start = column * self.stride;
+        let size = self.size;
+        let entries = &mut self.values()[start..][column..size];
+        entries.iter_mut().for_each(|entry| *entry *= sign * reciprocal);
+        entries[0] = reciprocal;
+    }
+
+    /// Likewise for the pressures that follow. `scales` has the size against which each one's pivot is judged.
+    ///
+    /// Returns how many were eliminated. `order` is permuted as the pressures are.
+    pub fn eliminate_pressures(&mut self, first: usize, scales: &[f64], order: &mut [usize], delay: Delay) -> usize {
+        let count = with_instruction_set!(self.simd, Single => {
+            vectorized!(Single, self.factorize_with_pivots::<<Single as Real>::Double>(first, scales, order, delay))
+        });
+        self.update(first + count..self.size, first..first + count, 1.0);
+        count
+    }
+
+    #[inline(always)]
+    fn factorize_with_pivots<T: Real>(
+        &mut self,
+        first: usize,
+        scales: &[f64],
+        order: &mut [usize],
+        delay: Delay,
+    ) -> usize {
+        let mut pivots: Vec<f64> = (first..first + order.len()).map(|index| -*self.entry(index, index)).collect();
+        let most = order.len().saturating_sub(delay.least_count);
+        for step in 0..most {
+            let quality = |index: usize| if pivots[index] > 0.0 { pivots[index] / scales[order[index]] } else { 0.0 };
+            let mut best = step;
+            if quality(step) < GOOD_PIVOT {
+                best = (step..order.len()).max_by(|&a, &b| quality(a).total_cmp(&quality(b))).unwrap_or(step);
+            }
+            if quality(best) <= delay.threshold {
+                return step;
+            }
+            let column = first + step;
+            self.swap(column, first + best);
+            order.swap(step, best);
+            pivots.swap(step, best);
+            self.update_column::<T>(column, first..column, 1.0);
+            self.scale_column(column, -pivots[step], -1.0);
+            for (pivot, entry) in pivots[step..].iter_mut().zip(self.column(column)).skip(1) {
+                *pivot -= entry * entry;
+            }
+        }
+        most
+    }
+
+    /// Exchanges two unknowns.
+    fn swap(&mut self, a: usize, b: usize) {
+        if a == b {
+            return;
+        }
+        let stride = self.stride;
+        let index = |a: usize, b: usize| a.min(b) * stride + a.max(b);
+        for other in (0..self.size).filter(|&other| other != a && other != b) {
+            self.values().swap(index(a, other), index(b, other));
+        }
+        self.values().swap(index(a, a), index(b, b));
+    }
+
+    /// Adds `factor L L'` to some columns, for the columns `pivots` of `L`.
+    fn update(&mut self, columns: Range<usize>, pivots: Range<usize>, factor: f64) {
+        let rows = self.size - columns.start;
+        if pivots.len() < 3 || rows * columns.len() * pivots.len() < LEAST_PRODUCT {
+            return with_instruction_set!(self.simd, Single => vectorized!(Single, {
+                for column in columns {
+                    self.update_column::<<Single as Real>::Double>(column, pivots.clone(), factor);
+                }
+            }));
+        }
+        let stride = self.stride;
+        let (before, after) = self.values().split_at_mut(columns.start * stride);
+        let source = &before[pivots.start * stride + columns.start..];
+        let source = MatRef::from_column_major_slice_with_stride(source, rows, pivots.len(), stride);
+        let target =
+            MatMut::from_column_major_slice_with_stride_mut(&mut after[columns.start..], rows, columns.len(), stride);
+        let (upper_source, lower_source) = source.split_at_row(columns.len());
+        let (upper_target, lower_target) = target.split_at_row_mut(columns.len());
+        let whole = BlockStructure::Rectangular;
+        for (target, structure, source) in
+            [(upper_target, BlockStructure::TriangularLower, upper_source), (lower_target, whole, lower_source)]
+        {
+            matmul(target, structure, Accum::Add, source, whole, upper_source.transpose(), whole, factor, Par::Seq);
+        }
+    }
+
+    /// The same for one column. It works on whole lanes, so the entries just above the diagonal become meaningless.
+    #[inline(always)]
+    fn update_column<T: Real>(&mut self, column: usize, pivots: Range<usize>, factor: f64) {
+        if pivots.is_empty() {
+            return;
+        }
+        let blocks = self.stride / LANES;
+        let storage: &mut [Lanes<T>] = bytemuck::cast_slice_mut(&mut self.storage);
+        let (before, after) = storage.split_at_mut(column * blocks);
+        let sources = &before[pivots.start * blocks..pivots.end * blocks];
+        for block in column / LANES..self.size.div_ceil(LANES) {
+            let mut sum = Lanes::splat(0.0);
+            for source in sources.chunks_exact(blocks) {
+                sum += source[block] * Lanes::splat(source[column / LANES].get(column % LANES));
+            }
+            after[block] += sum * Lanes::splat(factor);
+        }
+    }
+}
