@@ -13,6 +13,9 @@ from contestants import Result
 LANES = 16
 LEVELS_OF_A_TIER = 3
 BRANCHES = 8
+# A cell of the coarsest level travels as seven numbers in double precision, and an edge of the rim as two in single.
+CELL_BYTES = 56
+EDGE_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Level:
     # Those of the busiest rank, and the cells along the side of each.
     patches: int
     resolution: int
+    # The cells along the side of one of the first tier's patches; below one on a lower tier.
+    scale: float
     is_top_of_lower_tier: bool
 
     @property
@@ -47,6 +52,12 @@ class Job:
     root_cells: int
     imbalance: float
     neighbours: int
+    # The patches along other ranks: of the mean rank, and the most.
+    mean_frontier: float
+    frontier: float
+    # The ranks that share the coarsest level's factor, and its entries on the longest path.
+    workers: int
+    path_entries: int
     # How deep they nest: twice by default, and once in an F-cycle.
     second_visits: int = 2
 
@@ -58,13 +69,18 @@ class Job:
                 raise SystemExit(f"`check` printed nothing like {pattern}:\n{text}")
             return found[1]
 
+        is_shared = "on the longest path" in text
         return cls(
             ranks=ranks,
             cells=int(number(r"(\d+) cells after")),
-            patches=int(number(r"(\d+) patches")),
+            patches=int(number(r"share (\d+) patches")),
             root_cells=int(number(r"coarsest has (\d+)")),
             imbalance=float(number(r"to ([\d.]+) times the mean")) if ranks > 1 else 1,
             neighbours=int(number(r"up to (\d+) neighbour")) if ranks > 1 else 0,
+            mean_frontier=float(number(r"has ([\d.]+) patches along")) if ranks > 1 else 0,
+            frontier=float(number(r"on average and up to (\d+)")) if ranks > 1 else 0,
+            workers=int(number(r"entries on (\d+) ranks")) if is_shared else 1,
+            path_entries=int(number(r"(\d+) on the longest path" if is_shared else r"about (\d+) entries")),
         )
 
     def visits(self, depth: int) -> int:
@@ -79,7 +95,9 @@ class Job:
             if starts_tier:
                 patches = max(patches // 4**LEVELS_OF_A_TIER, self.root_cells)
             own = max(1, round(self.imbalance * patches / self.ranks))
-            yield Level(self.visits(depth), own, math.isqrt(cells // patches), starts_tier)
+            yield Level(
+                self.visits(depth), own, math.isqrt(cells // patches), math.sqrt(cells / self.patches), starts_tier
+            )
             cells, depth = cells // 4, depth + 1
 
     @property
@@ -96,8 +114,10 @@ def total(run: Result, column: str, *phases: str, level: int | None = None) -> f
     return float(sum(row[column] for row in rows))
 
 
-def seconds_of_root_solve(run: Result) -> float:
-    return total(run, "seconds", "root-solve") / total(run, "calls", "root-solve")
+def seconds_of_an_entry(run: Result) -> float:
+    """Of the factor, in a coarsest solve on one rank."""
+    seconds = total(run, "seconds", "root-solve") / total(run, "calls", "root-solve")
+    return seconds / int(run.record["factor"]["entries"])
 
 
 def finest_level(run: Result) -> int:
@@ -134,47 +154,54 @@ class Kernels:
 
 @dataclass(frozen=True)
 class Traffic:
-    """What a rank sends to one neighbour in a visit, and what the root and the reductions take."""
+    """The exchanges of a visit to a level, and the reductions of an iteration."""
 
-    messages: float
-    bytes_per_root_of_cells: float
-    bytes_per_root_cell: float
+    exchanges: float
     reductions: float
     bytes_per_reduction: float
 
     @classmethod
-    def counted_by(cls, run: Result, job: Job) -> Traffic:
-        """`run` is `job` on two ranks, from a zero start. GCR's exchanges are on the finest level, so take the next."""
+    def counted_by(cls, run: Result) -> Traffic:
+        """`run` is on two ranks, from a zero start. GCR's exchanges are on the finest level, so take the next."""
         level = finest_level(run) - 1
-        visits = 2 * total(run, "calls", "descent", level=level)
         reductions = total(run, "messages", "residual", "krylov")
         return cls(
-            messages=total(run, "messages", "rim", level=level) / visits,
-            bytes_per_root_of_cells=total(run, "bytes", "rim", level=level) / visits / math.sqrt(job.cells / 4),
-            bytes_per_root_cell=total(run, "bytes", "root-solve") / total(run, "calls", "root-solve") / job.root_cells,
+            exchanges=total(run, "calls", "rim", level=level) / total(run, "calls", "descent", level=level),
             reductions=reductions / (2 * run.iterations),
             bytes_per_reduction=total(run, "bytes", "residual", "krylov") / reductions,
         )
 
-    def with_neighbours(self, job: Job) -> tuple[float, float]:
-        """The messages and bytes of the busiest rank in an iteration."""
+    def with_neighbours(self, job: Job, frontier: float) -> tuple[float, float]:
+        """In an iteration: the messages of the busiest rank, and the bytes of a rank with this frontier."""
         messages = size = 0.0
         for depth, level in enumerate(job.levels()):
             # GCR adds about half the exchanges of a visit, and a change of tier one each way.
             visits = level.visits + (0.5 if depth == 0 else 0)
-            messages += visits * job.neighbours * (self.messages + 2 * level.is_top_of_lower_tier)
-            side = math.sqrt(level.patches) * level.resolution
-            size += visits * min(job.neighbours, 4) * self.bytes_per_root_of_cells * side
+            messages += visits * job.neighbours * (self.exchanges + 2 * level.is_top_of_lower_tier)
+            size += visits * self.exchanges * EDGE_BYTES * frontier * level.scale
         return messages, size
 
 
-def iteration(job: Job, kernels: Kernels, root_solve: float, traffic: Traffic, network: Network) -> dict[str, float]:
+def coarsest_solve(job: Job, entry: float, network: Network) -> float:
+    """The seconds of one. `entry` is the time for an entry of the factor."""
+    if job.workers == 1:
+        one_way = network.seconds(job.root_children, CELL_BYTES * job.root_cells * (1 - 1 / job.ranks))
+    else:
+        # A worker hears from the ranks whose cells it has, and from their neighbours. Then the tree is climbed, and
+        # a node's vector has about the root of twice its entries.
+        partners = (math.sqrt(job.ranks / job.workers) + 2) ** 2
+        depths = math.ceil(math.log2(job.workers))
+        one_way = network.seconds(partners, CELL_BYTES * job.root_cells / job.workers)
+        one_way += depths * network.seconds(1, 8 * math.sqrt(2 * job.path_entries / depths))
+    return job.path_entries * entry + 2 * one_way
+
+
+def iteration(job: Job, kernels: Kernels, entry: float, traffic: Traffic, network: Network) -> dict[str, float]:
     """The seconds of an iteration, by term. Nothing is taken to overlap."""
-    gather = network.seconds(job.root_children, traffic.bytes_per_root_cell * job.root_cells * (1 - 1 / job.ranks))
     reductions = traffic.reductions * math.ceil(math.log2(job.ranks))
     return {
         "kernels": kernels.seconds(job),
-        "neighbours": network.seconds(*traffic.with_neighbours(job)),
-        "root": job.root_visits * (root_solve + 2 * gather),
+        "neighbours": network.seconds(*traffic.with_neighbours(job, job.frontier)),
+        "root": job.root_visits * coarsest_solve(job, entry, network),
         "reductions": reductions * network.seconds(1, traffic.bytes_per_reduction),
     }

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 import os
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from contestants import CASES, CYLINDER, PAIRS, PROJECT, Contestants, Result
+from hard_meshes import few_refinements, large_input, shared_factor, stretched
 from plots import draw_errors_against_time
 from prediction import model
 from threads import threads
@@ -105,37 +105,6 @@ def curves(run: Contestants) -> Figures:
         yield f"{label}: time with extrapolation over that without", curved.seconds / plain.seconds
 
 
-def stretched(run: Contestants) -> Figures:
-    square = run.square(512, "solver.start=zero")
-    for ratio, cells, refinements in ((4, [4, 16], 6), (16, [4, 64], 5), (100, [3, 300], 4)):
-        mesh = f"subdomain.square.rectangle.cells={cells}", f"mesh.refinements={refinements}"
-        own = run.mortarflow(CASES / "square.toml", *mesh, "solver.start=zero")
-        label = f"{ratio}:1, {own.unknowns / 1e6:.1f} million unknowns"
-        yield f"{label}: iterations", own.iterations
-        yield f"{label}: time an unknown over the square's", own.seconds_per_unknown / square.seconds_per_unknown
-        yield f"{label}: bytes an unknown", own.bytes_per_unknown
-
-
-def large_input(run: Contestants) -> Figures:
-    """The peers' problem on a Gmsh file that is not refined."""
-
-    def seconds_of_check(mesh: tuple[str, ...]) -> float:
-        start = time.perf_counter()
-        run.check(CASES / "square.toml", *mesh, ranks=1)
-        return time.perf_counter() - start
-
-    small = run.unrefined(100_000)
-    large = run.unrefined(1_000_000)
-    seconds = [min(seconds_of_check(mesh) for _ in range(3)) for mesh in (small, large)]
-    yield "reading and checking: a million triangles over a hundred thousand", seconds[1] / seconds[0]
-    own = run.mortarflow(CASES / "square.toml", *large)
-    peer = run.dolfinx(round((own.record["cells"] / 2) ** 0.5), "mumps", 1)
-    yield "a million triangles: seconds to read and check", seconds[1]
-    yield "a million triangles: seconds to read and solve", own.seconds
-    yield "a million triangles: time an unknown over DOLFINx, MUMPS", own.seconds_per_unknown / peer.seconds_per_unknown
-    yield "a million triangles: bytes an unknown", own.bytes_per_unknown
-
-
 def bandwidth(run: Contestants) -> Figures:
     one = run.square(2048)
     one_thread, two_threads = run.triad()
@@ -214,6 +183,7 @@ def subdomains(run: Contestants) -> Figures:
 
 def memory(run: Contestants) -> Figures:
     """The estimate by which a case is refused, against each rank's peak."""
+    square = CASES / "square.toml"
     checkerboard = CASES / "checkerboard.toml"
     large = run.square(2048, ranks=8, writes_fields=True)
     peaks = [rank["peak_memory_bytes"] for rank in large.record["by_rank"]]
@@ -225,8 +195,15 @@ def memory(run: Contestants) -> Figures:
         "4096 subdomains, 4 ranks": run.mortarflow(checkerboard, "subdomain.tile.rectangle.tiles=[64,64]", ranks=4),
         "N = 256, Braess-Sarazin": run.square(256, *TUNED_BRAESS_SARAZIN),
         "N = 256, Taylor-Hood, 3 ranks": run.square(256, "discretization.element=taylor-hood", ranks=3),
-        "16:1, smoothing along lines": run.mortarflow(CASES / "square.toml", *SIXTEEN_TO_ONE),
+        "16:1, smoothing along lines": run.mortarflow(square, *SIXTEEN_TO_ONE, "solver.method=multigrid"),
+        "16:1, direct": run.mortarflow(square, *SIXTEEN_TO_ONE),
         "N = 256, direct": run.square(256, "solver.method=direct"),
+        "N = 512, direct, 3 ranks": run.square(512, "solver.method=direct", ranks=3),
+        "250,000 input cells": run.mortarflow(square, *run.unrefined(250_000)),
+        "250,000 input cells, refined once": run.mortarflow(square, *run.unrefined(250_000), "mesh.refinements=1"),
+        "100,000 input cells, Taylor-Hood": run.mortarflow(
+            square, *run.unrefined(100_000), "discretization.element=taylor-hood"
+        ),
     }
     for name, own in results.items():
         ratios = [rank["estimated_memory_bytes"] / rank["peak_memory_bytes"] for rank in own.record["by_rank"]]
@@ -278,7 +255,9 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "threads": threads,
     "curves": curves,
     "stretched": stretched,
+    "few-refinements": few_refinements,
     "large-input": large_input,
+    "shared-factor": shared_factor,
     "smoothers": smoothers,
     "taylor-hood": taylor_hood,
     "pairs": pairs,

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from contestants import CASES, Contestants, Result
-from model import Job, Kernels, Network, Traffic, iteration, seconds_of_root_solve, total
+from model import Job, Kernels, Network, Traffic, iteration, seconds_of_an_entry, total
 
 OVER_TCP = ("--mca", "pml", "ob1", "--mca", "btl", "tcp,self", "--mca", "btl_tcp_if_include", "lo")
 FAST_NETWORK = Network(latency=2e-6, bytes_per_second=10e9)
@@ -31,13 +31,6 @@ class Checkerboard:
     def solve(self, ranks: int = 1) -> Result:
         return self.run.mortarflow(CASES / "checkerboard.toml", *self.settings(), ranks=ranks)
 
-    def root_solve(self, job: Job) -> float:
-        """Measured on a case with the same coarsest level, and few above it."""
-        case = replace(self, refinements=min(self.refinements, 4 if job.root_cells <= 1024 else 2))
-        if case.job(1).root_cells != job.root_cells:
-            raise SystemExit(f"{case.settings()} does not have the coarsest level of {self.settings()}")
-        return seconds_of_root_solve(case.solve())
-
 
 def seconds_of_iteration(run: Result) -> float:
     return float(run.record["seconds"]["solve"] / run.iterations)
@@ -49,24 +42,28 @@ def local_network(run: Contestants) -> Network:
 
 
 def check_counts(run: Contestants, traffic: Traffic) -> Iterator[tuple[str, float]]:
-    case = Checkerboard(run, tiles=4, refinements=7)
-    for ranks in (16, 64):
+    for tiles, refinements, ranks in ((4, 7, 16), (4, 7, 64), (8, 6, 64), (64, 3, 64)):
+        case = Checkerboard(run, tiles, refinements)
         job, real = case.job(ranks), case.solve(ranks)
         busiest = max(sum(rank["neighbour_messages"].values()) for rank in real.record["by_rank"])
-        messages, size = traffic.with_neighbours(job)
-        label = f"{ranks} ranks, model over count"
+        messages, size = traffic.with_neighbours(job, job.mean_frontier)
+        label = f"{tiles**2} subdomains on {ranks} ranks, model over count"
         yield f"{label}: root solves", job.root_visits * real.iterations / total(real, "calls", "root-solve")
         yield f"{label}: messages of the busiest rank", messages * real.iterations / busiest
-        yield f"{label}: bytes, over the mean rank's", size * real.iterations * ranks / total(real, "bytes", "rim")
+        yield (
+            f"{label}: entries on the longest path",
+            job.path_entries / real.record["factor"]["entries_on_longest_path"],
+        )
+        yield f"{label}: bytes of the mean rank", size * real.iterations * ranks / total(real, "bytes", "rim")
 
 
 def check_times(
     case: Checkerboard, traffic: Traffic, networks: dict[str, tuple[Contestants, Network]]
 ) -> Iterator[tuple[str, float]]:
     alone = case.solve()
-    kernels, root_solve = Kernels.measured_by(alone, case.job(1)), seconds_of_root_solve(alone)
+    kernels, entry = Kernels.measured_by(alone, case.job(1)), seconds_of_an_entry(alone)
     for name, (run, network) in networks.items():
-        predicted = sum(iteration(case.job(2), kernels, root_solve, traffic, network).values())
+        predicted = sum(iteration(case.job(2), kernels, entry, traffic, network).values())
         measured = seconds_of_iteration(replace(case, run=run).solve(ranks=2))
         yield f"{alone.unknowns} unknowns on 2 ranks, {name}: model over measured time", predicted / measured
 
@@ -74,12 +71,13 @@ def check_times(
 def weak_scaling(one_rank: Checkerboard, traffic: Traffic, tcp: Network) -> Iterator[tuple[str, float]]:
     alone, base_job = one_rank.solve(), one_rank.job(1)
     kernels = Kernels.measured_by(alone, base_job)
+    entry = seconds_of_an_entry(alone)
 
-    def seconds(job: Job, root_solve: float, network: Network, second_visits: int) -> float:
-        return sum(iteration(replace(job, second_visits=second_visits), kernels, root_solve, traffic, network).values())
+    def seconds(job: Job, network: Network, second_visits: int) -> float:
+        return sum(iteration(replace(job, second_visits=second_visits), kernels, entry, traffic, network).values())
 
     variants = {"fast network": (FAST_NETWORK, 2), "TCP": (tcp, 2), "fast network, F-cycle": (FAST_NETWORK, 1)}
-    bases = {name: seconds(base_job, seconds_of_root_solve(alone), *variant) for name, variant in variants.items()}
+    bases = {name: seconds(base_job, *variant) for name, variant in variants.items()}
     yield f"{alone.unknowns} unknowns on 1 rank: milliseconds an iteration", 1e3 * seconds_of_iteration(alone)
     for ranks in RANKS:
         cases = {
@@ -91,18 +89,17 @@ def weak_scaling(one_rank: Checkerboard, traffic: Traffic, tcp: Network) -> Iter
             job, label = case.job(ranks), f"model, {name}, {ranks} ranks"
             repeated = (time.perf_counter() - start) / seconds_of_iteration(alone)
             yield f"{label}: set-up that every rank repeats, in iterations", repeated
-            root_solve = case.root_solve(job)
             for column, variant in variants.items():
-                yield f"{label}: efficiency, {column}", bases[column] / seconds(job, root_solve, *variant)
-            terms = iteration(job, kernels, root_solve, traffic, FAST_NETWORK)
+                yield f"{label}: efficiency, {column}", bases[column] / seconds(job, *variant)
+            terms = iteration(job, kernels, entry, traffic, FAST_NETWORK)
             for term in ("neighbours", "root"):
                 yield f"{label}: share of {term}, fast network", terms[term] / sum(terms.values())
 
 
 def model(run: Contestants) -> Iterator[tuple[str, float]]:
     one_rank = Checkerboard(run, tiles=4, refinements=6)
-    traffic = Traffic.counted_by(one_rank.solve(ranks=2), one_rank.job(2))
-    yield "messages to a neighbour in a visit", traffic.messages
+    traffic = Traffic.counted_by(one_rank.solve(ranks=2))
+    yield "exchanges in a visit", traffic.exchanges
     yield from check_counts(run, traffic)
 
     transports = {"shared memory": run, "TCP": replace(run, launcher_options=OVER_TCP)}

@@ -16,7 +16,7 @@ WORKLOADS: dict[str, Callable[[Contestants], Result]] = {
     "Curved cylinder, with fields": lambda run: run.mortarflow(CYLINDER, "mesh.refinements=5", writes_fields=True),
     "100,000 input cells, not refined": lambda run: run.mortarflow(CASES / "square.toml", *run.unrefined(100_000)),
     "Taylor-Hood, N = 128": lambda run: run.square(128, "discretization.element=taylor-hood"),
-    "Cells stretched 16:1, with lines": lambda run: run.mortarflow(
+    "Cells stretched 16:1": lambda run: run.mortarflow(
         CASES / "square.toml", "subdomain.square.rectangle.cells=[4,64]", "mesh.refinements=3"
     ),
 }

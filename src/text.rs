@@ -106,8 +106,6 @@ pub(crate) fn shortened(text: &str) -> String {
     }
 }
 
-
-
 #[cfg(test)]
 mod tests {
     use super::*;

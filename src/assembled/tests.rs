@@ -1,8 +1,11 @@
 //! The assembled and the matrix-free path are two writings of one operator.
 
+use faer::Mat;
+use faer::linalg::solvers::Solve;
 use proptest::prelude::*;
 
 use super::hierarchy::{AssembledHierarchy, Components};
+use super::operator::Operator;
 use super::space::Space;
 use super::sparse::local_dot;
 use crate::case::Case;
@@ -35,7 +38,8 @@ fn on_both_paths(
     let layout = Layout::new(local_mesh, &[]);
     test(
         &mut matrices,
-        &mut MatrixFreeHierarchy::new(&runtime, &layout, 0..=REFINEMENTS, Precision::Double, progress).unwrap(),
+        &mut MatrixFreeHierarchy::new(&runtime, &layout, REFINEMENTS - 2..=REFINEMENTS, Precision::Double, progress)
+            .unwrap(),
         &layout,
     );
 }
@@ -148,5 +152,52 @@ proptest! {
         }
         // Within a rectangle all cells have one area, and then the L2 projection is the average.
         prop_assert!((products[1] - products[0]).abs() < 1e-10 && (products[2] - products[0]).abs() > 1e-6);
+    }
+}
+
+/// Solves with the dense matrix of a level's unknowns, which is found by applying the operator to unit vectors.
+fn solve_densely(runtime: &Runtime, operator: &Operator, right_side: &[f64]) -> Vec<f64> {
+    let mut indicator = vec![1.0; right_side.len()];
+    for node in operator.velocity.fixed() {
+        indicator[2 * node..][..2].fill(0.0);
+    }
+    let unknowns: Vec<usize> = (0..indicator.len()).filter(|&entry| indicator[entry] > 0.0).collect();
+    let mut matrix = Mat::zeros(unknowns.len(), unknowns.len());
+    let mut image = operator.zeros();
+    for (column, &entry) in unknowns.iter().enumerate() {
+        let mut unit = operator.zeros();
+        unit[entry] = 1.0;
+        operator.expand(runtime, &mut unit);
+        operator.apply(runtime, &unit, &mut image);
+        unknowns.iter().enumerate().for_each(|(row, &entry)| matrix[(row, column)] = image[entry]);
+    }
+    let values = matrix.partial_piv_lu().solve(Mat::from_fn(unknowns.len(), 1, |row, _| right_side[unknowns[row]]));
+    let mut solution = operator.zeros();
+    unknowns.iter().enumerate().for_each(|(row, &entry)| solution[entry] = values[(row, 0)]);
+    operator.expand(runtime, &mut solution);
+    solution
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn dissection_agrees_with_a_dense_solve_on_both_paths(text in decomposition(), seed: u64) {
+        on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
+            randomize(matrices, 0, seed);
+            matrices.solve_coarsest();
+            let level = &matrices.levels[0];
+            let expected = solve_densely(&matrices.runtime, &level.operator, &level.right_side);
+            assert_equal(&expected, &level.solution);
+
+            // The first copy of an edge takes all of its value.
+            let mut right_side = level.right_side.clone();
+            let sites = &mut patches.vectors(0)[1];
+            for_each_value(layout, &level.space, |site, field, lane, index| {
+                sites[site].fields_mut()[field].0[lane] = std::mem::take(&mut right_side[index]);
+            });
+            patches.solve_coarsest();
+            assert_equal(&expected, &import(layout, &level.space, patches.vectors(0)[0], |value, copy| *value = copy));
+        });
     }
 }

@@ -1,10 +1,11 @@
 //! The levels, the subdomains and the interfaces in words.
 
+use crate::coarse::{FactorSize, working_ranks};
 use crate::domain::{Domain, Interface, Subdomain};
 use crate::policy::{Path, Plan};
 use crate::text::{counted, grouped, list, rounded};
 
-pub(super) fn describe_levels(plan: &Plan) -> Vec<String> {
+pub(super) fn describe_levels(plan: &Plan, factor: FactorSize, ranks: usize) -> Vec<String> {
     let path = match plan.strategy.path {
         Path::MatrixFree => "matrix-free",
         Path::Assembled => "assembled",
@@ -16,6 +17,13 @@ pub(super) fn describe_levels(plan: &Plan) -> Vec<String> {
         grouped(plan.patches() as u64)
     )];
     lines.extend(list("", plan.strategy.changes.iter().cloned()));
+    let workers = working_ranks(plan.coarsest_size.cells as usize, ranks);
+    let sharing = if workers > 1 {
+        format!(" on {workers} ranks, with {} on the longest path", grouped(factor.entries_on_longest_path))
+    } else {
+        String::new()
+    };
+    lines.push(format!("Factor      about {} entries{sharing}", grouped(factor.entries)));
     lines
 }
 

@@ -13,6 +13,8 @@ struct RankShare {
     work: f64,
     subdomains: BTreeSet<usize>,
     neighbours: BTreeSet<usize>,
+    /// Its patches along other ranks, each once for each of those.
+    frontier: f64,
 }
 
 pub(super) struct LoadBalance<'a> {
@@ -36,7 +38,10 @@ impl<'a> LoadBalance<'a> {
             share.patches += 1.0;
             share.work += work(plan.domain, &mesh, patch, sharing.interface_work);
             share.subdomains.insert(mesh.patches[patch].subdomain);
-            share.neighbours.extend(adjacency.of(patch).map(|other| owners[other]).filter(|&other| other != rank));
+            let others: BTreeSet<usize> =
+                adjacency.of(patch).map(|other| owners[other]).filter(|&other| other != rank).collect();
+            share.frontier += others.len() as f64;
+            share.neighbours.extend(others);
         }
         Self { plan, shares }
     }
@@ -72,6 +77,11 @@ impl<'a> LoadBalance<'a> {
                 self.most(|share| share.patches) / self.mean_patches(),
                 self.most(|share| share.work) / mean_work,
                 counted(self.most(|share| share.neighbours.len() as f64) as usize, "neighbour")
+            ),
+            format!(
+                "Frontier    a rank has {:.1} patches along other ranks on average, and up to {}",
+                self.shares.iter().map(|share| share.frontier).sum::<f64>() / ranks as f64,
+                self.most(|share| share.frontier)
             ),
         ];
         let cells_of_a_patch = cells / self.plan.patches();

@@ -35,7 +35,7 @@ pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Res
     let mut held = memory::resident_bytes() as f64;
     let shortage = match ranks {
         Some(_) => None,
-        None => Capacity::here(world, held).refuse_excess(case, &strategy, &domain).err(),
+        None => Capacity::here(world, held).strategy(case, &domain).err(),
     };
     let ranks = ranks.map_or(world.size(), usize::from);
     held = world.maximum(held);
@@ -46,11 +46,11 @@ pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Res
     let plan = Plan::new(&strategy, &domain, case.refinements);
     let balance = LoadBalance::new(&plan, ranks);
     let mut lines = describe_briefly(case, &domain);
-    lines.extend(describe_levels(&plan));
+    let footprint = Footprint::new(case, &plan, ranks, held, Sizing::Counted(None));
+    lines.extend(describe_levels(&plan, footprint.factor_size(), ranks));
     lines.extend(describe_subdomains(&domain));
     lines.extend(describe_interfaces(&domain));
-    lines
-        .extend(balance.describe(&Footprint::new(case, &plan, ranks, held, Sizing::Counted), case.size(&domain).cells));
+    lines.extend(balance.describe(&footprint, case.size(&domain).cells));
 
     let mut warnings = warnings_before_solve(case, &domain);
     warnings.extend(Misfit::find(&domain, case.refinements).map(|misfit| misfit.warning(&domain)));

@@ -24,7 +24,8 @@ pub(super) struct Unknown {
     number: u32,
     /// The number of its terms that lie outside the node.
     missing: u32,
-    /// For a pressure, the largest that its diagonal entry has been. Rounding errors are relative to that.
+    /// For a pressure: its [`pressure_scale`], or the largest that its diagonal entry has been. Rounding errors are
+    /// relative to that.
     scale: f64,
 }
 
@@ -48,12 +49,19 @@ pub(super) fn is_leaf(cells: usize, values_of_a_cell: usize) -> bool {
     cells == 1 || cells * values_of_a_cell <= VALUES_OF_A_LEAF
 }
 
+/// The pivot that a pressure with this row of a cell's matrix would have if `A` were diagonal and no wall were near.
+fn pressure_scale(matrix: &[f64], row: &[f64], velocities: usize, width: usize) -> f64 {
+    (0..velocities).map(|value| row[value].powi(2) / matrix[value * (width + 1)]).sum()
+}
+
 /// What all threads share.
 pub(super) struct Problem<'a> {
     pub cells: &'a dyn Cells,
     pub graph: Graph<'a>,
     simd: Simd,
     precision: Precision,
+    first_pressure: u32,
+    velocities_of_a_cell: usize,
     /// The number of each unknown's terms.
     term_counts: Vec<u32>,
     /// Which pressures the root leaves undetermined.
@@ -77,7 +85,9 @@ impl<'a> Problem<'a> {
             threshold: if domain.pair.pressure.is_broken() { 0.0 } else { SINGULAR },
             least_count: domain.parts.iter().filter(|part| part.closed).count(),
         };
-        Self { cells, graph, simd, precision, term_counts, root_delay }
+        let velocities_of_a_cell = 2 * domain.pair.velocity.nodes(domain.pair.corners).len();
+        let first_pressure = cells.pressures().start;
+        Self { cells, graph, simd, precision, first_pressure, velocities_of_a_cell, term_counts, root_delay }
     }
 
     pub fn is_leaf(&self, cells: usize) -> bool {
@@ -154,6 +164,8 @@ impl<'a> Condenser<'a> {
         self.list_unknowns_of_terms();
         let Some(interior) = self.arrange() else { return Complement::default() };
 
+        let first_pressure = self.problem.first_pressure;
+        let velocities = self.problem.velocities_of_a_cell;
         let mut first = 0;
         for terms in self.terms.chunk_by(|a, b| a.value as usize / width == b.value as usize / width) {
             let index = terms[0].value as usize / width;
@@ -161,6 +173,10 @@ impl<'a> Condenser<'a> {
             let position = |term: usize| usize::from(self.positions[self.inputs[first + term] as usize]);
             for (a, left) in terms.iter().enumerate() {
                 let row = &self.cell_matrix[(left.value as usize - index * width) * width..];
+                if left.unknown >= first_pressure {
+                    self.unknowns[self.inputs[first + a] as usize].scale +=
+                        pressure_scale(&self.cell_matrix, row, velocities, width);
+                }
                 for (b, right) in terms[..=a].iter().enumerate() {
                     // Two terms of one unknown meet twice.
                     let count = if a != b && left.unknown == right.unknown { 2.0 } else { 1.0 };
@@ -266,7 +282,7 @@ impl<'a> Condenser<'a> {
             self.failure = Some(Failure::TooLarge);
             return None;
         }
-        let first_pressure = self.problem.cells.pressures().start;
+        let first_pressure = self.problem.first_pressure;
         let class =
             |unknown: &Unknown| if unknown.missing > 0 { 2 } else { usize::from(unknown.number >= first_pressure) };
         let mut counts = [0; 3];
@@ -288,7 +304,7 @@ impl<'a> Condenser<'a> {
             self.failure = Some(Failure::Indefinite);
         }
         let interior_pressures = velocities..velocities + pressures;
-        let first_pressure = self.problem.cells.pressures().start;
+        let first_pressure = self.problem.first_pressure;
         let mut scales = vec![0.0; pressures];
         for (unknown, &position) in self.unknowns.iter_mut().zip(&self.positions) {
             if unknown.number >= first_pressure {

@@ -24,12 +24,11 @@ pub(crate) struct Fill {
 }
 
 impl Fill {
-    /// With each input edge cut into `resolution` pieces. It counts on a sample of the tree.
-    pub fn counted(domain: &Domain, resolution: f64) -> Self {
+    /// With each input edge cut into `resolution` pieces. `mesh` has the input cells. It counts on a sample of the tree.
+    pub fn counted(domain: &Domain, mesh: &PatchMesh, resolution: f64) -> Self {
         let cells = |resolution: f64| domain.size_at(resolution).cells;
         let counted = resolution.min((ENOUGH_CELLS / cells(1.0)).sqrt().ceil());
-        let mesh = PatchMesh::new(domain, 0);
-        let graph = Graph { domain, mesh: &mesh, grid: Grid { corners: mesh.corners, resolution: counted as usize } };
+        let graph = Graph { domain, mesh, grid: Grid { corners: mesh.corners, resolution: counted as usize } };
         let mut fill = Self::default();
         fill.add_subtree(&graph, graph.members(), 0, 1.0);
 

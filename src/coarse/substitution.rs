@@ -96,9 +96,9 @@ impl<T: Real, const N: usize> Panel<'_, T, N> {
         head.copy_from_slice(&solved);
         for (index, block) in tail.as_chunks_mut::<ROWS>().0[..self.blocks[0].len()].iter_mut().enumerate() {
             let mut values = *block;
-for (column, solved) in self.blocks.iter().zip(solved) {
-for row in 0..ROWS {
-values[row] -= column[index][row].to_double() * solved;
+            for (column, solved) in self.blocks.iter().zip(solved) {
+                for row in 0..ROWS {
+                    values[row] -= column[index][row].to_double() * solved;
                 }
             }
             *block = values;
@@ -112,9 +112,9 @@ values[row] -= column[index][row].to_double() * solved;
         let (head, tail) = vector.split_at_mut(N);
         let mut sums = [[0.0; ROWS]; N];
         for (index, block) in tail.as_chunks::<ROWS>().0[..self.blocks[0].len()].iter().enumerate() {
-for (column, sum) in self.blocks.iter().zip(&mut sums) {
-for row in 0..ROWS {
-sum[row] += column[index][row].to_double() * block[row];
+            for (column, sum) in self.blocks.iter().zip(&mut sums) {
+                for row in 0..ROWS {
+                    sum[row] += column[index][row].to_double() * block[row];
                 }
             }
         }

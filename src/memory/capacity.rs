@@ -35,6 +35,14 @@ impl<'a> Capacity<'a> {
         Self { world, pools: Some(memory::pools(world)), held }
     }
 
+    /// The solver's strategy for a case, or the next best if only that fits. Collective.
+    pub fn strategy(&self, case: &Case, domain: &Domain) -> Result<Strategy> {
+        let strategy = Strategy::new(case, domain);
+        let Err(refusal) = self.refuse_excess(case, &strategy, domain) else { return Ok(strategy) };
+        let Some(leaner) = strategy.without_direct_method(case, domain) else { return Err(refusal) };
+        self.refuse_excess(case, &leaner, domain).map(|()| leaner).map_err(|_| refusal)
+    }
+
     /// Collective. The error names the most refinements that would fit.
     pub fn refuse_excess(&self, case: &Case, strategy: &Strategy, domain: &Domain) -> Result<()> {
         let excess = |refinements| self.excess(case, &Plan::new(strategy, domain, refinements));
@@ -52,6 +60,16 @@ impl<'a> Capacity<'a> {
 
     /// The limit that a plan passes, in words.
     fn excess(&self, case: &Case, plan: &Plan) -> Option<String> {
+        let ranks = self.world.size();
+        let own_patches = (plan.patches() / ranks as f64).ceil();
+        let shortage = |sizing| self.shortage(Footprint::new(case, plan, ranks, self.held, sizing), own_patches);
+        // The factor is counted only where that could matter.
+        if let Some(shortage) = shortage(Sizing::Bound).and_then(|_| shortage(Sizing::Counted(None))) {
+            return Some(shortage);
+        }
+        if plan.patches() > MOST_PATCHES {
+            return Some(format!("need {} patches, where the limit is {MOST_PATCHES}", rounded(plan.patches(), 3)));
+        }
         let (coarsest, resolution) = factorized_level(case, plan);
         let factorized = coarsest.size_at(resolution).cells;
         if factorized > MOST_FACTORIZED_CELLS {
@@ -59,16 +77,6 @@ impl<'a> Capacity<'a> {
             return Some(format!(
                 "put {factorized} cells on the coarsest level, where the limit is {MOST_FACTORIZED_CELLS}"
             ));
-        }
-        let ranks = self.world.size();
-        let own_patches = (plan.patches() / ranks as f64).ceil();
-        let shortage = |sizing| self.shortage(Footprint::new(case, plan, ranks, self.held, sizing), own_patches);
-        // The factor is counted only where that could matter.
-        if let Some(shortage) = shortage(Sizing::Bound).and_then(|_| shortage(Sizing::Counted)) {
-            return Some(shortage);
-        }
-        if plan.patches() > MOST_PATCHES {
-            return Some(format!("need {} patches, where the limit is {MOST_PATCHES}", rounded(plan.patches(), 3)));
         }
         let own_unknowns = case.size_after(plan.refinements, plan.domain).unknowns() * own_patches / plan.patches();
         let knows_ranks = self.pools.is_some();

@@ -1,9 +1,11 @@
 //! An estimate of a rank's peak memory. The constants are counted where that is simple, and otherwise measured.
 
 use crate::case::Case;
-use crate::coarse::{Fill, Precision, working_ranks};
+use crate::coarse::{FactorSize, Fill, Precision, working_ranks};
 use crate::domain::Domain;
+use crate::element::Pair;
 use crate::output::picture_bytes;
+use crate::patches::{LocalMesh, PatchMesh};
 use crate::policy::{Path, Plan, separate_levels};
 use crate::settings::{Approximation, Smoother};
 use crate::simd::LANES;
@@ -11,11 +13,14 @@ use crate::simd::LANES;
 /// Code and stacks that a solve has yet to touch.
 const CODE_BYTES: f64 = 2e6;
 /// On every rank, for every patch: the patch mesh and its partition.
-const PATCH_BYTES: f64 = 250.0;
+const PATCH_BYTES: f64 = 125.0;
 /// Without matrices: for a cell's vectors on all levels, for an edge on a patch's side, and for the patch's plans.
 const CELL_BYTES: f64 = 124.0;
-const RIM_BYTES: f64 = 160.0;
-const OWN_PATCH_BYTES: f64 = 300.0;
+const RIM_BYTES: f64 = 150.0;
+const OWN_PATCH_BYTES: f64 = 200.0;
+/// The same for a sole level, which has no vectors for a cycle.
+const DIRECT_CELL_BYTES: f64 = 80.0;
+const DIRECT_RIM_BYTES: f64 = 48.0;
 /// For a cell of a patch on a curved wall: its weights, in single precision on all levels and in double on two.
 const CURVED_CELL_BYTES: f64 = 145.0;
 /// For an edge on an interface, which has the weights of its mortar.
@@ -27,7 +32,7 @@ const COUNTER_BYTES: f64 = 4.0;
 const VALUE_BYTES: f64 = 18.0;
 const MAIL_BYTES: f64 = 10.0;
 /// The largest node with its two children and its complement, over the square of its unknowns.
-const FRONT_BYTES: f64 = 14.0;
+const FRONT_BYTES: f64 = 12.0;
 /// The share of a solve's memory that is taken before the factorisation.
 const SET_UP_SHARE: f64 = 0.3;
 /// The separate levels of the direct method add this share.
@@ -35,10 +40,11 @@ const SEPARATE_SHARES: [f64; 3] = [0.0, 0.23, 0.28];
 
 /// How the size of the factor is found.
 #[derive(Clone, Copy)]
-pub(crate) enum Sizing {
+pub(crate) enum Sizing<'a> {
     /// At once, and too large.
     Bound,
-    Counted,
+    /// With a patch mesh of the case, if one is at hand.
+    Counted(Option<&'a LocalMesh>),
 }
 
 #[derive(Clone, Copy)]
@@ -65,6 +71,7 @@ struct Factorization {
     graph: f64,
     factors: [f64; 2],
     fronts: [f64; 2],
+    size: FactorSize,
 }
 
 impl Factorization {
@@ -73,7 +80,10 @@ impl Factorization {
         let cells = domain.size_at(resolution).cells;
         let fill = match sizing {
             Sizing::Bound => Fill::bound(domain.pair, cells),
-            Sizing::Counted => Fill::counted(domain, resolution),
+            Sizing::Counted(Some(known)) if known.splits == 0 && std::ptr::eq(&*known.domain, domain) => {
+                Fill::counted(domain, &known.mesh, resolution)
+            }
+            Sizing::Counted(_) => Fill::counted(domain, &PatchMesh::new(domain, 0), resolution),
         };
         let workers = working_ranks(cells as usize, ranks);
         let entry_bytes = if plan.precision() == Precision::Single && case.two_level.is_none() { 4.0 } else { 8.0 };
@@ -87,6 +97,7 @@ impl Factorization {
             graph: GRAPH_BYTES * cells + COUNTER_BYTES * values,
             factors: [factor(of_first), others * factor(fill.entries() / workers as f64)],
             fronts: [front, others * front],
+            size: FactorSize { entries: fill.entries() as u64, entries_on_longest_path: of_first as u64 },
         }
     }
 }
@@ -129,6 +140,11 @@ impl Footprint {
         footprint
     }
 
+    /// As it is expected.
+    pub fn factor_size(&self) -> FactorSize {
+        self.factorization.size
+    }
+
     /// What counts against a limit on the address space.
     pub fn reserved(&self) -> Self {
         Self { solving: self.solving + self.untouched, untouched: 0.0, ..*self }
@@ -144,7 +160,7 @@ impl Footprint {
             // The samples are copied as they are sent.
             writing += patches * self.samples;
         }
-        let Factorization { graph, factors, fronts } = self.factorization;
+        let Factorization { graph, factors, fronts, .. } = self.factorization;
         let factor = factors[usize::from(!is_root)];
         // The vectors come after the fronts have gone.
         let factorizing = SET_UP_SHARE * solving + graph.max(factor + fronts[usize::from(!is_root)]);
@@ -157,17 +173,28 @@ fn matrix_free_bytes_of_a_patch(plan: &Plan) -> f64 {
     let interface_sides = 2.0 * plan.domain.nonmortar_edges(plan.splits) / plan.patches();
     let curved_borders = plan.domain.borders.iter().filter(|border| !border.bend.is_straight()).count();
     let curved_sides = curved_borders as f64 * 2_f64.powi(plan.splits as i32) / plan.patches();
-    side * ((side + 1.0) * CELL_BYTES + 3.0 * RIM_BYTES + interface_sides * INTERFACE_BYTES)
+    let [of_cell, of_rim] =
+        if plan.levels == 1 { [DIRECT_CELL_BYTES, DIRECT_RIM_BYTES] } else { [CELL_BYTES, RIM_BYTES] };
+    side * ((side + 1.0) * of_cell + 3.0 * of_rim + interface_sides * INTERFACE_BYTES)
         + OWN_PATCH_BYTES
         + side * (side + 1.0) * CURVED_CELL_BYTES * curved_sides
 }
 
 fn assembled_bytes(plan: &Plan, unknowns: f64) -> f64 {
     let pair = plan.domain.pair;
+    if plan.levels == 1 {
+        return sole_level_bytes(pair, unknowns, unknowns * plan.coarsest_size.cells / plan.coarsest_size.unknowns());
+    }
     let listed: f64 = plan.domain.coarser.iter().map(|coarser| coarser.size(0).unknowns()).sum();
     // The measured bytes include nested coarser levels, which have a quarter of all unknowns.
     let counted = unknowns.max(0.75 * (unknowns + listed));
     smoother_factor(plan.strategy.smoother, pair.corners) * pair.assembled_bytes * counted
+}
+
+/// The matrices and vectors of a level that has no smoother and no transfers. The factors are fitted to all pairs.
+fn sole_level_bytes(pair: &Pair, unknowns: f64, cells: f64) -> f64 {
+    let [velocities, pressures] = [pair.velocity, pair.pressure].map(|basis| basis.nodes(pair.corners).len() as f64);
+    cells * velocities * (12.0 * velocities + 42.0 * pressures) + 98.0 * unknowns
 }
 
 /// The memory of a solve with this smoother, over that with Uzawa's.

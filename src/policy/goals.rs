@@ -6,7 +6,7 @@ use super::strategy::{Strategy, usual_steps};
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
-use crate::settings::{Method, Start};
+use crate::settings::Method;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
 /// solved well enough once this fraction of that residual is left, which takes two cycles on good meshes.
@@ -144,8 +144,7 @@ pub(crate) fn levels_with_totals(case: &Case, domain: &Domain, strategy: &Strate
 
 /// How many levels below the finest the direct method factorises for their totals.
 pub(crate) fn separate_levels(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
-    let has_them = strategy.method == Method::Direct && strategy.start == Start::Coarse;
-    if has_them { levels_with_totals(case, domain, strategy) } else { 0 }
+    if strategy.method == Method::Direct { levels_with_totals(case, domain, strategy) } else { 0 }
 }
 
 /// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.

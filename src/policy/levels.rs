@@ -31,7 +31,7 @@ const MOST_LEVELS_ABOVE: u32 = 8;
 /// Beyond these, the factor is stored in double precision.
 const MOST_STRETCH_IN_SINGLE: f64 = 30.0;
 const MOST_SLENDERNESS_IN_SINGLE: f64 = 100.0;
-/// On matrices, so is that of a level of up to this size.
+/// So is that of a level of up to this size, where it costs little.
 const MOST_CELLS_IN_DOUBLE: f64 = 10e3;
 
 /// The cells that an edge on an interface counts as. Without matrices it alone is not vectorised, and takes as long as
@@ -107,9 +107,8 @@ impl<'a> Plan<'a> {
     pub fn precision(&self) -> Precision {
         let is_well_conditioned = self.strategy.stretch.largest <= MOST_STRETCH_IN_SINGLE
             && self.domain.slenderness() <= MOST_SLENDERNESS_IN_SINGLE;
-        // On matrices, the cycle is otherwise in double precision, which a small factor should not spoil.
-        let is_worth_it = self.strategy.path == Path::MatrixFree || self.coarsest_size.cells > MOST_CELLS_IN_DOUBLE;
-        if is_worth_it && is_well_conditioned { Precision::Single } else { Precision::Double }
+        let is_large = self.coarsest_size.cells > MOST_CELLS_IN_DOUBLE;
+        if is_large && is_well_conditioned { Precision::Single } else { Precision::Double }
     }
 
     pub fn sharing(&self) -> Sharing {

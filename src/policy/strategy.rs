@@ -74,6 +74,19 @@ pub(crate) struct Strategy {
 
 impl Strategy {
     pub fn new(case: &Case, domain: &Domain) -> Self {
+        Self::choose(case, domain, may_solve_directly(case, domain))
+    }
+
+    /// If the solver has chosen the direct method by itself: multigrid, whose memory is shared out more evenly.
+    pub fn without_direct_method(&self, case: &Case, domain: &Domain) -> Option<Self> {
+        (self.method == Method::Direct && case.settings.method.is_none()).then(|| {
+            let mut strategy = Self::choose(case, domain, false);
+            strategy.changes.insert(0, "no room for the direct solver".into());
+            strategy
+        })
+    }
+
+    fn choose(case: &Case, domain: &Domain, may_solve_directly: bool) -> Self {
         let settings = &case.settings;
         let method = settings.method.unwrap_or(Method::DEFAULT);
         // No other smoother is measurably faster for any pair; see docs/performance.md.
@@ -106,13 +119,13 @@ impl Strategy {
             }
             let has_levels = case.refinements > 0 || case.meshings.len() > 1;
             if smoother == Smoother::Uzawa && has_levels {
-                strategy.adapt_to_stretch(case, domain);
+                strategy.adapt_to_stretch(case, may_solve_directly);
             }
         }
         strategy
     }
 
-    fn adapt_to_stretch(&mut self, case: &Case, domain: &Domain) {
+    fn adapt_to_stretch(&mut self, case: &Case, may_solve_directly: bool) {
         let Stretch { usual, largest } = self.stretch;
         let stretch = usual.max(largest / 2.0);
         let is_too_stretched = match self.path {
@@ -120,7 +133,7 @@ impl Strategy {
             Path::Assembled => stretch > LEAST_STRETCH_OF_A_LINE,
         };
         let factor = (stretch.min(MOST_STRETCH_FOR_POINTS).powi(2) / 4.0).round() as usize;
-        let change = if is_too_stretched && may_solve_directly(case, domain) {
+        let change = if is_too_stretched && may_solve_directly {
             self.solve_directly(case);
             "solving directly".into()
         } else if is_too_stretched && case.settings.smoother.is_none() {

@@ -60,6 +60,9 @@ impl Report {
             (StopReason::IterationLimit, Some(stall)) if stall.is_rounding() => {
                 "the residual is down to rounding errors; raise `solver.tolerance`"
             }
+            (StopReason::IterationLimit, _) if report.solver.levels == Some(1) && report.iterations > 2 => {
+                "the direct solver has met the floor that rounding sets; raise `solver.tolerance`"
+            }
             (StopReason::IterationLimit, Some(stall)) if !stall.would_reach(report.solver.tolerance, PATIENCE) => {
                 "the residual has ceased to fall; mesh with less stretched cells, or try another pair or smoother"
             }

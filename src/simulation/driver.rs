@@ -16,7 +16,6 @@ use crate::error::Result;
 use crate::measures::Measures;
 use crate::memory::Capacity;
 use crate::parallel::{World, memory};
-use crate::policy::Strategy;
 use crate::progress::{Event, Observer, Progress, Stage};
 use crate::report::{Assessment, Report, ReportInputs, warnings_after_solve};
 use crate::runtime::{Phase, Runtime};
@@ -75,9 +74,8 @@ impl Solver {
         world.refuse_differing(&(case.contents(), &options.output), "cases or output folders")?;
         let runtime = Runtime::new(world, options.threads.map(usize::from))?;
         let domain = runtime.time(Phase::Domain, || runtime.world.agree(case.domain()))?;
-        let strategy = Strategy::new(case, &domain);
         let held_bytes = memory::resident_bytes() as f64;
-        Capacity::here(&runtime.world, held_bytes).refuse_excess(case, &strategy, &domain)?;
+        let strategy = Capacity::here(&runtime.world, held_bytes).strategy(case, &domain)?;
         let stokes = StokesSolver::new(&runtime, &domain, strategy, held_bytes);
         Ok(Self {
             runtime,
@@ -149,7 +147,7 @@ impl Solver {
             write_flow(&runtime, staging, &*solved.flow, &measures, &case.output)?;
         }
 
-        let footprint = self.stokes.footprint(case);
+        let footprint = self.stokes.footprint(case, solved.flow.local_mesh());
         let seconds = progress.seconds();
         let inputs = ReportInputs {
             runtime: &runtime,

@@ -6,7 +6,7 @@ use crate::measures::Totals;
 use crate::policy::{Goal, levels_with_totals};
 use crate::progress::{Event, Stage};
 use crate::runtime::Phase;
-use crate::settings::Start;
+use crate::settings::{Method, Start};
 use crate::stokes::{Discretization, Equations};
 
 /// How an attempt ended. Its solution is still on the finest level.
@@ -23,7 +23,9 @@ impl Attempt<'_, '_> {
         levels.pose(finest, self.flow)?;
         let reference = levels.equations(finest).residual_norm();
 
-        let has_coarse_start = self.strategy.start == Start::Coarse && finest > 0;
+        // The direct method has coarser levels only for their totals.
+        let has_coarse_start =
+            finest > 0 && (self.strategy.start == Start::Coarse || self.strategy.method == Method::Direct);
         let mut coarser_totals = Vec::new();
         if has_coarse_start {
             self.progress.begin(Stage::CoarseStart)?;

@@ -5,11 +5,15 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::memory::Capacity;
 use crate::multigrid::{Breakdown, System, gcr_step, plain_step};
+use crate::parallel::memory;
 use crate::policy::{Goal, Stall, StopReason, Strategy};
 use crate::progress::{Event, Progress};
 use crate::runtime::Runtime;
 use crate::settings::Krylov;
 use crate::stokes::Flow;
+
+/// Of the memory that a failed attempt frees, this share may be left in pieces too small for the next.
+const UNUSABLE_SHARE: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub(crate) struct History {
@@ -120,7 +124,8 @@ impl Attempt<'_, '_> {
             return Ok(None);
         }
         let Some(stronger) = self.strategy.stronger(self.case, self.domain, self.level_count) else { return Ok(None) };
-        let capacity = Capacity::here(&self.runtime.world, self.held_bytes);
+        let taken = (memory::resident_bytes() as f64 - self.held_bytes).max(0.0);
+        let capacity = Capacity::here(&self.runtime.world, self.held_bytes + UNUSABLE_SHARE * taken);
         let Err(shortage) = capacity.refuse_excess(self.case, &stronger, self.domain) else {
             return Ok(Some(stronger));
         };

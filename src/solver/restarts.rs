@@ -15,6 +15,7 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::measures::Totals;
 use crate::memory::{Footprint, Sizing};
+use crate::patches::LocalMesh;
 use crate::policy::{Plan, Strategy};
 use crate::progress::{Event, Progress, Stage};
 use crate::runtime::Runtime;
@@ -61,9 +62,9 @@ impl StokesSolver {
     }
 
     /// The memory that a solve is expected to need.
-    pub fn footprint(&self, case: &Case) -> Footprint {
+    pub fn footprint(&self, case: &Case, local_mesh: &LocalMesh) -> Footprint {
         let plan = Plan::new(&self.strategy, &self.domain, case.refinements);
-        Footprint::new(case, &plan, self.runtime.world.size(), self.held_bytes, Sizing::Counted)
+        Footprint::new(case, &plan, self.runtime.world.size(), self.held_bytes, Sizing::Counted(Some(local_mesh)))
     }
 
     /// Frees the levels and the factors.

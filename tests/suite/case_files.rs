@@ -51,11 +51,11 @@ fn check_describes_without_writing() {
 }
 
 #[test]
-fn a_large_input_mesh_keeps_its_cells_and_names_and_is_warned_of() {
+fn a_large_input_mesh_keeps_its_cells_and_names() {
     let mesh = turned_mesh([0.0, 1.0], [0.0, 1.0], [230, 220], 0.3);
     let run = Run::text(file_entry("a") + "[[boundary]]\non = 'top'\nslip = true").beside("a.msh", mesh);
     let description = run.command(&["check"]).stdout;
-    for words in ["top: slip, length 1\n", "area 1\n", "101,200 cells, and no coarser level"] {
+    for words in ["top: slip, length 1\n", "area 1\n", "101,200 cells after 0"] {
         assert!(description.contains(words), "{description}");
     }
     assert!(run.element("q2-p1").command(&["check"]).stdout.contains("50,600 cells after 0"));

@@ -103,6 +103,27 @@ fn a_bearing_with_a_wrong_load_is_warned_of() {
     assert_quiet(&report);
 }
 
+/// The cells are so long that hardly any load is left, and the flow looks like Couette's.
+#[test]
+fn a_bearing_that_has_lost_its_whole_load_is_warned_of() {
+    for (pair, refinements) in [("crouzeix-raviart", 0), ("crouzeix-raviart", 1), ("stabilized-nc-p1", 1)] {
+        let report = slider([8, 2]).element(pair).refined(refinements).report();
+        assert!(number(&report, "boundaries/top/force/1") < 0.01 * slider_load());
+        assert_warned(&report, &["wrong by any factor", "taylor-hood"]);
+        assert!(report["boundaries"]["top"]["extrapolated"].is_null());
+    }
+}
+
+/// There a residual of 1e-8 can hide an error of tens of percent in the pressure.
+#[test]
+fn a_very_thin_film_has_its_load_at_the_default_tolerance() {
+    let film = mapped_mesh([60, 4], &[], |s, t| [s, t * 2e-5 * (2.0 - s)]);
+    for (pair, refinements) in [("taylor-hood", 0), ("taylor-hood", 1), ("q2-p1", 2)] {
+        let report = slider([1, 1]).beside("oil.msh", &film).element(pair).refined(refinements).report();
+        assert_near(number(&report, "boundaries/top/force/1") / (2500.0 * slider_load()), 1.0, 1e-3);
+    }
+}
+
 #[test]
 fn a_poor_side_branch_is_warned_of_though_it_holds_little_of_the_flow() {
     let case = rectangle("main", [0.0, 2.0], [0.0, 1.0], [80, 40])

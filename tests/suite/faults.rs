@@ -71,6 +71,22 @@ fn a_rank_is_killed_in_the_solve(case: fn() -> Run) {
     }
 }
 
+#[test]
+fn a_rank_is_killed_in_the_factorization() {
+    for rank in [0, 2] {
+        let mut victim = Victim::new(Run::reference("two-subdomains").refined(2), ":");
+        victim.run = victim.run.refined(7).set("solver.method", "direct");
+        let job = victim.run.start(&["solve"]);
+        job.await_progress("Running on");
+        // Nothing but the factor makes a rank grow so far before the first residual.
+        let status = format!("/proc/{}/statm", victim.process(rank).as_raw_nonzero());
+        let pages = || fs::read_to_string(&status).unwrap().split(' ').nth(1).unwrap().parse::<usize>().unwrap();
+        assert!(holds_within(TIME_LIMIT, || pages() * 4096 > 120_000_000));
+        kill_process(victim.process(rank), Signal::KILL).unwrap();
+        assert!(!victim.assert_clean_end(job).stderr.contains("iteration"));
+    }
+}
+
 fn a_rank_is_killed_while_writing(case: fn() -> Run) {
     let victim = Victim::new(case(), IN_OWN_FOLDER);
     // A pipe holds the rank in the middle of its piece.

@@ -8,6 +8,7 @@ mod battery;
 mod case_files;
 mod choices;
 mod convergence;
+mod direct;
 mod elements;
 mod estimate;
 #[cfg(all(feature = "mpi", target_os = "linux"))]

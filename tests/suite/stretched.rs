@@ -9,6 +9,11 @@ fn stretched(cells: [usize; 2], refinements: u64) -> Run {
     Run::reference("square").set("subdomain.square.rectangle.cells", format!("{cells:?}")).refined(refinements)
 }
 
+/// With multigrid, which the solver would not choose by itself.
+fn along_lines(cells: [usize; 2], refinements: u64) -> Run {
+    stretched(cells, refinements).set("solver.method", "multigrid")
+}
+
 fn changes(report: &Value) -> String {
     report["solver"]["changes"].to_string()
 }
@@ -25,7 +30,7 @@ fn four_to_one_takes_more_smoothing() {
 }
 
 fn assert_sixteen_to_one_takes_lines(refinements: u64, least_unknowns: f64) {
-    let report = stretched([4, 64], refinements).set("solver.start", "zero").ranks(2).report();
+    let report = along_lines([4, 64], refinements).set("solver.start", "zero").ranks(2).report();
     assert!(number(&report, "unknowns") > least_unknowns && number(&report, "iterations") <= 40.0);
     assert!(changes(&report).contains("along lines") && report["solver"]["method"] == "multigrid");
 }
@@ -36,15 +41,26 @@ fn sixteen_to_one_takes_lines() {
 }
 
 #[test]
+fn by_default_sixteen_to_one_is_solved_directly_and_keeps_its_error_bars() {
+    let channel = rectangle("channel", [0.0, 1.0], [0.0, 1.0], [4, 64])
+        + "[[boundary]]\non = 'left'\ntraction = [12, 0]\n[[boundary]]\non = 'right'\ntraction = [0, 0]\n";
+    let report = Run::text(channel).refined(3).on_one_and_three();
+    assert!(changes(&report).contains("16:1: solving directly") && report["solver"]["method"] == "direct");
+    let bar = number(&report, "boundaries/right/extrapolated/flux_error");
+    assert!(bar < 1e-3);
+    assert_near(number(&report, "boundaries/right/extrapolated/flux"), 1.0, bar);
+}
+
+#[test]
 fn the_lines_that_the_solver_picks_give_the_same_solution_on_one_rank_and_on_three() {
-    let report = stretched([2, 32], 2).on_one_and_three_with_matrices();
+    let report = along_lines([2, 32], 2).on_one_and_three_with_matrices();
     assert_eq!(report["solver"]["smoother"], "lines");
 }
 
 #[test]
 fn lines_pass_through_mortars_and_stay_whole_on_any_ranks() {
     let tiled = || {
-        stretched([2, 32], 2)
+        along_lines([2, 32], 2)
             .set("subdomain.square.rectangle.tiles", "[2, 2]")
             .set("subdomain.square.rectangle.alternate_cells", "[3, 45]")
     };
@@ -57,7 +73,7 @@ fn lines_pass_through_mortars_and_stay_whole_on_any_ranks() {
 
 #[test]
 fn a_hundred_to_one_ends_with_the_right_answer() {
-    let run = || stretched([2, 200], 2);
+    let run = || along_lines([2, 200], 2);
     assert_same_errors(&run().ranks(3).report(), &run().set("solver.method", "direct").report(), 1e-3);
 }
 
@@ -89,12 +105,8 @@ fn a_graded_boundary_layer_converges() {
 fn assert_a_stalled_solve_starts_again(refinements: u64) {
     // This pair loses its stability on stretched cells, so no smoothing helps.
     let run = || stretched([2, 32], refinements).element("mini");
-    let report = run().ranks(3).report();
-    assert!(
-        changes(&report).contains("starting again with only 2 levels") && report["solver"]["method"] == "direct",
-        "{}",
-        changes(&report)
-    );
+    let report = run().set("solver.method", "multigrid").ranks(3).report();
+    assert!(changes(&report).contains("starting again with only 2 levels"), "{}", changes(&report));
     assert_eq!(report["residuals"].as_array().unwrap().len() as f64, number(&report, "iterations") + 1.0);
     assert_same_errors(&report, &run().set("solver.method", "direct").report(), 1e-3);
 
@@ -123,7 +135,7 @@ fn mebibytes_after(refusal: &Outcome, words: &str) -> f64 {
 #[cfg(target_os = "linux")]
 fn without_room_for_a_stronger_method_a_slow_solve_goes_on_or_says_that_it_stalled() {
     let within = |mebibytes: f64| {
-        let run = stretched([2, 32], 4).element("mini").set("output.fields", false);
+        let run = along_lines([2, 32], 4).element("mini").set("output.fields", false);
         run.prelude(&format!("ulimit -d {:.0}", 1024.0 * mebibytes))
     };
     // This leaves a little more than multigrid needs, and less than a larger coarsest level does.
@@ -154,7 +166,7 @@ fn a_tolerance_below_rounding_is_named_as_the_cause() {
 #[test]
 fn check_warns_where_lines_leave_ranks_idle() {
     // The patch mesh has two stacks, of 128 patches each.
-    let check = |ranks| stretched([1, 32], 3).command(&["check", "--ranks", ranks]).stdout;
+    let check = |ranks| along_lines([1, 32], 3).command(&["check", "--ranks", ranks]).stdout;
     assert!(!check("2").contains("warning: the line smoother"));
     assert!(check("4").contains("warning: the line smoother keeps each stack"));
     assert!(check("4").contains("2.00 times the mean, so others will wait"));
