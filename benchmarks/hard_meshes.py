@@ -1,4 +1,4 @@
-"""The parts of the benchmark in which the direct solver does much of the work: fine input meshes and stretched cells."""
+"""The parts in which the direct solver does much of the work: fine input meshes and stretched cells."""
 
 from __future__ import annotations
 

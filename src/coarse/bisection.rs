@@ -12,6 +12,8 @@ use super::graph::{Graph, Member, NONE, OUTSIDE};
 use super::minimum_cut::minimum_cut;
 use crate::geometry::{Covariance, Point};
 
+/// A leaf has at most this many values, or else one cell.
+const VALUES_OF_A_LEAF: usize = 56;
 /// A square of regular cells has a cut of 0.7 times the root of their number. Beyond this multiple, more are tried.
 const LONG_CUT: f64 = 1.0;
 /// Up to this multiple, a cut is left as it is.
@@ -31,6 +33,10 @@ struct Cut {
     length: usize,
     /// What the members were ordered by.
     keys: Vec<f64>,
+}
+
+pub(super) fn is_leaf(cells: usize, values_of_a_cell: usize) -> bool {
+    cells == 1 || cells * values_of_a_cell <= VALUES_OF_A_LEAF
 }
 
 /// Neither half is empty.

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::bisection::bisect;
+use super::bisection::{bisect, is_leaf};
 use super::branch::{Branch, NOWHERE, Node, Precision, WeightedTerm};
 use super::cells::{Cells, Term};
 use super::fill::Fill;
@@ -11,9 +11,6 @@ use super::graph::{Graph, Member};
 use super::substitution::PADDING;
 use crate::patches::LocalMesh;
 use crate::simd::Simd;
-
-/// A leaf has at most this many values, or else one cell.
-const VALUES_OF_A_LEAF: usize = 56;
 
 /// Below the root, a doubtful pivot is delayed at no risk.
 const USUAL_DELAY: Delay = Delay { threshold: 1e-6, least_count: 0 };
@@ -43,10 +40,6 @@ pub(super) enum Failure {
     Indefinite,
     /// A node has so many unknowns that their positions do not fit in 16 bits.
     TooLarge,
-}
-
-pub(super) fn is_leaf(cells: usize, values_of_a_cell: usize) -> bool {
-    cells == 1 || cells * values_of_a_cell <= VALUES_OF_A_LEAF
 }
 
 /// The pivot that a pressure with this row of a cell's matrix would have if `A` were diagonal and no wall were near.

@@ -2,8 +2,7 @@
 
 use std::iter::repeat_n;
 
-use super::bisection::bisect;
-use super::condensation::is_leaf;
+use super::bisection::{bisect, is_leaf};
 use super::graph::{Graph, Member, NONE, OUTSIDE};
 use crate::domain::Domain;
 use crate::element::Pair;

@@ -29,8 +29,8 @@ const MOST_COARSEST_CELLS: f64 = 1024.0;
 const MOST_LEVELS_ABOVE: u32 = 8;
 
 /// Beyond these, the factor is stored in double precision.
-const MOST_STRETCH_IN_SINGLE: f64 = 30.0;
-const MOST_SLENDERNESS_IN_SINGLE: f64 = 100.0;
+const MOST_STRETCH_IN_SINGLE: f64 = 2000.0;
+const MOST_SLENDERNESS_IN_SINGLE: f64 = 1000.0;
 /// So is that of a level of up to this size, where it costs little.
 const MOST_CELLS_IN_DOUBLE: f64 = 10e3;
 

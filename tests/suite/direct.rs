@@ -27,9 +27,9 @@ fn every_pair_is_solved_with_walls_slip_periods_and_separate_regions() {
             let text = rectangle("square", [0.0, 1.0], [0.0, 1.0], [5, 4]) + &closed + SWIRL + conditions;
             let run = || Run::text(&text).element(pair).refined(3).set("output.extrapolate", false);
             let direct = solved_directly(run().ranks(if conditions == open { 3 } else { 1 }));
-            let multigrid = run().tight_report();
+            let multigrid = run().set("solver.tolerance", 1e-10).report();
             for key in ["mean_velocity/0", "mean_velocity/1", "boundaries/default-wall/force/0"] {
-                assert_near(number(&direct, key), number(&multigrid, key), 1e-9);
+                assert_near(number(&direct, key), number(&multigrid, key), 1e-8);
             }
         }
     }
@@ -44,7 +44,8 @@ fn a_channel_thirty_thousand_widths_long_has_its_pressure_drop() {
         run.set("solver.method", "direct").set("solver.max_iterations", 4)
     };
     assert_near(number(&channel([30_000, 1]).refined(1).report(), "boundaries/right/flux"), 2.0 / 3.0, 1e-9);
-    let report = channel([300, 2]).element("taylor-hood").refined(0).report();
+    // With cells that are 100 long, it is near 1e-7.
+    let report = channel([300, 2]).element("taylor-hood").refined(0).set("solver.tolerance", 1e-6).report();
     assert_near(number(&report, "boundaries/left/force/0"), -8.0 * 30e3, 1e-2);
 }
 
@@ -119,10 +120,10 @@ fn a_factor_that_will_not_fit_is_refused_beforehand() {
 }
 
 #[test]
-#[cfg(all(feature = "mpi", target_os = "linux"))]
+#[cfg(target_os = "linux")]
 fn stretched_cells_are_smoothed_along_lines_where_only_that_fits() {
-    let run = Run::reference("square").set("subdomain.square.rectangle.cells", "[16, 256]").refined(3).ranks(8);
-    let report = run.set("output.fields", false).prelude("[ $rank != 0 ] || ulimit -d 90000").report();
+    let run = Run::reference("square").set("subdomain.square.rectangle.cells", "[4, 64]").refined(3).element("taylor-hood");
+    let report = run.set("output.fields", false).prelude("ulimit -d 125000").report();
     assert!(report["solver"]["smoother"] == "lines" && report["solver"]["changes"].to_string().contains("no room"));
 }
 

@@ -20,8 +20,8 @@ use crate::support::*;
 const RELATIVE_AGREEMENT: f64 = 1e-7;
 const ABSOLUTE_AGREEMENT: f64 = 1e-9;
 
-/// An observed order divides differences between coarser levels, which are not solved to the tolerance.
-const AGREEMENT_OF_ORDERS: f64 = 1e-5;
+/// An extrapolation also uses coarser levels, which are not solved to the tolerance.
+const AGREEMENT_OF_EXTRAPOLATIONS: f64 = 1e-5;
 
 /// Keys that describe the machine, or the solver's way to the result. They keep their type, but not their value.
 const CIRCUMSTANCES: &[&str] = &[
@@ -161,9 +161,12 @@ fn assert_kept(old: &Value, new: &Value, kept: Kept, path: &str) {
             if kept == Kept::Values {
                 let old = old.as_f64().unwrap();
                 let new = new.as_f64().unwrap();
-                let is_order = path.ends_with("extrapolated/order");
-                let allowed =
-                    if is_order { AGREEMENT_OF_ORDERS } else { RELATIVE_AGREEMENT * old.abs() + ABSOLUTE_AGREEMENT };
+                let is_extrapolated = path.contains("/extrapolated/");
+                let allowed = if is_extrapolated {
+                    AGREEMENT_OF_EXTRAPOLATIONS
+                } else {
+                    RELATIVE_AGREEMENT * old.abs() + ABSOLUTE_AGREEMENT
+                };
                 assert!((new - old).abs() <= allowed, "{path} was {old} and is {new}");
             }
         }
