@@ -13,6 +13,8 @@ from contestants import Result
 LANES = 16
 LEVELS_OF_A_TIER = 3
 BRANCHES = 8
+# Of the exchanges in a visit, so many end with a projection onto the nonmortar sides.
+PROJECTIONS = 4
 # A cell of the coarsest level travels as seven numbers in double precision, and an edge of the rim as two in single.
 CELL_BYTES = 56
 EDGE_BYTES = 8
@@ -51,10 +53,12 @@ class Job:
     patches: int
     root_cells: int
     imbalance: float
-    neighbours: int
-    # The patches along other ranks: of the mean rank, and the most.
-    mean_frontier: float
-    frontier: float
+    # The ranks to which the busiest one sends values, and traces.
+    hearers: int
+    hearers_of_traces: int
+    # The mean rank's patch sides along other ranks.
+    shared_sides: float
+    nonmortar_sides: float
     # The ranks that share the coarsest level's factor, and its entries on the longest path.
     workers: int
     path_entries: int
@@ -76,9 +80,10 @@ class Job:
             patches=int(number(r"share (\d+) patches")),
             root_cells=int(number(r"coarsest has (\d+)")),
             imbalance=float(number(r"to ([\d.]+) times the mean")) if ranks > 1 else 1,
-            neighbours=int(number(r"up to (\d+) neighbour")) if ranks > 1 else 0,
-            mean_frontier=float(number(r"has ([\d.]+) patches along")) if ranks > 1 else 0,
-            frontier=float(number(r"on average and up to (\d+)")) if ranks > 1 else 0,
+            hearers=int(number(r"sends values to (\d+)")) if ranks > 1 else 0,
+            hearers_of_traces=int(number(r"traces to (\d+)")) if ranks > 1 else 0,
+            shared_sides=float(number(r"([\d.]+) shared")) if ranks > 1 else 0,
+            nonmortar_sides=float(number(r"([\d.]+) nonmortar patch")) if ranks > 1 else 0,
             workers=int(number(r"entries on (\d+) ranks")) if is_shared else 1,
             path_entries=int(number(r"(\d+) on the longest path" if is_shared else r"about (\d+) entries")),
         )
@@ -103,6 +108,11 @@ class Job:
     @property
     def root_visits(self) -> int:
         return list(self.levels())[-1].visits
+
+    @property
+    def partners(self) -> float:
+        """The ranks that a worker gets its cells from: those of a square of its size, and half a row round that."""
+        return (math.sqrt(self.ranks / self.workers) + 1) ** 2
 
     @property
     def root_children(self) -> int:
@@ -171,14 +181,17 @@ class Traffic:
             bytes_per_reduction=total(run, "bytes", "residual", "krylov") / reductions,
         )
 
-    def with_neighbours(self, job: Job, frontier: float) -> tuple[float, float]:
-        """In an iteration: the messages of the busiest rank, and the bytes of a rank with this frontier."""
+    def with_neighbours(self, job: Job) -> tuple[float, float]:
+        """In an iteration: the messages of the busiest rank, and the bytes of the mean rank."""
         messages = size = 0.0
         for depth, level in enumerate(job.levels()):
             # GCR adds about half the exchanges of a visit, and a change of tier one each way.
             visits = level.visits + (0.5 if depth == 0 else 0)
-            messages += visits * job.neighbours * (self.exchanges + 2 * level.is_top_of_lower_tier)
-            size += visits * self.exchanges * EDGE_BYTES * frontier * level.scale
+            exchanges = self.exchanges + 2 * level.is_top_of_lower_tier
+            messages += visits * (exchanges * job.hearers + PROJECTIONS * job.hearers_of_traces)
+            sides = self.exchanges * job.shared_sides + (self.exchanges - 1 + PROJECTIONS) * job.nonmortar_sides
+            # An edge that faces two patches gets a trace from each, and a side has about one such edge.
+            size += visits * EDGE_BYTES * (sides * level.scale + PROJECTIONS * job.nonmortar_sides)
         return messages, size
 
 
@@ -187,11 +200,9 @@ def coarsest_solve(job: Job, entry: float, network: Network) -> float:
     if job.workers == 1:
         one_way = network.seconds(job.root_children, CELL_BYTES * job.root_cells * (1 - 1 / job.ranks))
     else:
-        # A worker hears from the ranks whose cells it has, and from their neighbours. Then the tree is climbed, and
-        # a node's vector has about the root of twice its entries.
-        partners = (math.sqrt(job.ranks / job.workers) + 2) ** 2
+        # A worker gets its cells. Then the tree is climbed; a node's vector has about the root of twice its entries.
         depths = math.ceil(math.log2(job.workers))
-        one_way = network.seconds(partners, CELL_BYTES * job.root_cells / job.workers)
+        one_way = network.seconds(job.partners, CELL_BYTES * job.root_cells / job.workers)
         one_way += depths * network.seconds(1, 8 * math.sqrt(2 * job.path_entries / depths))
     return job.path_entries * entry + 2 * one_way
 
@@ -201,7 +212,7 @@ def iteration(job: Job, kernels: Kernels, entry: float, traffic: Traffic, networ
     reductions = traffic.reductions * math.ceil(math.log2(job.ranks))
     return {
         "kernels": kernels.seconds(job),
-        "neighbours": network.seconds(*traffic.with_neighbours(job, job.frontier)),
+        "neighbours": network.seconds(*traffic.with_neighbours(job)),
         "root": job.root_visits * coarsest_solve(job, entry, network),
         "reductions": reductions * network.seconds(1, traffic.bytes_per_reduction),
     }

@@ -46,7 +46,9 @@ def check_counts(run: Contestants, traffic: Traffic) -> Iterator[tuple[str, floa
         case = Checkerboard(run, tiles, refinements)
         job, real = case.job(ranks), case.solve(ranks)
         busiest = max(sum(rank["neighbour_messages"].values()) for rank in real.record["by_rank"])
-        messages, size = traffic.with_neighbours(job, job.mean_frontier)
+        messages, size = traffic.with_neighbours(job)
+        if job.workers > 1:
+            messages += job.root_visits * (2 * job.partners + math.log2(job.workers))
         label = f"{tiles**2} subdomains on {ranks} ranks, model over count"
         yield f"{label}: root solves", job.root_visits * real.iterations / total(real, "calls", "root-solve")
         yield f"{label}: messages of the busiest rank", messages * real.iterations / busiest

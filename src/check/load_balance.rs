@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use crate::domain::Domain;
 use crate::memory::Footprint;
-use crate::patches::{Adjacency, CELL_TOLERANCE, PatchMesh, partition, work};
+use crate::mesh::CellSide;
+use crate::patches::{Across, CELL_TOLERANCE, PatchMesh, faced_pieces, partition, work};
 use crate::policy::Plan;
 use crate::text::{byte_size, counted, grouped, list};
 
@@ -12,9 +14,44 @@ struct RankShare {
     patches: f64,
     work: f64,
     subdomains: BTreeSet<usize>,
+    /// The ranks that get its values in each pass, and those that get its projected traces.
+    hearers: BTreeSet<usize>,
+    hearers_of_traces: BTreeSet<usize>,
+    /// Its patch sides that another rank shares, and its nonmortar sides that face another rank.
+    shared_sides: f64,
+    nonmortar_sides: f64,
     neighbours: BTreeSet<usize>,
-    /// Its patches along other ranks, each once for each of those.
-    frontier: f64,
+}
+
+impl RankShare {
+    fn messages(&self) -> usize {
+        self.hearers.len() + self.hearers_of_traces.len()
+    }
+}
+
+/// Enters the other ranks that lie across one side of a patch.
+fn note_contacts(domain: &Domain, mesh: &PatchMesh, owners: &[usize], side: CellSide, shares: &mut [RankShare]) {
+    let rank = owners[side.cell];
+    match mesh.across(side) {
+        Across::Twin(twin) if owners[twin.cell] != rank => {
+            shares[rank].shared_sides += 1.0;
+            shares[rank].hearers.insert(owners[twin.cell]);
+            shares[rank].neighbours.insert(owners[twin.cell]);
+        }
+        Across::Twin(_) => {}
+        Across::Border { border, position } => {
+            let faced = faced_pieces(domain, border, position, mesh.pieces);
+            let others = faced.map(|(mortar, piece)| owners[mesh.along(mortar)[piece].cell]);
+            let others: BTreeSet<usize> = others.filter(|&other| other != rank).collect();
+            shares[rank].nonmortar_sides += f64::from(!others.is_empty());
+            for other in others {
+                shares[rank].hearers.insert(other);
+                shares[rank].neighbours.insert(other);
+                shares[other].hearers_of_traces.insert(rank);
+                shares[other].neighbours.insert(rank);
+            }
+        }
+    }
 }
 
 pub(super) struct LoadBalance<'a> {
@@ -32,16 +69,12 @@ impl<'a> LoadBalance<'a> {
         let mesh = PatchMesh::new(plan.domain, plan.splits);
         let sharing = plan.sharing();
         let owners = partition(plan.domain, &mesh, ranks, sharing);
-        let adjacency = Adjacency::new(plan.domain, &mesh);
         for (patch, &rank) in owners.iter().enumerate() {
             let share = &mut shares[rank];
             share.patches += 1.0;
             share.work += work(plan.domain, &mesh, patch, sharing.interface_work);
             share.subdomains.insert(mesh.patches[patch].subdomain);
-            let others: BTreeSet<usize> =
-                adjacency.of(patch).map(|other| owners[other]).filter(|&other| other != rank).collect();
-            share.frontier += others.len() as f64;
-            share.neighbours.extend(others);
+            mesh.sides_of(patch).for_each(|side| note_contacts(plan.domain, &mesh, &owners, side, &mut shares));
         }
         Self { plan, shares }
     }
@@ -54,6 +87,10 @@ impl<'a> LoadBalance<'a> {
         self.shares.iter().map(measure).fold(0.0, f64::max)
     }
 
+    fn mean(&self, measure: fn(&RankShare) -> f64) -> f64 {
+        self.shares.iter().map(measure).sum::<f64>() / self.shares.len() as f64
+    }
+
     /// `cells` is the number on all ranks together.
     pub fn describe(&self, footprint: &Footprint, cells: f64) -> Vec<String> {
         let ranks = self.shares.len();
@@ -62,7 +99,7 @@ impl<'a> LoadBalance<'a> {
             return vec![format!("Memory      about {} on 1 rank", byte_size(memory(0)))];
         }
         let fewest = self.shares.iter().map(|share| share.patches).fold(f64::MAX, f64::min);
-        let mean_work = self.shares.iter().map(|share| share.work).sum::<f64>() / ranks as f64;
+        let busiest = self.shares.iter().max_by_key(|share| share.messages()).unwrap_or(&self.shares[0]);
         let mut lines = vec![
             format!(
                 "Memory      about {} on {}: {} on the root, and up to {} on another",
@@ -75,13 +112,16 @@ impl<'a> LoadBalance<'a> {
                 "Balance     cells from {:.2} to {:.2} times the mean, work up to {:.2} times; up to {}",
                 fewest / self.mean_patches(),
                 self.most(|share| share.patches) / self.mean_patches(),
-                self.most(|share| share.work) / mean_work,
+                self.most(|share| share.work) / self.mean(|share| share.work),
                 counted(self.most(|share| share.neighbours.len() as f64) as usize, "neighbour")
             ),
             format!(
-                "Frontier    a rank has {:.1} patches along other ranks on average, and up to {}",
-                self.shares.iter().map(|share| share.frontier).sum::<f64>() / ranks as f64,
-                self.most(|share| share.frontier)
+                "Exchange    the busiest rank sends values to {} and traces to {}; the mean rank has {:.1} shared and \
+                 {:.1} nonmortar patch sides along others",
+                counted(busiest.hearers.len(), "rank"),
+                busiest.hearers_of_traces.len(),
+                self.mean(|share| share.shared_sides),
+                self.mean(|share| share.nonmortar_sides)
             ),
         ];
         let cells_of_a_patch = cells / self.plan.patches();

@@ -18,6 +18,8 @@ const FEW_CELLS: usize = 2000;
 pub(crate) struct Fill {
     /// The factor's entries at each depth of the tree.
     entries: Vec<f64>,
+    /// Those of the largest node that was counted at each depth.
+    largest_nodes: Vec<f64>,
     /// The unknowns of the largest node.
     pub largest_front: f64,
 }
@@ -35,7 +37,7 @@ impl Fill {
         let scale = resolution / counted;
         let further_depths = 2.0 * scale.log2();
         let of_further_depths = further_depths * cells(resolution) * entries_of_a_depth(domain.pair);
-        fill.entries.iter_mut().for_each(|entries| *entries *= scale * scale);
+        fill.entries.iter_mut().chain(&mut fill.largest_nodes).for_each(|entries| *entries *= scale * scale);
         fill.entries.extend(repeat_n(of_further_depths / further_depths.ceil(), further_depths.ceil() as usize));
         fill.largest_front *= scale;
         fill
@@ -49,13 +51,19 @@ impl Fill {
                 2.0 * cells * (entries_of_a_depth(pair) + pair.values_of_a_cell().pow(2) as f64 / 8.0);
                 depths
             ],
+            largest_nodes: Vec::new(),
             largest_front: 6.0 * shared_by_an_edge(pair) * cells.sqrt(),
         }
     }
 
-    /// The entries of the rank that has the root, of so many.
-    pub fn entries_of_first(&self, ranks: usize) -> f64 {
-        (0..).zip(&self.entries).map(|(depth, entries)| entries / 2_f64.powi(depth).min(ranks as f64)).sum()
+    /// The entries on the longest path from the leaves of one of so many ranks to the root.
+    pub fn longest_path(&self, ranks: usize) -> f64 {
+        let of_depth = |(depth, entries): (usize, &f64)| {
+            let nodes = 2_f64.powi(depth as i32);
+            let largest = self.largest_nodes.get(depth).copied().unwrap_or(entries / nodes);
+            if nodes < 2.0 * ranks as f64 { largest.max(entries / ranks as f64) } else { entries / ranks as f64 }
+        };
+        self.entries.iter().enumerate().map(of_depth).sum()
     }
 
     pub fn entries(&self) -> f64 {
@@ -92,7 +100,10 @@ impl Fill {
 
     fn add_node(&mut self, depth: usize, copies: f64, eliminated: f64, remaining: f64) {
         self.entries.resize(self.entries.len().max(depth + 1), 0.0);
-        self.entries[depth] += copies * eliminated * ((eliminated + 1.0) / 2.0 + remaining);
+        self.largest_nodes.resize(self.entries.len(), 0.0);
+        let entries = eliminated * ((eliminated + 1.0) / 2.0 + remaining);
+        self.entries[depth] += copies * entries;
+        self.largest_nodes[depth] = self.largest_nodes[depth].max(entries);
         self.largest_front = self.largest_front.max(eliminated + remaining);
     }
 }

@@ -89,7 +89,7 @@ impl Factorization {
         let entry_bytes = if plan.precision() == Precision::Single && case.two_level.is_none() { 4.0 } else { 8.0 };
         let values = domain.pair.values_of_a_cell() as f64 * cells;
         let of_values = values * (VALUE_BYTES + if ranks > 1 { MAIL_BYTES } else { 0.0 }) / workers as f64;
-        let of_first = fill.entries_of_first(workers);
+        let of_first = fill.longest_path(workers);
         let factor = |entries: f64| (1.0 + separate_share(case, plan)) * (entry_bytes * entries + of_values);
         let front = FRONT_BYTES * fill.largest_front.powi(2) + COUNTER_BYTES * values;
         let others = f64::from(workers > 1);

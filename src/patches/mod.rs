@@ -8,7 +8,7 @@ mod partition;
 mod patch_mesh;
 mod stars;
 
-pub(crate) use adjacency::{Adjacency, faced_pieces};
+pub(crate) use adjacency::faced_pieces;
 pub(crate) use grid::{Cell, Grid};
 pub(crate) use local_mesh::{LocalMesh, PatchError};
 pub(crate) use partition::{CELL_TOLERANCE, Sharing, partition, work};
