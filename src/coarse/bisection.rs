@@ -13,14 +13,13 @@ use super::minimum_cut::minimum_cut;
 use crate::geometry::{Covariance, Point};
 
 /// A leaf has at most this many values, or else one cell.
-const VALUES_OF_A_LEAF: usize = 56;
+const VALUES_OF_A_LEAF: usize = 48;
 /// A square of regular cells has a cut of 0.7 times the root of their number. Beyond this multiple, more are tried.
 const LONG_CUT: f64 = 1.0;
 /// Up to this multiple, a cut is left as it is.
 const SHORT_CUT: f64 = 0.5;
-/// So few cells are not worth more tries, and so few not the shortest cut.
-const FEW_FOR_TRIES: usize = 64;
-const FEW_FOR_SHORTEST: usize = 200;
+/// So few cells are worth neither more tries nor the shortest cut.
+const FEW_CELLS: usize = 200;
 /// The shortest cut is sought between these shares of the cells.
 const BAND: [f64; 2] = [0.38, 0.62];
 /// The extent and the median of a set are taken from about this many of its cells.
@@ -35,6 +34,12 @@ struct Cut {
     keys: Vec<f64>,
 }
 
+impl Cut {
+    fn shorter(self, other: Self) -> Self {
+        if other.length < self.length { other } else { self }
+    }
+}
+
 pub(super) fn is_leaf(cells: usize, values_of_a_cell: usize) -> bool {
     cells == 1 || cells * values_of_a_cell <= VALUES_OF_A_LEAF
 }
@@ -44,15 +49,13 @@ pub(super) fn bisect(graph: &Graph, members: Vec<Member>) -> [Vec<Member>; 2] {
     let root = (members.len() as f64).sqrt();
     let mut normals = normals(graph, &members).into_iter();
     let mut best = straight_cut(&members, normals.next().unwrap_or_default());
-    if members.len() > FEW_FOR_TRIES && best.length as f64 > LONG_CUT * root {
-        let others = normals.map(|normal| straight_cut(&members, normal)).chain([cut_by_distances(&members)]);
-        for cut in others {
-            if cut.length < best.length {
-                best = cut;
-            }
-        }
+    if members.len() > FEW_CELLS && best.length as f64 > LONG_CUT * root {
+        best = normals.map(|normal| straight_cut(&members, normal)).fold(best, Cut::shorter);
     }
-    if members.len() > FEW_FOR_SHORTEST && best.length as f64 > SHORT_CUT * root {
+    if members.len() > FEW_CELLS && best.length as f64 > LONG_CUT * root {
+        best = best.shorter(cut_by_distances(&members));
+    }
+    if members.len() > FEW_CELLS && best.length as f64 > SHORT_CUT * root {
         let limits = BAND.map(|share| quantile(&best.keys, share).0);
         // Where many keys are equal, a half could come out empty.
         if best.keys.iter().any(|&key| key < limits[0]) {

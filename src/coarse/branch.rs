@@ -85,7 +85,7 @@ pub(super) struct Branch {
 
 /// Takes so many items from the start of a list.
 #[inline(always)]
-fn take_first<'a, Item>(list: &mut &'a [Item], count: usize) -> &'a [Item] {
+pub(super) fn take_first<'a, Item>(list: &mut &'a [Item], count: usize) -> &'a [Item] {
     let (taken, rest) = list.split_at(count);
     *list = rest;
     taken

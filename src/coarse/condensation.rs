@@ -1,12 +1,14 @@
 //! From cells to Schur complements. An unknown is interior to a node once all of its terms lie in that node's cells.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::bisection::{bisect, is_leaf};
 use super::branch::{Branch, NOWHERE, Node, Precision, WeightedTerm};
 use super::cells::{Cells, Term};
 use super::fill::Fill;
-use super::front::{Delay, Front};
+use super::front::{Delay, Front, Placed};
 use super::graph::{Graph, Member};
 use super::substitution::PADDING;
 use crate::patches::LocalMesh;
@@ -100,6 +102,7 @@ pub(super) struct Condenser<'a> {
     /// For each input of that node, the index of its unknown.
     inputs: Vec<u32>,
     terms: Vec<Term>,
+    placed: Vec<Placed>,
     cell_matrix: Vec<f64>,
 }
 
@@ -121,6 +124,7 @@ impl<'a> Condenser<'a> {
             positions: Vec::new(),
             inputs: Vec::new(),
             terms: Vec::new(),
+            placed: Vec::new(),
             cell_matrix: vec![0.0; problem.cells.values_of_a_cell().pow(2)],
         }
     }
@@ -157,32 +161,34 @@ impl<'a> Condenser<'a> {
         self.list_unknowns_of_terms();
         let Some(interior) = self.arrange() else { return Complement::default() };
 
-        let first_pressure = self.problem.first_pressure;
-        let velocities = self.problem.velocities_of_a_cell;
-        let mut first = 0;
-        for terms in self.terms.chunk_by(|a, b| a.value as usize / width == b.value as usize / width) {
-            let index = terms[0].value as usize / width;
-            cells.matrix(members[index].cell as usize, &mut self.cell_matrix);
-            let position = |term: usize| usize::from(self.positions[self.inputs[first + term] as usize]);
-            for (a, left) in terms.iter().enumerate() {
-                let row = &self.cell_matrix[(left.value as usize - index * width) * width..];
-                if left.unknown >= first_pressure {
-                    self.unknowns[self.inputs[first + a] as usize].scale +=
-                        pressure_scale(&self.cell_matrix, row, velocities, width);
-                }
-                for (b, right) in terms[..=a].iter().enumerate() {
-                    // Two terms of one unknown meet twice.
-                    let count = if a != b && left.unknown == right.unknown { 2.0 } else { 1.0 };
-                    let entry = row[right.value as usize - index * width];
-                    *self.front.entry(position(a), position(b)) += count * left.weight * right.weight * entry;
-                }
-            }
-            first += terms.len();
+        let mut terms = 0..0;
+        for (index, member) in members.iter().enumerate() {
+            let count = self.terms[terms.end..].partition_point(|term| (term.value as usize) < (index + 1) * width);
+            terms = terms.end..terms.end + count;
+            cells.matrix(member.cell as usize, &mut self.cell_matrix);
+            self.add_cell(terms.clone(), index * width);
         }
-
         let (complement, node) = self.eliminate(interior, is_root);
         self.record_leaf(node, members.len() * width);
         complement
+    }
+
+    /// Adds the cell matrix to the front. The values of these terms are counted from `first_value`.
+    fn add_cell(&mut self, terms: Range<usize>, first_value: usize) {
+        let Problem { cells, first_pressure, velocities_of_a_cell, .. } = *self.problem;
+        let width = cells.values_of_a_cell();
+        self.placed.clear();
+        for (term, &input) in self.terms[terms.clone()].iter().zip(&self.inputs[terms]) {
+            let value = term.value as usize - first_value;
+            let row = &self.cell_matrix[value * width..][..width];
+            if term.unknown >= first_pressure {
+                self.unknowns[input as usize].scale +=
+                    pressure_scale(&self.cell_matrix, row, velocities_of_a_cell, width);
+            }
+            let own = Placed { value, position: self.positions[input as usize].into(), weight: term.weight };
+            self.front.add_row(own, &self.placed, row);
+            self.placed.push(own);
+        }
     }
 
     fn list_unknowns_of_terms(&mut self) {

@@ -15,12 +15,15 @@ use std::ops::Range;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, MatMut, MatRef, Par};
 
+use super::branch::take_first;
 use crate::simd::{LANES, Lanes, Real, Simd, vectorized, with_instruction_set};
 
 /// Up to this many columns are factorised one by one.
 const PANEL: usize = 8;
 /// With fewer multiplications than this, a call of the matrix product costs more than it saves.
 const LEAST_PRODUCT: usize = 40_000;
+/// Shorter runs of unknowns are added one by one.
+const LEAST_MEAN_RUN: usize = 8;
 /// The next pressure is taken without a search if its pivot has kept this fraction of its scale.
 const GOOD_PIVOT: f64 = 0.1;
 
@@ -42,6 +45,14 @@ pub(super) struct Delay {
     pub least_count: usize,
 }
 
+/// A term of a cell's value, with its unknown's position in the front.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub value: usize,
+    pub position: usize,
+    pub weight: f64,
+}
+
 /// The velocities' block was not positive definite.
 pub(super) struct Indefinite;
 
@@ -61,7 +72,10 @@ impl Front {
             self.storage = bytemuck::zeroed_vec(blocks * size);
             return;
         }
-        for (index, column) in self.storage.chunks_mut(blocks.max(1)).take(size).enumerate() {
+        if size <= 4 * LANES {
+            return bytemuck::fill_zeroes(&mut self.storage[..blocks * size]);
+        }
+        for (index, column) in self.storage.chunks_mut(blocks).take(size).enumerate() {
             bytemuck::fill_zeroes(&mut column[index / LANES..]);
         }
     }
@@ -73,7 +87,7 @@ impl Front {
 
     /// Entry `(a, b)`, in either order.
     #[inline(always)]
-    pub fn entry(&mut self, a: usize, b: usize) -> &mut f64 {
+    fn entry(&mut self, a: usize, b: usize) -> &mut f64 {
         let index = a.min(b) * self.stride + a.max(b);
         &mut self.values()[index]
     }
@@ -84,18 +98,48 @@ impl Front {
         &bytemuck::cast_slice(&self.storage)[index * self.stride..][index..self.size]
     }
 
+    /// Adds what a term gives with itself and with the earlier terms of its cell. `row` is that of its value.
+    pub fn add_row(&mut self, own: Placed, earlier: &[Placed], row: &[f64]) {
+        let stride = self.stride;
+        let values = self.values();
+        for other in earlier {
+            // Two terms of one unknown meet twice.
+            let weight = if other.position == own.position { 2.0 * own.weight } else { own.weight };
+            let index = own.position.min(other.position) * stride + own.position.max(other.position);
+            values[index] += weight * other.weight * row[other.value];
+        }
+        values[own.position * (stride + 1)] += own.weight * own.weight * row[own.value];
+    }
+
     /// Adds a lower triangle, packed column by column, whose unknowns have these positions.
     pub fn add_packed(&mut self, positions: &[u16], mut packed: &[f64]) {
         let stride = self.stride;
         let values = self.values();
-        for (index, &column) in positions.iter().enumerate() {
-            let (entries, rest) = packed.split_at(positions.len() - index);
-            let column = usize::from(column);
-            for (&row, entry) in positions[index..].iter().zip(entries) {
-                let row = usize::from(row);
-                values[row.min(column) * stride + row.max(column)] += entry;
+        // Unknowns come in runs that stay together, and a run lies wholly above or below the diagonal.
+        let runs: Vec<&[u16]> = positions.chunk_by(|&a, &b| a + 1 == b).collect();
+        if positions.len() < LEAST_MEAN_RUN * runs.len() {
+            for (index, &column) in positions.iter().enumerate() {
+                for (&row, entry) in positions[index..].iter().zip(take_first(&mut packed, positions.len() - index)) {
+                    values[usize::from(row.min(column)) * stride + usize::from(row.max(column))] += entry;
+                }
             }
-            packed = rest;
+            return;
+        }
+        for (index, run) in runs.iter().enumerate() {
+            for (within, &column) in run.iter().enumerate() {
+                let column = usize::from(column);
+                for rows in [&run[within..]].into_iter().chain(runs[index + 1..].iter().copied()) {
+                    let first = usize::from(rows[0]);
+                    let entries = take_first(&mut packed, rows.len());
+                    if first >= column {
+                        let targets = values[column * stride + first..].iter_mut();
+                        targets.zip(entries).for_each(|(target, entry)| *target += entry);
+                    } else {
+                        let targets = values[first * stride + column..].iter_mut().step_by(stride);
+                        targets.zip(entries).for_each(|(target, entry)| *target += entry);
+                    }
+                }
+            }
         }
     }
 
@@ -120,7 +164,7 @@ impl Front {
     fn factorize_panel<T: Real>(&mut self, columns: Range<usize>) -> Result<(), Indefinite> {
         let mut outcome = Ok(());
         for column in columns.clone() {
-            self.update_column::<T>(column, columns.start..column, -1.0);
+            self.update_columns::<T, 1>(column, columns.start..column, -1.0);
             let pivot = *self.entry(column, column);
             if pivot > 0.0 {
                 self.scale_column(column, pivot, 1.0);
@@ -176,7 +220,7 @@ impl Front {
             self.swap(column, first + best);
             order.swap(step, best);
             pivots.swap(step, best);
-            self.update_column::<T>(column, first..column, 1.0);
+            self.update_columns::<T, 1>(column, first..column, 1.0);
             self.scale_column(column, -pivots[step], -1.0);
             for (pivot, entry) in pivots[step..].iter_mut().zip(self.column(column)).skip(1) {
                 *pivot -= entry * entry;
@@ -202,11 +246,9 @@ impl Front {
     fn update(&mut self, columns: Range<usize>, pivots: Range<usize>, factor: f64) {
         let rows = self.size - columns.start;
         if pivots.len() < 3 || rows * columns.len() * pivots.len() < LEAST_PRODUCT {
-            return with_instruction_set!(self.simd, Single => vectorized!(Single, {
-                for column in columns {
-                    self.update_column::<<Single as Real>::Double>(column, pivots.clone(), factor);
-                }
-            }));
+            return with_instruction_set!(self.simd, Single => {
+                vectorized!(Single, self.update_few::<<Single as Real>::Double>(columns, pivots, factor))
+            });
         }
         let stride = self.stride;
         let (before, after) = self.values().split_at_mut(columns.start * stride);
@@ -224,22 +266,42 @@ impl Front {
         }
     }
 
-    /// The same for one column. It works on whole lanes, so the entries just above the diagonal become meaningless.
     #[inline(always)]
-    fn update_column<T: Real>(&mut self, column: usize, pivots: Range<usize>, factor: f64) {
+    fn update_few<T: Real>(&mut self, columns: Range<usize>, pivots: Range<usize>, factor: f64) {
+        /// Their sums hide each other's latency.
+        const TOGETHER: usize = 3;
+        let end_of_runs = columns.end - columns.len() % TOGETHER;
+        for first in (columns.start..end_of_runs).step_by(TOGETHER) {
+            self.update_columns::<T, TOGETHER>(first, pivots.clone(), factor);
+        }
+        for column in end_of_runs..columns.end {
+            self.update_columns::<T, 1>(column, pivots.clone(), factor);
+        }
+    }
+
+    /// The same for `N` columns from `first` on. It works on whole lanes, so the entries just above the diagonal become
+    /// meaningless.
+    #[inline(always)]
+    fn update_columns<T: Real, const N: usize>(&mut self, first: usize, pivots: Range<usize>, factor: f64) {
         if pivots.is_empty() {
             return;
         }
         let blocks = self.stride / LANES;
         let storage: &mut [Lanes<T>] = bytemuck::cast_slice_mut(&mut self.storage);
-        let (before, after) = storage.split_at_mut(column * blocks);
+        let (before, after) = storage.split_at_mut(first * blocks);
         let sources = &before[pivots.start * blocks..pivots.end * blocks];
-        for block in column / LANES..self.size.div_ceil(LANES) {
-            let mut sum = Lanes::splat(0.0);
-            for source in sources.chunks_exact(blocks) {
-                sum += source[block] * Lanes::splat(source[column / LANES].get(column % LANES));
+        let numbers: &[T] = bytemuck::cast_slice(sources);
+        for block in first / LANES..self.size.div_ceil(LANES) {
+            let mut sums = [Lanes::splat(0.0); N];
+            for pivot in 0..pivots.len() {
+                let source = sources[pivot * blocks + block];
+                for (sum, &multiplier) in sums.iter_mut().zip(&numbers[pivot * self.stride + first..][..N]) {
+                    *sum += source * Lanes([multiplier; LANES]);
+                }
             }
-            after[block] += sum * Lanes::splat(factor);
+            for (column, sum) in sums.into_iter().enumerate() {
+                after[column * blocks + block] += sum * Lanes::splat(factor);
+            }
         }
     }
 }
