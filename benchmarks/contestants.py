@@ -49,7 +49,8 @@ ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"
 class Result:
     """One run. `seconds` covers mesh, assembly, set-up and solve; `record` is all that it printed.
 
-    `wall_seconds` runs from the start of the process to its end, and is taken for mortarflow only.
+    `wall_seconds` runs from the start of the process to its end, and `system_seconds` are those that the kernel
+    worked for it. Both are taken for mortarflow only.
     """
 
     seconds: float
@@ -57,6 +58,7 @@ class Result:
     iterations: int
     peak_bytes: int = 0
     wall_seconds: float = 0.0
+    system_seconds: float = 0.0
     errors: dict[str, float] = field(default_factory=dict)
     record: dict[str, Any] = field(default_factory=dict)
 
@@ -126,6 +128,7 @@ class Contestants:
             command += ["--set", setting]
         if threads is not None:
             command += ["--threads", str(threads)]
+        system_start = os.times().children_system
         start = time.perf_counter()
         printed = output_of(command, self.scratch)
         wall_seconds = time.perf_counter() - start
@@ -137,6 +140,7 @@ class Contestants:
             iterations=report["iterations"],
             peak_bytes=report["peak_memory_bytes"],
             wall_seconds=wall_seconds,
+            system_seconds=os.times().children_system - system_start,
             errors=report.get("errors", {}),
             record=report,
         )

@@ -22,7 +22,7 @@ const SHORT_CUT: f64 = 0.5;
 const FEW_CELLS: usize = 200;
 /// The shortest cut is sought between these shares of the cells.
 const BAND: [f64; 2] = [0.38, 0.62];
-/// The extent and the median of a set are taken from about this many of its cells.
+/// The extent and the median of a set are taken from this many of its cells.
 const SAMPLES: usize = 100;
 
 /// Which half each member goes to.
@@ -65,8 +65,11 @@ pub(super) fn bisect(graph: &Graph, members: Vec<Member>) -> [Vec<Member>; 2] {
     separate(members, &best.is_second)
 }
 
-fn sample<T>(all: &[T]) -> impl Iterator<Item = &T> + Clone {
-    all.iter().step_by(all.len().div_ceil(SAMPLES))
+/// Some positions among so many. They step by the golden ratio, since an even step could fall in line with the rows.
+fn sample(count: usize) -> impl Iterator<Item = usize> + Clone {
+    const GOLDEN: u32 = 0x9e37_79b9;
+    let scattered = move |index: usize| ((u64::from(GOLDEN.wrapping_mul(index as u32)) * count as u64) >> 32) as usize;
+    (0..count.min(SAMPLES)).map(move |index| if count <= SAMPLES { index } else { scattered(index) })
 }
 
 /// A normal of each side of a cell near the middle, the one with the most rows of cells along it first. Each is
@@ -74,12 +77,13 @@ fn sample<T>(all: &[T]) -> impl Iterator<Item = &T> + Clone {
 fn normals(graph: &Graph, members: &[Member]) -> Vec<Point> {
     /// That fraction.
     const TILT: f64 = 0.2;
-    let centers = sample(members).map(|member| member.center - members[0].center);
+    let sampled = sample(members.len()).map(|position| &members[position]);
+    let centers = sampled.clone().map(|member| member.center - members[0].center);
     let count = centers.clone().count() as f64;
     let mean = centers.clone().fold(Point::default(), Add::add) * (1.0 / count);
     let mut spread = Covariance::default();
     let mut nearest = (f64::INFINITY, 0);
-    for (center, member) in centers.zip(sample(members)) {
+    for (center, member) in centers.zip(sampled) {
         let offset = center - mean;
         spread += Covariance::of(offset) * (1.0 / count);
         if offset.dot(offset) < nearest.0 {
@@ -96,7 +100,7 @@ fn normals(graph: &Graph, members: &[Member]) -> Vec<Point> {
 
 fn straight_cut(members: &[Member], normal: Point) -> Cut {
     let origin = members[0].center;
-    cut_at_median(members, members.iter().map(|member| (member.center - origin).dot(normal)).collect::<Vec<_>>())
+    cut_at_median(members, members.iter().map(|member| (member.center - origin).dot(normal)).collect())
 }
 
 /// Midway between two cells that are far apart in the graph. Cells that those do not reach go to the second half.
@@ -105,7 +109,7 @@ fn cut_by_distances(members: &[Member]) -> Cut {
     let (second, from_first) = distances(members, first);
     let (_, from_second) = distances(members, second);
     let key = |(&near, &far): (&u32, &u32)| if near == NONE { f64::INFINITY } else { f64::from(near) - f64::from(far) };
-    cut_at_median(members, from_first.iter().zip(&from_second).map(key).collect::<Vec<_>>())
+    cut_at_median(members, from_first.iter().zip(&from_second).map(key).collect())
 }
 
 /// By a breadth-first search: the last member that it reaches, and each member's distance.
@@ -128,7 +132,7 @@ fn distances(members: &[Member], start: usize) -> (usize, Vec<u32>) {
 
 /// About this share of the keys lies below the one returned. Its position breaks ties.
 fn quantile(keys: &[f64], share: f64) -> (f64, usize) {
-    let mut sampled: Vec<(f64, usize)> = keys.iter().copied().zip(0..).step_by(keys.len().div_ceil(SAMPLES)).collect();
+    let mut sampled: Vec<(f64, usize)> = sample(keys.len()).map(|position| (keys[position], position)).collect();
     let index = (share * sampled.len() as f64) as usize;
     *sampled.select_nth_unstable_by(index, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).1
 }

@@ -4,15 +4,14 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::bisection::{bisect, is_leaf};
-use super::branch::{Branch, NOWHERE, Node, Precision, WeightedTerm};
-use super::cells::{Cells, Term};
+use super::bisection::bisect;
+use super::branch::{Branch, NOWHERE, Node, WeightedTerm};
+use super::cells::Term;
 use super::fill::Fill;
 use super::front::{Delay, Front, Placed};
-use super::graph::{Graph, Member};
+use super::graph::Member;
+use super::problem::Problem;
 use super::substitution::PADDING;
-use crate::patches::LocalMesh;
-use crate::simd::Simd;
 
 /// Below the root, a doubtful pivot is delayed at no risk.
 const USUAL_DELAY: Delay = Delay { threshold: 1e-6, least_count: 0 };
@@ -47,47 +46,6 @@ pub(super) enum Failure {
 /// The pivot that a pressure with this row of a cell's matrix would have if `A` were diagonal and no wall were near.
 fn pressure_scale(matrix: &[f64], row: &[f64], velocities: usize, width: usize) -> f64 {
     (0..velocities).map(|value| row[value].powi(2) / matrix[value * (width + 1)]).sum()
-}
-
-/// What all threads share.
-pub(super) struct Problem<'a> {
-    pub cells: &'a dyn Cells,
-    pub graph: Graph<'a>,
-    simd: Simd,
-    precision: Precision,
-    first_pressure: u32,
-    velocities_of_a_cell: usize,
-    /// The number of each unknown's terms.
-    term_counts: Vec<u32>,
-    /// Which pressures the root leaves undetermined.
-    root_delay: Delay,
-}
-
-impl<'a> Problem<'a> {
-    pub fn new(cells: &'a dyn Cells, simd: Simd, precision: Precision) -> Self {
-        /// Below this fraction of its scale, a last pivot is only rounding.
-        const SINGULAR: f64 = 1e-10;
-        let LocalMesh { domain, mesh, .. } = cells.local_mesh();
-        let graph = Graph { domain, mesh, grid: cells.grid() };
-        let mut term_counts = vec![0; cells.pressures().end as usize];
-        let mut terms = Vec::new();
-        for cell in 0..graph.cell_count() {
-            cells.terms(cell, &mut terms);
-            terms.drain(..).for_each(|term| term_counts[term.unknown as usize] += 1);
-        }
-        // The pairs with a discontinuous pressure are stable on every mesh, and leave only the constants open.
-        let root_delay = Delay {
-            threshold: if domain.pair.pressure.is_broken() { 0.0 } else { SINGULAR },
-            least_count: domain.parts.iter().filter(|part| part.closed).count(),
-        };
-        let velocities_of_a_cell = 2 * domain.pair.velocity.nodes(domain.pair.corners).len();
-        let first_pressure = cells.pressures().start;
-        Self { cells, graph, simd, precision, first_pressure, velocities_of_a_cell, term_counts, root_delay }
-    }
-
-    pub fn is_leaf(&self, cells: usize) -> bool {
-        is_leaf(cells, self.cells.values_of_a_cell())
-    }
 }
 
 /// One thread's work on one branch.

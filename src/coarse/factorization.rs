@@ -6,8 +6,9 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 
 use super::branch::Branch;
-use super::condensation::{Complement, Condenser, Failure, Problem};
+use super::condensation::{Complement, Condenser, Failure};
 use super::graph::Member;
+use super::problem::Problem;
 use super::tree::{Fork, NodeName, Top};
 use crate::error::{Error, ErrorKind, Result};
 use crate::parallel::{Mailbox, Routes, World};

@@ -15,6 +15,7 @@ mod fill;
 mod front;
 mod graph;
 mod minimum_cut;
+mod problem;
 mod solver;
 mod substitution;
 mod transport;

@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::branch::{Branch, Precision};
 use super::cells::Cells;
-use super::condensation::Problem;
 use super::factorization::{Child, Factorization};
+use super::problem::Problem;
 use super::transport::{CellVectors, Transport};
 use super::tree::{Allotment, Top};
 use crate::error::Result;

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::bisection::bisect;
-use super::condensation::Problem;
 use super::graph::Member;
+use super::problem::Problem;
 use crate::parallel::{Team, World};
 
 /// Up to this many cells stay on one rank, and further ranks get at least this many each.

@@ -1,0 +1,49 @@
+//! What all threads of a factorisation share.
+
+use super::bisection::is_leaf;
+use super::branch::Precision;
+use super::cells::Cells;
+use super::front::Delay;
+use super::graph::Graph;
+use crate::patches::LocalMesh;
+use crate::simd::Simd;
+
+pub(super) struct Problem<'a> {
+    pub cells: &'a dyn Cells,
+    pub graph: Graph<'a>,
+    pub simd: Simd,
+    pub precision: Precision,
+    pub first_pressure: u32,
+    pub velocities_of_a_cell: usize,
+    /// The number of each unknown's terms.
+    pub term_counts: Vec<u32>,
+    /// Which pressures the root leaves undetermined.
+    pub root_delay: Delay,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(cells: &'a dyn Cells, simd: Simd, precision: Precision) -> Self {
+        /// Below this fraction of its scale, a last pivot is only rounding.
+        const SINGULAR: f64 = 1e-10;
+        let LocalMesh { domain, mesh, .. } = cells.local_mesh();
+        let graph = Graph { domain, mesh, grid: cells.grid() };
+        let mut term_counts = vec![0; cells.pressures().end as usize];
+        let mut terms = Vec::new();
+        for cell in 0..graph.cell_count() {
+            cells.terms(cell, &mut terms);
+            terms.drain(..).for_each(|term| term_counts[term.unknown as usize] += 1);
+        }
+        // The pairs with a discontinuous pressure are stable on every mesh, and leave only the constants open.
+        let root_delay = Delay {
+            threshold: if domain.pair.pressure.is_broken() { 0.0 } else { SINGULAR },
+            least_count: domain.parts.iter().filter(|part| part.closed).count(),
+        };
+        let velocities_of_a_cell = 2 * domain.pair.velocity.nodes(domain.pair.corners).len();
+        let first_pressure = cells.pressures().start;
+        Self { cells, graph, simd, precision, first_pressure, velocities_of_a_cell, term_counts, root_delay }
+    }
+
+    pub fn is_leaf(&self, cells: usize) -> bool {
+        is_leaf(cells, self.cells.values_of_a_cell())
+    }
+}
