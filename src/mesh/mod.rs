@@ -5,6 +5,7 @@ mod formats;
 mod neighbours;
 mod quadrilaterals;
 mod rectangle;
+mod triangles;
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
@@ -14,8 +15,8 @@ use std::sync::Arc;
 pub(crate) use curves::{AbsentCurve, Curve, Label};
 pub(crate) use formats::{MeshArrays, MeshFile, Source, is_mesh, read_mesh_file};
 pub(crate) use neighbours::Neighbours;
-use neighbours::Triangles;
 pub(crate) use rectangle::{Diagonal, Rectangle};
+use triangles::{Triangles, edge_key};
 
 use crate::disjoint_sets::DisjointSets;
 use crate::geometry::{Bend, Outline, Point, Polygon, Triangle, bounds, next, previous};
@@ -50,11 +51,6 @@ pub(crate) struct Mesh {
     pub marks: BTreeMap<[usize; 2], Vec<usize>>,
     /// The sides that are not straight, by their ends in the order of their cell.
     pub bends: BTreeMap<[usize; 2], Bend>,
-}
-
-/// An edge, whichever way it runs.
-fn edge_key([a, b]: [usize; 2]) -> [usize; 2] {
-    [a.min(b), a.max(b)]
 }
 
 impl Mesh {

@@ -85,7 +85,7 @@ fn remove_repeats(cells: &mut Vec<Cell>) {
 
 /// An edge has at most one cell on each side of it.
 fn refuse_overlap(mesh: &Mesh, cells: &[Cell]) -> Result<(), Flaw> {
-    let Some([a, b]) = mesh.cells.overlap() else { return Ok(()) };
+    let Some([a, b]) = mesh.overlap() else { return Ok(()) };
     let sources: Vec<&Element> = cells.iter().flat_map(|cell| repeat_n(cell.0, cell.0.corner_count - 2)).collect();
     let [start, end] = mesh.ends(a).map(|vertex| mesh.vertices[vertex]);
     let a = sources[a.cell];
