@@ -27,8 +27,7 @@ impl Coarsest {
     pub fn new(runtime: &Runtime, space: &Space, operator: &Operator, precision: Precision) -> Result<Self> {
         let cells = LevelCells::new(space, operator.stabilization.is_some())?;
         let solver = CoarseSolver::new(runtime, &cells, precision)?;
-        let constants = space.local_mesh.domain.parts.iter().filter(|part| part.closed).count();
-        let undetermined_modes = solver.null_modes.saturating_sub(constants);
+        let undetermined_modes = solver.null_modes.saturating_sub(solver.constants);
         if undetermined_modes > MOST_UNDETERMINED_MODES {
             let problem = format!("over {MOST_UNDETERMINED_MODES} pressure modes are undetermined");
             return Err(Error::new(ErrorKind::Factorization, problem, "take a stable pair, or another mesh"));

@@ -116,6 +116,7 @@ impl<'a> Condenser<'a> {
             self.terms[first..].iter_mut().for_each(|term| term.value += (index * width) as u32);
             self.branch.cells.push(member.cell);
         }
+        self.terms.retain(|term| self.problem.term_counts[term.unknown as usize] > 0);
         self.list_unknowns_of_terms();
         let Some(interior) = self.arrange() else { return Complement::default() };
 

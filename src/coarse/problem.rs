@@ -8,6 +8,9 @@ use super::graph::Graph;
 use crate::patches::LocalMesh;
 use crate::simd::Simd;
 
+/// The constant pressure of each closed region is carried up to the root, unless there are more than this.
+const MOST_CONSTANTS: usize = 64;
+
 pub(super) struct Problem<'a> {
     pub cells: &'a dyn Cells,
     pub graph: Graph<'a>,
@@ -15,7 +18,7 @@ pub(super) struct Problem<'a> {
     pub precision: Precision,
     pub first_pressure: u32,
     pub velocities_of_a_cell: usize,
-    /// The number of each unknown's terms.
+    /// The number of each unknown's terms; zero for a pressure that is pinned to zero.
     pub term_counts: Vec<u32>,
     /// Which pressures the root leaves undetermined.
     pub root_delay: Delay,
@@ -33,11 +36,14 @@ impl<'a> Problem<'a> {
             cells.terms(cell, &mut terms);
             terms.drain(..).for_each(|term| term_counts[term.unknown as usize] += 1);
         }
+        let mut constants = domain.parts.iter().filter(|part| part.closed).count();
+        if constants > MOST_CONSTANTS {
+            pin_pressures(cells, &mut term_counts);
+            constants = 0;
+        }
         // The pairs with a discontinuous pressure are stable on every mesh, and leave only the constants open.
-        let root_delay = Delay {
-            threshold: if domain.pair.pressure.is_broken() { 0.0 } else { SINGULAR },
-            least_count: domain.parts.iter().filter(|part| part.closed).count(),
-        };
+        let root_delay =
+            Delay { threshold: if domain.pair.pressure.is_broken() { 0.0 } else { SINGULAR }, least_count: constants };
         let velocities_of_a_cell = 2 * domain.pair.velocity.nodes(domain.pair.corners).len();
         let first_pressure = cells.pressures().start;
         Self { cells, graph, simd, precision, first_pressure, velocities_of_a_cell, term_counts, root_delay }
@@ -45,5 +51,21 @@ impl<'a> Problem<'a> {
 
     pub fn is_leaf(&self, cells: usize) -> bool {
         is_leaf(cells, self.cells.values_of_a_cell())
+    }
+}
+
+/// Takes one pressure of each closed region out of the system.
+fn pin_pressures(cells: &dyn Cells, term_counts: &mut [u32]) {
+    let local_mesh = cells.local_mesh();
+    let mut is_determined: Vec<bool> = local_mesh.domain.parts.iter().map(|part| !part.closed).collect();
+    let mut terms = Vec::new();
+    for patch in 0..local_mesh.mesh.patches.len() {
+        if !std::mem::replace(&mut is_determined[local_mesh.part(patch)], true) {
+            cells.terms(patch * cells.grid().cell_count(), &mut terms);
+            // A cell's last value is a pressure.
+            if let Some(term) = terms.pop() {
+                term_counts[term.unknown as usize] = 0;
+            }
+        }
     }
 }

@@ -29,8 +29,9 @@ pub(crate) struct CoarseSolver {
     /// Of this rank's share of the factor.
     own_entries: usize,
     pub size: FactorSize,
-    /// The number of pressure modes that the equations leave open, the constants on closed parts included.
+    /// The number of pressure modes that the root leaves open, and how many of those are constants on closed regions.
     pub null_modes: usize,
+    pub constants: usize,
 }
 
 impl CoarseSolver {
@@ -41,6 +42,7 @@ impl CoarseSolver {
         let allotment = Allotment::new(problem.graph.cell_count(), world.size());
         let top = Top::new(&problem, world, &runtime.team, allotment);
         let mut factorization = Factorization::new(runtime, &problem, top)?;
+        let constants = problem.root_delay.least_count;
         drop(problem);
 
         let branches = &mut factorization.branches;
@@ -54,7 +56,7 @@ impl CoarseSolver {
         let [entries, null_modes] = world.total([own_entries as f64, left_by_root as f64]);
         let longest_path = world.maximum(factorization.longest_path as f64);
         let size = FactorSize { entries: entries as u64, entries_on_longest_path: longest_path as u64 };
-        Ok(Self { factorization, transport, width, own_entries, size, null_modes: null_modes as usize })
+        Ok(Self { factorization, transport, width, own_entries, size, null_modes: null_modes as usize, constants })
     }
 
     /// Collective. Of each null mode, the solution has an arbitrary multiple.

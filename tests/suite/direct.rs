@@ -36,6 +36,22 @@ fn every_pair_is_solved_with_walls_slip_periods_and_separate_regions() {
 }
 
 #[test]
+fn each_of_many_closed_regions_has_the_flow_of_one_alone() {
+    let boxes = |count: usize| -> String {
+        let left = |index: usize| 2.0 * index as f64;
+        (0..count).map(|k| rectangle(&format!("box-{k}"), [left(k), left(k) + 1.0], [0.0, 1.0], [3, 2])).collect()
+    };
+    for pair in ["crouzeix-raviart", "taylor-hood"] {
+        let run = |count| Run::text(boxes(count) + "[flow]\nforce = ['y', 0]\n").element(pair).refined(1);
+        let [alone, together] = [1, 100].map(|count| solved_directly(run(count).ranks(count.min(3))));
+        let extreme = number(&alone, "stream_function/minimum");
+        assert!(extreme < -1e-4);
+        assert_near(number(&together, "stream_function/minimum") / extreme, 1.0, 1e-8);
+        assert!(number(&together, "factor/entries") < 150.0 * number(&alone, "factor/entries"));
+    }
+}
+
+#[test]
 fn a_channel_thirty_thousand_widths_long_has_its_pressure_drop() {
     let channel = |cells: [usize; 2]| {
         let run =
@@ -85,6 +101,7 @@ fn the_same_bits_on_any_ranks_and_threads() {
     assert_same_bits(&[2, 3, 7]);
 }
 
+#[cfg(feature = "mpi")]
 fn longest_path(report: &Value) -> f64 {
     number(report, "factor/entries_on_longest_path") / number(report, "factor/entries")
 }
