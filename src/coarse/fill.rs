@@ -14,6 +14,9 @@ const ENOUGH_CELLS: f64 = 50e3;
 const COUNTED_DEPTH: usize = 3;
 const FEW_CELLS: usize = 2000;
 
+/// A mortar also swells the cuts that cross it or pass behind it. This is the measured excess if all cells lie on one.
+const MORTAR_EXCESS: f64 = 0.15;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fill {
     /// The factor's entries at each depth of the tree.
@@ -31,7 +34,10 @@ impl Fill {
         let counted = resolution.min((ENOUGH_CELLS / cells(1.0)).sqrt().ceil());
         let graph = Graph { domain, mesh, grid: Grid { corners: mesh.corners, resolution: counted as usize } };
         let mut fill = Self::default();
-        fill.add_subtree(&graph, graph.members(), 0, 1.0);
+        let members = graph.members();
+        let on_interfaces = members.iter().filter(|member| member.weights != [1; 4]).count() as f64;
+        let copies = 1.0 + MORTAR_EXCESS * on_interfaces / members.len() as f64;
+        fill.add_subtree(&graph, members, 0, copies);
 
         // On a finer level each cut is longer, and the tree is deeper.
         let scale = resolution / counted;

@@ -141,7 +141,7 @@ fn a_factor_that_will_not_fit_is_refused_beforehand() {
 fn stretched_cells_are_smoothed_along_lines_where_only_that_fits() {
     let run =
         Run::reference("square").set("subdomain.square.rectangle.cells", "[4, 64]").refined(3).element("taylor-hood");
-    let report = run.set("output.fields", false).prelude("ulimit -d 125000").report();
+    let report = run.set("output.fields", false).prelude("ulimit -d 110000").report();
     assert!(report["solver"]["smoother"] == "lines" && report["solver"]["changes"].to_string().contains("no room"));
 }
 

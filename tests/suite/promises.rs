@@ -136,6 +136,12 @@ fn assert_kept(old: &Value, new: &Value, kept: Kept, path: &str) {
         (Value::Object(old), Value::Object(new)) => {
             for (key, old_value) in old {
                 let path = format!("{path}/{key}");
+                // A force that vanishes by symmetry has an order only as long as its levels differ by the solver's noise.
+                if key == "order"
+                    && old.get("error").and_then(Value::as_f64).is_some_and(|bar| bar < RELATIVE_AGREEMENT)
+                {
+                    continue;
+                }
                 let Some(new_value) = new.get(key) else { panic!("{path} is gone") };
                 if SPEEDUPS.contains(&key.as_str()) && new_value.is_null() {
                     continue;
