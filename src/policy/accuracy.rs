@@ -2,7 +2,7 @@
 //!
 //! An estimate is relative to the velocity's gradient; `measures/estimate.rs` defines it.
 
-use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
+use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::domain::{Domain, narrow_gaps};
 use crate::element::{Pair, RANNACHER_TUREK, TAYLOR_HOOD, Unknown};
 use crate::text::{percent, rounded};
@@ -17,13 +17,9 @@ pub(crate) const LARGEST_QUIET_LOCAL_ESTIMATE: f64 = 0.2;
 pub(crate) const LARGEST_QUIET_ERROR: f64 = 0.04;
 
 /// Above this estimate, the coarser of so many levels are too far from their asymptotic rate to give an error bar.
-pub(crate) fn largest_estimate_with_bars(domain: &Domain, levels: usize) -> f64 {
+pub(crate) fn largest_estimate_with_bars(is_stretched: bool, levels: usize) -> f64 {
     // Two levels cannot show their rate, and on stretched cells it may set in late.
-    if levels == 2 && Stretch::of(&domain.subdomains).usual > LEAST_STRETCH_OF_A_LINE {
-        LARGEST_QUIET_ESTIMATE
-    } else {
-        0.4
-    }
+    if levels == 2 && is_stretched { LARGEST_QUIET_ESTIMATE } else { 0.4 }
 }
 
 /// The advised refinements bring the relative error of the gradient down to this.

@@ -16,6 +16,11 @@ pub(crate) struct Stretch {
 }
 
 impl Stretch {
+    /// Whether more than the exceptional cells are stretched.
+    pub fn is_common(self) -> bool {
+        self.usual > LEAST_STRETCH_OF_A_LINE
+    }
+
     pub fn of(subdomains: &[Subdomain]) -> Self {
         let meshes = subdomains.iter().map(|subdomain| &subdomain.mesh);
         let mut all: Vec<f64> =

@@ -7,7 +7,7 @@ use super::sequence::{Assessed, SIZEABLE, SIZEABLE_FLUX, Sequence, finest};
 use crate::domain::{ConditionKind, Domain};
 use crate::geometry::Point;
 use crate::measures::{Estimate, Totals};
-use crate::policy::{Misfit, largest_estimate_with_bars};
+use crate::policy::Misfit;
 use crate::solver::Solved;
 
 /// The solver leaves this many times its tolerance open, relative to the largest result of a kind.
@@ -58,7 +58,7 @@ struct Assessor<'a> {
     width: f64,
     /// A true force may be this many times the computed one, to judge by the cells' shapes.
     softening: f64,
-    largest_estimate_with_bars: f64,
+    is_stretched: bool,
     force_noise: f64,
     flux_noise: f64,
     velocity_noise: f64,
@@ -97,7 +97,7 @@ impl<'a> Assessor<'a> {
             viscosity,
             width,
             softening: Misfit::find(domain, refinements).map_or(1.0, |misfit| misfit.softening()),
-            largest_estimate_with_bars: largest_estimate_with_bars(domain, levels.len()),
+            is_stretched: solved.strategy.stretch.is_common(),
             force_noise: noise * force,
             flux_noise: noise * flux + 2.0 * loss + stray_speed * width,
             velocity_noise: noise * velocity + stray_speed,
@@ -105,7 +105,7 @@ impl<'a> Assessor<'a> {
     }
 
     fn assess(&self, sequence: &Sequence) -> Assessed {
-        sequence.assess(self.domain, self.estimate, self.largest_estimate_with_bars)
+        sequence.assess(self.domain, self.estimate, self.is_stretched)
     }
 
     fn mean_velocity(&self) -> Assessed {

@@ -3,7 +3,7 @@
 use crate::domain::Domain;
 use crate::geometry::Point;
 use crate::measures::{Estimate, Expectation, Limit, extrapolate};
-use crate::policy::{LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE, error_of_totals};
+use crate::policy::{LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE, error_of_totals, largest_estimate_with_bars};
 
 /// A result may vanish by symmetry, and has no relative error then. It counts if the levels tell it from zero, or if it
 /// is above this fraction of what the typical shear rate would give. A flux counts sooner, since weak outlets matter.
@@ -35,8 +35,7 @@ pub(super) struct Sequence {
 }
 
 impl Sequence {
-    /// `bar_limit` is the largest estimate with which the levels still give an error bar.
-    pub fn assess(&self, domain: &Domain, whole: &Estimate, bar_limit: f64) -> Assessed {
+    pub fn assess(&self, domain: &Domain, whole: &Estimate, is_stretched: bool) -> Assessed {
         let value = finest(&self.values);
         // Where a result is faint, as in a dead end, the local estimate means nothing.
         let local_estimate = if self.is_large { self.local_estimate } else { 0.0 };
@@ -46,9 +45,10 @@ impl Sequence {
             order: if domain.is_curved() { 2 } else { 2 * domain.pair.order },
             error: estimate * estimate * self.typical,
             noise: self.noise,
+            is_stretched,
         };
         let limit = extrapolate(&self.values, expected);
-        let trusted = limit.filter(|_| estimate <= bar_limit);
+        let trusted = limit.filter(|_| estimate <= largest_estimate_with_bars(is_stretched, self.values.len()));
 
         let relative_error = match (limit, &self.values[..]) {
             (Some(limit), _) if self.is_large || limit.value.length() > 2.0 * limit.error => {

@@ -214,7 +214,9 @@ impl Tally {
             let flux = u * normal[0] + v * normal[1];
             let found = &report["boundaries"][name];
             println!("  {name}: force {force:?} and flux {flux}; {found}");
-            worst = worst.max(distance(vector(found, "force"), force) / distance(force, [0.0; 2]));
+            if force != [0.0; 2] {
+                worst = worst.max(distance(vector(found, "force"), force) / distance(force, [0.0; 2]));
+            }
             if flux != 0.0 {
                 worst = worst.max((number(found, "flux") / flux - 1.0).abs());
             }
