@@ -25,7 +25,6 @@ pub(crate) struct Expectation {
     pub error: f64,
     /// What the solver's tolerance leaves open.
     pub noise: f64,
-    pub is_stretched: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,10 +62,6 @@ pub(crate) fn extrapolate(values: &[Point], expected: Expectation) -> Option<Lim
     if expected.order > 2 {
         error = error.max(step / 2.0);
     }
-    // On stretched cells, terms of other orders fade late, and may cancel in the observed ratio.
-    if expected.is_stretched {
-        error = error.max(step / 5.0);
-    }
     let order = (step > expected.noise && ratio >= SLOWEST_RATIO).then(|| ratio.log2());
     Some(Limit { value, error: error + expected.noise, order })
 }
@@ -80,7 +75,7 @@ mod tests {
     fn with_error(error: impl Fn(f64) -> f64) -> Option<Limit> {
         extrapolate(
             &[0.1, 0.05, 0.025].map(|h| TRUE_VALUE * (1.0 + error(h))),
-            Expectation { order: 2, error: 0.0, noise: 1e-12, is_stretched: false },
+            Expectation { order: 2, error: 0.0, noise: 1e-12 },
         )
     }
 
@@ -103,7 +98,7 @@ mod tests {
     #[test]
     fn levels_that_agree_by_chance_keep_a_bar() {
         let off = TRUE_VALUE * 1.01;
-        let expected = Expectation { order: 2, error: (off - TRUE_VALUE).length(), noise: 0.0, is_stretched: false };
+        let expected = Expectation { order: 2, error: (off - TRUE_VALUE).length(), noise: 0.0 };
         let found = extrapolate(&[off, off], expected).unwrap();
         assert!((found.value - TRUE_VALUE).length() < found.error);
     }

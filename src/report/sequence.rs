@@ -35,6 +35,14 @@ pub(super) struct Sequence {
 }
 
 impl Sequence {
+    /// On stretched cells, terms of other orders fade late, and may cancel in the observed ratio.
+    fn least_bar(&self, is_stretched: bool) -> f64 {
+        match self.values[..] {
+            [.., coarse, fine] if is_stretched => (fine - coarse).length() / 5.0,
+            _ => 0.0,
+        }
+    }
+
     pub fn assess(&self, domain: &Domain, whole: &Estimate, is_stretched: bool) -> Assessed {
         let value = finest(&self.values);
         // Where a result is faint, as in a dead end, the local estimate means nothing.
@@ -45,10 +53,11 @@ impl Sequence {
             order: if domain.is_curved() { 2 } else { 2 * domain.pair.order },
             error: estimate * estimate * self.typical,
             noise: self.noise,
-            is_stretched,
         };
         let limit = extrapolate(&self.values, expected);
-        let trusted = limit.filter(|_| estimate <= largest_estimate_with_bars(is_stretched, self.values.len()));
+        let trusted = limit
+            .filter(|_| estimate <= largest_estimate_with_bars(is_stretched, self.values.len()))
+            .map(|limit| Limit { error: limit.error.max(self.least_bar(is_stretched)), ..limit });
 
         let relative_error = match (limit, &self.values[..]) {
             (Some(limit), _) if self.is_large || limit.value.length() > 2.0 * limit.error => {
