@@ -70,10 +70,6 @@ impl Cells for LevelCells<'_> {
         self.space.grid
     }
 
-    fn values_of_a_cell(&self) -> usize {
-        2 * self.space.velocity.nodes.len() + self.space.pressure.nodes.len()
-    }
-
     fn pressures(&self) -> Range<u32> {
         let first = 2 * self.space.velocity.global_numbers();
         first..first + self.space.pressure.global_numbers()

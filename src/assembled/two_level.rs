@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The means are over the coarse cells as printed (`G_H`), or over the fine ones (`G_h`). What is left is an unstable
-//! pair, on which multigrid has no footing, so the root solves it directly. Its undetermined pressure modes are set to
+//! pair, on which multigrid has no footing, so it is solved directly. Its undetermined pressure modes are set to
 //! zero, and the equations that they test are left out.
 
 use std::rc::Rc;

@@ -9,7 +9,7 @@ use crate::case::{Case, describe_briefly, warnings_before_solve};
 use crate::error::Result;
 use crate::memory::{Capacity, Footprint, Sizing};
 use crate::parallel::{World, memory};
-use crate::policy::{Misfit, Plan, Strategy};
+use crate::policy::{Misfit, Plan};
 use crate::text::printable;
 use description::{describe_interfaces, describe_levels, describe_subdomains};
 use load_balance::LoadBalance;
@@ -30,13 +30,15 @@ pub fn check(world: &World, case: &Case) -> Result<String> {
 #[doc(hidden)]
 pub fn check_for(world: &World, case: &Case, ranks: Option<NonZeroUsize>) -> Result<String> {
     let domain = world.agree(case.domain())?;
-    let strategy = Strategy::new(case, &domain);
-    Capacity::anywhere(world).refuse_excess(case, &strategy, &domain)?;
+    let mut strategy = Capacity::anywhere(world).strategy(case, &domain)?;
     let mut held = memory::resident_bytes() as f64;
-    let shortage = match ranks {
-        Some(_) => None,
-        None => Capacity::here(world, held).strategy(case, &domain).err(),
-    };
+    let mut shortage = None;
+    if ranks.is_none() {
+        match Capacity::here(world, held).strategy(case, &domain) {
+            Ok(fitting) => strategy = fitting,
+            Err(refusal) => shortage = Some(refusal),
+        }
+    }
     let ranks = ranks.map_or(world.size(), usize::from);
     held = world.maximum(held);
     if world.size() == 1 && ranks > 1 {

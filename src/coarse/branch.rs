@@ -67,19 +67,32 @@ impl Factor {
     }
 }
 
-/// Each list has the nodes' items one after the other, children before parents.
 pub(super) struct Branch {
     pub factor: Factor,
+    pub structure: Structure,
+    /// The cells of the leaves.
+    pub cells: Vec<u32>,
+    pub vectors: Vectors,
+}
+
+/// Each list has the nodes' items one after the other, children before parents, as the factor has.
+#[derive(Default)]
+pub(super) struct Structure {
     pub nodes: Vec<Node>,
     /// Where each input stands among its node's unknowns.
     pub positions: Vec<u16>,
     pub weighted_terms: Vec<WeightedTerm>,
-    /// The cells of the leaves, and their values.
-    pub cells: Vec<u32>,
+}
+
+/// What the substitutions change.
+#[derive(Default)]
+pub(super) struct Vectors {
+    /// Of the leaves' cells.
     pub values: Vec<f64>,
     pub stack: Vec<f64>,
     /// `D L^-1 b`, between the two substitutions.
     intermediate: Vec<f64>,
+    /// Of the node at hand.
     vector: Vec<f64>,
 }
 
@@ -100,20 +113,11 @@ fn take_last<'a, Item>(list: &mut &'a [Item], count: usize) -> &'a [Item] {
 
 impl Branch {
     pub fn new(precision: Precision) -> Self {
-        Self {
-            factor: match precision {
-                Precision::Single => Factor::Single(Vec::new()),
-                Precision::Double => Factor::Double(Vec::new()),
-            },
-            nodes: Vec::new(),
-            positions: Vec::new(),
-            weighted_terms: Vec::new(),
-            cells: Vec::new(),
-            values: Vec::new(),
-            stack: Vec::new(),
-            intermediate: Vec::new(),
-            vector: Vec::new(),
-        }
+        let factor = match precision {
+            Precision::Single => Factor::Single(Vec::new()),
+            Precision::Double => Factor::Double(Vec::new()),
+        };
+        Self { factor, structure: Structure::default(), cells: Vec::new(), vectors: Vectors::default() }
     }
 
     /// Ends the factorisation, and allocates what the substitutions need.
@@ -123,51 +127,53 @@ impl Branch {
             Factor::Single(entries) => entries.shrink_to_fit(),
             Factor::Double(entries) => entries.shrink_to_fit(),
         }
-        self.nodes.shrink_to_fit();
-        self.positions.shrink_to_fit();
+        let Structure { nodes, positions, .. } = &mut self.structure;
+        nodes.shrink_to_fit();
+        positions.shrink_to_fit();
         self.cells.shrink_to_fit();
-        self.values = vec![0.0; self.cells.len() * values_of_a_cell];
-        let largest = self.nodes.iter().map(|node| usize::from(node.size)).max().unwrap_or(0);
-        self.vector = vec![0.0; largest + PADDING];
-        self.intermediate = Vec::with_capacity(self.nodes.iter().map(|node| usize::from(node.eliminated)).sum());
+        let largest = nodes.iter().map(|node| usize::from(node.size)).max().unwrap_or(0);
+        self.vectors = Vectors {
+            values: vec![0.0; self.cells.len() * values_of_a_cell],
+            stack: Vec::new(),
+            intermediate: Vec::with_capacity(nodes.iter().map(|node| usize::from(node.eliminated)).sum()),
+            vector: vec![0.0; largest + PADDING],
+        };
     }
 
     /// The number of its factor's entries.
     pub fn entries(&self) -> usize {
-        self.nodes.iter().map(|node| node.factor_length()).sum()
+        self.structure.nodes.iter().map(|node| node.factor_length()).sum()
     }
 
     /// The number of unknowns that its top passes on.
     pub fn remaining(&self) -> usize {
-        self.nodes.last().map_or(0, |top| usize::from(top.size - top.eliminated))
+        self.structure.nodes.last().map_or(0, |top| usize::from(top.size - top.eliminated))
     }
 
     pub fn forward(&mut self, simd: Simd) {
-        let factor = std::mem::replace(&mut self.factor, Factor::Single(Vec::new()));
-        with_instruction_set!(simd, Single => match &factor {
-            Factor::Single(entries) => vectorized!(Single, self.go_up(entries)),
-            Factor::Double(entries) => vectorized!(Single, self.go_up(entries)),
+        with_instruction_set!(simd, Single => match &self.factor {
+            Factor::Single(entries) => vectorized!(Single, self.vectors.go_up(&self.structure, entries)),
+            Factor::Double(entries) => vectorized!(Single, self.vectors.go_up(&self.structure, entries)),
         });
-        self.factor = factor;
     }
 
     pub fn backward(&mut self, simd: Simd) {
-        let factor = std::mem::replace(&mut self.factor, Factor::Single(Vec::new()));
-        with_instruction_set!(simd, Single => match &factor {
-            Factor::Single(entries) => vectorized!(Single, self.go_down(entries)),
-            Factor::Double(entries) => vectorized!(Single, self.go_down(entries)),
+        with_instruction_set!(simd, Single => match &self.factor {
+            Factor::Single(entries) => vectorized!(Single, self.vectors.go_down(&self.structure, entries)),
+            Factor::Double(entries) => vectorized!(Single, self.vectors.go_down(&self.structure, entries)),
         });
-        self.factor = factor;
     }
+}
 
+impl Vectors {
     #[inline(always)]
-    fn go_up<T: Real>(&mut self, mut factor: &[T]) {
+    fn go_up<T: Real>(&mut self, structure: &Structure, mut factor: &[T]) {
         let Self { stack, intermediate, vector, .. } = self;
-        let mut all_positions = &self.positions[..];
-        let mut weighted_terms = &self.weighted_terms[..];
+        let mut all_positions = &structure.positions[..];
+        let mut weighted_terms = &structure.weighted_terms[..];
         let mut all_values = &self.values[..];
         intermediate.clear();
-        for node in &self.nodes {
+        for node in &structure.nodes {
             let positions = take_first(&mut all_positions, node.inputs as usize);
             let [size, count] = [node.size, node.eliminated].map(usize::from);
             vector[..size + PADDING].fill(0.0);
@@ -198,14 +204,14 @@ impl Branch {
     }
 
     #[inline(always)]
-    fn go_down<T: Real>(&mut self, factor: &[T]) {
+    fn go_down<T: Real>(&mut self, structure: &Structure, factor: &[T]) {
         let Self { stack, vector, .. } = self;
-        let mut all_positions = &self.positions[..];
-        let mut weighted_terms = &self.weighted_terms[..];
+        let mut all_positions = &structure.positions[..];
+        let mut weighted_terms = &structure.weighted_terms[..];
         let mut intermediate = &self.intermediate[..];
         let mut start_of_factor = factor.len() - PADDING;
         let mut end_of_values = self.values.len();
-        for node in self.nodes.iter().rev() {
+        for node in structure.nodes.iter().rev() {
             let [size, count] = [node.size, node.eliminated].map(usize::from);
             let start = stack.len() - (size - count);
             vector[..count].copy_from_slice(take_last(&mut intermediate, count));

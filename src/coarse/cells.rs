@@ -22,7 +22,9 @@ pub(crate) trait Cells: Sync {
 
     fn grid(&self) -> Grid;
 
-    fn values_of_a_cell(&self) -> usize;
+    fn values_of_a_cell(&self) -> usize {
+        self.local_mesh().domain.pair.values_of_a_cell()
+    }
 
     /// The numbers of the pressure's unknowns. Those of the velocity lie below them. Not all numbers need be used.
     fn pressures(&self) -> Range<u32>;

@@ -165,17 +165,17 @@ impl<'a> Condenser<'a> {
     }
 
     fn record_leaf(&mut self, node: Node, values: usize) {
-        let branch = &mut self.branch;
-        let first = branch.positions.len();
-        let earlier_terms = branch.weighted_terms.len();
-        branch.positions.resize(first + values, NOWHERE);
+        let structure = &mut self.branch.structure;
+        let first = structure.positions.len();
+        let earlier_terms = structure.weighted_terms.len();
+        structure.positions.resize(first + values, NOWHERE);
         let mut positions = self.inputs.iter().map(|&input| self.positions[input as usize]);
         for terms in self.terms.chunk_by(|a, b| a.value == b.value) {
             for (term, position) in terms.iter().zip(&mut positions) {
                 if terms.len() == 1 && term.weight == 1.0 {
-                    branch.positions[first + term.value as usize] = position;
+                    structure.positions[first + term.value as usize] = position;
                 } else {
-                    branch.weighted_terms.push(WeightedTerm {
+                    structure.weighted_terms.push(WeightedTerm {
                         value: term.value as u16,
                         position,
                         weight: term.weight,
@@ -183,8 +183,8 @@ impl<'a> Condenser<'a> {
                 }
             }
         }
-        let weighted_terms = (branch.weighted_terms.len() - earlier_terms) as u32;
-        branch.nodes.push(Node { is_leaf: true, inputs: values as u32, weighted_terms, ..node });
+        let weighted_terms = (structure.weighted_terms.len() - earlier_terms) as u32;
+        structure.nodes.push(Node { is_leaf: true, inputs: values as u32, weighted_terms, ..node });
     }
 
     /// A node above two others.
@@ -197,8 +197,8 @@ impl<'a> Condenser<'a> {
             self.front.add_packed(&positions, &child.matrix);
         }
         let (complement, node) = self.eliminate(interior, is_root);
-        self.branch.positions.extend(self.inputs.iter().map(|&input| self.positions[input as usize]));
-        self.branch.nodes.push(Node { inputs: self.inputs.len() as u32, ..node });
+        self.branch.structure.positions.extend(self.inputs.iter().map(|&input| self.positions[input as usize]));
+        self.branch.structure.nodes.push(Node { inputs: self.inputs.len() as u32, ..node });
         complement
     }
 

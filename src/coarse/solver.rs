@@ -71,11 +71,12 @@ impl CoarseSolver {
 
     fn substitute(&mut self, runtime: &Runtime, vectors: &mut impl CellVectors, mode: Option<usize>) {
         let width = self.width;
-        let leaf_cells = self.factorization.branches.iter_mut().flat_map(|branch| branch.values.chunks_mut(width));
+        let leaf_cells =
+            self.factorization.branches.iter_mut().flat_map(|branch| branch.vectors.values.chunks_mut(width));
         self.transport.fetch(&runtime.world, vectors, leaf_cells);
         self.forward(runtime);
         self.backward(runtime, mode);
-        let leaf_cells = self.factorization.branches.iter().flat_map(|branch| branch.values.chunks(width));
+        let leaf_cells = self.factorization.branches.iter().flat_map(|branch| branch.vectors.values.chunks(width));
         self.transport.deliver(&runtime.world, vectors, leaf_cells);
     }
 
@@ -86,14 +87,16 @@ impl CoarseSolver {
         team.for_each(branches[..*subtrees].iter_mut(), |branch| branch.forward(simd));
         for stage in stages {
             stage.mailbox.outgoing.clear();
-            stage.sent.iter().for_each(|&branch| stage.mailbox.outgoing.append(&mut branches[branch].stack));
+            stage.sent.iter().for_each(|&branch| stage.mailbox.outgoing.append(&mut branches[branch].vectors.stack));
             stage.mailbox.exchange(&runtime.world, || ());
             let (below, forks) = branches[..stage.branches.end].split_at_mut(stage.branches.start);
             for (fork, children) in forks.iter_mut().zip(&stage.children) {
                 for child in children {
                     match child {
-                        Child::Own(branch) => fork.stack.append(&mut below[*branch].stack),
-                        Child::Foreign(range) => fork.stack.extend_from_slice(&stage.mailbox.incoming[range.clone()]),
+                        Child::Own(branch) => fork.vectors.stack.append(&mut below[*branch].vectors.stack),
+                        Child::Foreign(range) => {
+                            fork.vectors.stack.extend_from_slice(&stage.mailbox.incoming[range.clone()])
+                        }
                     }
                 }
             }
@@ -107,7 +110,7 @@ impl CoarseSolver {
         let team = runtime.team_for(self.own_entries);
         let simd = runtime.simd;
         if let Some(root) = branches.last_mut().filter(|_| runtime.world.is_root()) {
-            for (index, value) in root.stack.iter_mut().enumerate() {
+            for (index, value) in root.vectors.stack.iter_mut().enumerate() {
                 *value = if mode == Some(index) { 1.0 } else { 0.0 };
             }
         }
@@ -115,12 +118,12 @@ impl CoarseSolver {
             let (below, forks) = branches[..stage.branches.end].split_at_mut(stage.branches.start);
             team.for_each(forks.iter_mut(), |fork| fork.backward(simd));
             for (fork, children) in forks.iter_mut().zip(&stage.children) {
-                let mut values = fork.stack.drain(..);
+                let mut values = fork.vectors.stack.drain(..);
                 for child in children {
                     match child {
                         Child::Own(branch) => {
                             let branch = &mut below[*branch];
-                            branch.stack.extend(values.by_ref().take(branch.remaining()));
+                            branch.vectors.stack.extend(values.by_ref().take(branch.remaining()));
                         }
                         Child::Foreign(range) => {
                             stage.mailbox.incoming[range.clone()]
@@ -135,7 +138,7 @@ impl CoarseSolver {
             let mut values = stage.mailbox.outgoing.iter();
             for &branch in &stage.sent {
                 let branch = &mut branches[branch];
-                branch.stack.extend(values.by_ref().take(branch.remaining()));
+                branch.vectors.stack.extend(values.by_ref().take(branch.remaining()));
             }
         }
         team.for_each(branches[..*subtrees].iter_mut(), |branch| branch.backward(simd));

@@ -114,10 +114,6 @@ impl Cells for LevelCells<'_> {
         Grid { corners: 3, resolution: self.lattice.resolution }
     }
 
-    fn values_of_a_cell(&self) -> usize {
-        VALUES_OF_A_CELL
-    }
-
     fn pressures(&self) -> Range<u32> {
         let patches = self.layout.mesh.patches.len();
         let first = self.unknown(patches, 0, 0);

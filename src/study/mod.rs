@@ -16,7 +16,6 @@ use crate::error::Result;
 use crate::memory::Capacity;
 use crate::output::write_whole;
 use crate::parallel::{World, memory};
-use crate::policy::Strategy;
 use crate::runtime::Runtime;
 use crate::simulation::Options;
 use crate::text::printable;
@@ -52,12 +51,8 @@ pub fn run(
     let refinements = refinements.unwrap_or(coarsest..=case.refinements.max(coarsest));
     let runtime = Runtime::new(world, options.threads.map(usize::from))?;
     let domain = case.domain()?;
-    let strategy = Strategy::new(&case, &domain);
-    Capacity::here(world, memory::resident_bytes() as f64).refuse_excess(
-        &case.refined(*refinements.end()),
-        &strategy,
-        &domain,
-    )?;
+    let capacity = Capacity::here(world, memory::resident_bytes() as f64);
+    let strategy = capacity.strategy(&case.refined(*refinements.end()), &domain)?;
     let write = |files: &[(String, String)]| {
         options.output.as_deref().map_or(Ok(Vec::new()), |folder: &Path| write_whole(world, folder, files))
     };
