@@ -5,13 +5,14 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::numbering::Address;
+use super::numbering::{Address, Numbering};
 use super::space::Space;
+use super::trace::nonmortar_nodes;
 use crate::coarse::{Cells, Term};
 use crate::domain::Freedom;
 use crate::element::{Entity, Tabulation, Unknown};
 use crate::error::Result;
-use crate::mortar::Mortars;
+use crate::mortar::{Terms, Weight};
 use crate::patches::{Grid, LocalMesh};
 
 pub(super) struct LevelCells<'a> {
@@ -19,18 +20,20 @@ pub(super) struct LevelCells<'a> {
     is_stabilized: bool,
     tabulation: Tabulation,
     /// The nodes that each nonmortar value is made of.
-    nonmortar: HashMap<Address, Vec<(Address, f64)>>,
+    nonmortar: HashMap<Address, Terms<Address>>,
+    /// What is left of the bubbles that are pinned.
+    pinned: HashMap<Address, Freedom>,
 }
 
 impl<'a> LevelCells<'a> {
     pub fn new(space: &'a Space, is_stabilized: bool) -> Result<Self> {
-        let LocalMesh { domain, mesh, .. } = &*space.local_mesh;
-        let mut nonmortar = HashMap::new();
-        if domain.pair.takes_mortars() {
-            let constraints = Mortars::new(domain, mesh, |_| true).constraints(&space.velocity)?;
-            nonmortar.extend(constraints.into_iter().map(|constraint| (constraint.target, constraint.terms)));
-        }
-        Ok(Self { space, is_stabilized, tabulation: Tabulation::new(space.pair, &space.pair.rule()), nonmortar })
+        Ok(Self {
+            space,
+            is_stabilized,
+            tabulation: Tabulation::new(space.pair, &space.pair.rule()),
+            nonmortar: nonmortar_nodes(&space.velocity, |_| true)?,
+            pinned: pinned_bubbles(&space.velocity),
+        })
     }
 
     /// What the walls and the pair leave of the velocity at a node, which is given by its owner's name.
@@ -49,16 +52,35 @@ impl<'a> LevelCells<'a> {
     }
 
     /// Appends what the velocity at `source` gives to the two values of a cell's node.
-    fn add_terms(&self, node: usize, source: Address, weight: f64, terms: &mut Vec<Term>) {
+    fn add_terms(&self, node: usize, source: Address, weight: Weight, terms: &mut Vec<Term>) {
+        let freedom = self.pinned.get(&source).copied().unwrap_or_else(|| self.freedom(source));
         let first_unknown = 2 * self.space.velocity.global_number(source);
-        for (axis, unknown) in self.freedom(source).axes().zip(first_unknown..) {
-            for (share, value) in axis.coordinates().into_iter().zip(2 * node as u32..) {
-                if share != 0.0 {
-                    terms.push(Term { value, unknown, weight: weight * share });
+        for (axis, unknown) in freedom.axes().zip(first_unknown..) {
+            for (weight, value) in (weight * axis).coordinates().into_iter().zip(2 * node as u32..) {
+                if weight != 0.0 {
+                    terms.push(Term { value, unknown, weight });
                 }
             }
         }
     }
+}
+
+/// Where the bubbles of a basis depend on its other shape functions, only walls make its values unique. So a mesh that
+/// no wall holds along some direction gives up that part of its first bubble.
+fn pinned_bubbles(velocity: &Numbering) -> HashMap<Address, Freedom> {
+    let LocalMesh { domain, mesh, .. } = &*velocity.local_mesh;
+    let bubble = velocity.node_at(Entity::Inside(0)).filter(|_| velocity.basis.has_dependent_bubbles());
+    let Some(bubble) = bubble else { return HashMap::new() };
+    let pin = |(subdomain, motion): (usize, Freedom)| {
+        let patch = mesh.patches.partition_point(|patch| patch.subdomain < subdomain);
+        let left = match motion {
+            Freedom::Free => Freedom::Fixed,
+            Freedom::Along(direction) => Freedom::Along(direction.normal()),
+            Freedom::Fixed => Freedom::Free,
+        };
+        (Address { patch: patch as u32, cell: 0, node: bubble as u32 }, left)
+    };
+    domain.freedom_of_meshes().into_iter().map(pin).collect()
 }
 
 impl Cells for LevelCells<'_> {
@@ -89,7 +111,7 @@ impl Cells for LevelCells<'_> {
                 Some(sources) => {
                     sources.iter().for_each(|&(source, weight)| self.add_terms(node, source, weight, terms))
                 }
-                None => self.add_terms(node, name, 1.0, terms),
+                None => self.add_terms(node, name, Weight::ONE, terms),
             }
         }
         terms[first..].sort_by_key(|term| term.value);

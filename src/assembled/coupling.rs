@@ -2,15 +2,17 @@
 //!
 //! A copy of a neighbour's node is one more constraint, with a single term. So one exchange serves copies and mortars.
 
+use std::collections::HashMap;
+
 use super::link::{Link, Term};
 use super::numbering::{Address, Numbering, RimNode};
 use super::sparse::{Matrix, NodeValue, from_triplets, row};
-use crate::domain::{Freedom, Role};
+use super::trace::nonmortar_nodes;
+use crate::domain::Freedom;
 use crate::element::{Entity, Unknown};
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::mesh::CellSide;
-use crate::mortar::{Mortars, Trace};
+use crate::mortar::{Terms, Weight};
 use crate::runtime::{Phase, Runtime};
 
 pub(super) struct Coupling<V> {
@@ -73,59 +75,11 @@ impl Directions {
     }
 }
 
-impl Trace for Numbering {
-    type Key = Address;
-
-    fn resolution(&self) -> usize {
-        self.grid.resolution
-    }
-
-    fn patch(key: Address) -> usize {
-        key.patch as usize
-    }
-
-    fn value(&self, side: CellSide, position: usize) -> Address {
-        self.rim_node(side, 2 * position + 1).expect("a pair with mortars has nodes on edges").address
-    }
-
-    fn mean(&self, side: CellSide, position: usize, stretch: [f64; 2]) -> impl IntoIterator<Item = (Address, f64)> {
-        let patch = side.cell;
-        let cell = self.grid.along(side.side, position);
-        let means = self.basis.means(&self.shape(patch, cell), side.side, stretch).into_iter().enumerate();
-        means
-            .filter(|(_, mean)| mean.abs() > 1e-14)
-            .map(move |(node, mean)| (self.owners_name(patch, cell, node), mean))
-    }
-}
-
 impl Coupling<Point> {
     pub fn of_velocity(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Result<Self> {
-        let local_mesh = &*numbering.local_mesh;
-        let domain = &*local_mesh.domain;
-        let mesh = &local_mesh.mesh;
-        let mut terms = Vec::new();
-        if domain.pair.takes_mortars() {
-            let constraints = Mortars::new(domain, mesh, |patch| local_mesh.is_own(patch)).constraints(numbering);
-            for own in runtime
-                .world
-                .agree(constraints)?
-                .iter()
-                .filter(|constraint| local_mesh.is_own(constraint.target.patch as usize))
-            {
-                let target = numbering.number(own.target);
-                terms.extend(own.terms.iter().map(|&(source, weight)| Term { weight, target, source }));
-            }
-        }
+        let nonmortar = runtime.world.agree(nonmortar_nodes(numbering, |patch| numbering.local_mesh.is_own(patch)))?;
         let is_wall = |node: RimNode| numbering.freedom(node) == Freedom::Fixed;
-        let is_nonmortar = |side: &CellSide| {
-            mesh.border(*side).is_some_and(|border| matches!(domain.roles[border], Role::Nonmortar(_)))
-        };
-        let nonmortar = local_mesh.sides().filter(is_nonmortar).flat_map(|side| numbering.on_side(side));
-        Ok(Self {
-            nonmortar: nonmortar.map(|node| numbering.number(node.address)).collect(),
-            directions: Directions::new(numbering),
-            ..Self::new(runtime, numbering, terms, is_wall, level)
-        })
+        Ok(Self { directions: Directions::new(numbering), ..Self::new(runtime, numbering, &nonmortar, is_wall, level) })
     }
 
     /// `E` as a matrix from the unknowns of `rank` to the velocity at its nodes, without what other ranks give.
@@ -136,7 +90,7 @@ impl Coupling<Point> {
         let mut triplets: Vec<_> = (0..).zip(axes).map(|(column, (node, axis))| (node as u32, column, axis)).collect();
         let free = from_triplets((nodes, triplets.len()), &triplets);
         for (target, source, weight) in self.link.own_entries(rank) {
-            triplets.extend(row(&free, source as usize).map(|(column, axis)| (target, column as u32, axis * weight)));
+            triplets.extend(row(&free, source as usize).map(|(column, axis)| (target, column as u32, weight * axis)));
         }
         from_triplets(free.shape(), &triplets)
     }
@@ -144,7 +98,7 @@ impl Coupling<Point> {
 
 impl Coupling<f64> {
     pub fn of_pressure(runtime: &Runtime, numbering: &Numbering, level: Option<u32>) -> Self {
-        Self::new(runtime, numbering, Vec::new(), |_| false, level)
+        Self::new(runtime, numbering, &HashMap::new(), |_| false, level)
     }
 
     /// Gives each node the largest of its copies' values. None may be negative, and nonmortar ones must be zero.
@@ -158,11 +112,13 @@ impl<V: NodeValue> Coupling<V> {
     fn new(
         runtime: &Runtime,
         numbering: &Numbering,
-        mut terms: Vec<Term>,
+        constraints: &HashMap<Address, Terms<Address>>,
         is_wall: impl Fn(RimNode) -> bool,
         level: Option<u32>,
     ) -> Self {
+        let mut terms = Vec::new();
         let mut walls = Vec::new();
+        let mut nonmortar = Vec::new();
         let mut copies = Vec::new();
         let mut is_seen = vec![false; numbering.count];
         for own in numbering.local_mesh.sides().flat_map(|side| numbering.on_side(side)) {
@@ -173,16 +129,20 @@ impl<V: NodeValue> Coupling<V> {
             let source = numbering.original(own);
             if is_wall(own) {
                 walls.push(target);
+            } else if let Some(sources) = constraints.get(&source) {
+                // Every rank that has the node projects onto it, so that no copy depends on a constraint.
+                nonmortar.push(target);
+                terms.extend(sources.iter().map(|&(source, weight)| Term { weight, target, source }));
             } else if !numbering.local_mesh.is_own(source.patch as usize) {
                 copies.push(target);
-                terms.push(Term { weight: 1.0, target, source });
+                terms.push(Term { weight: Weight::ONE, target, source });
             }
         }
         let link = Link::new(&runtime.world, numbering, terms);
-        Self { link, walls, nonmortar: Vec::new(), copies, directions: Directions::default(), level }
+        Self { link, walls, nonmortar, copies, directions: Directions::default(), level }
     }
 
-    /// The coupling of plain numbers with a function of each weight, for estimating entries of `E' A E`.
+    /// The coupling of plain numbers with a function of each weight's norm, for estimating entries of `E' A E`.
     pub fn reweighted(&self, change: fn(f64) -> f64) -> Coupling<f64> {
         let [walls, nonmortar, copies] = [&self.walls, &self.nonmortar, &self.copies].map(Vec::clone);
         Coupling {

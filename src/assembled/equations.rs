@@ -56,7 +56,7 @@ impl AssembledHierarchy {
         add_scaled(continuity, 1.0, &self.source);
         let held_load = share_out(runtime, space, operator, momentum.to_vec());
         let walls = Walls::impose(&runtime.world, space, operator, flow, velocity)?;
-        let flux_correction = walls.balance(&runtime.world, space, operator, continuity, velocity);
+        let flux_correction = walls.balance(runtime, space, operator, continuity, velocity);
         operator.fold(runtime, &mut load);
 
         // The equations that an undetermined pressure mode tests are left out.

@@ -6,13 +6,14 @@ use bytemuck::{Pod, Zeroable};
 
 use super::numbering::{Address, Numbering};
 use super::sparse::NodeValue;
+use crate::mortar::Weight;
 use crate::parallel::{Mailbox, Routes, World};
 
 /// An entry of the matrix, as the rank with the target states it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Term {
-    pub weight: f64,
+    pub weight: Weight,
     pub target: u32,
     pub source: Address,
 }
@@ -21,7 +22,7 @@ pub(super) struct Link<V> {
     /// The sums that this rank forms for others and for itself.
     sums: Routes<u32>,
     /// Each term of those: the position of its sum, its source and its weight.
-    terms: Vec<(u32, u32, f64)>,
+    terms: Vec<(u32, u32, Weight)>,
     /// The target of each sum that this rank receives.
     targets: Routes<u32>,
     /// For the matrix, and for its transpose.
@@ -47,14 +48,17 @@ impl<V: NodeValue> Link<V> {
         Self::from_parts(sums, terms.collect(), runs(&requests).0)
     }
 
-    fn from_parts(sums: Routes<u32>, terms: Vec<(u32, u32, f64)>, targets: Routes<u32>) -> Self {
+    fn from_parts(sums: Routes<u32>, terms: Vec<(u32, u32, Weight)>, targets: Routes<u32>) -> Self {
         let mailboxes = [Mailbox::new(&sums, &targets), Mailbox::new(&targets, &sums)].map(RefCell::new);
         Self { sums, terms, targets, mailboxes }
     }
 
-    /// The same pattern for plain numbers, with a function of each weight.
+    /// The same pattern for plain numbers, with a function of each weight's norm.
     pub fn reweighted(&self, change: fn(f64) -> f64) -> Link<f64> {
-        let terms = self.terms.iter().map(|&(position, source, weight)| (position, source, change(weight)));
+        let terms = self
+            .terms
+            .iter()
+            .map(|&(position, source, weight)| (position, source, Weight::scalar(change(weight.norm()))));
         Link::from_parts(self.sums.clone(), terms.collect(), self.targets.clone())
     }
 
@@ -63,7 +67,7 @@ impl<V: NodeValue> Link<V> {
         let mut mailbox = self.mailboxes[0].borrow_mut();
         mailbox.outgoing.fill(V::default());
         for &(position, source, weight) in &self.terms {
-            mailbox.outgoing[position as usize] += sources[source as usize] * weight;
+            mailbox.outgoing[position as usize] += sources[source as usize].weighted(weight);
         }
         mailbox.exchange(world, || ());
         self.targets
@@ -82,13 +86,13 @@ impl<V: NodeValue> Link<V> {
             .zip(&self.targets.items)
             .for_each(|(value, &target)| *value = targets[target as usize]);
         mailbox.exchange(world, || ());
-        self.terms
-            .iter()
-            .map(move |&(position, source, weight)| (source as usize, mailbox.incoming[position as usize] * weight))
+        self.terms.iter().map(move |&(position, source, weight)| {
+            (source as usize, mailbox.incoming[position as usize].weighted(weight.transposed()))
+        })
     }
 
     /// The entries that have both ends on this rank: target, source and weight.
-    pub fn own_entries(&self, rank: usize) -> impl Iterator<Item = (u32, u32, f64)> {
+    pub fn own_entries(&self, rank: usize) -> impl Iterator<Item = (u32, u32, Weight)> {
         let own = self.sums.of(rank);
         let terms = self.terms.iter().filter(move |term| own.contains(&(term.0 as usize)));
         terms.map(|&(position, source, weight)| (self.sums.items[position as usize], source, weight))

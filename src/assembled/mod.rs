@@ -29,6 +29,7 @@ mod space;
 mod sparse;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod two_level;
 mod walls;
 

@@ -18,6 +18,7 @@ use super::numbering::Numbering;
 use super::sparse::{Matrix, NodeValue, from_triplets, multiply, transposed};
 use crate::element::{Split, Transfer, Weights};
 use crate::geometry::{CellFinder, Point, Polygon};
+use crate::mortar::Weight;
 use crate::patches::Cell;
 use crate::random::scrambled;
 use crate::runtime::Runtime;
@@ -112,7 +113,7 @@ fn from_unrelated_mesh([coarse, fine]: [&Numbering; 2], add: Sink) -> Vec<Term> 
             if weights.iter().flatten().any(|weight| weight.abs() > SMALLEST_WEIGHT) {
                 let mut column = |source| {
                     *columns.entry(source).or_insert_with(|| {
-                        terms.push(Term { weight: 1.0, target: terms.len() as u32, source });
+                        terms.push(Term { weight: Weight::ONE, target: terms.len() as u32, source });
                         terms.len() as u32 - 1
                     })
                 };

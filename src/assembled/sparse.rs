@@ -8,6 +8,7 @@ use bytemuck::Pod;
 use sprs::CsMatI;
 
 use crate::geometry::Point;
+use crate::mortar::Weight;
 use crate::runtime::Runtime;
 
 /// Compressed rows. The limit on a rank's unknowns keeps the indices within 32 bits.
@@ -19,17 +20,28 @@ pub(crate) trait NodeValue:
 {
     /// The part along a unit vector.
     fn along(self, direction: Point) -> Self;
+
+    /// A plain number only has scalar weights.
+    fn weighted(self, weight: Weight) -> Self;
 }
 
 impl NodeValue for f64 {
     fn along(self, _: Point) -> Self {
         self
     }
+
+    fn weighted(self, weight: Weight) -> Self {
+        (weight * Point::new(self, 0.0)).x
+    }
 }
 
 impl NodeValue for Point {
     fn along(self, direction: Point) -> Self {
         direction * self.dot(direction)
+    }
+
+    fn weighted(self, weight: Weight) -> Self {
+        weight * self
     }
 }
 

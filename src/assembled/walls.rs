@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::geometry::Point;
 use crate::parallel::World;
 use crate::patches::{LocalMesh, PatchError};
+use crate::runtime::Runtime;
 use crate::stokes::{BoundaryValues, Flow, FluxCorrection, MassBalance, WallNode};
 
 /// A wall's value at a vertex is taken this fraction of an edge away, since a formula may jump or fail at the vertex.
@@ -105,19 +106,20 @@ impl Walls {
     /// Makes the walls' values and the continuity rows of the load, which is not folded yet, agree. Collective.
     pub fn balance(
         &self,
-        world: &World,
+        runtime: &Runtime,
         space: &Space,
         operator: &Operator,
         load: &mut [f64],
         velocity: &mut [Point],
     ) -> FluxCorrection {
         let unit = space.local_mesh.unit_length;
-        let wall_node = |node: &FixedNode, velocity: Point| WallNode {
-            velocity,
-            normal: node.normal,
-            // The pressure's shape functions add up to one.
-            flux: row(&operator.gradient, node.number).fold(Point::default(), |sum, (_, entry)| sum - entry * unit),
-        };
+        // The pressure's shape functions add up to one.
+        let flux = |node| row(&operator.gradient, node).fold(Point::default(), |sum, (_, entry)| sum - entry * unit);
+        let mut fluxes: Vec<Point> = (0..operator.nodes()).map(flux).collect();
+        // What a wall's node sends through an interface comes back through the nonmortar nodes.
+        operator.velocity.pass_to_sources(runtime, &mut fluxes);
+        let wall_node =
+            |node: &FixedNode, velocity: Point| WallNode { velocity, normal: node.normal, flux: fluxes[node.number] };
         let mut balance = MassBalance::new(space.local_mesh.parts(space.grid.resolution));
         for (part, rows) in &operator.closed_runs {
             balance.add_source(*part, -unit * load[rows.clone()].iter().sum::<f64>());
@@ -125,7 +127,7 @@ impl Walls {
         for node in &self.0 {
             balance.add_wall(node.part, &[wall_node(node, velocity[node.number])]);
         }
-        let (fixes, correction) = balance.settle(world);
+        let (fixes, correction) = balance.settle(&runtime.world);
         for node in &self.0 {
             velocity[node.number] = fixes[node.part].corrected_velocity(wall_node(node, velocity[node.number]));
         }

@@ -2,7 +2,8 @@
 
 use super::Case;
 use super::separation::Separation;
-use crate::domain::{Border, Boundary, ConditionKind, Domain};
+use crate::domain::{Border, Boundary, Closure, ConditionKind, Domain, are_named};
+use crate::geometry::{Circle, Point};
 use crate::text::{counted, grouped, list, rounded};
 
 pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String> {
@@ -35,6 +36,14 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
         warnings
             .push(format!("an interface ended inside an edge in {places}, first at {first}; a vertex was put there"));
     }
+    if domain.halved_edges > 0 {
+        let cure = if domain.pair.corners == 4 { "refining their subdomains" } else { "cutting their cells" };
+        warnings.push(format!(
+            "\"{}\" needs two edges along each nonmortar side, so single edges were halved in {}, by {cure}",
+            domain.pair.name,
+            counted(domain.halved_edges, "place")
+        ));
+    }
     let overridden = domain.boundaries.iter().filter(|boundary| boundary.length == 0.0);
     warnings.extend(overridden.map(|boundary| format!("later entries override all of boundary `{}`", boundary.name)));
     if domain.is_cut {
@@ -57,6 +66,28 @@ fn condition(case: &Case, index: usize, boundary: &Boundary) -> String {
     }
 }
 
+fn describe_closure(case: &Case, domain: &Domain, (pair, is_periodic): ([usize; 2], bool), closure: Closure) -> String {
+    let subdomains = pair.map(|subdomain| &domain.subdomains[subdomain]);
+    let period = if is_periodic { " across a period" } else { "" };
+    let mut text =
+        format!("{} and {}{period}: gap {}", subdomains[0].name, subdomains[1].name, rounded(closure.gap, 3));
+    if let Some(Circle { center, radius }) = closure.circle {
+        // A fitted centre is known only as well as the vertices.
+        let step = 10_f64.powf(radius.log10().floor() - 6.0);
+        let center = Point::from(center.coordinates().map(|coordinate| (coordinate / step).round() * step + 0.0));
+        text += &format!(", along the circle of radius {} about {center}", rounded(radius, 6));
+    }
+    if closure.is_imprinted {
+        text += ", along the coarser side's edges";
+    }
+    let has_gap = case.rules.joins.iter().any(|rule| rule.gap.is_some() && are_named(subdomains, &rule.between));
+    let left_over = if has_gap { domain.length_left_over(pair) } else { 0.0 };
+    if left_over > 0.0 {
+        text += &format!("; a length of {} is left over as a wall", rounded(left_over, 6));
+    }
+    text
+}
+
 pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
     let subdomains = counted(domain.subdomain_count(), "subdomain");
     let interfaces = counted(domain.interfaces.len(), "interface");
@@ -70,6 +101,10 @@ pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
         extent += &format!(" in {}", counted(domain.parts.len(), "separate region"));
     }
     let mut lines = vec![format!("Domain      {subdomains}, {interfaces}, {extent}")];
+    lines.extend(list(
+        "Joined",
+        domain.closures.iter().map(|(sides, closure)| describe_closure(case, domain, sides, closure)),
+    ));
     lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
     lines.push(format!(
         "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",

@@ -15,9 +15,10 @@ pub(super) const SECTIONS: &[&str] = &[
 ];
 
 pub(super) const MESH: &[&str] = &["refinements"];
-pub(super) const SUBDOMAIN: &[&str] = &["name", "file", "surfaces", "rectangle"];
+pub(super) const SUBDOMAIN: &[&str] =
+    &["name", "file", "surfaces", "rectangle", "scale", "rotate", "translate", "extra_refinements"];
 pub(super) const RECTANGLE: &[&str] = &["x", "y", "cells", "diagonal", "tiles", "alternate_cells"];
-pub(super) const INTERFACE: &[&str] = &["mortar", "nonmortar", "between", "wall", "name"];
+pub(super) const INTERFACE: &[&str] = &["mortar", "nonmortar", "between", "wall", "name", "gap", "circle"];
 pub(super) const FLOW: &[&str] = &["viscosity", "force", "divergence"];
 pub(super) const BOUNDARY: &[&str] = &["name", "on", "where", "velocity", "traction", "slip", "circle"];
 pub(super) const CIRCLE: &[&str] = &["center", "radius"];
@@ -50,11 +51,12 @@ pub(super) struct Table {
     pub keys: &'static [&'static str],
 }
 
-pub(super) const TABLES: [Table; 14] = [
+pub(super) const TABLES: [Table; 15] = [
     Table { path: "mesh", keys: MESH },
     Table { path: "subdomain", keys: SUBDOMAIN },
     Table { path: "subdomain.rectangle", keys: RECTANGLE },
     Table { path: "interface", keys: INTERFACE },
+    Table { path: "interface.circle", keys: CIRCLE },
     Table { path: "flow", keys: FLOW },
     Table { path: "boundary", keys: BOUNDARY },
     Table { path: "boundary.circle", keys: CIRCLE },

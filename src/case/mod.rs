@@ -6,6 +6,7 @@ mod description;
 mod document;
 mod files;
 mod hints;
+mod interfaces;
 mod keys;
 mod output;
 mod physics;
@@ -124,9 +125,9 @@ impl Case {
         let parameters = physics::read_parameters(document)?;
         let mesh = document.section("mesh", keys::MESH)?;
         let mut notes = Notes::default();
-        let (roles, walls) = subdomains::read_interface_rules(document)?;
-        let solver::Scheme { pair, pair_place, two_level, splits_pressure } =
-            solver::read_scheme(document, &mut notes.warnings)?;
+        let interfaces::InterfaceRules { roles, walls, joins } =
+            interfaces::read_interface_rules(document, &parameters)?;
+        let solver::Scheme { pair, two_level, splits_pressure } = solver::read_scheme(document, &mut notes.warnings)?;
         Ok(Self {
             two_level,
             splits_pressure,
@@ -142,8 +143,8 @@ impl Case {
                 periods: physics::read_periodic_rules(document, &parameters)?,
                 roles,
                 walls,
+                joins,
                 pair,
-                pair_place,
             },
             // Last, so that a slip elsewhere is reported before large meshes are read.
             meshings: subdomains::read_meshings(world, document, folder, &parameters, &mut notes)?.into(),
@@ -194,8 +195,21 @@ impl Case {
                 None => error,
             }
         })?;
+        self.refuse_trisected_curves(&domain)?;
         self.output.check_probes(&domain)?;
         Ok(domain.into())
+    }
+
+    /// A trisection does not follow curves, so it would part the two sides of a curved mortar.
+    fn refuse_trisected_curves(&self, domain: &Domain) -> Result<()> {
+        let is_curved_mortar = |&edge: &usize| domain.is_nonmortar(edge) && !domain.borders[edge].bend.is_straight();
+        match (0..domain.borders.len()).find(is_curved_mortar) {
+            Some(edge) if self.two_level.is_some() => Err(self.place.error(
+                format!("the two-level method takes no curved interface, as at {}", domain.borders[edge].on_curve(0.5)),
+                "remove `discretization.two_level`, or give both meshes the same vertices there",
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Of the mesh that the result lives on.

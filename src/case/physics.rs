@@ -2,9 +2,10 @@
 
 use super::document::Node;
 use super::keys;
-use crate::domain::{BoundaryRule, Circle, ConditionKind, PeriodicRule, Selector};
+use crate::domain::{BoundaryRule, CircleRule, ConditionKind, PeriodicRule, Selector};
 use crate::error::Result;
 use crate::formula::{Field, Parameters, is_free_name};
+use crate::geometry::Circle;
 use crate::stokes::{Exact, Flow, StaticPressure};
 
 const MOST_PARAMETERS: usize = 200;
@@ -79,13 +80,13 @@ fn selector(key: &str, node: &Node, parameters: &Parameters) -> Result<Selector>
     })
 }
 
-fn circle(table: &Node, parameters: &Parameters) -> Result<Circle> {
+pub(super) fn read_circle(table: &Node, parameters: &Parameters) -> Result<CircleRule> {
     table.table(keys::CIRCLE)?;
-    Ok(Circle {
+    let circle = Circle {
         center: table.require("center", "[0, 0]")?.point(parameters)?,
         radius: table.require("radius", "1")?.number_within(parameters, 1e-50..=1e50)?,
-        place: table.place.clone(),
-    })
+    };
+    Ok(CircleRule { circle, place: table.place.clone() })
 }
 
 /// The kind of a `[[boundary]]` entry's condition, and the value that gives it.
@@ -118,7 +119,9 @@ pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> R
             name: entry.entry_name(index),
             selector: selector(key, edges, parameters)?,
             kind,
-            circle: entry.optional("circle", |table| circle(table, parameters))?,
+            is_at_rest: kind != ConditionKind::Traction
+                && boundary_values(entry, parameters)?.iter().all(Field::is_zero),
+            circle: entry.optional("circle", |table| read_circle(table, parameters))?,
             place: node.place.clone(),
         })
     };

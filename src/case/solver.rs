@@ -3,7 +3,7 @@
 use super::document::Node;
 use super::keys;
 use crate::element::{CROUZEIX_RAVIART, PAIRS, Pair, Transfer};
-use crate::error::{Place, Result};
+use crate::error::Result;
 use crate::formula::Parameters;
 use crate::settings::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Stabilization, Start};
 
@@ -12,7 +12,6 @@ pub(crate) const MOST_SMOOTHING_STEPS: usize = 10_000;
 /// The `[discretization]` table.
 pub(super) struct Scheme {
     pub pair: &'static Pair,
-    pub pair_place: Place,
     pub two_level: Option<Stabilization>,
     pub splits_pressure: bool,
 }
@@ -35,7 +34,7 @@ pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result
         warnings.extend(idle(&table, "two_level_stabilization", "the one-level method"));
     }
     let splits_pressure = table.optional("static_pressure", Node::truth)?.unwrap_or(true);
-    Ok(Scheme { pair, pair_place: table.get("element").unwrap_or(document).place.clone(), two_level, splits_pressure })
+    Ok(Scheme { pair, two_level, splits_pressure })
 }
 
 pub(super) fn read_settings(

@@ -1,4 +1,4 @@
-//! The `[[subdomain]]` and `[[interface]]` entries.
+//! The `[[subdomain]]` entries.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -6,15 +6,17 @@ use std::path::Path;
 use super::document::{Content, Node};
 use super::files::{read_everywhere, read_if_there};
 use super::keys;
-use crate::domain::{RoleRule, Subdomain, WallRule};
-use crate::error::{ErrorKind, Place, Result};
+use crate::domain::Subdomain;
+use crate::error::{Error, ErrorKind, Place, Result};
 use crate::formula::Parameters;
-use crate::mesh::{Diagonal, Label, MOST_INPUT_CELLS, Mesh, MeshFile, Rectangle, Source, read_mesh_file};
+use crate::mesh::{Diagonal, Label, MOST_INPUT_CELLS, Mesh, MeshFile, Placement, Rectangle, Source, read_mesh_file};
 use crate::parallel::World;
 
 const LARGEST_MESH_FILE: u64 = 1 << 30;
 const MOST_TILES: usize = 100_000;
 const MOST_LISTED_MESHES: usize = 16;
+/// More would take any mesh past the limit on input cells.
+const MOST_EXTRA_REFINEMENTS: usize = 10;
 
 const DIAGONALS: [(&str, Diagonal); 3] =
     [("right", Diagonal::Right), ("left", Diagonal::Left), ("alternating", Diagonal::Alternating)];
@@ -41,6 +43,7 @@ struct MeshReader<'a> {
 struct Piece {
     suffix: String,
     mesh: Mesh,
+    uncertainty: f64,
 }
 
 /// The subdomains come once for each mesh of the longest list, and an entry with fewer meshes repeats its coarsest.
@@ -92,6 +95,9 @@ impl MeshReader<'_> {
             _ => node.labels(),
         })?;
         let sources = if is_rectangle { std::slice::from_ref(given) } else { listed_files(given)? };
+        let placement = read_placement(entry, self.parameters)?;
+        let read_extra = |node: &Node| node.count(self.parameters, 0..=MOST_EXTRA_REFINEMENTS);
+        let extra_refinements = entry.optional("extra_refinements", read_extra)?.unwrap_or(0) as u32;
         let mut list = Vec::new();
         for source in sources {
             let pieces = if is_rectangle {
@@ -101,14 +107,22 @@ impl MeshReader<'_> {
             } else {
                 self.read_parts(source, family, surfaces.as_deref().unwrap_or_default())?
             };
-            let subdomain = |Piece { suffix, mesh }| Subdomain {
-                name: format!("{family}{suffix}"),
-                family: family.into(),
-                mesh,
-                is_listed: sources.len() > 1,
-                place: source.place.clone(),
+            if let Some(node) = entry.get("extra_refinements") {
+                let cells: f64 = pieces.iter().map(|piece| piece.mesh.cells.len() as f64).sum();
+                self.count_cells(node, cells * (4_f64.powi(extra_refinements as i32) - 1.0))?;
+            }
+            let subdomain = |Piece { suffix, mesh, uncertainty }| {
+                Ok(Subdomain {
+                    name: format!("{family}{suffix}"),
+                    family: family.into(),
+                    mesh: mesh.placed(placement).ok_or_else(|| too_thin(entry))?,
+                    uncertainty: uncertainty * placement.scale,
+                    extra_refinements,
+                    is_listed: sources.len() > 1,
+                    place: source.place.clone(),
+                })
             };
-            list.push(pieces.into_iter().map(subdomain).collect());
+            list.push(pieces.into_iter().map(subdomain).collect::<Result<_>>()?);
         }
         Ok(list)
     }
@@ -124,8 +138,11 @@ impl MeshReader<'_> {
         self.notes.files.pop_if(|(name, _)| name == family);
         self.notes.files.push((family.into(), file));
         let is_whole = parts.len() == 1;
-        let piece =
-            |(number, mesh)| Piece { suffix: if is_whole { String::new() } else { format!(".{number}") }, mesh };
+        let piece = |(number, mesh): (usize, Mesh)| Piece {
+            suffix: if is_whole { String::new() } else { format!(".{number}") },
+            uncertainty: mesh.uncertainty(),
+            mesh,
+        };
         Ok((1..).zip(parts).map(piece).collect())
     }
 
@@ -203,36 +220,27 @@ fn read_rectangle(table: &Node, parameters: &Parameters) -> Result<Rectangle> {
     })
 }
 
-fn tiles(rectangle: &Rectangle, source: &Node) -> Result<Vec<Piece>> {
-    let tile = |[i, j]: [usize; 2]| {
-        let mesh = rectangle.tile([i, j]).ok_or_else(|| {
-            source
-                .place
-                .error("its cells are too thin or too far out for double precision", "shift or rescale the coordinates")
-        })?;
-        Ok(Piece { suffix: if source.get("tiles").is_some() { format!(".{i}.{j}") } else { String::new() }, mesh })
-    };
-    (0..rectangle.tiles[0]).flat_map(|i| (0..rectangle.tiles[1]).map(move |j| [i, j])).map(tile).collect()
+fn read_placement(entry: &Node, parameters: &Parameters) -> Result<Placement> {
+    let Placement { scale, degrees, translation } = Placement::NONE;
+    Ok(Placement {
+        scale: entry.optional("scale", |node| node.number_within(parameters, 1e-50..=1e50))?.unwrap_or(scale),
+        degrees: entry.optional("rotate", |node| node.number(parameters))?.unwrap_or(degrees),
+        translation: entry.optional("translate", |node| node.point(parameters))?.unwrap_or(translation),
+    })
 }
 
-pub(super) fn read_interface_rules(document: &Node) -> Result<(Vec<RoleRule>, Vec<WallRule>)> {
-    let mut roles = Vec::new();
-    let mut walls = Vec::new();
-    for entry in document.list("interface")? {
-        let text = |node: &Node| node.text().map(String::from);
-        let place = entry.place.clone();
-        entry.table(keys::INTERFACE)?;
-        if entry.get("between").or(entry.get("wall")).is_none() {
-            let name = |key| text(entry.table(&["mortar", "nonmortar"])?.require(key, "\"a subdomain\"")?);
-            roles.push(RoleRule { mortar: name("mortar")?, nonmortar: name("nonmortar")?, place });
-            continue;
-        }
-        entry.table(&["between", "wall", "name"])?;
-        let between = entry.require("between", "[\"one\", \"other\"]")?.pair(text)?;
-        let name = entry.optional("name", text)?;
-        if entry.require("wall", "true")?.truth()? {
-            walls.push(WallRule { between, name, place });
-        }
-    }
-    Ok((roles, walls))
+fn too_thin(source: &Node) -> Error {
+    source.place.error("its cells are too thin or too far out for double precision", "shift or rescale the coordinates")
+}
+
+fn tiles(rectangle: &Rectangle, source: &Node) -> Result<Vec<Piece>> {
+    let tile = |[i, j]: [usize; 2]| {
+        let mesh = rectangle.tile([i, j]).ok_or_else(|| too_thin(source))?;
+        Ok(Piece {
+            suffix: if source.get("tiles").is_some() { format!(".{i}.{j}") } else { String::new() },
+            mesh,
+            uncertainty: 0.0,
+        })
+    };
+    (0..rectangle.tiles[0]).flat_map(|i| (0..rectangle.tiles[1]).map(move |j| [i, j])).map(tile).collect()
 }

@@ -1,6 +1,6 @@
 //! The cells of a level as a graph, with their places in the plane.
 
-use crate::domain::{Domain, Role};
+use crate::domain::Domain;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::patches::{Across, Cell, Grid, PatchMesh, faced_pieces};
@@ -54,14 +54,12 @@ impl Graph<'_> {
                 members.push(Member { center, cell: members.len() as u32, neighbours, weights: [1; 4] });
             }
         }
-        if self.domain.pair.takes_mortars() {
-            self.link_across_mortars(&mut members);
-        }
+        self.link_across_mortars(&mut members);
         members
     }
 
-    /// Of the several cells that face a cell, one serves. A nonmortar edge depends on all edges of the cells opposite,
-    /// so a cut along an interface is dearer than one beside it.
+    /// Of the several cells that face a cell, one serves. A nonmortar edge mean depends on all edges of the cells
+    /// opposite, so a cut along such an interface is dearer than one beside it.
     fn link_across_mortars(&self, members: &mut [Member]) {
         let resolution = self.grid.resolution;
         let pieces = self.mesh.pieces * resolution;
@@ -69,12 +67,13 @@ impl Graph<'_> {
             let CellSide { cell: patch, side } = self.mesh.along(border)[piece / resolution];
             (self.number(patch, self.grid.along(side, piece % resolution)), side)
         };
+        let weight = if self.domain.pair.velocity.has_vertex_nodes() { 1 } else { self.grid.corners as u8 };
         let mut link = |(cell, side): (u32, usize), other: u32| {
             members[cell as usize].neighbours[side] = other;
-            members[cell as usize].weights[side] = self.grid.corners as u8;
+            members[cell as usize].weights[side] = weight;
         };
         let borders = 0..self.domain.borders.len();
-        for border in borders.filter(|&border| matches!(self.domain.roles[border], Role::Nonmortar(_))) {
+        for border in borders.filter(|&border| self.domain.is_nonmortar(border)) {
             for piece in 0..pieces {
                 let own = cell_at(border, piece);
                 for (mortar, faced) in faced_pieces(self.domain, border, piece, pieces) {

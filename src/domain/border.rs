@@ -15,11 +15,13 @@ pub(crate) struct Border {
     pub subdomain: usize,
     pub side: CellSide,
     pub ends: [Point; 2],
-    /// The methods below are those of its chord.
     pub bend: Bend,
+    /// The border edge that ends at its start, and the one that starts at its end.
+    pub beside: [usize; 2],
 }
 
 impl Border {
+    /// This and the next two are those of its chord.
     pub fn vector(&self) -> Point {
         self.ends[1] - self.ends[0]
     }
@@ -32,28 +34,74 @@ impl Border {
         self.ends[0].towards(self.ends[1], fraction)
     }
 
+    pub fn chord(&self) -> Self {
+        Self { bend: Bend::Straight, ..*self }
+    }
+
+    pub fn shifted(&self, shift: Point) -> Self {
+        Self { ends: self.ends.map(|end| end + shift), ..*self }
+    }
+
+    pub fn on_curve(&self, fraction: f64) -> Point {
+        self.ends[0] + self.bend.at(self.vector(), fraction)[0]
+    }
+
+    /// About as long as the edge.
+    pub fn tangent(&self, fraction: f64) -> Point {
+        self.bend.at(self.vector(), fraction)[1]
+    }
+
+    /// The fraction of its curve that is nearest to a point.
+    pub fn locate(&self, point: Point) -> f64 {
+        self.bend.locate(self.vector(), point - self.ends[0])
+    }
+
+    /// How far a point lies outside its curve; negative on the side of its own subdomain.
+    pub fn clearance(&self, point: Point) -> f64 {
+        let fraction = self.locate(point);
+        (point - self.on_curve(fraction)).dot(self.tangent(fraction).normal().unit())
+    }
+
+    /// How far its curve strays from its chord.
+    pub fn bulge(&self) -> f64 {
+        self.bend.offset(self.vector()).length()
+    }
+
     /// The vertices that refinement gives it, with `resolution` edges in its place. A straight one has only its ends.
     pub fn polyline(&self, resolution: usize) -> impl Iterator<Item = Point> {
         self.bend.pieces(self.vector(), resolution).map(|piece| self.ends[0] + piece.start).chain([self.ends[1]])
     }
 
-    /// Whether `other` runs the same way, as far as a mesh generator can make it.
-    pub fn is_parallel_to(&self, other: &Self) -> bool {
-        let own = self.vector();
-        let other_vector = other.vector();
-        let slack = tolerance(self, other) * (self.length() + other.length());
-        own.dot(other_vector) > 0.0 && own.cross(other_vector).abs() <= slack
+    /// Whether `following` starts in the direction in which this ends, as far as a mesh generator can make it.
+    pub fn is_continued_by(&self, following: &Self) -> bool {
+        let arriving = self.tangent(1.0);
+        let leaving = following.tangent(0.0);
+        let slack = tolerance(self, following) * (self.length() + following.length());
+        arriving.dot(leaving) > 0.0 && arriving.cross(leaving).abs() <= slack
+    }
+
+    /// The size of the angle between the two chords.
+    pub fn turn_to(&self, other: &Self) -> f64 {
+        self.vector().cross(other.vector()).abs().atan2(self.vector().dot(other.vector()))
     }
 }
 
 pub(super) fn list_borders(subdomains: &[Subdomain]) -> Vec<Border> {
     let mut borders = Vec::new();
     for (subdomain, Subdomain { mesh, .. }) in subdomains.iter().enumerate() {
-        borders.extend(mesh.border_sides().map(|side| Border {
+        let neighbours = mesh.neighbours();
+        let sides = neighbours.border_sides();
+        let first = borders.len();
+        let beside = |side: CellSide, end: usize| {
+            let other = neighbours.fan(side, end).last().unwrap_or(side);
+            first + sides.partition_point(|&earlier| earlier < other)
+        };
+        borders.extend(sides.iter().map(|&side| Border {
             subdomain,
             side,
             ends: mesh.ends(side).map(|end| mesh.vertices[end]),
             bend: mesh.bend(side),
+            beside: [beside(side, 0), beside(side, 1)],
         }));
     }
     borders
@@ -67,6 +115,8 @@ pub(crate) enum Role {
     Mortar,
     /// Its values follow from the mortar edges that it faces.
     Nonmortar(Vec<Facing>),
+    /// It matches this edge, and the two share their nodes as cells of one mesh do.
+    Twin(usize),
 }
 
 /// The share of one mortar edge in a nonmortar edge.
@@ -77,13 +127,6 @@ pub(crate) struct Facing {
     pub own: [f64; 2],
     /// The same two points as fractions of the mortar edge, on which they descend.
     pub across: [f64; 2],
-}
-
-impl Facing {
-    /// Whether the two edges match, end to end.
-    pub fn is_whole(&self) -> bool {
-        self.own == [0.0, 1.0] && self.across == [1.0, 0.0]
-    }
 }
 
 /// What the geometry and the periodic entries make of a border edge.

@@ -1,17 +1,21 @@
 //! From the input meshes and the rules to a domain that has passed its checks.
 
+use std::collections::BTreeSet;
+
+use super::border::{Border, Role};
 use super::boundaries::{Freedom, bend_walls};
-use super::checks::{
-    refuse_curved_slip, refuse_free_motion, refuse_gaps, refuse_mismatch, refuse_overlaps, refuse_unrelated_meshes,
-};
+use super::checks::{refuse_curved_slip, refuse_free_motion, refuse_gaps, refuse_overlaps, refuse_unrelated_meshes};
 use super::counts::Counts;
 use super::edge_roles::EdgeRoles;
-use super::interfaces::{slit, split_at_interface_ends};
+use super::interfaces::{Survey, slit, split_at_interface_ends};
 use super::rules::{ConditionKind, Rules};
+use super::runs::{lone_edges, run_starts};
+use super::seams::close_seams;
 use super::subdomain::Subdomain;
 use super::{Domain, Part};
 use crate::disjoint_sets::DisjointSets;
 use crate::error::{ErrorKind, Result};
+use crate::geometry::Bend;
 
 impl Domain {
     /// `meshings` has the subdomains once for each of their meshes, from the coarsest to the finest.
@@ -28,10 +32,8 @@ impl Domain {
     }
 
     fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules) -> Result<Self> {
-        refuse_overlaps(&subdomains).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
         let mut domain = Self::joined(subdomains, rules)?;
-        refuse_gaps(&domain).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
-        refuse_mismatch(&domain, &rules.pair_place)?;
+        refuse_gaps(&domain, rules).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
         refuse_curved_slip(&domain)?;
         refuse_free_motion(&domain)?;
         domain.describe_parts();
@@ -41,17 +43,38 @@ impl Domain {
 
     fn joined(subdomains: Vec<Subdomain>, rules: &Rules) -> Result<Self> {
         let mut subdomains = slit(subdomains, rules);
-        let split_points = split_at_interface_ends(&mut subdomains, rules)?;
-        let mut edges = EdgeRoles::new(&subdomains, rules)?;
+        let mut survey = Survey::new(&subdomains);
+        let closures = close_seams(&mut subdomains, &mut survey, rules)?;
+        refuse_overlaps(&subdomains, &survey.borders).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
+        let split_points = split_at_interface_ends(&mut subdomains, &mut survey, rules)?;
+        let mut edges = EdgeRoles::new(&subdomains, survey, rules)?;
         bend_walls(&mut subdomains, &edges.borders, &edges.assignment.roles, &edges.assignment.circles)?;
+
         // All meshes are cut or none, so that those that matched still do.
         let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
         if is_cut {
             subdomains.iter_mut().try_for_each(Subdomain::cut_into_quadrilaterals)?;
-            edges = EdgeRoles::new(&subdomains, rules)?;
         }
-        for border in &mut edges.borders {
-            border.bend = subdomains[border.subdomain].mesh.bend(border.side);
+        for subdomain in &mut subdomains {
+            (0..subdomain.extra_refinements).try_for_each(|_| subdomain.refine(rules.pair.corners))?;
+        }
+        if is_cut || subdomains.iter().any(|subdomain| subdomain.extra_refinements > 0) {
+            edges = EdgeRoles::new(&subdomains, Survey::new(&subdomains), rules)?;
+        }
+        let mut halved_edges = 0;
+        while rules.pair.velocity.has_vertex_nodes()
+            && let lone = lone_edges(&edges.borders, &edges.assignment.roles)
+            && !lone.is_empty()
+        {
+            halved_edges += halve(&mut subdomains, &lone, rules.pair.corners)?;
+            edges = EdgeRoles::new(&subdomains, Survey::new(&subdomains), rules)?;
+        }
+        for (border, role) in edges.borders.iter_mut().zip(&edges.assignment.roles) {
+            let mesh = &mut subdomains[border.subdomain].mesh;
+            if let Role::Twin(_) = role {
+                mesh.set_bend(mesh.ends(border.side), Bend::Straight);
+            }
+            border.bend = mesh.bend(border.side);
         }
 
         let mut sets = DisjointSets::new(subdomains.len());
@@ -69,7 +92,9 @@ impl Domain {
             boundaries: edges.assignment.boundaries,
             parts: vec![Part { closed: true, area: 0.0 }; part_count],
             part_of,
+            closures,
             split_points,
+            halved_edges,
             is_cut,
             counts: Counts::default(),
             coarser: Vec::new(),
@@ -93,12 +118,14 @@ impl Domain {
         let mut counts = Counts {
             cells: (triangles / (self.pair.corners - 2)) as f64,
             borders: self.borders.len() as f64,
-            free_borders: borders(Self::is_free) as f64,
+            twins: borders(|domain, edge| matches!(domain.roles[edge], Role::Twin(_))) as f64 / 2.0,
+            nonmortars: borders(Self::is_nonmortar) as f64,
+            open_runs: run_starts(&self.borders, &self.roles).count() as f64,
             walls: borders(Self::is_wall) as f64,
             slips: borders(Self::is_slip) as f64,
             ..Counts::default()
         };
-        if self.pair.velocity.counts()[0] + self.pair.pressure.counts()[0] > 0 {
+        if self.pair.has_vertex_nodes() {
             let vertices = self.vertices();
             counts.vertices = vertices.count as f64;
             for corner in vertices.corners {
@@ -111,4 +138,19 @@ impl Domain {
         }
         counts
     }
+}
+
+/// Halves some of these edges, and returns their number. A quadrilateral cannot be cut alone, so its mesh is refined.
+fn halve(subdomains: &mut [Subdomain], edges: &[Border], corners: usize) -> Result<usize> {
+    if corners == 4 {
+        let meshes: BTreeSet<usize> = edges.iter().map(|edge| edge.subdomain).collect();
+        meshes.into_iter().try_for_each(|subdomain| subdomains[subdomain].refine(corners))?;
+        return Ok(edges.len());
+    }
+    // A cut renumbers the other sides of its cell.
+    let cells = edges.chunk_by(|a, b| (a.subdomain, a.side.cell) == (b.subdomain, b.side.cell));
+    for edge in cells.clone().map(|edges| edges[0]) {
+        subdomains[edge.subdomain].mesh.split(edge.side, 0.5);
+    }
+    Ok(cells.count())
 }

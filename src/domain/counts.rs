@@ -8,11 +8,13 @@ use crate::element::Pair;
 pub(super) struct Counts {
     pub cells: f64,
     pub borders: f64,
-    /// Border edges on which the velocity is unknown, and on which it is given.
-    pub free_borders: f64,
+    /// Among the border edges: pairs of twins, and edges with a given velocity, with slip, and on a nonmortar side.
+    pub twins: f64,
     pub walls: f64,
-    /// The free border edges that have slip.
     pub slips: f64,
+    pub nonmortars: f64,
+    /// The runs of nonmortar edges that have ends.
+    pub open_runs: f64,
     /// Counted only for a pair with nodes there.
     pub vertices: f64,
     pub wall_vertices: f64,
@@ -38,13 +40,10 @@ impl Size {
 impl Counts {
     /// With each input edge cut into `resolution` pieces.
     pub fn size_at(self, pair: &Pair, resolution: f64) -> Size {
-        let Self { cells, borders, free_borders, walls, slips, vertices, wall_vertices, slip_vertices } = self;
+        let Self { cells, borders, walls, slips, vertices, wall_vertices, slip_vertices, .. } = self;
         let cells_at = |pieces: f64| cells * pieces * pieces;
-        // Of two edges that face each other, only the mortar counts.
-        let edges_at = |pieces: f64| {
-            let inner = (pair.corners as f64 * cells_at(pieces) - borders * pieces) / 2.0;
-            inner + (free_borders + walls) * pieces
-        };
+        let edges_at =
+            |pieces: f64| (pair.corners as f64 * cells_at(pieces) + borders * pieces) / 2.0 - self.twins * pieces;
         // Refinement keeps Euler's characteristic.
         let vertices = vertices + (edges_at(resolution) - edges_at(1.0)) - (cells_at(resolution) - cells);
         let all = [vertices, edges_at(resolution), cells_at(resolution)];
@@ -55,9 +54,11 @@ impl Counts {
         let count =
             |each: [usize; 3], places: [f64; 3]| (0..3).map(|kind| each[kind] as f64 * places[kind]).sum::<f64>();
         let fixed = count(velocity, on_walls) + count(pair.velocity.counts(), on_slip_walls);
+        let nonmortar_edges = self.nonmortars * resolution;
+        let constrained = count(velocity, [nonmortar_edges - self.open_runs, nonmortar_edges, 0.0]);
         Size {
             cells: cells_at(resolution),
-            velocities: count(velocity, all) - fixed,
+            velocities: count(velocity, all) - fixed - constrained,
             wall_velocities: fixed,
             pressures: count(pair.pressure.counts(), all),
         }

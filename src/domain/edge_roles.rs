@@ -1,10 +1,8 @@
 //! What becomes of each border edge: a mortar, a nonmortar, or a part of a boundary.
 
-use super::border::{Border, Exposure, list_borders};
+use super::border::{Border, Exposure};
 use super::boundaries::{Assignment, assign_boundaries};
-use super::interfaces::{
-    Contact, Interface, choose_roles, find_contacts, is_walled, join_periodic_sides, refuse_idle_rules,
-};
+use super::interfaces::{Contact, Interface, Survey, choose_roles, is_walled, join_periodic_sides, refuse_idle_rules};
 use super::rules::Rules;
 use super::selection::Edges;
 use super::subdomain::Subdomain;
@@ -19,10 +17,9 @@ pub(super) struct EdgeRoles<'a> {
 
 impl<'a> EdgeRoles<'a> {
     /// Every interface and thin wall must end at a vertex already.
-    pub fn new(subdomains: &[Subdomain], rules: &'a Rules) -> Result<Self> {
-        let borders = list_borders(subdomains);
-        let is_walled = |contact: &Contact| is_walled(subdomains, &borders, rules, contact);
-        let (walled, mut contacts): (Vec<_>, Vec<_>) = find_contacts(&borders).into_iter().partition(is_walled);
+    pub fn new(subdomains: &[Subdomain], Survey { borders, contacts }: Survey, rules: &'a Rules) -> Result<Self> {
+        let is_walled = |contact: &Contact| is_walled(subdomains, &borders, rules, contact.borders);
+        let (walled, mut contacts): (Vec<_>, Vec<_>) = contacts.into_iter().partition(is_walled);
         refuse_idle_rules(subdomains, &borders, rules, &walled)?;
 
         let mut edges = Edges { subdomains, borders: &borders, exposures: vec![Exposure::Outer; borders.len()] };
@@ -32,7 +29,7 @@ impl<'a> EdgeRoles<'a> {
         for rule in &rules.periods {
             contacts.extend(join_periodic_sides(&mut edges, rule)?);
         }
-        let (joined, interfaces) = choose_roles(subdomains, &borders, &contacts, &rules.roles)?;
+        let (joined, interfaces) = choose_roles(subdomains, &borders, &contacts, rules)?;
         let assignment = assign_boundaries(&edges, joined, &walled, rules)?;
         Ok(Self { exposures: edges.exposures, borders, interfaces, assignment })
     }

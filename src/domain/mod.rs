@@ -13,12 +13,16 @@ mod gaps;
 mod interfaces;
 mod regions;
 mod rules;
+mod runs;
+mod seams;
 mod selection;
 mod subdomain;
 mod vertices;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::disjoint_sets::DisjointSets;
 use crate::element::Pair;
 use crate::geometry::{Outline, Point, bounds};
 use border::Exposure;
@@ -28,8 +32,11 @@ use counts::Counts;
 pub(crate) use counts::Size;
 pub(crate) use gaps::narrow_gaps;
 pub(crate) use interfaces::Interface;
-pub(crate) use rules::{BoundaryRule, Circle, ConditionKind, PeriodicRule, RoleRule, Rules, Selector, WallRule};
-pub(crate) use subdomain::Subdomain;
+pub(crate) use rules::{
+    BoundaryRule, CircleRule, ConditionKind, JoinRule, PeriodicRule, RoleRule, Rules, Selector, WallRule,
+};
+pub(crate) use seams::{Closure, Closures};
+pub(crate) use subdomain::{Subdomain, are_named};
 use vertices::Vertices;
 
 /// A connected part of the fluid. The manual and the messages call it a region.
@@ -61,8 +68,11 @@ pub(crate) struct Domain {
     pub parts: Vec<Part>,
     /// The part of each subdomain.
     pub part_of: Vec<usize>,
+    pub closures: Closures,
     /// The vertices that were moved or added where an interface ended inside an edge.
     pub split_points: Vec<Point>,
+    /// The number of nonmortar edges that were halved because each was a whole run.
+    pub halved_edges: usize,
     /// Whether the cells were cut to leave only quadrilaterals.
     pub is_cut: bool,
     counts: Counts,
@@ -102,7 +112,36 @@ impl Domain {
 
     /// Whether the velocity on a border edge is an unknown, if only along the edge.
     pub fn is_free(&self, border: usize) -> bool {
-        !self.is_wall(border) && !matches!(self.roles[border], Role::Nonmortar(_))
+        !self.is_wall(border) && !self.is_nonmortar(border)
+    }
+
+    pub fn is_nonmortar(&self, border: usize) -> bool {
+        matches!(self.roles[border], Role::Nonmortar(_))
+    }
+
+    pub fn has_mortars(&self) -> bool {
+        self.counts.nonmortars > 0.0
+    }
+
+    /// The edge that goes on with the [run](runs) of a nonmortar edge, at its start (end 0) or its finish (end 1).
+    pub fn run_beside(&self, border: usize, end: usize) -> Option<usize> {
+        runs::run_beside(&self.borders, &self.roles, border, end)
+    }
+
+    /// For each set of subdomains that twins make one mesh: its first subdomain, and what its own walls leave of a
+    /// constant velocity.
+    pub fn freedom_of_meshes(&self) -> Vec<(usize, Freedom)> {
+        let mut sets = DisjointSets::new(self.subdomains.len());
+        for (border, role) in self.borders.iter().zip(&self.roles) {
+            if let &Role::Twin(twin) = role {
+                sets.join(border.subdomain, self.borders[twin].subdomain);
+            }
+        }
+        let mut borders = BTreeMap::<usize, Vec<usize>>::new();
+        for (index, border) in self.borders.iter().enumerate() {
+            borders.entry(sets.find(border.subdomain)).or_default().push(index);
+        }
+        borders.into_iter().map(|(first, borders)| (first, self.freedom(borders))).collect()
     }
 
     pub fn is_slip(&self, border: usize) -> bool {
@@ -124,11 +163,16 @@ impl Domain {
         (0..self.borders.len()).find_map(|border| self.period_at(border))
     }
 
-    /// That of a periodic nonmortar edge; towards the right or the top.
+    /// That of a periodic edge that is no mortar; towards the right or the top.
     pub fn period_at(&self, border: usize) -> Option<Point> {
-        let Role::Nonmortar(facings) = &self.roles[border] else { return None };
-        let Facing { mortar, own, across } = facings[0];
-        let shift = self.borders[mortar].at(across[0]) - self.borders[border].at(own[0]);
+        let shift = match &self.roles[border] {
+            Role::Nonmortar(facings) => {
+                let Facing { mortar, own, across } = facings[0];
+                self.borders[mortar].on_curve(across[0]) - self.borders[border].on_curve(own[0])
+            }
+            Role::Twin(twin) => self.borders[*twin].ends[1] - self.borders[border].ends[0],
+            Role::Outer(_) | Role::Mortar => return None,
+        };
         self.is_periodic(border).then(|| shift.unit() * (shift.x + shift.y).signum())
     }
 
@@ -143,14 +187,6 @@ impl Domain {
     pub fn slenderness(&self) -> f64 {
         let [low, high] = bounds(self.borders.iter().map(|border| border.ends[0]));
         (high - low).length() / self.hydraulic_diameter()
-    }
-
-    /// Whether every pair could join them.
-    pub fn has_matching_meshes(&self) -> bool {
-        self.roles.iter().all(|role| match role {
-            Role::Nonmortar(facings) => facings.iter().all(Facing::is_whole),
-            _ => true,
-        })
     }
 
     pub fn is_curved(&self) -> bool {
@@ -192,7 +228,7 @@ impl Domain {
     }
 
     pub fn nonmortar_edges(&self, refinements: u32) -> f64 {
-        (self.counts.borders - self.counts.free_borders - self.counts.walls) * 2_f64.powi(refinements as i32)
+        self.counts.nonmortars * 2_f64.powi(refinements as i32)
     }
 
     /// Every `step`-th input cell, refined until all would make `count`, each with its subdomain.
@@ -208,6 +244,6 @@ impl Domain {
     }
 
     fn vertices(&self) -> Vertices {
-        Vertices::new(&self.subdomains, &self.borders, &self.roles, !self.pair.takes_mortars())
+        Vertices::new(&self.subdomains, &self.borders, &self.roles)
     }
 }

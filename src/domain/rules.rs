@@ -3,7 +3,7 @@
 use crate::element::Pair;
 use crate::error::Place;
 use crate::formula::Field;
-use crate::geometry::Point;
+use crate::geometry::Circle;
 use crate::mesh::Label;
 
 /// What a case asks of its domain, whatever the meshes.
@@ -11,10 +11,10 @@ use crate::mesh::Label;
 pub(crate) struct Rules {
     pub roles: Vec<RoleRule>,
     pub walls: Vec<WallRule>,
+    pub joins: Vec<JoinRule>,
     pub periods: Vec<PeriodicRule>,
     pub boundaries: Vec<BoundaryRule>,
     pub pair: &'static Pair,
-    pub pair_place: Place,
 }
 
 /// An `[[interface]]` entry.
@@ -34,6 +34,15 @@ pub(crate) struct WallRule {
     pub place: Place,
 }
 
+/// An `[[interface]]` entry with a `gap` or a `circle`.
+#[derive(Clone, Debug)]
+pub(crate) struct JoinRule {
+    pub between: [String; 2],
+    pub gap: Option<f64>,
+    pub circle: Option<CircleRule>,
+    pub place: Place,
+}
+
 /// A `[[periodic]]` entry.
 #[derive(Clone, Debug)]
 pub(crate) struct PeriodicRule {
@@ -47,7 +56,9 @@ pub(crate) struct BoundaryRule {
     pub name: String,
     pub selector: Selector,
     pub kind: ConditionKind,
-    pub circle: Option<Circle>,
+    /// Whether it has slip, or the velocity zero.
+    pub is_at_rest: bool,
+    pub circle: Option<CircleRule>,
     pub place: Place,
 }
 
@@ -60,11 +71,18 @@ pub(crate) enum ConditionKind {
     Slip,
 }
 
+/// A `circle` of either kind of entry.
 #[derive(Clone, Debug)]
-pub(crate) struct Circle {
-    pub center: Point,
-    pub radius: f64,
+pub(crate) struct CircleRule {
+    pub circle: Circle,
     pub place: Place,
+}
+
+impl CircleRule {
+    /// A vertex may miss the circle by this much.
+    pub fn largest_miss(&self) -> f64 {
+        1e-3 * self.circle.radius
+    }
 }
 
 /// Which edges an entry means.

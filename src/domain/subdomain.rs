@@ -9,6 +9,10 @@ pub(crate) struct Subdomain {
     /// The name of its `[[subdomain]]` entry, which its sibling tiles or parts share.
     pub family: String,
     pub mesh: Mesh,
+    /// How far a vertex may be from its place, for lack of digits in the file.
+    pub uncertainty: f64,
+    /// Those that its mesh gets before it becomes an input mesh like the others.
+    pub extra_refinements: u32,
     /// Whether its entry lists several meshes.
     pub is_listed: bool,
     pub place: Place,
@@ -19,6 +23,15 @@ impl Subdomain {
         self.name == name || self.family == name
     }
 
+    /// Cuts each cell in four. Cells have so many corners.
+    pub fn refine(&mut self, corners: usize) -> Result<()> {
+        if corners == 4 {
+            return self.cut_into_quadrilaterals();
+        }
+        self.mesh = self.mesh.refined();
+        Ok(())
+    }
+
     pub fn cut_into_quadrilaterals(&mut self) -> Result<()> {
         self.mesh = self.mesh.cut_into_quadrilaterals();
         if self.mesh.has_triangles() {
@@ -27,4 +40,9 @@ impl Subdomain {
         }
         Ok(())
     }
+}
+
+/// Whether two names mean these two subdomains, in either order.
+pub(crate) fn are_named([a, b]: [&Subdomain; 2], [first, second]: &[String; 2]) -> bool {
+    (a.answers_to(first) && b.answers_to(second)) || (a.answers_to(second) && b.answers_to(first))
 }

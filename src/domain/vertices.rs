@@ -1,5 +1,5 @@
-//! The vertices of the input meshes as the discretisation sees them. A slit doubles those on it, and a pair without
-//! mortars joins those of the two sides of an interface.
+//! The vertices of the input meshes as the discretisation sees them. A slit doubles those on it, and twin edges share
+//! theirs.
 
 use std::collections::HashMap;
 
@@ -22,8 +22,7 @@ pub(super) struct Vertices {
 }
 
 impl Vertices {
-    /// With `joins_interfaces`, every nonmortar edge must face one mortar edge, end to end.
-    pub fn new(subdomains: &[Subdomain], borders: &[Border], roles: &[Role], joins_interfaces: bool) -> Self {
+    pub fn new(subdomains: &[Subdomain], borders: &[Border], roles: &[Role]) -> Self {
         // A vertex is a set of corners of cells.
         let mut first_cells = vec![0];
         for (index, subdomain) in subdomains.iter().enumerate() {
@@ -45,8 +44,7 @@ impl Vertices {
         let mut remaining = Vec::new();
         for (edge, role) in roles.iter().enumerate() {
             match role {
-                Role::Nonmortar(facings) if joins_interfaces => glue(border_ends(edge), border_ends(facings[0].mortar)),
-                Role::Mortar if joins_interfaces => {}
+                Role::Twin(twin) => glue(border_ends(edge), border_ends(*twin)),
                 _ => remaining.push(edge),
             }
         }

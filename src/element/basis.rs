@@ -103,6 +103,15 @@ impl Basis {
         [vertex, self.unknowns.len() - vertex - inside, inside]
     }
 
+    pub fn has_vertex_nodes(&self) -> bool {
+        self.unknowns.contains(&Unknown::VertexValues)
+    }
+
+    /// Whether the sum of all bubbles is continuous, and so lies in the span of the other shape functions.
+    pub fn has_dependent_bubbles(&self) -> bool {
+        self.unknowns.contains(&Unknown::Bubble) && self.transfer == Transfer::Averaging
+    }
+
     /// Whether cells share no node.
     pub fn is_broken(&self) -> bool {
         self.counts()[2] == self.unknowns.len()

@@ -16,7 +16,7 @@ mod transfer;
 pub(crate) use basis::{Basis, Entity, Node, Transfer, Unknown};
 pub(crate) use coordinates::Split;
 pub(crate) use pair::Pair;
-pub(crate) use pairs::{CROUZEIX_RAVIART, PAIRS, RANNACHER_TUREK, TAYLOR_HOOD};
+pub(crate) use pairs::{CROUZEIX_RAVIART, PAIRS, TAYLOR_HOOD};
 pub(crate) use quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule};
 pub(crate) use tables::{Row, Table};
 pub(crate) use tabulation::Tabulation;

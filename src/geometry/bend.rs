@@ -1,4 +1,4 @@
-//! The curve that refinement moves a wall's edge onto.
+//! The curve that refinement moves an edge of a wall or of an interface onto.
 //!
 //! A bend is stated relative to its chord, and both halves of a bend are bent alike. So it holds no position, and
 //! loses no digits far from the origin.
@@ -29,13 +29,17 @@ impl Bend {
         }
     }
 
-    /// The bend of either half.
-    pub fn halved(self) -> Self {
+    /// The bend of any part with this share of the curve. A negative share runs the other way.
+    pub fn part(self, share: f64) -> Self {
         match self {
             Self::Straight => self,
-            Self::Circle(angle) => Self::Circle(angle / 2.0),
-            Self::Parabola(offset) => Self::Parabola(offset * 0.25),
+            Self::Circle(angle) => Self::Circle(angle * share),
+            Self::Parabola(offset) => Self::Parabola(offset * (share * share)),
         }
+    }
+
+    pub fn halved(self) -> Self {
+        self.part(0.5)
     }
 
     /// The point at a fraction of the curve, measured from the start of the chord, and its derivative.
@@ -52,6 +56,24 @@ impl Bend {
                 [chord * fraction + offset * (4.0 * fraction * rest), chord + offset * (4.0 * (rest - fraction))]
             }
         }
+    }
+
+    /// The fraction of the curve at which it comes nearest to a point, which is measured from the start of the chord.
+    pub fn locate(self, chord: Point, point: Point) -> f64 {
+        const MOST_STEPS: usize = 30;
+        let mut fraction = (point.dot(chord) / chord.dot(chord)).clamp(0.0, 1.0);
+        if self.is_straight() {
+            return fraction;
+        }
+        for _ in 0..MOST_STEPS {
+            let [place, tangent] = self.at(chord, fraction);
+            let previous = fraction;
+            fraction = (fraction + (point - place).dot(tangent) / tangent.dot(tangent)).clamp(0.0, 1.0);
+            if (fraction - previous).abs() <= 4.0 * f64::EPSILON {
+                break;
+            }
+        }
+        fraction
     }
 
     /// One of `count` edges that refinement makes of the chord. Halving follows the curve, and a trisection does not.
@@ -121,6 +143,7 @@ mod tests {
             assert!((middle + rest * 0.5 + bend.halved().offset(rest) - bend.at(CHORD, 0.75)[0]).length() < 1e-15);
             let slope = (bend.at(CHORD, 0.3 + 1e-6)[0] - bend.at(CHORD, 0.3 - 1e-6)[0]) * 0.5e6;
             assert!((slope - bend.at(CHORD, 0.3)[1]).length() < 1e-9);
+            assert!((bend.locate(CHORD, bend.at(CHORD, 0.3)[0]) - 0.3).abs() < 1e-15);
         }
     }
 }

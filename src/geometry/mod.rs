@@ -2,6 +2,7 @@
 
 mod bend;
 mod box_index;
+mod circle;
 mod covariance;
 mod distance;
 mod outline;
@@ -11,6 +12,7 @@ mod triangle;
 
 pub(crate) use bend::{Bend, Segment};
 pub(crate) use box_index::{BoxIndex, CellFinder};
+pub(crate) use circle::Circle;
 pub(crate) use covariance::Covariance;
 pub(crate) use distance::closest_approach;
 pub(crate) use outline::Outline;

@@ -2,8 +2,8 @@
 
 use super::curves::NamedCurve;
 use super::guesses::{Guess, Kind, Verdict, Verdicts};
-use super::shapes::Circle;
 use super::toml_text::{commented, number, quoted, written};
+use crate::geometry::Circle;
 use crate::geometry::Point;
 use crate::text::{counted, rounded};
 

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::guesses::{Kind, opening_called};
-use super::shapes::{Circle, Edge, circle_through, straight_ends};
+use super::shapes::{Edge, circle_through, straight_ends};
 use crate::domain::Domain;
-use crate::geometry::{Point, bounds};
+use crate::geometry::{Circle, Point, bounds};
 use crate::mesh::Label;
 
 pub(super) struct NamedCurve {

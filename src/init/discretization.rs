@@ -1,7 +1,8 @@
 //! The refinements and the element pair of a new case.
 
 use crate::domain::Domain;
-use crate::policy::{Misfit, better_pair};
+use crate::element::TAYLOR_HOOD;
+use crate::policy::Misfit;
 use crate::text::{counted, grouped};
 
 /// The refinements stay within this many cells, which take about a second without matrices.
@@ -15,17 +16,8 @@ pub(super) fn discretization_sections(domain: &Domain) -> String {
     let refinements = refinements_within(domain, QUICK_CELLS);
     let Some(misfit) = Misfit::find(domain, refinements) else { return mesh_section(domain, refinements) };
     let reason = format!("# Even with {}, {}.", counted(refinements as usize, "refinement"), misfit.reason());
-    match better_pair(domain) {
-        Some(pair) => format!(
-            "{}[discretization]\n{reason}\nelement = \"{}\"\n\n",
-            mesh_section(domain, refinements_within(domain, QUICK_CELLS_WITH_MATRICES)),
-            pair.name
-        ),
-        None => format!(
-            "{}{reason}\n# No fitter pair joins these meshes. Refine further, or mesh with shorter cells.\n\n",
-            mesh_section(domain, refinements)
-        ),
-    }
+    let mesh = mesh_section(domain, refinements_within(domain, QUICK_CELLS_WITH_MATRICES));
+    format!("{mesh}[discretization]\n{reason}\nelement = \"{}\"\n\n", TAYLOR_HOOD.name)
 }
 
 fn refinements_within(domain: &Domain, cells: f64) -> u32 {

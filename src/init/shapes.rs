@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::geometry::Point;
+use crate::geometry::{Circle, Point};
 
 /// Fewer vertices on a circle are more likely meant as a polygon.
 const FEWEST_EDGES_OF_A_CIRCLE: usize = 7;
@@ -11,12 +11,6 @@ const FLAT: f64 = 3.0;
 
 /// From its start to its end, with the fluid on its left.
 pub(super) type Edge = [Point; 2];
-
-#[derive(Clone, Copy)]
-pub(super) struct Circle {
-    pub center: Point,
-    pub radius: f64,
-}
 
 fn vector(&[start, end]: &Edge) -> Point {
     end - start
@@ -34,21 +28,17 @@ pub(super) fn straight_ends(edges: &[Edge]) -> Option<Edge> {
     (edges.iter().all(is_on) && (covered / span.dot(span) - 1.0).abs() < 1e-6).then_some([start, end])
 }
 
-/// The circle through three vertices far apart, if all the others lie on it too and the edges follow it.
+/// The circle that all vertices lie on, if there is one and the edges follow it.
 pub(super) fn circle_through(edges: &[Edge]) -> Option<Circle> {
     if edges.len() < FEWEST_EDGES_OF_A_CIRCLE {
         return None;
     }
-    let first = edges[0][0];
-    let offsets = || edges.iter().flatten().map(|&vertex| vertex - first);
-    let far = offsets().max_by(|a, b| a.length().total_cmp(&b.length()))?;
-    let side = offsets().max_by(|a, b| far.cross(*a).abs().total_cmp(&far.cross(*b).abs()))?;
-    let centre = (side.normal() * far.dot(far) - far.normal() * side.dot(side)) * (0.5 / far.cross(side));
-    let radius = centre.length();
-    let fits = offsets().all(|offset| ((offset - centre).length() - radius).abs() < 1e-5 * far.length());
-    let is_fine = edges.iter().all(|edge| vector(edge).length() < radius);
-    let is_circle = fits && is_fine && radius < 100.0 * far.length() && bends_like_circle(edges, radius);
-    is_circle.then_some(Circle { center: first + centre, radius })
+    let vertices = edges.as_flattened();
+    let extent = vertices.iter().map(|&vertex| (vertex - vertices[0]).length()).fold(0.0, f64::max);
+    let circle = Circle::fitted(vertices);
+    let fits = vertices.iter().all(|&vertex| circle.distance(vertex) < 1e-5 * extent);
+    let is_fine = edges.iter().all(|edge| vector(edge).length() < circle.radius);
+    (fits && is_fine && circle.radius < 100.0 * extent && bends_like_circle(edges, circle.radius)).then_some(circle)
 }
 
 /// Short straight pieces that lie far apart fit a circle too, but they do not turn from edge to edge.

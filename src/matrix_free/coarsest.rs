@@ -10,10 +10,11 @@ use super::layout::{Layout, Seat};
 use super::redistribution::{PRESSURE, VALUES_OF_A_CELL};
 use super::storage::Site;
 use crate::coarse::{CellVectors, Cells, CoarseSolver, Precision, Term};
+use crate::domain::Freedom;
 use crate::error::Result;
 use crate::mesh::CellSide;
-use crate::mortar::{Mortars, RimEdge};
-use crate::patches::{Across, Cell, Grid, LocalMesh};
+use crate::mortar::{Mortars, RimEdge, Terms, Weight};
+use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
 use crate::simd::{LANES, Real};
 
@@ -69,7 +70,7 @@ struct LevelCells<'a> {
     layout: &'a Layout,
     lattice: Lattice,
     /// The edges that each nonmortar edge's value is made of.
-    nonmortar: HashMap<RimEdge, Vec<(RimEdge, f64)>>,
+    nonmortar: HashMap<RimEdge, Terms<RimEdge>>,
 }
 
 impl LevelCells<'_> {
@@ -84,22 +85,18 @@ impl LevelCells<'_> {
     }
 
     /// Appends what an edge of the rim gives to one of a cell's values.
-    fn add_terms(&self, value: u32, source: RimEdge, weight: f64, terms: &mut Vec<Term>) {
+    fn add_terms(&self, value: u32, source: RimEdge, weight: Weight, terms: &mut Vec<Term>) {
         let LocalMesh { domain, mesh, .. } = &**self.layout;
-        let component = value % 2;
-        match mesh.across(source.side) {
-            Across::Border { border, .. } if source.edge == source.side.side => {
-                let axes = domain.freedom([border]).axes().filter(|_| domain.is_free(border));
-                for (axis, unknown) in axes.zip(self.unknown_on_rim(source)..) {
-                    let share = axis.coordinates()[component as usize];
-                    if share != 0.0 {
-                        terms.push(Term { value, unknown, weight: weight * share });
-                    }
-                }
-            }
-            _ => {
-                let original = source.twin(mesh, self.lattice.resolution).map_or(source, |twin| twin.min(source));
-                terms.push(Term { value, unknown: self.unknown_on_rim(original) + component, weight });
+        let freedom = match mesh.border(source.side).filter(|_| source.edge == source.side.side) {
+            Some(border) if domain.is_free(border) => domain.freedom([border]),
+            Some(_) => Freedom::Fixed,
+            None => Freedom::Free,
+        };
+        let original = source.twin(mesh, self.lattice.resolution).map_or(source, |twin| twin.min(source));
+        for (axis, unknown) in freedom.axes().zip(self.unknown_on_rim(original)..) {
+            let weight = (weight * axis).coordinates()[value as usize % 2];
+            if weight != 0.0 {
+                terms.push(Term { value, unknown, weight });
             }
         }
     }
@@ -149,7 +146,7 @@ impl Cells for LevelCells<'_> {
                 add_both(self.unknown_on_rim(own.min(twin)));
                 continue;
             }
-            let alone = [(own, 1.0)];
+            let alone = [(own, Weight::ONE)];
             let sources = self.nonmortar.get(&own).map_or(&alone[..], Vec::as_slice);
             for value in first_value..first_value + 2 {
                 sources.iter().for_each(|&(source, weight)| self.add_terms(value, source, weight, terms));

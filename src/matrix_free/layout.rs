@@ -16,7 +16,7 @@ pub(super) struct Group {
     pub mortar_sides: [bool; 3],
     /// Whether any of them lies on an interface, in either role, or on a slip wall.
     pub is_constrained: bool,
-    /// Whether they lie on curved walls. It is all or none, so that a patch has the same arithmetic in any group.
+    /// Whether they lie on curves. It is all or none, so that a patch has the same arithmetic in any group.
     pub is_curved: bool,
 }
 

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! All cells of a straight patch are similar, so `A` is the same in each, and an inverted cell only has its normals
-//! reversed. Only patches on a curved wall store weights for each site.
+//! reversed. Only patches on a curve store weights for each site.
 //!
 //! Both `A` and `B` annihilate constants. They are applied to differences, so that they still do after rounding;
 //! otherwise single precision would swamp the smallest eigenvalues of a fine level.

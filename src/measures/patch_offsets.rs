@@ -69,16 +69,13 @@ impl<'a> Seams<'a> {
             (cell, on_reference_side(mesh.corners, side, fraction * mesh.pieces as f64 - piece as f64))
         };
         let mut seams = Self { local_mesh, meetings: Vec::new(), has_periods: domain.period().is_some() };
-        // A pair without mortars has twins across its interfaces.
-        for (border, role) in domain.roles.iter().enumerate().filter(|_| domain.pair.takes_mortars()) {
+        for (border, role) in domain.roles.iter().enumerate().filter(|&(border, _)| !domain.is_periodic(border)) {
             let Role::Nonmortar(facings) = role else { continue };
             for (facing, end) in facings.iter().flat_map(|facing| [(facing, 0), (facing, 1)]) {
                 let own = facing.own[end];
                 let across = facing.across[end];
                 let places = [on_border(border, own), on_border(facing.mortar, across)];
-                if seams.is_one_point(places) {
-                    seams.meetings.push(Meeting { places, is_exact: own.fract() == 0.0 && across.fract() == 0.0 });
-                }
+                seams.meetings.push(Meeting { places, is_exact: own.fract() == 0.0 && across.fract() == 0.0 });
             }
         }
         seams.meetings.sort_by_key(|meeting| !meeting.is_exact);

@@ -3,8 +3,10 @@
 mod curves;
 mod formats;
 mod neighbours;
+mod placement;
 mod quadrilaterals;
 mod rectangle;
+mod refinement;
 mod triangles;
 
 use std::cell::LazyCell;
@@ -14,7 +16,7 @@ use std::sync::Arc;
 
 pub(crate) use curves::{AbsentCurve, Curve, Label};
 pub(crate) use formats::{MeshArrays, MeshFile, Source, is_mesh, read_mesh_file};
-pub(crate) use neighbours::Neighbours;
+pub(crate) use placement::Placement;
 pub(crate) use rectangle::{Diagonal, Rectangle};
 use triangles::{Triangles, edge_key};
 
@@ -67,6 +69,24 @@ impl Mesh {
 
     pub fn bend(&self, side: CellSide) -> Bend {
         self.bends.get(&self.ends(side)).copied().unwrap_or_default()
+    }
+
+    /// `ends` are in the order of their cell.
+    pub fn set_bend(&mut self, ends: [usize; 2], bend: Bend) {
+        if bend.is_straight() {
+            self.bends.remove(&ends);
+        } else {
+            self.bends.insert(ends, bend);
+        }
+    }
+
+    pub fn move_vertex(&mut self, vertex: usize, point: Point) {
+        Arc::make_mut(&mut self.vertices)[vertex] = point;
+    }
+
+    /// The first cell that is flat or inside out, as moving vertices may leave it.
+    pub fn folded_cell(&self) -> Option<Triangle> {
+        (0..self.cells.len()).map(|cell| self.triangle(cell)).find(|cell| cell.area() < 0.0 || is_degenerate(cell))
     }
 
     pub fn outline(&self, cell: usize) -> Outline {
@@ -158,21 +178,26 @@ impl Mesh {
         self.vertices.len() - 1
     }
 
-    /// Cuts a cell in two, through a new vertex on a side that lies on the border of the mesh.
-    pub fn split(&mut self, side: CellSide, point: Point) {
+    /// Cuts a cell in two, through a new vertex on a side that lies on the border of the mesh. Returns that vertex.
+    pub fn split(&mut self, side: CellSide, fraction: f64) -> usize {
         let [start, end] = self.ends(side);
         let apex = self.cells[side.cell][previous(side.side)];
-        let middle = self.add_vertex(point);
+        let bend = self.bend(side);
+        let middle =
+            self.add_vertex(self.vertices[start] + bend.at(self.vertices[end] - self.vertices[start], fraction)[0]);
         self.opens_quadrilateral[side.cell.saturating_sub(1)..=side.cell].fill(false);
         self.opens_quadrilateral.push(false);
         let cells = self.cells.edit();
         cells[side.cell] = [start, middle, apex];
         cells.push([middle, end, apex]);
-        self.bends.remove(&[start, end]);
+        self.set_bend([start, end], Bend::Straight);
+        self.set_bend([start, middle], bend.part(fraction));
+        self.set_bend([middle, end], bend.part(1.0 - fraction));
         if let Some(curves) = self.marks.remove(&edge_key([start, end])) {
             self.marks.insert([start, middle], curves.clone());
             self.marks.insert([end, middle], curves);
         }
+        middle
     }
 }
 

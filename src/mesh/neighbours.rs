@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::triangles::NONE;
 use super::{CellSide, Mesh};
+use crate::geometry::{next, previous};
 
 fn packed(CellSide { cell, side }: CellSide) -> u32 {
     (3 * cell + side) as u32
@@ -20,6 +21,21 @@ impl Neighbours<'_> {
     #[inline]
     pub fn of(&self, side: CellSide) -> Option<CellSide> {
         Some(self.0[packed(side) as usize]).filter(|&other| other != NONE).map(unpacked)
+    }
+
+    /// Round the start (end 0) or the finish (end 1) of a border side: each cell there, by the side through which it
+    /// is left. The last is the other border side at that vertex.
+    pub fn fan(&self, side: CellSide, end: usize) -> impl Iterator<Item = CellSide> {
+        let exit = move |entry: CellSide| CellSide {
+            side: if end == 0 { previous(entry.side) } else { next(entry.side) },
+            ..entry
+        };
+        std::iter::successors(Some(exit(side)), move |&left| self.of(left).map(exit))
+    }
+
+    /// The sides without a neighbour, in ascending order.
+    pub fn border_sides(&self) -> Vec<CellSide> {
+        self.0.iter().zip(0..).filter(|(twin, _)| **twin == NONE).map(|(_, side)| unpacked(side)).collect()
     }
 }
 
@@ -68,12 +84,5 @@ impl Mesh {
             twins.to_mut()[packed(side) as usize] = NONE;
         }
         Neighbours(twins)
-    }
-
-    /// The sides without a neighbour.
-    pub fn border_sides(&self) -> impl Iterator<Item = CellSide> + use<> {
-        let neighbours = self.neighbours();
-        let numbers = neighbours.0.iter().zip(0..).filter(|(twin, _)| **twin == NONE);
-        numbers.map(|(_, side)| unpacked(side)).collect::<Vec<_>>().into_iter()
     }
 }

@@ -1,9 +1,9 @@
 //! Quadrilateral cells. A mesh stores each as two triangles in a row, so that all checks need only know triangles.
 
-use std::collections::HashMap;
 use std::ops::Deref;
 
-use super::{CellSide, Mesh, edge_key};
+use super::refinement::Midpoints;
+use super::{CellSide, Mesh};
 use crate::geometry::{Point, Polygon, next, previous};
 
 /// A corner whose sine is below this is too flat for a quadrilateral element.
@@ -71,30 +71,19 @@ impl Mesh {
 
     /// Joins the middle of each cell to the midpoints of its edges, which leaves only quadrilaterals.
     pub fn cut_into_quadrilaterals(&self) -> Self {
-        let mut mesh = Self { vertices: self.vertices.clone(), curves: self.curves.clone(), ..Self::default() };
-        let mut midpoints = HashMap::new();
+        let mut mesh = self.emptied();
+        let mut midpoints = Midpoints::default();
         for sides in self.polygons(true) {
             let ends: Vec<[usize; 2]> = sides.iter().map(|&side| self.ends(side)).collect();
             let first = self.vertices[ends[0][0]];
             let offsets = ends.iter().fold(Point::default(), |sum, ends| sum + (self.vertices[ends[0]] - first));
             let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64));
-            let mut midpoint = |&side: &CellSide| {
-                let [start, end] = self.ends(side).map(|vertex| self.vertices[vertex]);
-                let key = edge_key(self.ends(side));
-                let middle = start.towards(end, 0.5) + self.bend(side).offset(end - start);
-                *midpoints.entry(key).or_insert_with(|| mesh.add_vertex(middle))
-            };
-            let middles: Vec<usize> = sides.iter().map(&mut midpoint).collect();
-            for (index, (&side, [start, end])) in sides.iter().zip(ends).enumerate() {
+            let middles: Vec<usize> = sides.iter().map(|&side| self.halve(side, &mut mesh, &mut midpoints)).collect();
+            for (index, [start, _]) in ends.into_iter().enumerate() {
                 let middle = middles[index];
                 let earlier = middles[(index + sides.len() - 1) % sides.len()];
                 mesh.cells.edit().extend([[middle, centre, start], [earlier, start, centre]]);
                 mesh.opens_quadrilateral.extend([true, false]);
-                let curves = Some(self.curves_of(side)).filter(|curves| !curves.is_empty());
-                let halves = |curves: &[usize]| [start, end].map(|end| (edge_key([end, middle]), curves.to_vec()));
-                mesh.marks.extend(curves.into_iter().flat_map(halves));
-                let bend = self.bends.get(&[start, end]).map(|bend| bend.halved());
-                mesh.bends.extend(bend.into_iter().flat_map(|bend| [([start, middle], bend), ([middle, end], bend)]));
             }
         }
         mesh

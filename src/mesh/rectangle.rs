@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::curves::Curve;
-use super::{LARGEST_LENGTH, Mesh, edge_key, is_degenerate};
+use super::{LARGEST_LENGTH, Mesh, edge_key};
 use crate::geometry::Point;
 
 const SIDE_NAMES: [&str; 4] = ["left", "right", "bottom", "top"];
@@ -66,6 +66,6 @@ impl Rectangle {
             mesh.marks.extend((0..columns).map(|i| (edge_key([vertex(i, j), vertex(i + 1, j)]), vec![curve])));
         }
         let in_range = self.extent.as_flattened().iter().all(|end| end.abs() <= LARGEST_LENGTH);
-        (in_range && !(0..mesh.cells.len()).any(|cell| is_degenerate(&mesh.triangle(cell)))).then_some(mesh)
+        (in_range && mesh.folded_cell().is_none()).then_some(mesh)
     }
 }

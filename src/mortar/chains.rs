@@ -1,7 +1,8 @@
 //! At a cross point, a mortar cell can have a nonmortar edge of another interface. Constraints then refer to each
 //! other, even in a circle. Gaussian elimination removes those references once, at set-up.
 
-use super::constraint::{Constraint, collect_terms};
+use super::constraint::{Constraint, collect_terms, scaled};
+use super::weight::Weight;
 
 /// A pivot below this means that a circle of constraints leaves a value undetermined.
 const SMALLEST_PIVOT: f64 = 1e-6;
@@ -13,11 +14,11 @@ pub(super) fn resolve<Key: Copy + Ord>(constraints: &mut [Constraint<Key>]) -> R
         substitute(constraints, row, |other| other < row);
         let Constraint { target, terms } = &mut constraints[row];
         if let Some(own) = terms.iter().position(|term| term.0 == *target) {
-            let pivot = 1.0 - terms.remove(own).1;
-            if pivot.abs() < SMALLEST_PIVOT {
+            let pivot = Weight::ONE - terms.remove(own).1;
+            if pivot.determinant().abs() < SMALLEST_PIVOT.powi(2) {
                 return Err(*target);
             }
-            terms.iter_mut().for_each(|term| term.1 /= pivot);
+            terms.iter_mut().for_each(|term| term.1 = pivot.inverse() * term.1);
         }
     }
     for row in (0..constraints.len()).rev() {
@@ -35,7 +36,7 @@ fn substitute<Key: Copy + Ord>(constraints: &mut [Constraint<Key>], row: usize, 
         (0..terms.len()).find_map(|position| Some((position, row_of(terms[position].0)?)))
     {
         let (_, factor) = terms.remove(position);
-        terms.extend(constraints[other].terms.iter().map(|&(edge, weight)| (edge, factor * weight)));
+        terms.extend(scaled(factor, &constraints[other].terms));
         collect_terms(&mut terms);
     }
     constraints[row].terms = terms;
@@ -53,8 +54,10 @@ mod tests {
 
     /// Value `k` is free value `10 + k` plus `weight` times the next value, round a circle of three.
     fn circle(weight: f64) -> Vec<Constraint> {
-        let row =
-            |k: usize| Constraint { target: edge(k), terms: vec![(edge((k + 1) % 3), weight), (edge(10 + k), 1.0)] };
+        let row = |k: usize| Constraint {
+            target: edge(k),
+            terms: vec![(edge((k + 1) % 3), Weight::scalar(weight)), (edge(10 + k), Weight::ONE)],
+        };
         (0..3).map(row).collect()
     }
 
@@ -66,7 +69,10 @@ mod tests {
             assert_eq!(constraint.terms.len(), 3);
             for (free, (term, weight)) in constraint.terms.iter().enumerate() {
                 assert_eq!(*term, edge(10 + free));
-                assert!((weight - 0.5_f64.powi((free as i32 - k as i32).rem_euclid(3)) / 0.875).abs() < 1e-15);
+                assert!(
+                    (weight.as_scalar().unwrap() - 0.5_f64.powi((free as i32 - k as i32).rem_euclid(3)) / 0.875).abs()
+                        < 1e-15
+                );
             }
         }
     }

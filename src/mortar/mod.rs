@@ -1,45 +1,41 @@
-//! The mortar condition (Jiang and Chen 2012, equation 2.12).
+//! The mortar condition (Jiang and Chen 2012, equation 2.12, for Crouzeix-Raviart).
 //!
-//! On each nonmortar edge, the velocity value equals the mean over that edge of the mortar side's trace. Nonmortar
-//! values are therefore no unknowns, but fixed combinations of values in the cells along the mortar side.
+//! On the nonmortar side of an interface, the velocity is a [`projection`] of the mortar side's trace. The values at the
+//! nonmortar [`nodes`] are therefore no unknowns, but fixed combinations of values in the cells along the mortar side.
+//! A pair needs no code of its own for that: the recipe follows from its [`edge_space`]. Pressures are never joined.
 
 mod chains;
 mod constraint;
+mod edge_space;
+mod nodes;
+mod overlaps;
 mod projection;
 mod rim_edge;
+mod trace;
+mod weight;
 
-pub(crate) use constraint::{Constraint, collect_terms};
+pub(crate) use constraint::{Constraint, Terms, collect_terms};
+pub(crate) use edge_space::EdgeSpace;
 pub(crate) use rim_edge::RimEdge;
+pub(crate) use trace::{SideEdge, Trace};
+pub(crate) use weight::Weight;
 
 use crate::disjoint_sets::DisjointSets;
 use crate::domain::{Domain, Role};
+use crate::element::Entity;
 use crate::error::{Error, Result};
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
 use crate::patches::{Across, PatchMesh};
-
-/// How a discretisation names its values, and what its functions are along an edge.
-pub(crate) trait Trace {
-    /// Values of one patch must sort together.
-    type Key: Copy + Ord;
-
-    /// The number of cells along a patch side.
-    fn resolution(&self) -> usize;
-
-    fn patch(key: Self::Key) -> usize;
-
-    /// The value on an edge of a nonmortar side.
-    fn value(&self, side: CellSide, position: usize) -> Self::Key;
-
-    /// The mean over a stretch of an edge of a mortar side, as a weighted sum of values.
-    fn mean(&self, side: CellSide, position: usize, stretch: [f64; 2]) -> impl IntoIterator<Item = (Self::Key, f64)>;
-}
+use overlaps::overlaps;
+use projection::Projection;
 
 /// Along edge `e` of a cell, at the fraction `t` of its length, a Crouzeix-Raviart function is
 /// `u[e] + (2 t - 1) (u[e + 1] - u[e + 2])`.
 struct RimTrace<'a> {
     mortars: &'a Mortars<'a>,
     resolution: usize,
+    space: EdgeSpace,
 }
 
 impl Trace for RimTrace<'_> {
@@ -53,17 +49,16 @@ impl Trace for RimTrace<'_> {
         key.patch()
     }
 
-    fn value(&self, side: CellSide, position: usize) -> RimEdge {
+    fn space(&self) -> &EdgeSpace {
+        &self.space
+    }
+
+    fn node(&self, SideEdge { side, position }: SideEdge, _: Entity) -> RimEdge {
         RimEdge::on_side(side, position)
     }
 
-    fn mean(
-        &self,
-        side: CellSide,
-        position: usize,
-        [start, end]: [f64; 2],
-    ) -> impl IntoIterator<Item = (RimEdge, f64)> {
-        let slope = start + end - 1.0;
+    fn at(&self, SideEdge { side, position }: SideEdge, fraction: f64) -> impl IntoIterator<Item = (RimEdge, f64)> {
+        let slope = 2.0 * fraction - 1.0;
         let weights = [(side.side, 1.0), (next(side.side), slope), (previous(side.side), -slope)];
         weights.map(|(edge, weight)| (self.mortars.edge_of(side, position, edge, self.resolution), weight))
     }
@@ -79,7 +74,7 @@ pub(crate) struct Mortars<'a> {
 impl<'a> Mortars<'a> {
     /// Selects the sides whose constraints touch a patch that `is_own`, and all that are chained to those.
     pub fn new(domain: &'a Domain, mesh: &'a PatchMesh, is_own: impl Fn(usize) -> bool) -> Self {
-        let borders = (0..domain.borders.len()).filter(|&border| matches!(domain.roles[border], Role::Nonmortar(_)));
+        let borders = (0..domain.borders.len()).filter(|&border| domain.is_nonmortar(border));
         let mut sides: Vec<CellSide> = borders.flat_map(|border| mesh.along(border)).copied().collect();
         sides.sort_unstable();
         let all = Self { domain, mesh, sides };
@@ -87,6 +82,9 @@ impl<'a> Mortars<'a> {
         let mut concerned = Vec::new();
         for (index, &side) in all.sides.iter().enumerate() {
             let mut touches_own = is_own(side.cell);
+            if domain.pair.velocity.has_vertex_nodes() {
+                touches_own |= mesh.corners_at(side).any(|corner| is_own(corner.cell));
+            }
             for cell in all.patches_near(side) {
                 touches_own |= is_own(cell);
                 for side in mesh.sides_of(cell) {
@@ -107,20 +105,34 @@ impl<'a> Mortars<'a> {
         Self { sides, ..all }
     }
 
+    /// The patches that a nonmortar side faces, and their neighbours along the mortar side, which a sliver may reach
+    /// on a finer level.
+    fn patches_near(&self, side: CellSide) -> impl Iterator<Item = usize> {
+        let faced = overlaps(self.domain, self.mesh, side, 1, 0..1).into_iter();
+        let near = faced.flat_map(|overlap| match self.mesh.across(overlap.mortar.side) {
+            Across::Border { border, position } => {
+                &self.mesh.along(border)[position.saturating_sub(1)..self.mesh.pieces.min(position + 2)]
+            }
+            Across::Twin(_) => &[],
+        });
+        near.map(|side| side.cell)
+    }
+
     pub fn has(&self, side: CellSide) -> bool {
         self.sides.binary_search(&side).is_ok()
     }
 
     /// The constraints of the matrix-free level with `resolution` cells along a patch side.
     pub fn rim_constraints(&self, resolution: usize) -> Result<Vec<Constraint>> {
-        self.constraints(&RimTrace { mortars: self, resolution })
+        self.constraints(&RimTrace { mortars: self, resolution, space: EdgeSpace::of_linear_means() })
     }
 
     /// The constraints, sorted by target.
     ///
     /// A constraint has the same bits on every rank that computes it.
     pub fn constraints<T: Trace>(&self, trace: &T) -> Result<Vec<Constraint<T::Key>>> {
-        let mut constraints: Vec<_> = self.sides.iter().flat_map(|&side| self.project(side, trace)).collect();
+        let projection = Projection { domain: self.domain, mesh: self.mesh, trace };
+        let mut constraints: Vec<_> = self.sides.iter().flat_map(|&side| projection.constraints(side)).collect();
         constraints.sort_by_key(|constraint| constraint.target);
         chains::resolve(&mut constraints).map_err(|target| {
             let patch = &self.mesh.patches[T::patch(target)];

@@ -1,93 +1,124 @@
-//! The L2 projection of the mortar side's trace onto constants on the nonmortar edges.
+//! The L2 projection of the mortar side's trace `t` onto the [`EdgeSpace`](super::EdgeSpace) of one nonmortar edge.
+//!
+//! On a curve, the two sides are different polygons, and the projection `q` alone would lose mass. The nonmortar edge
+//! runs from `x0` to `x1`, and faces the mortar polygon from `y0` to `y1`. Let `F` be the flux of `t` through the path
+//! `x0, y0, ..., y1, x1`, with `t(y)` across each of the two gaps. With `N` the edge's normal, as long as the edge,
+//!
+//! ```text
+//! q  +=  N (F - N . mean q) / |N|^2.
+//! ```
+//!
+//! The flux across a gap cancels with that of the next edge, so the two sides pass the same flux. And a constant has
+//! `F = N . t`, so it stays as it is.
 
-use super::constraint::{Constraint, collect_terms};
-use super::{Mortars, Trace};
-use crate::domain::Role;
+use std::ops::Range;
+
+use super::constraint::{Terms, collect_terms};
+use super::overlaps::{Overlap, between, overlaps};
+use super::trace::{SideEdge, Trace};
+use super::weight::Weight;
+use crate::domain::Domain;
+use crate::element::halved_edge_rule;
+use crate::geometry::{Bend, Point};
 use crate::mesh::CellSide;
-use crate::patches::Across;
+use crate::patches::PatchMesh;
 
-/// Vertices closer than this fraction of a fine edge coincide. Then matching meshes get one term to a constraint.
-const COINCIDENCE: f64 = 1e-11;
-
-/// The part of a mortar edge that faces one nonmortar edge.
-struct Overlap {
-    /// The nonmortar edge, counted along its patch side.
-    target: usize,
-    /// The mortar edge.
-    side: CellSide,
-    position: usize,
-    /// Its length, as a fraction of the nonmortar edge.
-    share: f64,
-    /// Its ends, as fractions of the mortar edge.
-    ends: [f64; 2],
+pub(super) struct Projection<'a, T> {
+    pub domain: &'a Domain,
+    pub mesh: &'a PatchMesh,
+    pub trace: &'a T,
 }
 
-/// The pieces into which the whole numbers cut an interval: each one's number and its ends.
-fn unit_pieces([start, end]: [f64; 2]) -> impl Iterator<Item = (usize, [f64; 2])> {
-    let snapped = |value: f64| if (value - value.round()).abs() < COINCIDENCE { value.round() } else { value };
-    let start = snapped(start);
-    let end = snapped(end);
-    let pieces =
-        (start as usize..end.ceil() as usize).map(move |k| (k, [start.max(k as f64), end.min(k as f64 + 1.0)]));
-    pieces.filter(|(_, [start, end])| start < end)
-}
+impl<T: Trace> Projection<'_, T> {
+    /// For each of some edges of a nonmortar side, the projection's value at each of its nodes.
+    pub fn on_edges(&self, side: CellSide, positions: Range<usize>) -> Vec<Vec<Terms<T::Key>>> {
+        let mut overlaps = overlaps(self.domain, self.mesh, side, self.trace.resolution(), positions.clone());
+        if self.trace.space().has_kink {
+            overlaps = overlaps.into_iter().flat_map(Overlap::cut_at_middles).collect();
+        }
+        let mut rest = &overlaps[..];
+        let on_edge = |position: usize| {
+            let (own, later) = rest.split_at(rest.partition_point(|overlap| overlap.target == position));
+            rest = later;
+            self.on_edge(SideEdge { side, position }, own)
+        };
+        positions.map(on_edge).collect()
+    }
 
-impl Mortars<'_> {
-    fn overlaps(&self, side: CellSide, resolution: usize) -> Vec<Overlap> {
-        let Across::Border { border, position } = self.mesh.across(side) else { return Vec::new() };
-        let Role::Nonmortar(facings) = &self.domain.roles[border] else { return Vec::new() };
-        // Positions along both input edges are measured in fine edges.
-        let edges = (self.mesh.pieces * resolution) as f64;
-        let first = position * resolution;
-        let mut overlaps = Vec::new();
-        for facing in facings {
-            let own = facing.own.map(|end| end * edges);
-            let across = facing.across.map(|end| end * edges);
-            let stretch = (across[0] - across[1]) / (own[1] - own[0]);
-            let opposite = |at: f64| (across[0] - (at - own[0]) * stretch).clamp(0.0, edges);
-            for (target, [start, end]) in
-                unit_pieces([own[0].max(first as f64), own[1].min((first + resolution) as f64)])
-            {
-                overlaps.extend(unit_pieces([opposite(end), opposite(start)]).map(|(edge, [low, high])| Overlap {
-                    target: target - first,
-                    side: self.mesh.along(facing.mortar)[edge / resolution],
-                    position: edge % resolution,
-                    share: (high - low) / stretch,
-                    ends: [low - edge as f64, high - edge as f64],
-                }));
+    fn on_edge(&self, edge: SideEdge, overlaps: &[Overlap]) -> Vec<Terms<T::Key>> {
+        let space = self.trace.space();
+        let mut values = vec![Vec::new(); space.sites.len()];
+        // Dividing by the covered length keeps constants exact where a sliver was left out.
+        let covered: f64 = overlaps.iter().map(|overlap| overlap.share).sum();
+        for overlap in overlaps {
+            for &(at, weight) in space.rule {
+                let duals = space.duals(between(overlap.own_ends, at));
+                for (key, shape) in self.trace.at(overlap.mortar, between(overlap.ends, at)) {
+                    let share = weight * shape * overlap.share / covered;
+                    for (terms, dual) in values.iter_mut().zip(&duals) {
+                        terms.push((key, Weight::scalar(dual * share)));
+                    }
+                }
             }
         }
-        overlaps
-    }
-
-    /// The patches that a nonmortar side faces, and their neighbours along the mortar side, which a sliver may reach
-    /// on a finer level.
-    pub(super) fn patches_near(&self, side: CellSide) -> impl Iterator<Item = usize> {
-        self.overlaps(side, 1)
-            .into_iter()
-            .flat_map(|overlap| match self.mesh.across(overlap.side) {
-                Across::Border { border, position } => {
-                    &self.mesh.along(border)[position.saturating_sub(1)..self.mesh.pieces.min(position + 2)]
-                }
-                Across::Twin(_) => &[],
-            })
-            .map(|side| side.cell)
-    }
-
-    /// The constraints along one nonmortar side. Their terms may still hold other nonmortar values.
-    pub(super) fn project<T: Trace>(&self, side: CellSide, trace: &T) -> Vec<Constraint<T::Key>> {
-        let resolution = trace.resolution();
-        let overlaps = self.overlaps(side, resolution);
-        // Dividing by the covered length keeps constants exact where a sliver was left out.
-        let mut covered = vec![0.0; resolution];
-        overlaps.iter().for_each(|overlap| covered[overlap.target] += overlap.share);
-        let constraint = |position| Constraint { target: trace.value(side, position), terms: Vec::new() };
-        let mut constraints: Vec<_> = (0..resolution).map(constraint).collect();
-        for Overlap { target, side, position, share, ends } in overlaps {
-            let terms = trace.mean(side, position, ends).into_iter();
-            constraints[target].terms.extend(terms.map(|(key, weight)| (key, weight * share / covered[target])));
+        if space.has_vertices() {
+            self.subtract_own_bubbles(edge, &mut values);
         }
-        constraints.iter_mut().for_each(|constraint| collect_terms(&mut constraint.terms));
-        constraints
+        if !self.bend(edge).is_straight() {
+            let correction = self.flux_correction(edge, overlaps, covered);
+            values.iter_mut().for_each(|terms| terms.extend(&correction));
+        }
+        values.iter_mut().for_each(collect_terms);
+        values
+    }
+
+    /// The nodes make up for a bubble of the nonmortar cell that does not vanish on the edge.
+    fn subtract_own_bubbles(&self, edge: SideEdge, values: &mut [Terms<T::Key>]) {
+        let nodes: Vec<T::Key> = self.trace.space().sites.iter().map(|&site| self.trace.node(edge, site)).collect();
+        for (at, weight) in halved_edge_rule() {
+            for (key, shape) in self.trace.at(edge, at).into_iter().filter(|(key, _)| !nodes.contains(key)) {
+                for (terms, dual) in values.iter_mut().zip(self.trace.space().duals(at)) {
+                    terms.push((key, Weight::scalar(-weight * shape * dual)));
+                }
+            }
+        }
+    }
+
+    /// `N (F - N . mean q) / |N|^2`.
+    fn flux_correction(&self, edge: SideEdge, overlaps: &[Overlap], covered: f64) -> Terms<T::Key> {
+        let normal = self.vector(edge).normal();
+        let direction = normal * (1.0 / normal.dot(normal));
+        let mut terms = Vec::new();
+        let mut add_flux = |overlap: &Overlap, fraction: f64, through: Point| {
+            let trace = self.trace.at(overlap.mortar, fraction).into_iter();
+            terms.extend(trace.map(|(key, shape)| (key, Weight::outer(direction, through * shape))));
+        };
+        for overlap in overlaps {
+            let piece = self.vector(overlap.mortar) * (overlap.ends[0] - overlap.ends[1]);
+            let excess = piece.normal() - normal * (overlap.share / covered);
+            for &(at, weight) in self.trace.space().rule {
+                add_flux(overlap, between(overlap.ends, at), excess * weight);
+            }
+        }
+        let order = |a: &&Overlap, b: &&Overlap| between(a.own_ends, 0.5).total_cmp(&between(b.own_ends, 0.5));
+        let ends = [(overlaps.iter().min_by(order), 1, -1.0), (overlaps.iter().max_by(order), 0, 1.0)];
+        for (overlap, end, sign) in ends {
+            let Some(overlap) = overlap else { continue };
+            // The nonmortar vertex lies on the curve of the mortar edge.
+            let chord = self.vector(overlap.mortar);
+            let fraction = overlap.ends[end];
+            let gap = self.bend(overlap.mortar).at(chord, fraction)[0] - chord * fraction;
+            add_flux(overlap, fraction, gap.normal() * sign);
+        }
+        terms
+    }
+
+    pub fn vector(&self, edge: SideEdge) -> Point {
+        self.mesh.edge(edge.side, edge.position, self.trace.resolution()).vector
+    }
+
+    pub fn bend(&self, edge: SideEdge) -> Bend {
+        let share = 1.0 / (self.mesh.pieces * self.trace.resolution()) as f64;
+        self.mesh.border(edge.side).map_or(Bend::Straight, |border| self.domain.borders[border].bend.part(share))
     }
 }

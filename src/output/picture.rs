@@ -56,7 +56,8 @@ fn draw(raster: &Raster, domain: &Domain, resolution: usize) -> Canvas {
     let interface_width = if domain.subdomains.len() > 100 { 0.6 } else { 2.0 };
     // Only across a period do the two sides of an interface lie apart.
     let has_periods = domain.interfaces.iter().any(|interface| interface.is_periodic);
-    let is_drawn = |role: &Role| matches!((role, has_periods), (Role::Mortar, _) | (Role::Nonmortar(_), true));
+    let is_drawn =
+        |role: &Role| matches!((role, has_periods), (Role::Mortar | Role::Twin(_), _) | (Role::Nonmortar(_), true));
     canvas.stroke(&borders(&is_drawn), offset, INTERFACE, interface_width);
     canvas.stroke(&borders(&|role| matches!(role, Role::Outer(_))), offset, WALL, 2.0);
 

@@ -11,7 +11,7 @@ use crate::mesh::CellSide;
 /// What lies beyond a side of a patch.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Across {
-    /// A side of another patch, which runs the opposite way. Only a pair without mortars has twins across an interface.
+    /// A side of another patch, which runs the opposite way. It may lie across an interface that needs no mortar.
     Twin(CellSide),
     /// The side is piece `position` of this border edge.
     Border { border: usize, position: usize },
@@ -116,7 +116,7 @@ impl PatchMesh {
         self.patches[patch].outline(&self.bends, self.pieces)
     }
 
-    /// Whether a side of the patch lies on a curved wall, so that its cells are not all alike.
+    /// Whether a side of the patch lies on a curve, so that its cells are not all alike.
     pub fn is_curved(&self, patch: usize) -> bool {
         self.sides_of(patch).filter_map(|side| self.border(side)).any(|border| !self.bends[border].is_straight())
     }
@@ -252,14 +252,9 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
             };
         }
     }
-    if domain.pair.takes_mortars() {
-        return patches;
-    }
     for (&own, role) in border_sides.iter().zip(&domain.roles) {
-        if let Role::Nonmortar(facings) = role {
-            let other = border_sides[facings[0].mortar];
-            patches[own.cell].sides[own.side] = packed(Across::Twin(other));
-            patches[other.cell].sides[other.side] = packed(Across::Twin(own));
+        if let &Role::Twin(twin) = role {
+            patches[own.cell].sides[own.side] = packed(Across::Twin(border_sides[twin]));
         }
     }
     patches

@@ -151,12 +151,12 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
     }
 }
 
-/// A pair without mortars has twins across its interfaces, and so no facings.
+/// None for a quadratic velocity. Its sums are moments about their vertex, which another vertex cannot use.
 fn facings(LocalMesh { domain, .. }: &LocalMesh) -> HashMap<usize, Vec<Facing>> {
     let mut all = HashMap::<usize, Vec<Facing>>::new();
     for (border, role) in domain.roles.iter().enumerate() {
         if let Role::Nonmortar(facings) = role
-            && domain.pair.takes_mortars()
+            && !domain.pair.holds_quadratics()
         {
             for &facing in facings {
                 let Facing { mortar, own, across } = facing;

@@ -4,7 +4,7 @@
 
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::domain::{Domain, narrow_gaps};
-use crate::element::{Pair, RANNACHER_TUREK, TAYLOR_HOOD, Unknown};
+use crate::element::{Pair, TAYLOR_HOOD, Unknown};
 use crate::text::{percent, rounded};
 
 /// Above this estimate a solve warns. Fluxes and forces are then about 2% off.
@@ -48,13 +48,8 @@ pub(crate) fn cure(domain: &Domain, error: f64) -> String {
 }
 
 /// A pair that is more accurate on the same meshes.
-pub(crate) fn better_pair(domain: &Domain) -> Option<&'static Pair> {
-    if domain.has_matching_meshes() {
-        (domain.pair.order < TAYLOR_HOOD.order).then_some(TAYLOR_HOOD)
-    } else {
-        (domain.pair.is_crouzeix_raviart() && domain.subdomains.iter().all(|own| !own.mesh.has_triangles()))
-            .then_some(RANNACHER_TUREK)
-    }
+fn better_pair(domain: &Domain) -> Option<&'static Pair> {
+    (domain.pair.order < TAYLOR_HOOD.order).then_some(TAYLOR_HOOD)
 }
 
 /// A Crouzeix-Raviart velocity cannot follow the pressure along a narrow gap unless its cells are short against the gap's width.

@@ -15,8 +15,8 @@ mod strategy;
 mod stretch;
 
 pub(crate) use accuracy::{
-    HOPELESS_ERROR, LARGEST_QUIET_ERROR, LARGEST_QUIET_ESTIMATE, LARGEST_QUIET_LOCAL_ESTIMATE, Misfit, better_pair,
-    cure, error_of_totals, largest_estimate_with_bars,
+    HOPELESS_ERROR, LARGEST_QUIET_ERROR, LARGEST_QUIET_ESTIMATE, LARGEST_QUIET_LOCAL_ESTIMATE, Misfit, cure,
+    error_of_totals, largest_estimate_with_bars,
 };
 pub use goals::StopReason;
 pub(crate) use goals::{Goal, levels_with_totals, separate_levels};

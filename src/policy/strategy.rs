@@ -21,6 +21,9 @@ const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
 const FINE_INPUT: f64 = 10e3;
 const FEW_REFINEMENTS: u32 = 2;
 
+/// Bubbles that enter the mortar condition are smoothed slowly, and need so many times the steps.
+const MORE_STEPS_FOR_BUBBLES: usize = 3;
+
 /// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
 const ENOUGH_SECOND_VISITS: Visits = 2;
 
@@ -120,6 +123,9 @@ impl Strategy {
             let has_levels = case.refinements > 0 || case.meshings.len() > 1;
             if smoother == Smoother::Uzawa && has_levels {
                 strategy.adapt_to_stretch(case, may_solve_directly);
+            }
+            if smoother == Smoother::Uzawa && domain.has_mortars() && domain.pair.velocity.has_dependent_bubbles() {
+                strategy.smoothing = strategy.smoothing.map(|steps| MORE_STEPS_FOR_BUBBLES * steps);
             }
         }
         strategy

@@ -101,6 +101,8 @@ pub(crate) struct InterfaceReport {
     pub mortar: String,
     pub nonmortar: String,
     pub length: f64,
+    /// The largest distance that was closed.
+    pub gap: f64,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub periodic: bool,
 }

@@ -147,6 +147,7 @@ fn interfaces(domain: &Domain) -> Vec<InterfaceReport> {
         mortar: domain.subdomains[interface.mortar].name.clone(),
         nonmortar: domain.subdomains[interface.nonmortar].name.clone(),
         length: interface.length,
+        gap: domain.closures.gap(interface),
         periodic: interface.is_periodic,
     };
     domain.interfaces.iter().map(report).collect()

@@ -104,18 +104,13 @@ fn square_around(point: Point, radius: f64) -> [Point; 2] {
     [point - Point::new(radius, radius), point + Point::new(radius, radius)]
 }
 
-/// The point at a fraction of an edge's curve.
-fn on_curve(border: &Border, fraction: f64) -> Point {
-    border.ends[0] + border.bend.at(border.vector(), fraction)[0]
-}
-
 /// The fraction at the start of one of the panels of a stretch.
 fn panel_start([start, end]: [f64; 2], panel: usize) -> f64 {
     start + (end - start) * panel as f64 / PANELS as f64
 }
 
 fn velocities(program: &mut Program, border: &Border, stretch: [f64; 2]) -> [Point; PANELS + 1] {
-    program.run_at((0..=PANELS).map(|panel| on_curve(border, panel_start(stretch, panel))));
+    program.run_at((0..=PANELS).map(|panel| border.on_curve(panel_start(stretch, panel))));
     std::array::from_fn(|panel| Point::new(program.output(0)[panel], program.output(1)[panel]))
 }
 
@@ -131,7 +126,7 @@ impl HeldEdge<'_> {
             stretch = [panel_start(stretch, steepest), panel_start(stretch, steepest + 1)];
             values = velocities(program, self.border, stretch);
         }
-        Some(on_curve(self.border, stretch[0]))
+        Some(self.border.on_curve(stretch[0]))
     }
 
     /// The size of the jump to an edge that starts where this one ends.

@@ -52,7 +52,7 @@ impl Lines {
         let mut foreign = local.clone();
         coupling.reweighted(f64::abs).fold(runtime, &mut foreign);
         for (target, source, weight) in coupling.link.own_entries(runtime.world.rank()) {
-            foreign[source as usize] -= weight.abs() * local[target as usize];
+            foreign[source as usize] -= weight.norm() * local[target as usize];
         }
 
         let mut entries = Vec::new();

@@ -2,7 +2,7 @@
 
 use crate::domain::border::{Exposure, Role};
 use crate::domain::interfaces::Contact;
-use crate::domain::rules::{BoundaryRule, Circle, ConditionKind, Rules};
+use crate::domain::rules::{BoundaryRule, CircleRule, ConditionKind, Rules};
 use crate::domain::selection::Edges;
 use crate::error::{Place, Result};
 
@@ -26,7 +26,7 @@ pub(crate) struct Assignment<'a> {
     /// Those of the `[[boundary]]` entries come first, in their order.
     pub boundaries: Vec<Boundary>,
     /// For each edge. An entry that only changes the condition leaves an earlier one's circle.
-    pub circles: Vec<Option<&'a Circle>>,
+    pub circles: Vec<Option<&'a CircleRule>>,
 }
 
 /// Gives a role to the edges that are not `joined`. A later rule overrides an earlier one. The far side of a thin wall
@@ -48,7 +48,7 @@ pub(crate) fn assign_boundaries<'a>(
     let mut boundaries = Vec::new();
     let mut chosen = vec![None; joined.len()];
     let mut circles = vec![None; joined.len()];
-    for BoundaryRule { name, selector, kind, circle, place } in &rules.boundaries {
+    for BoundaryRule { name, selector, kind, circle, place, .. } in &rules.boundaries {
         for edge in edges.select(selector)? {
             if *kind == ConditionKind::Traction && edges.exposures[edge] == Exposure::ThinWall {
                 return Err(place.error(
@@ -71,7 +71,8 @@ pub(crate) fn assign_boundaries<'a>(
     }
     for rule in &rules.walls {
         let Some(name) = &rule.name else { continue };
-        for contact in walled.iter().filter(|contact| rule.separates(edges.subdomains, edges.borders, contact)) {
+        for contact in walled.iter().filter(|contact| rule.separates(edges.subdomains, edges.borders, contact.borders))
+        {
             contact.borders.iter().for_each(|&edge| chosen[edge] = chosen[edge].or(Some(boundaries.len())));
         }
         boundaries.push(boundary(name, ConditionKind::Velocity, &rule.place, true));

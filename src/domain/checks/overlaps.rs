@@ -1,9 +1,10 @@
-//! Subdomains must meet or keep clear of each other. Overlaps and hairline gaps are refused.
+//! Subdomains must meet or keep clear of each other. The overlaps and narrow gaps that were not closed are refused.
 
 use crate::domain::Domain;
-use crate::domain::border::{Border, Exposure, RELATIVE_TOLERANCE, list_borders};
-use crate::domain::interfaces::{distance, opposed_pairs, shadow};
-use crate::domain::subdomain::Subdomain;
+use crate::domain::border::{Border, Exposure, RELATIVE_TOLERANCE};
+use crate::domain::interfaces::{opposed_pairs, shadow};
+use crate::domain::rules::Rules;
+use crate::domain::subdomain::{Subdomain, are_named};
 use crate::error::Result;
 use crate::geometry::{BoxIndex, Point, Triangle, bounds, intersection};
 use crate::mesh::Mesh;
@@ -18,11 +19,18 @@ const FACING_OVERLAP: f64 = 0.1;
 /// Walls that lie on each other may seem to be this fraction of an edge behind each other.
 const ROUNDING: f64 = 1e-6;
 
-const SAME_LINES: &str = "draw the common border with the same straight lines in both, written to full precision";
+/// How to join two subdomains that are up to this far apart, or overlap by this much.
+fn join_them([a, b]: [&Subdomain; 2], distance: f64) -> String {
+    format!(
+        "draw the same border in both, or add an [[interface]] with `between = [{:?}, {:?}]` and a `gap` such as {}",
+        a.name,
+        b.name,
+        rounded(2.0 * distance, 1)
+    )
+}
 
 /// If two regions overlap, a cell on the border of one overlaps a cell of the other.
-pub(crate) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
-    let borders = list_borders(subdomains);
+pub(crate) fn refuse_overlaps(subdomains: &[Subdomain], borders: &[Border]) -> Result<()> {
     let cell_of = |border: &Border| subdomains[border.subdomain].mesh.triangle(border.side.cell);
     let index = BoxIndex::new(borders.iter().map(|border| bounds(cell_of(border).corners())).enumerate());
     for (number, subdomain) in subdomains.iter().enumerate() {
@@ -33,7 +41,11 @@ pub(crate) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
                 let depth = reach_into(&own, &other).min(reach_into(&other, &own));
                 let size = own.longest_side().max(other.longest_side());
                 let is_itself = (border.subdomain, border.side.cell) == (number, cell);
-                if !is_itself && depth > 2.0 * (RELATIVE_TOLERANCE * size + own.origin.rounding()) {
+                let excess = depth - 2.0 * (RELATIVE_TOLERANCE * size + own.origin.rounding());
+                // Two polygons of one curve overlap by as much as it bulges.
+                let bulges =
+                    || bulge(&subdomain.mesh, cell) + bulge(&subdomains[border.subdomain].mesh, border.side.cell);
+                if !is_itself && excess > 0.0 && excess > bulges() {
                     let [first, second] = [number.min(border.subdomain), number.max(border.subdomain)];
                     let problem = format!(
                         "subdomains `{}` and `{}` overlap at {}, by {}",
@@ -42,14 +54,20 @@ pub(crate) fn refuse_overlaps(subdomains: &[Subdomain]) -> Result<()> {
                         common_point(&own, &other),
                         rounded(depth, 3),
                     );
-                    return Err(subdomains[second]
-                        .place
-                        .error(problem, format!("move them apart, pick one with `surfaces`, or {SAME_LINES}")));
+                    let join = join_them([&subdomains[first], &subdomains[second]], depth);
+                    let cure = format!("move them apart, or pick one with `surfaces`; to join them, {join}");
+                    return Err(subdomains[second].place.error(problem, cure));
                 }
             }
         }
     }
     Ok(())
+}
+
+/// The most by which a side of a cell strays from its chord.
+fn bulge(mesh: &Mesh, cell: usize) -> f64 {
+    let sides = mesh.triangle(cell).sides().into_iter().zip(mesh.outline(cell).bends);
+    sides.map(|(chord, bend)| bend.offset(chord).length()).fold(0.0, f64::max)
 }
 
 /// Leaves out each run of cells that meets none of the boxes, since cells in a row mostly lie together.
@@ -77,12 +95,13 @@ fn common_point(own: &Triangle, other: &Triangle) -> Point {
     polygon.iter().fold(Point::default(), |sum, &corner| sum + corner * (1.0 / polygon.len() as f64))
 }
 
-/// Two subdomains may face each other across a narrow gap only if the case gives both walls a condition.
-pub(crate) fn refuse_gaps(domain: &Domain) -> Result<()> {
+/// Two subdomains may face each other across a narrow gap only if the case gives both walls a condition, or says
+/// up to which `gap` they are joined.
+pub(crate) fn refuse_gaps(domain: &Domain, rules: &Rules) -> Result<()> {
     let outer = (0..domain.borders.len()).filter(|&edge| domain.exposures[edge] == Exposure::Outer);
     let (walls, is_default): (Vec<Border>, Vec<bool>) =
-        outer.filter_map(|edge| Some((domain.borders[edge], domain.boundary(edge)?.is_default))).unzip();
-    for [first, second] in opposed_pairs(&walls, SUSPICIOUS_GAP) {
+        outer.filter_map(|edge| Some((domain.borders[edge].chord(), domain.boundary(edge)?.is_default))).unzip();
+    for [first, second] in opposed_pairs(&walls, |wall| SUSPICIOUS_GAP * wall.length()) {
         let a = &walls[first];
         let b = &walls[second];
         let [start, end] = shadow(a, b);
@@ -91,13 +110,19 @@ pub(crate) fn refuse_gaps(domain: &Domain) -> Result<()> {
             && (end - start) * a.length() > FACING_OVERLAP * a.length().min(b.length())
             // Walls on the two banks of a thin strip of fluid look away from each other.
             && b.vector().cross(point - b.ends[0]) <= ROUNDING * b.length() * a.length().max(b.length());
-        let gap = distance(b, point);
+        let gap = b.clearance(point).abs();
         let is_suspicious = face_each_other && gap < SUSPICIOUS_GAP * a.length().max(b.length());
         if is_suspicious && a.subdomain != b.subdomain && (is_default[first] || is_default[second]) {
             let [a, b] = [a, b].map(|wall| &domain.subdomains[wall.subdomain]);
+            if rules.joins.iter().any(|rule| rule.gap.is_some() && are_named([a, b], &rule.between)) {
+                continue;
+            }
             return Err(b.place.error(
                 format!("subdomains `{}` and `{}` are only {} apart at {point}", a.name, b.name, rounded(gap, 3)),
-                format!("to join them, {SAME_LINES}; if the gap is meant, give both of its walls a [[boundary]]"),
+                format!(
+                    "to join them, {}; if the gap is meant, give both of its walls a [[boundary]]",
+                    join_them([a, b], gap)
+                ),
             ));
         }
     }

@@ -5,7 +5,18 @@ use crate::domain::border::{Border, Exposure, tolerance};
 use crate::domain::rules::PeriodicRule;
 use crate::domain::selection::Edges;
 use crate::error::Result;
-use crate::geometry::bounds;
+use crate::geometry::{Point, bounds};
+
+/// From the first side to the second. It goes by their ends, since two meshes of a curve share no other points.
+pub(crate) fn period_between(borders: &[Border], sides: &[Vec<usize>; 2]) -> Point {
+    let [first, second] = sides.each_ref().map(|side| {
+        let vertices = side.iter().flat_map(|&edge| borders[edge].ends.into_iter().zip(borders[edge].beside));
+        let is_closed = vertices.clone().all(|(_, beside)| side.binary_search(&beside).is_ok());
+        let ends = vertices.filter(|(_, beside)| is_closed || side.binary_search(beside).is_err());
+        bounds(ends.map(|(vertex, _)| vertex))[0]
+    });
+    second - first
+}
 
 /// The contacts between the two sides of a rule, whose edges are then no longer outer ones.
 pub(crate) fn join_periodic_sides(
@@ -20,10 +31,11 @@ pub(crate) fn join_periodic_sides(
             return Err(place.error(problem, "name two separate parts of the outer boundary"));
         }
     }
-    let [first, second] =
-        sides.each_ref().map(|side| bounds(side.iter().flat_map(|&edge| edges.borders[edge].ends))[0]);
+    let period = period_between(edges.borders, &sides);
     let mut borders: Vec<Border> = numbers.iter().map(|&edge| edges.borders[edge]).collect();
-    borders[sides[0].len()..].iter_mut().flat_map(|border| &mut border.ends).for_each(|end| *end -= second - first);
+    for border in &mut borders[sides[0].len()..] {
+        *border = border.shifted(period * -1.0);
+    }
 
     let mut contacts = find_contacts(&borders);
     let mut covered = vec![0.0; borders.len()];
@@ -39,10 +51,10 @@ pub(crate) fn join_periodic_sides(
         return Err(place.error(
             format!(
                 "the sides are no translates of each other: across a shift of {}, the edge at {} lacks a partner",
-                second - first,
+                period,
                 edges.borders[numbers[edge]].at(0.5)
             ),
-            "name two opposite sides of the same shape and length, written to full precision",
+            "name two opposite sides of the same shape and length",
         ));
     }
     Ok(contacts)

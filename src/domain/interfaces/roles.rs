@@ -1,17 +1,24 @@
 //! The choice of the mortar and the nonmortar side.
 //!
-//! One decision covers each straight stretch that two subdomains share, together with all stretches that share an
-//! edge with it. Unless the case says otherwise, the side with the longer edges is the nonmortar: it has the fewer
-//! constraints, and multigrid converges faster.
+//! One decision covers each smooth stretch that two subdomains share, together with all stretches that share an edge
+//! with it. Unless the case says otherwise, it goes by what multigrid converges faster with:
+//!
+//! - For a velocity with edge means, the side with the longer edges is the nonmortar.
+//! - For a velocity with values at vertices, that with the shorter edges is. Otherwise the prolongation would multiply
+//!   the energy of a function.
+//!
+//! Where the meshes match, a pair with nodes at vertices needs no mortar, and the edges become twins.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
+use super::banks::{Bank, Banks};
 use super::contact::Contact;
-use crate::disjoint_sets::DisjointSets;
 use crate::domain::border::{Border, Facing, Role};
-use crate::domain::rules::RoleRule;
+use crate::domain::rules::{RoleRule, Rules};
 use crate::domain::subdomain::Subdomain;
-use crate::error::{Place, Result, choose_from};
+use crate::element::Pair;
+use crate::error::Result;
+use crate::geometry::Bend;
 
 /// Mean edge lengths that differ by less than this fraction are a tie.
 const TIE: f64 = 1e-6;
@@ -25,18 +32,20 @@ pub(crate) struct Interface {
     pub length: f64,
 }
 
-/// A straight run of interface edges. Its bank 0 is the side of its first edge, and so of the first-listed subdomain.
+/// A smooth run of interface edges. Its bank 0 is the side of its first edge, and so of the first-listed subdomain.
 #[derive(Clone, Copy, Default)]
 struct Stretch<'a> {
     lengths: [f64; 2],
     edges: [usize; 2],
     demanded_nonmortar: Option<(usize, &'a RoleRule)>,
+    needs_mortar: bool,
 }
 
 impl Stretch<'_> {
-    fn nonmortar_bank(&self) -> usize {
-        let mean = |bank: usize| self.lengths[bank] / self.edges[bank] as f64;
-        self.demanded_nonmortar.map_or(usize::from(mean(1) > (1.0 + TIE) * mean(0)), |(bank, _)| bank)
+    fn nonmortar_bank(&self, pair: &Pair) -> usize {
+        let [first, second] = [0, 1].map(|bank| self.lengths[bank] / self.edges[bank] as f64);
+        let ratio = if pair.velocity.has_vertex_nodes() { first / second } else { second / first };
+        self.demanded_nonmortar.map_or(usize::from(ratio > 1.0 + TIE), |(bank, _)| bank)
     }
 }
 
@@ -45,24 +54,15 @@ pub(crate) fn choose_roles(
     subdomains: &[Subdomain],
     borders: &[Border],
     contacts: &[Contact],
-    rules: &[RoleRule],
+    rules: &Rules,
 ) -> Result<(Vec<Option<Role>>, Vec<Interface>)> {
-    let mut faced = vec![Vec::new(); borders.len()];
-    for &Contact { borders: [a, b], .. } in contacts {
-        faced[a].push(borders[b].subdomain);
-        faced[b].push(borders[a].subdomain);
-    }
-    let first_edges = group_into_stretches(subdomains, borders, contacts, &faced);
-    let bank = |edge: usize| usize::from(borders[edge].vector().dot(borders[first_edges[edge]].vector()) < 0.0);
-    let mut stretches = vec![Stretch::default(); borders.len()];
-    for edge in (0..borders.len()).filter(|&edge| !faced[edge].is_empty()) {
-        stretches[first_edges[edge]].lengths[bank(edge)] += borders[edge].length();
-        stretches[first_edges[edge]].edges[bank(edge)] += 1;
-    }
-    for rule in rules {
+    let banks = group_into_stretches(borders, contacts);
+    let mut stretches = measure_stretches(borders, contacts, &banks, rules.pair);
+    for rule in &rules.roles {
         for edge in demanded_nonmortar_edges(subdomains, borders, contacts, rule)? {
-            let demand = &mut stretches[first_edges[edge]].demanded_nonmortar;
-            if let Some((_, other)) = demand.replace((bank(edge), rule)).filter(|other| other.0 != bank(edge)) {
+            let Bank { group, side } = banks[edge];
+            let earlier = stretches[group].demanded_nonmortar.replace((side, rule));
+            if let Some((_, other)) = earlier.filter(|other| other.0 != side) {
                 return Err(rule.place.error(
                     format!(
                         "this entry and the one at {} would make an edge near {} both mortar and nonmortar",
@@ -78,63 +78,61 @@ pub(crate) fn choose_roles(
     let mut roles = vec![None; borders.len()];
     let mut lengths = BTreeMap::<(usize, usize, bool), f64>::new();
     for contact in contacts {
-        let edge = contact.borders[0];
-        let which = usize::from(bank(edge) != stretches[first_edges[edge]].nonmortar_bank());
+        let Bank { group, side } = banks[contact.borders[0]];
+        let which = usize::from(side != stretches[group].nonmortar_bank(rules.pair));
         let nonmortar = contact.borders[which];
         let own = contact.intervals[which];
         let mortar = contact.borders[1 - which];
         let [low, high] = contact.intervals[1 - which];
-        roles[mortar] = Some(Role::Mortar);
-        if let Role::Nonmortar(facings) = roles[nonmortar].get_or_insert(Role::Nonmortar(Vec::new())) {
-            facings.push(Facing { mortar, own, across: [high, low] });
+        if stretches[group].needs_mortar {
+            roles[mortar] = Some(Role::Mortar);
+            if let Role::Nonmortar(facings) = roles[nonmortar].get_or_insert(Role::Nonmortar(Vec::new())) {
+                facings.push(Facing { mortar, own, across: [high, low] });
+            }
+        } else {
+            roles[mortar] = Some(Role::Twin(nonmortar));
+            roles[nonmortar] = Some(Role::Twin(mortar));
         }
         let pair = (borders[mortar].subdomain, borders[nonmortar].subdomain, contact.is_periodic);
-        *lengths.entry(pair).or_default() += (own[1] - own[0]) * borders[nonmortar].length();
+        let speed = borders[nonmortar].tangent((own[0] + own[1]) / 2.0).length();
+        *lengths.entry(pair).or_default() += (own[1] - own[0]) * speed;
     }
-    Ok((
-        roles,
-        lengths
-            .into_iter()
-            .map(|((mortar, nonmortar, is_periodic), length)| Interface { mortar, nonmortar, is_periodic, length })
-            .collect(),
-    ))
+    let interface = |((mortar, nonmortar, is_periodic), length)| Interface { mortar, nonmortar, is_periodic, length };
+    Ok((roles, lengths.into_iter().map(interface).collect()))
 }
 
-/// For each edge, the first edge of its stretch.
-fn group_into_stretches(
-    subdomains: &[Subdomain],
-    borders: &[Border],
-    contacts: &[Contact],
-    faced: &[Vec<usize>],
-) -> Vec<usize> {
-    let mut sets = DisjointSets::new(borders.len());
-    contacts.iter().for_each(|contact| sets.join(contact.borders[0], contact.borders[1]));
-    let vertex =
-        |border: &Border, end: usize| (border.subdomain, subdomains[border.subdomain].mesh.ends(border.side)[end]);
-    let starting_at: HashMap<_, _> =
-        borders.iter().enumerate().map(|(edge, border)| (vertex(border, 0), edge)).collect();
+fn group_into_stretches(borders: &[Border], contacts: &[Contact]) -> Vec<Bank> {
+    let mut banks = Banks::new(borders.len());
+    let mut faced = vec![Vec::new(); borders.len()];
+    for &Contact { borders: [a, b], .. } in contacts {
+        banks.join_across([a, b]);
+        faced[a].push(borders[b].subdomain);
+        faced[b].push(borders[a].subdomain);
+    }
     for (edge, border) in borders.iter().enumerate() {
-        let following = starting_at[&vertex(border, 1)];
-        if border.is_parallel_to(&borders[following])
-            && faced[edge].iter().any(|other| faced[following].contains(other))
-        {
-            sets.join(edge, following);
+        let following = border.beside[1];
+        let face_the_same = faced[edge].iter().any(|other| faced[following].contains(other));
+        if face_the_same && border.is_continued_by(&borders[following]) {
+            banks.join_along([edge, following]);
         }
     }
-    (0..borders.len()).map(|edge| sets.find(edge)).collect()
+    (0..borders.len()).map(|edge| banks.of(edge)).collect()
 }
 
-pub(super) fn refuse_unknown_pair(subdomains: &[Subdomain], names: [&String; 2], place: &Place) -> Result<()> {
-    for name in names {
-        if !subdomains.iter().any(|subdomain| subdomain.answers_to(name)) {
-            let known: Vec<&str> = subdomains.iter().map(|subdomain| subdomain.name.as_str()).collect();
-            return Err(place.error(format!("there is no subdomain `{name}`"), choose_from(name, &known)));
-        }
+/// Each stretch stands at the number of its first edge.
+fn measure_stretches<'a>(borders: &[Border], contacts: &[Contact], banks: &[Bank], pair: &Pair) -> Vec<Stretch<'a>> {
+    let mut stretches = vec![Stretch::default(); borders.len()];
+    for (border, &Bank { group, side }) in borders.iter().zip(banks) {
+        stretches[group].lengths[side] += border.length();
+        stretches[group].edges[side] += 1;
     }
-    if names[0] == names[1] {
-        return Err(place.error(format!("`{}` is named as both sides", names[0]), "name two different subdomains"));
+    for contact in contacts {
+        let edge = contact.borders[0];
+        // Refinement would not move twins onto a circle.
+        let can_be_twins = contact.is_whole() && !matches!(borders[edge].bend, Bend::Circle(_));
+        stretches[banks[edge].group].needs_mortar |= !(can_be_twins && pair.has_vertex_nodes());
     }
-    Ok(())
+    stretches
 }
 
 fn demanded_nonmortar_edges(

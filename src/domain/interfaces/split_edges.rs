@@ -1,17 +1,16 @@
 //! Where an interface ends inside an edge, the rest of that edge would leak. So a vertex is put there: a near one
 //! slides along the border if it can, and otherwise the cell is cut in two.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::sync::Arc;
+use std::collections::{BTreeMap, HashSet};
 
-use super::contact::{Contact, find_contacts};
+use super::contact::{Contact, Survey};
 use super::thin_walls::is_walled;
-use crate::domain::border::{Border, list_borders, tolerance};
+use crate::domain::border::{Border, tolerance};
 use crate::domain::rules::Rules;
 use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
-use crate::geometry::{Point, Triangle, next, previous};
-use crate::mesh::{CellSide, Mesh, Neighbours};
+use crate::geometry::{Point, Triangle};
+use crate::mesh::Mesh;
 use crate::text::rounded;
 
 /// A vertex slides by at most this fraction of its edge, and its cells keep at least this fraction of their area.
@@ -22,16 +21,20 @@ const LEAST_AREA_KEPT: f64 = 0.4;
 const THINNEST_CUT: f64 = 1e-3;
 
 /// Returns the places that changed. An interface ends at the outer boundary, or at a thin wall.
-pub(crate) fn split_at_interface_ends(subdomains: &mut [Subdomain], rules: &Rules) -> Result<Vec<Point>> {
+pub(crate) fn split_at_interface_ends(
+    subdomains: &mut [Subdomain],
+    survey: &mut Survey,
+    rules: &Rules,
+) -> Result<Vec<Point>> {
     let mut split_points = Vec::new();
     let mut counts_walls = true;
     // Each change puts a vertex on an end for good, so the rounds come to an end.
     loop {
-        let borders = list_borders(subdomains);
-        let mut contacts = find_contacts(&borders);
-        let is_walled = |contact: &Contact| is_walled(subdomains, &borders, rules, contact);
+        let borders = &survey.borders;
+        let mut contacts = survey.contacts.clone();
+        let is_walled = |contact: &Contact| is_walled(subdomains, borders, rules, contact.borders);
         contacts.retain(|contact| counts_walls || !is_walled(contact));
-        let coverage = Coverage::new(&borders, &contacts);
+        let coverage = Coverage::new(borders, &contacts);
         let mut cuts = BTreeMap::<usize, Vec<(usize, f64)>>::new();
         for (index, border) in borders.iter().enumerate() {
             let ends = coverage.inner_ends(index);
@@ -44,15 +47,15 @@ pub(crate) fn split_at_interface_ends(subdomains: &mut [Subdomain], rules: &Rule
         }
         counts_walls &= !cuts.is_empty();
         for (subdomain, cuts) in cuts {
-            split_points.extend(mend(&mut subdomains[subdomain], &borders, &coverage, &cuts)?);
+            split_points.extend(mend(&mut subdomains[subdomain], borders, &coverage, &cuts)?);
         }
+        *survey = Survey::new(subdomains);
     }
 }
 
 /// The disjoint intervals of each border edge that lie on an interface.
 struct Coverage {
     intervals: Vec<Vec<[f64; 2]>>,
-    by_side: HashMap<(usize, CellSide), usize>,
 }
 
 impl Coverage {
@@ -73,9 +76,7 @@ impl Coverage {
                 *end = end.round();
             }
         }
-        let by_side =
-            borders.iter().enumerate().map(|(index, border)| ((border.subdomain, border.side), index)).collect();
-        Self { intervals, by_side }
+        Self { intervals }
     }
 
     fn inner_ends(&self, border: usize) -> Vec<f64> {
@@ -102,24 +103,25 @@ fn mend(
     let mut disturbed = HashSet::new();
     for &(index, fraction) in cuts {
         let border = &borders[index];
-        let point = border.at(fraction);
+        let point = border.on_curve(fraction);
         let end = usize::from(fraction > 0.5);
         let vertex = original.ends(border.side)[end];
         let offset = fraction.min(1.0 - fraction);
-        let (fan, far_side) = fan_around(&neighbours, border.side, end);
+        let fan: Vec<usize> = neighbours.fan(border.side, end).map(|side| side.cell).collect();
         if fan.iter().any(|cell| disturbed.contains(cell)) {
             continue;
         }
-        let beyond = coverage.by_side[&(border.subdomain, far_side)];
+        let beyond = border.beside[end];
         let may_slide = offset < FARTHEST_SLIDE
-            && border.is_parallel_to(&borders[beyond])
-            && original.curves_of(border.side) == original.curves_of(far_side)
+            && [border, &borders[beyond]].iter().all(|edge| edge.bend.is_straight())
+            && border.is_continued_by(&borders[beyond])
+            && original.curves_of(border.side) == original.curves_of(borders[beyond].side)
             && coverage.reaches(index, end) == coverage.reaches(beyond, 1 - end)
             && keeps_shape(&original, &fan, vertex, point);
         if may_slide {
-            Arc::make_mut(&mut mesh.vertices)[vertex] = point;
+            mesh.move_vertex(vertex, point);
         } else if offset >= THINNEST_CUT {
-            mesh.split(border.side, point);
+            mesh.split(border.side, fraction);
         } else {
             let miss = rounded(offset * border.length(), 3);
             let corner = border.ends[end];
@@ -134,21 +136,8 @@ fn mend(
     Ok(split_points)
 }
 
-/// The cells around one end of a border side, and the other border side at that vertex.
-fn fan_around(neighbours: &Neighbours, mut side: CellSide, end: usize) -> (Vec<usize>, CellSide) {
-    let mut fan = Vec::new();
-    loop {
-        fan.push(side.cell);
-        side.side = if end == 0 { previous(side.side) } else { next(side.side) };
-        match neighbours.of(side) {
-            Some(across) => side = across,
-            None => return (fan, side),
-        }
-    }
-}
-
 /// Whether `fan` holds all the cells at a vertex, and none of them shrinks much when it moves to `point`.
-fn keeps_shape(mesh: &Mesh, fan: &[usize], vertex: usize, point: Point) -> bool {
+pub(crate) fn keeps_shape(mesh: &Mesh, fan: &[usize], vertex: usize, point: Point) -> bool {
     let moved =
         |cell: usize| mesh.cells[cell].map(|corner| if corner == vertex { point } else { mesh.vertices[corner] });
     fan.iter().all(|&cell| Triangle::new(moved(cell)).area() >= LEAST_AREA_KEPT * mesh.triangle(cell).area())

@@ -39,9 +39,8 @@ pub(crate) const PAIRS: [&Pair; 14] = [
 /// The default pair, and the only one of the matrix-free path.
 pub(crate) const CROUZEIX_RAVIART: &Pair = &crouzeix_raviart::PAIR;
 
-/// The pairs that a warning advises, on matching meshes and on others.
+/// The pair that a warning advises.
 pub(crate) const TAYLOR_HOOD: &Pair = &taylor_hood::PAIR;
-pub(crate) const RANNACHER_TUREK: &Pair = &rannacher_turek::PAIR;
 
 impl Pair {
     /// The names of the pairs with some ability, for a message.

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::geometry::Point;
-use crate::mortar::{Constraint, RimEdge};
+use crate::mortar::{Constraint, RimEdge, Weight};
 use crate::parallel::{Mailbox, Routes};
 use crate::simd::Real;
 
@@ -28,16 +28,25 @@ pub(crate) trait Directory {
 
 /// Weighted sums, as the rows of a sparse matrix.
 struct Sums<Source> {
+    /// With the weight of each, if all weights are scalars.
     terms: Vec<(Source, f64)>,
+    /// Otherwise with these. For a scalar they give the same bits, so it does not matter what else a rank has.
+    matrices: Vec<Weight>,
     ends: Vec<u32>,
 }
 
 impl<Source: Copy> Sums<Source> {
-    fn new<Row: IntoIterator<Item = (Source, f64)>>(rows: impl Iterator<Item = Row>) -> Self {
-        let mut sums = Self { terms: Vec::new(), ends: Vec::new() };
+    fn new<Row: IntoIterator<Item = (Source, Weight)>>(rows: impl Iterator<Item = Row>) -> Self {
+        let mut sums = Self { terms: Vec::new(), matrices: Vec::new(), ends: Vec::new() };
         for row in rows {
-            sums.terms.extend(row);
+            for (source, weight) in row {
+                sums.terms.push((source, weight.as_scalar().unwrap_or_default()));
+                sums.matrices.push(weight);
+            }
             sums.ends.push(sums.terms.len() as u32);
+        }
+        if sums.matrices.iter().all(|weight| weight.as_scalar().is_some()) {
+            sums.matrices = Vec::new();
         }
         sums
     }
@@ -46,12 +55,16 @@ impl<Source: Copy> Sums<Source> {
     #[inline(always)]
     fn evaluate<T: Real>(&self, rows: Range<usize>, read: impl Fn(Source) -> [T; 2]) -> impl Iterator<Item = Point> {
         let mut start = self.ends[..rows.start].last().map_or(0, |&end| end as usize);
+        let value = move |source: Source| Point::from(read(source).map(T::to_double));
         self.ends[rows].iter().map(move |&end| {
-            let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
-            terms.iter().fold(Point::default(), |sum, &(source, weight)| {
-                let [x, y] = read(source);
-                sum + Point::new(x.to_double(), y.to_double()) * weight
-            })
+            let row = std::mem::replace(&mut start, end as usize)..end as usize;
+            let terms = self.terms[row.clone()].iter();
+            match self.matrices.get(row) {
+                Some(matrices) => terms
+                    .zip(matrices)
+                    .fold(Point::default(), |sum, (&(source, _), &weight)| sum + weight * value(source)),
+                None => terms.fold(Point::default(), |sum, &(source, weight)| sum + value(source) * weight),
+            }
         })
     }
 }
@@ -71,9 +84,9 @@ impl<Slot: Copy> Transport<Slot> {
     /// takes which of those values with which weight.
     fn new(
         directory: &impl Directory<Slot = Slot>,
-        sends: Vec<(usize, &[(RimEdge, f64)])>,
+        sends: Vec<(usize, &[(RimEdge, Weight)])>,
         senders: Vec<usize>,
-        mut uses: Vec<(RimEdge, usize, f64)>,
+        mut uses: Vec<(RimEdge, usize, Weight)>,
     ) -> Self {
         let (sends, rows) = Routes::new(sends).take_items();
         let outgoing =
@@ -100,7 +113,7 @@ impl<Slot: Copy> Transport<Slot> {
                     sends.push((directory.owner(target.patch()), piece));
                 }
                 if directory.is_own(*target) {
-                    uses.push((*target, senders.len(), 1.0));
+                    uses.push((*target, senders.len(), Weight::ONE));
                     senders.push(directory.owner(piece[0].0.patch()));
                 }
             }
@@ -110,7 +123,7 @@ impl<Slot: Copy> Transport<Slot> {
 
     /// The transpose: the nonmortar side sends its residual, and every copy of a mortar value takes its share.
     pub fn of_reactions(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
-        let residuals: Vec<_> = constraints.iter().map(|constraint| [(constraint.target, 1.0)]).collect();
+        let residuals: Vec<_> = constraints.iter().map(|constraint| [(constraint.target, Weight::ONE)]).collect();
         let mut sends = Vec::new();
         let mut senders = Vec::new();
         let mut uses = Vec::new();
@@ -123,7 +136,7 @@ impl<Slot: Copy> Transport<Slot> {
                         ranks.push(rank);
                     }
                     if directory.is_own(copy) {
-                        uses.push((copy, senders.len(), weight));
+                        uses.push((copy, senders.len(), weight.transposed()));
                     }
                 }
             }

@@ -10,7 +10,7 @@ use crate::geometry::{next, previous};
 use crate::matrix_free::lattice::Lattice;
 use crate::matrix_free::layout::Layout;
 use crate::matrix_free::weights::OVER_RELAXATION;
-use crate::mortar::{Constraint, Mortars, RimEdge, collect_terms};
+use crate::mortar::{Constraint, Mortars, RimEdge, Weight, collect_terms};
 use crate::patches::{Across, Cell, Grid};
 use crate::simd::{LANES, Lanes};
 
@@ -123,16 +123,16 @@ pub(super) fn steps(addresses: &Addresses, mortars: &Mortars, constraints: &[Con
 }
 
 /// What the nonmortar cells give to the row of an edge, from its weights in their constraints.
-fn through_mortars(addresses: &Addresses, uses: &[(RimEdge, f64, &Constraint)]) -> Row {
+fn through_mortars(addresses: &Addresses, uses: &[(RimEdge, Weight, &Constraint)]) -> Row {
     let mut row = Row::default();
     let mut entries = Vec::new();
     for &(_, weight, Constraint { target, terms }) in uses {
         let cell = Row::of_cell(addresses, *target, false);
-        row.diagonal += weight * weight * cell.diagonal;
-        row.absolute_sum += weight.abs() * (cell.absolute_sum - cell.diagonal);
-        entries.extend(terms.iter().map(|&(column, other)| (column, weight * cell.diagonal * other)));
+        row.diagonal += weight.norm().powi(2) * cell.diagonal;
+        row.absolute_sum += weight.norm() * (cell.absolute_sum - cell.diagonal);
+        entries.extend(terms.iter().map(|&(column, other)| (column, weight.transposed() * cell.diagonal * other)));
     }
     collect_terms(&mut entries);
-    row.absolute_sum += entries.iter().map(|entry| entry.1.abs()).sum::<f64>();
+    row.absolute_sum += entries.iter().map(|entry| entry.1.norm()).sum::<f64>();
     row
 }

@@ -30,8 +30,11 @@ pub(super) fn name_periods(mesh: &mut Mesh, links: &[Vec<[usize; 2]>]) -> (Vec<[
         let (translation, originals) = &mut periods[index];
         originals.extend(link.iter().map(|&[a, b]| if is_first(*translation) { (a, b) } else { (b, a) }));
     }
-    let edges: Vec<[usize; 2]> =
-        if periods.is_empty() { Vec::new() } else { mesh.border_sides().map(|side| mesh.ends(side)).collect() };
+    let edges: Vec<[usize; 2]> = if periods.is_empty() {
+        Vec::new()
+    } else {
+        mesh.neighbours().border_sides().into_iter().map(|side| mesh.ends(side)).collect()
+    };
     let mut names = Vec::new();
     for (_, originals) in periods {
         let with_original = |&[a, b]: &[usize; 2]| Some([[*originals.get(&a)?, *originals.get(&b)?], [a, b]]);

@@ -1,0 +1,50 @@
+//! How far apart two edges may be, and still be meant to touch.
+
+use crate::domain::border::{Border, tolerance};
+use crate::domain::subdomain::Subdomain;
+
+/// Rounding explains a gap of this fraction of the edges and of their cells' heights. Few digits explain more.
+const ROUNDING: f64 = 1e-3;
+
+/// Unless the case says so, nothing is joined across more than this fraction of an edge.
+pub(super) const WIDEST: f64 = 0.1;
+
+/// The cosine of the largest angle between edges that are joined, 25 degrees.
+pub(super) const LEAST_COSINE: f64 = 0.906;
+
+/// A border that turns by more than this has a corner. An octagon has none.
+const SHARPEST_CURVE: f64 = 0.87;
+
+/// An edge's sag is at most a quarter of its length times the turn at one of its ends; this leaves a margin.
+const SAG: f64 = 0.3;
+
+/// The distance that rounding explains.
+pub(super) fn rounding(subdomains: &[Subdomain], a: &Border, b: &Border) -> f64 {
+    let size = |edge: &Border| {
+        let height = 2.0 * subdomains[edge.subdomain].mesh.triangle(edge.side.cell).area() / edge.length();
+        edge.length().min(height)
+    };
+    let size = size(a).min(size(b));
+    let of_digits = subdomains[a.subdomain].uncertainty + subdomains[b.subdomain].uncertainty;
+    of_digits.clamp(ROUNDING * size, WIDEST * size).max(tolerance(a, b))
+}
+
+/// How far an edge may be from a smooth curve that it samples.
+pub(super) fn sag(borders: &[Border], edge: &Border) -> f64 {
+    let turns = edge.beside.map(|other| edge.turn_to(&borders[other]));
+    let turn = turns.into_iter().filter(|&turn| turn < SHARPEST_CURVE).fold(0.0, f64::max);
+    (SAG * turn * edge.length()).max(edge.bulge()).min(WIDEST * edge.length())
+}
+
+/// Whether the border has no corner at one end of an edge, and no change of its named curves.
+pub(super) fn goes_on(subdomains: &[Subdomain], borders: &[Border], edge: usize, end: usize) -> bool {
+    let own = &borders[edge];
+    let other = &borders[own.beside[end]];
+    let mesh = &subdomains[own.subdomain].mesh;
+    is_gentle(own, other) && mesh.curves_of(own.side) == mesh.curves_of(other.side)
+}
+
+/// Whether two edges in a row may sample one smooth curve.
+pub(crate) fn is_gentle(a: &Border, b: &Border) -> bool {
+    a.turn_to(b) < SHARPEST_CURVE
+}
