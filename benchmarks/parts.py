@@ -9,6 +9,7 @@ from pathlib import Path
 
 from contestants import CASES, CYLINDER, PAIRS, PROJECT, Contestants, Result
 from hard_meshes import few_refinements, large_input, shared_factor, stretched
+from joined_meshes import joined, joined_taylor_hood
 from plots import draw_errors_against_time
 from prediction import model
 from threads import threads
@@ -258,6 +259,8 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "few-refinements": few_refinements,
     "large-input": large_input,
     "shared-factor": shared_factor,
+    "joined": joined,
+    "joined-taylor-hood": joined_taylor_hood,
     "smoothers": smoothers,
     "taylor-hood": taylor_hood,
     "pairs": pairs,

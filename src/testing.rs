@@ -1,7 +1,11 @@
 //! Support for the unit tests.
 
+use std::f64::consts::TAU;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+
+use crate::{Case, CaseBuilder, Mesh};
 
 /// Property tests draw the same cases on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -38,4 +42,30 @@ pub(crate) fn file_tree(files: &[(&str, &str)]) -> tempfile::TempDir {
         std::fs::write(path, text).unwrap();
     }
     folder
+}
+
+/// A ring of quadrilaterals, one thick, turned by an angle. Its curves are `inner` and `outer`.
+pub(crate) fn ring(radii: [f64; 2], edges: usize, angle: f64) -> Mesh {
+    let vertex = |index: usize| {
+        let (sine, cosine) = (angle + TAU * (index / 2) as f64 / edges as f64).sin_cos();
+        [radii[index % 2] * cosine, radii[index % 2] * sine]
+    };
+    let vertices: Vec<[f64; 2]> = (0..2 * edges).map(vertex).collect();
+    let cells: Vec<[usize; 4]> =
+        (0..edges).map(|edge| [0, 1, 3, 2].map(|corner| (2 * edge + corner) % (2 * edges))).collect();
+    let [inner, outer] =
+        [[0, 3], [1, 2]].map(|ends| Vec::from_iter(cells.iter().map(|cell| ends.map(|end| cell[end]))));
+    Mesh::new(&vertices, &cells, &[("inner", &inner), ("outer", &outer)])
+}
+
+/// Two rings that meet on a circle, with an open outside.
+pub(crate) fn rotor_in_stator() -> impl Strategy<Value = CaseBuilder> {
+    (10..20_usize, 21..30_usize, 0.0..TAU, any::<bool>()).prop_map(|(few, many, angle, is_swapped)| {
+        let [mortar, nonmortar] = if is_swapped { ["a", "b"] } else { ["b", "a"] };
+        Case::builder()
+            .subdomain("a", ring([1.0, 1.5], few, angle))
+            .subdomain("b", ring([1.5, 2.0], many, 0.0))
+            .entry("interface", [("mortar", mortar.into()), ("nonmortar", nonmortar.into())])
+            .traction("b.outer", (0, 0))
+    })
 }

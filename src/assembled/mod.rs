@@ -18,6 +18,8 @@ mod equations;
 mod hierarchy;
 mod link;
 mod load;
+#[cfg(test)]
+mod mortar_tests;
 mod numbering;
 mod operator;
 mod prolongation;

@@ -17,19 +17,27 @@ use crate::patches::LocalMesh;
 use crate::progress::Progress;
 use crate::runtime::Runtime;
 use crate::settings::{Prolongation, Smoother};
-use crate::testing::{decomposition, random_numbers, seeded};
+use crate::testing::{decomposition, random_numbers, rotor_in_stator, seeded};
 
 const REFINEMENTS: u32 = 3;
 
+fn straight_case() -> impl Strategy<Value = Case> {
+    decomposition().prop_map(|text| Case::parse(&World::serial(), &text).unwrap())
+}
+
+fn any_case() -> impl Strategy<Value = Case> {
+    prop_oneof![3 => straight_case(), 1 => rotor_in_stator().prop_map(|case| case.build(&World::serial()).unwrap())]
+}
+
 /// Runs a test on the hierarchies of both paths, which are in double precision and have three levels.
 fn on_both_paths(
-    text: &str,
+    case: &Case,
     prolongation: Prolongation,
     test: impl FnOnce(&mut AssembledHierarchy, &mut MatrixFreeHierarchy<f64>, &Layout),
 ) {
     let world = World::serial();
     let runtime = Runtime::new(&world, Some(1)).unwrap();
-    let domain = Case::parse(&world, text).unwrap().domain().unwrap();
+    let domain = case.domain().unwrap();
     let local_mesh = LocalMesh::new(&domain, REFINEMENTS - 2, &world, Default::default());
     let components = Components { precision: Precision::Double, smoother: Smoother::Uzawa, prolongation, levels: 3 };
     let progress = &mut Progress::silent(&runtime.world);
@@ -96,15 +104,14 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn the_operators_agree(text in decomposition(), seed: u64) {
-        on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
+    fn the_operators_agree(case in any_case(), seed: u64) {
+        on_both_paths(&case, Prolongation::Average, |matrices, patches, layout| {
             randomize(matrices, 2, seed);
             let runtime = &*matrices.runtime;
             let level = &mut matrices.levels[2];
             level.operator.residual(runtime, &level.operator.zeros(), &level.solution, &mut level.scratch);
 
-            let flow = Case::parse(&runtime.world, &text).unwrap().flow;
-            let norm = patches.residual_of(2, &flow, |sites| export(layout, &level.space, &level.solution, sites));
+            let norm = patches.residual_of(2, &case.flow, |sites| export(layout, &level.space, &level.solution, sites));
             // The patches store their residual scaled.
             let mut residual = import(layout, &level.space, patches.vectors(2)[1], |sum, part| *sum += part);
             let factor = (local_dot(&level.scratch, &level.scratch) / local_dot(&residual, &residual)).sqrt();
@@ -116,8 +123,8 @@ proptest! {
     }
 
     #[test]
-    fn the_transfers_agree(text in decomposition(), seed: u64) {
-        on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
+    fn the_transfers_agree(case in any_case(), seed: u64) {
+        on_both_paths(&case, Prolongation::Average, |matrices, patches, layout| {
             for level in [1, 2] {
                 randomize(matrices, level, seed ^ level as u64);
                 matrices.levels[level].right_side.fill(0.0);
@@ -138,10 +145,10 @@ proptest! {
     }
 
     #[test]
-    fn every_restriction_is_the_transpose_of_its_prolongation(text in decomposition(), seed: u64) {
+    fn every_restriction_is_the_transpose_of_its_prolongation(case in straight_case(), seed: u64) {
         let mut products = Vec::new();
         for prolongation in [Prolongation::Average, Prolongation::L2, Prolongation::RandomChoice] {
-            on_both_paths(&text, prolongation, |matrices, _, _| {
+            on_both_paths(&case, prolongation, |matrices, _, _| {
                 [1, 2].into_iter().for_each(|level| randomize(matrices, level, seed ^ level as u64));
                 matrices.descend(2, Guess::Zero, 0);
                 matrices.ascend(2, 0);
@@ -182,8 +189,8 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn dissection_agrees_with_a_dense_solve_on_both_paths(text in decomposition(), seed: u64) {
-        on_both_paths(&text, Prolongation::Average, |matrices, patches, layout| {
+    fn dissection_agrees_with_a_dense_solve_on_both_paths(case in straight_case(), seed: u64) {
+        on_both_paths(&case, Prolongation::Average, |matrices, patches, layout| {
             randomize(matrices, 0, seed);
             matrices.solve_coarsest();
             let level = &matrices.levels[0];

@@ -51,6 +51,12 @@ impl Border {
         self.bend.at(self.vector(), fraction)[1]
     }
 
+    /// That of a part of its curve, by Simpson's rule.
+    pub fn length_of(&self, [start, end]: [f64; 2]) -> f64 {
+        let [first, middle, last] = [start, (start + end) / 2.0, end].map(|fraction| self.tangent(fraction).length());
+        (end - start) * (middle + (first - middle + last - middle) / 6.0)
+    }
+
     /// The fraction of its curve that is nearest to a point.
     pub fn locate(&self, point: Point) -> f64 {
         self.bend.locate(self.vector(), point - self.ends[0])

@@ -26,6 +26,7 @@ pub(crate) struct Pair {
 pub(crate) struct Tuning {
     /// Steps on each side of the coarse correction.
     pub uzawa_steps: usize,
+    pub uzawa_steps_with_mortars: usize,
     /// The Uzawa smoother's step, over the diagonal of the pressure's mass matrix.
     pub pressure_step: f64,
     /// The `h^2` of Verfürth's norm, over the mean cell area.

@@ -11,7 +11,7 @@ pub(crate) struct Circle {
 }
 
 impl Circle {
-    /// By least squares on `|x - center|^2 - radius^2` (Kåsa 1976). The points must not lie on a line.
+    /// By least squares on `|x - center|^2 - radius^2`. The points must not lie on a line.
     pub fn fitted(points: &[Point]) -> Self {
         let share = 1.0 / points.len() as f64;
         let mean = points.iter().fold(points[0], |sum, &point| sum + (point - points[0]) * share);

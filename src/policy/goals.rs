@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::strategy::{Strategy, usual_steps};
+use super::strategy::Strategy;
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
@@ -68,12 +68,10 @@ pub(crate) struct Goal {
 
 impl Goal {
     /// Of the finest level. Earlier attempts have `spent` some of the iterations.
-    pub fn of_finest(case: &Case, domain: &Domain, strategy: &Strategy, has_coarse_start: bool, spent: usize) -> Self {
+    pub fn of_finest(domain: &Domain, strategy: &Strategy, has_coarse_start: bool, spent: usize) -> Self {
         let reduction = match strategy.method {
             Method::Multigrid | Method::Direct => None,
-            Method::FullMultigrid if has_coarse_start => {
-                Some(DISCRETIZATION_REDUCTION / residual_excess(case, strategy))
-            }
+            Method::FullMultigrid if has_coarse_start => Some(DISCRETIZATION_REDUCTION / residual_excess(strategy)),
             // With no level below there is no measure of the discretisation error, but then the solve is direct anyway.
             Method::FullMultigrid => Some(0.0),
         };
@@ -93,7 +91,7 @@ impl Goal {
 
     /// Of a coarser level whose totals are extrapolated.
     pub fn of_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> Self {
-        let reduction = TOTALS_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(case, strategy);
+        let reduction = TOTALS_REDUCTION / 2_f64.powi(case.refinements as i32) / residual_excess(strategy);
         // Direct solves start from zero, so their first residual says nothing of the discretisation.
         let reduction = (strategy.method != Method::Direct).then_some(reduction);
         Self {
@@ -148,7 +146,7 @@ pub(crate) fn separate_levels(case: &Case, domain: &Domain, strategy: &Strategy)
 }
 
 /// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.
-fn residual_excess(case: &Case, strategy: &Strategy) -> f64 {
-    let steps = strategy.smoothing[1] as f64 / usual_steps(case, strategy.smoother) as f64;
+fn residual_excess(strategy: &Strategy) -> f64 {
+    let steps = strategy.smoothing[1] as f64 / strategy.usual_steps() as f64;
     (strategy.stretch.usual / LEAST_STRETCH_OF_A_LINE).max(1.0).powi(2) * steps.max(1.0)
 }

@@ -2,7 +2,7 @@
 //! stronger method: with the direct solver, or where that is no choice, with lines and then with fewer levels. Each
 //! step is taken only if the case leaves that setting to the solver.
 
-use super::strategy::{Strategy, may_solve_directly, usual_steps};
+use super::strategy::{Strategy, may_solve_directly};
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
@@ -50,7 +50,7 @@ impl Strategy {
     /// Doubles the smoothing on so many levels if it may, and then returns that change in words.
     pub fn raise_smoothing(&mut self, case: &Case, levels: u32) -> Option<&str> {
         let factor = if self.smoother == Smoother::Lines { MOST_SMOOTHING_ALONG_LINES } else { MOST_SMOOTHING };
-        let most_steps = factor * usual_steps(case, self.smoother);
+        let most_steps = factor * self.usual_steps();
         if levels == 1 || case.settings.smoothing.is_some() || self.smoothing[0] >= most_steps {
             return None;
         }

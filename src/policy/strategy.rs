@@ -21,9 +21,6 @@ const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
 const FINE_INPUT: f64 = 10e3;
 const FEW_REFINEMENTS: u32 = 2;
 
-/// Bubbles that enter the mortar condition are smoothed slowly, and need so many times the steps.
-const MORE_STEPS_FOR_BUBBLES: usize = 3;
-
 /// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
 const ENOUGH_SECOND_VISITS: Visits = 2;
 
@@ -67,6 +64,9 @@ pub(crate) struct Strategy {
     pub levels: Option<u32>,
     #[serde(skip)]
     pub path: Path,
+    /// The usual number of the Uzawa smoother's steps, for this pair on this domain.
+    #[serde(skip)]
+    pub uzawa_steps: usize,
     /// Of the finest input meshes.
     #[serde(skip)]
     pub stretch: Stretch,
@@ -95,7 +95,10 @@ impl Strategy {
         // No other smoother is measurably faster for any pair; see docs/performance.md.
         let smoother = settings.smoother.unwrap_or(Smoother::Uzawa);
         let path = Path::choose(case, method, smoother);
+        let tuning = domain.pair.tuning;
+        let uzawa_steps = if domain.has_mortars() { tuning.uzawa_steps_with_mortars } else { tuning.uzawa_steps };
         let mut strategy = Self {
+            uzawa_steps,
             method,
             tolerance: settings.tolerance,
             max_iterations: settings.max_iterations,
@@ -103,7 +106,7 @@ impl Strategy {
             krylov: settings.krylov,
             cycle: settings.cycle.unwrap_or(Cycle::DEFAULT),
             second_visits: None,
-            smoothing: settings.smoothing.unwrap_or([usual_steps(case, smoother); 2]),
+            smoothing: settings.smoothing.unwrap_or([usual_steps(uzawa_steps, smoother); 2]),
             smoother,
             prolongation: settings.prolongation.unwrap_or(Prolongation::DEFAULT),
             levels: settings.levels,
@@ -124,9 +127,6 @@ impl Strategy {
             if smoother == Smoother::Uzawa && has_levels {
                 strategy.adapt_to_stretch(case, may_solve_directly);
             }
-            if smoother == Smoother::Uzawa && domain.has_mortars() && domain.pair.velocity.has_dependent_bubbles() {
-                strategy.smoothing = strategy.smoothing.map(|steps| MORE_STEPS_FOR_BUBBLES * steps);
-            }
         }
         strategy
     }
@@ -146,7 +146,7 @@ impl Strategy {
             self.smooth_along_lines(case);
             "smoothing along lines".into()
         } else if factor > 1 {
-            self.smoothing = [factor * usual_steps(case, self.smoother); 2];
+            self.smoothing = [factor * self.usual_steps(); 2];
             format!("smoothing {:?}", self.smoothing)
         } else {
             return;
@@ -163,9 +163,13 @@ impl Strategy {
 
     pub(super) fn smooth_along_lines(&mut self, case: &Case) {
         self.smoother = Smoother::Lines;
-        self.smoothing = [usual_steps(case, self.smoother); 2];
+        self.smoothing = [self.usual_steps(); 2];
         self.second_visits = None;
         self.path = Path::choose(case, self.method, self.smoother);
+    }
+
+    pub(super) fn usual_steps(&self) -> usize {
+        usual_steps(self.uzawa_steps, self.smoother)
     }
 
     pub fn visits(&self) -> Visits {
@@ -189,14 +193,14 @@ pub(super) fn may_solve_directly(case: &Case, domain: &Domain) -> bool {
 }
 
 /// The steps before and after the coarse correction with which a smoother converges on good meshes.
-pub(super) fn usual_steps(case: &Case, smoother: Smoother) -> usize {
+fn usual_steps(uzawa_steps: usize, smoother: Smoother) -> usize {
     /// The Braess-Sarazin smoother needs fewer with a triangular approximation than with a diagonal one.
     const TRIANGULAR_STEPS: usize = 2;
     const DIAGONAL_STEPS: usize = 4;
     /// Verfürth's smoother works on the square of the operator.
     const VERFURTH_STEPS: usize = 64;
     match smoother {
-        Smoother::Uzawa | Smoother::Lines => case.rules.pair.tuning.uzawa_steps,
+        Smoother::Uzawa | Smoother::Lines => uzawa_steps,
         Smoother::Vanka => 1,
         Smoother::BraessSarazin(settings) => match settings.approximation {
             Approximation::Ssor | Approximation::Ilu => TRIANGULAR_STEPS,

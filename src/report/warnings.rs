@@ -82,6 +82,8 @@ fn may_be(error: f64) -> String {
 }
 
 fn whereabouts(domain: &Domain, estimate: &Estimate) -> String {
+    /// With more than this share of the squared error, one subdomain can take two refinements before the others matter.
+    const DOMINANT_SHARE: f64 = 0.94;
     let shares = domain.subdomains.iter().zip(&estimate.shares);
     let Some((Subdomain { name, .. }, &share)) = shares.max_by(|a, b| a.1.total_cmp(b.1)) else { return String::new() };
     let density = match estimate.peak {
@@ -91,6 +93,7 @@ fn whereabouts(domain: &Domain, estimate: &Estimate) -> String {
     if domain.subdomains.len() == 1 {
         format!("The error {density} in subdomain `{name}`")
     } else {
-        format!("The error {density}, and subdomain `{name}` has the largest share, {}", percent(share))
+        let hint = if share > DOMINANT_SHARE { "; its `extra_refinements` would refine it alone" } else { "" };
+        format!("The error {density}, and subdomain `{name}` has the largest share, {}{hint}", percent(share))
     }
 }

@@ -37,7 +37,7 @@ impl Attempt<'_, '_> {
         }
 
         self.progress.begin(Stage::Iteration)?;
-        let goal = Goal::of_finest(self.case, self.domain, &self.strategy, has_coarse_start, self.spent.unwrap_or(0));
+        let goal = Goal::of_finest(self.domain, &self.strategy, has_coarse_start, self.spent.unwrap_or(0));
         let history = self.iterate(&mut *levels.equations(finest), reference, goal, Purpose::Result)?;
         if !history.stop_reason.is_converged() {
             coarser_totals.clear();

@@ -144,18 +144,17 @@ fn meshed(dice: &mut Dice, flow: &Flow, pair: &str) -> Run {
     let wanted = dice.pick(&[0, 1, 2, 3, 4, 4]);
     let refinements = (1..=wanted).take_while(|count| (columns * rows) << (2 * count) <= most_cells).count();
 
-    let takes_mortars = ["crouzeix-raviart", "rannacher-turek"].contains(&pair);
     let takes_triangles = !["rannacher-turek", "q2-p1"].contains(&pair);
     let of_file = |mesh: String| Run::text(flow.case() + &file_entry("a")).beside("a.msh", mesh);
     let run = match dice.pick(&["plain", "graded", "unstructured", "in a row", "side by side"]) {
         "graded" => of_file(mapped_mesh([columns, rows], &[], |s, t| [length * s, t * t])),
         "unstructured" if takes_triangles => of_file(unstructured(dice, length, [columns, rows])),
-        "in a row" if takes_mortars => Run::text(
+        "in a row" => Run::text(
             flow.case()
                 + &rectangle("a", [0.0, length / 2.0], [0.0, 1.0], [columns / 2, rows])
                 + &rectangle("b", [length / 2.0, length], [0.0, 1.0], [columns / 2 + 1, rows + 1]),
         ),
-        "side by side" if takes_mortars => Run::text(
+        "side by side" => Run::text(
             flow.case()
                 + &rectangle("a", [0.0, length], [0.0, 0.4], [columns, rows / 2])
                 + &rectangle("b", [0.0, length], [0.4, 1.0], [columns + 1, rows / 2 + 1]),

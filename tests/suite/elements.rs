@@ -4,8 +4,6 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const MORTAR_PAIRS: [&str; 2] = ["crouzeix-raviart", "rannacher-turek"];
-
 /// The flow of `pentagon.toml`, on a rectangle and on an unstructured mesh of the pair's own cells.
 fn on_both_meshes(pair: &str) -> [Run; 2] {
     let mesh = if matches!(pair, "rannacher-turek" | "q2-p1") { "quadrilaterals" } else { "3" };
@@ -140,44 +138,6 @@ fn matching_subdomains_are_one_mesh(pair: Pair) {
 }
 every_pair!(tests: matching_subdomains_are_one_mesh);
 
-#[test]
-fn only_pairs_with_mortars_take_a_nonmatching_interface() {
-    for pair in pairs().filter(|pair| !MORTAR_PAIRS.contains(pair)) {
-        let outcome = Run::reference("two-subdomains").element(pair).command(&["check"]);
-        outcome.assert_error(2, &[pair, "lower", "upper", MORTAR_PAIRS[0], MORTAR_PAIRS[1]]);
-    }
-}
-
-fn assert_rannacher_turek_keeps_its_order_across_mortars(refinements: u64) {
-    for case in ["cross-point", "t-junction", "fine-nonmortar", "unstructured"] {
-        let run = || Run::reference(case).element("rannacher-turek").set("solver.start", "zero");
-        let coarse = run().refined(refinements - 1).report();
-        let fine = run().refined(refinements).ranks(3).report();
-        let orders = NORMS.map(|norm| (number(&coarse["errors"], norm) / number(&fine["errors"], norm)).log2());
-        assert!(orders[0] > 1.85 && orders[1] > 0.85 && orders[2] > 0.85, "{case}: {orders:?}");
-        // A fine nonmortar side against a coarse mortar is the hard case.
-        let most = if case == "fine-nonmortar" { 24.0 } else { 11.0 };
-        assert!(number(&fine, "iterations") <= most, "{case}: {} iterations", fine["iterations"]);
-    }
-}
-
-#[test]
-fn rannacher_turek_keeps_its_order_across_mortars() {
-    assert_rannacher_turek_keeps_its_order_across_mortars(2);
-}
-
-fn assert_rannacher_turek_passes_the_patch_test(refinements: u64) {
-    for case in ["cross-point", "t-junction", "fine-nonmortar", "unstructured"] {
-        let run = Run::reference(case).element("rannacher-turek").refined(refinements).ranks(3);
-        assert_exact(&run.set("exact.velocity", "['x + 2*y', '3*x - y']").set("exact.pressure", 0).tight_report());
-    }
-}
-
-#[test]
-fn rannacher_turek_passes_the_patch_test_across_mortars() {
-    assert_rannacher_turek_passes_the_patch_test(1);
-}
-
 fn units_and_threads_change_nothing(pair: Pair) {
     let residual = |viscosity: f64, length: f64, threads| {
         let case = rectangle("a", [0.0, length], [0.0, length], [4, 4]) + "[[boundary]]\non = 'top'\nvelocity = [1, 0]";
@@ -240,16 +200,4 @@ mod slow {
         assert_matching_subdomains_are_one_mesh(pair, 5);
     }
     every_pair!(slow tests: matching_subdomains_are_one_mesh_on_five_ranks);
-
-    #[test]
-    #[ignore = "slow: scripts/test --all runs it"]
-    fn rannacher_turek_keeps_its_order_across_mortars() {
-        assert_rannacher_turek_keeps_its_order_across_mortars(4);
-    }
-
-    #[test]
-    #[ignore = "slow: scripts/test --all runs it"]
-    fn rannacher_turek_passes_the_patch_test_across_mortars() {
-        assert_rannacher_turek_passes_the_patch_test(2);
-    }
 }

@@ -139,14 +139,13 @@ fn a_poor_side_branch_is_warned_of_though_it_holds_little_of_the_flow() {
 }
 
 #[test]
-fn check_warns_of_unfit_cells_and_advises_a_pair_that_can_join_the_meshes() {
+fn check_warns_of_unfit_cells_and_advises_a_fitter_pair() {
     let check = |case: &str| Run::text(case).refined(4).command(&["check"]).stdout;
     let first = rectangle("a", [0.0, 50.0], [0.0, 1.0], [5, 2]);
     let halves = |rows| first.clone() + &rectangle("b", [50.0, 100.0], [0.0, 1.0], [5, rows]) + PARABOLA;
     assert!(check(&halves(2)).contains("warning: the cells are stretched, and 0.62 times as long as the gap"));
-    assert!(check(&halves(2)).contains("\"taylor-hood\""));
-    assert!(check(&halves(3)).contains("\"rannacher-turek\""));
-    let report = Run::text(halves(3)).refined(4).element("rannacher-turek").report();
+    assert!(check(&halves(3)).contains("\"taylor-hood\""));
+    let report = Run::text(halves(3)).refined(4).element("taylor-hood").report();
     assert_force(&report, "left", [-800.0, 0.0], 2.0);
     assert_quiet(&report);
 

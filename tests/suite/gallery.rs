@@ -91,6 +91,25 @@ fn the_microchannel() {
     assert_near(drop / (12.0 * 1e-3 * 1000.0 * 300.0 / 100.0_f64.powi(2)), 1.0, 0.01);
 }
 
+/// The flux through `outlet`, against that of a solver of high order on one mesh of the exact geometry.
+fn assert_outflow(report: &Value, reference: f64, allowed: f64) {
+    let outlet = &report["boundaries"]["outlet"];
+    assert_near(number(outlet, "flux") / reference, 1.0, allowed);
+    assert_near(number(outlet, "extrapolated/flux"), reference, number(outlet, "extrapolated/flux_error"));
+    assert_near(net_flux(report) / reference, 0.0, 1e-6);
+}
+
+#[test]
+fn the_pump_at_two_angles() {
+    assert_outflow(&Run::file("configs/pump.toml").on_up_to_five(), 0.089_312_9, 2e-4);
+    assert_outflow(&Run::file("configs/pump.toml").set("subdomain.rotor.rotate", 75).report(), 0.113_948, 2e-3);
+}
+
+#[test]
+fn the_sieve() {
+    assert_outflow(&Run::file("configs/sieve.toml").on_one_and_three(), 3.592_22e-6, 3e-3);
+}
+
 #[test]
 fn the_tutorial_goes_from_a_mesh_to_the_drag_in_two_commands() {
     let run = Run::text("").beside("tutorial.msh", fs::read(project_path("configs/tutorial.msh")).unwrap());
@@ -104,7 +123,7 @@ fn the_tutorial_goes_from_a_mesh_to_the_drag_in_two_commands() {
 fn no_case_of_the_manual_gets_a_warning() {
     let readme = include_str!("../../README.md").split("```toml").nth(1).unwrap().split("```").next().unwrap();
     let tutorial = Run::text("").beside("tutorial.msh", fs::read(project_path("configs/tutorial.msh")).unwrap());
-    let gallery = ["cavity", "cylinder", "cylinder-array", "microchannel", "schaefer-turek"];
+    let gallery = ["cavity", "cylinder", "cylinder-array", "microchannel", "pump", "schaefer-turek", "sieve"];
     let gallery = gallery.map(|name| Run::file(&format!("configs/{name}.toml")));
     for run in gallery.into_iter().chain([Run::text(readme), tutorial.init(&["tutorial.msh"])]) {
         assert!(!run.command(&["check"]).stdout.contains("warning"));

@@ -79,14 +79,16 @@ fn a_channel_that_meets_a_cavity_inside_its_edges_does_not_leak() {
 }
 
 #[test]
-fn overlaps_and_hairline_gaps_are_refused() {
+fn overlaps_and_narrow_gaps_are_refused() {
     beside_square([0.9, 2.0], "").assert_refused_on_one_and_three(&["`square` and `other` overlap at (0.9"]);
-    beside_square([1.00001, 2.0], "")
-        .assert_refused_on_one_and_three(&["`square` and `other` are only 1e-5 apart at (1, "]);
+    beside_square([1.001, 2.0], "").assert_refused_on_one_and_three(&[
+        "`square` and `other` are only 0.001 apart at (1, ",
+        "a `gap` such as 0.002",
+    ]);
     let rings = Run::text(file_entry("inner") + &file_entry("outer"))
-        .beside("inner.msh", sector(0, [2, 5], 1.0, |_| 2.0))
+        .beside("inner.msh", sector(0, [2, 5], 1.0, |_| 2.05))
         .beside("outer.msh", sector(0, [2, 7], 2.0, |_| 3.0));
-    rings.assert_refused_on_one_and_three(&["`inner` and `outer` overlap at (", ", by 0.0"]);
+    rings.assert_refused_on_one_and_three(&["`inner` and `outer` overlap at (", ", by 0.0", "`gap`"]);
 }
 
 #[test]

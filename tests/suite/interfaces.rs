@@ -17,10 +17,6 @@ fn patch_test(run: impl Fn() -> Run) -> Value {
     report
 }
 
-fn net_flux(report: &Value) -> f64 {
-    report["boundaries"].as_object().unwrap().values().map(|boundary| number(boundary, "flux")).sum()
-}
-
 #[test]
 fn the_longer_edges_are_the_nonmortar_and_in_a_tie_the_first_listed() {
     for (edges, nonmortar) in [(2, "b"), (3, "a"), (4, "a")] {

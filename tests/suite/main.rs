@@ -8,6 +8,7 @@ mod battery;
 mod case_files;
 mod choices;
 mod convergence;
+mod curved_interfaces;
 mod direct;
 mod elements;
 mod estimate;
@@ -28,8 +29,10 @@ mod measures;
 mod memory;
 mod meshes;
 mod methods;
+mod mortars;
 mod output;
 mod output_folder;
+mod parts;
 mod promises;
 mod published_meshes;
 #[cfg(feature = "mpi")]
@@ -40,6 +43,7 @@ mod regions;
 mod reports;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod scaling;
+mod seams;
 mod sequences;
 mod stabilization;
 mod static_pressure;

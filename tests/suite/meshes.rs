@@ -62,3 +62,39 @@ pub fn sector(quarter: usize, cells: [usize; 2], radius: f64, outer: impl Fn(f64
 pub fn file_entry(name: &str) -> String {
     format!("[[subdomain]]\nname = '{name}'\nfile = '{name}.msh'\n")
 }
+
+/// An MSH file of a closed ring of quadrilaterals between two curves, the `left` and the `right`. `map` takes a fraction
+/// of its width and an angle. With `order` 2, the middles of the edges are mapped too.
+pub fn ring_mesh([columns, rows]: [usize; 2], order: usize, map: impl Fn(f64, f64) -> [f64; 2]) -> String {
+    let tag = |i: usize, j: usize| 1 + i + (j % (order * rows)) * (order * columns + 1);
+    let points = (0..order * rows).flat_map(|j| (0..=order * columns).map(move |i| (i, j)));
+    let node = |(i, j): (usize, usize)| {
+        let [x, y] = map(i as f64 / (order * columns) as f64, 2.0 * PI * j as f64 / (order * rows) as f64);
+        format!("{} {x:e} {y:e} 0\n", tag(i, j))
+    };
+    let nodes: Vec<String> = points.map(node).collect();
+    // Gmsh's numbers of a line and of a quadrilateral, and their nodes in half cells.
+    let [line, quadrilateral] = if order == 1 { [1, 3] } else { [8, 10] };
+    let tags = |i: usize, j: usize, halves: &[(usize, usize)]| -> String {
+        halves.iter().map(|(a, b)| format!(" {}", tag(order * i + order * a / 2, order * j + order * b / 2))).collect()
+    };
+    let of_line = &[(0, 0), (0, 2), (0, 1)][..order + 1];
+    let of_cell = &[(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1), (1, 1)][..(order + 1).pow(2)];
+    let mut elements = Vec::new();
+    for j in 0..rows {
+        elements.extend([(1, 0), (2, columns)].map(|(curve, i)| format!("{line} 1 {curve}{}", tags(i, j, of_line))));
+        elements.extend((0..columns).map(|i| format!("{quadrilateral} 0{}", tags(i, j, of_cell))));
+    }
+    format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 1 \"left\"\n1 2 \"right\"\n$EndPhysicalNames\n\
+         $Nodes\n{}\n{}$EndNodes\n$Elements\n{}\n{}$EndElements\n",
+        nodes.len(),
+        nodes.concat(),
+        elements.len(),
+        elements.iter().zip(1..).map(|(element, tag)| format!("{tag} {element}\n")).collect::<String>()
+    )
+}
+
+pub fn round_ring([inner, outer]: [f64; 2], cells: [usize; 2]) -> String {
+    ring_mesh(cells, 1, |s, angle| turned([inner + (outer - inner) * s, 0.0], angle))
+}

@@ -114,7 +114,7 @@ fn mistakes_in_the_geometry() {
     assert_all_refused(&[
         (&beside([0.0, 1.0]), &["overlap"]),
         (&rectangle("other", [0.3, 0.31], [0.4, 0.41], [1, 1]), &["overlap at (0.30"]),
-        (&rectangle("other", [1.0, 2.0], [1e-6, 1.0], [3, 3]), &["ends 1e-6 from the vertex (1, 0)"]),
+        (&rectangle("other", [1.0, 2.0], [2e-4, 1.0], [1, 2000]), &["ends 2e-4 from the vertex (1, 0)"]),
         (&(beside([2.0, 3.0]) + &roles("square", "other")), &["`square` and `other` share no edge"]),
         (&format!("{joined}{}{}", roles("square", "other"), roles("other", "square")), &["given twice"]),
         (&format!("{joined}{}", roles("square", "othr")), &["did you mean `other`"]),

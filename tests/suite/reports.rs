@@ -73,6 +73,25 @@ pub fn assert_exact(report: &Value) {
     assert!(number(errors, "pressure_l2") < 1e-8 * shear, "{errors}");
 }
 
+/// Of each norm, between two meshes of which the second is the first refined once.
+pub fn orders(coarse: &Value, fine: &Value) -> [f64; 3] {
+    NORMS.map(|norm| (number(&coarse["errors"], norm) / number(&fine["errors"], norm)).log2())
+}
+
+/// At least these, less 0.15.
+#[track_caller]
+pub fn assert_orders(coarse: &Value, fine: &Value, expected: [f64; 3]) {
+    let orders = orders(coarse, fine);
+    assert!(
+        orders.iter().zip(expected).all(|(&order, expected)| order > expected - 0.15),
+        "{orders:?}, not {expected:?}"
+    );
+}
+
+pub fn net_flux(report: &Value) -> f64 {
+    report["boundaries"].as_object().unwrap().values().map(|boundary| number(boundary, "flux")).sum()
+}
+
 /// Compares each error norm, relative to that error.
 #[track_caller]
 pub fn assert_same_errors(report: &Value, other: &Value, allowed: f64) {

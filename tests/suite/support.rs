@@ -40,6 +40,10 @@ const QUICK_LAUNCH: [(&str, &str); 4] = [
 /// A flow that every mesh and decomposition must reproduce.
 pub const LINEAR_FLOW: &str = "[exact]\nvelocity = ['x + 2*y', '3*x - y']\npressure = 0\n";
 
+/// One that no mesh reproduces.
+pub const WAVY_FLOW: &str =
+    "[exact]\nvelocity = ['sin(2*x + 1) * cos(2*y)', '-cos(2*x + 1) * sin(2*y)']\npressure = 'sin(x + 2*y)'\n";
+
 pub fn project_path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
 }
@@ -346,6 +350,16 @@ impl Run {
         let together = self.report_on_three();
         assert_eq!(results(&alone), results(&together));
         together
+    }
+
+    /// Likewise on one, two, three and five ranks.
+    pub fn on_up_to_five(mut self) -> Value {
+        let alone = self.report();
+        for ranks in [2, 3, 5] {
+            self = self.ranks(ranks);
+            assert_eq!(results(&alone), results(&self.report()), "on {ranks} ranks");
+        }
+        alone
     }
 
     /// The same on the assembled path, whose smoothers depend on the ranks, so that only the solution is the same.

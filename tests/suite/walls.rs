@@ -129,7 +129,9 @@ fn periodic_sides_keep_a_shear_flow() {
         Run::text(unequal.clone() + PERIOD + shear).refined(3).set("solver.tolerance", 1e-12).on_one_and_three();
     assert_exact(&report);
     assert_eq!(report["interfaces"].as_array().unwrap().iter().filter(|own| own["periodic"] == true).count(), 1);
-    Run::text(unequal + PERIOD).element("mini").command(&["check"]).assert_error(2, &["matching meshes"]);
+    for pair in pairs() {
+        assert_exact(&Run::text(unequal.clone() + PERIOD + shear).element(pair).refined(1).tight_report());
+    }
 
     // With one cell along the period, a patch faces itself.
     for (pair, ranks) in pairs().zip([3, 1].into_iter().cycle()) {

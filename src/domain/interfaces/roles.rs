@@ -94,8 +94,7 @@ pub(crate) fn choose_roles(
             roles[nonmortar] = Some(Role::Twin(mortar));
         }
         let pair = (borders[mortar].subdomain, borders[nonmortar].subdomain, contact.is_periodic);
-        let speed = borders[nonmortar].tangent((own[0] + own[1]) / 2.0).length();
-        *lengths.entry(pair).or_default() += (own[1] - own[0]) * speed;
+        *lengths.entry(pair).or_default() += borders[nonmortar].length_of(own);
     }
     let interface = |((mortar, nonmortar, is_periodic), length)| Interface { mortar, nonmortar, is_periodic, length };
     Ok((roles, lengths.into_iter().map(interface).collect()))

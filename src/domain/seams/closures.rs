@@ -51,7 +51,8 @@ impl Closures {
             let across = clearances(&a, link.intervals[0], &b).map(f64::abs);
             let ends = link.common_ends(|edge| sides.edge(edge));
             let between_ends = ends.map(|[own, other]| (sides.position(own) - sides.position(other)).length());
-            let gap = across.into_iter().chain(between_ends).fold(0.0, f64::max);
+            // Sides on one line may still end apart.
+            let gap = across.into_iter().chain(between_ends.filter(|_| link.is_exact)).fold(0.0, f64::max);
             if gap > tolerance(&a, &b) {
                 let closure = self.of_link(sides, link);
                 closure.gap = closure.gap.max(gap);

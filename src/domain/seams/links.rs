@@ -3,7 +3,7 @@
 //! Two edges are linked if they lie back to back, and rounding or a `gap` of the case explains their distance. They are
 //! also linked if they sample one smooth curve: then their distance is within their sag, and the two polygons cross.
 
-use super::reach::{LEAST_COSINE, WIDEST, goes_on, rounding, sag};
+use super::reach::{LEAST_COSINE, WIDEST, goes_on, rounding, sag, slack};
 use super::sides::{End, Sides};
 use crate::disjoint_sets::DisjointSets;
 use crate::domain::border::{Border, Exposure, tolerance};
@@ -13,9 +13,6 @@ use crate::domain::selection::Edges;
 use crate::domain::subdomain::{Subdomain, are_named};
 use crate::error::Result;
 use crate::geometry::{Circle, Point};
-
-/// Under a `gap`, vertices are merged along the seam over at most this fraction of an edge.
-const LONGEST_MERGE: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(super) struct Link {
@@ -140,8 +137,8 @@ impl<'a> Search<'a> {
         let subdomains = [a, b].map(|edge| &self.subdomains[edge.subdomain]);
         let rules = || self.rules.joins.iter().filter(|rule| are_named(subdomains, &rule.between));
         let gap = rules().filter_map(|rule| rule.gap).fold(0.0, f64::max);
-        let rounding = rounding(self.subdomains, &a, &b);
-        let mut reach = rounding.max(gap);
+        let explained = rounding(self.subdomains, &a, &b).max(gap);
+        let mut reach = explained;
         let given = rules().filter_map(|rule| rule.circle.as_ref()).find(|rule| {
             let is_on = |end: &Point| rule.circle.distance(*end) <= rule.largest_miss().max(gap);
             [a, b].iter().all(|edge| edge.ends.iter().all(is_on) && edge.length() < 1.5 * rule.circle.radius)
@@ -170,7 +167,7 @@ impl<'a> Search<'a> {
             intervals,
             clearance,
             reach,
-            slack: rounding.max(gap.min(LONGEST_MERGE * a.length().min(b.length()))),
+            slack: slack(&a, &b, explained),
             is_exact: distance <= tolerance(&a, &b),
             is_periodic,
             is_demanded: rules().next().is_some(),

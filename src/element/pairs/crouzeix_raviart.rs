@@ -18,6 +18,6 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { uzawa_steps: 1, pressure_step: 0.6, norm_scale: 0.25 },
+    tuning: Tuning { uzawa_steps: 1, uzawa_steps_with_mortars: 1, pressure_step: 0.6, norm_scale: 0.25 },
     assembled_bytes: 270.0,
 };

@@ -18,7 +18,7 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.03 },
+    tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 1.0, norm_scale: 0.03 },
     assembled_bytes: 305.0,
 };
 

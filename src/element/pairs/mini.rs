@@ -18,6 +18,6 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { uzawa_steps: 3, pressure_step: 1.0, norm_scale: 0.02 },
+    tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.02 },
     assembled_bytes: 270.0,
 };

@@ -11,6 +11,6 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: true,
     order: 1,
-    tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.035 },
+    tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.035 },
     assembled_bytes: 340.0,
 };

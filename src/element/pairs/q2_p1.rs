@@ -27,7 +27,7 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: false,
     is_quadratic: true,
     order: 2,
-    tuning: Tuning { uzawa_steps: 2, pressure_step: 1.0, norm_scale: 0.015 },
+    tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 1.0, norm_scale: 0.015 },
     assembled_bytes: 555.0,
 };
 

@@ -11,6 +11,6 @@ pub(super) const PAIR: Pair = Pair {
     is_stabilized: true,
     is_quadratic: false,
     order: 1,
-    tuning: Tuning { uzawa_steps: 2, pressure_step: 0.7, norm_scale: 0.12 },
+    tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 0.7, norm_scale: 0.12 },
     assembled_bytes: 400.0,
 };
