@@ -37,9 +37,8 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
             .push(format!("an interface ended inside an edge in {places}, first at {first}; a vertex was put there"));
     }
     if domain.halved_edges > 0 {
-        let cure = if domain.pair.corners == 4 { "refining their subdomains" } else { "cutting their cells" };
         warnings.push(format!(
-            "\"{}\" needs two edges along each nonmortar side, so single edges were halved in {}, by {cure}",
+            "\"{}\" needs two edges along each nonmortar side, so single edges were halved in {}, by refining a small subdomain or cutting a cell",
             domain.pair.name,
             counted(domain.halved_edges, "place")
         ));

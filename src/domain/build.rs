@@ -1,15 +1,13 @@
 //! From the input meshes and the rules to a domain that has passed its checks.
 
-use std::collections::BTreeSet;
-
-use super::border::{Border, Role};
+use super::border::Role;
 use super::boundaries::{Freedom, bend_walls};
 use super::checks::{refuse_curved_slip, refuse_free_motion, refuse_gaps, refuse_overlaps, refuse_unrelated_meshes};
 use super::counts::Counts;
 use super::edge_roles::EdgeRoles;
 use super::interfaces::{Survey, slit, split_at_interface_ends};
 use super::rules::{ConditionKind, Rules};
-use super::runs::{lone_edges, run_starts};
+use super::runs::{halve, lone_edges, run_starts};
 use super::seams::close_seams;
 use super::subdomain::Subdomain;
 use super::{Domain, Part};
@@ -138,19 +136,4 @@ impl Domain {
         }
         counts
     }
-}
-
-/// Halves some of these edges, and returns their number. A quadrilateral cannot be cut alone, so its mesh is refined.
-fn halve(subdomains: &mut [Subdomain], edges: &[Border], corners: usize) -> Result<usize> {
-    if corners == 4 {
-        let meshes: BTreeSet<usize> = edges.iter().map(|edge| edge.subdomain).collect();
-        meshes.into_iter().try_for_each(|subdomain| subdomains[subdomain].refine(corners))?;
-        return Ok(edges.len());
-    }
-    // A cut renumbers the other sides of its cell.
-    let cells = edges.chunk_by(|a, b| (a.subdomain, a.side.cell) == (b.subdomain, b.side.cell));
-    for edge in cells.clone().map(|edges| edges[0]) {
-        subdomains[edge.subdomain].mesh.split(edge.side, 0.5);
-    }
-    Ok(cells.count())
 }

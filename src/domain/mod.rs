@@ -123,6 +123,15 @@ impl Domain {
         self.counts.nonmortars > 0.0
     }
 
+    /// The most mortar edges that one nonmortar edge faces, with parts counted as such; zero without mortars.
+    pub fn largest_edge_ratio(&self) -> f64 {
+        let of_edge = |role: &Role| {
+            let Role::Nonmortar(facings) = role else { return 0.0 };
+            facings.iter().map(|facing| facing.across[0] - facing.across[1]).sum()
+        };
+        self.roles.iter().map(of_edge).fold(0.0, f64::max)
+    }
+
     /// The edge that goes on with the [run](runs) of a nonmortar edge, at its start (end 0) or its finish (end 1).
     pub fn run_beside(&self, border: usize, end: usize) -> Option<usize> {
         runs::run_beside(&self.borders, &self.roles, border, end)

@@ -4,6 +4,11 @@
 //! So nothing is shared at a cross point, and no constraint refers to another.
 
 use super::border::{Border, Role};
+use super::subdomain::Subdomain;
+use crate::error::Result;
+
+/// Cutting a cell in two spoils its shape, so a mesh of up to this many triangles is refined instead.
+const MOST_CELLS_TO_REFINE: usize = 200;
 
 /// The edge that goes on with the run of a nonmortar edge, at its start (end 0) or its finish (end 1).
 pub(super) fn run_beside(borders: &[Border], roles: &[Role], edge: usize, end: usize) -> Option<usize> {
@@ -22,4 +27,23 @@ pub(super) fn run_starts(borders: &[Border], roles: &[Role]) -> impl Iterator<It
 pub(super) fn lone_edges(borders: &[Border], roles: &[Role]) -> Vec<Border> {
     let lone = run_starts(borders, roles).filter(|&edge| run_beside(borders, roles, edge, 1).is_none());
     lone.map(|edge| borders[edge]).collect()
+}
+
+/// Halves some of these edges, and returns their number. A quadrilateral cannot be cut alone, so its mesh is refined.
+pub(super) fn halve(subdomains: &mut [Subdomain], edges: &[Border], corners: usize) -> Result<usize> {
+    let mut halved = 0;
+    for edges in edges.chunk_by(|a, b| a.subdomain == b.subdomain) {
+        let subdomain = &mut subdomains[edges[0].subdomain];
+        if corners == 4 || subdomain.mesh.cells.len() <= MOST_CELLS_TO_REFINE {
+            subdomain.refine(corners)?;
+            halved += edges.len();
+            continue;
+        }
+        // A cut renumbers the other sides of its cell.
+        for edges in edges.chunk_by(|a, b| a.side.cell == b.side.cell) {
+            subdomain.mesh.split(edges[0].side, 0.5);
+            halved += 1;
+        }
+    }
+    Ok(halved)
 }

@@ -21,8 +21,14 @@ const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
 const FINE_INPUT: f64 = 10e3;
 const FEW_REFINEMENTS: u32 = 2;
 
+/// A coarser level's mortar condition misses the waves along a fine mortar side that are as short as the nonmortar edges,
+/// and so overcorrects them. Each of these ratios of the two sides' edges calls for a further smoothing step.
+const UNEVEN_RATIOS: [f64; 2] = [7.0, 14.0];
+
 /// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
 const ENOUGH_SECOND_VISITS: Visits = 2;
+/// But beyond this ratio of edges, that overcorrection would build up over the levels that are visited only once.
+const MOST_RATIO_OF_A_SHORT_CYCLE: f64 = 3.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Path {
@@ -116,12 +122,14 @@ impl Strategy {
         };
         // A case that sets the smoothing gets no other change either.
         if settings.smoothing.is_none() && method != Method::Direct {
-            if path == Path::MatrixFree && settings.cycle.is_none() {
+            if path == Path::MatrixFree
+                && settings.cycle.is_none()
+                && domain.largest_edge_ratio() <= MOST_RATIO_OF_A_SHORT_CYCLE
+            {
                 strategy.second_visits = Some(ENOUGH_SECOND_VISITS);
             }
-            let has_dear_coarsest = (1..=FEW_REFINEMENTS).contains(&case.refinements) && domain.cells(0) > FINE_INPUT;
-            if path == Path::MatrixFree && has_dear_coarsest {
-                strategy.smoothing = [2, 2];
+            if path == Path::MatrixFree {
+                strategy.smoothing = [matrix_free_steps(case, domain); 2];
             }
             let has_levels = case.refinements > 0 || case.meshings.len() > 1;
             if smoother == Smoother::Uzawa && has_levels {
@@ -146,7 +154,7 @@ impl Strategy {
             self.smooth_along_lines(case);
             "smoothing along lines".into()
         } else if factor > 1 {
-            self.smoothing = [factor * self.usual_steps(); 2];
+            self.smoothing = [self.smoothing[0].max(factor * self.usual_steps()); 2];
             format!("smoothing {:?}", self.smoothing)
         } else {
             return;
@@ -179,6 +187,12 @@ impl Strategy {
             Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
         }
     }
+}
+
+fn matrix_free_steps(case: &Case, domain: &Domain) -> usize {
+    let has_dear_coarsest = (1..=FEW_REFINEMENTS).contains(&case.refinements) && domain.cells(0) > FINE_INPUT;
+    let ratio = domain.largest_edge_ratio();
+    1 + UNEVEN_RATIOS.iter().filter(|&&limit| ratio > limit).count().max(has_dear_coarsest.into())
 }
 
 /// Whether the case is small enough, and sets nothing that the direct solver would set aside.

@@ -205,7 +205,12 @@ mod slow {
     #[ignore = "slow: scripts/test --all runs it"]
     fn iterations_do_not_grow_with_the_level() {
         assert_second_order(&rings([16, 23]), 16.0, 6);
-        assert_second_order(&rings([12, 48]), 24.0, 6);
         assert_second_order(&open_curve(), 16.0, 6);
+        for roles in [roles("a", "b"), roles("b", "a")] {
+            let run = || two_meshes(&rings([12, 48]), &(roles.clone() + WAVY_FLOW)).set("solver.start", "zero");
+            let [coarse, fine] = [3, 7].map(|refinements| run().refined(refinements).report());
+            assert!(number(&fine, "iterations") <= number(&coarse, "iterations") + 1.0, "{fine:#}");
+            assert_eq!(fine["solver"]["changes"], Value::Null);
+        }
     }
 }

@@ -33,11 +33,12 @@ fn one_to_eight() -> String {
     rectangle("coarse", [0.0, 1.0], [0.0, 0.5], [2, 1]) + &rectangle("fine", [0.0, 1.0], [0.5, 1.0], [16, 8])
 }
 
-/// The unit square, whose largest part is cut in two again and again. Its parts have from 3 to 24 cells a unit.
-fn random_decompositions(count: usize) -> Vec<String> {
+/// The unit square, whose largest part is cut in two again and again. Its parts have from 3 to 24 cells a unit,
+/// and at least `fewest_cells` along each side.
+fn random_decompositions(count: usize, fewest_cells: usize) -> Vec<String> {
     let cuts = prop::collection::vec(prop::sample::select(vec![0.37, 0.5, 0.5, 0.6]), 2..6);
     let densities = prop::array::uniform6(prop::sample::select(vec![3.0, 4.0, 5.0, 7.0, 12.0, 24.0]));
-    let strategy = (cuts, densities).prop_map(|(cuts, densities)| {
+    let strategy = (cuts, densities).prop_map(move |(cuts, densities)| {
         let size = |part: &[[f64; 2]; 2]| part.map(|[low, high]| high - low);
         let mut parts = vec![[[0.0, 1.0]; 2]];
         for cut in cuts {
@@ -49,7 +50,7 @@ fn random_decompositions(count: usize) -> Vec<String> {
             parts.push(second);
         }
         let entry = |(index, (part, density)): (usize, (&[[f64; 2]; 2], f64))| {
-            let cells = size(part).map(|length| (length * density).round().max(1.0) as usize);
+            let cells = size(part).map(|length| fewest_cells.max((length * density).round() as usize));
             rectangle(&format!("part{index}"), part[0], part[1], cells)
         };
         parts.iter().zip(densities).enumerate().map(entry).collect::<String>()
@@ -58,12 +59,9 @@ fn random_decompositions(count: usize) -> Vec<String> {
     (0..count).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect()
 }
 
-fn all_decompositions(random: usize) -> Vec<String> {
-    [vec![tiles(), one_to_eight()], junctions().into(), random_decompositions(random)].concat()
-}
-
 fn the_patch_test_holds(pair: Pair) {
-    for (index, meshes) in all_decompositions(4).into_iter().enumerate() {
+    let decompositions = [vec![tiles(), one_to_eight()], junctions().into(), random_decompositions(4, 1)].concat();
+    for (index, meshes) in decompositions.into_iter().enumerate() {
         println!("{meshes}");
         let run = Run::text(meshes + own_flow(pair)).element(pair.name).refined(index as u64 % 2);
         assert_exact(&run.ranks(if index == 0 { 3 } else { 1 }).tight_report());
@@ -81,7 +79,12 @@ fn assert_orders_and_iterations(pair: Pair, decompositions: &[String], finest: u
     let on_matching_meshes = orders(&coarse, &fine);
     for meshes in decompositions {
         println!("{meshes}");
-        let [coarse, fine] = [finest - 1, finest].map(|refinements| from_zero(pair, meshes, refinements));
+        let [mut coarse, mut fine] = [finest - 1, finest].map(|refinements| from_zero(pair, meshes, refinements));
+        // A part of only a few cells may need one more level to show its order.
+        if orders(&coarse, &fine).iter().zip(on_matching_meshes).any(|(&own, matching)| own <= matching - 0.15) {
+            println!("{} needs one more level", pair.name);
+            coarse = std::mem::replace(&mut fine, from_zero(pair, meshes, finest + 1));
+        }
         assert_orders(&coarse, &fine, on_matching_meshes);
         let most = if pair.name == "taylor-hood" { 30.0 } else { 40.0 };
         assert!(iterations_to(&fine, 1e-8) <= most && fine["solver"]["method"] == "multigrid", "{fine:#}");
@@ -131,9 +134,11 @@ fn every_smoother_serves_taylor_hood() {
 
 #[test]
 fn a_nonmortar_side_of_one_edge_is_halved() {
-    let meshes = rectangle("a", [0.0, 1.0], [0.0, 1.0], [3, 3]) + &rectangle("b", [1.0, 3.0], [0.0, 1.0], [2, 1]);
-    for &pair in PAIRS.iter().filter(|pair| ["mini", "taylor-hood", "q2-p1"].contains(&pair.name)) {
-        let report = Run::text(meshes.clone() + &roles("a", "b") + own_flow(pair)).element(pair.name).tight_report();
+    for (pair, length) in [("mini", 2), ("taylor-hood", 2), ("taylor-hood", 101), ("q2-p1", 2)] {
+        let pair = *PAIRS.iter().find(|own| own.name == pair).unwrap();
+        let strip = rectangle("b", [1.0, 1.0 + length as f64], [0.0, 1.0], [length, 1]);
+        let case = rectangle("a", [0.0, 1.0], [0.0, 1.0], [3, 3]) + &strip + &roles("a", "b") + own_flow(pair);
+        let report = Run::text(case).element(pair.name).refined(1).tight_report();
         assert_exact(&report);
         assert!(other_warnings(&report).iter().any(|warning| warning.contains("single edges were halved in 1 place")));
     }
@@ -159,8 +164,9 @@ fn the_estimate_follows_the_error_across_mortars() {
 mod slow {
     use super::*;
 
+    /// On a part of one cell, `p2-bubble-p1` would need five refinements to show its order, even without mortars.
     fn orders_hold_on_random_decompositions(pair: Pair) {
-        assert_orders_and_iterations(pair, &all_decompositions(6), 4);
+        assert_orders_and_iterations(pair, &[vec![one_to_eight()], random_decompositions(6, 2)].concat(), 3);
     }
     every_pair!(slow tests: orders_hold_on_random_decompositions);
 

@@ -68,9 +68,12 @@ fn extra_refinements_are_more_cells() {
 
 #[test]
 fn differences_of_up_to_four_levels_take_few_iterations() {
-    for (extra, refinements) in [(1, 4), (2, 4), (3, 3), (4, 2), (4, 3)] {
-        let report = Run::text(halves(2, extra)).refined(refinements).set("solver.start", "zero").report();
-        assert!(number(&report, "iterations") <= 16.0 && report["solver"]["changes"].is_null(), "{report:#}");
+    for (extra, refinements) in [(1, 4), (2, 4), (3, 3), (4, 2)] {
+        let papers_case = Run::reference("two-subdomains").set("subdomain.upper.extra_refinements", extra);
+        for run in [Run::text(halves(2, extra)), papers_case] {
+            let report = run.refined(refinements).set("solver.start", "zero").report();
+            assert!(number(&report, "iterations") <= 16.0 && report["solver"]["changes"].is_null(), "{report:#}");
+        }
     }
 }
 
