@@ -15,7 +15,9 @@ def joined(run: Contestants) -> Figures:
     sieve = rested(run).mortarflow(PROJECT / "configs" / "sieve.toml", "mesh.refinements=4", PLAIN)
     yield from over_the_square(run, "sieve.toml", sieve)
     uneven = "subdomain.upper.extra_refinements=3", "mesh.refinements=5"
-    yield from over_the_square(run, "three levels apart", rested(run).mortarflow(CASES / "two-subdomains.toml", *uneven))
+    yield from over_the_square(
+        run, "three levels apart", rested(run).mortarflow(CASES / "two-subdomains.toml", *uneven)
+    )
 
 
 def joined_taylor_hood(run: Contestants) -> Figures:

@@ -19,7 +19,7 @@ def library_code():
     modules = {}
     for file in sorted(SOURCE.rglob("*.rs")):
         parts = file.relative_to(SOURCE).with_suffix("").parts
-        if parts[0] in ("bin", "testing") or parts[-1] == "tests":
+        if parts[0] in ("bin", "testing") or parts[-1].endswith("tests"):
             continue
         code = file.read_text().split("#[cfg(test)]\nmod tests {")[0]
         code = re.sub(r"#\[cfg\(test\)\]\n[^;{]*(\{[^;]*\})?;", "", code)

@@ -54,7 +54,8 @@ fn for_every_pair(case: &CaseBuilder) {
     }
 }
 
-/// A parallelogram between two sides of the shape `x = bulge * sin(3 y)`, cut at a slant into a finer and a coarser part.
+/// A parallelogram between two sides of the shape `x = bulge * sin(3 y)`, cut at a slant into a finer and a coarser
+/// part.
 fn wavy_period(bulge: f64) -> CaseBuilder {
     let part = |start: f64, rows: usize| {
         let vertex = |index: usize| {

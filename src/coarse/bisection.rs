@@ -1,7 +1,7 @@
 //! Cuts a set of cells in two, across few edges.
 //!
-//! The first try is a straight cut parallel to a side of a cell near the middle. In a regular mesh that follows a line of
-//! edges, however stretched the cells are. If the cut is long, the other sides are tried, and a cut that goes by
+//! The first try is a straight cut parallel to a side of a cell near the middle. In a regular mesh that follows a line
+//! of edges, however stretched the cells are. If the cut is long, the other sides are tried, and a cut that goes by
 //! distances in the graph alone, which suits graded and winding meshes. Last, the shortest cut near the best is found.
 
 use std::collections::VecDeque;

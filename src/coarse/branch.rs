@@ -1,7 +1,7 @@
 //! A part of the tree that one thread works on: its share of the factor, and the two substitutions with that.
 //!
-//! Nodes pass vectors on a stack. Going up, a node takes its children's right-hand sides and leaves its own. Going down, it
-//! takes its solution and leaves its children's.
+//! Nodes pass vectors on a stack. Going up, a node takes its children's right-hand sides and leaves its own. Going
+//! down, it takes its solution and leaves its children's.
 
 use super::substitution::{Columns, PADDING};
 use crate::simd::{Real, Simd, vectorized, with_instruction_set};

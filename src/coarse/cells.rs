@@ -1,7 +1,7 @@
 //! What the direct solver needs to know of a level: its matrix, as a sum over cells.
 //!
-//! A cell has a fixed number of *values*, those of the velocity first. Each value is a combination of *unknowns*: of none
-//! on a wall, of one as a rule, and of many on a nonmortar edge. With `E_c` that map, the matrix is the sum of
+//! A cell has a fixed number of *values*, those of the velocity first. Each value is a combination of *unknowns*: of
+//! none on a wall, of one as a rule, and of many on a nonmortar edge. With `E_c` that map, the matrix is the sum of
 //! `E_c' K_c E_c`.
 
 use std::ops::Range;

@@ -28,7 +28,8 @@ pub(crate) struct Fill {
 }
 
 impl Fill {
-    /// With each input edge cut into `resolution` pieces. `mesh` has the input cells. It counts on a sample of the tree.
+    /// With each input edge cut into `resolution` pieces. `mesh` has the input cells. It counts on a sample of the
+    /// tree.
     pub fn counted(domain: &Domain, mesh: &PatchMesh, resolution: f64) -> Self {
         let cells = |resolution: f64| domain.size_at(resolution).cells;
         let counted = resolution.min((ENOUGH_CELLS / cells(1.0)).sqrt().ceil());

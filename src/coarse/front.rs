@@ -7,8 +7,8 @@
 //! K = L D L',    with D = 1 for a velocity and -1 for a pressure.
 //! ```
 //!
-//! A pressure that is constant on the node moves none of its interior velocities, and leaves a zero pivot. Such pivots are
-//! *delayed*: they pass to the parent, where that constant is one more unknown. So no penalty is needed.
+//! A pressure that is constant on the node moves none of its interior velocities, and leaves a zero pivot. Such pivots
+//! are *delayed*: they pass to the parent, where that constant is one more unknown. So no penalty is needed.
 
 use std::ops::Range;
 

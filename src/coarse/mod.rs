@@ -4,7 +4,8 @@
 //! cells on the unknowns that they share with other cells. A node adds those of its two children, and eliminates what
 //! has become interior ([`condensation`], [`front`]). Ranks and threads take subtrees ([`tree`]).
 //!
-//! The tree depends on the case alone, and one thread computes each node. So the bits do not depend on ranks or threads.
+//! The tree depends on the case alone, and one thread computes each node. So the bits do not depend on ranks or
+//! threads.
 
 mod bisection;
 mod branch;

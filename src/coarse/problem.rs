@@ -9,7 +9,8 @@ use crate::patches::LocalMesh;
 use crate::simd::Simd;
 
 /// The constant pressure of each closed region is carried up to the root, where it is one of the null modes that an
-/// unstable pair is cleared of. More constants than this would swell the top nodes, so each is pinned in a cell instead.
+/// unstable pair is cleared of. More constants than this would swell the top nodes, so each is pinned in a cell
+/// instead.
 const MOST_CONSTANTS: usize = 64;
 
 pub(super) struct Problem<'a> {

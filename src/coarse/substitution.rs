@@ -1,8 +1,8 @@
 //! The two substitutions with one node's columns of `L`. Each column runs from the reciprocal of its diagonal down.
 //!
 //! Most nodes are so small that the ends of loops would take most of the time. So columns are applied four at a time,
-//! in whole blocks of rows, which may reach past the end of a column. The factor and the vector have [`PADDING`] for that.
-//! All sums have a fixed order, and so round alike on every instruction set.
+//! in whole blocks of rows, which may reach past the end of a column. The factor and the vector have [`PADDING`] for
+//! that. All sums have a fixed order, and so round alike on every instruction set.
 
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! The top of the tree, as far as it concerns one rank: who works on which node.
 //!
-//! In the order of the leaves, each rank takes about the same number of cells. A node above several ranks goes to the first
-//! of them, so the root goes to rank 0. A rank bisects only the nodes that hold some of its cells.
+//! In the order of the leaves, each rank takes about the same number of cells. A node above several ranks goes to the
+//! first of them, so the root goes to rank 0. A rank bisects only the nodes that hold some of its cells.
 
 use std::ops::Range;
 

@@ -59,14 +59,7 @@ impl Domain {
         if is_cut || subdomains.iter().any(|subdomain| subdomain.extra_refinements > 0) {
             edges = EdgeRoles::new(&subdomains, Survey::new(&subdomains), rules)?;
         }
-        let mut halved_edges = 0;
-        while rules.pair.velocity.has_vertex_nodes()
-            && let lone = lone_edges(&edges.borders, &edges.assignment.roles)
-            && !lone.is_empty()
-        {
-            halved_edges += halve(&mut subdomains, &lone, rules.pair.corners)?;
-            edges = EdgeRoles::new(&subdomains, Survey::new(&subdomains), rules)?;
-        }
+        let halved_edges = halve_lone_edges(&mut subdomains, &mut edges, rules)?;
         for (border, role) in edges.borders.iter_mut().zip(&edges.assignment.roles) {
             let mesh = &mut subdomains[border.subdomain].mesh;
             if let Role::Twin(_) = role {
@@ -135,5 +128,18 @@ impl Domain {
             }
         }
         counts
+    }
+}
+
+/// Returns their number. The roles are given out anew after each change, and may leave other edges alone in their runs.
+fn halve_lone_edges<'a>(subdomains: &mut [Subdomain], edges: &mut EdgeRoles<'a>, rules: &'a Rules) -> Result<usize> {
+    let mut count = 0;
+    loop {
+        let lone = lone_edges(&edges.borders, &edges.assignment.roles);
+        if lone.is_empty() || !rules.pair.velocity.has_vertex_nodes() {
+            return Ok(count);
+        }
+        count += halve(subdomains, &lone, rules.pair.corners)?;
+        *edges = EdgeRoles::new(subdomains, Survey::new(subdomains), rules)?;
     }
 }

@@ -11,6 +11,7 @@ mod counts;
 mod edge_roles;
 mod gaps;
 mod interfaces;
+mod joints;
 mod regions;
 mod rules;
 mod runs;
@@ -19,10 +20,8 @@ mod selection;
 mod subdomain;
 mod vertices;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::disjoint_sets::DisjointSets;
 use crate::element::Pair;
 use crate::geometry::{Outline, Point, bounds};
 use border::Exposure;
@@ -113,44 +112,6 @@ impl Domain {
     /// Whether the velocity on a border edge is an unknown, if only along the edge.
     pub fn is_free(&self, border: usize) -> bool {
         !self.is_wall(border) && !self.is_nonmortar(border)
-    }
-
-    pub fn is_nonmortar(&self, border: usize) -> bool {
-        matches!(self.roles[border], Role::Nonmortar(_))
-    }
-
-    pub fn has_mortars(&self) -> bool {
-        self.counts.nonmortars > 0.0
-    }
-
-    /// The most mortar edges that one nonmortar edge faces, with parts counted as such; zero without mortars.
-    pub fn largest_edge_ratio(&self) -> f64 {
-        let of_edge = |role: &Role| {
-            let Role::Nonmortar(facings) = role else { return 0.0 };
-            facings.iter().map(|facing| facing.across[0] - facing.across[1]).sum()
-        };
-        self.roles.iter().map(of_edge).fold(0.0, f64::max)
-    }
-
-    /// The edge that goes on with the [run](runs) of a nonmortar edge, at its start (end 0) or its finish (end 1).
-    pub fn run_beside(&self, border: usize, end: usize) -> Option<usize> {
-        runs::run_beside(&self.borders, &self.roles, border, end)
-    }
-
-    /// For each set of subdomains that twins make one mesh: its first subdomain, and what its own walls leave of a
-    /// constant velocity.
-    pub fn freedom_of_meshes(&self) -> Vec<(usize, Freedom)> {
-        let mut sets = DisjointSets::new(self.subdomains.len());
-        for (border, role) in self.borders.iter().zip(&self.roles) {
-            if let &Role::Twin(twin) = role {
-                sets.join(border.subdomain, self.borders[twin].subdomain);
-            }
-        }
-        let mut borders = BTreeMap::<usize, Vec<usize>>::new();
-        for (index, border) in self.borders.iter().enumerate() {
-            borders.entry(sets.find(border.subdomain)).or_default().push(index);
-        }
-        borders.into_iter().map(|(first, borders)| (first, self.freedom(borders))).collect()
     }
 
     pub fn is_slip(&self, border: usize) -> bool {

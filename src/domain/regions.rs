@@ -1,8 +1,7 @@
-//! Where the separate regions of a domain lie, in words, and what a `gap` leaves unjoined.
+//! Where the separate regions of a domain lie, in words.
 
 use super::Domain;
-use super::border::{Border, Exposure, Role, tolerance};
-use super::seams::is_gentle;
+use super::border::{Border, Exposure, tolerance};
 use crate::geometry::{Point, bounds, closest_approach};
 use crate::text::rounded;
 
@@ -30,33 +29,6 @@ impl Domain {
             };
         }
         text + ")"
-    }
-
-    /// The length of the walls that go on from the interfaces between two subdomains, up to the next corners.
-    pub fn length_left_over(&self, [a, b]: [usize; 2]) -> f64 {
-        let joins_them = |pair: [usize; 2]| {
-            let subdomains = pair.map(|edge| self.borders[edge].subdomain);
-            subdomains == [a, b] || subdomains == [b, a]
-        };
-        let pairs = self.roles.iter().enumerate().flat_map(|(edge, role)| match role {
-            Role::Nonmortar(facings) => facings.iter().map(|facing| [edge, facing.mortar]).collect(),
-            Role::Twin(twin) => vec![[edge, *twin]],
-            Role::Outer(_) | Role::Mortar => Vec::new(),
-        });
-        let mut pending: Vec<usize> = pairs.filter(|&pair| joins_them(pair)).flatten().collect();
-        let mut is_left = vec![false; self.borders.len()];
-        while let Some(edge) = pending.pop() {
-            for other in self.borders[edge].beside {
-                if !is_left[other]
-                    && self.boundary(other).is_some()
-                    && is_gentle(&self.borders[edge], &self.borders[other])
-                {
-                    is_left[other] = true;
-                    pending.push(other);
-                }
-            }
-        }
-        self.borders.iter().zip(is_left).filter(|(_, is_left)| *is_left).map(|(border, _)| border.length()).sum()
     }
 
     fn region_name(&self, region: usize) -> &str {

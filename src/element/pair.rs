@@ -51,7 +51,8 @@ impl Pair {
         2 * nodes(self.velocity.counts()) + nodes(self.pressure.counts())
     }
 
-    /// Whether cells share more than the velocity's edge means, which is all that a mortar between matching edges fixes.
+    /// Whether cells share more than the velocity's edge means, which is all that a mortar between matching edges
+    /// fixes.
     pub fn has_vertex_nodes(&self) -> bool {
         self.velocity.has_vertex_nodes() || self.pressure.has_vertex_nodes()
     }

@@ -1,8 +1,8 @@
 //! The functions on one nonmortar edge that the mortar condition fixes, taken from the trace of a velocity's basis.
 //!
-//! For edge means they are the constants. Otherwise they are the traces `f_i` of the nodes on the edge, without bubbles.
-//! Their dual basis `d_i` has `mean(d_i f_j) = 1` for `i = j`, and 0 otherwise. So the L2 projection of a function `t`
-//! onto them has the values `mean(d_i t)`.
+//! For edge means they are the constants. Otherwise they are the traces `f_i` of the nodes on the edge, without
+//! bubbles. Their dual basis `d_i` has `mean(d_i f_j) = 1` for `i = j`, and 0 otherwise. So the L2 projection of a
+//! function `t` onto them has the values `mean(d_i t)`.
 
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;

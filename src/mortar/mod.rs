@@ -1,8 +1,9 @@
 //! The mortar condition (Jiang and Chen 2012, equation 2.12, for Crouzeix-Raviart).
 //!
-//! On the nonmortar side of an interface, the velocity is a [`projection`] of the mortar side's trace. The values at the
-//! nonmortar [`nodes`] are therefore no unknowns, but fixed combinations of values in the cells along the mortar side.
-//! A pair needs no code of its own for that: the recipe follows from its [`edge_space`]. Pressures are never joined.
+//! On the nonmortar side of an interface, the velocity is a [`projection`] of the mortar side's trace. The values at
+//! the nonmortar [`nodes`] are therefore no unknowns, but fixed combinations of values in the cells along the mortar
+//! side. A pair needs no code of its own for that: the recipe follows from its [`edge_space`]. Pressures are never
+//! joined.
 
 mod chains;
 mod constraint;

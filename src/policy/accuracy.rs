@@ -52,7 +52,8 @@ fn better_pair(domain: &Domain) -> Option<&'static Pair> {
     (domain.pair.order < TAYLOR_HOOD.order).then_some(TAYLOR_HOOD)
 }
 
-/// A Crouzeix-Raviart velocity cannot follow the pressure along a narrow gap unless its cells are short against the gap's width.
+/// A Crouzeix-Raviart velocity cannot follow the pressure along a narrow gap unless its cells are short against the
+/// gap's width.
 pub(crate) struct Misfit {
     /// A cell's length over that width.
     slenderness: f64,

@@ -21,8 +21,8 @@ const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
 const FINE_INPUT: f64 = 10e3;
 const FEW_REFINEMENTS: u32 = 2;
 
-/// A coarser level's mortar condition misses the waves along a fine mortar side that are as short as the nonmortar edges,
-/// and so overcorrects them. Each of these ratios of the two sides' edges calls for a further smoothing step.
+/// A coarser level's mortar condition misses the waves along a fine mortar side that are as short as the nonmortar
+/// edges, and so overcorrects them. Each of these ratios of the two sides' edges calls for a further smoothing step.
 const UNEVEN_RATIOS: [f64; 2] = [7.0, 14.0];
 
 /// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.

@@ -63,8 +63,8 @@ pub fn file_entry(name: &str) -> String {
     format!("[[subdomain]]\nname = '{name}'\nfile = '{name}.msh'\n")
 }
 
-/// An MSH file of a closed ring of quadrilaterals between two curves, the `left` and the `right`. `map` takes a fraction
-/// of its width and an angle. With `order` 2, the middles of the edges are mapped too.
+/// An MSH file of a closed ring of quadrilaterals between two curves, the `left` and the `right`. `map` takes a
+/// fraction of its width and an angle. With `order` 2, the middles of the edges are mapped too.
 pub fn ring_mesh([columns, rows]: [usize; 2], order: usize, map: impl Fn(f64, f64) -> [f64; 2]) -> String {
     let tag = |i: usize, j: usize| 1 + i + (j % (order * rows)) * (order * columns + 1);
     let points = (0..order * rows).flat_map(|j| (0..=order * columns).map(move |i| (i, j)));

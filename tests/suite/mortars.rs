@@ -145,6 +145,14 @@ fn a_nonmortar_side_of_one_edge_is_halved() {
 }
 
 #[test]
+fn the_two_level_method_takes_straight_mortars() {
+    for pair in ["stabilized-p1-p1", "stabilized-nc-p1"] {
+        let run = Run::text(junctions()[0].clone() + LINEAR_FLOW).element(pair).set("discretization.two_level", true);
+        assert_exact(&run.ranks(2).tight_report());
+    }
+}
+
+#[test]
 fn bubbles_stay_unique_between_slip_walls() {
     let plug = "[exact]\nvelocity = [1, 0]\npressure = 0\n[[boundary]]\non = ['top', 'bottom']\nslip = true\n";
     let strips = (0..3).map(|k| rectangle(&format!("s{k}"), [k as f64, k as f64 + 1.0], [0.0, 1.0], [2, 2 + k]));

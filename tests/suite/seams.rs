@@ -64,6 +64,17 @@ fn sides_on_one_line_may_end_apart() {
 }
 
 #[test]
+fn a_thin_film_is_no_gap() {
+    let layers = rectangle("a", [0.0, 0.333_333], [0.0, 1.0], [1, 2])
+        + &rectangle("b", [1.0 / 3.0, 1.0], [0.0, 1.0], [2, 3])
+        + &rectangle("film", [1.0, 1.0001], [0.0, 1.0], [1, 7])
+        + &rectangle("c", [1.0001, 2.0], [0.0, 1.0], [2, 2]);
+    let report = Run::text(layers + LINEAR_FLOW).report();
+    assert_near(interface_length(&report), 3.0, 1e-12);
+    assert!(number(&report, "errors/velocity_l2") < 1e-7);
+}
+
+#[test]
 fn a_period_in_single_precision() {
     let mesh = mapped_mesh([6, 5], &[], |s, t| [1.7 * s + 0.3 * t, t].map(|coordinate| f64::from(coordinate as f32)));
     let case = file_entry("cell") + "[flow]\nforce = [1, 0]\n[[periodic]]\nbetween = ['left', 'right']";
@@ -99,6 +110,7 @@ fn a_gap_joins_what_is_further_apart() {
     typed_gap(0.32, &entry(0.01)).assert_refused_on_one_and_three(&["nowhere within 0.01"]);
     typed_gap(0.32, &entry(-1.0)).command(&["check"]).assert_error(2, &["gap"]);
     typed_gap(0.32, &entry(0.02).replace("'b'", "'c'")).command(&["check"]).assert_error(2, &["no subdomain `c`"]);
+    typed_gap(0.32, &entry(1e9)).command(&["check"]).assert_error(2, &["over 50 times"]);
     let with_roles = typed_gap(0.32, &(roles("b", "a") + "gap = 0.02")).report();
     assert_eq!(with_roles["interfaces"][0]["mortar"], "b");
 }

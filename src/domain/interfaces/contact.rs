@@ -83,4 +83,13 @@ impl Survey {
         let borders = list_borders(subdomains);
         Self { contacts: find_contacts(&borders), borders }
     }
+
+    /// For each edge, whether a part of it is in no contact.
+    pub fn open_edges(&self) -> Vec<bool> {
+        let mut uncovered = vec![1.0; self.borders.len()];
+        for (edge, [start, end]) in self.contacts.iter().flat_map(|own| own.borders.into_iter().zip(own.intervals)) {
+            uncovered[edge] -= end - start;
+        }
+        self.borders.iter().zip(uncovered).map(|(edge, share)| share * edge.length() > tolerance(edge, edge)).collect()
+    }
 }

@@ -13,7 +13,8 @@ use crate::geometry::{Bend, Circle, Point};
 /// Any three points lie on a circle, and four often do by symmetry.
 const FEWEST_POINTS_OF_A_CIRCLE: usize = 5;
 
-/// Moving a vertex onto one course shifts those that end there. Even in a pinwheel that dies away within so many sweeps.
+/// Moving a vertex onto one course shifts those that end there. Even in a pinwheel that dies away within so many
+/// sweeps.
 const MOST_SWEEPS: usize = 200;
 
 #[derive(Clone, Copy)]

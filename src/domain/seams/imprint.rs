@@ -1,8 +1,8 @@
 //! Gives one bank of a seam a vertex where the other has one: a near vertex slides there, or else a cell is cut in two.
 //!
 //! On a curve that is no circle, the coarser bank is the *template*, and all of its kinks are imprinted on the other.
-//! The seam then falls into short ones, each along one edge of the template. On any curve, the ends of the interface are
-//! imprinted too, which spares the cells there a sliver.
+//! The seam then falls into short ones, each along one edge of the template. On any curve, the ends of the interface
+//! are imprinted too, which spares the cells there a sliver.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,8 +1,8 @@
 //! Makes sides that nearly touch lie on each other exactly, so that all later steps need no tolerance beyond rounding.
 //!
-//! Edges that are meant to touch are found as [`links`]. Linked edges make a [`seam`], which ends where both sides have a
-//! vertex. Vertices that are meant to be one are merged into [`clusters`]. Each seam then gets a [`course`]: a line, a
-//! circle, or the curve of one edge. A seam that has none is first cut into shorter ones by an [`imprint`]. Last, all
+//! Edges that are meant to touch are found as [`links`]. Linked edges make a [`seam`], which ends where both sides have
+//! a vertex. Vertices that are meant to be one are merged into [`clusters`]. Each seam then gets a [`course`]: a line,
+//! a circle, or the curve of one edge. A seam that has none is first cut into shorter ones by an [`imprint`]. Last, all
 //! vertices move onto their courses, and the edges are bent to them.
 
 mod closures;
@@ -11,21 +11,24 @@ mod course;
 mod imprint;
 mod links;
 mod reach;
+mod refusals;
 mod seam;
+mod search;
 mod sides;
 
-use super::interfaces::{Survey, is_walled, refuse_unknown_subdomains, shared_intervals};
+use super::interfaces::{Survey, is_walled, shared_intervals};
 use super::rules::Rules;
 use super::subdomain::Subdomain;
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::geometry::Bend;
 pub(crate) use closures::{Closure, Closures};
 use clusters::Clusters;
 use course::{Course, fit_circles, follow_courses};
 use imprint::imprint;
-use links::{find_links, has_open_seams, refuse_idle_joins};
 pub(super) use reach::is_gentle;
+use refusals::{refuse_absurd_joins, refuse_folds, refuse_idle_joins};
 use seam::Seam;
+use search::{find_links, has_open_seams};
 use sides::Sides;
 
 /// Each round of imprints at least halves the number of vertices that an edge has to take up.
@@ -33,9 +36,7 @@ const MOST_ROUNDS: usize = 24;
 
 /// Keeps the survey up to date.
 pub(super) fn close_seams(subdomains: &mut [Subdomain], survey: &mut Survey, rules: &Rules) -> Result<Closures> {
-    for rule in &rules.joins {
-        refuse_unknown_subdomains(subdomains, rule.between.each_ref(), &rule.place)?;
-    }
+    refuse_absurd_joins(subdomains, &survey.borders, rules)?;
     straighten_matching_edges(subdomains, survey, rules);
     let mut closures = Closures::default();
     if rules.joins.is_empty() && !has_open_seams(subdomains, survey, rules) {
@@ -90,16 +91,4 @@ fn straighten_matching_edges(subdomains: &mut [Subdomain], survey: &mut Survey, 
         border.bend = Bend::Straight;
         mesh.set_bend(mesh.ends(border.side), Bend::Straight);
     }
-}
-
-fn refuse_folds(subdomains: &[Subdomain]) -> Result<()> {
-    for Subdomain { name, mesh, place, .. } in subdomains {
-        if let Some(cell) = mesh.folded_cell() {
-            let problem =
-                format!("joining subdomain `{name}` to its neighbour would fold a cell near {}", cell.centroid());
-            let cure = "draw the two borders closer together, put more edges on them, or make the cells there thicker";
-            return Err(place.error(problem, cure).of_kind(ErrorKind::InvalidMesh));
-        }
-    }
-    Ok(())
 }

@@ -29,7 +29,8 @@ pub(super) fn rounding(subdomains: &[Subdomain], a: &Border, b: &Border) -> f64 
     of_digits.clamp(ROUNDING * size, WIDEST * size).max(tolerance(a, b))
 }
 
-/// How far two ends may miss each other along a seam, and yet be one vertex. A cut that near an end would leave a sliver.
+/// How far two ends may miss each other along a seam, and yet be one vertex. A cut that near an end would leave a
+/// sliver.
 pub(super) fn slack(a: &Border, b: &Border, reach: f64) -> f64 {
     /// Of the shorter edge.
     const LONGEST_MERGE: f64 = 0.25;
