@@ -77,7 +77,7 @@ fn describe_closure(case: &Case, domain: &Domain, (pair, is_periodic): ([usize; 
         text += &format!(", along the circle of radius {} about {center}", rounded(radius, 6));
     }
     if closure.is_imprinted {
-        text += ", along the coarser side's edges";
+        text += ", after one side was given the vertices of the other";
     }
     let has_gap = case.rules.joins.iter().any(|rule| rule.gap.is_some() && are_named(subdomains, &rule.between));
     let left_over = if has_gap { domain.length_left_over(pair) } else { 0.0 };

@@ -58,8 +58,8 @@ impl Graph<'_> {
         members
     }
 
-    /// Of the several cells that face a cell, one serves. A nonmortar value depends on several edges opposite, and an
-    /// edge mean on all edges of their cells. So a cut along an interface is dearer than one beside it.
+    /// Of the several cells that face a cell, one serves. A nonmortar edge mean depends on all edges of the cells
+    /// opposite, so a cut along such an interface is dearer than one beside it.
     fn link_across_mortars(&self, members: &mut [Member]) {
         let resolution = self.grid.resolution;
         let pieces = self.mesh.pieces * resolution;
@@ -67,7 +67,7 @@ impl Graph<'_> {
             let CellSide { cell: patch, side } = self.mesh.along(border)[piece / resolution];
             (self.number(patch, self.grid.along(side, piece % resolution)), side)
         };
-        let weight = if self.domain.pair.velocity.has_vertex_nodes() { 2 } else { self.grid.corners as u8 };
+        let weight = if self.domain.pair.velocity.has_vertex_nodes() { 1 } else { self.grid.corners as u8 };
         let mut link = |(cell, side): (u32, usize), other: u32| {
             members[cell as usize].neighbours[side] = other;
             members[cell as usize].weights[side] = weight;

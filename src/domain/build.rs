@@ -1,7 +1,7 @@
 //! From the input meshes and the rules to a domain that has passed its checks.
 
 use super::border::Role;
-use super::boundaries::{Freedom, bend_walls};
+use super::boundaries::{Freedom, bend_walls, refuse_folds_at_interfaces};
 use super::checks::{refuse_curved_slip, refuse_free_motion, refuse_gaps, refuse_overlaps, refuse_unrelated_meshes};
 use super::counts::Counts;
 use super::edge_roles::EdgeRoles;
@@ -43,6 +43,7 @@ impl Domain {
         let mut subdomains = slit(subdomains, rules);
         let mut survey = Survey::new(&subdomains);
         let closures = close_seams(&mut subdomains, &mut survey, rules)?;
+        refuse_folds_at_interfaces(&subdomains, &survey)?;
         refuse_overlaps(&subdomains, &survey.borders).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
         let split_points = split_at_interface_ends(&mut subdomains, &mut survey, rules)?;
         let mut edges = EdgeRoles::new(&subdomains, survey, rules)?;
@@ -57,7 +58,8 @@ impl Domain {
             (0..subdomain.extra_refinements).try_for_each(|_| subdomain.refine(rules.pair.corners))?;
         }
         if is_cut || subdomains.iter().any(|subdomain| subdomain.extra_refinements > 0) {
-            edges = EdgeRoles::new(&subdomains, Survey::new(&subdomains), rules)?;
+            let survey = Survey::after_refinement(&mut subdomains);
+            edges = EdgeRoles::new(&subdomains, survey, rules)?;
         }
         let halved_edges = halve_lone_edges(&mut subdomains, &mut edges, rules)?;
         for (border, role) in edges.borders.iter_mut().zip(&edges.assignment.roles) {
@@ -140,6 +142,7 @@ fn halve_lone_edges<'a>(subdomains: &mut [Subdomain], edges: &mut EdgeRoles<'a>,
             return Ok(count);
         }
         count += halve(subdomains, &lone, rules.pair.corners)?;
-        *edges = EdgeRoles::new(subdomains, Survey::new(subdomains), rules)?;
+        let survey = Survey::after_refinement(subdomains);
+        *edges = EdgeRoles::new(subdomains, survey, rules)?;
     }
 }

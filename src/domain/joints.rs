@@ -6,7 +6,7 @@ use super::Domain;
 use super::border::Role;
 use super::boundaries::Freedom;
 use super::runs;
-use super::seams::is_gentle;
+use super::seams::LEAST_COSINE;
 use crate::disjoint_sets::DisjointSets;
 
 impl Domain {
@@ -48,7 +48,7 @@ impl Domain {
         borders.into_iter().map(|(first, borders)| (first, self.freedom(borders))).collect()
     }
 
-    /// The length of the walls that go on from the interfaces between two subdomains, up to the next corners.
+    /// The length of the default walls that go on from the interfaces between two subdomains, in about their direction.
     pub fn length_left_over(&self, [a, b]: [usize; 2]) -> f64 {
         let joins_them = |pair: [usize; 2]| {
             let subdomains = pair.map(|edge| self.borders[edge].subdomain);
@@ -64,8 +64,8 @@ impl Domain {
         while let Some(edge) = pending.pop() {
             for other in self.borders[edge].beside {
                 if !is_left[other]
-                    && self.boundary(other).is_some()
-                    && is_gentle(&self.borders[edge], &self.borders[other])
+                    && self.boundary(other).is_some_and(|boundary| boundary.is_default)
+                    && self.borders[edge].turn_to(&self.borders[other]).cos() > LEAST_COSINE
                 {
                     is_left[other] = true;
                     pending.push(other);

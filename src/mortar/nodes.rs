@@ -88,7 +88,7 @@ impl<T: Trace> Projection<'_, T> {
     fn at_vertex(&self, before: &Projected<T::Key>, after: &Projected<T::Key>) -> Terms<T::Key> {
         let normals = [before, after].map(|own| self.vector(own.edge).normal());
         let sum = normals[0] + normals[1];
-        let is_straight = [before, after].iter().all(|own| self.bend(own.edge).is_straight());
+        let is_straight = normals[0].cross(normals[1]).abs() <= 1e-14 * sum.dot(sum);
         let mut terms = Vec::new();
         for (normal, value) in normals.into_iter().zip([&before.values[before.values.len() - 1], &after.values[0]]) {
             let share = normal.length() / (normals[0].length() + normals[1].length());

@@ -117,7 +117,7 @@ impl<T: Trace> Projection<'_, T> {
         self.mesh.edge(edge.side, edge.position, self.trace.resolution()).vector
     }
 
-    pub fn bend(&self, edge: SideEdge) -> Bend {
+    fn bend(&self, edge: SideEdge) -> Bend {
         let share = 1.0 / (self.mesh.pieces * self.trace.resolution()) as f64;
         self.mesh.border(edge.side).map_or(Bend::Straight, |border| self.domain.borders[border].bend.part(share))
     }

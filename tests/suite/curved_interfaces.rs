@@ -181,6 +181,34 @@ fn a_given_circle_joins_what_is_too_coarse_or_too_far_apart() {
 }
 
 #[test]
+fn a_generous_gap_changes_no_shape() {
+    let entry = "[[interface]]\nbetween = ['a', 'b']\ngap = 0.1";
+    let arcs = [arc([1.0, 1.5], [0.0, 0.6], [2, 6]), arc([1.5, 2.0], [0.0, 0.6], [2, 9])];
+    for meshes in [open_curve(), arcs] {
+        let [plain, with_gap] = ["", entry].map(|entry| two_meshes(&meshes, entry).report());
+        assert_near(number(&with_gap, "area"), number(&plain, "area"), 1e-3);
+        assert_near(interface_length(&with_gap), interface_length(&plain), 1e-3);
+        let walls = "boundaries/default-wall/length";
+        assert_near(number(&with_gap, walls), number(&plain, walls), 1e-13);
+    }
+}
+
+#[test]
+fn a_thin_wall_between_two_circles_is_not_joined_away() {
+    let meshes = [round_ring([0.7, 1.0], [1, 42]), round_ring([1.003, 1.4], [1, 29])];
+    two_meshes(&meshes, "").command(&["check"]).assert_error(2, &["two circles that are up to 0.003 apart"]);
+    let report = two_meshes(&meshes, "[[interface]]\nbetween = ['a', 'b']\ngap = 0.006").report();
+    assert_near(interface_length(&report), 2.0 * PI, 1e-9);
+}
+
+#[test]
+fn cells_too_thin_for_the_curve_are_refused() {
+    let layers = ring_mesh([6, 23], 1, |s, angle| turned([1.5 + 0.5 * s.powi(4), 0.0], angle));
+    let run = two_meshes(&[round_ring([1.0, 1.5], [1, 60]), layers], "");
+    run.command(&["check"]).assert_error(2, &["curved interface would fold a cell of subdomain `b`"]);
+}
+
+#[test]
 fn a_curved_interface_can_be_a_wall_and_matching_polygons_stay_polygons() {
     let wall = "[[interface]]\nbetween = ['a', 'b']\nwall = true\nname = 'can'\n[[boundary]]\non = 'a.left'\nvelocity = ['-y', 'x']";
     let report = two_meshes(&rings([16, 23]), wall).refined(4).set("output.probes", "[[1.7, 0]]").report();

@@ -5,9 +5,10 @@
 use std::collections::BTreeMap;
 
 use crate::domain::border::{Border, Role};
+use crate::domain::interfaces::Survey;
 use crate::domain::rules::CircleRule;
 use crate::domain::subdomain::Subdomain;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::geometry::Bend;
 use crate::text::rounded;
 
@@ -42,15 +43,30 @@ pub(crate) fn bend_walls(
         let mesh = &mut subdomains[border.subdomain].mesh;
         mesh.set_bend(mesh.ends(border.side), circle.map_or(Ok(border.bend), |circle| circle.bend(border))?);
     }
-    for ((border, circle), role) in borders.iter().zip(circles).zip(roles) {
-        let Subdomain { name, mesh, place, .. } = &subdomains[border.subdomain];
-        if let Some(point) = mesh.outline(border.side.cell).fold(WATCHED_REFINEMENTS) {
-            let curve = if matches!(role, Role::Outer(_)) { "wall" } else { "interface" };
-            return Err(circle.map_or(place, |circle| &circle.place).error(
-                format!("following the curved {curve} would fold a cell of subdomain `{name}` near {point}"),
-                "put more edges on the curve there, or make the cells beside it thicker",
-            ));
-        }
+    for ((border, circle), _) in
+        borders.iter().zip(circles).zip(roles).filter(|(_, role)| matches!(role, Role::Outer(_)))
+    {
+        refuse_fold(&subdomains[border.subdomain], border, "wall", circle.map(|circle| &circle.place))?;
     }
     Ok(())
+}
+
+/// Ahead of the check for overlaps, which such cells would fail with a less helpful message.
+pub(crate) fn refuse_folds_at_interfaces(subdomains: &[Subdomain], survey: &Survey) -> Result<()> {
+    let borders = survey.contacts.iter().flat_map(|contact| contact.borders).map(|edge| &survey.borders[edge]);
+    let mut bent = borders.filter(|border| !border.bend.is_straight());
+    bent.try_for_each(|border| refuse_fold(&subdomains[border.subdomain], border, "interface", None))
+}
+
+fn refuse_fold(
+    Subdomain { name, mesh, place, .. }: &Subdomain,
+    border: &Border,
+    curve: &str,
+    circle: Option<&Place>,
+) -> Result<()> {
+    let Some(point) = mesh.outline(border.side.cell).fold(WATCHED_REFINEMENTS) else { return Ok(()) };
+    Err(circle.unwrap_or(place).error(
+        format!("following the curved {curve} would fold a cell of subdomain `{name}` near {point}"),
+        "put more edges on the curve there, or make the cells beside it thicker",
+    ))
 }

@@ -5,5 +5,5 @@ mod curved;
 mod freedom;
 
 pub(crate) use assignment::{Assignment, Boundary, assign_boundaries};
-pub(crate) use curved::bend_walls;
+pub(crate) use curved::{bend_walls, refuse_folds_at_interfaces};
 pub(crate) use freedom::{Freedom, STRAIGHT};

@@ -84,6 +84,27 @@ impl Survey {
         Self { contacts: find_contacts(&borders), borders }
     }
 
+    /// For meshes that were refined. A new vertex may all but meet one of the other side. Contacts take the two for one,
+    /// and what lies between them would leak, so it is moved there.
+    pub fn after_refinement(subdomains: &mut [Subdomain]) -> Self {
+        let survey = Self::new(subdomains);
+        let mut has_moved = false;
+        for [a, b] in survey.contacts.iter().flat_map(|own| [own.borders, [own.borders[1], own.borders[0]]]) {
+            let [own, other] = [a, b].map(|edge| &survey.borders[edge]);
+            let mesh = &subdomains[other.subdomain].mesh;
+            let target = mesh.vertices[mesh.ends(other.side)[0]];
+            let mesh = &mut subdomains[own.subdomain].mesh;
+            let vertex = mesh.ends(own.side)[1];
+            let distance = (mesh.vertices[vertex] - target).length();
+            let is_no_corner = own.is_continued_by(&survey.borders[own.beside[1]]);
+            if is_no_corner && target.rounding() < distance && distance <= tolerance(own, other) {
+                mesh.move_vertex(vertex, target);
+                has_moved = true;
+            }
+        }
+        if has_moved { Self::new(subdomains) } else { survey }
+    }
+
     /// For each edge, whether a part of it is in no contact.
     pub fn open_edges(&self) -> Vec<bool> {
         let mut uncovered = vec![1.0; self.borders.len()];

@@ -54,7 +54,7 @@ pub(crate) fn join_periodic_sides(
                 period,
                 edges.borders[numbers[edge]].at(0.5)
             ),
-            "name two opposite sides of the same shape and length",
+            "name two opposite sides of the same shape and length; if they nearly are, give an [[interface]] a `gap`",
         ));
     }
     Ok(contacts)

@@ -1,17 +1,10 @@
 //! The course of a seam: the one curve that both of its banks are laid on.
 
-use std::collections::BTreeMap;
-
 use super::clusters::Clusters;
-use super::reach::is_gentle;
 use super::seam::Seam;
 use super::sides::{End, Sides};
-use crate::disjoint_sets::DisjointSets;
 use crate::domain::border::Border;
 use crate::geometry::{Bend, Circle, Point};
-
-/// Any three points lie on a circle, and four often do by symmetry.
-const FEWEST_POINTS_OF_A_CIRCLE: usize = 5;
 
 /// Moving a vertex onto one course shifts those that end there. Even in a pinwheel that dies away within so many
 /// sweeps.
@@ -37,7 +30,9 @@ impl Course {
         if seam.is_straight(sides) {
             return Some(Self::Span { ends: extremes, bend: Bend::Straight });
         }
-        if let Some(&circle) = circles.iter().find(|&&circle| lies_on(sides, seam, circle)) {
+        if let Some(&circle) =
+            circles.iter().find(|&&circle| (0..2).any(|bank| seam.follows(sides, bank, |point| circle.distance(point))))
+        {
             return Some(Self::Circle(circle));
         }
         let spans =
@@ -74,38 +69,6 @@ impl Course {
 
 fn span(sides: &Sides, ends: [End; 2], bend: Bend) -> Border {
     Border { ends: ends.map(|end| sides.position(end)), bend, ..sides.borders[ends[0].edge] }
-}
-
-fn lies_on(sides: &Sides, seam: &Seam, circle: Circle) -> bool {
-    let reach = seam.reach();
-    seam.points(sides).all(|point| circle.distance(point) <= reach)
-}
-
-/// The circles on which whole curves lie. A curve is a row of seams that are not straight, with no corner between them.
-pub(super) fn fit_circles(sides: &Sides, seams: &[Seam]) -> Vec<Circle> {
-    let curved: Vec<&Seam> = seams.iter().filter(|seam| !seam.is_straight(sides)).collect();
-    let seam_of: BTreeMap<usize, usize> =
-        curved.iter().enumerate().flat_map(|(index, seam)| seam.edges().map(move |edge| (edge, index))).collect();
-    let mut sets = DisjointSets::new(curved.len());
-    for (&edge, &seam) in &seam_of {
-        let following = sides.borders[edge].beside[1];
-        if let Some(&other) = seam_of.get(&following)
-            && is_gentle(&sides.borders[edge], &sides.borders[following])
-        {
-            sets.join(seam, other);
-        }
-    }
-    let mut curves = BTreeMap::<usize, Vec<&Seam>>::new();
-    curved.into_iter().enumerate().for_each(|(index, seam)| curves.entry(sets.find(index)).or_default().push(seam));
-    let fit = |seams: Vec<&Seam>| {
-        let mut points: Vec<Point> = seams.iter().flat_map(|seam| seam.points(sides)).collect();
-        points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-        points.dedup();
-        let circle = Circle::fitted(&points);
-        let fits = seams.iter().all(|seam| lies_on(sides, seam, circle));
-        (fits && points.len() >= FEWEST_POINTS_OF_A_CIRCLE).then_some(circle)
-    };
-    curves.into_values().filter_map(fit).collect()
 }
 
 /// Moves all vertices onto the courses of their seams, and bends the edges to those.

@@ -11,7 +11,8 @@ pub(super) struct Link {
     pub intervals: [[f64; 2]; 2],
     /// The least and the largest distance; an overlap is negative.
     pub clearance: [f64; 2],
-    /// What rounding or a `gap` explains.
+    /// What rounding explains, and what that or an entry of the case does.
+    pub rounding: f64,
     pub reach: f64,
     /// Ends are one vertex if they are this close along the seam.
     pub slack: f64,

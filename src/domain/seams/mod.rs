@@ -5,6 +5,7 @@
 //! a circle, or the curve of one edge. A seam that has none is first cut into shorter ones by an [`imprint`]. Last, all
 //! vertices move onto their courses, and the edges are bent to them.
 
+mod circles;
 mod closures;
 mod clusters;
 mod course;
@@ -21,11 +22,12 @@ use super::rules::Rules;
 use super::subdomain::Subdomain;
 use crate::error::Result;
 use crate::geometry::Bend;
+use circles::fit_circles;
 pub(crate) use closures::{Closure, Closures};
 use clusters::Clusters;
-use course::{Course, fit_circles, follow_courses};
+use course::{Course, follow_courses};
 use imprint::imprint;
-pub(super) use reach::is_gentle;
+pub(super) use reach::LEAST_COSINE;
 use refusals::{refuse_absurd_joins, refuse_folds, refuse_idle_joins};
 use seam::Seam;
 use search::{find_links, has_open_seams};
@@ -54,7 +56,7 @@ pub(super) fn close_seams(subdomains: &mut [Subdomain], survey: &mut Survey, rul
         links.retain(|link| link.has_length(&sides));
         let seams = Seam::all(&sides, &links);
         if round == 0 {
-            circles = fit_circles(&sides, &seams);
+            circles = fit_circles(&sides, &seams)?;
         }
         let courses: Vec<Option<Course>> = seams.iter().map(|seam| Course::of(&sides, seam, &circles)).collect();
         closures.note_courses(&sides, &seams, &courses);

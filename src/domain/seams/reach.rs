@@ -10,12 +10,12 @@ const ROUNDING: f64 = 1e-3;
 pub(super) const WIDEST: f64 = 0.1;
 
 /// The cosine of the largest angle between edges that are joined, 25 degrees.
-pub(super) const LEAST_COSINE: f64 = 0.906;
+pub(crate) const LEAST_COSINE: f64 = 0.906;
 
 /// A border that turns by more than this has a corner. An octagon has none.
 const SHARPEST_CURVE: f64 = 0.87;
 
-/// An edge's sag is at most a quarter of its length times the turn at one of its ends; this leaves a margin.
+/// On a circle, an edge sags by an eighth of the curvature times its squared length. This allows for other curves.
 const SAG: f64 = 0.3;
 
 /// The distance that rounding explains.
@@ -37,11 +37,24 @@ pub(super) fn slack(a: &Border, b: &Border, reach: f64) -> f64 {
     reach.max(ROUNDING * a.length().max(b.length())).min(LONGEST_MERGE * a.length().min(b.length()))
 }
 
-/// How far an edge may be from a smooth curve that it samples.
-pub(super) fn sag(borders: &[Border], edge: &Border) -> f64 {
-    let turns = edge.beside.map(|other| edge.turn_to(&borders[other]));
-    let turn = turns.into_iter().filter(|&turn| turn < SHARPEST_CURVE).fold(0.0, f64::max);
-    (SAG * turn * edge.length()).max(edge.bulge()).min(WIDEST * edge.length())
+/// How far apart two edges may be if they sample one smooth curve.
+pub(super) fn sag(borders: &[Border], a: &Border, b: &Border) -> f64 {
+    let length = a.length().max(b.length());
+    let curvature = curvature(borders, a).max(curvature(borders, b));
+    (SAG * curvature * length * length).max(a.bulge()).max(b.bulge()).min(WIDEST * length)
+}
+
+/// The largest that the border shows at two vertices on either side of an edge, since one may be an inflection.
+fn curvature(borders: &[Border], edge: &Border) -> f64 {
+    let mut largest: f64 = 0.0;
+    for end in 0..2 {
+        let next = &borders[edge.beside[end]];
+        let pairs = [(edge, next), (next, &borders[next.beside[end]])];
+        for (a, b) in pairs.into_iter().take_while(|(a, b)| is_gentle(a, b)) {
+            largest = largest.max(2.0 * a.turn_to(b) / (a.length() + b.length()));
+        }
+    }
+    largest
 }
 
 /// Whether the border has no corner at one end of an edge, and no change of its named curves.
@@ -53,6 +66,6 @@ pub(super) fn goes_on(subdomains: &[Subdomain], borders: &[Border], edge: usize,
 }
 
 /// Whether two edges in a row may sample one smooth curve.
-pub(crate) fn is_gentle(a: &Border, b: &Border) -> bool {
+pub(super) fn is_gentle(a: &Border, b: &Border) -> bool {
     a.turn_to(b) < SHARPEST_CURVE
 }

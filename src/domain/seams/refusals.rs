@@ -55,7 +55,8 @@ pub(super) fn refuse_folds(subdomains: &[Subdomain]) -> Result<()> {
         if let Some(cell) = mesh.folded_cell() {
             let problem =
                 format!("joining subdomain `{name}` to its neighbour would fold a cell near {}", cell.centroid());
-            let cure = "draw the two borders closer together, put more edges on them, or make the cells there thicker";
+            let cure =
+                "narrow any `gap`, draw the borders closer together or with more edges, or make the cells thicker";
             return Err(place.error(problem, cure).of_kind(ErrorKind::InvalidMesh));
         }
     }

@@ -43,31 +43,50 @@ impl Seam {
         self.banks.iter().position(|bank| bank.binary_search(&edge).is_ok())
     }
 
-    /// Its vertices, and the middles of its bent edges.
-    pub fn points(&self, sides: &Sides) -> impl Iterator<Item = Point> {
-        let bent = self.edges().map(|edge| sides.edge(edge)).filter(|edge| !edge.bend.is_straight());
-        self.ends().map(|end| sides.position(end)).chain(bent.map(|edge| edge.on_curve(0.5)))
+    /// The vertices of one bank, and the middles of its bent edges.
+    pub fn points(&self, sides: &Sides, bank: usize) -> impl Iterator<Item = Point> {
+        let edges = self.banks[bank].iter().map(|&edge| sides.edge(edge));
+        edges.flat_map(|edge| edge.ends.into_iter().chain((!edge.bend.is_straight()).then(|| edge.on_curve(0.5))))
     }
 
-    /// How far its points may be from its course.
-    pub fn reach(&self) -> f64 {
-        self.links.iter().map(|link| link.reach).fold(0.0, f64::max)
+    /// Whether a bank lies on some curve, as far as rounding can tell.
+    pub fn bank_lies_on(&self, sides: &Sides, bank: usize, distance: impl Fn(Point) -> f64) -> bool {
+        let rounding = self.links.iter().map(|link| link.rounding).fold(0.0, f64::max);
+        self.points(sides, bank).all(|point| distance(point) <= rounding)
     }
 
-    /// The two ends that lie furthest apart, unless it turns by more than half a circle.
+    /// Whether that bank does, and the other is within reach. A `gap` thus moves a side, but changes no shape.
+    pub fn follows(&self, sides: &Sides, bank: usize, distance: impl Fn(Point) -> f64) -> bool {
+        let reach = self.links.iter().map(|link| link.reach).fold(0.0, f64::max);
+        self.bank_lies_on(sides, bank, &distance) && self.points(sides, 1 - bank).all(|point| distance(point) <= reach)
+    }
+
     pub fn extremes(&self, sides: &Sides) -> [End; 2] {
-        let furthest = |from: End| {
-            let distance = |end: &End| (sides.position(*end) - sides.position(from)).length();
-            self.ends().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
-        };
-        let first = furthest(End { edge: self.links[0].edges[0], end: 0 });
-        [first, furthest(first)]
+        extremes(sides, self.ends())
     }
 
     pub fn is_straight(&self, sides: &Sides) -> bool {
-        let [start, end] = self.extremes(sides).map(|end| sides.position(end));
-        let direction = (end - start).unit();
-        let reach = self.reach();
-        self.points(sides).all(|point| direction.cross(point - start).abs() <= reach)
+        let line = |ends: [End; 2]| {
+            let [start, end] = ends.map(|end| sides.position(end));
+            move |point: Point| (end - start).unit().cross(point - start).abs()
+        };
+        // A bank of one edge is straight on any curve.
+        let follows_own_line = |bank: usize| {
+            let edges = &self.banks[bank];
+            edges.len() > 1
+                && self.follows(sides, bank, line(extremes(sides, edges.iter().flat_map(|&edge| End::both(edge)))))
+        };
+        let common = line(self.extremes(sides));
+        (0..2).all(|bank| self.bank_lies_on(sides, bank, common)) || (0..2).any(follows_own_line)
     }
+}
+
+/// The two ends that lie furthest apart, on a curve that turns by less than half a circle.
+fn extremes(sides: &Sides, ends: impl Iterator<Item = End> + Clone) -> [End; 2] {
+    let furthest = |from: End| {
+        let distance = |end: &End| (sides.position(*end) - sides.position(from)).length();
+        ends.clone().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
+    };
+    let first = furthest(ends.clone().next().expect("a seam has edges on both banks"));
+    [first, furthest(first)]
 }

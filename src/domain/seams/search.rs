@@ -99,8 +99,8 @@ impl<'a> Search<'a> {
         let subdomains = [a, b].map(|edge| &self.subdomains[edge.subdomain]);
         let rules = || self.rules.joins.iter().filter(|rule| are_named(subdomains, &rule.between));
         let gap = rules().filter_map(|rule| rule.gap).fold(0.0, f64::max);
-        let explained = rounding(self.subdomains, &a, &b).max(gap);
-        let mut reach = explained;
+        let rounding = rounding(self.subdomains, &a, &b);
+        let mut reach = rounding.max(gap);
         let given = rules().filter_map(|rule| rule.circle.as_ref()).find(|rule| {
             let is_on = |end: &Point| rule.circle.distance(*end) <= rule.largest_miss().max(gap);
             [a, b].iter().all(|edge| edge.ends.iter().all(is_on) && edge.length() < 1.5 * rule.circle.radius)
@@ -123,13 +123,14 @@ impl<'a> Search<'a> {
         let distance = largest.max(-least);
         // Within one mesh, they are rather the two faces of a thin body near its tip.
         let may_be_curve = is_periodic || a.subdomain != b.subdomain;
-        let sag = if may_be_curve { sag(self.borders, &a).max(sag(self.borders, &b)) } else { 0.0 };
+        let sag = if may_be_curve { sag(self.borders, &a, &b) } else { 0.0 };
         (distance <= reach + sag).then(|| Link {
             edges,
             intervals,
             clearance: [least, largest],
+            rounding,
             reach,
-            slack: slack(&a, &b, explained),
+            slack: slack(&a, &b, rounding.max(gap)),
             is_exact: distance <= tolerance(&a, &b),
             is_periodic,
             is_demanded: rules().next().is_some(),
