@@ -2,8 +2,8 @@
 //!
 //! Edges that are meant to touch are found as [`links`]. Linked edges make a [`seam`], which ends where both sides have
 //! a vertex. Vertices that are meant to be one are merged into [`clusters`]. Each seam then gets a [`course`]: a line,
-//! a circle, or the curve of one edge. A seam that has none is first cut into shorter ones by an [`imprint`]. Last, all
-//! vertices move onto their courses, and the edges are bent to them.
+//! a circle, or the curve of one edge. A seam that has none is first cut into shorter ones by an
+//! [`imprint`](mod@imprint). Last, all vertices move onto their courses, and the edges are bent to them.
 
 mod circles;
 mod closures;
