@@ -4,10 +4,10 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 use proptest::prelude::*;
 
-use super::hierarchy::{AssembledHierarchy, Components};
+use super::hierarchy::{AssembledHierarchy, Components, Level};
 use super::operator::Operator;
 use super::space::Space;
-use super::sparse::local_dot;
+use super::sparse::{add_scaled, local_dot};
 use crate::case::Case;
 use crate::coarse::Precision;
 use crate::matrix_free::{INVERTED, Lattice, Layout, MatrixFreeHierarchy, Site, UPRIGHT};
@@ -192,19 +192,47 @@ proptest! {
     fn dissection_agrees_with_a_dense_solve_on_both_paths(case in straight_case(), seed: u64) {
         on_both_paths(&case, Prolongation::Average, |matrices, patches, layout| {
             randomize(matrices, 0, seed);
-            matrices.solve_coarsest();
-            let level = &matrices.levels[0];
-            let expected = solve_densely(&matrices.runtime, &level.operator, &level.right_side);
-            assert_equal(&expected, &level.solution);
+            let runtime = matrices.runtime.clone();
+            let Level { operator, right_side, space, .. } = &matrices.levels[0];
+            let load = right_side.clone();
+            let expected = solve_densely(&runtime, operator, &load);
+            let space = space.clone();
 
-            // The first copy of an edge takes all of its value.
-            let mut right_side = level.right_side.clone();
-            let sites = &mut patches.vectors(0)[1];
-            for_each_value(layout, &level.space, |site, field, lane, index| {
-                sites[site].fields_mut()[field].0[lane] = std::mem::take(&mut right_side[index]);
+            let mut without_matrices = |right_side: &[f64]| {
+                // The first copy of an edge takes all of its value.
+                let mut right_side = right_side.to_vec();
+                let sites = &mut patches.vectors(0)[1];
+                for_each_value(layout, &space, |site, field, lane, index| {
+                    sites[site].fields_mut()[field].0[lane] = std::mem::take(&mut right_side[index]);
+                });
+                patches.solve_coarsest();
+                import(layout, &space, patches.vectors(0)[0], |value, copy| *value = copy)
+            };
+            assert_solves(&runtime, operator, &load, &expected, &mut without_matrices);
+
+            assert_solves(&runtime, operator, &load, &expected, &mut |right_side| {
+                let mut solution = operator.zeros();
+                matrices.coarse.solve(&runtime, &space, operator, right_side, &mut solution);
+                solution
             });
-            patches.solve_coarsest();
-            assert_equal(&expected, &import(layout, &level.space, patches.vectors(0)[0], |value, copy| *value = copy));
         });
     }
+}
+
+/// One solve must be exact for a matrix that is off by rounding. Its error also goes with the condition number, so that
+/// is compared after one step of iterative refinement, as the direct method takes it.
+fn assert_solves(
+    runtime: &Runtime,
+    operator: &Operator,
+    load: &[f64],
+    expected: &[f64],
+    solve: &mut dyn FnMut(&[f64]) -> Vec<f64>,
+) {
+    let largest = |vector: &[f64]| vector.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
+    let mut solution = solve(load);
+    let mut residual = operator.zeros();
+    operator.residual(runtime, load, &solution, &mut residual);
+    assert!(largest(&residual) <= 1e-13 * largest(&operator.local_diagonal()) * largest(&solution));
+    add_scaled(&mut solution, 1.0, &solve(&residual));
+    assert_equal(expected, &solution);
 }

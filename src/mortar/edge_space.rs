@@ -54,10 +54,15 @@ impl EdgeSpace {
     }
 
     pub fn new(basis: &'static Basis, corners: usize) -> Self {
-        if !basis.has_vertex_nodes() {
-            return Self { rule: &EDGE_RULE, ..Self::of_linear_means() };
-        }
         let all = basis.nodes(corners);
+        if !basis.has_vertex_nodes() {
+            let is_linear = all.len() == 3;
+            return if is_linear {
+                Self::of_linear_means()
+            } else {
+                Self { rule: &EDGE_RULE, ..Self::of_linear_means() }
+            };
+        }
         let node_at = |site| all.iter().position(|node| node.site == site && !node.is_bubble());
         let nodes: Vec<usize> =
             [Entity::Vertex(0), Entity::Edge(0), Entity::Vertex(1)].into_iter().filter_map(node_at).collect();

@@ -23,6 +23,9 @@ use crate::geometry::{Bend, Point};
 use crate::mesh::CellSide;
 use crate::patches::PatchMesh;
 
+/// What a quadrature rule leaves of a weight that is zero, as between matching edges.
+const CANCELLED: f64 = 1e-14;
+
 pub(super) struct Projection<'a, T> {
     pub domain: &'a Domain,
     pub mesh: &'a PatchMesh,
@@ -69,6 +72,9 @@ impl<T: Trace> Projection<'_, T> {
             values.iter_mut().for_each(|terms| terms.extend(&correction));
         }
         values.iter_mut().for_each(collect_terms);
+        if space.rule.len() > 1 {
+            values.iter_mut().for_each(|terms| terms.retain(|term| term.1.norm() > CANCELLED));
+        }
         values
     }
 
