@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contestants import CASES, PROJECT, Contestants
-from hard_meshes import Figures, over_the_square, rested
+from hard_meshes import SQUARE, Figures, over_the_square, rested
 
 # The square's case has no coarser levels' forces to compute either.
 PLAIN = "output.extrapolate=false"
@@ -21,9 +21,10 @@ def joined(run: Contestants) -> Figures:
 
 
 def joined_taylor_hood(run: Contestants) -> Figures:
+    """Both solve the square's flow, since the number of iterations depends on the flow."""
     pair = "discretization.element=taylor-hood"
-    tiles = "subdomain.tile.rectangle.tiles=[3,3]", "mesh.refinements=7"
-    own = rested(run).mortarflow(CASES / "checkerboard.toml", pair, *tiles)
+    tiles = [f"subdomain.square.rectangle.{key}" for key in ("tiles=[3,3]", "cells=[2,2]", "alternate_cells=[3,3]")]
+    own = rested(run).mortarflow(SQUARE, pair, *tiles, "mesh.refinements=7")
     square = rested(run).square(1024, pair)
     label = f"Taylor-Hood on a checkerboard, {own.unknowns / 1e6:.1f} million unknowns"
     yield f"{label}: time an unknown over its own on the square", own.seconds_per_unknown / square.seconds_per_unknown
