@@ -13,6 +13,7 @@ from typing import Any
 
 PROJECT = Path(__file__).resolve().parent.parent
 PEERS = PROJECT / "benchmarks" / "peers"
+DRAWINGS = PROJECT / "benchmarks" / "drawings"
 CASES = PROJECT / "tests" / "cases"
 CONFIGS = PROJECT / "configs"
 CYLINDER = CONFIGS / "cylinder.toml"
@@ -33,13 +34,6 @@ PAIRS = (
     "fortin-soulie",
     "scott-vogelius",
 )
-
-SQUARE = """
-Point(1) = {{0, 0, 0, {size}}}; Point(2) = {{1, 0, 0, {size}}};
-Point(3) = {{1, 1, 0, {size}}}; Point(4) = {{0, 1, 0, {size}}};
-Line(1) = {{1, 2}}; Line(2) = {{2, 3}}; Line(3) = {{3, 4}}; Line(4) = {{4, 1}};
-Curve Loop(1) = {{1:4}}; Plane Surface(1) = {{1}};
-"""
 
 # One thread unless a contestant is told otherwise.
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -108,9 +102,8 @@ class Contestants:
         """An unstructured mesh of the unit square, with about this many triangles."""
         mesh = self.scratch / f"square-{triangles}.msh"
         if not mesh.exists():
-            geometry = mesh.with_suffix(".geo")
-            geometry.write_text(SQUARE.format(size=(4 / 3**0.5 / triangles) ** 0.5), encoding="utf-8")
-            output_of(["gmsh", "-2", geometry, "-o", mesh], self.scratch)
+            size = str((4 / 3**0.5 / triangles) ** 0.5)
+            output_of(["gmsh", "-2", DRAWINGS / "square.geo", "-setnumber", "h", size, "-o", mesh], self.scratch)
         return mesh
 
     def unrefined(self, triangles: int) -> tuple[str, ...]:

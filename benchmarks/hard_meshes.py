@@ -5,12 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 
-from contestants import CASES, PROJECT, Contestants, Result, output_of
+from contestants import CASES, DRAWINGS, Contestants, Result, output_of
 
 Figures = Iterator[tuple[str, float]]
 
 SQUARE = CASES / "square.toml"
-DRAWINGS = PROJECT / "benchmarks" / "drawings"
 
 
 def rested(run: Contestants) -> Contestants:

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from accuracy import high_order
 from contestants import CASES, CYLINDER, PAIRS, PROJECT, Contestants, Result
 from hard_meshes import few_refinements, large_input, shared_factor, stretched
 from joined_meshes import joined, joined_taylor_hood
@@ -259,6 +260,7 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "few-refinements": few_refinements,
     "large-input": large_input,
     "shared-factor": shared_factor,
+    "high-order": high_order,
     "joined": joined,
     "joined-taylor-hood": joined_taylor_hood,
     "smoothers": smoothers,

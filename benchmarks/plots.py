@@ -65,3 +65,27 @@ def draw_time_against_unknowns(series: dict[str, list[Result]], machine: str, pa
     axes.grid(color="0.9")
     axes.legend(loc="lower right")
     save(figure, path)
+
+
+def draw_accuracy_against_time(problems: dict[str, dict[str, list[tuple[float, float]]]], machine: str, path: Path) -> None:
+    """Each program has its seconds and errors. A line joins those that none of its faster runs beats."""
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+    figure = Figure(figsize=(12, 4.5), layout="constrained")
+    for axes, (title, programs) in zip(figure.subplots(1, len(problems)), problems.items(), strict=True):
+        for program, runs in programs.items():
+            front: list[tuple[float, float]] = []
+            for seconds, error in sorted(runs):
+                if not front or error < front[-1][1]:
+                    front.append((seconds, error))
+            axes.loglog(*zip(*runs, strict=True), ".", color=COLOURS[program], alpha=0.25)
+            axes.loglog(*zip(*front, strict=True), "o-", color=COLOURS[program], markersize=4, label=program)
+        axes.set(title=title, xlabel="Seconds for set-up and solve", ylabel="Error")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.grid(color="0.9")
+    figure.suptitle(f"Taylor-Hood of each order on each mesh, on one core. {machine}", fontsize=11)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+    save(figure, path)

@@ -11,6 +11,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from accuracy import accuracy
 from contestants import PROJECT, Contestants
 from headline import FULL, TRIAL, headline
 from parts import PARTS
@@ -19,7 +20,7 @@ from release_results import compare_results
 from rounds import conditions, median_and_range, numbered_rounds, print_table
 
 RELEASE_PARTS = ("release", "release-results", "release-costs")
-ALL_PARTS = ("headline", *RELEASE_PARTS, *PARTS)
+ALL_PARTS = ("headline", "accuracy", *RELEASE_PARTS, *PARTS)
 USUAL_ROUNDS = 5
 # Fewer, since the peers are slow.
 HEADLINE_ROUNDS = 3
@@ -76,6 +77,8 @@ def run_parts(arguments: argparse.Namespace, run: Contestants) -> bool:
     results_agree = True
     if "headline" in arguments.parts:
         headline(run, arguments.rounds or HEADLINE_ROUNDS, TRIAL if arguments.trial else FULL)
+    if "accuracy" in arguments.parts:
+        accuracy(run, arguments.rounds or USUAL_ROUNDS)
     for part in arguments.parts:
         if part in PARTS:
             print_figures(part, run, arguments.rounds or USUAL_ROUNDS)

@@ -44,6 +44,7 @@ mod formula;
 pub mod fuzzing;
 mod geometry;
 mod init;
+mod legendre;
 mod matrix_free;
 mod measures;
 mod memory;

@@ -28,6 +28,5 @@ for index in range(grid.GetNumberOfCells()):
     assert abs(weights @ pressure[nodes] - (x - y)) < 1e-8
     # Nodes in a wrong order would still interpolate, but on a tangled cell.
     corners = vtk_to_numpy(cell.GetPoints().GetData())[: cell.GetNumberOfEdges()]
-    middles = vtk_to_numpy(cell.GetPoints().GetData())[len(corners) : 2 * len(corners)]
-    assert numpy.allclose(middles, (corners + numpy.roll(corners, -1, axis=0)) / 2)
-print(f"VTK read {grid.GetNumberOfCells()} quadratic cells, with the exact flow")
+    assert numpy.allclose(place, corners[0] + 0.2 * (corners[1] - corners[0]) + 0.35 * (corners[-1] - corners[0]))
+print(f"VTK read {grid.GetNumberOfCells()} cells of {len(nodes)} nodes, with the exact flow")

@@ -5,12 +5,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::numbering::{Address, Numbering};
+use super::numbering::{Address, Numbering, RimNode};
 use super::space::Space;
 use super::trace::nonmortar_nodes;
 use crate::coarse::{Cells, Term};
 use crate::domain::Freedom;
-use crate::element::{Entity, Tabulation, Unknown};
+use crate::element::{Entity, Unknown};
 use crate::error::Result;
 use crate::mortar::{Terms, Weight};
 use crate::patches::{Grid, LocalMesh};
@@ -18,7 +18,6 @@ use crate::patches::{Grid, LocalMesh};
 pub(super) struct LevelCells<'a> {
     space: &'a Space,
     is_stabilized: bool,
-    tabulation: Tabulation,
     /// The nodes that each nonmortar value is made of.
     nonmortar: HashMap<Address, Terms<Address>>,
     /// What is left of the bubbles that are pinned.
@@ -30,32 +29,33 @@ impl<'a> LevelCells<'a> {
         Ok(Self {
             space,
             is_stabilized,
-            tabulation: Tabulation::new(space.pair, &space.pair.rule()),
+
             nonmortar: nonmortar_nodes(&space.velocity, |_| true)?,
             pinned: pinned_bubbles(&space.velocity),
         })
     }
 
-    /// What the walls and the pair leave of the velocity at a node, which is given by its owner's name.
-    fn freedom(&self, Address { patch, cell, node }: Address) -> Freedom {
+    /// What the walls and the pair leave of the velocity at a node. `rim` is that node, if it is on a side of its patch.
+    fn freedom(&self, name: Address, rim: Option<RimNode>) -> Freedom {
         let numbering = &self.space.velocity;
-        let cell = numbering.grid.cell(cell as usize);
-        let freedom =
-            numbering.on_rim(patch as usize, cell, node as usize).map_or(Freedom::Free, |own| numbering.freedom(own));
-        let node = numbering.nodes[node as usize];
+        if let Some(&left) = self.pinned.get(&name) {
+            return left;
+        }
+        let freedom = rim.map_or(Freedom::Free, |own| numbering.freedom(own));
+        let node = numbering.nodes[name.node as usize];
         match (freedom, node.kind, node.site) {
             (Freedom::Free, Unknown::NormalBubbles, Entity::Edge(side)) => {
-                Freedom::Along(numbering.shape(patch as usize, cell).side(side).normal().unit())
+                let cell = numbering.polygon(name.patch as usize, numbering.grid.cell(name.cell as usize));
+                Freedom::Along(cell.side(side).normal().unit())
             }
             _ => freedom,
         }
     }
 
-    /// Appends what the velocity at `source` gives to the two values of a cell's node.
-    fn add_terms(&self, node: usize, source: Address, weight: Weight, terms: &mut Vec<Term>) {
-        let freedom = self.pinned.get(&source).copied().unwrap_or_else(|| self.freedom(source));
-        let first_unknown = 2 * self.space.velocity.global_number(source);
-        for (axis, unknown) in freedom.axes().zip(first_unknown..) {
+    /// Appends what the velocity at `source`, an owner's name, gives to the two values of a cell's node.
+    fn add_terms(&self, node: usize, source: Address, rim: Option<RimNode>, weight: Weight, terms: &mut Vec<Term>) {
+        let first_unknown = 2 * self.space.velocity.global_number(source, rim);
+        for (axis, unknown) in self.freedom(source, rim).axes().zip(first_unknown..) {
             for (weight, value) in (weight * axis).coordinates().into_iter().zip(2 * node as u32..) {
                 if weight != 0.0 {
                     terms.push(Term { value, unknown, weight });
@@ -105,26 +105,35 @@ impl Cells for LevelCells<'_> {
         let Space { velocity, pressure, .. } = self.space;
         let (patch, cell) = self.space.grid.patch_and_cell(cell);
         let first = terms.len();
+        let first_pressure = self.pressures().start;
         for node in 0..velocity.nodes.len() {
-            let name = velocity.owners_name(patch, cell, node);
-            match self.nonmortar.get(&name) {
-                Some(sources) => {
-                    sources.iter().for_each(|&(source, weight)| self.add_terms(node, source, weight, terms))
-                }
-                None => self.add_terms(node, name, Weight::ONE, terms),
+            let (name, rim) = velocity.at_owner(patch, cell, node);
+            let Some(sources) = self.nonmortar.get(&name) else {
+                self.add_terms(node, name, rim, Weight::ONE, terms);
+                continue;
+            };
+            for &(source, weight) in sources {
+                let cell = velocity.grid.cell(source.cell as usize);
+                self.add_terms(
+                    node,
+                    source,
+                    velocity.on_rim(source.patch as usize, cell, source.node as usize),
+                    weight,
+                    terms,
+                );
             }
         }
         terms[first..].sort_by_key(|term| term.value);
         for (node, value) in (0..pressure.nodes.len()).zip(2 * velocity.nodes.len() as u32..) {
-            let unknown = self.pressures().start + pressure.global_number(pressure.owners_name(patch, cell, node));
-            terms.push(Term { value, unknown, weight: 1.0 });
+            let (name, rim) = pressure.at_owner(patch, cell, node);
+            terms.push(Term { value, unknown: first_pressure + pressure.global_number(name, rim), weight: 1.0 });
         }
     }
 
     fn matrix(&self, cell: usize, matrix: &mut [f64]) {
         let Space { local_mesh, velocity, pressure, .. } = self.space;
         let (patch, cell) = self.space.grid.patch_and_cell(cell);
-        let local = self.tabulation.matrices(&self.space.shape(patch, cell).at_origin(), local_mesh.unit_length);
+        let local = self.space.tabulation.matrices(&self.space.outline(patch, cell), local_mesh.unit_length);
         let width = self.values_of_a_cell();
         let first_pressure = 2 * velocity.nodes.len();
         for (i, row) in local.stiffness.chunks(velocity.nodes.len()).enumerate() {

@@ -25,7 +25,7 @@ pub(super) struct Coarsest {
 impl Coarsest {
     /// Collective.
     pub fn new(runtime: &Runtime, space: &Space, operator: &Operator, precision: Precision) -> Result<Self> {
-        let cells = LevelCells::new(space, operator.stabilization.is_some())?;
+        let cells = LevelCells::new(space, operator.is_stabilized())?;
         let solver = CoarseSolver::new(runtime, &cells, precision)?;
         let undetermined_modes = solver.null_modes.saturating_sub(solver.constants);
         if undetermined_modes > MOST_UNDETERMINED_MODES {

@@ -8,7 +8,7 @@ use super::link::{Link, Term};
 use super::numbering::{Address, Numbering, RimNode};
 use super::sparse::{Matrix, NodeValue, from_triplets, row};
 use super::trace::nonmortar_nodes;
-use crate::domain::Freedom;
+use crate::domain::{ConditionKind, Freedom};
 use crate::element::{Entity, Unknown};
 use crate::error::Result;
 use crate::geometry::Point;
@@ -42,10 +42,13 @@ impl Directions {
             for (patch, cell) in numbering.cells() {
                 for (node, &number) in numbering.nodes.iter().zip(numbering.of_cell(patch, cell)) {
                     if let (Unknown::NormalBubbles, Entity::Edge(side)) = (node.kind, node.site) {
-                        confine(number, numbering.shape(patch, cell).side(side).normal().unit());
+                        confine(number, numbering.polygon(patch, cell).side(side).normal().unit());
                     }
                 }
             }
+        }
+        if !local_mesh.domain.boundaries.iter().any(|boundary| boundary.kind == ConditionKind::Slip) {
+            return Self(directions);
         }
         for own in local_mesh.sides().flat_map(|side| numbering.on_side(side)) {
             if let Freedom::Along(direction) = numbering.freedom(own) {
@@ -126,7 +129,7 @@ impl<V: NodeValue> Coupling<V> {
             if std::mem::replace(&mut is_seen[target as usize], true) {
                 continue;
             }
-            let source = numbering.original(own);
+            let source = numbering.original(own).address;
             if is_wall(own) {
                 walls.push(target);
             } else if let Some(sources) = constraints.get(&source) {

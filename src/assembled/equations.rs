@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
-use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
+use crate::multigrid::{Guess, Hierarchy, Products, Smoothing, System, Visits, cycle};
 use crate::parallel::ExactSum;
 use crate::runtime::Phase;
 use crate::stokes::{Equations, Flow, FluxCorrection, Means, Reactions};
@@ -141,9 +141,10 @@ impl Equations for LevelEquations<'_> {
         }
     }
 
-    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
+    fn edge_flux(&self, side: CellSide, position: usize) -> f64 {
         let Level { space, operator, .. } = self.level();
-        space.edge_mean(operator.split(&self.vectors.solution).0, side, position).0
+        let velocity = operator.split(&self.vectors.solution).0;
+        space.edge_moments(side, position).iter().map(|moment| velocity[moment.number].dot(moment.flux)).sum()
     }
 
     fn flux_correction(&self) -> FluxCorrection {
@@ -171,6 +172,17 @@ impl System for LevelEquations<'_> {
             let pairs = [(&*image, &*image), (image, step), (step, step), (image, residual), (step, residual)];
             Products::from(runtime.world.total(pairs.map(|(a, b)| operator.local_product(a, b))))
         })
+    }
+
+    /// At high order, a Krylov step would cost more than it gains on a direct solve.
+    fn try_direct_step(&mut self) -> bool {
+        let is_direct = self.hierarchy.levels.len() == 1 && self.level().space.pair.is_high_order();
+        if is_direct {
+            self.hierarchy.solve_coarsest();
+            add_scaled(&mut self.vectors.solution, 1.0, &self.hierarchy.levels[0].solution);
+            self.hierarchy.measure(self.vectors);
+        }
+        is_direct
     }
 
     fn advance(&mut self, [a, b]: [f64; 2]) {

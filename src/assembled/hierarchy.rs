@@ -1,11 +1,12 @@
-//! The assembled levels: any coarser meshes that the case lists, the patch mesh, and its refinements.
+//! The assembled levels: any coarser meshes that the case lists, the patch mesh, and its refinements. A pair of
+//! high order has those at order 2, and above them the finest mesh again with rising orders.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use bytemuck::cast_slice;
 
-use super::assembly::assemble;
+use super::assembly::{Form, assemble};
 use super::coarsest::Coarsest;
 use super::operator::Operator;
 use super::prolongation::Prolongator;
@@ -41,17 +42,12 @@ struct Descent {
 }
 
 impl Level {
-    pub fn new(space: Space, operator: Operator) -> Self {
+    /// Collective. `level` is the number of refinements to book its time under.
+    pub fn new(runtime: &Runtime, space: Space, form: Form, level: Option<u32>) -> Result<Self> {
+        let space = Arc::new(space);
+        let operator = assemble(runtime, &space, form, level)?;
         let [solution, right_side, scratch] = [(); 3].map(|()| operator.zeros());
-        Self {
-            space: space.into(),
-            operator,
-            descent: None,
-            solution,
-            right_side,
-            scratch,
-            smoothed_momentum_square: 0.0,
-        }
+        Ok(Self { space, operator, descent: None, solution, right_side, scratch, smoothed_momentum_square: 0.0 })
     }
 
     fn set_above(&mut self, runtime: &Runtime, coarser: &Space, components: Components) -> Result<()> {
@@ -128,17 +124,22 @@ impl AssembledHierarchy {
         components: Components,
         progress: &mut Progress,
     ) -> Result<Self> {
-        let listed = local_mesh.coarser.iter().map(|coarser| (coarser, 1, None));
-        let refined =
-            (local_mesh.splits..=refinements).map(|level| (local_mesh, 1 << (level - local_mesh.splits), Some(level)));
-        let meshes: Vec<_> = listed.chain(refined).collect();
+        let mut pairs = local_mesh.domain.pair.orders_of_a_cycle();
+        pairs.drain(..pairs.len().saturating_sub(components.levels as usize));
+        let orders: Vec<Arc<LocalMesh>> = pairs.into_iter().map(|pair| local_mesh.with_pair(pair)).collect();
+        let refined = |local_mesh, level: u32| (local_mesh, 1 << (level - orders[0].splits), Some(level));
+        let meshes: Vec<_> = (orders[0].coarser.iter().map(|coarser| (coarser, 1, None)))
+            .chain((local_mesh.splits..refinements).map(|level| refined(&orders[0], level)))
+            .chain(orders.iter().map(|order| refined(order, refinements)))
+            .collect();
         let first = meshes.len().saturating_sub(components.levels as usize);
         let mut levels: Vec<Level> = Vec::new();
         for &(local_mesh, resolution, refinements) in &meshes[first..] {
             let level = runtime.clock.time(Phase::Levels, refinements, || -> Result<Level> {
-                let space = Space::new(local_mesh, resolution);
-                let operator = assemble(runtime, &space, space.pair.is_stabilized, refinements)?;
-                let mut level = Level::new(space, operator);
+                let reads_entries = !levels.is_empty() && components.smoother != Smoother::Uzawa;
+                let form =
+                    if local_mesh.domain.pair.is_high_order() && !reads_entries { Form::Cells } else { Form::Matrices };
+                let mut level = Level::new(runtime, Space::new(local_mesh, resolution), form, refinements)?;
                 if let Some(coarser) = levels.last() {
                     level.set_above(runtime, &coarser.space, components)?;
                 }

@@ -1,9 +1,11 @@
 //! The load vector of a level, scaled to unit viscosity and to the local mesh's unit of length. It is not folded.
 
-use super::space::{Sampled, Space, split_mut};
+use super::integration::Sampled;
+use super::space::{Space, split_mut};
 use crate::domain::ConditionKind;
+use crate::element::Tabulation;
 use crate::error::Result;
-use crate::geometry::{Point, on_reference_side};
+use crate::geometry::Point;
 use crate::patches::PatchError;
 use crate::runtime::Runtime;
 use crate::stokes::{BoundaryValues, Flow};
@@ -16,12 +18,14 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
         let add = |loads: &mut CellLoads, cell: &Sampled| {
             add_cell(loads, cell, flow.static_pressure.on_part(space.local_mesh.part(cell.patch)).weight);
         };
-        let integrate = |rule: &[_]| space.integrate(runtime, rule, fields, CellLoads::default, add);
-        let runs = match integrate(&space.pair.load_rule()) {
-            // A force such as log(y) has no value at the midpoints on a wall. The matrix-free path refuses it, so there is no
-            // solution to agree with, and a rule with inner points may serve.
-            Err(_) if space.pair.is_crouzeix_raviart() => integrate(&space.pair.rule())?,
-            outcome => outcome?,
+        let integrate = |tabulation: &Tabulation| space.integrate(runtime, tabulation, fields, CellLoads::default, add);
+        let runs = if space.pair.is_crouzeix_raviart() {
+            // A force such as log(y) has no value at the midpoints on a wall. The matrix-free path refuses it, so there
+            // is no solution to agree with, and a rule with inner points may serve.
+            let midpoints = Tabulation::new(space.pair, space.pair.load_rule());
+            integrate(&midpoints).or_else(|_| integrate(&space.tabulation))?
+        } else {
+            integrate(&space.tabulation)?
         };
         for (&node, &force) in space.velocity.numbers.iter().zip(runs.iter().flat_map(|run| &run.forces)) {
             momentum[node as usize] += force * (1.0 / flow.viscosity);
@@ -44,14 +48,20 @@ struct CellLoads {
 fn add_cell(CellLoads { forces, sources }: &mut CellLoads, cell: &Sampled, weight: Point) {
     let first_force = forces.len();
     let first_source = sources.len();
-    let first = &cell.table.rows[0];
-    forces.resize(first_force + first.velocity.len(), Point::default());
-    sources.resize(first_source + first.pressure.len(), 0.0);
-    for (point, row) in cell.table.rows.iter().enumerate() {
-        let force = (cell.vector(0, point) - weight) * row.weight;
-        let source = cell.number(2, point) * row.weight;
-        forces[first_force..].iter_mut().zip(&row.velocity).for_each(|(sum, shape)| *sum += force * shape.value);
-        sources[first_source..].iter_mut().zip(&row.pressure).for_each(|(sum, shape)| *sum += source * shape);
+    let base = &cell.table.base;
+    forces.resize(first_force + base.velocity_shapes(0).len(), Point::default());
+    sources.resize(first_source + base.pressure_shapes(0).len(), 0.0);
+    for (index, point) in cell.table.points.iter().enumerate() {
+        let force = (cell.vector(0, index) - weight) * point.weight;
+        let source = cell.number(2, index) * point.weight;
+        forces[first_force..]
+            .iter_mut()
+            .zip(base.velocity_shapes(index))
+            .for_each(|(sum, &shape)| *sum += force * shape);
+        sources[first_source..]
+            .iter_mut()
+            .zip(base.pressure_shapes(index))
+            .for_each(|(sum, shape)| *sum += source * shape);
     }
 }
 
@@ -61,13 +71,13 @@ fn add_tractions(space: &Space, flow: &Flow, momentum: &mut [Point]) -> Result<(
     for (side, _) in values.driven_sides(ConditionKind::Traction) {
         for (position, tractions) in values.dynamic_tractions(side, &rule)?.chunks(rule.len()).enumerate() {
             let cell = space.grid.along(side.side, position);
-            let polygon = space.shape(side.cell, cell);
-            let scale = polygon.side(side.side).length() / flow.viscosity;
+            let polygon = space.velocity.polygon(side.cell, cell);
+            let edge = space.local_mesh.mesh.edge(side, position, space.grid.resolution);
             for (&traction, &(fraction, weight)) in tractions.iter().zip(&rule) {
-                let shapes =
-                    space.pair.velocity.at(&polygon, on_reference_side(space.pair.corners, side.side, fraction));
+                let scale = edge.tangent(fraction).length() / flow.viscosity;
+                let shapes = space.pair.velocity.on_side(&polygon, side.side, fraction);
                 for (&node, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(shapes) {
-                    momentum[node as usize] += traction * (scale * weight * shape.value);
+                    momentum[node as usize] += traction * (scale * weight * shape);
                 }
             }
         }

@@ -10,14 +10,18 @@
 //! The [`smoothers`], the [`hierarchy`] and the [`coarsest`] level see only matrices, whatever the pair.
 
 mod assembly;
+mod batch;
+mod cell_operator;
 mod cells;
 mod coarsest;
 mod coupling;
 mod discretization;
 mod equations;
 mod hierarchy;
+mod integration;
 mod link;
 mod load;
+mod local_problems;
 #[cfg(test)]
 mod mortar_tests;
 mod numbering;

@@ -1,8 +1,10 @@
 //! What the mortar condition must give every pair, on straight, curved and periodic interfaces.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
-use super::assembly::assemble;
+use super::assembly::{Form, assemble};
 use super::space::Space;
 use crate::case::{Case, CaseBuilder, Mesh};
 use crate::element::PAIRS;
@@ -19,8 +21,9 @@ fn assert_sound_mortars(case: &Case) {
     let domain = case.domain().unwrap();
     let name = domain.pair.name;
     for (splits, resolution) in [(0, 1), (1, 2)] {
-        let space = Space::new(&LocalMesh::new(&domain, splits, &world, Default::default()), resolution);
-        let operator = assemble(&runtime, &space, false, None).unwrap();
+        let space = Arc::new(Space::new(&LocalMesh::new(&domain, splits, &world, Default::default()), resolution));
+        let form = if domain.pair.is_high_order() { Form::Cells } else { Form::UnstabilizedMatrices };
+        let operator = assemble(&runtime, &space, form, None).unwrap();
 
         // The transpose of this says that no velocity loses mass.
         let mut vector = operator.zeros();
@@ -51,6 +54,10 @@ fn assert_sound_mortars(case: &Case) {
 fn for_every_pair(case: &CaseBuilder) {
     for pair in PAIRS {
         assert_sound_mortars(&case.clone().set("discretization.element", pair.name).build(&World::serial()).unwrap());
+    }
+    for order in [3, 4, 8] {
+        let case = case.clone().set("discretization.element", "taylor-hood").set("discretization.order", order);
+        assert_sound_mortars(&case.build(&World::serial()).unwrap());
     }
 }
 

@@ -1,7 +1,7 @@
 //! The nodes of one basis on this rank's cells, and the names by which ranks speak of them.
 //!
-//! Vertices and midpoints of edges are the points of a grid of twice the resolution. A node on a side of a patch has
-//! a name in each patch that it touches. The lowest is its *original*, and that patch's rank owns it.
+//! The nodes at vertices and on edges are points of a *lattice*: a grid with some [steps](Basis::steps) for each edge. A
+//! node on a side of a patch has a name in each patch that it touches. The lowest is its *original*, and that patch's rank owns it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -30,8 +30,8 @@ pub(super) struct Address {
 #[derive(Clone, Copy)]
 pub(super) struct RimNode {
     pub side: CellSide,
-    /// Counted in half edges from the start of the side, so that vertices are even.
-    pub halves: usize,
+    /// From the start of the side.
+    pub steps: usize,
     pub address: Address,
 }
 
@@ -41,6 +41,12 @@ pub(super) struct Numbering {
     pub basis: &'static Basis,
     /// Those of a cell.
     pub nodes: Vec<Node>,
+    /// How many of those it shares with no other.
+    inner_nodes: usize,
+    /// Those of an edge.
+    pub steps: usize,
+    /// The cell's node at each step of each side, if any.
+    on_sides: Vec<Option<usize>>,
     /// The number of each node of each cell.
     pub numbers: Vec<u32>,
     pub count: usize,
@@ -57,8 +63,25 @@ impl Numbering {
     pub fn new(local_mesh: &Arc<LocalMesh>, grid: Grid, basis: &'static Basis) -> Self {
         let nodes = basis.nodes(grid.corners);
         let numbers = Vec::with_capacity(local_mesh.own.len() * grid.cell_count() * nodes.len());
-        let mut numbering =
-            Self { local_mesh: local_mesh.clone(), grid, basis, nodes, numbers, count: 0, pieces: Vec::new() };
+        let steps = basis.steps();
+        let mut on_sides = vec![None; grid.corners * steps];
+        for (index, node) in nodes.iter().enumerate() {
+            if let Entity::Vertex(side) | Entity::Edge(side) = node.site {
+                on_sides[side * steps + node.step] = Some(index);
+            }
+        }
+        let mut numbering = Self {
+            local_mesh: local_mesh.clone(),
+            grid,
+            basis,
+            nodes,
+            inner_nodes: basis.counts()[2],
+            steps,
+            on_sides,
+            numbers,
+            count: 0,
+            pieces: Vec::new(),
+        };
         // From the bottom to the top and from the left to the right, which is the order of the smoothers' sweeps.
         let mut order: Vec<usize> = (0..numbering.nodes.len()).collect();
         order.sort_by(|&a, &b| {
@@ -77,11 +100,11 @@ impl Numbering {
 
     /// `known` has the numbers of the earlier patches' rims, by their originals.
     fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut HashMap<Address, u32>) {
-        let doubled = self.doubled();
-        let width = 2 * self.grid.resolution + 1;
+        let lattice = self.lattice();
+        let width = lattice.resolution + 1;
         let rim = self.local_mesh.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
         let rim: Vec<_> =
-            rim.map(|node| (doubled.vertex_along(node.side.side, node.halves), self.original(node))).collect();
+            rim.map(|node| (lattice.vertex_along(node.side.side, node.steps), self.original(node).address)).collect();
         let mut shared = vec![UNNUMBERED; if self.basis.is_broken() { 0 } else { width * width }];
         // Periodic sides can bring a node to one patch twice. It is then numbered ahead of its turn.
         let mut originals: Vec<Address> = rim.iter().map(|entry| entry.1).collect();
@@ -100,7 +123,7 @@ impl Numbering {
         self.numbers.resize(first + self.grid.cell_count() * per_cell, UNNUMBERED);
         for (index, cell) in self.grid.cells().enumerate() {
             for &node in order {
-                let own = match self.doubled_point(cell, node) {
+                let own = match self.lattice_point(cell, node) {
                     // An upright cell has the same node, and numbers it in its turn.
                     Some(_) if cell.inverted => continue,
                     Some([i, j]) => &mut shared[j * width + i],
@@ -114,7 +137,7 @@ impl Numbering {
         }
         for (index, cell) in self.grid.cells().enumerate() {
             for node in 0..per_cell {
-                if let Some([i, j]) = self.doubled_point(cell, node) {
+                if let Some([i, j]) = self.lattice_point(cell, node) {
                     self.numbers[first + index * per_cell + node] = shared[j * width + i];
                 }
             }
@@ -122,19 +145,20 @@ impl Numbering {
         known.extend(rim.into_iter().map(|([i, j], original)| (original, shared[j * width + i])));
     }
 
-    fn doubled(&self) -> Grid {
-        Grid { resolution: 2 * self.grid.resolution, ..self.grid }
+    fn lattice(&self) -> Grid {
+        Grid { resolution: self.steps * self.grid.resolution, ..self.grid }
     }
 
     #[inline]
-    fn doubled_point(&self, cell: Cell, node: usize) -> Option<[usize; 2]> {
-        let ends = match self.nodes[node].site {
+    fn lattice_point(&self, cell: Cell, node: usize) -> Option<[usize; 2]> {
+        let Node { site, step, .. } = self.nodes[node];
+        let ends = match site {
             Entity::Vertex(corner) => [corner, corner],
             Entity::Edge(side) => [side, side + 1],
             Entity::Inside(_) => return None,
         };
         let [start, end] = ends.map(|corner| self.grid.corner(cell, corner));
-        Some([start[0] + end[0], start[1] + end[1]])
+        Some([0, 1].map(|axis| (self.steps - step) * start[axis] + step * end[axis]))
     }
 
     /// Which node of a cell is at a site, if any.
@@ -142,21 +166,27 @@ impl Numbering {
         self.nodes.iter().position(|node| node.site == site)
     }
 
-    pub fn rim_node(&self, side: CellSide, halves: usize) -> Option<RimNode> {
-        let node =
-            self.node_at(if halves.is_multiple_of(2) { Entity::Vertex(side.side) } else { Entity::Edge(side.side) })?;
-        Some(RimNode { side, halves, address: self.address(side.cell, self.grid.along(side.side, halves / 2), node) })
+    /// Which is so many steps along a side, up to its end.
+    pub fn node_on(&self, side: usize, step: usize) -> Option<usize> {
+        self.on_sides[(side * self.steps + step) % self.on_sides.len()]
+    }
+
+    pub fn rim_node(&self, side: CellSide, steps: usize) -> Option<RimNode> {
+        // A division is slow enough to matter, and the sole cell of a patch needs none.
+        let position = if steps < self.steps { 0 } else { steps / self.steps };
+        let node = self.on_sides[side.side * self.steps + steps - position * self.steps]?;
+        Some(RimNode { side, steps, address: self.address(side.cell, self.grid.along(side.side, position), node) })
     }
 
     /// The nodes on a side, without the one at its end.
     pub fn on_side(&self, side: CellSide) -> impl Iterator<Item = RimNode> {
-        (0..2 * self.grid.resolution).filter_map(move |halves| self.rim_node(side, halves))
+        (0..self.lattice().resolution).filter_map(move |steps| self.rim_node(side, steps))
     }
 
     /// What the walls leave of a velocity there.
     pub fn freedom(&self, own: RimNode) -> Freedom {
         let LocalMesh { domain, mesh, .. } = &*self.local_mesh;
-        let freedom = match own.halves {
+        let freedom = match own.steps {
             0 if !mesh.is_on_border(own.side) => Freedom::Free,
             0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
             _ => domain.freedom(mesh.border(own.side)),
@@ -165,33 +195,46 @@ impl Numbering {
         if is_across && freedom != Freedom::Free { Freedom::Fixed } else { freedom }
     }
 
-    pub fn original(&self, own: RimNode) -> Address {
+    pub fn original(&self, own: RimNode) -> RimNode {
         let mesh = &self.local_mesh.mesh;
         let original = match mesh.across(own.side) {
-            _ if own.halves == 0 => self.rim_node(mesh.first_at(own.side), 0),
-            Across::Twin(twin) if twin < own.side => self.rim_node(twin, 2 * self.grid.resolution - own.halves),
+            _ if own.steps == 0 => self.rim_node(mesh.first_at(own.side), 0),
+            Across::Twin(twin) if twin < own.side => self.rim_node(twin, self.lattice().resolution - own.steps),
             _ => None,
         };
-        original.unwrap_or(own).address
+        original.unwrap_or(own)
     }
 
     /// A cell's node as one on a side of its patch, if it is one.
     pub fn on_rim(&self, patch: usize, cell: Cell, node: usize) -> Option<RimNode> {
-        let (side, halves) = self.doubled().on_side(self.doubled_point(cell, node)?)?;
-        self.rim_node(CellSide { cell: patch, side }, halves)
+        let (side, steps) = self.lattice().on_side(self.lattice_point(cell, node)?)?;
+        self.rim_node(CellSide { cell: patch, side }, steps)
     }
 
     /// A name that the owner of any cell's node knows it by.
     pub fn owners_name(&self, patch: usize, cell: Cell, node: usize) -> Address {
-        self.on_rim(patch, cell, node).map_or(self.address(patch, cell, node), |node| self.original(node))
+        self.at_owner(patch, cell, node).0
     }
 
-    /// A number for a node that is the same on all ranks, given its owner's name. Not all numbers are used.
-    pub fn global_number(&self, Address { patch, cell, node }: Address) -> u32 {
-        let width = 2 * self.grid.resolution + 1;
-        let within = match self.nodes[node as usize].site {
-            Entity::Inside(index) => self.shared_places() + cell as usize * self.basis.counts()[2] + index,
-            _ => self.doubled_point(self.grid.cell(cell as usize), node as usize).map_or(0, |[i, j]| j * width + i),
+    /// With its place on a side of the owner's patch, if it has one.
+    #[inline]
+    pub fn at_owner(&self, patch: usize, cell: Cell, node: usize) -> (Address, Option<RimNode>) {
+        let rim = self.on_rim(patch, cell, node).map(|own| self.original(own));
+        (rim.map_or(self.address(patch, cell, node), |rim| rim.address), rim)
+    }
+
+    /// A number for a node that is the same on all ranks, given what [`Self::at_owner`] does. Not all numbers are used.
+    /// Those of a side are in a row, which lets the direct solver move them together.
+    #[inline]
+    pub fn global_number(&self, Address { patch, cell, node }: Address, rim: Option<RimNode>) -> u32 {
+        let length = self.lattice().resolution;
+        let [on_rim, shared] = self.shared_places();
+        let within = match (rim, self.nodes[node as usize].site) {
+            (Some(rim), _) => rim.side.side * length + rim.steps,
+            (None, Entity::Inside(index)) => shared + cell as usize * self.inner_nodes + index,
+            _ => self
+                .lattice_point(self.grid.cell(cell as usize), node as usize)
+                .map_or(0, |[i, j]| on_rim + j * length + i),
         };
         patch * self.numbers_of_a_patch() + within as u32
     }
@@ -201,12 +244,15 @@ impl Numbering {
         self.local_mesh.mesh.patches.len() as u32 * self.numbers_of_a_patch()
     }
 
-    fn shared_places(&self) -> usize {
-        if self.basis.is_broken() { 0 } else { (2 * self.grid.resolution + 1).pow(2) }
+    /// How many of a patch's numbers are for its rim, and for all of its lattice.
+    fn shared_places(&self) -> [usize; 2] {
+        let length = if self.inner_nodes == self.nodes.len() { 0 } else { self.lattice().resolution };
+        let on_rim = self.grid.corners * length;
+        [on_rim, on_rim + if self.grid.resolution > 1 { length * length } else { 0 }]
     }
 
     fn numbers_of_a_patch(&self) -> u32 {
-        (self.shared_places() + self.grid.cell_count() * self.basis.counts()[2]) as u32
+        (self.shared_places()[1] + self.grid.cell_count() * self.inner_nodes) as u32
     }
 
     pub fn address(&self, patch: usize, cell: Cell, node: usize) -> Address {
@@ -218,13 +264,14 @@ impl Numbering {
         self.local_mesh.own.iter().flat_map(|&patch| self.grid.cells().map(move |cell| (patch, cell)))
     }
 
-    pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {
+    /// That through a cell's corners.
+    pub fn polygon(&self, patch: usize, cell: Cell) -> Polygon {
         self.grid.shape(&self.local_mesh.mesh.outline(patch), cell)
     }
 
     /// A function with these values at the nodes, at a reference point of a cell.
     pub fn value<V: NodeValue>(&self, values: &[V], patch: usize, cell: Cell, point: [f64; 2]) -> V {
-        let terms = self.of_cell(patch, cell).iter().zip(self.basis.at(&self.shape(patch, cell), point));
+        let terms = self.of_cell(patch, cell).iter().zip(self.basis.at(&self.polygon(patch, cell), point));
         terms.fold(V::default(), |sum, (&node, shape)| sum + values[node as usize] * shape.value)
     }
 
@@ -238,6 +285,19 @@ impl Numbering {
     #[inline]
     pub fn of_cell(&self, patch: usize, cell: Cell) -> &[u32] {
         &self.of_patch(patch)[self.grid.index(cell) * self.nodes.len()..][..self.nodes.len()]
+    }
+
+    /// The same for a cell that is counted through this rank's patches.
+    #[inline]
+    pub fn of_own_cell(&self, cell: usize) -> &[u32] {
+        &self.numbers[cell * self.nodes.len()..][..self.nodes.len()]
+    }
+
+    /// Replaces `gathered` by the values at a cell's nodes.
+    #[inline]
+    pub fn gather<V: NodeValue>(&self, values: &[V], patch: usize, cell: Cell, gathered: &mut Vec<V>) {
+        gathered.clear();
+        gathered.extend(self.of_cell(patch, cell).iter().map(|&node| values[node as usize]));
     }
 
     /// The number of a node, by a name in one of this rank's patches.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use bytemuck::cast_slice;
 
+use super::cell_operator::CellOperator;
 use super::coupling::Coupling;
 use super::space::{split, split_mut};
 use super::sparse::{Matrix, filtered, for_each_row, local_dot, row, row_times};
@@ -12,12 +13,23 @@ use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
 
-pub(super) struct Operator {
-    pub pair: &'static Pair,
+/// The blocks of `K` over this rank's cells.
+pub(super) struct Matrices {
     pub stiffness: Matrix,
     pub divergence: Matrix<Point>,
     pub gradient: Matrix<Point>,
     pub stabilization: Option<Matrix>,
+}
+
+pub(super) enum Storage {
+    Sparse(Box<Matrices>),
+    /// At high order the matrices would be larger, and slower to build and to apply.
+    Cells(CellOperator),
+}
+
+pub(super) struct Operator {
+    pub pair: &'static Pair,
+    pub storage: Storage,
     pub velocity: Coupling<Point>,
     pub pressure: Coupling<f64>,
     /// The diagonal of the mass matrix, over this rank's cells.
@@ -61,10 +73,23 @@ impl Operator {
         split_mut(vector, self.nodes())
     }
 
+    pub fn is_stabilized(&self) -> bool {
+        matches!(&self.storage, Storage::Sparse(matrices) if matrices.stabilization.is_some())
+    }
+
+    /// For the smoothers that read entries.
+    pub fn matrices(&self) -> &Matrices {
+        match &self.storage {
+            Storage::Sparse(matrices) => matrices,
+            Storage::Cells(_) => unreachable!("a level is assembled for such a smoother"),
+        }
+    }
+
     /// Takes the zeros out of the patterns. On right-angled cells they are a third of the entries.
     pub fn drop_zeros(&mut self) {
-        self.stiffness = filtered(&self.stiffness, |_, _, entry| entry != 0.0);
-        for matrix in [&mut self.divergence, &mut self.gradient] {
+        let Storage::Sparse(matrices) = &mut self.storage else { return };
+        matrices.stiffness = filtered(&matrices.stiffness, |_, _, entry| entry != 0.0);
+        for matrix in [&mut matrices.divergence, &mut matrices.gradient] {
             *matrix = filtered(matrix, |_, _, entry| entry != Point::default());
         }
     }
@@ -81,8 +106,8 @@ impl Operator {
         self.pressure.fold(runtime, pressure);
     }
 
-    /// Sets the momentum rows to `combine(row, (K x)[row])`, folded.
-    fn momentum(
+    /// Sets the momentum rows to `combine(row, (K x)[row])`, over this rank's cells.
+    fn unfolded_momentum(
         &self,
         runtime: &Runtime,
         x: &[f64],
@@ -90,22 +115,53 @@ impl Operator {
         combine: impl Fn(usize, Point) -> Point + Sync,
     ) {
         let (velocity, pressure) = self.split(x);
-        let stiffness = &self.stiffness;
-        let gradient = &self.gradient;
-        for_each_row(runtime, rows, |row, result| {
-            *result = combine(row, row_times(stiffness, row, velocity) + row_times(gradient, row, pressure));
-        });
+        match &self.storage {
+            Storage::Sparse(matrices) => {
+                let Matrices { stiffness, gradient, .. } = &**matrices;
+                for_each_row(runtime, rows, |row, result| {
+                    *result = combine(row, row_times(stiffness, row, velocity) + row_times(gradient, row, pressure));
+                });
+            }
+            Storage::Cells(cells) => {
+                cells.momentum(runtime, velocity, Some(pressure), rows);
+                for_each_row(runtime, rows, |row, result| *result = combine(row, *result));
+            }
+        }
+    }
+
+    /// The momentum rows of `K x`, before they are folded.
+    pub fn local_momentum(&self, runtime: &Runtime, x: &[f64]) -> Vec<Point> {
+        let mut rows = vec![Point::default(); self.nodes()];
+        self.unfolded_momentum(runtime, x, &mut rows, |_, image| image);
+        rows
+    }
+
+    fn momentum(
+        &self,
+        runtime: &Runtime,
+        x: &[f64],
+        rows: &mut [Point],
+        combine: impl Fn(usize, Point) -> Point + Sync,
+    ) {
+        self.unfolded_momentum(runtime, x, rows, combine);
         self.velocity.fold(runtime, rows);
     }
 
     fn continuity(&self, runtime: &Runtime, x: &[f64], rows: &mut [f64], combine: impl Fn(usize, f64) -> f64 + Sync) {
         let (velocity, pressure) = self.split(x);
-        let divergence = &self.divergence;
-        let stabilization = &self.stabilization;
-        for_each_row(runtime, rows, |row, result| {
-            let stabilization = stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, row, pressure));
-            *result = combine(row, row_times(divergence, row, velocity) - stabilization);
-        });
+        match &self.storage {
+            Storage::Sparse(matrices) => {
+                let Matrices { divergence, stabilization, .. } = &**matrices;
+                for_each_row(runtime, rows, |row, result| {
+                    let stabilization = stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, row, pressure));
+                    *result = combine(row, row_times(divergence, row, velocity) - stabilization);
+                });
+            }
+            Storage::Cells(cells) => {
+                cells.continuity(runtime, velocity, rows);
+                for_each_row(runtime, rows, |row, result| *result = combine(row, *result));
+            }
+        }
         self.pressure.fold(runtime, rows);
     }
 
@@ -159,7 +215,7 @@ impl Operator {
 
     /// The diagonal of `A` over this rank's cells.
     pub fn local_diagonal(&self) -> Vec<f64> {
-        self.stiffness.diag_iter().map(|entry| entry.copied().unwrap_or(0.0)).collect()
+        self.matrices().stiffness.diag_iter().map(|entry| entry.copied().unwrap_or(0.0)).collect()
     }
 
     /// The diagonal of `E' A E`; zero for what is no unknown of this rank.
@@ -184,7 +240,8 @@ impl Operator {
     pub fn absolute_sums(&self, runtime: &Runtime, mut weights: Vec<f64>) -> Vec<f64> {
         let absolute = self.velocity.reweighted(f64::abs);
         absolute.expand(runtime, &mut weights);
-        let sum = |node| row(&self.stiffness, node).map(|(column, entry)| entry.abs() * weights[column]).sum();
+        let sum =
+            |node| row(&self.matrices().stiffness, node).map(|(column, entry)| entry.abs() * weights[column]).sum();
         let mut sums: Vec<f64> = (0..self.nodes()).map(sum).collect();
         absolute.fold(runtime, &mut sums);
         sums

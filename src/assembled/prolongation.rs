@@ -16,7 +16,7 @@ use super::coupling::Coupling;
 use super::link::{Link, Term};
 use super::numbering::Numbering;
 use super::sparse::{Matrix, NodeValue, from_triplets, multiply, transposed};
-use crate::element::{Split, Transfer, Weights};
+use crate::element::{Node, Transfer, Weights};
 use crate::geometry::{CellFinder, Point, Polygon};
 use crate::mortar::Weight;
 use crate::patches::Cell;
@@ -36,18 +36,24 @@ pub(super) struct Prolongator<V> {
 }
 
 impl<V: NodeValue> Prolongator<V> {
-    /// Collective. The fine mesh is a refinement of the coarse one if both have the same patches.
+    /// Collective. The fine level has a higher order, or is a refinement of the coarse one if both have the same patches.
     pub fn new(runtime: &Runtime, [coarse, fine]: [&Numbering; 2], coupling: &Coupling<V>, kind: Prolongation) -> Self {
         let averaging = AveragingWeights::new(runtime, fine, coupling, kind);
         let mut triplets = Vec::new();
         let mut add = |patch: usize, cell: Cell, columns: &[u32], weights: &Weights| {
             for (node, (&row, weights)) in fine.of_cell(patch, cell).iter().zip(weights).enumerate() {
                 let share = averaging.share(patch, cell, node, row);
+                if share == 0.0 {
+                    continue;
+                }
                 let terms = columns.iter().zip(weights).map(|(&column, weight)| (row, column, share * weight));
                 triplets.extend(terms.filter(|term| term.2.abs() > SMALLEST_WEIGHT));
             }
         };
-        let (column_count, fetched) = if Arc::ptr_eq(&coarse.local_mesh, &fine.local_mesh) {
+        let (column_count, fetched) = if coarse.nodes.len() != fine.nodes.len() {
+            from_lower_order([coarse, fine], &mut add);
+            (coarse.count, None)
+        } else if Arc::ptr_eq(&coarse.local_mesh, &fine.local_mesh) {
             from_parents([coarse, fine], &mut add);
             (coarse.count, None)
         } else {
@@ -77,8 +83,16 @@ impl<V: NodeValue> Prolongator<V> {
 /// Takes a fine cell with its patch, the columns of a coarse cell's nodes, and the weights between the two cells.
 type Sink<'b> = &'b mut dyn FnMut(usize, Cell, &[u32], &Weights);
 
+/// On the same cells, by interpolation.
+fn from_lower_order([coarse, fine]: [&Numbering; 2], add: Sink) {
+    let reference = Polygon::reference(fine.grid.corners);
+    let at_node = |node: &Node| coarse.basis.at(&reference, node.point).iter().map(|shape| shape.value).collect();
+    let weights: Weights = fine.nodes.iter().map(at_node).collect();
+    fine.cells().for_each(|(patch, cell)| add(patch, cell, coarse.of_cell(patch, cell), &weights));
+}
+
 fn from_parents([coarse, fine]: [&Numbering; 2], add: Sink) {
-    let reference = Split::Whole.piece(fine.grid.corners, 0);
+    let reference = Polygon::reference(fine.grid.corners);
     // In affine patches the weights depend only on which child of which kind of parent a cell is. A curved patch
     // takes those of its polygon, in which the cells are nested.
     let mut known: [Option<Weights>; 8] = Default::default();
@@ -193,7 +207,7 @@ impl<'b> AveragingWeights<'b> {
         match self.kind {
             Prolongation::Average => 1.0,
             Prolongation::L2 => {
-                let shape = self.fine.shape(patch, cell);
+                let shape = self.fine.polygon(patch, cell);
                 let [first, second] = shape.tangents(shape.middle());
                 first.cross(second)
             }

@@ -6,8 +6,7 @@
 use super::hierarchy::Level;
 use super::operator::Operator;
 use super::space::Space;
-use super::sparse::row_times;
-use crate::element::{Entity, halved_edge_rule};
+use crate::element::Entity;
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
 use crate::runtime::Runtime;
@@ -43,7 +42,7 @@ pub(super) fn share_out(
         let [at_corner, along] = [true, false].map(|is_corner| holders(space, side, is_corner));
         // Without the bubbles, the shape functions add up to one.
         for node in numbering.on_side(side).filter(|node| !numbering.nodes[node.address.node as usize].is_bubble()) {
-            let boundaries = if node.halves == 0 { &at_corner } else { &along };
+            let boundaries = if node.steps == 0 { &at_corner } else { &along };
             if !boundaries.is_empty() {
                 let row = std::mem::take(&mut rows[numbering.number(node.address) as usize]);
                 terms.extend(boundaries.iter().map(|&boundary| (boundary, row * (1.0 / boundaries.len() as f64))));
@@ -57,11 +56,8 @@ impl Level {
     /// `of_load` is the load's share. Collective.
     pub(super) fn reactions(&self, runtime: &Runtime, solution: &[f64], of_load: &[(usize, Point)]) -> Reactions {
         let Self { space, operator, .. } = self;
-        let (velocity, pressure) = self.operator.split(solution);
-        let row = |node| {
-            (row_times(&operator.stiffness, node, velocity) + row_times(&operator.gradient, node, pressure)) * -1.0
-        };
-        let mut terms = share_out(runtime, space, operator, (0..operator.nodes()).map(row).collect());
+        let rows = operator.local_momentum(runtime, solution).into_iter().map(|row| row * -1.0).collect();
+        let mut terms = share_out(runtime, space, operator, rows);
         terms.extend(of_load);
         if space.velocity.node_at(Entity::Vertex(0)).is_some() {
             self.correct_corners(solution, &mut terms);
@@ -90,14 +86,16 @@ impl Level {
         let space = &self.space;
         let (velocity, pressure) = self.operator.split(solution);
         let grid = self.space.grid;
-        let cell = grid.along(side.side, end * (grid.resolution - 1));
+        let position = end * (grid.resolution - 1);
+        let cell = grid.along(side.side, position);
         let shape = space.shape(side.cell, cell);
         let node = space.velocity.node_at(Entity::Vertex((side.side + end) % grid.corners));
-        let normal = shape.side(side.side).normal();
+        let edge = space.local_mesh.mesh.edge(side, position, grid.resolution);
         let mut force = Point::default();
-        for (fraction, weight) in halved_edge_rule() {
+        for (fraction, weight) in space.pair.velocity.side_rule() {
+            let normal = edge.normal(fraction);
             let point = on_reference_side(grid.corners, side.side, fraction);
-            let shapes = space.pair.velocity.at(&shape, point);
+            let shapes = shape.velocity_shapes(point);
             let mut push =
                 normal * (space.pressure.value(pressure, side.cell, cell, point) / space.local_mesh.unit_length);
             for (&number, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(&shapes) {

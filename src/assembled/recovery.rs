@@ -1,4 +1,4 @@
-//! The indicators of the error estimate for any pair: the distance of the velocity's gradient from its recovery.
+//! The indicators of the error estimate up to order 2: the distance of the velocity's gradient from its recovery.
 //!
 //! On the star of each vertex `a`, the gradient is fitted by least squares, with the same weight for every cell. The fit
 //! is a constant `G_a` for a linear velocity, and `G_a + S_a (x - a)` for a quadratic one. With the hat functions `l_a`,
@@ -15,8 +15,8 @@ use std::ops::AddAssign;
 use bytemuck::{Pod, Zeroable};
 
 use super::space::Space;
-use crate::element::{Pair, Row, Table, Tabulation};
-use crate::geometry::{Covariance, Point, Polygon};
+use crate::element::{Pair, Table};
+use crate::geometry::{Covariance, Outline, Point};
 use crate::patches::{Cell, RimStars, rim_vertices};
 use crate::runtime::Runtime;
 use crate::stokes::{Indicators, WallJumps};
@@ -71,8 +71,8 @@ impl Star {
 }
 
 /// What depends only on the shape of a cell.
-struct CellShape {
-    table: Table,
+struct CellShape<'a> {
+    table: Table<'a>,
     area: f64,
     /// These two are measured from the centroid.
     corners: Vec<Point>,
@@ -86,29 +86,18 @@ pub(super) struct Recovery<'a> {
     velocity: &'a [Point],
     pressure: &'a [f64],
     viscosity: f64,
-    tabulation: Tabulation,
-    rule: Vec<([f64; 2], f64)>,
     /// The hat function of each corner, at each point of the rule.
     hats: Vec<[f64; 4]>,
 }
 
 impl<'a> Recovery<'a> {
     pub fn new(space: &'a Space, velocity: &'a [Point], pressure: &'a [f64], viscosity: f64) -> Self {
-        let rule = space.pair.rule();
         let hats = |[s, t]: [f64; 2]| match space.pair.corners {
             3 => [1.0 - s - t, s, t, 0.0],
             _ => [(1.0 - s) * (1.0 - t), s * (1.0 - t), s * t, (1.0 - s) * t],
         };
-        let tabulation = Tabulation::new(space.pair, &rule);
-        Self {
-            space,
-            tabulation,
-            velocity,
-            pressure,
-            viscosity,
-            hats: rule.iter().map(|&(point, _)| hats(point)).collect(),
-            rule,
-        }
+        let hats = space.tabulation.rule.iter().map(|&(point, _)| hats(point)).collect();
+        Self { space, velocity, pressure, viscosity, hats }
     }
 
     /// Collective.
@@ -135,46 +124,31 @@ impl<'a> Recovery<'a> {
         if self.space.grid.corners == 3 { j * (2 * width + 1 - j) / 2 + i } else { j * width + i }
     }
 
-    fn shape(&self, polygon: &Polygon) -> CellShape {
-        let table = self.tabulation.table(polygon);
+    fn shape(&self, outline: &Outline) -> CellShape<'a> {
+        let table = self.space.tabulation.table(outline);
         let area = table.integral(|_| 1.0);
-        let places = || self.rule.iter().map(|&(point, _)| polygon.at(point));
-        let mut centroid = Point::default();
-        for (place, row) in places().zip(&table.rows) {
-            centroid += place * (row.weight / area);
-        }
-        let points: Vec<Point> = places().map(|place| place - centroid).collect();
+        let centroid = table.points.iter().fold(Point::default(), |sum, own| sum + own.place * (own.weight / area));
+        let points: Vec<Point> = table.points.iter().map(|point| point.place - centroid).collect();
         let mut spread = Covariance::default();
-        for (&point, row) in points.iter().zip(&table.rows) {
-            spread += Covariance::of(point) * (row.weight / area);
+        for (&point, own) in points.iter().zip(&table.points) {
+            spread += Covariance::of(point) * (own.weight / area);
         }
-        let corners = polygon.corners().into_iter().map(|corner| corner - centroid).collect();
+        let corners = outline.polygon.corners().into_iter().map(|corner| corner - centroid).collect();
         CellShape { table, area, corners, points, spread }
     }
 
     /// Calls `visit` for each cell of a patch, with the gradient at the points of the rule.
     fn for_each_cell(&self, patch: usize, mut visit: impl FnMut(Cell, &CellShape, &[Gradient])) {
-        let mut gradients = vec![[0.0; 4]; self.rule.len()];
+        let mut gradients = vec![[0.0; 4]; self.hats.len()];
         let mut values = Vec::new();
-        let outline = self.space.local_mesh.mesh.outline(patch);
-        self.space.grid.for_each_cell(
-            &outline,
-            |polygon| self.shape(polygon),
-            |cell, shape| {
-                values.clear();
-                values
-                    .extend(self.space.velocity.of_cell(patch, cell).iter().map(|&node| self.velocity[node as usize]));
-                for (gradient, row) in gradients.iter_mut().zip(&shape.table.rows) {
-                    let mut sums = [Point::default(); 2];
-                    for (value, function) in values.iter().zip(&row.velocity) {
-                        sums[0] += function.gradient * value.x;
-                        sums[1] += function.gradient * value.y;
-                    }
-                    *gradient = bytemuck::must_cast(sums);
-                }
-                visit(cell, shape, &gradients);
-            },
-        );
+        let prepare = |outline: &Outline| self.shape(outline);
+        self.space.grid.for_each_cell(&self.space.local_mesh.mesh.outline(patch), prepare, |cell, shape| {
+            self.space.velocity.gather(self.velocity, patch, cell, &mut values);
+            for (point, gradient) in gradients.iter_mut().enumerate() {
+                *gradient = bytemuck::must_cast(shape.table.gradients(point, &values));
+            }
+            visit(cell, shape, &gradients);
+        });
     }
 
     /// The patch's share of the star of each of its vertices.
@@ -185,7 +159,7 @@ impl<'a> Recovery<'a> {
         self.for_each_cell(patch, |cell, shape, gradients| {
             let mut mean = [0.0; 4];
             let mut moments = [Point::default(); 4];
-            for ((gradient, &point), row) in gradients.iter().zip(&shape.points).zip(&shape.table.rows) {
+            for ((gradient, &point), row) in gradients.iter().zip(&shape.points).zip(&shape.table.points) {
                 let weight = row.weight / shape.area;
                 for entry in 0..4 {
                     mean[entry] += gradient[entry] * weight;
@@ -222,7 +196,7 @@ impl<'a> Recovery<'a> {
             }
             let mut mean = [0.0; 4];
             let mut square = 0.0;
-            for (point, (gradient, row)) in gradients.iter().zip(&shape.table.rows).enumerate() {
+            for (point, (gradient, row)) in gradients.iter().zip(&shape.table.points).enumerate() {
                 let mut distance = gradient.map(|entry| -entry);
                 for (corner, &place) in shape.corners.iter().enumerate() {
                     let fit = &fits[self.number(grid.corner(cell, corner))];
@@ -249,12 +223,11 @@ impl<'a> Recovery<'a> {
 
     /// The integral of the square of `(p - mean p) / viscosity` over a cell.
     fn pressure_variance(&self, patch: usize, cell: Cell, shape: &CellShape) -> f64 {
-        let nodes = self.space.pressure.of_cell(patch, cell);
-        let pressure = |row: &Row| {
-            nodes.iter().zip(&row.pressure).map(|(&node, value)| self.pressure[node as usize] * value).sum::<f64>()
-        };
+        let mut values = Vec::new();
+        self.space.pressure.gather(self.pressure, patch, cell, &mut values);
+        let pressure = |point| shape.table.pressure(point, &values);
         let mean = shape.table.integral(pressure) / shape.area;
-        shape.table.integral(|row| ((pressure(row) - mean) / self.viscosity).powi(2))
+        shape.table.integral(|point| ((pressure(point) - mean) / self.viscosity).powi(2))
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use super::integration::Sampled;
+use super::local_problems::LocalProblems;
 use super::recovery::Recovery;
-use super::space::{Sampled, Space, split};
+use super::space::{Space, split};
 use crate::domain::Part;
-use crate::element::Row;
+use crate::element::Tabulation;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
@@ -20,7 +22,6 @@ pub(super) struct AssembledSolution {
     /// Without the static pressure.
     pressure: Vec<f64>,
     static_pressure: StaticPressure,
-    viscosity: f64,
     /// For each velocity node: 1 if it is an unknown of this rank, else 0.
     indicator: Vec<f64>,
 }
@@ -51,27 +52,20 @@ impl AssembledSolution {
                 *value = (*value - means.pressures[*part]) * unit;
             }
         }
-        Self {
-            velocity: velocity.to_vec(),
-            pressure,
-            static_pressure: flow.static_pressure.clone(),
-            viscosity: flow.viscosity,
-            space,
-            indicator,
-        }
+        Self { velocity: velocity.to_vec(), pressure, static_pressure: flow.static_pressure.clone(), space, indicator }
     }
 
-    #[inline]
-    fn state(&self, at: &Sampled, row: &Row) -> State {
-        let mut state = State { velocity: Point::default(), gradients: Default::default(), pressure: 0.0 };
-        for (&node, shape) in self.space.velocity.of_cell(at.patch, at.cell).iter().zip(&row.velocity) {
-            let value = self.velocity[node as usize];
-            state.velocity += value * shape.value;
-            state.gradients[0] += shape.gradient * value.x;
-            state.gradients[1] += shape.gradient * value.y;
-        }
-        let pressures = self.space.pressure.of_cell(at.patch, at.cell).iter().zip(&row.pressure);
-        State { pressure: pressures.map(|(&node, shape)| self.pressure[node as usize] * shape).sum(), ..state }
+    /// At each point of a cell's rule.
+    fn states(&self, at: &Sampled) -> impl Iterator<Item = State> {
+        let mut velocity = Vec::new();
+        let mut pressure = Vec::new();
+        self.space.velocity.gather(&self.velocity, at.patch, at.cell, &mut velocity);
+        self.space.pressure.gather(&self.pressure, at.patch, at.cell, &mut pressure);
+        (0..at.table.points.len()).map(move |point| State {
+            velocity: at.table.velocity(point, &velocity),
+            gradients: at.table.gradients(point, &velocity),
+            pressure: at.table.pressure(point, &pressure),
+        })
     }
 
     /// The integrals over each part of `N` numbers, given as functions of a cell, a point's index and the flow there.
@@ -84,16 +78,16 @@ impl AssembledSolution {
         let local_mesh = &*self.space.local_mesh;
         let runs = self.space.integrate(
             runtime,
-            &self.space.pair.rule(),
+            &Tabulation::new(self.space.pair, self.space.pair.error_rule()),
             fields,
             Vec::new,
             |sums: &mut Vec<(usize, [f64; N])>, at| {
                 let part = local_mesh.part(at.patch);
                 let mut sum = sums.pop_if(|last| last.0 == part).map_or([0.0; N], |last| last.1);
-                for (point, row) in at.table.rows.iter().enumerate() {
+                for (point, state) in self.states(at).enumerate() {
                     sum.iter_mut()
-                        .zip(integrand(at, point, self.state(at, row)))
-                        .for_each(|(sum, term)| *sum += row.weight * term);
+                        .zip(integrand(at, point, state))
+                        .for_each(|(sum, term)| *sum += at.table.points[point].weight * term);
                 }
                 sums.push((part, sum));
             },
@@ -132,6 +126,18 @@ impl DiscreteFlow for AssembledSolution {
         self.space.velocity.value(&self.velocity, patch, cell, point)
     }
 
+    fn velocities_at(&self, patch: usize, points: &[(Cell, [f64; 2])]) -> Vec<Point> {
+        let mut velocities = Vec::with_capacity(points.len());
+        let mut coefficients = Vec::new();
+        for run in points.chunk_by(|a, b| a.0 == b.0) {
+            self.space.velocity.gather(&self.velocity, patch, run[0].0, &mut coefficients);
+            let polygon = self.space.velocity.polygon(patch, run[0].0);
+            let velocity = self.space.pair.velocity.function(&polygon, &coefficients);
+            velocities.extend(run.iter().map(|&(_, point)| velocity(point)));
+        }
+        velocities
+    }
+
     fn dynamic_pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64 {
         self.space.pressure.value(&self.pressure, patch, cell, point)
     }
@@ -140,8 +146,12 @@ impl DiscreteFlow for AssembledSolution {
         &self.static_pressure
     }
 
-    fn indicators(&self, runtime: &Runtime, jumps: &WallJumps) -> Vec<Indicators> {
-        Recovery::new(&self.space, &self.velocity, &self.pressure, self.viscosity).indicators(runtime, jumps)
+    fn indicators(&self, runtime: &Runtime, flow: &Flow, jumps: &WallJumps) -> Result<Vec<Indicators>> {
+        let Self { space, velocity, pressure, static_pressure, .. } = self;
+        if space.pair.is_high_order() {
+            return LocalProblems { space, velocity, pressure, static_pressure, flow }.indicators(runtime, jumps);
+        }
+        Ok(Recovery::new(space, velocity, pressure, flow.viscosity).indicators(runtime, jumps))
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
@@ -179,12 +189,11 @@ impl DiscreteFlow for AssembledSolution {
         }
         let largest = self.space.integrate(
             runtime,
-            &self.space.pair.rule(),
+            &self.space.tabulation,
             [prescribed],
             || 0.0,
             |largest: &mut f64, at| {
-                for (point, row) in at.table.rows.iter().enumerate() {
-                    let [x, y] = self.state(at, row).gradients;
+                for (point, State { gradients: [x, y], .. }) in self.states(at).enumerate() {
                     *largest = largest.max((x.x + y.y - at.number(0, point)).abs());
                 }
             },

@@ -1,4 +1,4 @@
-//! A pair's nodes on this rank's cells of one level, and integration over those cells.
+//! A pair's nodes on this rank's cells of one level.
 
 use std::ops::Add;
 use std::sync::Arc;
@@ -6,16 +6,13 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::numbering::Numbering;
-use crate::element::{Pair, Table, Tabulation};
+use crate::element::{Pair, Shape, Tabulation};
 use crate::error::Result;
-use crate::formula::{BATCH, Field, Program, Sampler};
-use crate::geometry::{Point, Polygon};
+use crate::formula::{Field, Sampler};
+use crate::geometry::{Outline, Point};
 use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
-
-/// A thread takes whole patches, with at least this many cells together.
-const CELLS_IN_TASK: usize = 2048;
 
 pub(super) struct Space {
     pub local_mesh: Arc<LocalMesh>,
@@ -23,36 +20,18 @@ pub(super) struct Space {
     pub grid: Grid,
     pub velocity: Numbering,
     pub pressure: Numbering,
+    /// For the pair's usual rule.
+    pub tabulation: Tabulation,
 }
 
-/// One cell, with fields evaluated at the points of its rule.
-pub(super) struct Sampled<'b> {
-    pub patch: usize,
-    pub cell: Cell,
-    pub table: &'b Table,
-    program: &'b Program,
-    /// The points of the program's batch.
-    points: &'b [Point],
-    /// Where the cell's points start in the program's batch.
-    first: usize,
-}
-
-impl Sampled<'_> {
-    #[inline]
-    pub fn number(&self, field: usize, point: usize) -> f64 {
-        self.program.output(field)[self.first + point]
-    }
-
-    #[inline]
-    pub fn position(&self, point: usize) -> Point {
-        self.points[self.first + point]
-    }
-
-    /// A field and the next.
-    #[inline]
-    pub fn vector(&self, field: usize, point: usize) -> Point {
-        Point::new(self.number(field, point), self.number(field + 1, point))
-    }
+/// What one of the velocity's shape functions has on an edge.
+pub(super) struct EdgeMoment {
+    /// That of its node.
+    pub number: usize,
+    /// Over the edge's parameter.
+    pub mean: f64,
+    /// Its integral times the unit normal.
+    pub flux: Point,
 }
 
 /// The velocity and the pressure of a vector with so many velocity nodes.
@@ -72,28 +51,56 @@ impl Space {
         let grid = Grid { corners: pair.corners, resolution };
         let [velocity, pressure] =
             [&pair.velocity, &pair.pressure].map(|basis| Numbering::new(local_mesh, grid, basis));
-        Self { local_mesh: local_mesh.clone(), pair, grid, velocity, pressure }
+        Self {
+            local_mesh: local_mesh.clone(),
+            pair,
+            grid,
+            velocity,
+            pressure,
+            tabulation: Tabulation::new(pair, pair.rule()),
+        }
     }
 
-    pub fn shape(&self, patch: usize, cell: Cell) -> Polygon {
-        self.velocity.shape(patch, cell)
+    pub fn outline(&self, patch: usize, cell: Cell) -> Outline {
+        self.grid.outline(&self.local_mesh.mesh.outline(patch), cell)
     }
 
-    /// The mean of a velocity over an edge on a side of a patch, and the means of that cell's shape functions.
-    pub fn edge_mean(&self, velocity: &[Point], side: CellSide, position: usize) -> (Point, Vec<f64>) {
+    pub fn own_cell_count(&self) -> usize {
+        self.local_mesh.own.len() * self.grid.cell_count()
+    }
+
+    /// Of a cell that is counted through this rank's patches.
+    pub fn outline_of_own(&self, cell: usize) -> Outline {
+        let (position, cell) = self.grid.patch_and_cell(cell);
+        self.outline(self.local_mesh.own[position], cell)
+    }
+
+    pub fn shape(&self, patch: usize, cell: Cell) -> Shape {
+        Shape::new(self.pair, &self.outline(patch, cell))
+    }
+
+    /// For each node of the cell at a position along a patch's side, its moments on that edge.
+    pub fn edge_moments(&self, side: CellSide, position: usize) -> Vec<EdgeMoment> {
         let cell = self.grid.along(side.side, position);
-        let means = self.pair.velocity.means(&self.shape(side.cell, cell), side.side, [0.0, 1.0]);
-        let terms = self.velocity.of_cell(side.cell, cell).iter().zip(&means);
-        (terms.fold(Point::default(), |sum, (&node, &mean)| sum + velocity[node as usize] * mean), means)
+        let edge = self.local_mesh.mesh.edge(side, position, self.grid.resolution);
+        let polygon = self.velocity.polygon(side.cell, cell);
+        let mut moments: Vec<EdgeMoment> = Vec::new();
+        for &number in self.velocity.of_cell(side.cell, cell) {
+            moments.push(EdgeMoment { number: number as usize, mean: 0.0, flux: Point::default() });
+        }
+        for (fraction, weight) in self.pair.velocity.side_rule() {
+            let normal = edge.normal(fraction);
+            for (moment, shape) in moments.iter_mut().zip(self.pair.velocity.on_side(&polygon, side.side, fraction)) {
+                moment.mean += weight * shape;
+                moment.flux += normal * (weight * shape);
+            }
+        }
+        moments
     }
 
     /// The integral of a velocity over the domain. Collective.
     pub fn integral(&self, runtime: &Runtime, velocity: &[Point]) -> Point {
-        let tabulation = Tabulation::new(self.pair, &self.pair.rule());
-        let of_shapes = |shape: &Polygon| -> Vec<f64> {
-            let table = tabulation.table(shape);
-            (0..self.velocity.nodes.len()).map(|node| table.integral(|row| row.velocity[node].value)).collect()
-        };
+        let of_shapes = |outline: &Outline| self.tabulation.masses(outline).velocity_areas;
         let own = &self.local_mesh.own;
         let of_patches = runtime.team.map(own.len(), |position| {
             let patch = own[position];
@@ -108,67 +115,6 @@ impl Space {
         runtime.world.total(of_patches.into_iter().fold(Point::default(), Add::add).coordinates()).into()
     }
 
-    /// Lets `visit` add each cell to a sum. Returns the sums of runs of patches, in order. Collective.
-    pub fn integrate<'f, Sum: Send>(
-        &self,
-        runtime: &Runtime,
-        rule: &[([f64; 2], f64)],
-        fields: impl IntoIterator<Item = &'f Field>,
-        zero: impl Fn() -> Sum + Sync,
-        visit: impl Fn(&mut Sum, &Sampled) + Sync,
-    ) -> Result<Vec<Sum>> {
-        let sampler = Sampler::new(fields);
-        let tabulation = Tabulation::new(self.pair, rule);
-        assert!(rule.len() <= BATCH, "the points of a cell are evaluated in one batch");
-        let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(CELLS_IN_TASK.div_ceil(self.grid.cell_count())).collect();
-        let sums = runtime.team.map(tasks.len(), |task| {
-            let mut sum = zero();
-            let mut sampler = sampler.clone();
-            for &patch in tasks[task] {
-                self.visit_patch(patch, rule, &tabulation, &mut sampler, |cell| visit(&mut sum, cell))
-                    .map_err(|error| (patch, error))?;
-            }
-            Ok(sum)
-        });
-        runtime.world.agree_in_order(sums.into_iter().collect())
-    }
-
-    fn visit_patch(
-        &self,
-        patch: usize,
-        rule: &[([f64; 2], f64)],
-        tabulation: &Tabulation,
-        sampler: &mut Sampler,
-        mut visit: impl FnMut(&Sampled),
-    ) -> Result<()> {
-        let outline = self.local_mesh.mesh.outline(patch);
-        let grid = self.grid;
-        let mut ahead = grid.cells();
-        let mut points = Vec::new();
-        let mut first = 0;
-        let mut outcome = Ok(());
-        grid.for_each_cell(
-            &outline,
-            |shape| tabulation.table(shape),
-            |cell, table| {
-                // Formulas are evaluated for as many cells as fit in a batch.
-                if first == points.len() && outcome.is_ok() {
-                    points.clear();
-                    for shape in ahead.by_ref().take(BATCH / rule.len()).map(|cell| grid.shape(&outline, cell)) {
-                        points.extend(rule.iter().map(|&(point, _)| shape.at(point)));
-                    }
-                    first = 0;
-                    outcome = sampler.sample(&points).map(|_| ());
-                }
-                if outcome.is_ok() {
-                    visit(&Sampled { patch, cell, table, program: &sampler.program, points: &points, first });
-                    first += rule.len();
-                }
-            },
-        );
-        outcome
-    }
-
     /// A velocity's values at the nodes that are no bubbles and for which `indicator` is not zero. Collective.
     pub fn sample_nodes(
         &self,
@@ -179,10 +125,10 @@ impl Space {
         let mut places = vec![None; self.velocity.count];
         for (patch, cell) in self.velocity.cells() {
             let shape = self.shape(patch, cell);
-            let nodes = self.velocity.nodes.iter().zip(self.velocity.of_cell(patch, cell));
-            nodes
-                .filter(|(node, _)| !node.is_bubble())
-                .for_each(|(node, &number)| places[number as usize] = Some(shape.at(node.point)));
+            let numbers = self.velocity.of_cell(patch, cell);
+            for (index, node) in self.velocity.nodes.iter().enumerate().filter(|(_, node)| !node.is_bubble()) {
+                places[numbers[index] as usize] = Some(shape.place_of(index, node));
+            }
         }
         let wanted = places.into_iter().enumerate().filter(|&(node, _)| indicator[node] != 0.0);
         let (nodes, places): (Vec<usize>, Vec<Point>) = wanted.filter_map(|(node, place)| Some((node, place?))).unzip();

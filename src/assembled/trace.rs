@@ -3,9 +3,7 @@
 use std::collections::HashMap;
 
 use super::numbering::{Address, Numbering};
-use crate::element::Entity;
 use crate::error::Result;
-use crate::geometry::on_reference_side;
 use crate::mortar::{EdgeSpace, Mortars, SideEdge, Terms, Trace};
 
 struct NodalTrace<'a> {
@@ -40,25 +38,16 @@ impl Trace for NodalTrace<'_> {
         &self.space
     }
 
-    fn node(&self, SideEdge { side, position }: SideEdge, site: Entity) -> Address {
-        let grid = self.numbering.grid;
-        let site = match site {
-            Entity::Vertex(corner) => Entity::Vertex((side.side + corner) % grid.corners),
-            _ => Entity::Edge(side.side),
-        };
-        let node = self.numbering.node_at(site).expect("all sides of a cell have the same nodes");
-        self.numbering.owners_name(side.cell, grid.along(side.side, position), node)
+    fn node(&self, SideEdge { side, position }: SideEdge, step: usize) -> Address {
+        let node = self.numbering.node_on(side.side, step).expect("all sides of a cell have the same nodes");
+        self.numbering.owners_name(side.cell, self.numbering.grid.along(side.side, position), node)
     }
 
     fn at(&self, SideEdge { side, position }: SideEdge, fraction: f64) -> impl IntoIterator<Item = (Address, f64)> {
-        /// Smaller values of a shape function are only rounding.
-        const SMALLEST: f64 = 1e-14;
         let numbering = self.numbering;
         let cell = numbering.grid.along(side.side, position);
-        let point = on_reference_side(numbering.grid.corners, side.side, fraction);
-        let shapes = numbering.basis.at(&numbering.shape(side.cell, cell).at_origin(), point).into_iter().enumerate();
-        shapes
-            .filter(|(_, shape)| shape.value.abs() > SMALLEST)
-            .map(move |(node, shape)| (numbering.owners_name(side.cell, cell, node), shape.value))
+        let shapes = numbering.basis.on_side(&numbering.polygon(side.cell, cell).at_origin(), side.side, fraction);
+        let shapes = shapes.into_iter().enumerate().filter(|&(_, value)| value != 0.0);
+        shapes.map(move |(node, value)| (numbering.owners_name(side.cell, cell, node), value))
     }
 }

@@ -12,7 +12,7 @@
 
 use std::rc::Rc;
 
-use super::assembly::assemble;
+use super::assembly::Form;
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::space::Space;
 use crate::coarse::Precision;
@@ -26,10 +26,9 @@ use crate::stokes::DiscreteFlow;
 impl AssembledHierarchy {
     /// The one level on the trisection of the mesh of `coarse`. Collective.
     pub fn of_fine_step(runtime: &Rc<Runtime>, coarse: &dyn DiscreteFlow, progress: &mut Progress) -> Result<Self> {
-        let level = runtime.time(Phase::Levels, || -> Result<Level> {
+        let level = runtime.time(Phase::Levels, || {
             let space = Space::new(coarse.local_mesh(), 3 * coarse.grid().resolution);
-            let operator = assemble(runtime, &space, false, None)?;
-            Ok(Level::new(space, operator))
+            Level::new(runtime, space, Form::UnstabilizedMatrices, None)
         })?;
         Self::of_levels(runtime, vec![level], Precision::Double, progress)
     }

@@ -1,17 +1,19 @@
 //! The velocity on walls.
 //!
-//! A vertex takes the wall's value, and the node on an edge is then chosen to give the edge the wall's mean, so that
-//! fluxes balance. Where two walls disagree at a vertex, it takes their mean; at a corner it keeps the normal
+//! A vertex takes the wall's value, and so do the nodes on an edge. Those are then shifted alike to give the edge the
+//! wall's mean and flux, so that fluxes balance. Where two walls disagree at a vertex, it takes their mean; at a corner it keeps the normal
 //! component of each, so that a moving lid does not drive fluid through the wall beside it. A slip wall has only that
 //! component to give, which is zero.
 
 use super::numbering::RimNode;
 use super::operator::Operator;
 use super::space::Space;
-use super::sparse::{NodeValue, row};
+use super::sparse::NodeValue;
 use crate::domain::ConditionKind;
 use crate::error::Result;
 use crate::geometry::Point;
+use crate::legendre::lobatto_points;
+use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::patches::{LocalMesh, PatchError};
 use crate::runtime::Runtime;
@@ -37,6 +39,44 @@ struct FixedNode {
 struct WallValue {
     velocity: Point,
     normal: Point,
+}
+
+/// An edge on a wall.
+struct WallEdge<'a> {
+    side: CellSide,
+    position: usize,
+    /// Those of the nodes between its ends.
+    numbers: &'a [usize],
+    /// The wall's velocity at the points of the pair's edge rule.
+    wanted: &'a [Point],
+}
+
+impl WallEdge<'_> {
+    /// What its nodes lack for the wall's mean, and on a curve for the wall's flux.
+    fn shift(&self, space: &Space, velocity: &[Point]) -> Point {
+        let segment = space.local_mesh.mesh.edge(self.side, self.position, space.grid.resolution);
+        let mut missing_mean = Point::default();
+        let mut missing_flux = 0.0;
+        for (&value, &(fraction, weight)) in self.wanted.iter().zip(space.pair.edge_rule()) {
+            missing_mean += value * weight;
+            missing_flux += value.dot(segment.normal(fraction)) * weight;
+        }
+        let mut own_mean = 0.0;
+        let mut own_flux = Point::default();
+        for moment in space.edge_moments(self.side, self.position) {
+            missing_mean -= velocity[moment.number] * moment.mean;
+            missing_flux -= velocity[moment.number].dot(moment.flux);
+            if self.numbers.contains(&moment.number) {
+                own_mean += moment.mean;
+                own_flux += moment.flux;
+            }
+        }
+        let shift = missing_mean * (1.0 / own_mean);
+        if segment.bulge.is_none() {
+            return shift;
+        }
+        shift + own_flux * ((missing_flux - shift.dot(own_flux)) / own_flux.dot(own_flux))
+    }
 }
 
 pub(super) struct Walls(Vec<FixedNode>);
@@ -65,8 +105,11 @@ impl Walls {
         values: &mut BoundaryValues,
         velocity: &mut [Point],
     ) -> Result<(), PatchError> {
-        for side in space.local_mesh.sides() {
-            for node in space.velocity.on_side(side).filter(|node| node.halves.is_multiple_of(2)) {
+        let mesh = &space.local_mesh.mesh;
+        for side in
+            space.local_mesh.sides().filter(|&side| space.velocity.basis.has_vertex_nodes() && mesh.is_on_border(side))
+        {
+            for node in space.velocity.on_side(side).filter(|node| node.steps.is_multiple_of(space.velocity.steps)) {
                 if let Some(wall) = at_vertex(space, values, node).map_err(|(_, error)| (side.cell, error))? {
                     let number = space.velocity.number(node.address) as usize;
                     velocity[number] = wall.velocity;
@@ -89,15 +132,27 @@ impl Walls {
             if local_mesh.domain.boundaries[boundary].kind != ConditionKind::Velocity {
                 continue;
             }
-            let wanted = values.edge_means(side)?;
-            for node in space.velocity.on_side(side).filter(|node| !node.halves.is_multiple_of(2)) {
-                let position = node.halves / 2;
-                let number = space.velocity.number(node.address) as usize;
-                let (mean, shape_means) = space.edge_mean(velocity, side, position);
-                velocity[number] += operator.velocity.directions.confine(number, wanted[position] - mean)
-                    * (1.0 / shape_means[node.address.node as usize]);
-                let normal = local_mesh.mesh.edge(side, position, space.grid.resolution).normal();
-                self.0.push(FixedNode { number, part: local_mesh.part(side.cell), normal });
+            let rule = space.pair.edge_rule();
+            let wanted = values.on_edges(side, rule)?;
+            let steps = space.velocity.steps;
+            let inner: Vec<(f64, f64)> = lobatto_points(steps)[1..steps].iter().map(|&at| (at, 0.0)).collect();
+            // A sole node is fixed by the mean alone.
+            let at_nodes = if steps > 2 { values.on_edges(side, &inner)? } else { Vec::new() };
+            let nodes = space.velocity.on_side(side).filter(|node| !node.steps.is_multiple_of(steps));
+            let numbers: Vec<usize> = nodes.map(|node| space.velocity.number(node.address) as usize).collect();
+            numbers.iter().zip(at_nodes).for_each(|(&number, value)| velocity[number] = value);
+            for (position, (numbers, wanted)) in numbers.chunks(steps - 1).zip(wanted.chunks(rule.len())).enumerate() {
+                let edge = WallEdge { side, position, numbers, wanted };
+                let shift = operator.velocity.directions.confine(numbers[0], edge.shift(space, velocity));
+                let segment = local_mesh.mesh.edge(side, position, space.grid.resolution);
+                for (&number, &(fraction, _)) in numbers.iter().zip(&inner) {
+                    velocity[number] += shift;
+                    self.0.push(FixedNode {
+                        number,
+                        part: local_mesh.part(side.cell),
+                        normal: segment.normal(fraction),
+                    });
+                }
             }
         }
         Ok(())
@@ -113,9 +168,13 @@ impl Walls {
         velocity: &mut [Point],
     ) -> FluxCorrection {
         let unit = space.local_mesh.unit_length;
+        if !space.local_mesh.domain.parts.iter().any(|part| part.closed) {
+            return FluxCorrection::default();
+        }
         // The pressure's shape functions add up to one.
-        let flux = |node| row(&operator.gradient, node).fold(Point::default(), |sum, (_, entry)| sum - entry * unit);
-        let mut fluxes: Vec<Point> = (0..operator.nodes()).map(flux).collect();
+        let mut uniform = operator.zeros();
+        operator.split_mut(&mut uniform).1.fill(-unit);
+        let mut fluxes = operator.local_momentum(runtime, &uniform);
         // What a wall's node sends through an interface comes back through the nonmortar nodes.
         operator.velocity.pass_to_sources(runtime, &mut fluxes);
         let wall_node =
@@ -145,11 +204,11 @@ fn at_vertex(space: &Space, values: &mut BoundaryValues, node: RimNode) -> Resul
     let LocalMesh { domain, mesh, .. } = &*space.local_mesh;
     let resolution = space.grid.resolution;
     // The sides that start and end at the vertex, with their border edges, and a position on each just beside it.
-    let (sides, positions): (Vec<_>, _) = if node.halves == 0 {
+    let (sides, positions): (Vec<_>, _) = if node.steps == 0 {
         (mesh.borders_at(node.side).collect(), [MARGIN, resolution as f64 - MARGIN])
     } else {
         let Some(border) = mesh.border(node.side) else { return Ok(None) };
-        let position = (node.halves / 2) as f64;
+        let position = (node.steps / space.velocity.steps) as f64;
         (vec![(node.side, border); 2], [position + MARGIN, position - MARGIN])
     };
     if !sides.iter().any(|&(_, border)| domain.is_wall(border)) {
@@ -159,7 +218,8 @@ fn at_vertex(space: &Space, values: &mut BoundaryValues, node: RimNode) -> Resul
     let mut slip_direction = None;
     for ((side, border), position) in sides.into_iter().zip(positions) {
         if domain.is_held(border) {
-            let normal = mesh.edge(side, (position as usize).min(resolution - 1), resolution).normal();
+            let edge = (position as usize).min(resolution - 1);
+            let normal = mesh.edge(side, edge, resolution).normal((position - edge as f64).round());
             walls.push(WallValue { velocity: values.at(side, position)?, normal });
             if domain.is_slip(border) {
                 slip_direction = Some(normal.normal().unit());

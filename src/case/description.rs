@@ -2,7 +2,7 @@
 
 use super::Case;
 use super::separation::Separation;
-use crate::domain::{Border, Boundary, Closure, ConditionKind, Domain, are_named};
+use crate::domain::{Border, Boundary, Closure, ConditionKind, Domain, SampledCurve, sampled_curves};
 use crate::geometry::{Circle, Point};
 use crate::text::{counted, grouped, list, rounded};
 
@@ -43,6 +43,15 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
             counted(domain.halved_edges, "place")
         ));
     }
+    for (boundary, SampledCurve { point, edges_to_a_turn }) in sampled_curves(domain) {
+        let cure = if boundary.is_default { "give it an entry with `circle = true`" } else { "add `circle = true`" };
+        warnings.push(format!(
+            "boundary `{}` looks like a sampled curve, with {edges_to_a_turn} edges to a full turn near {point}. It is \
+             solved as a polygon, whose error neither refinement nor the error bars reach. For circles, {cure}; for other \
+             curves, mesh with `gmsh -order 2` or higher; if the polygon is meant, say `circle = false`",
+            boundary.name
+        ));
+    }
     let overridden = domain.boundaries.iter().filter(|boundary| boundary.length == 0.0);
     warnings.extend(overridden.map(|boundary| format!("later entries override all of boundary `{}`", boundary.name)));
     if domain.is_cut {
@@ -79,8 +88,7 @@ fn describe_closure(case: &Case, domain: &Domain, (pair, is_periodic): ([usize; 
     if closure.is_imprinted {
         text += ", after one side was given the vertices of the other";
     }
-    let has_gap = case.rules.joins.iter().any(|rule| rule.gap.is_some() && are_named(subdomains, &rule.between));
-    let left_over = if has_gap { domain.length_left_over(pair) } else { 0.0 };
+    let left_over = if case.rules.has_gap(subdomains) { domain.length_left_over(pair) } else { 0.0 };
     if left_over > 0.0 {
         text += &format!("; a length of {} is left over as a wall", rounded(left_over, 6));
     }
@@ -104,12 +112,15 @@ pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
         "Joined",
         domain.closures.iter().map(|(sides, closure)| describe_closure(case, domain, sides, closure)),
     ));
+    if domain.cut_walls > 0 {
+        lines.push(format!("Curves      {} of walls cut in two, in narrow gaps", counted(domain.cut_walls, "edge")));
+    }
     lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
     lines.push(format!(
         "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",
         counted(case.refinements as usize, "refinement"),
         if case.two_level.is_some() { " and a trisection" } else { "" },
-        domain.pair.name
+        domain.pair.title()
     ));
     lines
 }

@@ -24,7 +24,8 @@ pub(super) const BOUNDARY: &[&str] = &["name", "on", "where", "velocity", "tract
 pub(super) const CIRCLE: &[&str] = &["center", "radius"];
 pub(super) const PERIODIC: &[&str] = &["between", "where"];
 pub(super) const EXACT: &[&str] = &["velocity", "pressure"];
-pub(super) const DISCRETIZATION: &[&str] = &["element", "two_level", "two_level_stabilization", "static_pressure"];
+pub(super) const DISCRETIZATION: &[&str] =
+    &["element", "order", "two_level", "two_level_stabilization", "static_pressure"];
 pub(super) const BRAESS_SARAZIN: &[&str] = &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"];
 pub(super) const OUTPUT: &[&str] = &["fields", "extrapolate", "probes", "lines"];
 pub(super) const LINE: &[&str] = &["name", "from", "to", "points"];

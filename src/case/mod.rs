@@ -127,7 +127,8 @@ impl Case {
         let mut notes = Notes::default();
         let interfaces::InterfaceRules { roles, walls, joins } =
             interfaces::read_interface_rules(document, &parameters)?;
-        let solver::Scheme { pair, two_level, splits_pressure } = solver::read_scheme(document, &mut notes.warnings)?;
+        let solver::Scheme { pair, two_level, splits_pressure } =
+            solver::read_scheme(document, &parameters, &mut notes.warnings)?;
         Ok(Self {
             two_level,
             splits_pressure,
@@ -162,6 +163,13 @@ impl Case {
         let refinements_place =
             if refinements == self.refinements { &self.refinements_place } else { &self.place }.clone();
         Self { refinements, refinements_place, ..self.clone() }
+    }
+
+    /// With Taylor-Hood of this order.
+    pub(crate) fn of_order(&self, order: u32) -> Result<Self> {
+        let mut case = self.clone();
+        case.rules.pair = solver::pair_of_order(&self.document, order)?;
+        Ok(case)
     }
 
     /// All its keys and values, by which ranks can tell that they have the same case.

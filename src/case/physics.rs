@@ -1,8 +1,8 @@
 //! The `[parameters]`, `[flow]`, `[exact]`, `[[boundary]]` and `[[periodic]]` tables.
 
-use super::document::Node;
+use super::document::{Content, Node};
 use super::keys;
-use crate::domain::{BoundaryRule, CircleRule, ConditionKind, PeriodicRule, Selector};
+use crate::domain::{BoundaryRule, CircleRule, ConditionKind, PeriodicRule, Selector, WallShape};
 use crate::error::Result;
 use crate::formula::{Field, Parameters, is_free_name};
 use crate::geometry::Circle;
@@ -89,6 +89,14 @@ pub(super) fn read_circle(table: &Node, parameters: &Parameters) -> Result<Circl
     Ok(CircleRule { circle, place: table.place.clone() })
 }
 
+fn read_wall_shape(node: &Node, parameters: &Parameters) -> Result<WallShape> {
+    Ok(match node.content {
+        Content::Truth(true) => WallShape::Circles(node.place.clone()),
+        Content::Truth(false) => WallShape::AsMeshed,
+        _ => WallShape::Circle(read_circle(node, parameters)?),
+    })
+}
+
 /// The kind of a `[[boundary]]` entry's condition, and the value that gives it.
 fn condition(entry: &Node) -> Result<(ConditionKind, &Node)> {
     entry.table(keys::BOUNDARY)?;
@@ -121,7 +129,7 @@ pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> R
             kind,
             is_at_rest: kind != ConditionKind::Traction
                 && boundary_values(entry, parameters)?.iter().all(Field::is_zero),
-            circle: entry.optional("circle", |table| read_circle(table, parameters))?,
+            shape: entry.optional("circle", |node| read_wall_shape(node, parameters))?,
             place: node.place.clone(),
         })
     };

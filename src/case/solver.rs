@@ -2,7 +2,7 @@
 
 use super::document::Node;
 use super::keys;
-use crate::element::{CROUZEIX_RAVIART, PAIRS, Pair, Transfer};
+use crate::element::{CROUZEIX_RAVIART, HIGHEST_ORDER, PAIRS, Pair, TAYLOR_HOOD, Transfer};
 use crate::error::Result;
 use crate::formula::Parameters;
 use crate::settings::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Stabilization, Start};
@@ -16,11 +16,30 @@ pub(super) struct Scheme {
     pub splits_pressure: bool,
 }
 
-pub(super) fn read_scheme(document: &Node, warnings: &mut Vec<String>) -> Result<Scheme> {
+fn read_element(node: &Node) -> Result<&'static Pair> {
+    node.one_of(&PAIRS.map(|pair| (pair.name, pair)))
+}
+
+/// An order stands for Taylor-Hood, unless the case names another pair.
+pub(super) fn pair_of_order(document: &Node, order: u32) -> Result<&'static Pair> {
+    document.section("discretization", keys::DISCRETIZATION)?.optional("element", |node| {
+        match read_element(node)?.name {
+            name if name == TAYLOR_HOOD.name => Ok(()),
+            name => Err(node.place.error(
+                format!("only \"{}\" has a choice of orders, and \"{name}\" has none", TAYLOR_HOOD.name),
+                format!("set `discretization.element = \"{}\"`, or give no order", TAYLOR_HOOD.name),
+            )),
+        }
+    })?;
+    Ok(Pair::taylor_hood(order))
+}
+
+pub(super) fn read_scheme(document: &Node, parameters: &Parameters, warnings: &mut Vec<String>) -> Result<Scheme> {
     let table = document.section("discretization", keys::DISCRETIZATION)?;
-    let pair = table
-        .optional("element", |node| node.one_of(&PAIRS.map(|pair| (pair.name, pair))))?
-        .unwrap_or(CROUZEIX_RAVIART);
+    let pair = match table.optional("order", |node| node.count(parameters, 2..=HIGHEST_ORDER))? {
+        Some(order) => pair_of_order(document, order as u32)?,
+        None => table.optional("element", read_element)?.unwrap_or(CROUZEIX_RAVIART),
+    };
     let is_two_level = table.optional("two_level", |node| match node.truth()? {
         true if !pair.is_stabilized => Err(node.place.error(
             format!("the two-level method needs a stabilised pair, and \"{}\" is none", pair.name),

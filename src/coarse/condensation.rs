@@ -44,8 +44,11 @@ pub(super) enum Failure {
 }
 
 /// The pivot that a pressure with this row of a cell's matrix would have if `A` were diagonal and no wall were near.
-fn pressure_scale(matrix: &[f64], row: &[f64], velocities: usize, width: usize) -> f64 {
-    (0..velocities).map(|value| row[value].powi(2) / matrix[value * (width + 1)]).sum()
+fn pressure_scale(row: &[f64], inverse_diagonal: &[f64]) -> f64 {
+    // The two components are summed apart, in one vector.
+    let nodes = row.as_chunks::<2>().0.iter().zip(inverse_diagonal);
+    let [x, y] = nodes.fold([0.0; 2], |[x, y], ([a, b], inverse)| [x + a * a * inverse, y + b * b * inverse]);
+    x + y
 }
 
 /// One thread's work on one branch.
@@ -62,6 +65,8 @@ pub(super) struct Condenser<'a> {
     terms: Vec<Term>,
     placed: Vec<Placed>,
     cell_matrix: Vec<f64>,
+    /// Of that matrix, for each node of the velocity.
+    inverse_diagonal: Vec<f64>,
 }
 
 /// The numbers of a node's interior unknowns.
@@ -76,13 +81,14 @@ impl<'a> Condenser<'a> {
         Self {
             problem,
             branch: Branch::new(problem.precision),
-            front: Front::new(problem.simd),
+            front: Front::new(problem.simd, problem.cells.values_of_a_cell()),
             failure: None,
             unknowns: Vec::new(),
             positions: Vec::new(),
             inputs: Vec::new(),
             terms: Vec::new(),
             placed: Vec::new(),
+            inverse_diagonal: Vec::new(),
             cell_matrix: vec![0.0; problem.cells.values_of_a_cell().pow(2)],
         }
     }
@@ -137,17 +143,19 @@ impl<'a> Condenser<'a> {
         let Problem { cells, first_pressure, velocities_of_a_cell, .. } = *self.problem;
         let width = cells.values_of_a_cell();
         self.placed.clear();
+        self.inverse_diagonal.clear();
+        let diagonal = self.cell_matrix.iter().step_by(2 * (width + 1)).take(velocities_of_a_cell / 2);
+        self.inverse_diagonal.extend(diagonal.map(|entry| 1.0 / entry));
         for (term, &input) in self.terms[terms.clone()].iter().zip(&self.inputs[terms]) {
             let value = term.value as usize - first_value;
             let row = &self.cell_matrix[value * width..][..width];
             if term.unknown >= first_pressure {
-                self.unknowns[input as usize].scale +=
-                    pressure_scale(&self.cell_matrix, row, velocities_of_a_cell, width);
+                self.unknowns[input as usize].scale += pressure_scale(row, &self.inverse_diagonal);
             }
-            let own = Placed { value, position: self.positions[input as usize].into(), weight: term.weight };
-            self.front.add_row(own, &self.placed, row);
-            self.placed.push(own);
+            self.placed.push(Placed { value, position: self.positions[input as usize].into(), weight: term.weight });
         }
+        self.placed.sort_unstable_by_key(|term| (term.position, term.value));
+        self.front.add_cell(&self.placed, &self.cell_matrix);
     }
 
     fn list_unknowns_of_terms(&mut self) {

@@ -30,7 +30,7 @@ pub(crate) struct Fill {
 impl Fill {
     /// With each input edge cut into `resolution` pieces. `mesh` has the input cells. It counts on a sample of the
     /// tree.
-    pub fn counted(domain: &Domain, mesh: &PatchMesh, resolution: f64) -> Self {
+    pub fn counted(domain: &Domain, pair: &Pair, mesh: &PatchMesh, resolution: f64) -> Self {
         let cells = |resolution: f64| domain.size_at(resolution).cells;
         let counted = resolution.min((ENOUGH_CELLS / cells(1.0)).sqrt().ceil());
         let graph = Graph { domain, mesh, grid: Grid { corners: mesh.corners, resolution: counted as usize } };
@@ -38,12 +38,12 @@ impl Fill {
         let members = graph.members();
         let on_interfaces = members.iter().filter(|member| member.weights != [1; 4]).count() as f64;
         let copies = 1.0 + MORTAR_EXCESS * on_interfaces / members.len() as f64;
-        fill.add_subtree(&graph, members, 0, copies);
+        fill.add_subtree(&graph, pair, members, 0, copies);
 
         // On a finer level each cut is longer, and the tree is deeper.
         let scale = resolution / counted;
         let further_depths = 2.0 * scale.log2();
-        let of_further_depths = further_depths * cells(resolution) * entries_of_a_depth(domain.pair);
+        let of_further_depths = further_depths * cells(resolution) * entries_of_a_depth(pair);
         fill.entries.iter_mut().chain(&mut fill.largest_nodes).for_each(|entries| *entries *= scale * scale);
         fill.entries.extend(repeat_n(of_further_depths / further_depths.ceil(), further_depths.ceil() as usize));
         fill.largest_front *= scale;
@@ -78,8 +78,7 @@ impl Fill {
     }
 
     /// The subtree stands for `copies` like it.
-    fn add_subtree(&mut self, graph: &Graph, members: Vec<Member>, depth: usize, copies: f64) {
-        let pair = graph.domain.pair;
+    fn add_subtree(&mut self, graph: &Graph, pair: &Pair, members: Vec<Member>, depth: usize, copies: f64) {
         let [of_vertex, of_edge, of_cell] = unknowns(pair);
         let cells = members.len() as f64;
         let rim = sides(graph, &members, OUTSIDE);
@@ -95,13 +94,13 @@ impl Fill {
         let interior = (shared_by_an_edge(pair) * cut - of_vertex).max(0.0) + delayed(pair);
         self.add_node(depth, copies, interior, shared + delayed(pair));
         if depth < COUNTED_DEPTH || first.len() <= FEW_CELLS {
-            self.add_subtree(graph, first, depth + 1, copies);
-            self.add_subtree(graph, second, depth + 1, copies);
+            self.add_subtree(graph, pair, first, depth + 1, copies);
+            self.add_subtree(graph, pair, second, depth + 1, copies);
         } else {
             // In turns, so that the sample does not creep into a corner.
             let half = if (depth / 2).is_multiple_of(2) { first } else { second };
             let copies = copies * cells / half.len() as f64;
-            self.add_subtree(graph, half, depth + 1, copies);
+            self.add_subtree(graph, pair, half, depth + 1, copies);
         }
     }
 

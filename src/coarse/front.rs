@@ -34,6 +34,8 @@ pub(super) struct Front {
     /// The distance between columns.
     stride: usize,
     storage: Vec<Lanes<f64>>,
+    /// Scratch, as wide as a cell's matrix.
+    combined_row: Vec<f64>,
 }
 
 /// When the elimination of pressures ends.
@@ -57,8 +59,8 @@ pub(super) struct Placed {
 pub(super) struct Indefinite;
 
 impl Front {
-    pub fn new(simd: Simd) -> Self {
-        Self { simd, size: 0, stride: 0, storage: Vec::new() }
+    pub fn new(simd: Simd, values_of_a_cell: usize) -> Self {
+        Self { simd, size: 0, stride: 0, storage: Vec::new(), combined_row: vec![0.0; values_of_a_cell] }
     }
 
     /// Makes it the zero matrix of this size.
@@ -98,17 +100,30 @@ impl Front {
         &bytemuck::cast_slice(&self.storage)[index * self.stride..][index..self.size]
     }
 
-    /// Adds what a term gives with itself and with the earlier terms of its cell. `row` is that of its value.
-    pub fn add_row(&mut self, own: Placed, earlier: &[Placed], row: &[f64]) {
-        let stride = self.stride;
-        let values = self.values();
-        for other in earlier {
-            // Two terms of one unknown meet twice.
-            let weight = if other.position == own.position { 2.0 * own.weight } else { own.weight };
-            let index = own.position.min(other.position) * stride + own.position.max(other.position);
-            values[index] += weight * other.weight * row[other.value];
+    /// Adds `E' K E` for a cell's matrix `K` and the terms `E` of its values, which are sorted by their positions.
+    pub fn add_cell(&mut self, terms: &[Placed], matrix: &[f64]) {
+        let width = self.combined_row.len();
+        let row_of = |term: &Placed| &matrix[term.value * width..][..width];
+        let values: &mut [f64] = bytemuck::cast_slice_mut(&mut self.storage);
+        let mut rest = terms;
+        for own in terms.chunk_by(|a, b| a.position == b.position) {
+            let row = match own {
+                [term] if term.weight == 1.0 => row_of(term),
+                _ => {
+                    self.combined_row.fill(0.0);
+                    for term in own {
+                        self.combined_row
+                            .iter_mut()
+                            .zip(row_of(term))
+                            .for_each(|(sum, entry)| *sum += term.weight * entry);
+                    }
+                    &self.combined_row
+                }
+            };
+            let column = &mut values[own[0].position * self.stride..];
+            rest.iter().for_each(|other| column[other.position] += other.weight * row[other.value]);
+            rest = &rest[own.len()..];
         }
-        values[own.position * (stride + 1)] += own.weight * own.weight * row[own.value];
     }
 
     /// Adds a lower triangle, packed column by column, whose unknowns have these positions.

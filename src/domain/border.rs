@@ -46,6 +46,11 @@ impl Border {
         self.ends[0] + self.bend.at(self.vector(), fraction)[0]
     }
 
+    /// Its ends, and its middle if it is bent.
+    pub fn known_points(&self) -> impl Iterator<Item = Point> + use<> {
+        self.ends.into_iter().chain((!self.bend.is_straight()).then(|| self.on_curve(0.5)))
+    }
+
     /// About as long as the edge.
     pub fn tangent(&self, fraction: f64) -> Point {
         self.bend.at(self.vector(), fraction)[1]
@@ -70,12 +75,12 @@ impl Border {
 
     /// How far its curve strays from its chord.
     pub fn bulge(&self) -> f64 {
-        self.bend.offset(self.vector()).length()
+        self.bend.height(self.vector())
     }
 
     /// The vertices that refinement gives it, with `resolution` edges in its place. A straight one has only its ends.
     pub fn polyline(&self, resolution: usize) -> impl Iterator<Item = Point> {
-        self.bend.pieces(self.vector(), resolution).map(|piece| self.ends[0] + piece.start).chain([self.ends[1]])
+        self.bend.pieces(self.vector(), resolution, 1).map(|piece| self.ends[0] + piece.start).chain([self.ends[1]])
     }
 
     /// Whether `following` starts in the direction in which this ends, as far as a mesh generator can make it.

@@ -1,7 +1,9 @@
 //! From the input meshes and the rules to a domain that has passed its checks.
 
-use super::border::Role;
-use super::boundaries::{Freedom, bend_walls, refuse_folds_at_interfaces};
+use std::collections::BTreeSet;
+
+use super::border::{Exposure, Role};
+use super::boundaries::{Freedom, bend_walls, open_throats};
 use super::checks::{refuse_curved_slip, refuse_free_motion, refuse_gaps, refuse_overlaps, refuse_unrelated_meshes};
 use super::counts::Counts;
 use super::edge_roles::EdgeRoles;
@@ -43,11 +45,15 @@ impl Domain {
         let mut subdomains = slit(subdomains, rules);
         let mut survey = Survey::new(&subdomains);
         let closures = close_seams(&mut subdomains, &mut survey, rules)?;
-        refuse_folds_at_interfaces(&subdomains, &survey)?;
+        // The straight cells along a curved interface may overlap.
+        if survey.contacts.iter().any(|contact| !survey.borders[contact.borders[0]].bend.is_straight()) {
+            subdomains.iter_mut().for_each(|subdomain| subdomain.mesh.bend_layers());
+        }
         refuse_overlaps(&subdomains, &survey.borders).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
         let split_points = split_at_interface_ends(&mut subdomains, &mut survey, rules)?;
         let mut edges = EdgeRoles::new(&subdomains, survey, rules)?;
-        bend_walls(&mut subdomains, &edges.borders, &edges.assignment.roles, &edges.assignment.circles)?;
+        bend_walls(&mut subdomains, &edges.borders, &edges.assignment.shapes)?;
+        let cut_walls = make_room_for_curves(&mut subdomains, &edges);
 
         // All meshes are cut or none, so that those that matched still do.
         let is_cut = rules.pair.corners == 4 && subdomains.iter().any(|subdomain| subdomain.mesh.has_triangles());
@@ -57,7 +63,7 @@ impl Domain {
         for subdomain in &mut subdomains {
             (0..subdomain.extra_refinements).try_for_each(|_| subdomain.refine(rules.pair.corners))?;
         }
-        if is_cut || subdomains.iter().any(|subdomain| subdomain.extra_refinements > 0) {
+        if is_cut || cut_walls > 0 || subdomains.iter().any(|subdomain| subdomain.extra_refinements > 0) {
             let survey = Survey::after_refinement(&mut subdomains);
             edges = EdgeRoles::new(&subdomains, survey, rules)?;
         }
@@ -70,6 +76,8 @@ impl Domain {
             border.bend = mesh.bend(border.side);
         }
 
+        // Cuts and twins have made straight edges.
+        subdomains.iter_mut().try_for_each(|subdomain| subdomain.unfold(rules.pair.corners))?;
         let mut sets = DisjointSets::new(subdomains.len());
         for interface in &edges.interfaces {
             sets.join(interface.mortar, interface.nonmortar);
@@ -81,6 +89,7 @@ impl Domain {
             borders: edges.borders,
             roles: edges.assignment.roles,
             exposures: edges.exposures,
+            is_shape_stated: edges.assignment.shapes.iter().map(Option::is_some).collect(),
             interfaces: edges.interfaces,
             boundaries: edges.assignment.boundaries,
             parts: vec![Part { closed: true, area: 0.0 }; part_count],
@@ -88,6 +97,7 @@ impl Domain {
             closures,
             split_points,
             halved_edges,
+            cut_walls,
             is_cut,
             counts: Counts::default(),
             coarser: Vec::new(),
@@ -133,16 +143,27 @@ impl Domain {
     }
 }
 
+/// Returns how many edges of walls had to be cut.
+fn make_room_for_curves(subdomains: &mut [Subdomain], edges: &EdgeRoles) -> usize {
+    let mut walls = vec![BTreeSet::new(); subdomains.len()];
+    for (border, _) in edges.borders.iter().zip(&edges.exposures).filter(|(_, own)| **own == Exposure::Outer) {
+        walls[border.subdomain].insert(subdomains[border.subdomain].mesh.ends(border.side));
+    }
+    let curved = subdomains.iter_mut().zip(walls).filter(|(subdomain, _)| !subdomain.mesh.bends.is_empty());
+    curved.map(|(subdomain, walls)| open_throats(&mut subdomain.mesh, walls)).sum()
+}
+
 /// Returns their number. The roles are given out anew after each change, and may leave other edges alone in their runs.
 fn halve_lone_edges<'a>(subdomains: &mut [Subdomain], edges: &mut EdgeRoles<'a>, rules: &'a Rules) -> Result<usize> {
     let mut count = 0;
-    loop {
+    while rules.pair.velocity.has_vertex_nodes() {
         let lone = lone_edges(&edges.borders, &edges.assignment.roles);
-        if lone.is_empty() || !rules.pair.velocity.has_vertex_nodes() {
-            return Ok(count);
+        if lone.is_empty() {
+            break;
         }
         count += halve(subdomains, &lone, rules.pair.corners)?;
         let survey = Survey::after_refinement(subdomains);
         *edges = EdgeRoles::new(subdomains, survey, rules)?;
     }
+    Ok(count)
 }

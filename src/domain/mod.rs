@@ -15,6 +15,7 @@ mod joints;
 mod regions;
 mod rules;
 mod runs;
+mod sampled_curves;
 mod seams;
 mod selection;
 mod subdomain;
@@ -23,7 +24,7 @@ mod vertices;
 use std::sync::Arc;
 
 use crate::element::Pair;
-use crate::geometry::{Outline, Point, bounds};
+use crate::geometry::{Outline, Point, Segment, bounds};
 use border::Exposure;
 pub(crate) use border::{Border, Facing, Role};
 pub(crate) use boundaries::{Boundary, Freedom};
@@ -32,10 +33,11 @@ pub(crate) use counts::Size;
 pub(crate) use gaps::narrow_gaps;
 pub(crate) use interfaces::Interface;
 pub(crate) use rules::{
-    BoundaryRule, CircleRule, ConditionKind, JoinRule, PeriodicRule, RoleRule, Rules, Selector, WallRule,
+    BoundaryRule, CircleRule, ConditionKind, JoinRule, PeriodicRule, RoleRule, Rules, Selector, WallRule, WallShape,
 };
+pub(crate) use sampled_curves::{SampledCurve, sampled_curves};
 pub(crate) use seams::{Closure, Closures};
-pub(crate) use subdomain::{Subdomain, are_named};
+pub(crate) use subdomain::Subdomain;
 use vertices::Vertices;
 
 /// A connected part of the fluid. The manual and the messages call it a region.
@@ -53,6 +55,7 @@ impl Part {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Domain {
     pub pair: &'static Pair,
     pub subdomains: Vec<Subdomain>,
@@ -61,6 +64,8 @@ pub(crate) struct Domain {
     /// One for each border edge.
     pub roles: Vec<Role>,
     exposures: Vec<Exposure>,
+    /// Whether an entry with a `circle` selects it.
+    is_shape_stated: Vec<bool>,
     pub interfaces: Vec<Interface>,
     pub boundaries: Vec<Boundary>,
     /// On the input meshes; see [`Self::parts_at`].
@@ -72,6 +77,8 @@ pub(crate) struct Domain {
     pub split_points: Vec<Point>,
     /// The number of nonmortar edges that were halved because each was a whole run.
     pub halved_edges: usize,
+    /// The number of edges of curved walls that were cut, since their cells would have folded.
+    pub cut_walls: usize,
     /// Whether the cells were cut to leave only quadrilaterals.
     pub is_cut: bool,
     counts: Counts,
@@ -80,6 +87,12 @@ pub(crate) struct Domain {
 }
 
 impl Domain {
+    /// The same for another order of Taylor-Hood, all of which join the meshes alike.
+    pub fn with_pair(&self, pair: &'static Pair) -> Arc<Self> {
+        let coarser = self.coarser.iter().map(|coarser| coarser.with_pair(pair)).collect();
+        Self { pair, coarser, ..self.clone() }.into()
+    }
+
     /// The boundary that a border edge belongs to, unless it is on an interface.
     pub fn boundary(&self, border: usize) -> Option<&Boundary> {
         if let Role::Outer(boundary) = self.roles[border] { Some(&self.boundaries[boundary]) } else { None }
@@ -97,6 +110,22 @@ impl Domain {
     /// On the input meshes.
     pub fn area(&self) -> f64 {
         self.parts.iter().map(|part| part.area).sum()
+    }
+
+    /// For each boundary, the number of bodies that it goes all round.
+    pub fn body_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.boundaries.len()];
+        let mut is_seen = vec![false; self.borders.len()];
+        for (first, role) in self.roles.iter().enumerate() {
+            let &Role::Outer(boundary) = role else { continue };
+            let mut edge = first;
+            while matches!(self.roles[edge], Role::Outer(own) if own == boundary) && !is_seen[edge] {
+                is_seen[edge] = true;
+                edge = self.borders[edge].beside[1];
+                counts[boundary] += usize::from(edge == first);
+            }
+        }
+        counts
     }
 
     /// Whether the velocity on a border edge is given.
@@ -159,15 +188,19 @@ impl Domain {
         (high - low).length() / self.hydraulic_diameter()
     }
 
-    pub fn is_curved(&self) -> bool {
-        self.borders.iter().any(|border| !border.bend.is_straight())
+    /// The `resolution` edges that refinement makes of a border edge, measured from its start. A straight one stays
+    /// whole.
+    pub fn pieces(&self, border: usize, resolution: usize) -> impl Iterator<Item = Segment> + use<> {
+        let border = &self.borders[border];
+        border.bend.pieces(border.vector(), resolution, self.pair.cell_degree())
     }
 
     /// With each input edge cut into `resolution` pieces.
     pub fn parts_at(&self, resolution: usize) -> Vec<Part> {
         let mut parts = self.parts.clone();
         for border in self.borders.iter().filter(|border| !border.bend.is_straight()) {
-            parts[self.part_of[border.subdomain]].area += border.bend.added_area(border.vector(), resolution);
+            parts[self.part_of[border.subdomain]].area +=
+                border.bend.added_area(border.vector(), resolution, self.pair.cell_degree());
         }
         parts
     }
@@ -175,10 +208,9 @@ impl Domain {
     /// Those of the boundaries, likewise.
     pub fn lengths_at(&self, resolution: usize) -> Vec<f64> {
         let mut lengths = vec![0.0; self.boundaries.len()];
-        for (border, role) in self.borders.iter().zip(&self.roles) {
+        for (border, role) in self.roles.iter().enumerate() {
             if let &Role::Outer(boundary) = role {
-                let pieces = border.bend.pieces(border.vector(), resolution);
-                lengths[boundary] += pieces.map(|piece| piece.vector.length()).sum::<f64>();
+                lengths[boundary] += self.pieces(border, resolution).map(|piece| piece.length()).sum::<f64>();
             }
         }
         lengths
@@ -186,7 +218,12 @@ impl Domain {
 
     /// With each input edge cut into `resolution` pieces.
     pub fn size_at(&self, resolution: f64) -> Size {
-        self.counts.size_at(self.pair, resolution)
+        self.size_with(self.pair, resolution)
+    }
+
+    /// The same for another order of Taylor-Hood.
+    pub fn size_with(&self, pair: &Pair, resolution: f64) -> Size {
+        self.counts.size_at(pair, resolution)
     }
 
     pub fn size(&self, refinements: u32) -> Size {

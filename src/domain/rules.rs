@@ -1,5 +1,6 @@
 //! What a case says of its boundaries and interfaces.
 
+use super::subdomain::{Subdomain, are_named};
 use crate::element::Pair;
 use crate::error::Place;
 use crate::formula::Field;
@@ -15,6 +16,13 @@ pub(crate) struct Rules {
     pub periods: Vec<PeriodicRule>,
     pub boundaries: Vec<BoundaryRule>,
     pub pair: &'static Pair,
+}
+
+impl Rules {
+    /// Whether an entry gives a `gap` between two subdomains.
+    pub fn has_gap(&self, subdomains: [&Subdomain; 2]) -> bool {
+        self.joins.iter().any(|rule| rule.gap.is_some() && are_named(subdomains, &rule.between))
+    }
 }
 
 /// An `[[interface]]` entry.
@@ -58,7 +66,7 @@ pub(crate) struct BoundaryRule {
     pub kind: ConditionKind,
     /// Whether it has slip, or the velocity zero.
     pub is_at_rest: bool,
-    pub circle: Option<CircleRule>,
+    pub shape: Option<WallShape>,
     pub place: Place,
 }
 
@@ -69,6 +77,15 @@ pub(crate) enum ConditionKind {
     Traction,
     /// No flow through the wall, and no traction along it.
     Slip,
+}
+
+/// The `circle` of a `[[boundary]]` entry.
+#[derive(Clone, Debug)]
+pub(crate) enum WallShape {
+    Circle(CircleRule),
+    /// Each connected piece lies on one of its own.
+    Circles(Place),
+    AsMeshed,
 }
 
 /// A `circle` of either kind of entry.

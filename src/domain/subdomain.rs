@@ -23,6 +23,21 @@ impl Subdomain {
         self.name == name || self.family == name
     }
 
+    /// Bends the inner edges once more if a cell folds, and refuses one that still does. Cells have so many corners.
+    pub fn unfold(&mut self, corners: usize) -> Result<()> {
+        if self.mesh.folded_cells(corners == 4).is_empty() {
+            return Ok(());
+        }
+        self.mesh.bend_layers();
+        let Some(folded) = self.mesh.folded_cells(corners == 4).pop() else { return Ok(()) };
+        let cell = self.mesh.polygon(&folded);
+        let point = cell.at(cell.middle());
+        Err(self.place.error(
+            format!("following its curved border would fold a cell of subdomain `{}` near {point}", self.name),
+            "put more edges on the curve there, or stack the cells above it along its normals",
+        ))
+    }
+
     /// Cuts each cell in four. Cells have so many corners.
     pub fn refine(&mut self, corners: usize) -> Result<()> {
         if corners == 4 {

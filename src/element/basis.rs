@@ -2,8 +2,10 @@
 
 use super::coordinates::{Coordinates, Split};
 use super::jet::Jet;
+use super::lagrange;
 use super::quadrature::halved_edge_rule;
-use crate::geometry::{Polygon, on_reference_side, reference_corners};
+use crate::geometry::{Point, Polygon, on_reference_side, reference_corners};
+use crate::legendre::{gauss_rule, lagrange_polynomial, lobatto_points};
 
 /// A kind of unknown. Those at vertices and edges stand for one at each, shared with the neighbours.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +13,8 @@ pub(crate) enum Unknown {
     VertexValues,
     /// At the midpoints.
     EdgeValues,
+    /// The values on the edges and inside that the [nodal basis](lagrange) of this degree has.
+    Lagrange(usize),
     EdgeMeans,
     /// The size of a bubble on each edge, in the direction of the edge's normal only.
     NormalBubbles,
@@ -58,6 +62,8 @@ pub(crate) enum Entity {
 pub(crate) struct Node {
     pub kind: Unknown,
     pub site: Entity,
+    /// For one on an edge: its place among the [`Basis::steps`] from the start of the side.
+    pub step: usize,
     /// In the reference cell.
     pub point: [f64; 2],
 }
@@ -72,24 +78,31 @@ impl Basis {
     /// The nodes of a cell with this many corners.
     pub fn nodes(&self, corners: usize) -> Vec<Node> {
         let mut nodes = Vec::new();
-        let mut inside = 0..;
+        let mut inner = 0..;
+        let mut inside =
+            |kind, point| inner.next().map(|index| Node { kind, site: Entity::Inside(index), step: 0, point });
+        let on_edges = |kind| {
+            let places = (0..corners).flat_map(|side| (1..self.steps()).map(move |step| (side, step)));
+            places.map(move |(side, step)| {
+                let point = on_reference_side(corners, side, lobatto_points(self.steps())[step]);
+                Node { kind, site: Entity::Edge(side), step, point }
+            })
+        };
         for &kind in self.unknowns {
-            let mut add_inside = |point| inside.next().map(|index| Node { kind, site: Entity::Inside(index), point });
             match kind {
                 Unknown::VertexValues => nodes.extend((0..corners).map(|corner| Node {
                     kind,
                     site: Entity::Vertex(corner),
+                    step: 0,
                     point: reference_corners(corners)[corner],
                 })),
-                Unknown::EdgeValues | Unknown::EdgeMeans | Unknown::NormalBubbles => {
-                    nodes.extend((0..corners).map(|side| Node {
-                        kind,
-                        site: Entity::Edge(side),
-                        point: on_reference_side(corners, side, 0.5),
-                    }));
+                Unknown::EdgeValues | Unknown::EdgeMeans | Unknown::NormalBubbles => nodes.extend(on_edges(kind)),
+                Unknown::Lagrange(degree) => {
+                    nodes.extend(on_edges(kind));
+                    nodes.extend(lagrange::inner_nodes(degree).filter_map(|point| inside(kind, point)));
                 }
-                Unknown::Value(point) => nodes.extend(add_inside(point)),
-                Unknown::Bubble => nodes.extend(add_inside(Split::Whole.piece(corners, 0).middle())),
+                Unknown::Value(point) => nodes.extend(inside(kind, point)),
+                Unknown::Bubble => nodes.extend(inside(kind, Polygon::reference(corners).middle())),
             }
         }
         nodes
@@ -97,10 +110,22 @@ impl Basis {
 
     /// The number of nodes at a vertex, at an edge and inside a cell.
     pub fn counts(&self) -> [usize; 3] {
-        let count = |is_at: fn(&Unknown) -> bool| self.unknowns.iter().filter(|kind| is_at(kind)).count();
-        let vertex = count(|kind| *kind == Unknown::VertexValues);
-        let inside = count(|kind| matches!(kind, Unknown::Value(_) | Unknown::Bubble));
-        [vertex, self.unknowns.len() - vertex - inside, inside]
+        let add = |[vertex, edge, cell]: [usize; 3], kind: &Unknown| match kind {
+            Unknown::VertexValues => [vertex + 1, edge, cell],
+            Unknown::EdgeValues | Unknown::EdgeMeans | Unknown::NormalBubbles => [vertex, edge + 1, cell],
+            Unknown::Lagrange(degree) => [vertex, edge + degree - 1, cell + (degree - 1) * (degree - 2) / 2],
+            Unknown::Value(_) | Unknown::Bubble => [vertex, edge, cell + 1],
+        };
+        self.unknowns.iter().fold([0; 3], add)
+    }
+
+    /// An edge is so many steps long, and has its nodes between them. It has room for one at least.
+    pub fn steps(&self) -> usize {
+        self.lagrange_degree().unwrap_or(2)
+    }
+
+    fn lagrange_degree(&self) -> Option<usize> {
+        if let [.., Unknown::Lagrange(degree)] = self.unknowns { Some(*degree) } else { None }
     }
 
     pub fn has_vertex_nodes(&self) -> bool {
@@ -114,7 +139,7 @@ impl Basis {
 
     /// Whether cells share no node.
     pub fn is_broken(&self) -> bool {
-        self.counts()[2] == self.unknowns.len()
+        self.counts()[..2] == [0, 0]
     }
 
     pub fn is_constant(&self) -> bool {
@@ -131,13 +156,46 @@ impl Basis {
         (self.shapes)(&Coordinates { cell, point, split: self.split, piece })
     }
 
-    /// The means of the shape functions over a stretch of a side, given as fractions of it.
-    pub fn means(&self, cell: &Polygon, side: usize, [start, end]: [f64; 2]) -> Vec<f64> {
+    /// The function with these coefficients, of a reference point.
+    pub fn function<'a>(&'a self, cell: &'a Polygon, coefficients: &'a [Point]) -> impl Fn([f64; 2]) -> Point {
+        let interpolant = self.lagrange_degree().map(|degree| lagrange::interpolant(degree, coefficients));
+        move |point| match &interpolant {
+            Some(interpolant) => interpolant(point),
+            None => {
+                let terms = coefficients.iter().zip(self.at(cell, point));
+                terms.fold(Point::default(), |sum, (&coefficient, shape)| sum + coefficient * shape.value)
+            }
+        }
+    }
+
+    /// The values of the shape functions at a fraction of a side. Those that vanish there are exactly zero.
+    pub fn on_side(&self, cell: &Polygon, side: usize, fraction: f64) -> Vec<f64> {
+        /// Smaller values are only rounding.
+        const SMALLEST: f64 = 1e-14;
+        let Some(degree) = self.lagrange_degree() else {
+            let shapes = self.at(cell, on_reference_side(cell.corner_count(), side, fraction)).into_iter();
+            return shapes.map(|shape| if shape.value.abs() > SMALLEST { shape.value } else { 0.0 }).collect();
+        };
+        let mut values = vec![0.0; (degree + 1) * (degree + 2) / 2];
+        let nodes = [side].into_iter().chain((3 + side * (degree - 1)..).take(degree - 1)).chain([(side + 1) % 3]);
+        for (step, node) in nodes.enumerate() {
+            values[node] = lagrange_polynomial(lobatto_points(degree), step, fraction);
+        }
+        values
+    }
+
+    /// A rule that is exact for products of two of those.
+    pub fn side_rule(&self) -> Vec<(f64, f64)> {
+        self.lagrange_degree().map_or_else(|| halved_edge_rule().collect(), |degree| gauss_rule(degree + 1).into())
+    }
+
+    /// The means of the shape functions over a side.
+    pub fn means(&self, cell: &Polygon, side: usize) -> Vec<f64> {
         let mut means = Vec::new();
-        for (fraction, weight) in halved_edge_rule() {
-            let shapes = self.at(cell, on_reference_side(cell.corner_count(), side, start + fraction * (end - start)));
+        for (fraction, weight) in self.side_rule() {
+            let shapes = self.on_side(cell, side, fraction);
             means.resize(shapes.len(), 0.0);
-            means.iter_mut().zip(shapes).for_each(|(mean, shape)| *mean += weight * shape.value);
+            means.iter_mut().zip(shapes).for_each(|(mean, shape)| *mean += weight * shape);
         }
         means
     }

@@ -25,7 +25,7 @@ impl Split {
     /// A piece of the reference cell with this many corners.
     pub fn piece(self, corners: usize, piece: usize) -> Polygon {
         let corner = |index: usize| Point::from(reference_corners(corners)[index]);
-        let whole = Polygon { frame: Triangle::REFERENCE, twist: (corners == 4).then(Point::default) };
+        let whole = Polygon::reference(corners);
         match self {
             Self::Whole => whole,
             Self::Quartered => whole.children()[piece],
@@ -54,11 +54,8 @@ pub(crate) struct Coordinates<'a> {
 
 /// The two coordinates along these axes of a point, with their gradients.
 fn along(axes: [Point; 2], values: [f64; 2]) -> [Jet; 2] {
-    let scale = 1.0 / axes[0].cross(axes[1]);
-    [
-        Jet { value: values[0], gradient: axes[1].normal() * scale },
-        Jet { value: values[1], gradient: axes[0].normal() * -scale },
-    ]
+    let gradients = Triangle { origin: Point::default(), axes }.gradients();
+    [0, 1].map(|axis| Jet { value: values[axis], gradient: gradients[axis] })
 }
 
 impl Coordinates<'_> {

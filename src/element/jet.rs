@@ -39,6 +39,13 @@ impl Mul for Jet {
     }
 }
 
+impl Mul<f64> for Jet {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        factor * self
+    }
+}
+
 impl Sub<Jet> for f64 {
     type Output = Jet;
     fn sub(self, jet: Jet) -> Jet {

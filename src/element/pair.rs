@@ -12,8 +12,8 @@ pub(crate) struct Pair {
     pub pressure: Basis,
     /// Whether the continuity equation has the term `(p - mean p, q - mean q) / viscosity`, cell by cell.
     pub is_stabilized: bool,
-    /// Whether the output needs quadratic cells to show the velocity.
-    pub is_quadratic: bool,
+    /// That of the velocity along an edge.
+    pub degree: usize,
     /// Of the errors in the pressure and in the velocity's gradient. The velocity's is one more.
     pub order: u32,
     pub tuning: Tuning,
@@ -36,7 +36,22 @@ pub(crate) struct Tuning {
 impl Pair {
     /// Whether the velocity's space has all quadratic polynomials.
     pub fn holds_quadratics(&self) -> bool {
-        self.is_quadratic && self.velocity.unknowns.contains(&Unknown::EdgeValues)
+        self.degree > 1 && !self.velocity.unknowns.contains(&Unknown::NormalBubbles)
+    }
+
+    /// That of the cells on a curve: the velocity's, or else they are polygons.
+    pub fn cell_degree(&self) -> usize {
+        if self.holds_quadratics() { self.degree } else { 1 }
+    }
+
+    /// Only Taylor-Hood has orders above two.
+    pub fn is_high_order(&self) -> bool {
+        self.order > 2
+    }
+
+    /// Its name, with its order if that is not the usual one.
+    pub fn title(&self) -> String {
+        if self.is_high_order() { format!("{} of order {}", self.name, self.order) } else { self.name.into() }
     }
 
     /// The velocity's unknowns at a vertex, on an edge, and inside a cell.

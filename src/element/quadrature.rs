@@ -1,4 +1,6 @@
-//! Quadrature rules. Weights add up to one, so a rule gives a mean.
+//! Quadrature rules. As a rule the weights add up to one, and give a mean.
+
+use crate::legendre::gauss_rule;
 
 /// Three-point Gauss rule on [0, 1], of degree 5: position and weight.
 pub(crate) const EDGE_RULE: [(f64, f64); 3] =
@@ -42,6 +44,16 @@ pub(crate) fn square_rule() -> impl Iterator<Item = ([f64; 2], f64)> {
     let weight = 0.173_927_422_568_726_93;
     let line = [(outer, weight), (inner, 0.5 - weight), (1.0 - inner, 0.5 - weight), (1.0 - outer, weight)];
     line.into_iter().flat_map(move |(t, across)| line.map(|(s, along)| ([s, t], along * across)))
+}
+
+/// Gauss's rule with `count` points each way, collapsed onto the reference triangle. It has the degree `2 count - 2`,
+/// and its weights add up to the area.
+pub(crate) fn collapsed_rule(count: usize) -> Vec<([f64; 2], f64)> {
+    let line = gauss_rule(count);
+    let row = |&(t, across): &(f64, f64)| {
+        line.iter().map(move |&(s, along)| ([s * (1.0 - t), t], along * across * (1.0 - t)))
+    };
+    line.iter().flat_map(row).collect()
 }
 
 /// The midpoints of the sides of a triangle, as its last two barycentric coordinates. With equal weights they have

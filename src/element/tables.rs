@@ -1,65 +1,152 @@
 //! A pair's shape functions at the quadrature points of one cell.
+//!
+//! They are evaluated on a *base cell*, and each point has the derivative of the map from there. The base of every
+//! triangle is the reference triangle. A quadrilateral's shape functions depend on its polygon, so that is its base.
 
-use super::jet::Jet;
+use std::borrow::Cow;
+
+use faer::MatRef;
+
 use super::pair::Pair;
-use super::quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, halved_edge_rule, square_rule};
-use crate::geometry::Polygon;
+use crate::geometry::{Point, Polygon, Triangle};
 
-impl Pair {
-    /// Reference points and weights, of degree 6 or more on each piece of the reference cell.
-    pub fn rule(&self) -> Vec<([f64; 2], f64)> {
-        if self.corners == 4 {
-            return square_rule().collect();
-        }
-        let pieces = (0..self.velocity.split.count()).map(|piece| self.velocity.split.piece(3, piece).frame);
-        let rule =
-            pieces.map(|piece| CELL_RULE.map(|([s, t], weight)| (piece.at(s, t).coordinates(), weight * piece.area())));
-        rule.flatten().collect()
-    }
-
-    /// The rule for the force and the divergence. Crouzeix-Raviart takes that of the matrix-free kernels, so that the
-    /// choice of a solver does not change the solution.
-    pub fn load_rule(&self) -> Vec<([f64; 2], f64)> {
-        if self.is_crouzeix_raviart() { MIDPOINTS.map(|point| (point, 1.0 / 6.0)).into() } else { self.rule() }
-    }
-
-    /// The rule for a traction on an edge, likewise.
-    pub fn traction_rule(&self) -> Vec<(f64, f64)> {
-        if self.is_crouzeix_raviart() { EDGE_RULE.into() } else { halved_edge_rule().collect() }
-    }
-}
-
-/// One row for each point of the pair's rule.
+/// The shape functions on a base cell, point by point.
 #[derive(Clone)]
-pub(crate) struct Table {
-    pub rows: Vec<Row>,
+pub(crate) struct BaseTable {
+    /// The numbers of the velocity's shape functions, and of the pressure's.
+    velocities: usize,
+    pressures: usize,
+    velocity: Vec<f64>,
+    /// All slopes along the first coordinate, and then all along the second.
+    slopes: Vec<f64>,
+    pressure: Vec<f64>,
+    places: Vec<Point>,
+    pub weights: Vec<f64>,
 }
 
-#[derive(Clone)]
-pub(crate) struct Row {
-    /// The point's share of the cell's area.
-    pub weight: f64,
-    pub velocity: Vec<Jet>,
-    pub pressure: Vec<f64>,
-}
-
-impl Table {
-    pub fn new(pair: &Pair, rule: &[([f64; 2], f64)], cell: &Polygon) -> Self {
-        let row = |&(point, weight): &([f64; 2], f64)| {
+impl BaseTable {
+    pub(super) fn new(pair: &Pair, rule: &[([f64; 2], f64)], cell: &Polygon) -> Self {
+        let mut velocity = Vec::new();
+        let mut slopes = Vec::new();
+        let mut pressure = Vec::new();
+        let mut weights = Vec::new();
+        for &(point, weight) in rule {
+            let shapes = pair.velocity.at(cell, point);
+            velocity.extend(shapes.iter().map(|shape| shape.value));
+            slopes
+                .extend(shapes.iter().map(|shape| shape.gradient.x).chain(shapes.iter().map(|shape| shape.gradient.y)));
+            pressure.extend(pair.pressure.at(cell, point).iter().map(|shape| shape.value));
             let [first, second] = cell.tangents(point);
-            Row {
-                weight: weight * first.cross(second),
-                velocity: pair.velocity.at(cell, point),
-                pressure: pair.pressure.at(cell, point).iter().map(|shape| shape.value).collect(),
-            }
-        };
-        Self { rows: rule.iter().map(row).collect() }
+            weights.push(weight * first.cross(second));
+        }
+        let places = rule.iter().map(|&(point, _)| cell.at(point)).collect();
+        let [velocities, pressures] = [&velocity, &pressure].map(|values| values.len() / rule.len());
+        Self { velocities, pressures, velocity, slopes, pressure, places, weights }
     }
 
-    pub fn integral<T>(&self, integrand: impl Fn(&Row) -> T) -> T
-    where
-        T: Default + std::ops::Add<Output = T> + std::ops::Mul<f64, Output = T>,
-    {
-        self.rows.iter().fold(T::default(), |sum, row| sum + integrand(row) * row.weight)
+    #[inline]
+    pub fn velocity_shapes(&self, point: usize) -> &[f64] {
+        &self.velocity[point * self.velocities..][..self.velocities]
+    }
+
+    #[inline]
+    pub fn pressure_shapes(&self, point: usize) -> &[f64] {
+        &self.pressure[point * self.pressures..][..self.pressures]
+    }
+
+    /// Of the velocity's shape functions, along each coordinate.
+    #[inline]
+    pub fn slopes(&self, point: usize) -> [&[f64]; 2] {
+        [0, 1].map(|axis| &self.slopes[(2 * point + axis) * self.velocities..][..self.velocities])
+    }
+
+    /// With a row for each shape function, and two columns for each point.
+    pub fn slope_matrix(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.slopes, self.velocities, 2 * self.weights.len())
+    }
+
+    /// With one column for each point.
+    pub fn pressure_matrix(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.pressure, self.pressures, self.weights.len())
+    }
+}
+
+#[inline]
+fn combination(coefficients: &[Point], shapes: &[f64]) -> Point {
+    coefficients.iter().zip(shapes).fold(Point::default(), |sum, (&coefficient, &shape)| sum + coefficient * shape)
+}
+
+/// The derivative of a map: the gradients of the base's coordinates, and the ratio of the areas.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretching {
+    pub gradients: [Point; 2],
+    pub area: f64,
+}
+
+impl Stretching {
+    /// That which gives the base's axes these images.
+    pub fn onto(axes: [Point; 2]) -> Self {
+        Self { gradients: Triangle { origin: Point::default(), axes }.gradients(), area: axes[0].cross(axes[1]) }
+    }
+
+    /// From the slopes along the base's coordinates.
+    #[inline]
+    pub fn gradient(&self, [first, second]: [f64; 2]) -> Point {
+        self.gradients[0] * first + self.gradients[1] * second
+    }
+}
+
+/// A quadrature point of a cell.
+#[derive(Clone, Copy)]
+pub(crate) struct MappedPoint {
+    /// From the cell's first corner.
+    pub place: Point,
+    /// Its share of the cell's area.
+    pub weight: f64,
+    pub stretching: Stretching,
+}
+
+pub(crate) struct Table<'a> {
+    pub base: Cow<'a, BaseTable>,
+    pub points: Vec<MappedPoint>,
+}
+
+impl<'a> Table<'a> {
+    /// The cell is an affine image of the base, moved by the velocity function with the coefficients `offsets`.
+    pub(super) fn new(base: Cow<'a, BaseTable>, axes: [Point; 2], offsets: &[Point]) -> Self {
+        let affine = Stretching::onto(axes);
+        let point = |index: usize| {
+            let mut place = axes[0] * base.places[index].x + axes[1] * base.places[index].y;
+            let mut stretching = affine;
+            if !offsets.is_empty() {
+                place += combination(offsets, base.velocity_shapes(index));
+                let [first, second] = base.slopes(index).map(|slopes| combination(offsets, slopes));
+                stretching = Stretching::onto([axes[0] + first, axes[1] + second]);
+            }
+            MappedPoint { place, weight: base.weights[index] * stretching.area, stretching }
+        };
+        Self { points: (0..base.weights.len()).map(point).collect(), base }
+    }
+
+    /// The integrand takes the index of a point.
+    pub fn integral(&self, integrand: impl Fn(usize) -> f64) -> f64 {
+        self.points.iter().enumerate().map(|(index, point)| integrand(index) * point.weight).sum()
+    }
+
+    #[inline]
+    pub fn velocity(&self, point: usize, coefficients: &[Point]) -> Point {
+        combination(coefficients, self.base.velocity_shapes(point))
+    }
+
+    /// That of each component.
+    #[inline]
+    pub fn gradients(&self, point: usize, coefficients: &[Point]) -> [Point; 2] {
+        let [first, second] = self.base.slopes(point).map(|slopes| combination(coefficients, slopes));
+        [[first.x, second.x], [first.y, second.y]].map(|slopes| self.points[point].stretching.gradient(slopes))
+    }
+
+    #[inline]
+    pub fn pressure(&self, point: usize, coefficients: &[f64]) -> f64 {
+        coefficients.iter().zip(self.base.pressure_shapes(point)).map(|(coefficient, shape)| coefficient * shape).sum()
     }
 }

@@ -14,7 +14,10 @@ fn cell(pair: &Pair, shifts: [f64; 8]) -> Polygon {
 }
 
 fn bases() -> impl Iterator<Item = (&'static Pair, Basis)> {
-    PAIRS.into_iter().flat_map(|pair| [(pair, pair.velocity), (pair, pair.pressure)])
+    PAIRS
+        .into_iter()
+        .chain((3..=8).map(Pair::taylor_hood))
+        .flat_map(|pair| [(pair, pair.velocity), (pair, pair.pressure)])
 }
 
 /// A linear function, or for a constant basis a constant one.
@@ -42,7 +45,7 @@ proptest! {
             for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.is_bubble()) {
                 let piece = if basis.is_broken() { index * basis.split.count() / nodes.len() } else { basis.split.locate(node.point) };
                 let values = match (node.kind, node.site) {
-                    (Unknown::EdgeMeans, Entity::Edge(side)) => basis.means(&cell, side, [0.0, 1.0]),
+                    (Unknown::EdgeMeans, Entity::Edge(side)) => basis.means(&cell, side),
                     _ => basis.on_piece(&cell, node.point, piece).iter().map(|shape| shape.value).collect(),
                 };
                 prop_assert_eq!(values.len(), nodes.len());
@@ -92,9 +95,15 @@ proptest! {
 #[test]
 fn broken_pressures_have_diagonal_mass_matrices() {
     for pair in PAIRS.into_iter().filter(|pair| pair.pressure.is_broken()) {
-        let table = Table::new(pair, &pair.rule(), &cell(pair, [0.0; 8]));
+        let tabulation = Tabulation::new(pair, pair.rule());
+        let table = tabulation.table(&cell(pair, [0.0; 8]).into());
         for (i, j) in (0..pair.pressure.unknowns.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            assert!(table.integral(|at| at.pressure[i] * at.pressure[j]).abs() < 1e-13, "{}", pair.name);
+            assert!(
+                table.integral(|at| table.base.pressure_shapes(at)[i] * table.base.pressure_shapes(at)[j]).abs()
+                    < 1e-13,
+                "{}",
+                pair.name
+            );
         }
     }
 }

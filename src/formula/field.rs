@@ -90,6 +90,18 @@ impl<'a> Sampler<'a> {
         Ok(&self.program)
     }
 
+    /// Replaces `values` by those at any number of points, field by field.
+    pub fn tabulate(&mut self, points: &[Point], values: &mut Vec<f64>) -> Result<()> {
+        values.resize(self.fields.len() * points.len(), 0.0);
+        for (first, batch) in (0..).step_by(BATCH).zip(points.chunks(BATCH)) {
+            let program = self.sample(batch)?;
+            for (field, values) in values.chunks_mut(points.len()).enumerate() {
+                values[first..][..batch.len()].copy_from_slice(&program.output(field)[..batch.len()]);
+            }
+        }
+        Ok(())
+    }
+
     /// The first two fields as a vector, at any number of points.
     pub fn vectors(&mut self, points: &[Point]) -> Result<Vec<Point>> {
         let mut vectors = Vec::with_capacity(points.len());

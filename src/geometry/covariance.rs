@@ -20,16 +20,6 @@ impl Covariance {
         Self { xx: offset.x * offset.x, xy: offset.x * offset.y, yy: offset.y * offset.y }
     }
 
-    /// The symmetric part of the product of two vectors.
-    pub fn between(a: Point, b: Point) -> Self {
-        Self { xx: a.x * b.x, xy: (a.x * b.y + a.y * b.x) / 2.0, yy: a.y * b.y }
-    }
-
-    /// The sum of the products of their entries.
-    pub fn dot(self, other: Self) -> f64 {
-        self.xx * other.xx + 2.0 * self.xy * other.xy + self.yy * other.yy
-    }
-
     /// The second moment of the points' products with a vector.
     pub fn along(self, Point { x, y }: Point) -> f64 {
         self.xx * x * x + 2.0 * self.xy * x * y + self.yy * y * y

@@ -1,118 +1,170 @@
 //! A cell whose sides may be bent, and its refinement.
 //!
-//! Refinement joins the middles of the sides, and the middle of a bent side lies on its curve. The children that have
-//! no part of a bent side are ordinary polygons again.
+//! Refinement takes its vertices from the [map](CellMap) of the input cell. But where the cells stay polygons and only
+//! the border of the mesh is bent, it just joins the middles of the sides. The children away from the border are then
+//! alike again, which the matrix-free kernels are faster on.
+
+use std::sync::Arc;
 
 use super::bend::Bend;
+use super::cell_map::CellMap;
 use super::point::{Point, bounds};
-use super::polygon::{Polygon, reference_corners};
+use super::polygon::{Polygon, invert, on_reference_side, reference_corners};
+use super::triangle::Triangle;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Outline {
+    /// Through its corners.
     pub polygon: Polygon,
-    /// One for each side.
-    pub bends: [Bend; 4],
+    curves: Curves,
+}
+
+#[derive(Clone, Debug)]
+enum Curves {
+    None,
+    /// Refinement follows its own sides, and nothing inside.
+    Rim(Arc<CellMap>),
+    /// It is the image of a part of an input cell's reference cell.
+    Mapped {
+        map: Arc<CellMap>,
+        window: Polygon,
+    },
 }
 
 impl From<Polygon> for Outline {
     fn from(polygon: Polygon) -> Self {
-        Self { polygon, bends: Default::default() }
+        Self { polygon, curves: Curves::None }
     }
 }
 
 impl Outline {
+    /// One whose refinement follows its map.
+    pub fn mapped(polygon: Polygon, bends: [Bend; 4]) -> Self {
+        let window = Polygon::reference(polygon.corner_count());
+        Self::new(polygon, bends, |map| Curves::Mapped { map, window })
+    }
+
+    /// One whose refinement follows only its sides.
+    pub fn with_rim(polygon: Polygon, bends: [Bend; 4]) -> Self {
+        Self::new(polygon, bends, Curves::Rim)
+    }
+
+    fn new(polygon: Polygon, bends: [Bend; 4], curves: impl Fn(Arc<CellMap>) -> Curves) -> Self {
+        if bends.iter().all(Bend::is_straight) {
+            return polygon.into();
+        }
+        Self { polygon, curves: curves(CellMap::new(&polygon, bends).into()) }
+    }
+
     pub fn is_straight(&self) -> bool {
-        self.bends.iter().all(|bend| bend.is_straight())
+        matches!(self.curves, Curves::None)
+    }
+
+    /// The bends of its sides, if refinement follows only those.
+    pub fn rim(&self) -> Option<&[Bend; 4]> {
+        if let Curves::Rim(map) = &self.curves { Some(&map.bends) } else { None }
     }
 
     pub fn at_origin(&self) -> Self {
-        Self { polygon: self.polygon.at_origin(), ..*self }
+        Self { polygon: self.polygon.at_origin(), curves: self.curves.clone() }
     }
 
-    /// Whether it is no more than its polygon, with `resolution` cells along a side.
+    /// Whether its cells tile its polygon, with `resolution` of them along a side.
     pub fn is_flat_at(&self, resolution: usize) -> bool {
         resolution % 2 == 1 || self.is_straight()
     }
 
-    /// In the order of [`Polygon::children`]: child `s` has the first half of side `s`, and child `s + 1` the second.
-    pub fn children(&self) -> [Self; 4] {
-        if self.is_straight() {
-            return self.polygon.children().map(Self::from);
+    /// For each reference point, the way from its place in the polygon to its place in the cell.
+    pub fn offsets(&self, points: impl Iterator<Item = [f64; 2]>) -> Vec<Point> {
+        match &self.curves {
+            Curves::None => points.map(|_| Point::default()).collect(),
+            Curves::Rim(map) => points.map(|point| map.offset(point)).collect(),
+            Curves::Mapped { map, window } => {
+                let at_corners = corner_offsets(map, window);
+                points.map(|point| map.offset(window.at(point).coordinates()) - at_corners.at(point)).collect()
+            }
         }
-        let count = self.polygon.corner_count();
-        let local = self.polygon.at_origin();
-        let corner = |index: usize| local.at(reference_corners(count)[index % count]);
-        let offsets = [0, 1, 2, 3].map(|side| self.bends[side].offset(corner(side + 1) - corner(side)));
-        let [a, b, c, d] = [0, 1, 2, 3].map(|side| corner(side).towards(corner(side + 1), 0.5) + offsets[side]);
-        let polygons = if count == 3 {
-            [[corner(0), a, c], [a, corner(1), b], [c, b, corner(2)], [b, c, a]].map(|corners| Polygon::new(&corners))
-        } else {
-            let centre = offsets.iter().fold(local.at([0.5; 2]), |sum, &offset| sum + offset * 0.5);
-            [[corner(0), a, centre, d], [a, corner(1), b, centre], [centre, b, corner(2), c], [d, centre, c, corner(3)]]
-                .map(|corners| Polygon::new(&corners))
-        };
-        let mut children = polygons.map(Self::from);
-        children.iter_mut().for_each(|child| child.polygon.frame.origin += self.polygon.frame.origin);
-        for (side, half) in (0..count).flat_map(|side| [(side, 0), (side, 1)]) {
-            children[(side + half) % count].bends[side] = self.bends[side].halved();
-        }
-        children
     }
 
-    /// Of a triangle's cells, with `resolution` of them along a side.
-    pub fn area(&self, resolution: usize) -> f64 {
-        let bulges = self.polygon.frame.sides().into_iter().zip(self.bends);
-        self.polygon.frame.area() + bulges.map(|(chord, bend)| bend.added_area(chord, resolution)).sum::<f64>()
+    /// As [`Polygon::part`]. It does not follow a rim.
+    #[inline]
+    pub fn part(&self, corner: [f64; 2], size: f64) -> Self {
+        let mut polygon = self.polygon.part(corner, size);
+        let Curves::Mapped { map, window } = &self.curves else { return polygon.into() };
+        let inner = window.part(corner, size);
+        polygon.displace(&corner_offsets(map, &inner), 1.0);
+        polygon.displace(&corner_offsets(map, window).part(corner, size), -1.0);
+        Self { polygon, curves: Curves::Mapped { map: map.clone(), window: inner } }
+    }
+
+    /// In the order of [`Polygon::children`]: child `s` has the first half of side `s`, and child `s + 1` the second.
+    pub fn child(&self, index: usize) -> Self {
+        let count = self.polygon.corner_count();
+        let Curves::Rim(map) = &self.curves else {
+            let Triangle { origin, axes } = Polygon::reference(count).children()[index].frame;
+            return self.part(origin.coordinates(), axes[0].x);
+        };
+        let corners = Polygon::reference(count).children()[index].corners();
+        let corners: Vec<Point> = corners.into_iter().map(|corner| map.at(corner.coordinates())).collect();
+        let mut polygon = Polygon::new(&corners);
+        polygon.frame.origin += self.polygon.frame.origin;
+        let mut bends = [Bend::Straight; 4];
+        if index < count {
+            let before = (index + count - 1) % count;
+            bends[index] = map.bends[index].half(0);
+            bends[before] = map.bends[before].half(1);
+        }
+        Self::with_rim(polygon, bends)
+    }
+
+    pub fn children(&self) -> [Self; 4] {
+        std::array::from_fn(|index| self.child(index))
     }
 
     /// A box around it.
     pub fn bounds(&self) -> [Point; 2] {
+        let count = self.polygon.corner_count();
         let corners = self.polygon.corners();
-        let bulges = corners.iter().zip(self.bends).enumerate().flat_map(|(side, (&start, bend))| {
-            let chord = self.polygon.side(side);
-            [start, start + bend.offset(chord), start + chord + bend.offset(chord)]
-        });
-        bounds(bulges)
+        if self.is_straight() {
+            return bounds(corners);
+        }
+        let points = (0..count).flat_map(|side| [0.25, 0.5, 0.75].map(|at| on_reference_side(count, side, at)));
+        let [least, most] = bounds(self.offsets(points).into_iter().chain([Point::default()]));
+        let [low, high] = bounds(corners);
+        [low + least, high + most]
     }
 
-    /// The reference point of a point, with `resolution` cells along a side, and its [`Polygon::excess`].
+    /// The reference point of a point, and its [`Polygon::excess`]. A rim has `resolution` cells along a side.
     pub fn locate(&self, point: Point, resolution: usize) -> ([f64; 2], f64) {
         let flat = self.polygon.locate(point);
         let excess = self.polygon.excess(flat);
-        // No bulge reaches that far.
-        if self.is_flat_at(resolution) || excess > 1.0 {
-            return (flat, excess);
+        match &self.curves {
+            Curves::Mapped { map, window } => {
+                let target = map.at(window.frame.origin.coordinates()) + (point - self.polygon.frame.origin);
+                let found = invert(window.at(window.middle()).coordinates(), target, |at| map.frame(at));
+                let within = found.map(|found| window.locate(found.into()));
+                within.map_or((flat, excess.max(1.0)), |within| (within, window.excess(within)))
+            }
+            // No bulge reaches further.
+            Curves::Rim(_) if resolution.is_multiple_of(2) && excess <= 1.0 => {
+                let places = Polygon::reference(self.polygon.corner_count()).children();
+                let found = self.children().into_iter().zip(places).map(|(child, place)| {
+                    let (within, excess) = child.locate(point, resolution / 2);
+                    (place.at(within).coordinates(), excess / 2.0)
+                });
+                found.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((flat, excess))
+            }
+            _ => (flat, excess),
         }
-        let count = self.polygon.corner_count();
-        let places =
-            Polygon::new(&reference_corners(count).iter().map(|&corner| corner.into()).collect::<Vec<_>>()).children();
-        let found = self.children().into_iter().zip(places).map(|(child, place)| {
-            let (within, excess) = child.locate(point, resolution / 2);
-            (place.at(within).coordinates(), excess / 2.0)
-        });
-        found.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((flat, excess))
     }
+}
 
-    /// A place where refinement would turn a cell inside out, or nearly so.
-    pub fn fold(&self, refinements: u32) -> Option<Point> {
-        /// The least share of its parent that a child may have at any corner; a quarter is usual.
-        const THINNEST: f64 = 0.02;
-        if refinements == 0 || self.is_straight() {
-            return None;
-        }
-        let density = |polygon: &Polygon, point| {
-            let [first, second] = polygon.tangents(point);
-            first.cross(second)
-        };
-        let least = |polygon: &Polygon| {
-            reference_corners(polygon.corner_count())
-                .iter()
-                .map(|&corner| density(polygon, corner))
-                .fold(f64::MAX, f64::min)
-        };
-        self.children().iter().find_map(|child| match least(&child.polygon) > THINNEST * least(&self.polygon) {
-            true => child.fold(refinements - 1),
-            false => Some(child.polygon.frame.origin),
-        })
+/// The map's offsets at the corners of a window, as a polygon that interpolates them.
+fn corner_offsets(map: &CellMap, window: &Polygon) -> Polygon {
+    let corners = reference_corners(window.corner_count());
+    let mut offsets = [Point::default(); 4];
+    for (offset, &corner) in offsets.iter_mut().zip(corners) {
+        *offset = map.offset(window.at(corner).coordinates());
     }
+    Polygon::new(&offsets[..corners.len()])
 }

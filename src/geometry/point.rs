@@ -43,6 +43,12 @@ impl Point {
         Self::new(self.y, -self.x)
     }
 
+    /// Clockwise.
+    pub fn turned(self, angle: f64) -> Self {
+        let (sine, cosine) = angle.sin_cos();
+        self * cosine + self.normal() * sine
+    }
+
     pub fn towards(self, other: Self, fraction: f64) -> Self {
         self + (other - self) * fraction
     }

@@ -38,6 +38,18 @@ impl Polygon {
         Self { frame: Triangle::new([corners[0], corners[1], last]), twist }
     }
 
+    /// The reference cell with three or four corners.
+    pub fn reference(corners: usize) -> Self {
+        Self { frame: Triangle::REFERENCE, twist: (corners == 4).then(Point::default) }
+    }
+
+    /// Adds a multiple of another's map to its own.
+    pub fn displace(&mut self, by: &Self, factor: f64) {
+        self.frame.origin += by.frame.origin * factor;
+        self.frame.axes = [0, 1].map(|axis| self.frame.axes[axis] + by.frame.axes[axis] * factor);
+        self.twist = self.twist.zip(by.twist).map(|(own, other)| own + other * factor);
+    }
+
     pub fn corner_count(&self) -> usize {
         3 + usize::from(self.twist.is_some())
     }
@@ -68,16 +80,9 @@ impl Polygon {
         }
         let cell = self.at_origin();
         let target = point - self.frame.origin;
-        let found = (0..8).fold([0.5; 2], |[s, t], _| {
-            let step = Triangle { origin: cell.at([s, t]), axes: cell.tangents([s, t]) }.locate(target);
-            [s + step[0], t + step[1]]
-        });
+        let found = invert([0.5; 2], target, |at| Triangle { origin: cell.at(at), axes: cell.tangents(at) });
         // Far outside, the map has no inverse. The tangent map at the middle then says which side the point is on.
-        if (cell.at(found) - target).length() <= 1e-9 * cell.frame.longest_side() {
-            found
-        } else {
-            cell.part([0.5; 2], 1.0).frame.locate(target).map(|coordinate| coordinate + 0.5)
-        }
+        found.unwrap_or_else(|| cell.part([0.5; 2], 1.0).frame.locate(target).map(|coordinate| coordinate + 0.5))
     }
 
     /// How far a reference point lies outside; negative inside, and infinite for what is no number.
@@ -114,6 +119,22 @@ impl Polygon {
     pub fn middle(&self) -> [f64; 2] {
         [if self.twist.is_some() { 0.5 } else { 1.0 / 3.0 }; 2]
     }
+}
+
+/// The point that a map takes to `target`, if Newton's method finds it. `frame` gives the affine map that touches it.
+pub(crate) fn invert(start: [f64; 2], target: Point, frame: impl Fn([f64; 2]) -> Triangle) -> Option<[f64; 2]> {
+    const MOST_STEPS: usize = 12;
+    /// The error after such a step is its square.
+    const LAST_STEP: f64 = 1e-8;
+    let mut point = Point::from(start);
+    for _ in 0..MOST_STEPS {
+        let step = Point::from(frame(point.coordinates()).locate(target));
+        point += step;
+        if step.length() <= LAST_STEP {
+            return Some(point.coordinates());
+        }
+    }
+    None
 }
 
 /// What two convex, counter-clockwise polygons have in common, by clipping one with the sides of the other.

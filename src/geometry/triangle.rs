@@ -31,6 +31,12 @@ impl Triangle {
         [offset.cross(self.axes[1]) / twice_area, self.axes[0].cross(offset) / twice_area]
     }
 
+    /// Those of the two coordinates that [`Self::locate`] gives.
+    pub fn gradients(&self) -> [Point; 2] {
+        let scale = 1.0 / self.axes[0].cross(self.axes[1]);
+        [self.axes[1].normal() * scale, self.axes[0].normal() * -scale]
+    }
+
     pub fn corners(&self) -> [Point; 3] {
         [self.origin, self.origin + self.axes[0], self.origin + self.axes[1]]
     }

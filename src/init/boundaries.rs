@@ -9,6 +9,8 @@ use crate::text::{counted, rounded};
 
 const KINDS: [Kind; 3] = [Kind::Outlet, Kind::Inlet, Kind::Circle];
 
+const CIRCLES: &str = "circle = true    # the vertices of each piece lie on a circle; make this false for polygons";
+
 /// A parabola across a straight inlet, with a peak of one.
 fn inflow([start, end]: [Point; 2]) -> String {
     let middle = start.towards(end, 0.5);
@@ -33,7 +35,7 @@ fn inflow([start, end]: [Point; 2]) -> String {
 fn circle(Circle { center, radius }: Circle) -> String {
     let [x, y, radius] = [center.x, center.y, radius].map(|value| number(value, 1e4 * radius));
     format!(
-        "circle = {{ center = [{x}, {y}], radius = {radius} }}    # its vertices lie on it; remove this for a polygon"
+        "circle = {{ center = [{x}, {y}], radius = {radius} }}    # its vertices lie on it; make this false for a polygon"
     )
 }
 
@@ -41,7 +43,7 @@ fn circle(Circle { center, radius }: Circle) -> String {
 fn suggestion(curve: &NamedCurve, kind: Kind) -> Option<String> {
     match kind {
         _ if curve.objection.is_some() => None,
-        Kind::Circle => curve.circle.map(circle),
+        Kind::Circle => curve.circle.map(circle).or(curve.has_circles.then(|| CIRCLES.into())),
         _ if curve.opening != Some(kind) => None,
         Kind::Inlet => curve.straight.map(inflow),
         Kind::Outlet => Some("traction = [0, 0]    # a guess from the name".into()),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::guesses::{Kind, opening_called};
-use super::shapes::{Edge, circle_through, straight_ends};
+use super::shapes::{Edge, are_circles, circle_through, straight_ends};
 use crate::domain::Domain;
 use crate::geometry::{Circle, Point, bounds};
 use crate::mesh::Label;
@@ -21,6 +21,8 @@ pub(super) struct NamedCurve {
     /// Its ends, if it is one straight piece.
     pub straight: Option<Edge>,
     pub circle: Option<Circle>,
+    /// Whether each of its pieces has a circle of its own.
+    pub has_circles: bool,
 }
 
 /// The sides of cells on one curve.
@@ -55,6 +57,7 @@ pub(super) fn named_curves(domain: &Domain, qualified: impl Fn(&str, &str) -> St
             objection,
             straight: straight_ends(&sides.edges).filter(|_| !sides.is_bent),
             circle: circle_through(&sides.edges).filter(|_| !sides.is_bent),
+            has_circles: !sides.is_bent && are_circles(&sides.edges),
         }
     };
     let mut curves: Vec<NamedCurve> = curves.into_iter().map(describe).collect();

@@ -74,11 +74,12 @@ impl<T: Real> Equations for LevelEquations<'_, T> {
         means(&self.levels.runtime, &self.levels.layout, self.operators().lattice, self.sites())
     }
 
-    fn edge_mean(&self, side: CellSide, position: usize) -> Point {
+    fn edge_flux(&self, side: CellSide, position: usize) -> f64 {
         let lattice = self.operators().lattice;
         let Seat { group, lane } = self.levels.layout.seat(side.cell);
         let [i, j] = lattice.along(side.side, position);
-        self.sites()[group * lattice.sites() + lattice.site(i, j)].velocity[side.side].get(lane)
+        let mean = self.sites()[group * lattice.sites() + lattice.site(i, j)].velocity[side.side].get(lane);
+        mean.dot(self.levels.layout.mesh.edge(side, position, lattice.resolution).vector.normal())
     }
 
     fn flux_correction(&self) -> FluxCorrection {

@@ -9,6 +9,7 @@ use crate::element::CELL_RULE;
 use crate::error::Result;
 use crate::formula::{BATCH, Program, Sampler};
 use crate::geometry::Point;
+use crate::patches::Grid;
 use crate::runtime::Runtime;
 use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
 use crate::stokes::{Accuracy, Exact, Norms, StaticPressure};
@@ -103,7 +104,8 @@ impl MatrixFreeSolution {
 
     fn norms<T: Real>(&self, runtime: &Runtime, groups: &[Sums<T>]) -> Norms {
         let layout = &*self.layout;
-        let areas = |group| layout.lanes(group, |patch, _| layout.mesh.outline(patch).area(self.lattice.resolution));
+        let grid = Grid { corners: 3, resolution: self.lattice.resolution };
+        let areas = |group| layout.lanes(group, |patch, _| grid.area(&layout.mesh.outline(patch)));
         let integrals =
             groups.iter().enumerate().map(|(group, sums)| sums.pressure + sums.pressure_base * areas(group));
         let integrals = layout.total_by_part(&runtime.world, integrals.map(Lanes::cast));

@@ -34,12 +34,12 @@ impl Kind {
     /// `foreign` are the nonmortar sides that concern other ranks.
     fn of_patch(local_mesh: &LocalMesh, foreign: &Mortars, patch: usize) -> Self {
         let LocalMesh { domain, mesh, .. } = local_mesh;
-        let mut kind = Self { is_curved: false, is_inside: true, mortar_sides: [false; 3], is_constrained: false };
+        let mut kind =
+            Self { is_curved: mesh.is_curved(patch), is_inside: true, mortar_sides: [false; 3], is_constrained: false };
         for side in mesh.sides_of(patch) {
             match mesh.across(side) {
                 Across::Twin(twin) => kind.is_inside &= local_mesh.is_own(twin.cell),
                 Across::Border { border, .. } => {
-                    kind.is_curved = mesh.is_curved(patch);
                     kind.is_inside &= !foreign.has(side);
                     kind.mortar_sides[side.side] = Mortars::is_mortar(domain, mesh, side);
                     kind.is_constrained |= domain.boundary(border).is_none() || domain.is_slip(border);

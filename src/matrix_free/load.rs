@@ -71,7 +71,11 @@ impl<T: Real> Load<T> {
         let mut values = BoundaryValues::new(layout, lattice.resolution, flow);
         for (side, _) in values.driven_sides(ConditionKind::Velocity) {
             let edges = values.edge_means(side)?.into_iter().zip(layout.mesh.edges(side, lattice.resolution));
-            let nodes = edges.map(|(velocity, edge)| WallNode { velocity, normal: edge.normal(), flux: edge.normal() });
+            let nodes = edges.map(|(velocity, edge)| WallNode {
+                velocity,
+                normal: edge.vector.normal(),
+                flux: edge.vector.normal(),
+            });
             self.walls.push((side, nodes.collect()));
         }
         for (side, _) in values.driven_sides(ConditionKind::Traction) {

@@ -4,7 +4,7 @@
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::layout::{Layout, Seat};
 use super::storage::Values;
-use crate::geometry::Point;
+use crate::geometry::Triangle;
 use crate::parallel::{Mailbox, Routes, World};
 use crate::simd::{Real, clear};
 
@@ -28,14 +28,11 @@ impl CellPlace {
         Self { seat: layout.seat(patch), sites: [0; 3], orientation: UPRIGHT }
     }
 
-    /// Of the cell that has its centre at `point`.
-    fn around(layout: &Layout, lattice: Lattice, patch: usize, point: Point) -> Self {
-        let [x, y] = layout
-            .mesh
-            .outline(patch)
-            .locate(point, lattice.resolution)
-            .0
-            .map(|along| along * lattice.resolution as f64);
+    /// Of the cell that refinement makes a patch's descendant with this number.
+    fn of_descendant(layout: &Layout, lattice: Lattice, patch: usize, number: usize) -> Self {
+        let digits = (0..lattice.resolution.ilog2()).rev().map(|level| number >> (2 * level) & 3);
+        let cell = digits.fold(Triangle::REFERENCE, |parent, child| parent.children()[child]);
+        let [x, y] = (cell.centroid() * lattice.resolution as f64).coordinates();
         let seat = layout.seat(patch);
         let i = x as usize;
         let j = y as usize;
@@ -73,12 +70,11 @@ impl<T: Real> Redistribution<T> {
         let lattice = Lattice { resolution: 1 << (upper.splits - lower.splits) };
         let cells = lattice.resolution.pow(2);
         let given = upper.own.iter().map(|&cell| (lower.owners[cell / cells], CellPlace::of_patch(upper, cell)));
-        let taken = lower.own.iter().flat_map(|&patch| patch * cells..(patch + 1) * cells).map(|cell| {
-            (
-                upper.owners[cell],
-                CellPlace::around(lower, lattice, cell / cells, upper.mesh.patches[cell].shape.centroid()),
-            )
-        });
+        let taken = lower
+            .own
+            .iter()
+            .flat_map(|&patch| patch * cells..(patch + 1) * cells)
+            .map(|cell| (upper.owners[cell], CellPlace::of_descendant(lower, lattice, cell / cells, cell % cells)));
         let given = Routes::new(given.collect());
         let taken = Routes::new(taken.collect());
         Self {

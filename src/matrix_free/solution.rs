@@ -126,8 +126,10 @@ impl DiscreteFlow for MatrixFreeSolution {
         &self.static_pressure
     }
 
-    fn indicators(&self, runtime: &Runtime, jumps: &WallJumps) -> Vec<Indicators> {
-        with_instruction_set!(runtime.simd, Single => self.indicators_in::<<Single as Real>::Double>(runtime, jumps))
+    fn indicators(&self, runtime: &Runtime, _: &Flow, jumps: &WallJumps) -> Result<Vec<Indicators>> {
+        Ok(
+            with_instruction_set!(runtime.simd, Single => self.indicators_in::<<Single as Real>::Double>(runtime, jumps)),
+        )
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {

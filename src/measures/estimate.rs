@@ -10,6 +10,7 @@ use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
 use super::noise::shear_of_noise;
 use crate::domain::Role;
+use crate::error::Result;
 use crate::geometry::{Point, area_and_centroid};
 use crate::parallel::{ExactSum, World};
 use crate::patches::LocalMesh;
@@ -74,12 +75,12 @@ fn ratio(part: f64, whole: f64) -> f64 {
 
 impl Estimate {
     /// `residual` is the relative residual that the solver has left. Collective.
-    pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow, flow: &Flow, residual: f64) -> Self {
+    pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow, flow: &Flow, residual: f64) -> Result<Self> {
         let world = &runtime.world;
         let local_mesh = &**solution.local_mesh();
         let domain = &*local_mesh.domain;
         let jumps = WallJumps::new(domain, flow);
-        let indicators = solution.indicators(runtime, &jumps);
+        let indicators = solution.indicators(runtime, flow, &jumps)?;
 
         let mut whole = [Sums::zeroed()];
         indicators.iter().for_each(|patch| whole[0].add(patch));
@@ -90,7 +91,7 @@ impl Estimate {
         let has_shear = shear_rate > noise || shear_rate.is_nan();
         let unless_still = |value: f64| if has_shear { value } else { 0.0 };
         let relative = unless_still(whole.relative());
-        Self {
+        Ok(Self {
             relative,
             leak: unless_still(whole.leak()),
             shares: shares(world, local_mesh, &indicators).into_iter().map(unless_still).collect(),
@@ -102,7 +103,7 @@ impl Estimate {
             jumps: jumps.all,
             indicators,
             scale: ratio(relative * relative, whole.error.value()),
-        }
+        })
     }
 
     /// For the cells of one of this rank's patches. Over all cells, the squares add up to the estimate's square.

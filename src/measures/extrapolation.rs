@@ -1,4 +1,5 @@
-//! Richardson's extrapolation of a force, a flux or a mean velocity from the finest two or three levels.
+//! Richardson's extrapolation of a force, a flux or a mean velocity from the finest two or three levels, and the
+//! error bar from the orders below that takes its place at high order.
 //!
 //! If the error shrinks by `ratio` with each refinement, the limit lies `step / (ratio - 1)` past the last value. The
 //! error bar is the larger of two changes: from the limit that the levels before would have given, and to the limit
@@ -64,6 +65,26 @@ pub(crate) fn extrapolate(values: &[Point], expected: Expectation) -> Option<Lim
     }
     let order = (step > expected.noise && ratio >= SLOWEST_RATIO).then(|| ratio.log2());
     Some(Limit { value, error: error + expected.noise, order })
+}
+
+/// The last of the values that some orders in a row have given, with an error bar. `degree` is the last order.
+///
+/// On a smooth flow the steps shrink geometrically, and the last step is a generous bar. At a corner they shrink only
+/// like a power `degree^-b`, and those to come add up to `degree / (b - 1)` times the last. The ratio of the steps shows
+/// `b`. Nothing is extrapolated, since the errors change their sign from order to order.
+pub(crate) fn bound_by_orders(values: &[Point], degree: usize, expected: Expectation) -> Option<Limit> {
+    /// That of the tip of a thin wall, the strongest singularity.
+    const LEAST_POWER: f64 = 3.0;
+    /// Two orders may agree by chance. This share of the step before them counts all the same.
+    const SHARE_OF_EARLIER_STEP: f64 = 0.1;
+    let (earlier, &[lower, value]) = values.split_last_chunk()?;
+    let step = (value - lower).length();
+    let earlier_step = earlier.last().map_or(0.0, |&lowest| (lower - lowest).length());
+    let degree = degree as f64;
+    let power = ((earlier_step / step).ln() / ((degree - 0.5) / (degree - 1.5)).ln()).max(LEAST_POWER);
+    let remainder = step * (degree / (power - 1.0)).max(1.0);
+    let error = (MARGIN * remainder).max(SHARE_OF_EARLIER_STEP * earlier_step).max(expected.error);
+    Some(Limit { value, error: error + expected.noise, order: None })
 }
 
 #[cfg(test)]

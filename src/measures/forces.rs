@@ -4,7 +4,6 @@
 //! itself, and one order faster than the gradients in the cells beside the wall.
 
 use crate::domain::{ConditionKind, Role};
-use crate::element::EDGE_RULE;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::parallel::{ExactSum, World};
@@ -37,13 +36,14 @@ pub(super) fn forces(world: &World, reactions: &Reactions, means: &Means, flow: 
     };
     reactions.terms.iter().for_each(|&(boundary, residual)| add(boundary, residual * viscosity));
 
+    let rule = domain.pair.edge_rule();
     let mut values = BoundaryValues::new(local_mesh, resolution, flow);
     world.agree_in_order(values.driven_sides(ConditionKind::Traction).into_iter().try_for_each(
         |(side, boundary)| {
-            let tractions = values.on_edges(side, &EDGE_RULE)?;
-            for (edge, tractions) in local_mesh.mesh.edges(side, resolution).zip(tractions.chunks(EDGE_RULE.len())) {
-                for (&traction, (_, weight)) in tractions.iter().zip(EDGE_RULE) {
-                    add(boundary, traction * (-weight * edge.vector.length()));
+            let tractions = values.on_edges(side, rule)?;
+            for (edge, tractions) in local_mesh.mesh.edges(side, resolution).zip(tractions.chunks(rule.len())) {
+                for (&traction, &(fraction, weight)) in tractions.iter().zip(rule) {
+                    add(boundary, traction * (-weight * edge.tangent(fraction).length()));
                 }
             }
             Ok(())
@@ -61,9 +61,11 @@ pub(super) fn forces(world: &World, reactions: &Reactions, means: &Means, flow: 
             // A constant pressure pushes on a curved edge as it does on the chord.
             dynamic[boundary] -=
                 border.vector().normal() * (means.pressures[part] * viscosity / local_mesh.unit_length);
-            for piece in border.bend.pieces(border.vector(), resolution * local_mesh.mesh.pieces) {
-                let pressure = flow.static_pressure.on_part(part).at(border.ends[0] + piece.at(0.5));
-                hydrostatic[boundary] += piece.normal() * pressure;
+            let pressure = |point: Point| flow.static_pressure.on_part(part).at(border.ends[0] + point);
+            if !flow.static_pressure.on_part(part).is_zero() {
+                for piece in domain.pieces(index, resolution * local_mesh.mesh.pieces) {
+                    hydrostatic[boundary] += piece.integral(|point, tangent| tangent.normal() * pressure(point));
+                }
             }
         }
     }

@@ -5,6 +5,7 @@ mod extrapolation;
 mod forces;
 mod noise;
 mod patch_offsets;
+mod patch_stream;
 mod samples;
 mod stream_function;
 mod totals;
@@ -14,7 +15,7 @@ use crate::geometry::Point;
 use crate::runtime::{Phase, Runtime};
 use crate::stokes::{Accuracy, DiscreteFlow, Flow};
 pub(crate) use estimate::Estimate;
-pub(crate) use extrapolation::{Expectation, Limit, extrapolate};
+pub(crate) use extrapolation::{Expectation, Limit, bound_by_orders, extrapolate};
 pub(crate) use samples::{Line, inside, sample};
 use stream_function::StreamFunction;
 pub(crate) use stream_function::StreamSummary;
@@ -39,7 +40,7 @@ impl Measures {
         residual: f64,
         points: &[Point],
     ) -> Result<Self> {
-        let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual));
+        let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual))?;
         runtime.time(Phase::Measures, || {
             let stream = StreamFunction::new(runtime, solution);
             Ok(Self {

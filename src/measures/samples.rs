@@ -15,9 +15,6 @@ use crate::stokes::DiscreteFlow;
 /// A point may lie outside the fluid by this fraction of an input cell, since its coordinates have few digits.
 const LENIENCE: f64 = 1e-4;
 
-/// With this many edges in place of one, a polygon is its curve to well within that lenience.
-const SMOOTH: usize = 256;
-
 /// Evenly spaced points.
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
@@ -85,7 +82,7 @@ pub(crate) fn inside(domain: &Domain, points: &[Point]) -> Vec<bool> {
         for outline in (0..mesh.cells.len()).map(|cell| mesh.outline(cell)) {
             near(&index, &outline)
                 .into_iter()
-                .for_each(|number| inside[number] |= outline.locate(points[number], SMOOTH).1 <= LENIENCE);
+                .for_each(|number| inside[number] |= outline.locate(points[number], 1).1 <= LENIENCE);
         }
     }
     inside
@@ -109,7 +106,7 @@ pub(crate) fn sample(
         let outline = local_mesh.mesh.outline(patch);
         let mut stream_values = None;
         for number in near(&index, &outline).into_iter().filter(|&number| inside[number]) {
-            for (cell, within, gap) in cells_at(solution, &outline, points[number]) {
+            for (cell, within, gap) in cells_at(solution, patch, &outline, points[number]) {
                 let grid = solution.grid();
                 let velocity = solution.velocity_in(patch, cell, within);
                 let stream = stream.map_or(0.0, |stream| {
@@ -139,18 +136,23 @@ pub(crate) fn sample(
 }
 
 /// The cells of a patch round a point, each with the point in its reference cell and the gap to it.
-fn cells_at(solution: &dyn DiscreteFlow, outline: &Outline, point: Point) -> Vec<(Cell, [f64; 2], f64)> {
+fn cells_at(solution: &dyn DiscreteFlow, patch: usize, outline: &Outline, point: Point) -> Vec<(Cell, [f64; 2], f64)> {
     let grid = solution.grid();
-    let [i, j] = grid.locate(outline.locate(point, grid.resolution).0).0.at;
+    let mut near = grid.locate(outline.locate(point, grid.resolution).0).0;
+    // In a boundary layer, the polygons may lie several cells from where the map has them.
+    for _ in 0..if outline.is_straight() { 0 } else { 3 } {
+        near = grid.locate(grid.in_patch(near, solution.shape(patch, near).locate(point))).0;
+    }
+    let [i, j] = near.at;
     let last = grid.resolution - 1;
     let around = |middle: usize| middle.saturating_sub(1)..=last.min(middle + 1);
     let cells = around(i)
         .flat_map(|i| around(j).flat_map(move |j| [false, true].map(|inverted| Cell { at: [i, j], inverted })));
     let read = |cell: Cell| {
-        let shape = grid.shape(outline, cell);
+        let shape = solution.shape(patch, cell);
         let within = shape.locate(point);
-        let slack = 1e-9 + point.rounding() / shape.frame.longest_side();
-        (cell, within, (shape.excess(within) - slack).max(0.0))
+        let slack = 1e-9 + point.rounding() / shape.polygon.frame.longest_side();
+        (cell, within, (shape.polygon.excess(within) - slack).max(0.0))
     };
     cells.filter(|&cell| grid.has(cell)).map(read).collect()
 }

@@ -7,9 +7,7 @@
 use serde::Serialize;
 
 use super::patch_offsets::Seams;
-use crate::element::Split;
-use crate::geometry::Polygon;
-use crate::patches::Grid;
+use super::patch_stream::{PatchStream, Paths};
 use crate::runtime::Runtime;
 use crate::stokes::DiscreteFlow;
 
@@ -31,6 +29,7 @@ pub(crate) struct StreamSummary {
 pub(crate) struct StreamFunction {
     /// Its value at corner 0 of each patch.
     offsets: Vec<f64>,
+    paths: Paths,
     pub summary: StreamSummary,
 }
 
@@ -42,88 +41,21 @@ struct Digest {
     extremes: [(f64, [f64; 2]); 2],
 }
 
-/// Its values at the vertices of one patch.
-pub(crate) struct VertexValues {
-    grid: Grid,
-    values: Vec<f64>,
-}
-
-impl VertexValues {
-    /// From zero at corner 0: along the first row, and then up each column.
-    fn new(solution: &dyn DiscreteFlow, patch: usize, offset: f64, edge_means: &[Vec<f64>]) -> Self {
-        let grid = solution.grid();
-        let velocities = solution.velocities(patch);
-        let width = grid.resolution + 1;
-        let nodes = edge_means[0].len();
-        let last = grid.corners - 1;
-        let mut values = vec![offset; width * width];
-        let normals = |shape: &Polygon| [0, 1, 2, last].map(|side| shape.side(side).normal());
-        grid.for_each_cell(&solution.local_mesh().mesh.outline(patch), normals, |cell, normals| {
-            let flux = |side: usize| {
-                let terms = velocities[grid.index(cell) * nodes..].iter().zip(&edge_means[side]);
-                terms.map(|(velocity, mean)| velocity.dot(normals[side]) * mean).sum::<f64>()
-            };
-            if cell.inverted {
-                return;
-            }
-            let [i, j] = cell.at;
-            let vertex = j * width + i;
-            values[vertex + width] = values[vertex] - flux(last);
-            if j == 0 {
-                values[vertex + 1] = values[vertex] + flux(0);
-            }
-            if grid.corners == 4 && i + 1 == grid.resolution {
-                values[vertex + 1 + width] = values[vertex + 1] + flux(1);
-            }
-        });
-        Self { grid, values }
-    }
-
-    fn at_vertex(&self, [i, j]: [usize; 2]) -> f64 {
-        self.values[j * (self.grid.resolution + 1) + i]
-    }
-
-    /// Interpolated at a reference point of the patch.
-    pub fn at(&self, point: [f64; 2]) -> f64 {
-        let (cell, [s, t]) = self.grid.locate(point);
-        let corner = |corner: usize| self.at_vertex(self.grid.corner(cell, corner));
-        let twist = if self.grid.corners == 4 { corner(0) - corner(1) + corner(2) - corner(3) } else { 0.0 };
-        corner(0) + s * (corner(1) - corner(0)) + t * (corner(self.grid.corners - 1) - corner(0)) + s * t * twist
-    }
-
-    /// The least value and the greatest, each with its reference point.
-    fn extremes(&self) -> [(f64, [f64; 2]); 2] {
-        let Grid { corners, resolution } = self.grid;
-        let row = |j: usize| (0..=resolution - if corners == 3 { j } else { 0 }).map(move |i| [i, j]);
-        let found = (0..=resolution).flat_map(row).fold([[0; 2]; 2], |[low, high], vertex| {
-            let value = self.at_vertex(vertex);
-            [
-                if value < self.at_vertex(low) { vertex } else { low },
-                if value > self.at_vertex(high) { vertex } else { high },
-            ]
-        });
-        found.map(|vertex| (self.at_vertex(vertex), vertex.map(|count| count as f64 / resolution as f64)))
-    }
-}
-
-/// The means of the velocity's shape functions over each side, which are the same in every cell.
-fn edge_means(solution: &dyn DiscreteFlow) -> Vec<Vec<f64>> {
-    let pair = solution.local_mesh().domain.pair;
-    (0..pair.corners).map(|side| pair.velocity.means(&Split::Whole.piece(pair.corners, 0), side, [0.0, 1.0])).collect()
-}
+/// So many of a rank's patches are searched for each extreme, since it may lie between the nodes of any of them.
+const SEARCHED_PATCHES: usize = 8;
 
 impl StreamFunction {
     /// Collective. `None` if the flow has sources: a divergence, or a hole that emits fluid.
     pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow) -> Option<Self> {
         let local_mesh = solution.local_mesh();
         let grid = solution.grid();
-        let edge_means = edge_means(solution);
+        let paths = Paths::new(local_mesh.domain.pair);
         let own = &local_mesh.own;
         let seams = Seams::new(local_mesh);
         let mut places: Vec<_> = seams.places().into_iter().zip(0..).collect();
         places.sort_by_key(|((patch, _), _)| *patch);
         let of_patches = runtime.team.map(own.len(), |position| {
-            let values = VertexValues::new(solution, own[position], 0.0, &edge_means);
+            let values = PatchStream::new(solution, own[position], 0.0, &paths);
             let [start, end] =
                 [0, 1].map(|past| places.partition_point(|((patch, _), _)| *patch < own[position] + past));
             Digest {
@@ -139,24 +71,40 @@ impl StreamFunction {
         }
         let (offsets, jump) = seams.join(&runtime.world, &at_corners, &at_places);
 
-        let candidates = own.iter().zip(of_patches).flat_map(|(&patch, Digest { extremes, .. })| {
-            extremes.map(|(value, point)| (value + offsets[patch], grid.place(&local_mesh.mesh.outline(patch), point)))
-        });
+        let mut candidates = Vec::new();
+        for (which, sign) in [-1.0, 1.0].into_iter().enumerate() {
+            let of_patch = |(&patch, digest): (&usize, &Digest)| {
+                let (value, point) = digest.extremes[which];
+                (value + offsets[patch], patch, point)
+            };
+            let mut found: Vec<(f64, usize, [f64; 2])> = own.iter().zip(&of_patches).map(of_patch).collect();
+            if local_mesh.domain.pair.is_high_order() {
+                found.sort_by(|a, b| (sign * b.0).total_cmp(&(sign * a.0)));
+                found.truncate(SEARCHED_PATCHES);
+                for (value, patch, point) in &mut found {
+                    (*value, *point) = PatchStream::new(solution, *patch, offsets[*patch], &paths).climb(*point, sign);
+                }
+            }
+            candidates.extend(found.into_iter().map(|(value, patch, point)| {
+                let place = solution.place(patch, point);
+                [value, place.x, place.y]
+            }));
+        }
         let extremes = |all: Vec<[f64; 3]>| {
             let order = |a: &&[f64; 3], b: &&[f64; 3]| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
             [all.iter().min_by(order), all.iter().max_by(order)].into_iter().flatten().copied().collect::<Vec<_>>()
         };
-        let local = extremes(candidates.map(|(value, point)| [value, point.x, point.y]).collect());
+        let local = extremes(candidates);
         let [[minimum, low_x, low_y], [maximum, high_x, high_y]] =
             extremes(runtime.world.all_gather(&local).concat()).try_into().ok()?;
         let summary =
             StreamSummary { minimum, minimum_at: [low_x, low_y], maximum, maximum_at: [high_x, high_y], jump };
         let largest =
             if local_mesh.domain.pair.pressure.is_broken() { LARGEST_JUMP } else { LARGEST_JUMP_WITHOUT_CONSERVATION };
-        (jump <= largest * (maximum - minimum)).then_some(Self { offsets, summary })
+        (jump <= largest * (maximum - minimum)).then_some(Self { offsets, paths, summary })
     }
 
-    pub fn of_patch(&self, solution: &dyn DiscreteFlow, patch: usize) -> VertexValues {
-        VertexValues::new(solution, patch, self.offsets[patch], &edge_means(solution))
+    pub fn of_patch(&self, solution: &dyn DiscreteFlow, patch: usize) -> PatchStream {
+        PatchStream::new(solution, patch, self.offsets[patch], &self.paths)
     }
 }

@@ -30,9 +30,7 @@ impl Totals {
 fn fluxes(world: &World, equations: &dyn Equations, local_mesh: &LocalMesh, resolution: usize) -> Vec<f64> {
     let mut fluxes = vec![ExactSum::ZERO; local_mesh.domain.boundaries.len()];
     for (side, boundary) in local_mesh.outer_sides() {
-        let edges = local_mesh.mesh.edges(side, resolution).enumerate();
-        fluxes[boundary]
-            .add(edges.map(|(position, edge)| equations.edge_mean(side, position).dot(edge.normal())).sum());
+        fluxes[boundary].add((0..resolution).map(|position| equations.edge_flux(side, position)).sum());
     }
     world.add_up(&mut fluxes);
     fluxes.iter().map(ExactSum::value).collect()

@@ -10,6 +10,9 @@ use crate::text::{byte_size, counted, rounded};
 
 /// Every rank holds the graph of the coarsest level, and a node of its tree numbers its unknowns in 16 bits.
 const MOST_FACTORIZED_CELLS: f64 = 64e6;
+/// The unknowns of that level are numbered in 32 bits, with gaps: up to three numbers for each value of a cell.
+const MOST_FACTORIZED_VALUES: f64 = 1.4e9;
+
 /// Every rank holds the patch mesh.
 const MOST_PATCHES: f64 = 16e6;
 /// Indices into a rank's matrices have 32 bits.
@@ -72,11 +75,11 @@ impl<'a> Capacity<'a> {
         }
         let (coarsest, resolution) = factorized_level(case, plan);
         let factorized = coarsest.size_at(resolution).cells;
-        if factorized > MOST_FACTORIZED_CELLS {
+        let most_cells =
+            MOST_FACTORIZED_CELLS.min((MOST_FACTORIZED_VALUES / plan.coarsest_pair.values_of_a_cell() as f64).floor());
+        if factorized > most_cells {
             let factorized = rounded(factorized, 3);
-            return Some(format!(
-                "put {factorized} cells on the coarsest level, where the limit is {MOST_FACTORIZED_CELLS}"
-            ));
+            return Some(format!("put {factorized} cells on the coarsest level, where the limit is {most_cells}"));
         }
         let own_unknowns = case.size_after(plan.refinements, plan.domain).unknowns() * own_patches / plan.patches();
         let knows_ranks = self.pools.is_some();

@@ -3,7 +3,7 @@
 use crate::case::Case;
 use crate::coarse::{FactorSize, Fill, Precision, working_ranks};
 use crate::domain::Domain;
-use crate::element::Pair;
+use crate::element::{Pair, TAYLOR_HOOD};
 use crate::output::picture_bytes;
 use crate::patches::{LocalMesh, PatchMesh};
 use crate::policy::{Path, Plan, separate_levels};
@@ -77,17 +77,18 @@ struct Factorization {
 impl Factorization {
     fn new(case: &Case, plan: &Plan, ranks: usize, sizing: Sizing) -> Self {
         let (domain, resolution) = factorized_level(case, plan);
+        let pair = plan.coarsest_pair;
         let cells = domain.size_at(resolution).cells;
         let fill = match sizing {
-            Sizing::Bound => Fill::bound(domain.pair, cells),
+            Sizing::Bound => Fill::bound(pair, cells),
             Sizing::Counted(Some(known)) if known.splits == 0 && std::ptr::eq(&*known.domain, domain) => {
-                Fill::counted(domain, &known.mesh, resolution)
+                Fill::counted(domain, pair, &known.mesh, resolution)
             }
-            Sizing::Counted(_) => Fill::counted(domain, &PatchMesh::new(domain, 0), resolution),
+            Sizing::Counted(_) => Fill::counted(domain, pair, &PatchMesh::new(domain, 0), resolution),
         };
         let workers = working_ranks(cells as usize, ranks);
         let entry_bytes = if plan.precision() == Precision::Single && case.two_level.is_none() { 4.0 } else { 8.0 };
-        let values = domain.pair.values_of_a_cell() as f64 * cells;
+        let values = pair.values_of_a_cell() as f64 * cells;
         let of_values = values * (VALUE_BYTES + if ranks > 1 { MAIL_BYTES } else { 0.0 }) / workers as f64;
         let of_first = fill.longest_path(workers);
         let factor = |entries: f64| (1.0 + separate_share(case, plan)) * (entry_bytes * entries + of_values);
@@ -182,6 +183,9 @@ fn matrix_free_bytes_of_a_patch(plan: &Plan) -> f64 {
 
 fn assembled_bytes(plan: &Plan, unknowns: f64) -> f64 {
     let pair = plan.domain.pair;
+    if pair.is_high_order() && (plan.levels == 1 || plan.strategy.smoother == Smoother::Uzawa) {
+        return high_order_bytes(plan, unknowns);
+    }
     if plan.levels == 1 {
         return sole_level_bytes(pair, unknowns, unknowns * plan.coarsest_size.cells / plan.coarsest_size.unknowns());
     }
@@ -189,6 +193,22 @@ fn assembled_bytes(plan: &Plan, unknowns: f64) -> f64 {
     // The measured bytes include nested coarser levels, which have a quarter of all unknowns.
     let counted = unknowns.max(0.75 * (unknowns + listed));
     smoother_factor(plan.strategy.smoother, pair.corners) * pair.assembled_bytes * counted
+}
+
+/// Without matrices above order 2. The factors are fitted to all orders.
+fn high_order_bytes(plan: &Plan, unknowns: f64) -> f64 {
+    /// For each point of a curved cell.
+    const STRETCHING_BYTES: f64 = 40.0;
+    let Plan { domain, refinements, .. } = *plan;
+    let order = f64::from(domain.pair.order);
+    let curved: usize = domain.subdomains.iter().map(|subdomain| subdomain.mesh.bent_sides().len()).sum();
+    let curved_cells = (curved as f64).min(domain.cells(0)) * 4_f64.powi(refinements as i32);
+    let of_curves = STRETCHING_BYTES * curved_cells * (order + 1.0).powi(2);
+    if plan.levels == 1 {
+        return 90.0 * unknowns + of_curves;
+    }
+    let at_order_two = domain.size_with(TAYLOR_HOOD, 2_f64.powi(refinements as i32)).unknowns();
+    (15.0 + 30.0 * order) * unknowns + TAYLOR_HOOD.assembled_bytes * at_order_two + of_curves
 }
 
 /// The matrices and vectors of a level that has no smoother and no transfers. The factors are fitted to all pairs.

@@ -1,7 +1,10 @@
 //! The input triangulation of one subdomain.
 
+mod bends;
 mod curves;
+mod flips;
 mod formats;
+mod layers;
 mod neighbours;
 mod placement;
 mod quadrilaterals;
@@ -21,7 +24,7 @@ pub(crate) use rectangle::{Diagonal, Rectangle};
 use triangles::{Triangles, edge_key};
 
 use crate::disjoint_sets::DisjointSets;
-use crate::geometry::{Bend, Outline, Point, Polygon, Triangle, bounds, next, previous};
+use crate::geometry::{Bend, Point, Triangle, bounds, next};
 
 /// The most cells that all input meshes may have together. Every rank holds them.
 pub(crate) const MOST_INPUT_CELLS: usize = 8_000_000;
@@ -37,6 +40,12 @@ pub(crate) const LARGEST_LENGTH: f64 = 1e50;
 pub(crate) struct CellSide {
     pub cell: usize,
     pub side: usize,
+}
+
+impl CellSide {
+    pub fn all(cell: usize) -> [Self; 3] {
+        [0, 1, 2].map(|side| Self { cell, side })
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -67,19 +76,6 @@ impl Mesh {
         Triangle::new(self.cells[cell].map(|vertex| self.vertices[vertex]))
     }
 
-    pub fn bend(&self, side: CellSide) -> Bend {
-        self.bends.get(&self.ends(side)).copied().unwrap_or_default()
-    }
-
-    /// `ends` are in the order of their cell.
-    pub fn set_bend(&mut self, ends: [usize; 2], bend: Bend) {
-        if bend.is_straight() {
-            self.bends.remove(&ends);
-        } else {
-            self.bends.insert(ends, bend);
-        }
-    }
-
     pub fn move_vertex(&mut self, vertex: usize, point: Point) {
         Arc::make_mut(&mut self.vertices)[vertex] = point;
     }
@@ -89,17 +85,12 @@ impl Mesh {
         (0..self.cells.len()).map(|cell| self.triangle(cell)).find(|cell| cell.area() < 0.0 || is_degenerate(cell))
     }
 
-    pub fn outline(&self, cell: usize) -> Outline {
-        let [a, b, c] = [0, 1, 2].map(|side| self.bend(CellSide { cell, side }));
-        Outline { polygon: Polygon::from(self.triangle(cell)), bends: [a, b, c, Bend::Straight] }
-    }
-
     pub fn ends(&self, CellSide { cell, side }: CellSide) -> [usize; 2] {
         [self.cells[cell][side], self.cells[cell][next(side)]]
     }
 
     pub fn sides(&self) -> impl Iterator<Item = CellSide> + use<> {
-        (0..self.cells.len()).flat_map(|cell| (0..3).map(move |side| CellSide { cell, side }))
+        (0..self.cells.len()).flat_map(CellSide::all)
     }
 
     pub fn curves_of(&self, side: CellSide) -> &[usize] {
@@ -181,7 +172,7 @@ impl Mesh {
     /// Cuts a cell in two, through a new vertex on a side that lies on the border of the mesh. Returns that vertex.
     pub fn split(&mut self, side: CellSide, fraction: f64) -> usize {
         let [start, end] = self.ends(side);
-        let apex = self.cells[side.cell][previous(side.side)];
+        let apex = self.apex(side);
         let bend = self.bend(side);
         let middle =
             self.add_vertex(self.vertices[start] + bend.at(self.vertices[end] - self.vertices[start], fraction)[0]);
@@ -191,8 +182,8 @@ impl Mesh {
         cells[side.cell] = [start, middle, apex];
         cells.push([middle, end, apex]);
         self.set_bend([start, end], Bend::Straight);
-        self.set_bend([start, middle], bend.part(fraction));
-        self.set_bend([middle, end], bend.part(1.0 - fraction));
+        self.set_bend([start, middle], bend.part([0.0, fraction]));
+        self.set_bend([middle, end], bend.part([fraction, 1.0]));
         if let Some(curves) = self.marks.remove(&edge_key([start, end])) {
             self.marks.insert([start, middle], curves.clone());
             self.marks.insert([end, middle], curves);

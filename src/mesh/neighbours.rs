@@ -33,6 +33,11 @@ impl Neighbours<'_> {
         std::iter::successors(Some(exit(side)), move |&left| self.of(left).map(exit))
     }
 
+    /// For a mesh that changes, but keeps its cells.
+    pub fn into_owned(self) -> Neighbours<'static> {
+        Neighbours(self.0.into_owned().into())
+    }
+
     /// The sides without a neighbour, in ascending order.
     pub fn border_sides(&self) -> Vec<CellSide> {
         self.0.iter().zip(0..).filter(|(twin, _)| **twin == NONE).map(|(_, side)| unpacked(side)).collect()

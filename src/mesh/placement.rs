@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{LARGEST_LENGTH, Mesh};
-use crate::geometry::{Bend, Point};
+use crate::geometry::Point;
 
 /// No program writes fewer significant digits. Shorter numbers are exact, such as 0.5.
 const FEWEST_DIGITS: i32 = 6;
@@ -43,9 +43,7 @@ impl Mesh {
             *vertex = image(*vertex) + placement.translation;
         }
         for bend in self.bends.values_mut() {
-            if let Bend::Parabola(offset) = bend {
-                *offset = image(*offset);
-            }
+            *bend = bend.transformed(image);
         }
         let is_in_range = self.coordinates().all(|coordinate| coordinate.abs() <= LARGEST_LENGTH);
         (is_in_range && self.folded_cell().is_none()).then_some(self)

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use super::refinement::Midpoints;
 use super::{CellSide, Mesh};
-use crate::geometry::{Point, Polygon, next, previous};
+use crate::geometry::{Point, Polygon, next, on_reference_side, previous};
 
 /// A corner whose sine is below this is too flat for a quadrilateral element.
 const FLATTEST_CORNER: f64 = 1e-3;
@@ -73,17 +73,26 @@ impl Mesh {
     pub fn cut_into_quadrilaterals(&self) -> Self {
         let mut mesh = self.emptied();
         let mut midpoints = Midpoints::default();
+        let neighbours = self.neighbours();
         for sides in self.polygons(true) {
             let ends: Vec<[usize; 2]> = sides.iter().map(|&side| self.ends(side)).collect();
             let first = self.vertices[ends[0][0]];
             let offsets = ends.iter().fold(Point::default(), |sum, ends| sum + (self.vertices[ends[0]] - first));
-            let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64));
+            let inside = Polygon::reference(sides.len()).middle();
+            let map = self.is_in_layer(&sides, &neighbours).then(|| self.cell_map(&sides));
+            let bulge = map.as_ref().map_or(Point::default(), |map| map.offset(inside));
+            let centre = mesh.add_vertex(first + offsets * (1.0 / ends.len() as f64) + bulge);
             let middles: Vec<usize> = sides.iter().map(|&side| self.halve(side, &mut mesh, &mut midpoints)).collect();
             for (index, [start, _]) in ends.into_iter().enumerate() {
                 let middle = middles[index];
                 let earlier = middles[(index + sides.len() - 1) % sides.len()];
                 mesh.cells.edit().extend([[middle, centre, start], [earlier, start, centre]]);
                 mesh.opens_quadrilateral.extend([true, false]);
+                if let Some(map) = &map {
+                    let on_side = |fraction| on_reference_side(sides.len(), index, fraction);
+                    mesh.bend_edge([middle, centre], map.bend_between([on_side(0.5), inside]));
+                    mesh.bend_edge([start, centre], map.bend_between([on_side(0.0), inside]));
+                }
             }
         }
         mesh

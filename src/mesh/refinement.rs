@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use foldhash::fast::FixedState;
 
 use super::{CellSide, Mesh, edge_key};
+use crate::geometry::{next, on_reference_side};
 
 /// The new vertex on each edge that has been halved, by [`edge_key`].
 pub(super) type Midpoints = HashMap<[usize; 2], usize, FixedState>;
@@ -27,14 +28,14 @@ impl Mesh {
         let bend = self.bend(side);
         let middle = *midpoints.entry(edge_key([start, end])).or_insert_with(|| {
             let [start, end] = [start, end].map(|vertex| self.vertices[vertex]);
-            finer.add_vertex(start.towards(end, 0.5) + bend.offset(end - start))
+            finer.add_vertex(start.towards(end, 0.5) + bend.offset(end - start, 0.5))
         });
         let curves = self.curves_of(side);
-        for half in [[start, middle], [middle, end]] {
+        for (index, half) in [[start, middle], [middle, end]].into_iter().enumerate() {
             if !curves.is_empty() {
                 finer.marks.insert(edge_key(half), curves.to_vec());
             }
-            finer.set_bend(half, bend.halved());
+            finer.set_bend(half, bend.half(index));
         }
         middle
     }
@@ -44,8 +45,19 @@ impl Mesh {
         let mut finer = self.emptied();
         let mut midpoints = Midpoints::default();
         let mut cells = Vec::with_capacity(4 * self.cells.len());
+        let neighbours = self.neighbours();
         for (cell, &[a, b, c]) in self.cells.iter().enumerate() {
-            let [ab, bc, ca] = [0, 1, 2].map(|side| self.halve(CellSide { cell, side }, &mut finer, &mut midpoints));
+            let sides = CellSide::all(cell);
+            let [ab, bc, ca] = sides.map(|side| self.halve(side, &mut finer, &mut midpoints));
+            if self.is_in_layer(&sides, &neighbours) {
+                let map = self.cell_map(&sides);
+                for (side, ends) in [[ab, bc], [bc, ca], [ca, ab]].into_iter().enumerate() {
+                    finer.bend_edge(
+                        ends,
+                        map.bend_between([side, next(side)].map(|side| on_reference_side(3, side, 0.5))),
+                    );
+                }
+            }
             cells.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [bc, ca, ab]]);
         }
         Self { opens_quadrilateral: vec![false; cells.len()], cells: cells.into(), ..finer }

@@ -7,14 +7,17 @@
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
-use crate::element::{Basis, EDGE_RULE, Entity, Split, halved_edge_rule};
-use crate::geometry::{Polygon, on_reference_side};
+use crate::element::{Basis, EDGE_RULE, Entity, Node, Split};
+use crate::geometry::Polygon;
+use crate::legendre::gauss_rule;
 
 pub(crate) struct EdgeSpace {
-    /// The nodes of side 0 of a cell, from its start to its end.
-    pub(super) sites: Vec<Entity>,
+    /// The nodes of a side from its start to its end, each by its [step](Basis::steps).
+    pub(super) sites: Vec<usize>,
     /// A bubble on that side, which is set to zero: multigrid would need twice the iterations with it.
-    pub(super) bubble: Option<Entity>,
+    pub(super) bubble: Option<usize>,
+    /// Whether the cell has a bubble of any kind, which may not vanish on the side.
+    pub(super) has_bubbles: bool,
     /// It is exact for the product of a dual function and a trace, where neither has a kink.
     pub(super) rule: &'static [(f64, f64)],
     /// Whether traces have a kink in the middle of an edge.
@@ -35,8 +38,8 @@ struct Nodal {
 
 impl Nodal {
     fn shapes(&self, fraction: f64) -> Vec<f64> {
-        let all = self.basis.at(&self.reference, on_reference_side(self.reference.corner_count(), 0, fraction));
-        self.nodes.iter().map(|&node| all[node].value).collect()
+        let all = self.basis.on_side(&self.reference, 0, fraction);
+        self.nodes.iter().map(|&node| all[node]).collect()
     }
 }
 
@@ -44,7 +47,8 @@ impl EdgeSpace {
     /// For the means of linear functions.
     pub fn of_linear_means() -> Self {
         Self {
-            sites: vec![Entity::Edge(0)],
+            sites: vec![1],
+            has_bubbles: false,
             bubble: None,
             rule: &[(0.5, 1.0)],
             has_kink: false,
@@ -63,13 +67,17 @@ impl EdgeSpace {
                 Self { rule: &EDGE_RULE, ..Self::of_linear_means() }
             };
         }
-        let node_at = |site| all.iter().position(|node| node.site == site && !node.is_bubble());
-        let nodes: Vec<usize> =
-            [Entity::Vertex(0), Entity::Edge(0), Entity::Vertex(1)].into_iter().filter_map(node_at).collect();
+        let step = |node: &Node| match node.site {
+            Entity::Vertex(0) | Entity::Edge(0) => Some(node.step),
+            Entity::Vertex(1) => Some(basis.steps()),
+            _ => None,
+        };
+        let node_at = |own| all.iter().position(|node| step(node) == Some(own) && !node.is_bubble());
+        let nodes: Vec<usize> = (0..=basis.steps()).filter_map(node_at).collect();
         let count = nodes.len();
-        let mut nodal = Nodal { basis, reference: Split::Whole.piece(corners, 0), nodes, inverse_mass: Mat::new() };
+        let mut nodal = Nodal { basis, reference: Polygon::reference(corners), nodes, inverse_mass: Mat::new() };
         let mut mass = Mat::<f64>::zeros(count, count);
-        for (fraction, weight) in halved_edge_rule() {
+        for (fraction, weight) in basis.side_rule() {
             let shapes = nodal.shapes(fraction);
             mass += Mat::from_fn(count, count, |i, j| weight * shapes[i] * shapes[j]);
         }
@@ -81,9 +89,10 @@ impl EdgeSpace {
             |i: usize| (0..count).filter(|&j| j != i).map(|j| 1.0 / (position(i) - position(j))).product::<f64>();
         let mode = |i: usize| difference(i) / mass.row(i).sum();
         Self {
-            sites: nodal.nodes.iter().map(|&node| all[node].site).collect(),
-            bubble: all.iter().find(|node| node.is_bubble() && node.site == Entity::Edge(0)).map(|node| node.site),
-            rule: &EDGE_RULE,
+            sites: nodal.nodes.iter().filter_map(|&node| step(&all[node])).collect(),
+            bubble: all.iter().filter(|node| node.is_bubble()).find_map(step),
+            has_bubbles: all.iter().any(Node::is_bubble),
+            rule: gauss_rule(basis.steps() + 1),
             has_kink: basis.split == Split::Quartered,
             end_mode: (0..count).map(|i| mode(i) / mode(0)).collect(),
             nodal: Some(nodal),
@@ -109,7 +118,7 @@ impl EdgeSpace {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::element::{PAIRS, TAYLOR_HOOD};
+    use crate::element::{PAIRS, TAYLOR_HOOD, halved_edge_rule};
 
     #[test]
     fn the_end_mode_is_legendres_polynomial() {
@@ -124,7 +133,7 @@ mod tests {
             for (node, site) in space.sites.iter().enumerate() {
                 let value: f64 =
                     halved_edge_rule().map(|(at, weight)| weight * space.duals(at)[node] * (1.0 + at)).sum();
-                let position = if let Entity::Vertex(corner) = *site { corner as f64 } else { 0.5 };
+                let position = *site as f64 / 2.0;
                 assert!((value - 1.0 - position).abs() < 1e-14, "{}", pair.name);
             }
         }

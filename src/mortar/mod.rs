@@ -23,7 +23,6 @@ pub(crate) use weight::Weight;
 
 use crate::disjoint_sets::DisjointSets;
 use crate::domain::{Domain, Role};
-use crate::element::Entity;
 use crate::error::{Error, Result};
 use crate::geometry::{next, previous};
 use crate::mesh::CellSide;
@@ -54,7 +53,7 @@ impl Trace for RimTrace<'_> {
         &self.space
     }
 
-    fn node(&self, SideEdge { side, position }: SideEdge, _: Entity) -> RimEdge {
+    fn node(&self, SideEdge { side, position }: SideEdge, _: usize) -> RimEdge {
         RimEdge::on_side(side, position)
     }
 

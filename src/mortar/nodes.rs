@@ -7,7 +7,7 @@
 //!    [end mode](super::EdgeSpace). That changes none of the moments that the mortar condition is about.
 //! 2. A node inside an edge takes its `q`.
 //! 3. A vertex takes the mean of its two edges' `q`, weighted with their lengths. On a curve, the flux that this loses
-//!    is given back along the sum of the two normals.
+//!    is given back along the sum of the two edges' normals there.
 
 use std::ops::Range;
 
@@ -86,7 +86,7 @@ impl<T: Trace> Projection<'_, T> {
     }
 
     fn at_vertex(&self, before: &Projected<T::Key>, after: &Projected<T::Key>) -> Terms<T::Key> {
-        let normals = [before, after].map(|own| self.vector(own.edge).normal());
+        let normals = [self.segment(before.edge).normal(1.0), self.segment(after.edge).normal(0.0)];
         let sum = normals[0] + normals[1];
         let is_straight = normals[0].cross(normals[1]).abs() <= 1e-14 * sum.dot(sum);
         let mut terms = Vec::new();

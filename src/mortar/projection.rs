@@ -1,11 +1,13 @@
 //! The L2 projection of the mortar side's trace `t` onto the [`EdgeSpace`](super::EdgeSpace) of one nonmortar edge.
 //!
-//! On a curve, the two sides are different polygons, and the projection `q` alone would lose mass. The nonmortar edge
-//! runs from `x0` to `x1`, and faces the mortar polygon from `y0` to `y1`. Let `F` be the flux of `t` through the path
-//! `x0, y0, ..., y1, x1`, with `t(y)` across each of the two gaps. With `N` the edge's normal, as long as the edge,
+//! On a curve, the two sides have different edges: straight ones, or polynomials of the velocity's degree. Both have
+//! their nodes on the common curve, and `t` is projected as a function of that curve's parameter. But the projection `q`
+//! alone would lose mass. The nonmortar edge runs from `x0` to `x1`, and faces the mortar edges from `y0` to `y1`. Let
+//! `F` be the flux of `t` through the path `x0, y0, ..., y1, x1`, with `t(y)` across each of the two gaps. With `N` the
+//! normal of the edge's chord, as long as the chord,
 //!
 //! ```text
-//! q  +=  N (F - N . mean q) / |N|^2.
+//! q  +=  N (F - flux of q) / |N|^2.
 //! ```
 //!
 //! The flux across a gap cancels with that of the next edge, so the two sides pass the same flux. And a constant has
@@ -19,7 +21,7 @@ use super::trace::{SideEdge, Trace};
 use super::weight::Weight;
 use crate::domain::Domain;
 use crate::element::halved_edge_rule;
-use crate::geometry::{Bend, Point};
+use crate::geometry::{Bend, Point, Segment};
 use crate::mesh::CellSide;
 use crate::patches::PatchMesh;
 
@@ -64,7 +66,7 @@ impl<T: Trace> Projection<'_, T> {
                 }
             }
         }
-        if space.has_vertices() {
+        if space.has_bubbles {
             self.subtract_own_bubbles(edge, &mut values);
         }
         if !self.bend(edge).is_straight() {
@@ -90,9 +92,10 @@ impl<T: Trace> Projection<'_, T> {
         }
     }
 
-    /// `N (F - N . mean q) / |N|^2`.
+    /// `N (F - flux of q) / |N|^2`. The normal has a lower degree than `q`, so `q` and `t` have one flux through the edge.
     fn flux_correction(&self, edge: SideEdge, overlaps: &[Overlap], covered: f64) -> Terms<T::Key> {
-        let normal = self.vector(edge).normal();
+        let own = self.segment(edge);
+        let normal = own.vector.normal();
         let direction = normal * (1.0 / normal.dot(normal));
         let mut terms = Vec::new();
         let mut add_flux = |overlap: &Overlap, fraction: f64, through: Point| {
@@ -100,10 +103,12 @@ impl<T: Trace> Projection<'_, T> {
             terms.extend(trace.map(|(key, shape)| (key, Weight::outer(direction, through * shape))));
         };
         for overlap in overlaps {
-            let piece = self.vector(overlap.mortar) * (overlap.ends[0] - overlap.ends[1]);
-            let excess = piece.normal() - normal * (overlap.share / covered);
+            let mortar = self.segment(overlap.mortar);
             for &(at, weight) in self.trace.space().rule {
-                add_flux(overlap, between(overlap.ends, at), excess * weight);
+                let fraction = between(overlap.ends, at);
+                let of_mortar = mortar.normal(fraction) * (overlap.ends[0] - overlap.ends[1]);
+                let excess = of_mortar - own.normal(between(overlap.own_ends, at)) * (overlap.share / covered);
+                add_flux(overlap, fraction, excess * weight);
             }
         }
         let order = |a: &&Overlap, b: &&Overlap| between(a.own_ends, 0.5).total_cmp(&between(b.own_ends, 0.5));
@@ -111,20 +116,20 @@ impl<T: Trace> Projection<'_, T> {
         for (overlap, end, sign) in ends {
             let Some(overlap) = overlap else { continue };
             // The nonmortar vertex lies on the curve of the mortar edge.
-            let chord = self.vector(overlap.mortar);
+            let mortar = self.segment(overlap.mortar);
             let fraction = overlap.ends[end];
-            let gap = self.bend(overlap.mortar).at(chord, fraction)[0] - chord * fraction;
+            let gap = self.bend(overlap.mortar).offset(mortar.vector, fraction) - mortar.offset(fraction);
             add_flux(overlap, fraction, gap.normal() * sign);
         }
         terms
     }
 
-    pub fn vector(&self, edge: SideEdge) -> Point {
-        self.mesh.edge(edge.side, edge.position, self.trace.resolution()).vector
+    pub fn segment(&self, edge: SideEdge) -> Segment {
+        self.mesh.edge(edge.side, edge.position, self.trace.resolution())
     }
 
-    fn bend(&self, edge: SideEdge) -> Bend {
-        let share = 1.0 / (self.mesh.pieces * self.trace.resolution()) as f64;
-        self.mesh.border(edge.side).map_or(Bend::Straight, |border| self.domain.borders[border].bend.part(share))
+    /// That of the curve which it stands for.
+    fn bend(&self, SideEdge { side, position }: SideEdge) -> Bend {
+        self.mesh.bend(side).part([position, position + 1].map(|end| end as f64 / self.trace.resolution() as f64))
     }
 }

@@ -1,7 +1,6 @@
 //! How a discretisation shows its velocity along the sides of patches.
 
 use super::edge_space::EdgeSpace;
-use crate::element::Entity;
 use crate::mesh::CellSide;
 
 /// An edge on a side of a patch.
@@ -23,8 +22,8 @@ pub(crate) trait Trace {
 
     fn space(&self) -> &EdgeSpace;
 
-    /// The value at a node of an edge, whose site is given as if the edge were side 0 of its cell.
-    fn node(&self, edge: SideEdge, site: Entity) -> Self::Key;
+    /// The value at a node of an edge, which lies so many [steps](crate::element::Basis::steps) from its start.
+    fn node(&self, edge: SideEdge, step: usize) -> Self::Key;
 
     /// The velocity at a fraction of an edge, as a weighted sum of its cell's values.
     fn at(&self, edge: SideEdge, fraction: f64) -> impl IntoIterator<Item = (Self::Key, f64)>;

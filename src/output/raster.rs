@@ -99,18 +99,21 @@ fn sample(view: View, solution: &dyn DiscreteFlow, patch: usize) -> Vec<Sample> 
     let outline = solution.local_mesh().mesh.outline(patch);
     let grid = solution.grid();
     let [low, high] = bounds(outline.bounds().map(|corner| view.to_pixels(corner)));
-    let mut samples = Vec::new();
+    let mut pixels = Vec::new();
+    let mut points = Vec::new();
     for j in low.y as usize..view.size[1].min(high.y as usize + 1) {
         for i in low.x as usize..view.size[0].min(high.x as usize + 1) {
             let (point, excess) = outline.locate(view.centre_of(i, j), grid.resolution);
             if excess <= OVERLAP {
-                let (cell, point) = grid.locate(point);
-                samples.push(Sample {
-                    pixel: (j * view.size[0] + i) as u64,
-                    velocity: solution.velocity_in(patch, cell, point).coordinates(),
-                });
+                pixels.push((j * view.size[0] + i) as u64);
+                points.push(grid.locate(point));
             }
         }
     }
-    samples
+    let velocities = solution.velocities_at(patch, &points);
+    pixels
+        .into_iter()
+        .zip(velocities)
+        .map(|(pixel, velocity)| Sample { pixel, velocity: velocity.coordinates() })
+        .collect()
 }

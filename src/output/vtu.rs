@@ -141,9 +141,7 @@ fn write_piece(
     let shape = |patch: usize| mesh.outline(patch);
     let in_space = |point: Point| [point.x, point.y, 0.0];
     data.array(|_, patch, values| {
-        values.extend(
-            drawing.evaluate(&pair.velocity, &shape(patch), &solution.velocities(patch)).into_iter().map(in_space),
-        );
+        values.extend(drawing.velocities(&shape(patch), &solution.velocities(patch)).into_iter().map(in_space));
     })?;
     if let Some(stream) = stream {
         data.array(|_, patch, values| {
@@ -162,8 +160,7 @@ fn write_piece(
     data.array(|_, patch, values| values.resize(cells, mesh.patches[patch].subdomain as i32))?;
     data.array(|_, _, values| values.resize(cells, rank as i32))?;
     data.array(|_, patch, values| {
-        let shape = shape(patch);
-        values.extend(drawing.points.iter().map(|point| in_space(drawing.grid.place(&shape, point.0))));
+        values.extend(drawing.places(&shape(patch)).into_iter().map(in_space));
     })?;
     if wide_indices {
         data.topology(drawing, |index| index as i64)
@@ -187,8 +184,14 @@ fn pressures(drawing: &Drawing, solution: &dyn DiscreteFlow, patch: usize) -> Ve
             grid.cells().zip(dynamic).map(|(cell, pressure)| pressure + static_at(grid.in_patch(cell, middle)));
         return of_cells.flat_map(|pressure| std::iter::repeat_n(pressure, pair.velocity.split.count())).collect();
     }
-    let at_points = drawing.evaluate(&pair.pressure, &outline, &dynamic);
-    at_points.into_iter().zip(&drawing.points).map(|(pressure, point)| pressure + static_at(point.0)).collect()
+    let mut at_points = drawing.pressures(&outline, &dynamic);
+    if !hydrostatic.is_zero() {
+        at_points
+            .iter_mut()
+            .zip(drawing.places(&outline))
+            .for_each(|(pressure, place)| *pressure += hydrostatic.at(place));
+    }
+    at_points
 }
 
 /// Streams the arrays of a piece, one patch at a time.

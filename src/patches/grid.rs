@@ -4,7 +4,7 @@
 //! corner 0 at that vertex. In a triangle, the inverted cell `(i, j)` fills the gap above it, turned half round. So
 //! side `s` of every cell is parallel to side `s` of its patch.
 
-use crate::geometry::{Outline, Point, Polygon};
+use crate::geometry::{Outline, Point, Polygon, area_and_centroid, on_reference_side};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
@@ -131,12 +131,23 @@ impl Grid {
     }
 
     /// A cell of a patch with this outline.
-    pub fn shape(self, patch: &Outline, cell: Cell) -> Polygon {
-        if patch.is_flat_at(self.resolution) {
-            let size = 1.0 / self.resolution as f64;
-            let corner = self.corner(cell, 0).map(|count| count as f64 * size);
-            return patch.polygon.part(corner, if cell.inverted { -size } else { size });
+    #[inline]
+    pub fn outline(self, patch: &Outline, cell: Cell) -> Outline {
+        let size = 1.0 / self.resolution as f64;
+        let corner = self.corner(cell, 0).map(|count| count as f64 * size);
+        let size = if cell.inverted { -size } else { size };
+        if self.resolution == 1 {
+            patch.clone()
+        } else if patch.is_flat_at(self.resolution) {
+            patch.polygon.part(corner, size).into()
+        } else if patch.rim().is_none() && self.resolution.is_power_of_two() {
+            patch.part(corner, size)
+        } else {
+            self.outline_by_halving(patch, cell)
         }
+    }
+
+    fn outline_by_halving(self, patch: &Outline, cell: Cell) -> Outline {
         let (child, within) = Self { resolution: 2, ..self }.locate(self.in_patch(cell, patch.polygon.middle()));
         let index = match (child.at, self.corners) {
             _ if child.inverted => 3,
@@ -144,10 +155,28 @@ impl Grid {
             ([i, j], _) => i + 2 * j,
         };
         let half = Self { resolution: self.resolution / 2, ..self };
-        half.shape(&patch.children()[index], half.locate(within).0)
+        half.outline(&patch.child(index), half.locate(within).0)
     }
 
-    /// Where a reference point of a patch lies.
+    /// The polygon through that cell's corners.
+    #[inline]
+    pub fn shape(self, patch: &Outline, cell: Cell) -> Polygon {
+        self.outline(patch, cell).polygon
+    }
+
+    /// That of a patch's cells, if they are polygons.
+    pub fn area(self, patch: &Outline) -> f64 {
+        let count = if patch.is_flat_at(self.resolution) { 1 } else { self.resolution };
+        let rim = (0..self.corners).flat_map(|side| (0..count).map(move |position| (side, position)));
+        let patch = patch.at_origin();
+        let vertex = |(side, position)| {
+            let point = on_reference_side(self.corners, side, position as f64 / count as f64);
+            self.place(&patch, point)
+        };
+        area_and_centroid(&rim.map(vertex).collect::<Vec<_>>()).map_or(0.0, |(area, _)| area)
+    }
+
+    /// Where a reference point of a patch lies, if its cells are polygons.
     #[inline]
     pub fn place(self, patch: &Outline, point: [f64; 2]) -> Point {
         if patch.is_flat_at(self.resolution) {
@@ -160,8 +189,8 @@ impl Grid {
     /// Calls `visit` for each cell in order, with what `prepare` made of its shape. An affine patch has only two
     /// shapes, so `prepare` must not depend on where a cell lies.
     #[inline]
-    pub fn for_each_cell<T>(self, patch: &Outline, prepare: impl Fn(&Polygon) -> T, mut visit: impl FnMut(Cell, &T)) {
-        let is_affine = patch.polygon.is_affine() && patch.is_flat_at(self.resolution);
+    pub fn for_each_cell<T>(self, patch: &Outline, prepare: impl Fn(&Outline) -> T, mut visit: impl FnMut(Cell, &T)) {
+        let is_affine = patch.polygon.is_affine() && patch.is_straight();
         let mut for_upright = None;
         let mut for_inverted = None;
         for cell in self.cells() {
@@ -169,7 +198,7 @@ impl Grid {
             if !is_affine {
                 *prepared = None;
             }
-            visit(cell, prepared.get_or_insert_with(|| prepare(&self.shape(patch, cell).at_origin())));
+            visit(cell, prepared.get_or_insert_with(|| prepare(&self.outline(patch, cell).at_origin())));
         }
     }
 
@@ -197,21 +226,28 @@ impl Grid {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::{Bend, area_and_centroid};
+    use crate::geometry::Bend;
 
     #[test]
     fn the_cells_of_a_curved_patch_tile_it_and_are_found_again() {
         let corners = [[0.0, 0.0], [1.0, 0.1], [1.2, 0.9], [-0.1, 1.0]].map(Point::from);
-        let bends = [Bend::Circle(-0.3), Bend::Parabola(Point::new(0.1, 0.02)), Bend::Straight, Bend::Straight];
+        let bends =
+            [Bend::Circle(-0.3), Bend::interpolating(2, |_| Point::new(0.1, 0.02)), Bend::Straight, Bend::Straight];
         for grid in [3, 4].into_iter().flat_map(|corners| [2, 8, 12].map(|resolution| Grid { corners, resolution })) {
-            let patch = Outline { polygon: Polygon::new(&corners[..grid.corners]), bends };
-            let area = |polygon: &Polygon| area_and_centroid(&polygon.corners()).unwrap().0;
-            let bulges = [0, 1].map(|side| bends[side].added_area(patch.polygon.side(side), grid.resolution));
-            let cells: f64 = grid.cells().map(|cell| area(&grid.shape(&patch, cell))).sum();
-            assert!((cells - area(&patch.polygon) - bulges[0] - bulges[1]).abs() < 1e-14);
-            for point in grid.cells().map(|cell| grid.in_patch(cell, [0.3, 0.1])) {
-                let (found, excess) = patch.locate(grid.place(&patch, point), grid.resolution);
-                assert!(excess < 0.0 && (Point::from(found) - Point::from(point)).length() < 1e-12);
+            for new in [Outline::with_rim, Outline::mapped] {
+                let patch = new(Polygon::new(&corners[..grid.corners]), bends);
+                let area = |polygon: &Polygon| area_and_centroid(&polygon.corners()).unwrap().0;
+                let bulges = [0, 1].map(|side| bends[side].added_area(patch.polygon.side(side), grid.resolution, 1));
+                let cells: f64 = grid.cells().map(|cell| area(&grid.shape(&patch, cell))).sum();
+                assert!((cells - area(&patch.polygon) - bulges[0] - bulges[1]).abs() < 1e-14);
+                for point in grid.cells().map(|cell| grid.in_patch(cell, [0.3, 0.1])) {
+                    let place = match patch.rim() {
+                        Some(_) => grid.place(&patch, point),
+                        None => patch.polygon.at(point) + patch.offsets([point].into_iter())[0],
+                    };
+                    let (found, excess) = patch.locate(place, grid.resolution);
+                    assert!(excess < 0.0 && (Point::from(found) - Point::from(point)).length() < 1e-12);
+                }
             }
         }
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::partition::{Sharing, partition};
 use super::patch_mesh::PatchMesh;
 use crate::domain::{Domain, Part, Role};
+use crate::element::Pair;
 use crate::error::Error;
 use crate::mesh::CellSide;
 use crate::parallel::World;
@@ -12,6 +13,7 @@ use crate::parallel::World;
 /// An error, with the patch that met it. The lowest patch speaks for all, on any number of ranks.
 pub(crate) type PatchError = (usize, Error);
 
+#[derive(Clone)]
 pub(crate) struct LocalMesh {
     pub domain: Arc<Domain>,
     pub mesh: PatchMesh,
@@ -53,6 +55,18 @@ impl LocalMesh {
         let owners = self.owners.chunks(descendants).map(|owners| owners[descendants - 1]).collect();
         let mesh = PatchMesh::new(&self.domain, splits);
         Self::with_owners(&self.domain, mesh, owners, self.rank, self.unit_length).into()
+    }
+
+    /// The same for another order of Taylor-Hood.
+    pub fn with_pair(self: &Arc<Self>, pair: &'static Pair) -> Arc<Self> {
+        if pair.order == self.domain.pair.order {
+            return self.clone();
+        }
+        let mut other = Self::clone(self);
+        other.domain = self.domain.with_pair(pair);
+        other.mesh.degree = pair.cell_degree();
+        other.coarser = self.coarser.iter().map(|coarser| coarser.with_pair(pair)).collect();
+        other.into()
     }
 
     fn with_owners(domain: &Arc<Domain>, mesh: PatchMesh, owners: Vec<usize>, rank: usize, unit_length: f64) -> Self {

@@ -50,6 +50,8 @@ pub(crate) struct Patch {
     twist: Option<Point>,
     pub subdomain: usize,
     sides: [Packed; 4],
+    /// The place of its outline among those of the curved patches.
+    curved: Option<u32>,
 }
 
 impl Patch {
@@ -58,15 +60,16 @@ impl Patch {
         Polygon { frame: self.shape, twist: self.twist }
     }
 
-    /// `bends` has that of the pieces of each border edge.
-    fn outline(&self, bends: &[Bend], pieces: usize) -> Outline {
-        let mut outline = Outline::from(self.polygon());
-        for (side, across) in self.sides[..outline.polygon.corner_count()].iter().enumerate() {
-            if let Across::Border { border, .. } = across.unpacked(pieces) {
-                outline.bends[side] = bends[border];
-            }
-        }
-        outline
+    fn outline(&self, curved: &[Outline]) -> Outline {
+        self.curved.map_or_else(|| self.polygon().into(), |index| curved[index as usize].clone())
+    }
+
+    /// Gives it this outline, which joins `curved` unless it is straight.
+    fn shaped(self, outline: Outline, curved: &mut Vec<Outline>) -> Self {
+        let Polygon { frame: shape, twist } = outline.polygon;
+        let index = (!outline.is_straight()).then_some(curved.len() as u32);
+        curved.extend(index.map(|_| outline));
+        Self { shape, twist, curved: index, ..self }
     }
 }
 
@@ -77,6 +80,7 @@ struct Vertex {
     is_on_border: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct PatchMesh {
     pub patches: Vec<Patch>,
     /// Of a patch: 3 or 4.
@@ -85,20 +89,28 @@ pub(crate) struct PatchMesh {
     pub pieces: usize,
     /// Those sides, border edge by border edge.
     border_sides: Vec<CellSide>,
-    /// For each border edge, the bend of those sides.
+    /// For each border edge, its bend.
     bends: Vec<Bend>,
+    /// The outlines of the patches that are not straight.
+    curved: Vec<Outline>,
+    /// That of the edges on a curve.
+    pub degree: usize,
     /// For each corner of each patch. Only pairs with nodes at vertices need them.
     vertices: OnceLock<Vec<Vertex>>,
 }
 
 impl PatchMesh {
     pub fn new(domain: &Domain, splits: u32) -> Self {
-        let mut patches = input_cells(domain);
-        let mut bends: Vec<Bend> = domain.borders.iter().map(|border| border.bend).collect();
+        let mut curved = Vec::new();
+        let mut patches = input_cells(domain, &mut curved);
         for split in 0..splits {
-            let parents = patches.iter().enumerate();
-            patches = parents.flat_map(|(index, patch)| children(index, patch, &bends, 1 << split)).collect();
-            bends.iter_mut().for_each(|bend| *bend = bend.halved());
+            let curved_parents = std::mem::take(&mut curved);
+            let family = |(index, parent): (usize, &Patch)| {
+                let outline = parent.outline(&curved_parents);
+                let children = children(index, parent, 1 << split);
+                [0, 1, 2, 3].map(|child| children[child].shaped(outline.child(child), &mut curved))
+            };
+            patches = patches.iter().enumerate().flat_map(family).collect();
         }
         let pieces = 1 << splits;
         let mut border_sides = vec![CellSide { cell: 0, side: 0 }; domain.borders.len() * pieces];
@@ -109,23 +121,39 @@ impl PatchMesh {
                 }
             }
         }
-        Self { patches, corners: domain.pair.corners, pieces, border_sides, bends, vertices: OnceLock::new() }
+        let bends = domain.borders.iter().map(|border| border.bend).collect();
+        let degree = domain.pair.cell_degree();
+        Self {
+            patches,
+            corners: domain.pair.corners,
+            pieces,
+            border_sides,
+            bends,
+            curved,
+            degree,
+            vertices: OnceLock::new(),
+        }
     }
 
     pub fn outline(&self, patch: usize) -> Outline {
-        self.patches[patch].outline(&self.bends, self.pieces)
+        self.patches[patch].outline(&self.curved)
     }
 
-    /// Whether a side of the patch lies on a curve, so that its cells are not all alike.
+    /// Whether the patch has bent sides, so that its cells are not all alike.
     pub fn is_curved(&self, patch: usize) -> bool {
-        self.sides_of(patch).filter_map(|side| self.border(side)).any(|border| !self.bends[border].is_straight())
+        self.patches[patch].curved.is_some()
     }
 
-    /// One of the `resolution` edges on a side.
+    /// That of a side on the border of a subdomain.
+    pub fn bend(&self, side: CellSide) -> Bend {
+        let Across::Border { border, position } = self.across(side) else { return Bend::Straight };
+        self.bends[border].part([position, position + 1].map(|end| end as f64 / self.pieces as f64))
+    }
+
+    /// One of the `resolution` edges on such a side.
     pub fn edge(&self, side: CellSide, position: usize, resolution: usize) -> Segment {
         let polygon = self.patches[side.cell].polygon();
-        let bend = self.border(side).map(|border| self.bends[border]);
-        let piece = bend.unwrap_or_default().piece(polygon.side(side.side), position, resolution);
+        let piece = self.bend(side).piece(polygon.side(side.side), position, resolution, self.degree);
         Segment { start: polygon.at(reference_corners(self.corners)[side.side]) + piece.start, ..piece }
     }
 
@@ -225,7 +253,7 @@ impl PatchMesh {
     }
 }
 
-fn input_cells(domain: &Domain) -> Vec<Patch> {
+fn input_cells(domain: &Domain, curved: &mut Vec<Outline>) -> Vec<Patch> {
     const DIAGONAL: Packed = Packed(u32::MAX);
     let packed = |across| Packed::new(across, 1);
     let mut patches = Vec::with_capacity(domain.cells(0) as usize);
@@ -233,14 +261,22 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
     for (subdomain, mesh) in domain.subdomains.iter().map(|subdomain| &subdomain.mesh).enumerate() {
         // The side of a patch that each side of a triangle is; a quadrilateral's diagonal is none.
         let mut names = vec![[DIAGONAL; 3]; mesh.cells.len()];
+        let neighbours = mesh.neighbours();
+        let mut is_curved = vec![false; mesh.cells.len()];
+        mesh.bent_sides().into_iter().for_each(|side| is_curved[side.cell] = true);
         for sides in mesh.polygons(domain.pair.corners == 4) {
             let Polygon { frame: shape, twist } = mesh.polygon(&sides);
             for (side, own) in sides.iter().enumerate() {
                 names[own.cell][own.side] = packed(Across::Twin(CellSide { cell: patches.len(), side }));
             }
-            patches.push(Patch { shape, twist, subdomain, sides: [DIAGONAL; 4] });
+            let mut patch = Patch { shape, twist, subdomain, sides: [DIAGONAL; 4], curved: None };
+            if sides.iter().any(|side| is_curved[side.cell]) {
+                let is_mapped = domain.pair.cell_degree() > 1 || mesh.is_in_layer(&sides, &neighbours);
+                let outline = if is_mapped { Outline::mapped } else { Outline::with_rim };
+                patch = patch.shaped(outline(patch.polygon(), mesh.bends_of(&sides)), curved);
+            }
+            patches.push(patch);
         }
-        let neighbours = mesh.neighbours();
         for (name, side) in names.as_flattened().iter().zip(mesh.sides()) {
             let Across::Twin(own) = name.unpacked(1) else { continue };
             patches[own.cell].sides[own.side] = match neighbours.of(side) {
@@ -260,13 +296,13 @@ fn input_cells(domain: &Domain) -> Vec<Patch> {
     patches
 }
 
-/// Child `s` has the first half of side `s`, and child `s + 1` the second half.
-fn children(index: usize, parent: &Patch, bends: &[Bend], pieces: usize) -> [Patch; 4] {
+/// With their neighbours, and yet without their shapes. Child `s` has the first half of side `s`, and child `s + 1` the
+/// second half.
+fn children(index: usize, parent: &Patch, pieces: usize) -> [Patch; 4] {
     const MIDDLE: usize = 3;
     let corners = parent.polygon().corner_count();
     let after = |side: usize, steps: usize| (side + steps) % corners;
-    let polygons = parent.outline(bends, pieces).children().map(|child| child.polygon);
-    let mut children = polygons.map(|child| Patch { shape: child.frame, twist: child.twist, ..*parent });
+    let mut children = [*parent; 4];
     for side in 0..corners {
         for half in 0..2 {
             let across = match parent.sides[side].unpacked(pieces) {

@@ -4,7 +4,7 @@
 
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::domain::{Domain, narrow_gaps};
-use crate::element::{Pair, TAYLOR_HOOD, Unknown};
+use crate::element::{HIGHEST_ORDER, Pair, TAYLOR_HOOD, Unknown};
 use crate::text::{percent, rounded};
 
 /// Above this estimate a solve warns. Fluxes and forces are then about 2% off.
@@ -41,15 +41,14 @@ pub(crate) fn cure(domain: &Domain, error: f64) -> String {
     let refinements = ((error.sqrt() / GOOD_ERROR).log2() / f64::from(domain.pair.order)).ceil().max(1.0);
     let or_more = if error > HOPELESS_ERROR { " or more" } else { "" };
     let refine = format!("raise `mesh.refinements` by {refinements}{or_more}");
-    match better_pair(domain) {
-        Some(pair) => format!("set `discretization.element = \"{}\"`, or {refine}", pair.name),
-        None => refine,
+    let Pair { name, order, .. } = *domain.pair;
+    if order < TAYLOR_HOOD.order {
+        format!("set `discretization.element = \"{}\"`, or {refine}", TAYLOR_HOOD.name)
+    } else if name == TAYLOR_HOOD.name && order < HIGHEST_ORDER as u32 {
+        format!("{refine}, or set `discretization.order = {}`", (order + 2).min(HIGHEST_ORDER as u32))
+    } else {
+        refine
     }
-}
-
-/// A pair that is more accurate on the same meshes.
-fn better_pair(domain: &Domain) -> Option<&'static Pair> {
-    (domain.pair.order < TAYLOR_HOOD.order).then_some(TAYLOR_HOOD)
 }
 
 /// A Crouzeix-Raviart velocity cannot follow the pressure along a narrow gap unless its cells are short against the

@@ -1,11 +1,14 @@
 //! When a level is solved well enough, and why an iteration stopped.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::strategy::Strategy;
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
+use crate::element::TAYLOR_HOOD;
 use crate::settings::Method;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
@@ -27,6 +30,9 @@ const LEVELS_WITH_TOTALS: usize = 2;
 /// pressure. So beyond this slenderness the iteration goes on past the tolerance, for as long as the residual falls.
 const HARMLESS_SLENDERNESS: f64 = 100.0;
 const SLOWEST_FALL: f64 = 0.9;
+
+/// The usual tolerance would hide the last digits of a high order, and a further direct step costs little.
+const HIGH_ORDER_AIM: f64 = 1e-11;
 
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
@@ -126,18 +132,28 @@ impl Goal {
 }
 
 fn aim(domain: &Domain, strategy: &Strategy) -> f64 {
-    strategy.tolerance / (domain.slenderness() / HARMLESS_SLENDERNESS).max(1.0).powi(2)
+    let aim = strategy.tolerance / (domain.slenderness() / HARMLESS_SLENDERNESS).max(1.0).powi(2);
+    if domain.pair.is_high_order() && strategy.method == Method::Direct { aim.min(HIGH_ORDER_AIM) } else { aim }
 }
 
-/// How many levels below the finest give their forces, fluxes and mean velocity. With a sole boundary and no period,
-/// the data alone decide those.
-pub(crate) fn levels_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
+/// Whether the forces, the fluxes and the mean velocity get error bars. With a sole boundary and no period, the data
+/// alone decide those.
+fn wants_error_bars(case: &Case, domain: &Domain, strategy: &Strategy) -> bool {
     let is_wanted = case.output.extrapolates && (domain.boundaries.len() > 1 || domain.period().is_some());
-    if is_wanted && strategy.method != Method::FullMultigrid && case.two_level.is_none() {
-        LEVELS_WITH_TOTALS.min(case.refinements as usize)
-    } else {
-        0
-    }
+    is_wanted && strategy.method != Method::FullMultigrid && case.two_level.is_none()
+}
+
+/// How many levels below the finest give their totals for those bars.
+pub(crate) fn levels_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
+    let has_bars = wants_error_bars(case, domain, strategy) && !domain.pair.is_high_order();
+    if has_bars { LEVELS_WITH_TOTALS.min(case.refinements as usize) } else { 0 }
+}
+
+/// At high order, these lower orders give them instead.
+pub(crate) fn orders_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> Range<u32> {
+    let order = domain.pair.order;
+    let count = if wants_error_bars(case, domain, strategy) { LEVELS_WITH_TOTALS as u32 } else { 0 };
+    order.saturating_sub(count).max(TAYLOR_HOOD.order)..order
 }
 
 /// How many levels below the finest the direct method factorises for their totals.

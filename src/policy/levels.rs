@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::strategy::{Path, Strategy};
 use crate::coarse::Precision;
 use crate::domain::{Domain, Size};
+use crate::element::Pair;
 use crate::patches::Sharing;
 use crate::settings::{Method, Smoother};
 
@@ -33,6 +34,7 @@ const MOST_STRETCH_IN_SINGLE: f64 = 2000.0;
 const MOST_SLENDERNESS_IN_SINGLE: f64 = 1000.0;
 /// So is that of a level of up to this size, where it costs little.
 const MOST_CELLS_IN_DOUBLE: f64 = 10e3;
+const MOST_HIGH_ORDER_UNKNOWNS_IN_DOUBLE: f64 = 400e3;
 
 /// The cells that an edge on an interface counts as. Without matrices it alone is not vectorised, and takes as long as
 /// 5 to 18 cells; with them it is hardly slower than any other edge.
@@ -50,6 +52,8 @@ pub(crate) struct Plan<'a> {
     /// Those of the coarsest level, unless listed meshes lie below it.
     pub coarsest_splits: u32,
     pub coarsest_domain: &'a Domain,
+    /// That of the domain, or a lower order of it.
+    pub coarsest_pair: &'static Pair,
     pub coarsest_size: Size,
 }
 
@@ -60,13 +64,15 @@ impl<'a> Plan<'a> {
             Path::MatrixFree => splits_for_lanes(domain, refinements),
             Path::Assembled => 0,
         };
-        let all_levels = listed + refinements + 1;
+        let pairs = domain.pair.orders_of_a_cycle();
+        let all_levels = listed + refinements + pairs.len() as u32;
         let left_out = match strategy.levels {
             _ if strategy.method == Method::Direct => all_levels - 1,
             Some(levels) => all_levels.saturating_sub(levels),
             None => usually_left_out(strategy, domain, refinements, usual_splits),
         };
-        let coarsest_splits = left_out.saturating_sub(listed);
+        let coarsest_splits = left_out.saturating_sub(listed).min(refinements);
+        let coarsest_pair = pairs[left_out.saturating_sub(listed + refinements) as usize];
         let coarsest_domain = domain.coarser.get(left_out as usize).map_or(domain, Arc::as_ref);
         Self {
             strategy,
@@ -79,7 +85,8 @@ impl<'a> Plan<'a> {
             },
             coarsest_domain,
             coarsest_splits,
-            coarsest_size: coarsest_domain.size(coarsest_splits),
+            coarsest_pair,
+            coarsest_size: coarsest_domain.size_with(coarsest_pair, 2_f64.powi(coarsest_splits as i32)),
         }
     }
 
@@ -107,7 +114,10 @@ impl<'a> Plan<'a> {
     pub fn precision(&self) -> Precision {
         let is_well_conditioned = self.strategy.stretch.largest <= MOST_STRETCH_IN_SINGLE
             && self.domain.slenderness() <= MOST_SLENDERNESS_IN_SINGLE;
-        let is_large = self.coarsest_size.cells > MOST_CELLS_IN_DOUBLE;
+        let is_large = match self.coarsest_pair.is_high_order() {
+            true => self.coarsest_size.unknowns() > MOST_HIGH_ORDER_UNKNOWNS_IN_DOUBLE,
+            false => self.coarsest_size.cells > MOST_CELLS_IN_DOUBLE,
+        };
         if is_large && is_well_conditioned { Precision::Single } else { Precision::Double }
     }
 

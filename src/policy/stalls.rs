@@ -2,6 +2,7 @@
 //! stronger method: with the direct solver, or where that is no choice, with lines and then with fewer levels. Each
 //! step is taken only if the case leaves that setting to the solver.
 
+use super::levels::Plan;
 use super::strategy::{Strategy, may_solve_directly};
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
@@ -66,9 +67,12 @@ impl Strategy {
         if levels == 1 || settings.smoothing.is_some() {
             return None;
         }
-        let coarsest_unknowns = |levels: u32| domain.size((case.refinements + 1).saturating_sub(levels)).unknowns();
+        let coarsest_unknowns = |levels: u32| {
+            Plan::new(&Self { levels: Some(levels), ..self.clone() }, domain, case.refinements).coarsest_size.unknowns()
+        };
+        let all_levels = case.refinements + domain.pair.orders_of_a_cycle().len() as u32;
         let fewer_levels =
-            (2..levels.min(case.refinements + 2)).find(|&levels| coarsest_unknowns(levels) <= MOST_COARSEST_UNKNOWNS);
+            (2..levels.min(all_levels + 1)).find(|&levels| coarsest_unknowns(levels) <= MOST_COARSEST_UNKNOWNS);
 
         let mut stronger = self.clone();
         let change = if may_solve_directly(case, domain) {
@@ -98,7 +102,6 @@ impl Strategy {
 mod tests {
     use super::*;
     use crate::parallel::World;
-    use crate::policy::levels::Plan;
     use crate::settings::Method;
 
     /// The smoother, the method and the levels of each strategy in turn, for cells stretched 4:1.

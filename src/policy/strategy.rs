@@ -16,6 +16,9 @@ const MOST_STRETCH_FOR_POINTS: f64 = 9.0;
 /// waiting.
 const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
 
+/// At high order it is the faster method up to some hundred thousand unknowns, and little slower up to this size.
+const MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER: f64 = 1e6;
+
 /// With so many input cells and so few refinements, a second smoothing step costs less than the coarsest solves that
 /// it saves.
 const FINE_INPUT: f64 = 10e3;
@@ -120,6 +123,11 @@ impl Strategy {
             stretch: Stretch::of(&domain.subdomains),
             changes: Vec::new(),
         };
+        let is_small = domain.size(case.refinements).unknowns() <= MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER;
+        if domain.pair.is_high_order() && may_solve_directly && is_small && settings.smoothing.is_none() {
+            strategy.solve_directly(case);
+            return strategy;
+        }
         // A case that sets the smoothing gets no other change either.
         if settings.smoothing.is_none() && method != Method::Direct {
             if path == Path::MatrixFree
@@ -131,7 +139,7 @@ impl Strategy {
             if path == Path::MatrixFree {
                 strategy.smoothing = [matrix_free_steps(case, domain); 2];
             }
-            let has_levels = case.refinements > 0 || case.meshings.len() > 1;
+            let has_levels = case.refinements > 0 || case.meshings.len() > 1 || domain.pair.is_high_order();
             if smoother == Smoother::Uzawa && has_levels {
                 strategy.adapt_to_stretch(case, may_solve_directly);
             }

@@ -5,13 +5,18 @@ use std::collections::BTreeMap;
 
 use super::sequence::{Assessed, SIZEABLE, SIZEABLE_FLUX, Sequence, finest};
 use crate::domain::{ConditionKind, Domain};
+use crate::element::Pair;
 use crate::geometry::Point;
 use crate::measures::{Estimate, Totals};
 use crate::policy::Misfit;
+use crate::settings::Method;
 use crate::solver::Solved;
 
 /// The solver leaves this many times its tolerance open, relative to the largest result of a kind.
 const NOISE: f64 = 100.0;
+
+/// The least residual that counts.
+const ROUNDING: f64 = 1e-13;
 
 /// A force above this multiple of the typical shear stress's is mostly pressure.
 const MOSTLY_PRESSURE: f64 = 3.0;
@@ -59,6 +64,7 @@ struct Assessor<'a> {
     /// A true force may be this many times the computed one, to judge by the cells' shapes.
     softening: f64,
     is_stretched: bool,
+    body_counts: Vec<usize>,
     force_noise: f64,
     flux_noise: f64,
     velocity_noise: f64,
@@ -87,7 +93,10 @@ impl<'a> Assessor<'a> {
         // In a long channel, small residuals add up to a loss of mass. The fluxes show it.
         let net_flux = |level: &Totals| level.fluxes.iter().sum::<f64>();
         let loss = levels.last_chunk().map_or(0.0, |[coarse, fine]| (net_flux(fine) - net_flux(coarse)).abs());
-        let noise = NOISE * solved.strategy.tolerance;
+        let Solved { strategy, history, .. } = solved;
+        // At high order the bars are narrow enough to show that a direct solve does better than its tolerance.
+        let is_exact = domain.pair.is_high_order() && strategy.method == Method::Direct;
+        let noise = NOISE * if is_exact { history.residual().max(ROUNDING) } else { strategy.tolerance };
         // Without shear, the results themselves may be noise, and give no scale.
         let stray_speed = if estimate.has_shear { 0.0 } else { estimate.noise * width };
         Self {
@@ -98,6 +107,7 @@ impl<'a> Assessor<'a> {
             width,
             softening: Misfit::find(domain, refinements).map_or(1.0, |misfit| misfit.softening()),
             is_stretched: solved.strategy.stretch.is_common(),
+            body_counts: domain.body_counts(),
             force_noise: noise * force,
             flux_noise: noise * flux + 2.0 * loss + stray_speed * width,
             velocity_noise: noise * velocity + stray_speed,
@@ -134,17 +144,19 @@ impl<'a> Assessor<'a> {
             self.levels.iter().map(sum).collect()
         };
 
+        let bodies = entries.iter().map(|&entry| self.body_counts[entry]).sum::<usize>().max(1) as f64;
         let value = finest(&on_levels(|level, entry| level.forces.on(entry)));
         let size = value.length();
         let of_shear = if is_held { self.viscosity * self.estimate.shear_rate * length } else { 0.0 };
         let dynamic = on_levels(|level, entry| level.forces.dynamic[entry]);
         let dynamic_size = finest(&dynamic).length();
-        let (buoyancy, its_error) = limit_of_buoyancy(&on_levels(|level, entry| level.forces.hydrostatic[entry]));
+        let (buoyancy, its_error) =
+            limit_of_buoyancy(&on_levels(|level, entry| level.forces.hydrostatic[entry]), self.domain.pair);
         let mut force = self.assess(&Sequence {
             values: dynamic.into_iter().map(|force| force + buoyancy).collect(),
             typical: if is_held { of_shear.max(dynamic_size / 2.0) } else { 0.0 },
             is_large: is_held && (size - self.force_noise) * self.softening > SIZEABLE * of_shear,
-            local_estimate: estimate.max(self.estimate_of_pressure(size, length)),
+            local_estimate: estimate.max(self.estimate_of_pressure(size / bodies, length / bodies)),
             noise: self.force_noise + its_error + value.rounding(),
         });
         force.value = value;
@@ -180,11 +192,13 @@ impl<'a> Assessor<'a> {
     }
 }
 
-/// The static pressure's force changes between levels only as a polygon approaches its curve, which is very regular.
+/// The static pressure's force changes between levels only as the edges approach their curve, which is very regular.
 /// So it must not widen the bar of a small drag. Returns its limit, and a bound on that limit's error.
-fn limit_of_buoyancy(values: &[Point]) -> (Point, f64) {
+fn limit_of_buoyancy(values: &[Point], pair: &Pair) -> (Point, f64) {
     /// The error over the last step, for edges that span a quarter of a circle.
     const REMAINDER: f64 = 0.05;
     let step = values.last_chunk().map_or(Point::default(), |&[coarse, fine]| fine - coarse);
-    (finest(values) + step * (1.0 / 3.0), REMAINDER * step.length())
+    // It shrinks by the power 2 of the cell size for each degree of the cells, and by far more from order to order.
+    let to_come = if pair.is_high_order() { 0.0 } else { 1.0 / (4_f64.powi(pair.cell_degree() as i32) - 1.0) };
+    (finest(values) + step * to_come, REMAINDER * step.length())
 }

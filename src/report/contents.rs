@@ -21,6 +21,8 @@ pub(crate) struct Contents {
     pub relative_residual: f64,
     pub residuals: Vec<f64>,
     pub element: &'static str,
+    /// That of the errors in the pressure and in the velocity's gradient.
+    pub order: u32,
     pub unknowns: u64,
     pub cells: u64,
     pub area: f64,

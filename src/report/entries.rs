@@ -45,6 +45,7 @@ impl ReportInputs<'_> {
             relative_residual: solved.history.residual(),
             residuals,
             element: domain.pair.name,
+            order: domain.pair.order,
             unknowns: case.size(domain).unknowns() as u64,
             cells: case.size(domain).cells as u64,
             area: domain.parts_at(self.resolution()).iter().map(|part| part.area).sum(),

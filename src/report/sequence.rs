@@ -2,7 +2,7 @@
 
 use crate::domain::Domain;
 use crate::geometry::Point;
-use crate::measures::{Estimate, Expectation, Limit, extrapolate};
+use crate::measures::{Estimate, Expectation, Limit, bound_by_orders, extrapolate};
 use crate::policy::{LARGEST_QUIET_ERROR, LARGEST_QUIET_LOCAL_ESTIMATE, error_of_totals, largest_estimate_with_bars};
 
 /// A result may vanish by symmetry, and has no relative error then. It counts if the levels tell it from zero, or if it
@@ -48,20 +48,21 @@ impl Sequence {
         // Where a result is faint, as in a dead end, the local estimate means nothing.
         let local_estimate = if self.is_large { self.local_estimate } else { 0.0 };
         let estimate = whole.relative.max(local_estimate);
-        let expected = Expectation {
-            // A polygon misses its curve by the square of the cell size, whatever the pair.
-            order: if domain.is_curved() { 2 } else { 2 * domain.pair.order },
-            error: estimate * estimate * self.typical,
-            noise: self.noise,
+        let expected =
+            Expectation { order: 2 * domain.pair.order, error: estimate * estimate * self.typical, noise: self.noise };
+        let is_high_order = domain.pair.is_high_order();
+        let limit = if is_high_order {
+            bound_by_orders(&self.values, domain.pair.degree, expected)
+        } else {
+            extrapolate(&self.values, expected)
         };
-        let limit = extrapolate(&self.values, expected);
         let trusted = limit
             .filter(|_| estimate <= largest_estimate_with_bars(is_stretched, self.values.len()))
             .map(|limit| Limit { error: limit.error.max(self.least_bar(is_stretched)), ..limit });
 
         let relative_error = match (limit, &self.values[..]) {
             (Some(limit), _) if self.is_large || limit.value.length() > 2.0 * limit.error => {
-                let beyond = if self.values.len() > 2 { limit.error } else { 0.0 };
+                let beyond = if self.values.len() > 2 || is_high_order { limit.error } else { 0.0 };
                 ((limit.value - value).length() + beyond) / value.length().min(limit.value.length())
             }
             (None, &[.., coarser, _]) if self.is_large => (value - coarser).length() / value.length(),

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::files::{begin_output, finish_output, write_flow};
 use crate::case::Output;
 use crate::error::Result;
-use crate::geometry::{Point, area_and_centroid, reference_corners};
+use crate::geometry::{Point, reference_corners};
 use crate::measures::{Measures, Sample, sample};
 use crate::patches::LocalMesh;
 use crate::report::Report;
@@ -35,7 +35,7 @@ pub struct CellFlow<'a> {
     pub area: f64,
     /// At its three or four corners, anticlockwise. Where the flow jumps, these are the limits from inside the cell.
     pub corners: Vec<Sample>,
-    /// At the mean of its corners.
+    /// At the mean of its corners, or the image of that in a curved cell.
     pub center: Sample,
 }
 
@@ -74,21 +74,20 @@ impl Solution {
     fn cells_of(&self, patch: usize) -> impl Iterator<Item = CellFlow<'_>> {
         let LocalMesh { domain, mesh, .. } = &**self.flow.local_mesh();
         let grid = self.flow.grid();
-        let outline = mesh.outline(patch);
         let stream = self.measures.stream.as_ref().map(|stream| stream.of_patch(&*self.flow, patch));
         grid.cells().map(move |cell| {
-            let polygon = grid.shape(&outline, cell);
+            let shape = self.flow.shape(patch, cell);
             let at = |reference: [f64; 2]| Sample {
-                point: polygon.at(reference).coordinates(),
+                point: shape.at(reference).coordinates(),
                 velocity: self.flow.velocity_in(patch, cell, reference).coordinates(),
                 pressure: self.flow.pressure_in(patch, cell, reference),
                 stream_function: stream.as_ref().map(|stream| stream.at(grid.in_patch(cell, reference))),
             };
             CellFlow {
                 subdomain: &domain.subdomains[mesh.patches[patch].subdomain].name,
-                area: area_and_centroid(&polygon.at_origin().corners()).map_or(0.0, |(area, _)| area),
+                area: shape.area(),
                 corners: reference_corners(grid.corners).iter().copied().map(at).collect(),
-                center: at(polygon.middle()),
+                center: at(shape.polygon.middle()),
             }
         })
     }

@@ -12,11 +12,12 @@ use crate::assembled::{Assembled, AssembledHierarchy};
 use crate::case::Case;
 use crate::coarse::FactorSize;
 use crate::domain::Domain;
+use crate::element::Pair;
 use crate::error::Result;
 use crate::measures::Totals;
 use crate::memory::{Footprint, Sizing};
 use crate::patches::LocalMesh;
-use crate::policy::{Plan, Strategy};
+use crate::policy::{Plan, Strategy, orders_with_totals};
 use crate::progress::{Event, Progress, Stage};
 use crate::runtime::Runtime;
 use crate::settings::Stabilization;
@@ -30,7 +31,7 @@ pub(crate) struct Solved {
     pub strategy: Strategy,
     pub flux_correction: FluxCorrection,
     pub factor: FactorSize,
-    /// Of the finest level and up to two before it, from coarse to fine.
+    /// Of the finest level and up to two before it, from coarse to fine. At high order, those are the orders below.
     pub totals: Vec<Totals>,
     pub two_level: Option<TwoLevelReport>,
 }
@@ -75,15 +76,36 @@ impl StokesSolver {
 
     /// From one call to the next, only the flow of `case` may change. Collective.
     pub fn solve(&mut self, case: &Case, progress: &mut Progress) -> Result<Solved> {
+        let of_lower_orders = self.totals_of_lower_orders(case);
         let mut flow = case.flow.clone();
         if case.splits_pressure {
             flow.static_pressure = static_pressure(&self.domain, &flow, 1 << case.refinements);
         }
-        let solved = self.solve_with_restarts(case, &flow, progress)?;
+        let mut solved = self.solve_with_restarts(case, &flow, progress)?;
+        if solved.history.stop_reason.is_converged() {
+            solved.totals.splice(..0, of_lower_orders);
+        }
         match case.two_level {
             Some(stabilization) => self.solve_fine_step(case, &flow, solved, stabilization, progress),
             None => Ok(solved),
         }
+    }
+
+    /// For the error bars at high order. Each is solved by itself and then freed, so it adds nothing to the peak.
+    fn totals_of_lower_orders(&self, case: &Case) -> Vec<Totals> {
+        let mut totals = Vec::new();
+        for order in orders_with_totals(case, &self.domain, &self.strategy) {
+            let mut case = case.clone();
+            case.output.extrapolates = false;
+            let domain = self.domain.with_pair(Pair::taylor_hood(order));
+            let mut solver = Self::new(&self.runtime, &domain, self.strategy.clone(), self.held_bytes);
+            match solver.solve(&case, &mut Progress::silent(&self.runtime.world)) {
+                Ok(solved) if solved.history.stop_reason.is_converged() => totals.extend(solved.totals),
+                // The mesh may be too coarse for a low order. Any fault of the case shows again at its own order.
+                _ => totals.clear(),
+            }
+        }
+        totals
     }
 
     fn solve_with_restarts(&mut self, case: &Case, flow: &Flow, progress: &mut Progress) -> Result<Solved> {

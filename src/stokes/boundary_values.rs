@@ -3,7 +3,6 @@
 use super::flow::Flow;
 use super::static_pressure::Hydrostatic;
 use crate::domain::ConditionKind;
-use crate::element::EDGE_RULE;
 use crate::formula::{Field, Sampler};
 use crate::geometry::Point;
 use crate::mesh::CellSide;
@@ -53,7 +52,7 @@ impl<'a> BoundaryValues<'a> {
         for (edge, tractions) in self.local_mesh.mesh.edges(side, self.resolution).zip(tractions.chunks_mut(rule.len()))
         {
             for (traction, &(fraction, _)) in tractions.iter_mut().zip(rule) {
-                *traction += edge.normal().unit() * hydrostatic.at(edge.at(fraction));
+                *traction += edge.normal(fraction).unit() * hydrostatic.at(edge.at(fraction));
             }
         }
         Ok(tractions)
@@ -65,10 +64,11 @@ impl<'a> BoundaryValues<'a> {
 
     /// The mean over each edge of an outer side. Walls take these, so that their fluxes are right.
     pub fn edge_means(&mut self, side: CellSide) -> Result<Vec<Point>, PatchError> {
+        let rule = self.local_mesh.domain.pair.edge_rule();
         let mean = |values: &[Point]| {
-            values.iter().zip(EDGE_RULE).fold(Point::default(), |sum, (&value, (_, weight))| sum + value * weight)
+            values.iter().zip(rule).fold(Point::default(), |sum, (&value, &(_, weight))| sum + value * weight)
         };
-        Ok(self.on_edges(side, &EDGE_RULE)?.chunks(EDGE_RULE.len()).map(mean).collect())
+        Ok(self.on_edges(side, rule)?.chunks(rule.len()).map(mean).collect())
     }
 
     fn sample(&mut self, side: CellSide, points: &[Point]) -> Result<Vec<Point>, PatchError> {

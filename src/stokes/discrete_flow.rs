@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::flow::Exact;
+use super::flow::{Exact, Flow};
 use super::static_pressure::{Hydrostatic, StaticPressure};
 use super::wall_jumps::WallJumps;
+use crate::element::Shape;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
@@ -38,6 +39,21 @@ pub(crate) trait DiscreteFlow: Sync {
 
     fn grid(&self) -> Grid;
 
+    fn shape(&self, patch: usize, cell: Cell) -> Shape {
+        let LocalMesh { domain, mesh, .. } = &**self.local_mesh();
+        Shape::new(domain.pair, &self.grid().outline(&mesh.outline(patch), cell))
+    }
+
+    /// Where a reference point of a patch lies.
+    fn place(&self, patch: usize, point: [f64; 2]) -> Point {
+        let LocalMesh { domain, mesh, .. } = &**self.local_mesh();
+        if domain.pair.cell_degree() == 1 || !mesh.is_curved(patch) {
+            return self.grid().place(&mesh.outline(patch), point);
+        }
+        let (cell, within) = self.grid().locate(point);
+        self.shape(patch, cell).at(within)
+    }
+
     /// This rank's patches, in the order that reads memory best.
     fn patches(&self) -> Vec<usize> {
         self.local_mesh().own.clone()
@@ -52,7 +68,12 @@ pub(crate) trait DiscreteFlow: Sync {
     /// At a reference point of a cell.
     fn velocity_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> Point;
 
-    /// Likewise, without the static pressure.
+    /// The same at many points, which is faster where those of a cell are in a row.
+    fn velocities_at(&self, patch: usize, points: &[(Cell, [f64; 2])]) -> Vec<Point> {
+        points.iter().map(|&(cell, point)| self.velocity_in(patch, cell, point)).collect()
+    }
+
+    /// At a reference point of a cell, without the static pressure.
     fn dynamic_pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64;
 
     fn static_pressure(&self) -> &StaticPressure;
@@ -64,12 +85,12 @@ pub(crate) trait DiscreteFlow: Sync {
 
     /// The whole pressure at a reference point of a cell.
     fn pressure_in(&self, patch: usize, cell: Cell, point: [f64; 2]) -> f64 {
-        let position = self.grid().shape(&self.local_mesh().mesh.outline(patch), cell).at(point);
+        let position = self.shape(patch, cell).at(point);
         self.dynamic_pressure_in(patch, cell, point) + self.hydrostatic(patch).at(position)
     }
 
     /// For each of this rank's patches, in ascending order. Cells near one of the jumps are left out.
-    fn indicators(&self, runtime: &Runtime, jumps: &WallJumps) -> Vec<Indicators>;
+    fn indicators(&self, runtime: &Runtime, flow: &Flow, jumps: &WallJumps) -> Result<Vec<Indicators>>;
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy>;
 

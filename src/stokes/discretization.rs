@@ -51,8 +51,8 @@ pub(crate) trait Equations: System {
 
     fn means(&self) -> Means;
 
-    /// The mean velocity on an edge along a side of one of this rank's patches.
-    fn edge_mean(&self, side: CellSide, position: usize) -> Point;
+    /// The outward flux through an edge along a side of one of this rank's patches.
+    fn edge_flux(&self, side: CellSide, position: usize) -> f64;
 
     fn flux_correction(&self) -> FluxCorrection;
 }

@@ -86,11 +86,10 @@ fn part_borders(domain: &Domain, flow: &Flow, resolution: usize) -> Vec<PartBord
         part.vertices.push(border.ends[0]);
         part.origin = part.vertices[0];
         part.periods.extend(domain.period_at(index));
-        for piece in border.bend.pieces(border.vector(), resolution) {
-            let start = border.ends[0] - part.origin + piece.start;
-            let area = start.cross(piece.vector) / 2.0;
-            part.area += area;
-            part.moment += (start * 2.0 + piece.vector) * (area / 3.0);
+        for mut piece in domain.pieces(index, resolution) {
+            piece.start += border.ends[0] - part.origin;
+            part.area += piece.integral(|point, tangent| point.cross(tangent) / 2.0);
+            part.moment += piece.integral(|point, tangent| point * (point.cross(tangent) / 3.0));
         }
         if let Role::Outer(boundary) = domain.roles[index]
             && domain.boundaries[boundary].kind == ConditionKind::Traction

@@ -22,6 +22,7 @@ use crate::text::printable;
 use series::Series;
 
 pub use crate::case::MOST_REFINEMENTS;
+pub use crate::element::HIGHEST_ORDER;
 pub use cycles::Cycles;
 pub use event::StudyEvent;
 pub use scaling::Scaling;
@@ -31,11 +32,14 @@ pub use table::Table;
 pub enum Kind {
     /// Errors and observed orders.
     Convergence,
+    /// The same for each of these orders of Taylor-Hood.
+    Orders(RangeInclusive<u32>),
     /// Iterations and contraction rates.
     Cycles(Cycles),
 }
 
-/// Runs a study over some refinements, by default up to the case's own, and writes it as JSON, CSV and SVG.
+/// Runs a study over some refinements, and writes it as JSON, CSV and SVG. By default those go up to the case's own,
+/// and a study of orders takes that alone.
 pub fn run(
     world: &World,
     case: &Case,
@@ -46,6 +50,7 @@ pub fn run(
 ) -> Result<Table> {
     let (coarsest, case) = match kind {
         Kind::Convergence => (0, case.clone()),
+        Kind::Orders(orders) => (case.refinements, case.of_order(*orders.end())?),
         Kind::Cycles(cycles) => (1, if cycles.start.is_some() { case.homogeneous() } else { case.clone() }),
     };
     let refinements = refinements.unwrap_or(coarsest..=case.refinements.max(coarsest));
@@ -64,7 +69,8 @@ pub fn run(
 
     let series = Series { runtime: &runtime, case: &case, domain: &domain, strategy: &strategy, refinements };
     let (table, plot) = match kind {
-        Kind::Convergence => convergence::run(&series, &mut progress)?,
+        Kind::Convergence => convergence::over_refinements(&series, &mut progress)?,
+        Kind::Orders(orders) => convergence::over_orders(&series, orders.clone(), &mut progress)?,
         Kind::Cycles(cycles) => cycles::run(&series, cycles, &mut progress)?,
     };
     for warning in write(&table.files(&[("", plot)]))? {

@@ -10,6 +10,7 @@ use crate::policy::Strategy;
 use crate::runtime::Runtime;
 
 /// The common ground of a study's solves.
+#[derive(Clone)]
 pub(super) struct Series<'a> {
     pub runtime: &'a Rc<Runtime>,
     pub case: &'a Case,

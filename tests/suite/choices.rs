@@ -14,6 +14,13 @@ pub struct Pair {
     pub iterations: f64,
 }
 
+impl Pair {
+    /// Whether its cells follow a curve, which they do if its velocity holds the quadratics.
+    pub fn has_curved_cells(self) -> bool {
+        self.order > 1.0 || self.name == "p2-p0"
+    }
+}
+
 macro_rules! every_pair {
     ($($request:tt)*) => {
         $crate::choices::expand! {

@@ -105,7 +105,7 @@ fn every_pair_joins_curves(pair: Pair) {
     let on_circle = || two_meshes(&rings([16, 23]), &flow(CROSSING)).element(pair.name);
     let fine = on_circle().refined(3).ranks(3).report();
     on_circle().refined(1).on_one_and_three_with_matrices();
-    assert_orders(&on_circle().refined(2).report(), &fine, [2.0, pair.order.min(1.5), 1.0]);
+    assert_orders(&on_circle().refined(2).report(), &fine, [pair.order + 1.0, pair.order, pair.order - 0.1]);
 }
 every_pair!(tests: every_pair_joins_curves);
 
@@ -202,10 +202,13 @@ fn a_thin_wall_between_two_circles_is_not_joined_away() {
 }
 
 #[test]
-fn cells_too_thin_for_the_curve_are_refused() {
+fn an_interface_may_lie_under_a_boundary_layer() {
     let layers = ring_mesh([6, 23], 1, |s, angle| turned([1.5 + 0.5 * s.powi(4), 0.0], angle));
-    let run = two_meshes(&[round_ring([1.0, 1.5], [1, 60]), layers], "");
-    run.command(&["check"]).assert_error(2, &["curved interface would fold a cell of subdomain `b`"]);
+    let meshes = [round_ring([1.0, 1.5], [1, 60]), layers];
+    assert_constant_is_exact(two_meshes(&meshes, ""));
+    let [coarse, fine] =
+        [1, 2].map(|level| two_meshes(&meshes, &flow(COUETTE)).set("discretization.order", 3).refined(level).report());
+    assert_orders(&coarse, &fine, [4.0, 3.0, 3.0]);
 }
 
 #[test]

@@ -183,12 +183,12 @@ fn refinement_follows_circles_with_order_two() {
     });
 }
 
-fn circles_are_followed_with_order_two(pair: Pair) {
+fn circles_cost_no_order(pair: Pair) {
     let reports = [2, 3].map(|refinements| couette(0).element(pair.name).refined(refinements).report());
-    assert!(order(&reports, "errors/velocity_l2", 0.0) > 1.8);
-    assert_near(order(&reports, "area", 3.0 * PI), 2.0, 0.05);
+    assert!(order(&reports, "errors/velocity_l2", 0.0) > pair.order + 0.8);
+    assert_near(order(&reports, "area", 3.0 * PI), if pair.has_curved_cells() { 4.0 } else { 2.0 }, 0.05);
 }
-every_pair!(tests: circles_are_followed_with_order_two);
+every_pair!(tests: circles_cost_no_order);
 
 #[test]
 fn curved_patches_keep_a_linear_flow_in_every_tier() {
@@ -221,9 +221,12 @@ fn a_mesh_of_order_two_carries_its_curve() {
     // One triangle, whose longest side bulges by 0.1 in both coordinates: a parabola over that chord has the area 2/15.
     let mesh = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0.5 0 0\n5 0.6 0.6 0\n6 0 0.5 0\n\
                 $EndNodes\n$Elements\n1\n1 9 0 1 2 3 4 5 6\n$EndElements\n";
-    for (pair, refinements, pieces) in
-        [("crouzeix-raviart", 0, 1.0_f64), ("crouzeix-raviart", 4, 16.0), ("q2-p1", 2, 8.0)]
-    {
+    for (pair, refinements, pieces) in [
+        ("crouzeix-raviart", 0, 1.0_f64),
+        ("crouzeix-raviart", 4, 16.0),
+        ("rannacher-turek", 2, 8.0),
+        ("q2-p1", 0, f64::INFINITY),
+    ] {
         let report = Run::text(file_entry("a") + LINEAR_FLOW)
             .beside("a.msh", mesh)
             .element(pair)

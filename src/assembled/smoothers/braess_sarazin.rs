@@ -12,7 +12,7 @@
 use bytemuck::cast_slice_mut;
 
 use super::schur::SchurSolver;
-use super::spectrum::spectral_radius;
+use super::spectrum::{ENOUGH_STEPS, spectral_radius};
 use super::step::SmoothingStep;
 use super::triangular::Triangular;
 use crate::assembled::operator::Operator;
@@ -45,7 +45,7 @@ impl Inverse {
 
     /// `velocity = (C / alpha)^-1 B' pressure`.
     fn respond(&self, runtime: &Runtime, operator: &Operator, pressure: &[f64], velocity: &mut [Point]) {
-        multiply(runtime, &operator.gradient, pressure, velocity);
+        multiply(runtime, &operator.matrices().gradient, pressure, velocity);
         operator.velocity.fold(runtime, velocity);
         self.apply(runtime, operator, velocity);
     }
@@ -72,13 +72,18 @@ impl BraessSarazin {
             }
         };
         let largest_eigenvalue = |weights: &[f64]| {
-            spectral_radius(runtime, &weights.iter().flat_map(|&weight| [weight; 2]).collect::<Vec<_>>(), |x, image| {
-                let x: &mut [Point] = cast_slice_mut(x);
-                let image: &mut [Point] = cast_slice_mut(image);
-                operator.velocity.expand(runtime, x);
-                multiply(runtime, &operator.stiffness, x, image);
-                operator.velocity.fold(runtime, image);
-            })
+            spectral_radius(
+                runtime,
+                &weights.iter().flat_map(|&weight| [weight; 2]).collect::<Vec<_>>(),
+                ENOUGH_STEPS,
+                |x, image| {
+                    let x: &mut [Point] = cast_slice_mut(x);
+                    let image: &mut [Point] = cast_slice_mut(image);
+                    operator.velocity.expand(runtime, x);
+                    multiply(runtime, &operator.matrices().stiffness, x, image);
+                    operator.velocity.fold(runtime, image);
+                },
+            )
         };
         let alpha = settings.alpha.unwrap_or_else(|| match &inverse {
             Inverse::Identity => largest_eigenvalue(&operator.velocity.indicator(operator.nodes())),
@@ -119,8 +124,8 @@ impl SmoothingStep for BraessSarazin {
                     .for_each(|(value, (pressure, scale))| *value = pressure * scale);
                 operator.pressure.expand(runtime, unscaled);
                 inverse.respond(runtime, operator, unscaled, velocity);
-                multiply(runtime, &operator.divergence, velocity, image);
-                if let Some(matrix) = &operator.stabilization {
+                multiply(runtime, &operator.matrices().divergence, velocity, image);
+                if let Some(matrix) = &operator.matrices().stabilization {
                     for_each_row(runtime, image, |row, image| *image += *alpha * row_times(matrix, row, unscaled));
                 }
                 operator.pressure.fold(runtime, image);

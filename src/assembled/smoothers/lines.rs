@@ -11,9 +11,9 @@ use super::cholesky::Cholesky;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{Matrix, row, row_times};
 use crate::disjoint_sets::DisjointSets;
-use crate::element::{Pair, Split, Tabulation};
+use crate::element::{Pair, Tabulation};
 use crate::error::Result;
-use crate::geometry::Point;
+use crate::geometry::{Point, Polygon};
 use crate::runtime::Runtime;
 
 /// The stiffness does not depend on a cell's size, and grows with its stretch. A coupling is strong from this many
@@ -28,8 +28,8 @@ pub(super) struct Lines {
 }
 
 fn least_strong_coupling(pair: &'static Pair) -> f64 {
-    let matrices = Tabulation::new(pair, &pair.rule()).matrices(&Split::Whole.piece(pair.corners, 0), 1.0);
-    let rows = matrices.stiffness.chunks(matrices.velocity_mass.len()).enumerate();
+    let matrices = Tabulation::new(pair, pair.rule()).matrices(&Polygon::reference(pair.corners).into(), 1.0);
+    let rows = matrices.stiffness.chunks(matrices.stiffness.len().isqrt()).enumerate();
     STRONG * rows.flat_map(|(node, row)| &row[..node]).fold(0.0, |most, entry| entry.abs().max(most))
 }
 
@@ -38,7 +38,7 @@ impl Lines {
     pub fn new(runtime: &Runtime, operator: &Operator) -> Result<Self> {
         let nodes = operator.nodes();
         let coupling = &operator.velocity;
-        let stiffness = &operator.stiffness;
+        let stiffness = &operator.matrices().stiffness;
         let expansion = coupling.own_expansion(runtime.world.rank(), nodes);
         let threshold = least_strong_coupling(operator.pair);
         let mut sets = DisjointSets::new(nodes);

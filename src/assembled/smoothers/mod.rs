@@ -1,6 +1,7 @@
 //! The smoothers of the assembled path. A new one is a file here and a line in [`build`].
 
 mod braess_sarazin;
+mod chebyshev;
 mod cholesky;
 mod lines;
 mod schur;
@@ -13,13 +14,16 @@ mod verfurth;
 
 pub(crate) use step::SmoothingStep;
 
-use super::operator::Operator;
+use super::operator::{Operator, Storage};
 use crate::error::Result;
 use crate::runtime::Runtime;
 use crate::settings::Smoother;
 
 /// Collective.
 pub(super) fn build(runtime: &Runtime, operator: &Operator, smoother: Smoother) -> Result<Box<dyn SmoothingStep>> {
+    if let Storage::Cells(cells) = &operator.storage {
+        return Ok(Box::new(chebyshev::Chebyshev::new(runtime, operator, cells)));
+    }
     Ok(match smoother {
         Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator, None)),
         Smoother::Lines => Box::new(uzawa::Uzawa::new(runtime, operator, Some(lines::Lines::new(runtime, operator)?))),

@@ -5,7 +5,7 @@ use crate::random::signed_unit;
 use crate::runtime::Runtime;
 
 /// The estimate comes from below, and with this many steps is within a fraction of a percent.
-const STEPS: usize = 40;
+pub(super) const ENOUGH_STEPS: usize = 40;
 
 /// The largest size of an eigenvalue of `W K`, for diagonal `weights` that are zero where there is no unknown.
 ///
@@ -13,6 +13,7 @@ const STEPS: usize = 40;
 pub(super) fn spectral_radius(
     runtime: &Runtime,
     weights: &[f64],
+    steps: usize,
     mut apply: impl FnMut(&mut [f64], &mut [f64]),
 ) -> f64 {
     let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
@@ -24,7 +25,7 @@ pub(super) fn spectral_radius(
     let mut previous = current.clone();
     // The tridiagonal matrix: each diagonal entry, with the entry to its left.
     let mut rows: Vec<(f64, f64)> = Vec::new();
-    for _ in 0..STEPS {
+    for _ in 0..steps {
         let length = dot(runtime, &next, &next).sqrt();
         // A tiny space is soon exhausted.
         if length <= rows.last().map_or(0.0, |row| 1e-10 * (row.0.abs() + row.1)) {
@@ -72,7 +73,7 @@ mod tests {
         let runtime = Runtime::new(&world, Some(1)).unwrap();
         for (count, shift, radius) in [(5000, 1.0, 6.0), (5000, 3.0, 6.0), (3, 0.0, 8.0)] {
             let eigenvalues: Vec<f64> = (0..count).map(|k| 4.0 * f64::from(k) / f64::from(count - 1) - shift).collect();
-            let estimate = spectral_radius(&runtime, &vec![2.0; count as usize], |x, image| {
+            let estimate = spectral_radius(&runtime, &vec![2.0; count as usize], ENOUGH_STEPS, |x, image| {
                 image.copy_from_slice(x);
                 scale(image, &eigenvalues);
             });

@@ -50,7 +50,7 @@ impl Triangular {
             nodes.clone().filter(|&node| diagonal[node] > 0.0).for_each(|node| piece_of[node] = Some(piece));
         }
         let part = |is_inside: fn(&usize, &usize) -> bool| {
-            filtered(&operator.stiffness, |row, column, entry| {
+            filtered(&operator.matrices().stiffness, |row, column, entry| {
                 is_inside(&column, &row)
                     && is_kept(entry)
                     && piece_of[row].is_some()

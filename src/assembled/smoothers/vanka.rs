@@ -16,7 +16,7 @@ use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
 use super::step::SmoothingStep;
-use crate::assembled::operator::Operator;
+use crate::assembled::operator::{Matrices, Operator};
 use crate::assembled::sparse::{add_scaled, row, row_times, scale};
 use crate::geometry::Point;
 use crate::random::scrambled;
@@ -89,7 +89,7 @@ impl Vanka {
         for first in (0..operator.pressures()).step_by(size) {
             // A pressure that several ranks share takes an Uzawa step, and its block has only velocities.
             let pressures = if is_shared[first] { first..first } else { first..first + size };
-            let touched = row(&operator.divergence, first).map(|(node, _)| node);
+            let touched = row(&operator.matrices().divergence, first).map(|(node, _)| node);
             let start = vanka.nodes.len();
             vanka.nodes.extend(touched.filter(|&node| diagonal[node] > 0.0).map(|node| node as u32));
             vanka.add_block(operator, start, pressures, &mut scratch);
@@ -146,17 +146,21 @@ impl Vanka {
         let is_inside = |&(node, _): &(usize, _)| places[node] != usize::MAX;
         for (place, &node) in nodes.iter().enumerate() {
             let foreign = (node as usize, self.foreign_diagonal[node as usize]);
-            for (other, entry) in row(&operator.stiffness, node as usize).filter(is_inside).chain([foreign]) {
+            for (other, entry) in row(&operator.matrices().stiffness, node as usize).filter(is_inside).chain([foreign])
+            {
                 entries.extend([0, 1].map(|axis| (2 * place + axis, 2 * places[other] + axis, entry)));
             }
         }
         for (index, pressure) in (2 * nodes.len()..).zip(pressures) {
-            for (node, entry) in row(&operator.divergence, pressure).filter(|&(node, _)| places[node] != usize::MAX) {
+            for (node, entry) in
+                row(&operator.matrices().divergence, pressure).filter(|&(node, _)| places[node] != usize::MAX)
+            {
                 for (column, entry) in (2 * places[node]..).zip(entry.coordinates()) {
                     entries.extend([(index, column, entry), (column, index, entry)]);
                 }
             }
-            let stabilization = operator.stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure));
+            let stabilization =
+                operator.matrices().stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure));
             entries.push((
                 index,
                 index,
@@ -198,6 +202,7 @@ fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], nodes: usize
 impl SmoothingStep for Vanka {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         operator.residual(runtime, b, x, scratch);
+        let Matrices { stiffness, divergence, gradient, stabilization } = operator.matrices();
         self.correction.fill(0.0);
         let (momentum, continuity) = operator.split(scratch);
         let (velocity, pressure) = operator.split_mut(&mut self.correction);
@@ -210,14 +215,12 @@ impl SmoothingStep for Vanka {
             for (force, node) in
                 cast_slice_mut::<_, Point>(forces).iter_mut().zip(nodes.iter().map(|&node| node as usize))
             {
-                let image =
-                    row_times(&operator.stiffness, node, velocity) + row_times(&operator.gradient, node, pressure);
+                let image = row_times(stiffness, node, velocity) + row_times(gradient, node, pressure);
                 *force = momentum[node] - image - velocity[node] * self.foreign_diagonal[node];
             }
             for (source, index) in sources.iter_mut().zip(pressures.clone()) {
-                let stabilization =
-                    operator.stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, index, pressure));
-                *source = continuity[index] - row_times(&operator.divergence, index, velocity) + stabilization;
+                let stabilization = stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, index, pressure));
+                *source = continuity[index] - row_times(divergence, index, velocity) + stabilization;
             }
             change.fill(0.0);
             let columns = self.inverses[block.inverse..].chunks_exact(size);

@@ -9,7 +9,7 @@
 //! `h^2` is a fraction of the mean cell area that each pair states, and `M` is the diagonal of the mass matrices.
 //! Squaring squares the condition number, so this smoother needs dozens of steps.
 
-use super::spectrum::spectral_radius;
+use super::spectrum::{ENOUGH_STEPS, spectral_radius};
 use super::step::SmoothingStep;
 use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{inverses, scale};
@@ -28,7 +28,7 @@ impl Verfurth {
         let square = operator.pair.tuning.norm_scale * operator.mean_cell_area;
         let pressure_masses = operator.pressure_mass.iter().map(|mass| mass * square);
         let mut steps = inverses(&masses.iter().flat_map(|&mass| [mass; 2]).chain(pressure_masses).collect::<Vec<_>>());
-        let radius = spectral_radius(runtime, &steps, |x, image| {
+        let radius = spectral_radius(runtime, &steps, ENOUGH_STEPS, |x, image| {
             operator.expand(runtime, x);
             operator.apply(runtime, x, image);
         });

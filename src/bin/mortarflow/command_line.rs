@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use mortarflow::study::MOST_REFINEMENTS;
+use mortarflow::study::{HIGHEST_ORDER, MOST_REFINEMENTS};
 
 const MOST_RANKS: u64 = 1 << 20;
 const MOST_THREADS: u64 = 1024;
@@ -85,7 +85,13 @@ impl Command {
 #[derive(Subcommand)]
 pub enum Study {
     /// Errors and observed orders by refinement; the case needs [exact]
-    Convergence(Series),
+    Convergence {
+        #[command(flatten)]
+        series: Series,
+        /// The orders of Taylor-Hood, as 2..6; the refinements then default to the case's own alone
+        #[arg(long, value_name = "A..B", value_parser = parse_orders)]
+        orders: Option<RangeInclusive<u32>>,
+    },
     /// Iterations and contraction rates by refinement and smoothing
     Cycles {
         #[command(flatten)]
@@ -154,12 +160,20 @@ fn parse_smoothing(text: &str) -> Result<[usize; 2], &'static str> {
     steps().ok_or("write two whole numbers, as 2,2")
 }
 
-fn parse_refinements(text: &str) -> Result<RangeInclusive<u32>, String> {
+fn parse_range(text: &str, least: u32, most: usize) -> Result<RangeInclusive<u32>, String> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
     match (first.parse(), last.parse()) {
-        (Ok(first), Ok(last)) if first <= last && last as usize <= MOST_REFINEMENTS => Ok(first..=last),
-        _ => Err(format!("write an ascending range within 0..{MOST_REFINEMENTS}, as 2..6")),
+        (Ok(first), Ok(last)) if least <= first && first <= last && last as usize <= most => Ok(first..=last),
+        _ => Err(format!("write an ascending range within {least}..{most}, as 2..6")),
     }
+}
+
+fn parse_refinements(text: &str) -> Result<RangeInclusive<u32>, String> {
+    parse_range(text, 0, MOST_REFINEMENTS)
+}
+
+fn parse_orders(text: &str) -> Result<RangeInclusive<u32>, String> {
+    parse_range(text, 2, HIGHEST_ORDER)
 }
 
 #[derive(Args)]

@@ -77,7 +77,9 @@ fn execute(world: &World, terminal: &mut Terminal, command: Command) -> Result<u
             Ok(terminal.answer(&format!("{description}\n\nThe case is valid."), SUCCESS))
         }
         Command::Solve(arguments) => solve(world, terminal, arguments),
-        Command::Study(Study::Convergence(series)) => run_series(world, terminal, series, Kind::Convergence),
+        Command::Study(Study::Convergence { series, orders }) => {
+            run_series(world, terminal, series, orders.map_or(Kind::Convergence, Kind::Orders))
+        }
         Command::Study(Study::Cycles { series, smoothing, start, cycles }) => {
             let cycles = Cycles { smoothing, start: start.try_into().ok(), count: cycles.map(usize::from) };
             run_series(world, terminal, series, Kind::Cycles(cycles))

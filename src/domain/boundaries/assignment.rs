@@ -2,7 +2,7 @@
 
 use crate::domain::border::{Exposure, Role};
 use crate::domain::interfaces::Contact;
-use crate::domain::rules::{BoundaryRule, CircleRule, ConditionKind, Rules};
+use crate::domain::rules::{BoundaryRule, ConditionKind, Rules, WallShape};
 use crate::domain::selection::Edges;
 use crate::error::{Place, Result};
 
@@ -25,8 +25,8 @@ pub(crate) struct Assignment<'a> {
     pub roles: Vec<Role>,
     /// Those of the `[[boundary]]` entries come first, in their order.
     pub boundaries: Vec<Boundary>,
-    /// For each edge. An entry that only changes the condition leaves an earlier one's circle.
-    pub circles: Vec<Option<&'a CircleRule>>,
+    /// For each edge. An entry that only changes the condition leaves an earlier one's shape.
+    pub shapes: Vec<Option<&'a WallShape>>,
 }
 
 /// Gives a role to the edges that are not `joined`. A later rule overrides an earlier one. The far side of a thin wall
@@ -47,8 +47,8 @@ pub(crate) fn assign_boundaries<'a>(
     };
     let mut boundaries = Vec::new();
     let mut chosen = vec![None; joined.len()];
-    let mut circles = vec![None; joined.len()];
-    for BoundaryRule { name, selector, kind, circle, place, .. } in &rules.boundaries {
+    let mut shapes = vec![None; joined.len()];
+    for BoundaryRule { name, selector, kind, shape, place, .. } in &rules.boundaries {
         for edge in edges.select(selector)? {
             if *kind == ConditionKind::Traction && edges.exposures[edge] == Exposure::ThinWall {
                 return Err(place.error(
@@ -60,14 +60,14 @@ pub(crate) fn assign_boundaries<'a>(
                 ));
             }
             chosen[edge] = Some(boundaries.len());
-            circles[edge] = circle.as_ref().or(circles[edge]);
+            shapes[edge] = shape.as_ref().or(shapes[edge]);
         }
         boundaries.push(boundary(name, *kind, place, false));
     }
     let named = chosen.clone();
     for [own, other] in walled.iter().flat_map(|&Contact { borders: [a, b], .. }| [[a, b], [b, a]]) {
         chosen[own] = chosen[own].or(named[other]);
-        circles[own] = circles[own].or(circles[other]);
+        shapes[own] = shapes[own].or(shapes[other]);
     }
     for rule in &rules.walls {
         let Some(name) = &rule.name else { continue };
@@ -92,5 +92,5 @@ pub(crate) fn assign_boundaries<'a>(
         }
     }
     boundaries.pop_if(|default| default.length == 0.0);
-    Ok(Assignment { roles, boundaries, circles })
+    Ok(Assignment { roles, boundaries, shapes })
 }

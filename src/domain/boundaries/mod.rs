@@ -3,7 +3,9 @@
 mod assignment;
 mod curved;
 mod freedom;
+mod throats;
 
 pub(crate) use assignment::{Assignment, Boundary, assign_boundaries};
-pub(crate) use curved::{bend_walls, refuse_folds_at_interfaces};
+pub(crate) use curved::{SHARPEST_CURVE, bend_walls};
 pub(crate) use freedom::{Freedom, STRAIGHT};
+pub(crate) use throats::open_throats;

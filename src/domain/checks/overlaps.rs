@@ -4,10 +4,10 @@ use crate::domain::Domain;
 use crate::domain::border::{Border, Exposure, RELATIVE_TOLERANCE};
 use crate::domain::interfaces::{opposed_pairs, shadow};
 use crate::domain::rules::Rules;
-use crate::domain::subdomain::{Subdomain, are_named};
+use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
 use crate::geometry::{BoxIndex, Point, Triangle, bounds, intersection};
-use crate::mesh::Mesh;
+use crate::mesh::{CellSide, Mesh};
 use crate::text::rounded;
 
 /// Walls closer than this fraction of an edge were probably meant to be one interface.
@@ -66,8 +66,8 @@ pub(crate) fn refuse_overlaps(subdomains: &[Subdomain], borders: &[Border]) -> R
 
 /// The most by which a side of a cell strays from its chord.
 fn bulge(mesh: &Mesh, cell: usize) -> f64 {
-    let sides = mesh.triangle(cell).sides().into_iter().zip(mesh.outline(cell).bends);
-    sides.map(|(chord, bend)| bend.offset(chord).length()).fold(0.0, f64::max)
+    let sides = mesh.triangle(cell).sides().into_iter().zip(mesh.bends_of(&CellSide::all(cell)));
+    sides.map(|(chord, bend)| bend.height(chord)).fold(0.0, f64::max)
 }
 
 /// Leaves out each run of cells that meets none of the boxes, since cells in a row mostly lie together.
@@ -114,7 +114,7 @@ pub(crate) fn refuse_gaps(domain: &Domain, rules: &Rules) -> Result<()> {
         let is_suspicious = face_each_other && gap < SUSPICIOUS_GAP * a.length().max(b.length());
         if is_suspicious && a.subdomain != b.subdomain && (is_default[first] || is_default[second]) {
             let [a, b] = [a, b].map(|wall| &domain.subdomains[wall.subdomain]);
-            if rules.joins.iter().any(|rule| rule.gap.is_some() && are_named([a, b], &rule.between)) {
+            if rules.has_gap([a, b]) {
                 continue;
             }
             return Err(b.place.error(

@@ -2,13 +2,10 @@
 //! slip alone may leave a region free to move.
 
 use crate::domain::Domain;
-use crate::domain::boundaries::{Freedom, STRAIGHT};
+use crate::domain::boundaries::{Freedom, SHARPEST_CURVE, STRAIGHT};
 use crate::domain::rules::ConditionKind;
 use crate::domain::vertices::Corner;
 use crate::error::Result;
-
-/// An edge that turns by less than this at both ends is part of a curve. A hexagon passes, and a heptagon does not.
-const SHARPEST_CURVE: f64 = 0.96;
 
 pub(crate) fn refuse_curved_slip(domain: &Domain) -> Result<()> {
     if !domain.boundaries.iter().any(|boundary| boundary.kind == ConditionKind::Slip) {

@@ -7,14 +7,11 @@ use super::seam::Seam;
 use super::sides::Sides;
 use crate::disjoint_sets::DisjointSets;
 use crate::error::{ErrorKind, Result};
-use crate::geometry::{Circle, Point, bounds};
+use crate::geometry::{Circle, Point};
 use crate::text::rounded;
 
 /// Any three points lie on a circle, and four often do by symmetry.
 const FEWEST_POINTS: usize = 5;
-
-/// A radius of more than so many times the extent of its points is a line's.
-const FLATTEST: f64 = 100.0;
 
 pub(super) fn fit_circles(sides: &Sides, seams: &[Seam]) -> Result<Vec<Circle>> {
     let mut circles = Vec::new();
@@ -55,10 +52,9 @@ fn fit(sides: &Sides, curve: &[&Seam], banks: &[usize]) -> Option<Circle> {
     let mut points: Vec<Point> = parts().flat_map(|(seam, bank)| seam.points(sides, bank)).collect();
     points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
     points.dedup();
-    let circle = Circle::fitted(&points);
-    let [low, high] = bounds(points.iter().copied());
+    let circle = Circle::fitted(&points)?;
     let fits = parts().all(|(seam, bank)| seam.bank_lies_on(sides, bank, |point| circle.distance(point)));
-    (fits && points.len() >= FEWEST_POINTS && circle.radius < FLATTEST * (high - low).length()).then_some(circle)
+    (fits && points.len() >= FEWEST_POINTS).then_some(circle)
 }
 
 /// The polygons of two circles may cross although a thin wall lies between the circles.

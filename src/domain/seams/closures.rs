@@ -23,7 +23,7 @@ pub(crate) struct Closure {
 /// Two subdomains in ascending order, and whether a period lies between them.
 type Key = ([usize; 2], bool);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Closures(BTreeMap<Key, Closure>);
 
 fn key([a, b]: [usize; 2], is_periodic: bool) -> Key {

@@ -61,7 +61,7 @@ impl Course {
             Self::Circle(circle) => circle.arc([start, end]),
             Self::Span { ends, bend } => {
                 let span = span(sides, ends, bend);
-                bend.part(span.locate(end) - span.locate(start))
+                bend.part([span.locate(start), span.locate(end)])
             }
         }
     }

@@ -116,10 +116,11 @@ fn slide(sides: &mut Sides, clusters: &Clusters, moving: End, target: End) -> bo
         && keeps_shape(mesh, &fan, vertex.number, place);
     if may_slide {
         sides.put(vertex, place);
-        // A parabola's bulge goes with the square of its length.
-        for edge in [moving.edge, border.beside[moving.end]] {
+        // Each of the two edges keeps its curve, and becomes longer or shorter at this end.
+        for (edge, end) in [(moving.edge, moving.end), (border.beside[moving.end], 1 - moving.end)] {
             let bend = sides.mesh(edge).bend(sides.borders[edge].side);
-            sides.bend(edge, bend.part(sides.edge(edge).length() / sides.borders[edge].length()));
+            let share = sides.edge(edge).length() / sides.borders[edge].length();
+            sides.bend(edge, bend.part(if end == 0 { [1.0 - share, 1.0] } else { [0.0, share] }));
         }
     }
     may_slide

@@ -46,7 +46,7 @@ impl Seam {
     /// The vertices of one bank, and the middles of its bent edges.
     pub fn points(&self, sides: &Sides, bank: usize) -> impl Iterator<Item = Point> {
         let edges = self.banks[bank].iter().map(|&edge| sides.edge(edge));
-        edges.flat_map(|edge| edge.ends.into_iter().chain((!edge.bend.is_straight()).then(|| edge.on_curve(0.5))))
+        edges.flat_map(|edge| edge.known_points())
     }
 
     /// Whether a bank lies on some curve, as far as rounding can tell.

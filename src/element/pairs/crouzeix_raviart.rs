@@ -16,7 +16,7 @@ pub(super) const PAIR: Pair = Pair {
     },
     pressure: CONSTANT,
     is_stabilized: false,
-    is_quadratic: false,
+    degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 1, uzawa_steps_with_mortars: 1, pressure_step: 0.6, norm_scale: 0.25 },
     assembled_bytes: 270.0,

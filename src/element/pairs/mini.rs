@@ -16,7 +16,7 @@ pub(super) const PAIR: Pair = Pair {
     },
     pressure: LINEAR,
     is_stabilized: false,
-    is_quadratic: false,
+    degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.02 },
     assembled_bytes: 270.0,

@@ -49,6 +49,19 @@ impl Pair {
         able.map(|pair| format!("\"{}\"", pair.name)).collect::<Vec<_>>().join(" or ")
     }
 
+    /// From 2 to [`super::HIGHEST_ORDER`].
+    pub fn taylor_hood(order: u32) -> &'static Self {
+        &taylor_hood::ORDERS[order as usize - 2]
+    }
+
+    /// The pairs that multigrid passes through on the finest mesh, from the lowest order to this one.
+    pub fn orders_of_a_cycle(&'static self) -> Vec<&'static Self> {
+        let lower = |pair: &&Self| pair.is_high_order().then(|| Self::taylor_hood(pair.order.div_ceil(2)));
+        let mut pairs: Vec<&Self> = std::iter::successors(Some(self), lower).collect();
+        pairs.reverse();
+        pairs
+    }
+
     pub fn is_crouzeix_raviart(&self) -> bool {
         self.name == CROUZEIX_RAVIART.name
     }

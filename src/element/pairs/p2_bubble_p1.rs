@@ -16,7 +16,7 @@ pub(super) const PAIR: Pair = Pair {
     },
     pressure: BROKEN_LINEAR,
     is_stabilized: false,
-    is_quadratic: true,
+    degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.025 },
     assembled_bytes: 405.0,

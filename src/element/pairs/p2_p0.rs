@@ -9,7 +9,7 @@ pub(super) const PAIR: Pair = Pair {
     velocity: QUADRATIC,
     pressure: CONSTANT,
     is_stabilized: false,
-    is_quadratic: true,
+    degree: 2,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.035 },
     assembled_bytes: 340.0,

@@ -25,7 +25,7 @@ pub(super) const PAIR: Pair = Pair {
         transfer: Transfer::Intersections,
     },
     is_stabilized: false,
-    is_quadratic: true,
+    degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 1.0, norm_scale: 0.015 },
     assembled_bytes: 555.0,

@@ -16,7 +16,7 @@ pub(super) const PAIR: Pair = Pair {
     velocity: Basis { unknowns: &[Unknown::EdgeMeans], split: Split::Whole, shapes, transfer: Transfer::Averaging },
     pressure: CONSTANT,
     is_stabilized: false,
-    is_quadratic: false,
+    degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 0.7, norm_scale: 0.04 },
     assembled_bytes: 320.0,

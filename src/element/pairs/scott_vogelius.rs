@@ -26,7 +26,7 @@ pub(super) const PAIR: Pair = Pair {
         transfer: Transfer::Intersections,
     },
     is_stabilized: false,
-    is_quadratic: true,
+    degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 4, pressure_step: 1.2, norm_scale: 0.012 },
     assembled_bytes: 505.0,

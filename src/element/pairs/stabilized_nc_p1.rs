@@ -10,7 +10,7 @@ pub(super) const PAIR: Pair = Pair {
     velocity: crouzeix_raviart::PAIR.velocity,
     pressure: LINEAR,
     is_stabilized: true,
-    is_quadratic: false,
+    degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 0.6, norm_scale: 0.1 },
     assembled_bytes: 310.0,

@@ -9,7 +9,7 @@ pub(super) const PAIR: Pair = Pair {
     velocity: LINEAR,
     pressure: LINEAR,
     is_stabilized: true,
-    is_quadratic: false,
+    degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 0.7, norm_scale: 0.12 },
     assembled_bytes: 400.0,

@@ -73,7 +73,6 @@ fn row(addresses: &Addresses, edge: RimEdge) -> Option<Row> {
 fn weights(addresses: &Addresses, mortars: &Mortars, weight: impl Fn(RimEdge) -> Option<f32>) -> Vec<Lanes<f32>> {
     let layout = &*addresses.layout;
     let resolution = addresses.lattice.resolution;
-    let has_curves = layout.domain.is_curved();
     let mut weights = vec![Lanes([0.0; LANES]); addresses.entries()];
     for side in layout.sides() {
         let mut set = |edge: RimEdge, count: usize| {
@@ -83,7 +82,7 @@ fn weights(addresses: &Addresses, mortars: &Mortars, weight: impl Fn(RimEdge) ->
         };
         let has_curved_twin =
             || matches!(layout.mesh.across(side), Across::Twin(twin) if layout.mesh.is_curved(twin.cell));
-        let alike = if has_curves && (has_curved_twin() || layout.mesh.is_curved(side.cell)) { 1 } else { resolution };
+        let alike = if has_curved_twin() || layout.mesh.is_curved(side.cell) { 1 } else { resolution };
         (0..resolution).step_by(alike).for_each(|position| set(RimEdge::on_side(side, position), alike));
         if Mortars::is_mortar(&layout.domain, &layout.mesh, side) {
             for (position, edge) in (0..resolution).flat_map(|k| [(k, next(side.side)), (k, previous(side.side))]) {

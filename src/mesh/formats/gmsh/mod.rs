@@ -130,23 +130,20 @@ impl Reader<'_, '_> {
         if is_volume(kind) {
             return Err(Flaw::three_dimensional(self.cursor.offset(), "it has volume elements"));
         }
-        let shape = Shape::of_type(kind).ok_or_else(|| {
-            let cure = "mesh with triangles or quadrilaterals of order 1 or 2";
+        Shape::of_type(kind).ok_or_else(|| {
+            let cure = "mesh with triangles or quadrilaterals of order 1 to 10";
             Flaw::new(self.cursor.offset(), format!("element type {kind} is not known"), cure)
-        })?;
-        if shape.order > 2 {
-            self.records.remark("has elements above order 2; only their corners are used, so its walls are polygons");
-        }
-        Ok(shape)
+        })
     }
 
-    /// Reads the nodes of element `tag`. In a cell of order 2, the middles of its sides follow the corners.
+    /// Reads the nodes of element `tag`. Those inside the sides of a cell follow its corners, side by side.
     fn read_element(&mut self, tag: u64, Shape { corners, order, nodes }: Shape, groups: Groups) -> Step {
         let element = Element::read(self.cursor, tag, corners, |cursor| self.version.read_tag(cursor))?;
-        for side in 0..nodes - corners {
-            let middle = self.version.read_tag(self.cursor)?;
-            if order == 2 && corners > 2 && side < corners {
-                self.records.add_middle(&element, side, middle);
+        let read_tag = |_| self.version.read_tag(self.cursor);
+        let others = (corners..nodes).map(read_tag).collect::<Result<Vec<u64>, Flaw>>()?;
+        if order > 1 && corners > 2 {
+            for (side, inner) in others.chunks(order - 1).take(corners).enumerate() {
+                self.records.add_side(&element, side, inner);
             }
         }
         self.records.add_element(element, groups)?;

@@ -8,6 +8,7 @@ mod triangulation;
 use std::array::from_fn;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::flaw::{Flaw, Step};
@@ -87,8 +88,9 @@ pub(super) struct Records {
     node_by_tag: HashMap<u64, usize>,
     cells: Vec<(Element, Groups)>,
     lines: Vec<(Element, Groups)>,
-    /// Sides of order 2, each as an element whose corners are its ends and its middle.
-    middles: Vec<Element>,
+    /// The sides of cells of order 2 or more, each with the place of its inner nodes among `side_nodes`.
+    sides: Vec<(Element, Range<usize>)>,
+    side_nodes: Vec<u64>,
     group_lists: Vec<Vec<i64>>,
     /// By dimension and physical number.
     pub names: BTreeMap<(u8, i64), String>,
@@ -159,18 +161,25 @@ impl Records {
         Ok(())
     }
 
-    pub fn add_middle(&mut self, cell: &Element, side: usize, middle: u64) {
-        let corners = [cell.corners[side], cell.corners[(side + 1) % cell.corner_count], middle, 0];
-        self.middles.push(Element { corner_count: 3, corners, ..*cell });
+    /// `inner` are the nodes between its ends.
+    pub fn add_side(&mut self, cell: &Element, side: usize, inner: &[u64]) {
+        let corners = [cell.corners[side], cell.corners[(side + 1) % cell.corner_count], 0, 0];
+        let first = self.side_nodes.len();
+        self.side_nodes.extend(inner);
+        self.sides.push((Element { corner_count: 2, corners, ..*cell }, first..self.side_nodes.len()));
+    }
+
+    fn node_of(&self, element: &Element, tag: u64) -> Result<usize, Flaw> {
+        self.node(tag).ok_or_else(|| {
+            let problem = format!("element {} uses node {tag}, which the file does not define", element.tag);
+            Flaw::new(element.offset, problem, "define the node, or export the mesh again")
+        })
     }
 
     fn corners(&self, element: &Element) -> Result<[usize; 4], Flaw> {
         let mut corners = [usize::MAX; 4];
         for (corner, &tag) in corners.iter_mut().zip(&element.corners[..element.corner_count]) {
-            *corner = self.node(tag).ok_or_else(|| {
-                let problem = format!("element {} uses node {tag}, which the file does not define", element.tag);
-                Flaw::new(element.offset, problem, "define the node, or export the mesh again")
-            })?;
+            *corner = self.node_of(element, tag)?;
         }
         Ok(corners)
     }

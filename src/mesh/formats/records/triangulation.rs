@@ -5,12 +5,12 @@ use std::iter::repeat_n;
 
 use super::plane::Plane;
 use super::{Cell, Element, Records};
-use crate::geometry::{Bend, Point};
+use crate::geometry::{Bend, Bulge, Point};
 use crate::mesh::Mesh;
 use crate::mesh::formats::cells::{cut_into_triangles, longest_side_second};
 use crate::mesh::formats::flaw::{Flaw, Step};
 
-/// A side of order 2 is straight if its middle is nearer to the chord than this fraction of its length.
+/// A side is straight if its nodes are nearer to the chord than this fraction of its length.
 const STRAIGHT: f64 = 1e-6;
 
 /// The corners of so many cells are fetched together, so that their scattered reads overlap.
@@ -58,14 +58,23 @@ impl Records {
         self.cells.iter().map(|(element, _)| Ok((element, self.corners(element)?))).collect()
     }
 
+    /// The nodes of a side lie at equal steps of its parameter. Those inside a cell play no part.
     pub(super) fn bend_sides(&self, mesh: &mut Mesh) -> Step {
-        for side in &self.middles {
-            let [first, second, middle, _] = self.corners(side)?;
-            let [start, end, middle] = [first, second, middle].map(|vertex| mesh.vertices[vertex]);
+        let mut points = Vec::new();
+        for (side, inner) in &self.sides {
+            let [first, second, ..] = self.corners(side)?;
+            let [start, end] = [first, second].map(|vertex| mesh.vertices[vertex]);
+            points.clear();
+            for &tag in &self.side_nodes[inner.clone()] {
+                points.push(mesh.vertices[self.node_of(side, tag)?] - start);
+            }
             let chord = end - start;
-            let offset = middle - start.towards(end, 0.5);
-            if chord.cross(offset).abs() > chord.length() * (STRAIGHT * chord.length() + middle.rounding()) {
-                mesh.bends.extend([[first, second], [second, first]].map(|ends| (ends, Bend::Parabola(offset))));
+            let least_distance = STRAIGHT * chord.length() + start.rounding();
+            if points.iter().any(|&point| chord.cross(point).abs() > chord.length() * least_distance) {
+                let order = (points.len() + 1) as f64;
+                let fractions: Vec<f64> = (1..=points.len()).map(|step| step as f64 / order).collect();
+                let offset = |fraction: f64| points[(fraction * order).round() as usize - 1] - chord * fraction;
+                mesh.bend_edge([first, second], Bend::Polynomial(Bulge::interpolating(&fractions, offset)));
             }
         }
         Ok(())

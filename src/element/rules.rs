@@ -1,0 +1,45 @@
+//! The quadrature rules of a pair.
+
+use super::pair::Pair;
+use super::quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, collapsed_rule, square_rule};
+use crate::legendre::gauss_rule;
+
+/// Reference points, and weights that add up to the area of the reference cell.
+pub(crate) type CellRule = Vec<([f64; 2], f64)>;
+
+impl Pair {
+    /// On each piece of the reference cell it has twice the velocity's degree, and 6 at least.
+    pub fn rule(&self) -> CellRule {
+        if self.corners == 4 {
+            return square_rule().collect();
+        }
+        if self.degree > 3 {
+            return collapsed_rule(self.degree + 1);
+        }
+        let pieces = (0..self.velocity.split.count()).map(|piece| self.velocity.split.piece(3, piece).frame);
+        let rule =
+            pieces.map(|piece| CELL_RULE.map(|([s, t], weight)| (piece.at(s, t).coordinates(), weight * piece.area())));
+        rule.flatten().collect()
+    }
+
+    /// The rule for the square of an error, whose leading term has one degree more than the velocity.
+    pub fn error_rule(&self) -> CellRule {
+        if self.is_high_order() { collapsed_rule(self.degree + 2) } else { self.rule() }
+    }
+
+    /// The rule for the force and the divergence. Crouzeix-Raviart takes that of the matrix-free kernels, so that the
+    /// choice of a solver does not change the solution.
+    pub fn load_rule(&self) -> CellRule {
+        if self.is_crouzeix_raviart() { MIDPOINTS.map(|point| (point, 1.0 / 6.0)).into() } else { self.rule() }
+    }
+
+    /// The rule for a traction on an edge, likewise.
+    pub fn traction_rule(&self) -> Vec<(f64, f64)> {
+        if self.is_crouzeix_raviart() { EDGE_RULE.into() } else { self.velocity.side_rule() }
+    }
+
+    /// The rule for the mean of the case's data over an edge.
+    pub fn edge_rule(&self) -> &'static [(f64, f64)] {
+        if self.is_high_order() { gauss_rule(self.degree + 1) } else { &EDGE_RULE }
+    }
+}
