@@ -1,8 +1,8 @@
 """The time to a given accuracy, against NGSolve. Each side takes its best order and mesh.
 
-The search goes through the same list of edge lengths for each order, from long to short. A setting counts only if the
-next shorter edges are accurate enough too, since an error that changes its sign may be small by chance. The fastest
-settings are then timed again, in turns.
+The search goes through the same list of edge lengths for each order, from long to short. An error may be small by
+chance, where it changes its sign or where folded cells offset it. So a setting counts only if the next shorter edges
+are accurate enough too, and so is the next order on the same mesh. The fastest settings are then timed again, in turns.
 """
 
 from __future__ import annotations
@@ -20,7 +20,8 @@ from hard_meshes import SQUARE, Figures, rested
 from plots import draw_accuracy_against_time
 from rounds import conditions, median_and_range, numbered_rounds, print_table, processor, tell
 
-# Both programs converge to these. NGSolve alone gave the flux, at order 5 on a fine mesh.
+# The drag is 132.35745 by a fit of Goursat functions; its last digits are those that our orders 7 and 8 agree on. The
+# flux is NGSolve's at order 5 on a fine mesh.
 DRAG = 132.35745096
 FLUX = 29757.0
 
@@ -39,6 +40,7 @@ class Trial:
     unknowns: int
     seconds: float
     error: float
+    again: Callable[[], Trial]
 
 
 # From an order and the length of the edges.
@@ -56,6 +58,8 @@ class Problem:
     sizes: tuple[float, ...]
     own_orders: range
     peer_orders: range
+    # How fast NGSolve's edges may grow away from the walls.
+    peer_gradings: tuple[float, ...] = (0.3,)
 
 
 def steps(longest: float, ratio: float, count: int) -> tuple[float, ...]:
@@ -72,6 +76,7 @@ PROBLEMS = (
         steps(8, 0.85, 18),
         range(3, 9),
         range(3, 13),
+        (0.3, 0.6, 1.0),
     ),
     Problem(
         "64 eddies: velocity, L2",
@@ -109,11 +114,22 @@ def own_trial(run: Contestants, problem: Problem, settings: tuple[str, ...], ord
         error = abs(boundaries["outlet"]["flux"] / FLUX - 1)
     else:
         error = result.errors["velocity_l2"]
-    return Trial(order, size, result.unknowns, result.seconds, error)
+    return Trial(
+        order, size, result.unknowns, result.seconds, error, partial(own_trial, run, problem, settings, order, size)
+    )
 
 
-def peer_trial(run: Contestants, problem: Problem, order: int, size: float) -> Trial:
-    options = ["--order", str(order), "--size", str(size), "--drawing", str(DRAWINGS / problem.drawing)]
+def peer_trial(run: Contestants, problem: Problem, grading: float, order: int, size: float) -> Trial:
+    options = [
+        "--grading",
+        str(grading),
+        "--order",
+        str(order),
+        "--size",
+        str(size),
+        "--drawing",
+        str(DRAWINGS / problem.drawing),
+    ]
     command: list[str | Path] = [run.ngsolve_python, PEERS / "ngsolve_accuracy.py", problem.name, *options]
     record = json_lines(output_of(command, run.scratch))[-1]
     if problem.name == "cylinder":
@@ -122,14 +138,16 @@ def peer_trial(run: Contestants, problem: Problem, order: int, size: float) -> T
         error = abs(record["flux"] / FLUX - 1)
     else:
         error = record["velocity_l2"]
-    return Trial(order, size, record["unknowns"], record["seconds"], error)
+    again = partial(peer_trial, run, problem, grading, order, size)
+    return Trial(order, size, record["unknowns"], record["seconds"], error, again)
 
 
 def confirmed(trials: list[Trial]) -> Iterator[Trial]:
-    """Each trial but an order's last, with the larger of its own error and that of the next."""
+    """Each trial but an order's last, with the largest error among itself, the next mesh and the next order."""
+    errors = {(trial.order, trial.size): trial.error for trial in trials}
     for trial, finer in pairwise(trials):
         if trial.order == finer.order:
-            yield replace(trial, error=max(trial.error, finer.error))
+            yield replace(trial, error=max(trial.error, finer.error, errors.get((trial.order + 1, trial.size), 0)))
 
 
 def search(solve: Solve, problem: Problem, orders: range) -> list[Trial]:
@@ -150,11 +168,11 @@ def search(solve: Solve, problem: Problem, orders: range) -> list[Trial]:
     return list(confirmed(trials))
 
 
-def fastest(solve: Solve, trials: list[Trial], accuracy: float) -> Trial:
+def fastest(trials: list[Trial], accuracy: float) -> Trial:
     good = sorted((trial for trial in trials if trial.error <= accuracy), key=lambda trial: trial.seconds)
     if not good:
         raise RunFailed(f"no order and mesh of the search reached an error of {accuracy:g}")
-    return min(good[:FINALISTS], key=lambda own: statistics.median(solve(own.order, own.size).seconds for _ in range(3)))
+    return min(good[:FINALISTS], key=lambda own: statistics.median(own.again().seconds for _ in range(3)))
 
 
 def described(trials: list[Trial]) -> str:
@@ -168,19 +186,19 @@ def accuracy(run: Contestants, rounds: int) -> None:
     fronts = {}
     for problem in PROBLEMS:
         tell(f"accuracy: searching for {problem.name}")
-        own = partial(own_trial, run, problem, (PLAIN,))
-        with_bars = partial(own_trial, run, problem, ())
-        peer = partial(peer_trial, run, problem)
-        own_trials = search(own, problem, problem.own_orders)
-        peer_trials = search(peer, problem, problem.peer_orders)
+        own_trials = search(partial(own_trial, run, problem, (PLAIN,)), problem, problem.own_orders)
+        peer_trials = []
+        for grading in problem.peer_gradings:
+            peer_trials += search(partial(peer_trial, run, problem, grading), problem, problem.peer_orders)
         fronts[problem.title] = {
             name: [(trial.seconds, trial.error) for trial in trials]
             for name, trials in (("mortarflow", own_trials), ("NGSolve", peer_trials))
         }
         for goal in problem.accuracies:
-            own_best = fastest(own, own_trials, goal)
-            contest = [(own, own_best), (with_bars, own_best), (peer, fastest(peer, peer_trials, goal))]
-            laps = [[solve(best.order, best.size) for solve, best in contest] for _ in numbered_rounds(rounds, "accuracy")]
+            best = fastest(own_trials, goal)
+            with_bars = partial(own_trial, run, problem, (), best.order, best.size)
+            contest: list[Callable[[], Trial]] = [best.again, with_bars, fastest(peer_trials, goal).again]
+            laps = [[solve() for solve in contest] for _ in numbered_rounds(rounds, "accuracy")]
             ratios = [median_and_range([lap[2].seconds / lap[side].seconds for lap in laps]) for side in (0, 1)]
             sides = [described([lap[side] for lap in laps]) for side in (0, 2)]
             rows.append((f"{problem.title} to {goal:g}", *sides, *ratios))
@@ -200,7 +218,10 @@ def high_order(run: Contestants) -> Figures:
     on_ranks = rested(run).mortarflow(SQUARE, *settings, ranks=2)
     yield f"{label}: speed-up on two ranks", alone.seconds / on_ranks.seconds
     yield f"{label}: bytes an unknown on two ranks", on_ranks.bytes_per_unknown
-    yield f"{label}: speed-up on two threads", alone.seconds / rested(run).mortarflow(SQUARE, *settings, threads=2).seconds
+    yield (
+        f"{label}: speed-up on two threads",
+        alone.seconds / rested(run).mortarflow(SQUARE, *settings, threads=2).seconds,
+    )
     direct = rested(run).mortarflow(SQUARE, *settings, "solver.method=direct")
     yield f"{label}: the direct method's time over that", direct.seconds / alone.seconds
     yield f"{label}: the direct method's bytes an unknown", direct.bytes_per_unknown

@@ -67,7 +67,9 @@ def draw_time_against_unknowns(series: dict[str, list[Result]], machine: str, pa
     save(figure, path)
 
 
-def draw_accuracy_against_time(problems: dict[str, dict[str, list[tuple[float, float]]]], machine: str, path: Path) -> None:
+def draw_accuracy_against_time(
+    problems: dict[str, dict[str, list[tuple[float, float]]]], machine: str, path: Path
+) -> None:
     """Each program has its seconds and errors. A line joins those that none of its faster runs beats."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter

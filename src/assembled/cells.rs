@@ -35,7 +35,8 @@ impl<'a> LevelCells<'a> {
         })
     }
 
-    /// What the walls and the pair leave of the velocity at a node. `rim` is that node, if it is on a side of its patch.
+    /// What the walls and the pair leave of the velocity at a node. `rim` is that node, if it is on a side of its
+    /// patch.
     fn freedom(&self, name: Address, rim: Option<RimNode>) -> Freedom {
         let numbering = &self.space.velocity;
         if let Some(&left) = self.pinned.get(&name) {
@@ -136,17 +137,18 @@ impl Cells for LevelCells<'_> {
         let local = self.space.tabulation.matrices(&self.space.outline(patch, cell), local_mesh.unit_length);
         let width = self.values_of_a_cell();
         let first_pressure = 2 * velocity.nodes.len();
-        for (i, row) in local.stiffness.chunks(velocity.nodes.len()).enumerate() {
-            for (j, &entry) in row.iter().enumerate() {
-                matrix[2 * i * width + 2 * j] = entry;
-                matrix[(2 * i + 1) * width + 2 * j + 1] = entry;
-            }
+        let nodes = velocity.nodes.len();
+        // Row by row, since a matrix of a high order does not fit in the first cache.
+        let (momentum, continuity) = matrix.split_at_mut(first_pressure * width);
+        for (index, row) in momentum.chunks_mut(width).enumerate() {
+            let [node, axis] = [index / 2, index % 2];
+            let stiffness = &local.stiffness[node * nodes..][..nodes];
+            row.as_chunks_mut::<2>().0.iter_mut().zip(stiffness).for_each(|(entries, &entry)| entries[axis] = entry);
+            let gradient = local.divergence.chunks(nodes).map(|entries| entries[node].coordinates()[axis]);
+            row[first_pressure..].iter_mut().zip(gradient).for_each(|(target, entry)| *target = entry);
         }
-        for (row, entries) in (first_pressure..).zip(local.divergence.chunks(velocity.nodes.len())) {
-            for (column, entry) in entries.iter().flat_map(|entry| entry.coordinates()).enumerate() {
-                matrix[row * width + column] = entry;
-                matrix[column * width + row] = entry;
-            }
+        for (row, entries) in continuity.chunks_mut(width).zip(local.divergence.chunks(nodes)) {
+            row[..first_pressure].copy_from_slice(bytemuck::cast_slice(entries));
         }
         for (row, entries) in
             (first_pressure..).zip(local.stabilization.chunks(pressure.nodes.len())).filter(|_| self.is_stabilized)

@@ -1,7 +1,8 @@
 //! The lowest assembled level as the coarsest: between its vectors and the direct solver's cells.
 //!
-//! An unstable pair may leave pressure modes undetermined besides the constants. All such modes are then removed from the
-//! continuity rows before a solve, and from the pressure after it, orthogonally with the diagonal of the mass matrix.
+//! An unstable pair may leave pressure modes undetermined besides the constants. All such modes are then removed from
+//! the continuity rows before a solve, and from the pressure after it, orthogonally with the diagonal of the mass
+//! matrix.
 
 use super::cells::LevelCells;
 use super::operator::Operator;

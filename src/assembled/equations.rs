@@ -144,7 +144,8 @@ impl Equations for LevelEquations<'_> {
     fn edge_flux(&self, side: CellSide, position: usize) -> f64 {
         let Level { space, operator, .. } = self.level();
         let velocity = operator.split(&self.vectors.solution).0;
-        space.edge_moments(side, position).iter().map(|moment| velocity[moment.number].dot(moment.flux)).sum()
+        let edge = space.local_mesh.mesh.edge(side, position, space.grid.resolution);
+        space.edge_moments(side, position, &edge).iter().map(|moment| velocity[moment.number].dot(moment.flux)).sum()
     }
 
     fn flux_correction(&self) -> FluxCorrection {

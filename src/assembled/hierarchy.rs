@@ -115,6 +115,23 @@ pub(crate) struct AssembledHierarchy {
     pub(super) source: Vec<f64>,
 }
 
+/// So many of them, from coarse to fine. Each has its patch mesh, its resolution, and its refinements unless it is
+/// listed.
+fn finest_levels(
+    local_mesh: &Arc<LocalMesh>,
+    refinements: u32,
+    count: u32,
+) -> Vec<(Arc<LocalMesh>, usize, Option<u32>)> {
+    let pairs = local_mesh.domain.pair.orders_of_a_cycle();
+    let orders = pairs[pairs.len().saturating_sub(count as usize)..].iter().map(|pair| local_mesh.with_pair(pair));
+    let orders: Vec<Arc<LocalMesh>> = orders.collect();
+    let refined = |mesh: &Arc<LocalMesh>, level: u32| (mesh.clone(), 1 << (level - mesh.splits), Some(level));
+    let mut levels: Vec<_> = orders[0].coarser.iter().map(|listed| (listed.clone(), 1, None)).collect();
+    levels.extend((local_mesh.splits..refinements).map(|level| refined(&orders[0], level)));
+    levels.extend(orders.iter().map(|order| refined(order, refinements)));
+    levels.split_off(levels.len().saturating_sub(count as usize))
+}
+
 impl AssembledHierarchy {
     /// Collective.
     pub fn new(
@@ -124,17 +141,9 @@ impl AssembledHierarchy {
         components: Components,
         progress: &mut Progress,
     ) -> Result<Self> {
-        let mut pairs = local_mesh.domain.pair.orders_of_a_cycle();
-        pairs.drain(..pairs.len().saturating_sub(components.levels as usize));
-        let orders: Vec<Arc<LocalMesh>> = pairs.into_iter().map(|pair| local_mesh.with_pair(pair)).collect();
-        let refined = |local_mesh, level: u32| (local_mesh, 1 << (level - orders[0].splits), Some(level));
-        let meshes: Vec<_> = (orders[0].coarser.iter().map(|coarser| (coarser, 1, None)))
-            .chain((local_mesh.splits..refinements).map(|level| refined(&orders[0], level)))
-            .chain(orders.iter().map(|order| refined(order, refinements)))
-            .collect();
-        let first = meshes.len().saturating_sub(components.levels as usize);
+        let meshes = finest_levels(local_mesh, refinements, components.levels);
         let mut levels: Vec<Level> = Vec::new();
-        for &(local_mesh, resolution, refinements) in &meshes[first..] {
+        for &(ref local_mesh, resolution, refinements) in &meshes {
             let level = runtime.clock.time(Phase::Levels, refinements, || -> Result<Level> {
                 let reads_entries = !levels.is_empty() && components.smoother != Smoother::Uzawa;
                 let form =

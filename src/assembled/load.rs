@@ -3,7 +3,7 @@
 use super::integration::Sampled;
 use super::space::{Space, split_mut};
 use crate::domain::ConditionKind;
-use crate::element::Tabulation;
+use crate::element::{MIDPOINTS, Tabulation};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::patches::PatchError;
@@ -20,9 +20,10 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
         };
         let integrate = |tabulation: &Tabulation| space.integrate(runtime, tabulation, fields, CellLoads::default, add);
         let runs = if space.pair.is_crouzeix_raviart() {
+            // The rule of the matrix-free kernels, so that the choice of a solver does not change the solution.
             // A force such as log(y) has no value at the midpoints on a wall. The matrix-free path refuses it, so there
             // is no solution to agree with, and a rule with inner points may serve.
-            let midpoints = Tabulation::new(space.pair, space.pair.load_rule());
+            let midpoints = Tabulation::new(space.pair, MIDPOINTS.map(|point| (point, 1.0 / 6.0)).into());
             integrate(&midpoints).or_else(|_| integrate(&space.tabulation))?
         } else {
             integrate(&space.tabulation)?

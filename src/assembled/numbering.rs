@@ -1,13 +1,13 @@
 //! The nodes of one basis on this rank's cells, and the names by which ranks speak of them.
 //!
-//! The nodes at vertices and on edges are points of a *lattice*: a grid with some [steps](Basis::steps) for each edge. A
-//! node on a side of a patch has a name in each patch that it touches. The lowest is its *original*, and that patch's rank owns it.
+//! The nodes at vertices and on edges are points of a *lattice*: a grid with some [steps](Basis::steps) for each edge.
+//! A node on a side of a patch has a name in each patch that it touches. The lowest is its *original*, and that patch's
+//! rank owns it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use foldhash::fast::FixedState;
 
 use super::sparse::NodeValue;
 use crate::domain::Freedom;
@@ -54,9 +54,6 @@ pub(super) struct Numbering {
     pub pieces: Vec<(usize, Range<usize>)>,
 }
 
-/// The usual hash function would take half the time of numbering an input mesh.
-type HashMap<Key, Value> = std::collections::HashMap<Key, Value, FixedState>;
-
 const UNNUMBERED: u32 = u32::MAX;
 
 impl Numbering {
@@ -88,7 +85,7 @@ impl Numbering {
             let [a, b] = [a, b].map(|node| numbering.nodes[node].point);
             a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0]))
         });
-        let mut known = HashMap::default();
+        let mut known = vec![UNNUMBERED; local_mesh.mesh.patches.len() * numbering.shared_places()[0]];
         let subdomain = |patch: usize| local_mesh.mesh.patches[patch].subdomain;
         for patches in local_mesh.own.chunk_by(|&a, &b| subdomain(a) == subdomain(b)) {
             let start = numbering.count;
@@ -98,26 +95,28 @@ impl Numbering {
         numbering
     }
 
-    /// `known` has the numbers of the earlier patches' rims, by their originals.
-    fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut HashMap<Address, u32>) {
+    /// `known` has the numbers of the earlier patches' rims, by the [places](Self::rim_place) of their originals.
+    fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut [u32]) {
         let lattice = self.lattice();
         let width = lattice.resolution + 1;
-        let rim = self.local_mesh.mesh.sides_of(patch).flat_map(|side| self.on_side(side));
-        let rim: Vec<_> =
-            rim.map(|node| (lattice.vertex_along(node.side.side, node.steps), self.original(node).address)).collect();
-        let mut shared = vec![UNNUMBERED; if self.basis.is_broken() { 0 } else { width * width }];
+        let on_rim = self.shared_places()[0];
+        let mut rim = Vec::with_capacity(on_rim);
+        for node in self.local_mesh.mesh.sides_of(patch).flat_map(|side| self.on_side(side)) {
+            let [i, j] = lattice.vertex_along(node.side.side, node.steps);
+            let original = self.original(node);
+            rim.push((j * width + i, original.side.cell * on_rim + self.rim_place(original)));
+        }
         // Periodic sides can bring a node to one patch twice. It is then numbered ahead of its turn.
-        let mut originals: Vec<Address> = rim.iter().map(|entry| entry.1).collect();
+        let mut originals: Vec<usize> = rim.iter().map(|entry| entry.1).collect();
         originals.sort_unstable();
         for pair in originals.windows(2).filter(|pair| pair[0] == pair[1]) {
-            known.entry(pair[0]).or_insert_with(|| {
+            if known[pair[0]] == UNNUMBERED {
+                known[pair[0]] = self.count as u32;
                 self.count += 1;
-                self.count as u32 - 1
-            });
+            }
         }
-        rim.iter()
-            .for_each(|([i, j], original)| shared[j * width + i] = known.get(original).copied().unwrap_or(UNNUMBERED));
-
+        let mut shared = vec![UNNUMBERED; if on_rim == 0 { 0 } else { width * width }];
+        rim.iter().for_each(|&(point, original)| shared[point] = known[original]);
         let first = self.numbers.len();
         let per_cell = self.nodes.len();
         self.numbers.resize(first + self.grid.cell_count() * per_cell, UNNUMBERED);
@@ -142,7 +141,7 @@ impl Numbering {
                 }
             }
         }
-        known.extend(rim.into_iter().map(|([i, j], original)| (original, shared[j * width + i])));
+        rim.into_iter().for_each(|(point, original)| known[original] = shared[point]);
     }
 
     fn lattice(&self) -> Grid {
@@ -230,13 +229,18 @@ impl Numbering {
         let length = self.lattice().resolution;
         let [on_rim, shared] = self.shared_places();
         let within = match (rim, self.nodes[node as usize].site) {
-            (Some(rim), _) => rim.side.side * length + rim.steps,
+            (Some(rim), _) => self.rim_place(rim),
             (None, Entity::Inside(index)) => shared + cell as usize * self.inner_nodes + index,
             _ => self
                 .lattice_point(self.grid.cell(cell as usize), node as usize)
                 .map_or(0, |[i, j]| on_rim + j * length + i),
         };
         patch * self.numbers_of_a_patch() + within as u32
+    }
+
+    /// Counted round its patch.
+    fn rim_place(&self, node: RimNode) -> usize {
+        node.side.side * self.lattice().resolution + node.steps
     }
 
     /// The end of those numbers.

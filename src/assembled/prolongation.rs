@@ -36,7 +36,8 @@ pub(super) struct Prolongator<V> {
 }
 
 impl<V: NodeValue> Prolongator<V> {
-    /// Collective. The fine level has a higher order, or is a refinement of the coarse one if both have the same patches.
+    /// Collective. The fine level has a higher order, or is a refinement of the coarse one if both have the same
+    /// patches.
     pub fn new(runtime: &Runtime, [coarse, fine]: [&Numbering; 2], coupling: &Coupling<V>, kind: Prolongation) -> Self {
         let averaging = AveragingWeights::new(runtime, fine, coupling, kind);
         let mut triplets = Vec::new();

@@ -1,7 +1,8 @@
 //! The indicators of the error estimate up to order 2: the distance of the velocity's gradient from its recovery.
 //!
-//! On the star of each vertex `a`, the gradient is fitted by least squares, with the same weight for every cell. The fit
-//! is a constant `G_a` for a linear velocity, and `G_a + S_a (x - a)` for a quadratic one. With the hat functions `l_a`,
+//! On the star of each vertex `a`, the gradient is fitted by least squares, with the same weight for every cell. The
+//! fit is a constant `G_a` for a linear velocity, and `G_a + S_a (x - a)` for a quadratic one. With the hat functions
+//! `l_a`,
 //!
 //! ```text
 //! recovered gradient = sum of l_a (G_a + S_a (x - a) / 2)

@@ -9,7 +9,7 @@ use super::numbering::Numbering;
 use crate::element::{Pair, Shape, Tabulation};
 use crate::error::Result;
 use crate::formula::{Field, Sampler};
-use crate::geometry::{Outline, Point};
+use crate::geometry::{Outline, Point, Segment};
 use crate::mesh::CellSide;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
@@ -80,9 +80,8 @@ impl Space {
     }
 
     /// For each node of the cell at a position along a patch's side, its moments on that edge.
-    pub fn edge_moments(&self, side: CellSide, position: usize) -> Vec<EdgeMoment> {
+    pub fn edge_moments(&self, side: CellSide, position: usize, edge: &Segment) -> Vec<EdgeMoment> {
         let cell = self.grid.along(side.side, position);
-        let edge = self.local_mesh.mesh.edge(side, position, self.grid.resolution);
         let polygon = self.velocity.polygon(side.cell, cell);
         let mut moments: Vec<EdgeMoment> = Vec::new();
         for &number in self.velocity.of_cell(side.cell, cell) {

@@ -1,19 +1,18 @@
 //! The velocity on walls.
 //!
 //! A vertex takes the wall's value, and so do the nodes on an edge. Those are then shifted alike to give the edge the
-//! wall's mean and flux, so that fluxes balance. Where two walls disagree at a vertex, it takes their mean; at a corner it keeps the normal
-//! component of each, so that a moving lid does not drive fluid through the wall beside it. A slip wall has only that
-//! component to give, which is zero.
+//! wall's mean and flux, so that fluxes balance. Where two walls disagree at a vertex, it takes their mean; at a corner
+//! it keeps the normal component of each, so that a moving lid does not drive fluid through the wall beside it. A slip
+//! wall has only that component to give, which is zero.
 
 use super::numbering::RimNode;
 use super::operator::Operator;
-use super::space::Space;
+use super::space::{EdgeMoment, Space};
 use super::sparse::NodeValue;
 use crate::domain::ConditionKind;
 use crate::error::Result;
-use crate::geometry::Point;
+use crate::geometry::{Point, Segment};
 use crate::legendre::lobatto_points;
-use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::patches::{LocalMesh, PatchError};
 use crate::runtime::Runtime;
@@ -39,44 +38,6 @@ struct FixedNode {
 struct WallValue {
     velocity: Point,
     normal: Point,
-}
-
-/// An edge on a wall.
-struct WallEdge<'a> {
-    side: CellSide,
-    position: usize,
-    /// Those of the nodes between its ends.
-    numbers: &'a [usize],
-    /// The wall's velocity at the points of the pair's edge rule.
-    wanted: &'a [Point],
-}
-
-impl WallEdge<'_> {
-    /// What its nodes lack for the wall's mean, and on a curve for the wall's flux.
-    fn shift(&self, space: &Space, velocity: &[Point]) -> Point {
-        let segment = space.local_mesh.mesh.edge(self.side, self.position, space.grid.resolution);
-        let mut missing_mean = Point::default();
-        let mut missing_flux = 0.0;
-        for (&value, &(fraction, weight)) in self.wanted.iter().zip(space.pair.edge_rule()) {
-            missing_mean += value * weight;
-            missing_flux += value.dot(segment.normal(fraction)) * weight;
-        }
-        let mut own_mean = 0.0;
-        let mut own_flux = Point::default();
-        for moment in space.edge_moments(self.side, self.position) {
-            missing_mean -= velocity[moment.number] * moment.mean;
-            missing_flux -= velocity[moment.number].dot(moment.flux);
-            if self.numbers.contains(&moment.number) {
-                own_mean += moment.mean;
-                own_flux += moment.flux;
-            }
-        }
-        let shift = missing_mean * (1.0 / own_mean);
-        if segment.bulge.is_none() {
-            return shift;
-        }
-        shift + own_flux * ((missing_flux - shift.dot(own_flux)) / own_flux.dot(own_flux))
-    }
 }
 
 pub(super) struct Walls(Vec<FixedNode>);
@@ -105,10 +66,10 @@ impl Walls {
         values: &mut BoundaryValues,
         velocity: &mut [Point],
     ) -> Result<(), PatchError> {
-        let mesh = &space.local_mesh.mesh;
-        for side in
-            space.local_mesh.sides().filter(|&side| space.velocity.basis.has_vertex_nodes() && mesh.is_on_border(side))
-        {
+        if !space.velocity.basis.has_vertex_nodes() {
+            return Ok(());
+        }
+        for side in space.local_mesh.sides().filter(|&side| space.local_mesh.mesh.is_on_border(side)) {
             for node in space.velocity.on_side(side).filter(|node| node.steps.is_multiple_of(space.velocity.steps)) {
                 if let Some(wall) = at_vertex(space, values, node).map_err(|(_, error)| (side.cell, error))? {
                     let number = space.velocity.number(node.address) as usize;
@@ -128,30 +89,32 @@ impl Walls {
         velocity: &mut [Point],
     ) -> Result<(), PatchError> {
         let local_mesh = &space.local_mesh;
+        let rule = space.pair.edge_rule();
+        let steps = space.velocity.steps;
+        let fractions = &lobatto_points(steps)[1..steps];
+        let inner: Vec<(f64, f64)> = fractions.iter().map(|&fraction| (fraction, 0.0)).collect();
         for (side, boundary) in local_mesh.outer_sides() {
             if local_mesh.domain.boundaries[boundary].kind != ConditionKind::Velocity {
                 continue;
             }
-            let rule = space.pair.edge_rule();
-            let wanted = values.on_edges(side, rule)?;
-            let steps = space.velocity.steps;
-            let inner: Vec<(f64, f64)> = lobatto_points(steps)[1..steps].iter().map(|&at| (at, 0.0)).collect();
-            // A sole node is fixed by the mean alone.
-            let at_nodes = if steps > 2 { values.on_edges(side, &inner)? } else { Vec::new() };
             let nodes = space.velocity.on_side(side).filter(|node| !node.steps.is_multiple_of(steps));
             let numbers: Vec<usize> = nodes.map(|node| space.velocity.number(node.address) as usize).collect();
-            numbers.iter().zip(at_nodes).for_each(|(&number, value)| velocity[number] = value);
-            for (position, (numbers, wanted)) in numbers.chunks(steps - 1).zip(wanted.chunks(rule.len())).enumerate() {
-                let edge = WallEdge { side, position, numbers, wanted };
-                let shift = operator.velocity.directions.confine(numbers[0], edge.shift(space, velocity));
-                let segment = local_mesh.mesh.edge(side, position, space.grid.resolution);
-                for (&number, &(fraction, _)) in numbers.iter().zip(&inner) {
-                    velocity[number] += shift;
-                    self.0.push(FixedNode {
-                        number,
-                        part: local_mesh.part(side.cell),
-                        normal: segment.normal(fraction),
-                    });
+            // A sole node is fixed by the mean alone.
+            if inner.len() > 1 {
+                numbers
+                    .iter()
+                    .zip(values.on_edges(side, &inner)?)
+                    .for_each(|(&number, value)| velocity[number] = value);
+            }
+            let wanted = values.on_edges(side, rule)?;
+            for (position, (numbers, wanted)) in numbers.chunks(inner.len()).zip(wanted.chunks(rule.len())).enumerate()
+            {
+                let edge = local_mesh.mesh.edge(side, position, space.grid.resolution);
+                let moments = space.edge_moments(side, position, &edge);
+                let shift = missing_part(&edge, wanted.iter().zip(rule), &moments, numbers, velocity);
+                for (&number, &fraction) in numbers.iter().zip(fractions) {
+                    velocity[number] += operator.velocity.directions.confine(number, shift);
+                    self.0.push(FixedNode { number, part: local_mesh.part(side.cell), normal: edge.normal(fraction) });
                 }
             }
         }
@@ -197,6 +160,38 @@ impl Walls {
         }
         correction
     }
+}
+
+/// What the `inner` nodes of an edge lack for the wall's mean, and on a curve for the wall's flux. `wanted` has the
+/// wall's velocity at the points of a rule.
+fn missing_part<'a>(
+    edge: &Segment,
+    wanted: impl Iterator<Item = (&'a Point, &'a (f64, f64))>,
+    moments: &[EdgeMoment],
+    inner: &[usize],
+    velocity: &[Point],
+) -> Point {
+    let mut missing_mean = Point::default();
+    let mut missing_flux = 0.0;
+    for (&value, &(fraction, weight)) in wanted {
+        missing_mean += value * weight;
+        missing_flux += value.dot(edge.normal(fraction)) * weight;
+    }
+    let mut own_mean = 0.0;
+    let mut own_flux = Point::default();
+    for moment in moments {
+        missing_mean -= velocity[moment.number] * moment.mean;
+        missing_flux -= velocity[moment.number].dot(moment.flux);
+        if inner.contains(&moment.number) {
+            own_mean += moment.mean;
+            own_flux += moment.flux;
+        }
+    }
+    let shift = missing_mean * (1.0 / own_mean);
+    if edge.bulge.is_none() {
+        return shift;
+    }
+    shift + own_flux * ((missing_flux - shift.dot(own_flux)) / own_flux.dot(own_flux))
 }
 
 /// The value and the normal at a vertex; `None` if no wall with a given velocity touches it.

@@ -105,6 +105,15 @@ impl Front {
         let width = self.combined_row.len();
         let row_of = |term: &Placed| &matrix[term.value * width..][..width];
         let values: &mut [f64] = bytemuck::cast_slice_mut(&mut self.storage);
+        // A leaf of one cell without mortars only reorders its matrix.
+        if terms.iter().enumerate().all(|(index, term)| term.position == index && term.weight == 1.0) {
+            for (first, own) in terms.iter().enumerate() {
+                let row = row_of(own);
+                let column = values[first * (self.stride + 1)..].iter_mut();
+                column.zip(&terms[first..]).for_each(|(entry, other)| *entry += row[other.value]);
+            }
+            return;
+        }
         let mut rest = terms;
         for own in terms.chunk_by(|a, b| a.position == b.position) {
             let row = match own {

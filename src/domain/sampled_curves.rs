@@ -8,8 +8,8 @@ use crate::geometry::Point;
 /// So many vertices in a row must turn gently, and the same way.
 const FEWEST_TURNS: usize = 4;
 
-/// The distance between an edge and its curve that matters, as a fraction of the curve's radius or of the fluid's width.
-/// A force is off by a few times that. At high order, users are after more digits.
+/// The distance between an edge and its curve that matters, as a fraction of the curve's radius or of the fluid's
+/// width. A force is off by a few times that. At high order, users are after more digits.
 const LARGEST_SAG: f64 = 2e-3;
 const LARGEST_SAG_AT_HIGH_ORDER: f64 = 1e-6;
 

@@ -1,7 +1,7 @@
 //! The quadrature rules of a pair.
 
 use super::pair::Pair;
-use super::quadrature::{CELL_RULE, EDGE_RULE, MIDPOINTS, collapsed_rule, square_rule};
+use super::quadrature::{CELL_RULE, EDGE_RULE, collapsed_rule, square_rule};
 use crate::legendre::gauss_rule;
 
 /// Reference points, and weights that add up to the area of the reference cell.
@@ -27,13 +27,8 @@ impl Pair {
         if self.is_high_order() { collapsed_rule(self.degree + 2) } else { self.rule() }
     }
 
-    /// The rule for the force and the divergence. Crouzeix-Raviart takes that of the matrix-free kernels, so that the
-    /// choice of a solver does not change the solution.
-    pub fn load_rule(&self) -> CellRule {
-        if self.is_crouzeix_raviart() { MIDPOINTS.map(|point| (point, 1.0 / 6.0)).into() } else { self.rule() }
-    }
-
-    /// The rule for a traction on an edge, likewise.
+    /// The rule for a traction on an edge. Crouzeix-Raviart takes that of the matrix-free kernels, so that the choice
+    /// of a solver does not change the solution.
     pub fn traction_rule(&self) -> Vec<(f64, f64)> {
         if self.is_crouzeix_raviart() { EDGE_RULE.into() } else { self.velocity.side_rule() }
     }

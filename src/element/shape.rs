@@ -1,7 +1,7 @@
 //! A cell as a pair has it: a polygon, or on a curve the polygon moved by a function from the velocity's space.
 //!
-//! That function takes each node to its place in the true cell. So the cell is isoparametric: the velocity's space holds
-//! the linear functions, and the rule integrates a divergence exactly.
+//! That function takes each node to its place in the true cell. So the cell is isoparametric: the velocity's space
+//! holds the linear functions, and the rule integrates a divergence exactly.
 
 use super::basis::Node;
 use super::jet::Jet;
@@ -49,13 +49,17 @@ impl Shape {
 
     /// The affine map that touches it at a reference point.
     pub fn frame(&self, point: [f64; 2]) -> Triangle {
-        let tangents = self.polygon.tangents(point);
-        let mut frame = Triangle { origin: self.polygon.at(point), axes: tangents };
-        if self.is_curved() {
-            for (&offset, shape) in self.offsets.iter().zip(self.pair.velocity.at(&self.polygon, point)) {
-                frame.origin += offset * shape.value;
-                frame.axes = [0, 1].map(|axis| frame.axes[axis] + offset * shape.gradient.dot(tangents[axis]));
-            }
+        let reference = Polygon::reference(self.pair.corners);
+        self.frame_from(point, &if self.is_curved() { self.pair.velocity.at(&reference, point) } else { Vec::new() })
+    }
+
+    /// The same, given the velocity's shape functions of the reference cell at that point.
+    pub fn frame_from(&self, point: [f64; 2], shapes: &[Jet]) -> Triangle {
+        let mut frame = Triangle { origin: self.polygon.at(point), axes: self.polygon.tangents(point) };
+        for (&offset, shape) in self.offsets.iter().zip(shapes) {
+            frame.origin += offset * shape.value;
+            frame.axes[0] += offset * shape.gradient.x;
+            frame.axes[1] += offset * shape.gradient.y;
         }
         frame
     }

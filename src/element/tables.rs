@@ -17,7 +17,7 @@ pub(crate) struct BaseTable {
     velocities: usize,
     pressures: usize,
     velocity: Vec<f64>,
-    /// All slopes along the first coordinate, and then all along the second.
+    /// At each point, all slopes along the first coordinate, and then all along the second.
     slopes: Vec<f64>,
     pressure: Vec<f64>,
     places: Vec<Point>,

@@ -70,8 +70,8 @@ pub(crate) fn extrapolate(values: &[Point], expected: Expectation) -> Option<Lim
 /// The last of the values that some orders in a row have given, with an error bar. `degree` is the last order.
 ///
 /// On a smooth flow the steps shrink geometrically, and the last step is a generous bar. At a corner they shrink only
-/// like a power `degree^-b`, and those to come add up to `degree / (b - 1)` times the last. The ratio of the steps shows
-/// `b`. Nothing is extrapolated, since the errors change their sign from order to order.
+/// like a power `degree^-b`, and those to come add up to `degree / (b - 1)` times the last. The ratio of the steps
+/// shows `b`. Nothing is extrapolated, since the errors change their sign from order to order.
 pub(crate) fn bound_by_orders(values: &[Point], degree: usize, expected: Expectation) -> Option<Limit> {
     /// That of the tip of a thin wall, the strongest singularity.
     const LEAST_POWER: f64 = 3.0;

@@ -1,9 +1,9 @@
 //! The stream function on one patch, up to a constant.
 //!
-//! Its step along a straight path `r` in the reference cell is the mean of `u . normal(J r)`, with `J` the derivative of
-//! the cell's map. That product is interpolated at the velocity's nodes, which along a side is exact.
+//! Its step along a straight path `r` in the reference cell is the mean of `u . normal(J r)`, with `J` the derivative
+//! of the cell's map. That product is interpolated at the velocity's nodes, which along a side is exact.
 
-use crate::element::{Basis, Node, Pair, Shape};
+use crate::element::{Basis, Jet, Node, Pair, Shape};
 use crate::geometry::{Outline, Point, Polygon};
 use crate::legendre::gauss_rule;
 use crate::patches::Grid;
@@ -18,6 +18,8 @@ struct Path {
 /// Those of the reference cell.
 pub(super) struct Paths {
     nodes: Vec<Node>,
+    /// The velocity's shape functions at each node.
+    at_nodes: Vec<Vec<Jet>>,
     sides: Vec<Path>,
     /// From corner 0 to each node, at high order. Otherwise the cells are small, and their vertices will do.
     to_nodes: Vec<Path>,
@@ -37,13 +39,16 @@ impl Paths {
             }
             Path { vector, means }
         };
+        let at_nodes = nodes.iter().map(|node| pair.velocity.at(&cell, node.point)).collect();
         let to_nodes = if pair.is_high_order() { nodes.iter().map(to_node).collect() } else { Vec::new() };
-        Self { sides: (0..pair.corners).map(side).collect(), to_nodes, nodes }
+        Self { sides: (0..pair.corners).map(side).collect(), to_nodes, at_nodes, nodes }
     }
 
     /// For each side and then each node: the weights of the cell's velocities in the step.
     fn weights(&self, shape: &Shape) -> Vec<Vec<Point>> {
-        let frames: Vec<[Point; 2]> = self.nodes.iter().map(|node| shape.frame(node.point).axes).collect();
+        let at_nodes = self.nodes.iter().zip(&self.at_nodes);
+        let frames: Vec<[Point; 2]> =
+            at_nodes.map(|(node, shapes)| shape.frame_from(node.point, shapes).axes).collect();
         let along = |path: &Path| -> Vec<Point> {
             let normals =
                 frames.iter().map(|[first, second]| (*first * path.vector.x + *second * path.vector.y).normal());

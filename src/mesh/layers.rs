@@ -2,7 +2,8 @@
 //!
 //! A corner's *opening* is the cross product of its two tangents over that of its two chords, and so the density of the
 //! cell's map there. A corner that a bend closes or opens too far is relieved by bending its other side alike. That
-//! side then acts on the next cell. Each cell takes up a part of the bend, so it fades within a few bulges of the border.
+//! side then acts on the next cell. Each cell takes up a part of the bend, so it fades within a few bulges of the
+//! border.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::RangeInclusive;

@@ -1,10 +1,10 @@
 //! The L2 projection of the mortar side's trace `t` onto the [`EdgeSpace`](super::EdgeSpace) of one nonmortar edge.
 //!
 //! On a curve, the two sides have different edges: straight ones, or polynomials of the velocity's degree. Both have
-//! their nodes on the common curve, and `t` is projected as a function of that curve's parameter. But the projection `q`
-//! alone would lose mass. The nonmortar edge runs from `x0` to `x1`, and faces the mortar edges from `y0` to `y1`. Let
-//! `F` be the flux of `t` through the path `x0, y0, ..., y1, x1`, with `t(y)` across each of the two gaps. With `N` the
-//! normal of the edge's chord, as long as the chord,
+//! their nodes on the common curve, and `t` is projected as a function of that curve's parameter. But the projection
+//! `q` alone would lose mass. The nonmortar edge runs from `x0` to `x1`, and faces the mortar edges from `y0` to `y1`.
+//! Let `F` be the flux of `t` through the path `x0, y0, ..., y1, x1`, with `t(y)` across each of the two gaps. With `N`
+//! the normal of the edge's chord, as long as the chord,
 //!
 //! ```text
 //! q  +=  N (F - flux of q) / |N|^2.
@@ -92,7 +92,8 @@ impl<T: Trace> Projection<'_, T> {
         }
     }
 
-    /// `N (F - flux of q) / |N|^2`. The normal has a lower degree than `q`, so `q` and `t` have one flux through the edge.
+    /// `N (F - flux of q) / |N|^2`. The normal has a lower degree than `q`, so `q` and `t` have one flux through the
+    /// edge.
     fn flux_correction(&self, edge: SideEdge, overlaps: &[Overlap], covered: f64) -> Terms<T::Key> {
         let own = self.segment(edge);
         let normal = own.vector.normal();

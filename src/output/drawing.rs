@@ -1,8 +1,8 @@
 //! The cells of a patch as VTK knows them. The orders of their nodes are those of VTK's file format guide.
 //!
-//! A split cell is drawn as its pieces, and a velocity of degree 2 or more on cells of that degree; cubic bubbles do not show. Cells
-//! of a patch share their points, and a value there is their mean, unless that would hide the jumps of a linear
-//! pressure.
+//! A split cell is drawn as its pieces, and a velocity of degree 2 or more on cells of that degree; cubic bubbles do
+//! not show. Cells of a patch share their points, and a value there is their mean, unless that would hide the jumps of
+//! a linear pressure.
 
 use std::borrow::Cow;
 use std::collections::HashMap;

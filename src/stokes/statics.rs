@@ -1,8 +1,8 @@
 //! What of the force and the tractions a static pressure can hold.
 //!
 //! The weight is the mean force, without any component that drives a flow. Such a component is balanced by viscous
-//! stress, so taking it out would put a pressure gradient where there was none. The level is what the openings, which are
-//! the traction boundaries, have on average beyond that weight.
+//! stress, so taking it out would put a pressure gradient where there was none. The level is what the openings, which
+//! are the traction boundaries, have on average beyond that weight.
 
 use super::flow::Flow;
 use super::static_pressure::{Hydrostatic, StaticPressure};

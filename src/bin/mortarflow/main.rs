@@ -44,8 +44,8 @@ fn run() -> u8 {
 
 /// `None` if this process leaves the request to rank 0.
 ///
-/// The shell of `srun --pty` looks like a rank, but MPI would fail there, or wait for ever for the other tasks. So under
-/// Slurm, only a command that solves starts MPI.
+/// The shell of `srun --pty` looks like a rank, but MPI would fail there, or wait for ever for the other tasks. So
+/// under Slurm, only a command that solves starts MPI.
 fn choose_world(request: &Result<CommandLine, clap::Error>) -> Result<Option<World>, Error> {
     let launch = World::launch();
     let needs_ranks = match request {
