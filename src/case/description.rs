@@ -4,7 +4,7 @@ use super::Case;
 use super::separation::Separation;
 use crate::domain::{Border, Boundary, Closure, ConditionKind, Domain, SampledCurve, sampled_curves};
 use crate::geometry::{Circle, Point};
-use crate::text::{counted, grouped, list, rounded};
+use crate::text::{counted, list, rounded};
 
 pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String> {
     let mut warnings = case.notes.warnings.clone();
@@ -43,15 +43,9 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
             counted(domain.halved_edges, "place")
         ));
     }
-    for (boundary, SampledCurve { point, edges_to_a_turn }) in sampled_curves(domain) {
-        let cure = if boundary.is_default { "give it an entry with `circle = true`" } else { "add `circle = true`" };
-        warnings.push(format!(
-            "boundary `{}` looks like a sampled curve, with {edges_to_a_turn} edges to a full turn near {point}. It is \
-             solved as a polygon, whose error neither refinement nor the error bars reach. For circles, {cure}; for other \
-             curves, mesh with `gmsh -order 2` or higher; if the polygon is meant, say `circle = false`",
-            boundary.name
-        ));
-    }
+    warnings.extend(
+        sampled_curves(domain).into_iter().map(|(boundary, curve)| sampled_curve_warning(domain, boundary, &curve)),
+    );
     let overridden = domain.boundaries.iter().filter(|boundary| boundary.length == 0.0);
     warnings.extend(overridden.map(|boundary| format!("later entries override all of boundary `{}`", boundary.name)));
     if domain.is_cut {
@@ -61,6 +55,28 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
         ));
     }
     warnings
+}
+
+fn sampled_curve_warning(domain: &Domain, boundary: &Boundary, curve: &SampledCurve) -> String {
+    let SampledCurve { point, turn, degree } = *curve;
+    let name = &boundary.name;
+    let cure = if boundary.is_default { "give it an entry with `circle = true`" } else { "add `circle = true`" };
+    let order = domain.pair.cell_degree().max(2);
+    if degree == 1 {
+        let edges = (std::f64::consts::TAU / turn).round();
+        return format!(
+            "boundary `{name}` looks like a sampled curve, with {edges} edges to a full turn near {point}. It is solved \
+             as a polygon, whose error neither refinement nor the error bars reach. For circles, {cure}; for other \
+             curves, mesh with `gmsh -order {order}`; if the polygon is meant, say `circle = false`"
+        );
+    }
+    let or_order = if degree < order { format!(", or with `gmsh -order {order}`") } else { String::new() };
+    format!(
+        "the edges of order {degree} on boundary `{name}` seem to miss their curve: they meet at kinks of {} degrees near \
+         {point}. Neither refinement nor the error bars reach that error. For circles, {cure}; for other curves, mesh with \
+         more edges there{or_order}; if the kinks are meant, say `circle = false`",
+        rounded(turn.to_degrees(), 2)
+    )
 }
 
 fn condition(case: &Case, index: usize, boundary: &Boundary) -> String {
@@ -98,12 +114,16 @@ fn describe_closure(case: &Case, domain: &Domain, (pair, is_periodic): ([usize; 
 pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
     let subdomains = counted(domain.subdomain_count(), "subdomain");
     let interfaces = counted(domain.interfaces.len(), "interface");
+    // Further halvings of a curved edge would not show in six digits.
+    let resolution = 1 << case.refinements.min(10);
+    let lengths = domain.lengths_at(resolution);
+    let area = domain.parts_at(resolution).iter().map(|part| part.area).sum();
     let boundary = |(index, boundary): (usize, &Boundary)| {
         let thin = if boundary.thin_length > 0.0 { ", with both sides of a thin wall" } else { "" };
-        format!("{}: {}, length {}{thin}", boundary.name, condition(case, index, boundary), rounded(boundary.length, 6))
+        format!("{}: {}, length {}{thin}", boundary.name, condition(case, index, boundary), rounded(lengths[index], 6))
     };
-    let [cells, unknowns] = [case.size(domain).cells, case.size(domain).unknowns()].map(|count| grouped(count as u64));
-    let mut extent = format!("area {}", rounded(domain.area(), 6));
+    let size = case.size(domain);
+    let mut extent = format!("area {}", rounded(area, 6));
     if domain.parts.len() > 1 {
         extent += &format!(" in {}", counted(domain.parts.len(), "separate region"));
     }
@@ -117,9 +137,11 @@ pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
     }
     lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
     lines.push(format!(
-        "Size        {cells} cells after {}{}, {unknowns} unknowns of {}",
+        "Size        {} after {}{}, {} of {}",
+        counted(size.cells as usize, "cell"),
         counted(case.refinements as usize, "refinement"),
         if case.two_level.is_some() { " and a trisection" } else { "" },
+        counted(size.unknowns() as usize, "unknown"),
         domain.pair.title()
     ));
     lines

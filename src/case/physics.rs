@@ -93,7 +93,8 @@ fn read_wall_shape(node: &Node, parameters: &Parameters) -> Result<WallShape> {
     Ok(match node.content {
         Content::Truth(true) => WallShape::Circles(node.place.clone()),
         Content::Truth(false) => WallShape::AsMeshed,
-        _ => WallShape::Circle(read_circle(node, parameters)?),
+        Content::Table(_) => WallShape::Circle(read_circle(node, parameters)?),
+        _ => return Err(node.mismatch("true, false or a table", "circle = { center = [0, 0], radius = 1 }")),
     })
 }
 

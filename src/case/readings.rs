@@ -12,7 +12,7 @@ use crate::settings::Choice;
 use crate::text::shortened;
 
 impl Node {
-    fn mismatch(&self, expected: &str, example: &str) -> Error {
+    pub fn mismatch(&self, expected: &str, example: &str) -> Error {
         let found = match &self.content {
             Content::Text(text) => format!("the text \"{}\"", shortened(text)),
             Content::Number(number) => format!("the number {number}"),

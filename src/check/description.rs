@@ -3,6 +3,7 @@
 use crate::coarse::{FactorSize, working_ranks};
 use crate::domain::{Domain, Interface, Subdomain};
 use crate::policy::{Path, Plan};
+use crate::settings::Method;
 use crate::text::{counted, grouped, list, rounded};
 
 pub(super) fn describe_levels(plan: &Plan, factor: FactorSize, ranks: usize) -> Vec<String> {
@@ -10,12 +11,16 @@ pub(super) fn describe_levels(plan: &Plan, factor: FactorSize, ranks: usize) -> 
         Path::MatrixFree => "matrix-free",
         Path::Assembled => "assembled",
     };
-    let mut lines = vec![format!(
-        "Multigrid   {path}, {}; the coarsest has {} cells; ranks share {} patches",
-        counted(plan.levels as usize, "level"),
-        grouped(plan.coarsest_size.cells as u64),
-        grouped(plan.patches() as u64)
-    )];
+    let patches = grouped(plan.patches() as u64);
+    let mut lines = vec![if plan.strategy.method == Method::Direct {
+        format!("Direct      the finest level is factorised; ranks share {patches} patches")
+    } else {
+        format!(
+            "Multigrid   {path}, {}; the coarsest has {}; ranks share {patches} patches",
+            counted(plan.levels as usize, "level"),
+            counted(plan.coarsest_size.cells as usize, "cell"),
+        )
+    }];
     lines.extend(list("", plan.strategy.changes.iter().cloned()));
     let workers = working_ranks(plan.coarsest_size.cells as usize, ranks);
     let sharing = if workers > 1 {

@@ -93,7 +93,7 @@ impl Border {
 
     /// The size of the angle between the two chords.
     pub fn turn_to(&self, other: &Self) -> f64 {
-        self.vector().cross(other.vector()).abs().atan2(self.vector().dot(other.vector()))
+        self.vector().angle_to(other.vector()).abs()
     }
 }
 

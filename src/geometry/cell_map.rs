@@ -1,19 +1,21 @@
 //! The map from the reference cell onto an input cell with bent sides.
 //!
 //! Each side adds its offset `d` from its chord, blended so that it vanishes on the other sides. In a triangle with the
-//! barycentric coordinates `a` and `b` of the side's ends, that is (Szabó and Babuška 1991)
+//! barycentric coordinates `a` and `b` of the side's ends, and `c` of the third corner, that is
 //!
 //! ```text
-//! d(t) a b / (t (1 - t)),    with t = (1 + b - a) / 2.
+//! d(t) a b / (t (1 - t)),    with t = b + f c.
 //! ```
 //!
-//! The map is smooth up to the corners, and for polynomial sides it is a polynomial of their degree. In a quadrilateral
-//! the offset falls linearly towards the opposite side (Gordon and Hall 1973).
+//! Szabó and Babuška (1991) take `f = 1 / 2`. Here `f` is the fraction of the chord that is nearest to the third
+//! corner, so that a thin cell whose long sides are bent alike keeps its thickness. The map is smooth up to the
+//! corners, and for polynomial sides it is a polynomial of their degree. In a quadrilateral the offset falls linearly
+//! towards the opposite side (Gordon and Hall 1973).
 
 use super::bend::Bend;
 use super::point::Point;
 use super::polygon::{Polygon, on_reference_side};
-use super::triangle::{Triangle, next};
+use super::triangle::{Triangle, next, previous};
 
 /// The blend takes its limit at an end of a side from this fraction inside.
 const MARGIN: f64 = 1e-8;
@@ -38,8 +40,9 @@ impl CellMap {
         let mut sum = Point::default();
         for (side, bend) in self.bends.iter().enumerate().filter(|(_, bend)| !bend.is_straight()) {
             let (fraction, share) = if self.polygon.corner_count() == 3 {
-                let [a, b] = [side, next(side)].map(|corner| [1.0 - s - t, s, t][corner]);
-                let fraction = ((1.0 + b - a) / 2.0).clamp(MARGIN, 1.0 - MARGIN);
+                let [a, b, c] = [side, next(side), previous(side)].map(|corner| [1.0 - s - t, s, t][corner]);
+                let foot = Bend::Straight.locate(self.chords[side], self.chords[previous(side)] * -1.0);
+                let fraction = (b + foot * c).clamp(MARGIN, 1.0 - MARGIN);
                 (fraction, a * b / (fraction * (1.0 - fraction)))
             } else {
                 [(s, 1.0 - t), (t, s), (1.0 - s, t), (1.0 - t, 1.0 - s)][side]
@@ -99,5 +102,21 @@ impl CellMap {
         let children = Polygon::reference(count).children();
         points.any(|point| 2.0 * self.frame(point).area() <= THINNEST * density(point))
             || children.iter().any(|child| is_flipped(child) || child.children().iter().any(is_flipped))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_thin_cell_keeps_its_thickness_between_sides_that_are_bent_alike() {
+        let polygon = Polygon::new(&[Point::new(0.0, 0.0), Point::new(1.0, 0.0), Point::new(1.0, 1e-4)]);
+        let wave = Bend::interpolating(5, |t| Point::new(0.0, t * (1.0 - t) * (0.1 + 0.3 * t.powi(3))));
+        let map = CellMap::new(&polygon, [wave, Bend::Straight, wave.reversed(), Bend::Straight]);
+        for point in [[0.1, 0.1], [0.6, 0.3], [0.2, 0.7]] {
+            assert!((map.frame(point).area() / polygon.frame.area() - 1.0).abs() < 1e-3);
+        }
+        assert!(!map.folds());
     }
 }

@@ -24,6 +24,11 @@ impl Point {
         self.x * other.x + self.y * other.y
     }
 
+    /// Counter-clockwise, from -pi to pi.
+    pub fn angle_to(self, other: Self) -> f64 {
+        self.cross(other).atan2(self.dot(other))
+    }
+
     /// Positive if `other` points to the left of `self`.
     pub fn cross(self, other: Self) -> f64 {
         self.x * other.y - self.y * other.x

@@ -80,7 +80,7 @@ fn bends_like_circle(edges: &[Edge], radius: f64) -> bool {
         if previous.is_some_and(|previous| own.length() > FLAT * previous.length().max(next.length())) {
             return false;
         }
-        turn += own.cross(next).atan2(own.dot(next));
+        turn += own.angle_to(next);
         expected_turn += (own.length() + next.length()) / (2.0 * radius);
     }
     turn.abs() > 0.5 * expected_turn

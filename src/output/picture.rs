@@ -22,7 +22,8 @@ const INTERFACE: Colour = [255, 80, 40, 255];
 pub(crate) fn write_picture(runtime: &Runtime, staging: &Staging, solution: &dyn DiscreteFlow) -> Result<()> {
     let raster = Raster::gather(runtime, solution);
     let local_mesh = solution.local_mesh();
-    let resolution = 1 << (solution.grid().resolution * local_mesh.mesh.pieces).trailing_zeros().min(SMOOTH.ilog2());
+    let halvings = (solution.grid().resolution * local_mesh.mesh.pieces).trailing_zeros();
+    let resolution = if local_mesh.domain.pair.cell_degree() > 1 { SMOOTH } else { SMOOTH.min(1 << halvings) };
     let write = |raster| staging.write(PICTURE, |file| draw(&raster, &local_mesh.domain, resolution).encode(file));
     runtime.world.agree(raster.map_or(Ok(()), write))
 }

@@ -45,8 +45,17 @@ impl Display for Report {
 }
 
 /// What is only rounding beside `scale` shows as zero.
-fn pair(values: [f64; 2], scale: f64, digits: usize) -> [String; 2] {
-    values.map(|value| rounded(if value.abs() < 1e-12 * scale { 0.0 } else { value }, digits))
+fn shown(value: f64, scale: f64, digits: usize) -> String {
+    rounded(if value.abs() < 1e-12 * scale { 0.0 } else { value }, digits)
+}
+
+fn pair(values: [f64; 2], scale: f64) -> [String; 2] {
+    values.map(|value| shown(value, scale, 7))
+}
+
+/// Seven, or as many as reach down to the error.
+fn digits_for(value: f64, error: f64) -> usize {
+    ((value.abs() / error).log10().ceil() as usize).saturating_add(1).clamp(7, 11)
 }
 
 impl Report {
@@ -88,7 +97,7 @@ impl Report {
         };
         row(out, "boundary", &["length", "outward flux", "force x", "force y"])?;
         for (name, boundary) in boundaries {
-            let [x, y] = pair(boundary.force, scale, 7);
+            let [x, y] = pair(boundary.force, scale);
             row(out, name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
         }
         let extrapolated = self.contents.held.iter().filter_map(|name| Some((name, boundaries[name].extrapolated?)));
@@ -97,7 +106,7 @@ impl Report {
                 writeln!(out)?;
                 row(out, "extrapolated", &["order seen", "error about", "force x", "force y"])?;
             }
-            let [x, y] = pair(force, scale, 7);
+            let [x, y] = force.map(|part| shown(part, scale, digits_for(part, error)));
             let order = order.map(|order| format!("{order:.1}")).unwrap_or_default();
             row(out, name, &[&order, &rounded(error, 2), &x, &y])?;
         }
@@ -110,7 +119,7 @@ impl Report {
                 writeln!(out)?;
                 row(out, "extrapolated", &["", "error about", "outward flux"])?;
             }
-            row(out, name, &["", &rounded(error, 2), &rounded(flux, 7)])?;
+            row(out, name, &["", &rounded(error, 2), &rounded(flux, digits_for(flux, error))])?;
         }
         writeln!(out, "\n")
     }
@@ -119,14 +128,14 @@ impl Report {
         /// The report has the others.
         const SHOWN_PROBES: usize = 10;
         let report = &self.contents;
-        let vector = |values: [f64; 2]| pair(values, values[0].hypot(values[1]), 7).join(", ");
+        let vector = |values: [f64; 2]| pair(values, values[0].hypot(values[1])).join(", ");
         write!(out, "Mean     velocity ({})", vector(report.mean_velocity))?;
         if let Some(MeanExtrapolation { mean_velocity, mean_velocity_error }) = report.extrapolated {
             write!(out, "; extrapolated ({}), error about {}", vector(mean_velocity), rounded(mean_velocity_error, 2))?;
         }
         writeln!(out)?;
         if let Some(StreamSummary { minimum, maximum, .. }) = report.stream_function {
-            writeln!(out, "Stream   function from {}", pair([minimum, maximum], maximum - minimum, 7).join(" to "))?;
+            writeln!(out, "Stream   function from {}", pair([minimum, maximum], maximum - minimum).join(" to "))?;
         }
         report.probes.iter().take(SHOWN_PROBES).try_for_each(|probe| {
             let point = vector(probe.point);

@@ -37,7 +37,7 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(St
     if strategy.method != Method::Multigrid {
         return Err(case
             .place
-            .error("a study of cycles needs `solver.method = \"multigrid\"`", "set that, or remove `method`"));
+            .error("a study of cycles needs `solver.method = \"multigrid\"`", "add `--set solver.method=multigrid`"));
     }
     if case.two_level.is_some() {
         return Err(case.place.error(

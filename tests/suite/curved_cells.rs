@@ -115,11 +115,22 @@ fn a_sampled_curve_draws_a_warning_and_init_finds_its_circles() {
 }
 
 #[test]
+fn parabolas_that_miss_their_curve_draw_a_warning_at_high_order() {
+    let oval = |edges| ring_mesh([1, edges], 2, |s, angle| [(2.0 + s) * angle.cos(), (1.0 + s) * angle.sin()]);
+    let warns = |edges, order: usize| {
+        let run = Run::text(file_entry("a") + LINEAR_FLOW).beside("a.msh", oval(edges));
+        let report = run.set("discretization.order", order).report();
+        other_warnings(&report).iter().any(|text| text.contains("seem to miss their curve"))
+    };
+    assert!(!warns(16, 2) && warns(16, 5) && !warns(200, 5));
+}
+
+#[test]
 fn walls_that_are_no_circles_are_refused() {
     let circle = |mesh: String| {
         Run::text(file_entry("a") + "[[boundary]]\non = 'left'\nvelocity = [0, 0]\ncircle = true").beside("a.msh", mesh)
     };
     let oval = ring_mesh([1, 20], 1, |s, angle| turned([1.0 + s + 0.1 * (2.0 * angle).cos(), 0.0], angle));
-    circle(oval).assert_refused_on_one_and_three(&["is not on the circle", "only the walls that are circles"]);
+    circle(oval).assert_refused_on_one_and_three(&["is not on the circle", "only circles and arcs"]);
     circle(turned_mesh([0.0, 1.0], [0.0, 1.0], [2, 5], 0.3)).assert_refused_on_one_and_three(&["is straight"]);
 }

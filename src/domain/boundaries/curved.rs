@@ -45,7 +45,8 @@ pub(crate) fn bend_walls(
         }
     }
     for piece in pieces_on_circles(borders, shapes) {
-        const CURE: &str = "give this entry only the walls that are circles, each with two edges or more";
+        const CURE: &str =
+            "give this entry only circles and arcs, each with two edges or more; arcs that touch need an entry each";
         let Some(WallShape::Circles(place)) = shapes[piece[0]] else { continue };
         let points: Vec<Point> = piece.iter().flat_map(|&edge| borders[edge].known_points()).collect();
         let Some(circle) = Circle::fitted(&points) else {

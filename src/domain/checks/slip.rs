@@ -16,7 +16,7 @@ pub(crate) fn refuse_curved_slip(domain: &Domain) -> Result<()> {
     for Corner { ending, starting } in domain.vertices().corners {
         if domain.is_slip(ending) && domain.is_slip(starting) {
             let [first, second] = [ending, starting].map(|edge| domain.borders[edge].vector());
-            let turn = first.cross(second).atan2(first.dot(second));
+            let turn = first.angle_to(second);
             turns[ending][1] = turn;
             turns[starting][0] = turn;
         }
