@@ -170,7 +170,10 @@ impl Factorization {
 
 fn refusal(failure: Failure) -> Error {
     let (problem, cure) = match failure {
-        Failure::Indefinite => ("the coarsest level's matrix is singular to rounding", "use less stretched cells"),
+        Failure::Indefinite => (
+            "the coarsest level's matrix is singular to rounding",
+            "use less stretched cells; where thin cells follow a sharp curve, put more edges along it",
+        ),
         Failure::TooLarge => (
             "a cut through the coarsest level has over 65,000 unknowns",
             "use a coarser input mesh, and raise `mesh.refinements`",

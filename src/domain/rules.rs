@@ -6,6 +6,7 @@ use crate::error::Place;
 use crate::formula::Field;
 use crate::geometry::Circle;
 use crate::mesh::Label;
+use crate::text::rounded;
 
 /// What a case asks of its domain, whatever the meshes.
 #[derive(Clone, Debug)]
@@ -23,6 +24,12 @@ impl Rules {
     pub fn has_gap(&self, subdomains: [&Subdomain; 2]) -> bool {
         self.joins.iter().any(|rule| rule.gap.is_some() && are_named(subdomains, &rule.between))
     }
+}
+
+/// How to join two subdomains that are up to this far apart, or overlap by this much.
+pub(super) fn gap_advice([a, b]: [&Subdomain; 2], distance: f64) -> String {
+    let gap = rounded(2.0 * distance, 1);
+    format!("add an [[interface]] with `between = [{:?}, {:?}]` and a `gap` such as {gap}", a.name, b.name)
 }
 
 /// An `[[interface]]` entry.

@@ -3,7 +3,7 @@
 use crate::domain::Domain;
 use crate::domain::border::{Border, Exposure, RELATIVE_TOLERANCE};
 use crate::domain::interfaces::{opposed_pairs, shadow};
-use crate::domain::rules::Rules;
+use crate::domain::rules::{Rules, gap_advice};
 use crate::domain::subdomain::Subdomain;
 use crate::error::Result;
 use crate::geometry::{BoxIndex, Point, Triangle, bounds, intersection};
@@ -19,14 +19,8 @@ const FACING_OVERLAP: f64 = 0.1;
 /// Walls that lie on each other may seem to be this fraction of an edge behind each other.
 const ROUNDING: f64 = 1e-6;
 
-/// How to join two subdomains that are up to this far apart, or overlap by this much.
-fn join_them([a, b]: [&Subdomain; 2], distance: f64) -> String {
-    format!(
-        "draw the same border in both, or add an [[interface]] with `between = [{:?}, {:?}]` and a `gap` such as {}",
-        a.name,
-        b.name,
-        rounded(2.0 * distance, 1)
-    )
+fn join_them(subdomains: [&Subdomain; 2], distance: f64) -> String {
+    format!("draw the same border in both, or {}", gap_advice(subdomains, distance))
 }
 
 /// If two regions overlap, a cell on the border of one overlaps a cell of the other.

@@ -6,6 +6,7 @@ use super::reach::is_gentle;
 use super::seam::Seam;
 use super::sides::Sides;
 use crate::disjoint_sets::DisjointSets;
+use crate::domain::rules::gap_advice;
 use crate::error::{ErrorKind, Result};
 use crate::geometry::{Circle, Point};
 use crate::text::rounded;
@@ -69,11 +70,8 @@ fn refuse_two_circles(sides: &Sides, seam: &Seam, circles: [Circle; 2]) -> Resul
         rounded(distance, 3)
     );
     let cure = format!(
-        "to join them, add an [[interface]] with `between = [{:?}, {:?}]` and a `gap` such as {}; if a wall is meant, \
-         add `wall = true` too, or put more edges on the circles",
-        first.name,
-        second.name,
-        rounded(2.0 * distance, 1)
+        "to join them, {}; if a wall is meant, add `wall = true` too, or put more edges on the circles",
+        gap_advice([first, second], distance)
     );
     Err(second.place.error(problem, cure).of_kind(ErrorKind::InvalidMesh))
 }
