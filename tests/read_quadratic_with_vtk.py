@@ -17,16 +17,18 @@ reader.Update()
 grid = reader.GetOutput()
 velocity, pressure = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("velocity", "pressure"))
 
+s, t = 0.2, 0.35
 assert grid.GetNumberOfCells() > 0
 for index in range(grid.GetNumberOfCells()):
     cell = grid.GetCell(index)
     nodes = [cell.GetPointId(node) for node in range(cell.GetNumberOfPoints())]
     place, weights = [0.0] * 3, [0.0] * len(nodes)
-    cell.EvaluateLocation(reference(0), (0.2, 0.35, 0.0), place, weights)
+    cell.EvaluateLocation(reference(0), (s, t, 0.0), place, weights)
     x, y, _ = place
     assert numpy.allclose(weights @ velocity[nodes], (x * y + y * y, x * x - y, 0), rtol=0, atol=1e-8)
     assert abs(weights @ pressure[nodes] - (x - y)) < 1e-8
     # Nodes in a wrong order would still interpolate, but on a tangled cell.
     corners = vtk_to_numpy(cell.GetPoints().GetData())[: cell.GetNumberOfEdges()]
-    assert numpy.allclose(place, corners[0] + 0.2 * (corners[1] - corners[0]) + 0.35 * (corners[-1] - corners[0]))
+    shares = [1 - s - t, s, t] if len(corners) == 3 else [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t]
+    assert numpy.allclose(place, shares @ corners)
 print(f"VTK read {grid.GetNumberOfCells()} cells of {len(nodes)} nodes, with the exact flow")
