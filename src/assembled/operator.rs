@@ -7,7 +7,7 @@ use bytemuck::cast_slice;
 use super::cell_operator::CellOperator;
 use super::coupling::Coupling;
 use super::space::{split, split_mut};
-use super::sparse::{Matrix, filtered, for_each_row, local_dot, row, row_times};
+use super::sparse::{Matrix, filtered, for_each_row, local_dot, multiply, row, row_times};
 use crate::element::Pair;
 use crate::geometry::Point;
 use crate::parallel::ExactSum;
@@ -127,6 +127,16 @@ impl Operator {
                 for_each_row(runtime, rows, |row, result| *result = combine(row, *result));
             }
         }
+    }
+
+    /// `image = A x`, for a velocity `x` whose values are filled in first.
+    pub fn apply_stiffness(&self, runtime: &Runtime, x: &mut [Point], image: &mut [Point]) {
+        self.velocity.expand(runtime, x);
+        match &self.storage {
+            Storage::Sparse(matrices) => multiply(runtime, &matrices.stiffness, x, image),
+            Storage::Cells(cells) => cells.momentum(runtime, x, None, image),
+        }
+        self.velocity.fold(runtime, image);
     }
 
     /// The momentum rows of `K x`, before they are folded.

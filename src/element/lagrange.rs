@@ -85,10 +85,7 @@ pub(super) fn shapes(degree: usize, reference: [Jet; 2]) -> Vec<Jet> {
 
 /// The function with these values at the nodes. At many points, it is much faster than the shape functions.
 pub(super) fn interpolant(degree: usize, values: &[Point]) -> impl Fn([f64; 2]) -> Point + use<> {
-    let sum = |terms: &[Point], weights: &[f64]| {
-        terms.iter().zip(weights).fold(Point::default(), |sum, (&term, &weight)| sum + term * weight)
-    };
     let modes: Vec<Point> =
-        (0..values.len()).map(|mode| sum(values, coefficients(degree).col_as_slice(mode))).collect();
-    move |point| sum(&modes, &orthogonal_polynomials(degree, point))
+        (0..values.len()).map(|mode| Point::combination(values, coefficients(degree).col_as_slice(mode))).collect();
+    move |point| Point::combination(&modes, &orthogonal_polynomials(degree, point))
 }

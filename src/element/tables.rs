@@ -71,11 +71,6 @@ impl BaseTable {
     }
 }
 
-#[inline]
-fn combination(coefficients: &[Point], shapes: &[f64]) -> Point {
-    coefficients.iter().zip(shapes).fold(Point::default(), |sum, (&coefficient, &shape)| sum + coefficient * shape)
-}
-
 /// The derivative of a map: the gradients of the base's coordinates, and the ratio of the areas.
 #[derive(Clone, Copy)]
 pub(crate) struct Stretching {
@@ -119,8 +114,8 @@ impl<'a> Table<'a> {
             let mut place = axes[0] * base.places[index].x + axes[1] * base.places[index].y;
             let mut stretching = affine;
             if !offsets.is_empty() {
-                place += combination(offsets, base.velocity_shapes(index));
-                let [first, second] = base.slopes(index).map(|slopes| combination(offsets, slopes));
+                place += Point::combination(offsets, base.velocity_shapes(index));
+                let [first, second] = base.slopes(index).map(|slopes| Point::combination(offsets, slopes));
                 stretching = Stretching::onto([axes[0] + first, axes[1] + second]);
             }
             MappedPoint { place, weight: base.weights[index] * stretching.area, stretching }
@@ -135,13 +130,13 @@ impl<'a> Table<'a> {
 
     #[inline]
     pub fn velocity(&self, point: usize, coefficients: &[Point]) -> Point {
-        combination(coefficients, self.base.velocity_shapes(point))
+        Point::combination(coefficients, self.base.velocity_shapes(point))
     }
 
     /// That of each component.
     #[inline]
     pub fn gradients(&self, point: usize, coefficients: &[Point]) -> [Point; 2] {
-        let [first, second] = self.base.slopes(point).map(|slopes| combination(coefficients, slopes));
+        let [first, second] = self.base.slopes(point).map(|slopes| Point::combination(coefficients, slopes));
         [[first.x, second.x], [first.y, second.y]].map(|slopes| self.points[point].stretching.gradient(slopes))
     }
 

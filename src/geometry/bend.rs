@@ -70,9 +70,14 @@ impl Bend {
         }
     }
 
+    /// That at a position among `count` equal parts.
+    pub fn nth_part(&self, position: usize, count: usize) -> Self {
+        self.part([position, position + 1].map(|end| end as f64 / count as f64))
+    }
+
     /// The first half (0) or the second (1).
     pub fn half(&self, half: usize) -> Self {
-        self.part([half, half + 1].map(|end| end as f64 / 2.0))
+        self.nth_part(half, 2)
     }
 
     pub fn reversed(&self) -> Self {

@@ -24,6 +24,12 @@ impl Point {
         self.x * other.x + self.y * other.y
     }
 
+    /// The sum of the points, each times its weight.
+    #[inline]
+    pub fn combination(points: &[Self], weights: &[f64]) -> Self {
+        points.iter().zip(weights).fold(Self::default(), |sum, (&point, &weight)| sum + point * weight)
+    }
+
     /// Counter-clockwise, from -pi to pi.
     pub fn angle_to(self, other: Self) -> f64 {
         self.cross(other).atan2(self.dot(other))

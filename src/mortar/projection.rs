@@ -131,6 +131,6 @@ impl<T: Trace> Projection<'_, T> {
 
     /// That of the curve which it stands for.
     fn bend(&self, SideEdge { side, position }: SideEdge) -> Bend {
-        self.mesh.bend(side).part([position, position + 1].map(|end| end as f64 / self.trace.resolution() as f64))
+        self.mesh.bend(side).nth_part(position, self.trace.resolution())
     }
 }

@@ -147,7 +147,7 @@ impl PatchMesh {
     /// That of a side on the border of a subdomain.
     pub fn bend(&self, side: CellSide) -> Bend {
         let Across::Border { border, position } = self.across(side) else { return Bend::Straight };
-        self.bends[border].part([position, position + 1].map(|end| end as f64 / self.pieces as f64))
+        self.bends[border].nth_part(position, self.pieces)
     }
 
     /// One of the `resolution` edges on such a side.

@@ -9,10 +9,8 @@
 //! `C` is alpha times the identity, the diagonal of `A`, its SSOR splitting or its ILU(beta) factors, and `G` is the
 //! stabilisation. The Schur system is scaled by the pressure's mass, which changes nothing on a uniform mesh.
 
-use bytemuck::cast_slice_mut;
-
 use super::schur::SchurSolver;
-use super::spectrum::{ENOUGH_STEPS, spectral_radius};
+use super::spectrum::{ENOUGH_STEPS, stiffness_radius};
 use super::step::SmoothingStep;
 use super::triangular::Triangular;
 use crate::assembled::operator::Operator;
@@ -71,20 +69,7 @@ impl BraessSarazin {
                 Inverse::Triangular(Triangular::incomplete_factors(runtime, operator, settings.beta).into())
             }
         };
-        let largest_eigenvalue = |weights: &[f64]| {
-            spectral_radius(
-                runtime,
-                &weights.iter().flat_map(|&weight| [weight; 2]).collect::<Vec<_>>(),
-                ENOUGH_STEPS,
-                |x, image| {
-                    let x: &mut [Point] = cast_slice_mut(x);
-                    let image: &mut [Point] = cast_slice_mut(image);
-                    operator.velocity.expand(runtime, x);
-                    multiply(runtime, &operator.matrices().stiffness, x, image);
-                    operator.velocity.fold(runtime, image);
-                },
-            )
-        };
+        let largest_eigenvalue = |weights: &[f64]| stiffness_radius(runtime, operator, weights, ENOUGH_STEPS);
         let alpha = settings.alpha.unwrap_or_else(|| match &inverse {
             Inverse::Identity => largest_eigenvalue(&operator.velocity.indicator(operator.nodes())),
             // The eigenvalue is about 2 or more, at which an undamped step leaves the roughest error as it is.

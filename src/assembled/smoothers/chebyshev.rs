@@ -7,11 +7,10 @@
 //! p += step * D^-1 (sum of D_c M_c^-1 D_c) D^-1 (B u - g)
 //! ```
 
-use bytemuck::cast_slice_mut;
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
-use super::spectrum::spectral_radius;
+use super::spectrum::stiffness_radius;
 use super::step::SmoothingStep;
 use crate::assembled::cell_operator::CellOperator;
 use crate::assembled::operator::{Operator, Storage};
@@ -38,13 +37,6 @@ pub(super) struct Chebyshev {
     pressure_step: Vec<f64>,
 }
 
-/// `image = A x`, for an `x` whose values are filled in first.
-fn apply(runtime: &Runtime, operator: &Operator, cells: &CellOperator, x: &mut [Point], image: &mut [Point]) {
-    operator.velocity.expand(runtime, x);
-    cells.momentum(runtime, x, None, image);
-    operator.velocity.fold(runtime, image);
-}
-
 fn scaled_inverse_mass(cells: &CellOperator) -> Mat<f64> {
     let table = &cells.space.tabulation.reference;
     let shapes = table.pressure_matrix();
@@ -60,11 +52,7 @@ impl Chebyshev {
         let mut diagonal = cells.diagonal(runtime);
         operator.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut diagonal);
         let inverse_diagonal = inverses(&diagonal);
-        let weights: Vec<f64> = inverse_diagonal.iter().flat_map(|&weight| [weight; 2]).collect();
-        let stiffness = |x: &mut [f64], image: &mut [f64]| {
-            apply(runtime, operator, cells, cast_slice_mut(x), cast_slice_mut(image))
-        };
-        let largest = MARGIN * spectral_radius(runtime, &weights, LANCZOS_STEPS, stiffness);
+        let largest = MARGIN * stiffness_radius(runtime, operator, &inverse_diagonal, LANCZOS_STEPS);
         let least = largest / (REACH * operator.pair.degree.pow(2) as f64);
         Self {
             inverse_diagonal,
@@ -78,14 +66,7 @@ impl Chebyshev {
     }
 
     /// By the three-term recurrence of Saad (2003, algorithm 12.1).
-    fn relax(
-        &mut self,
-        runtime: &Runtime,
-        operator: &Operator,
-        cells: &CellOperator,
-        residual: &mut [Point],
-        velocity: &mut [Point],
-    ) {
+    fn relax(&mut self, runtime: &Runtime, operator: &Operator, residual: &mut [Point], velocity: &mut [Point]) {
         let Self { center, radius, .. } = *self;
         let Self { direction, image, inverse_diagonal, .. } = self;
         let mut ratio = radius / center;
@@ -96,7 +77,7 @@ impl Chebyshev {
                 *direction = *direction * kept + residual * (inverse * added);
             }
             if steps_left > 0 {
-                apply(runtime, operator, cells, direction, image);
+                operator.apply_stiffness(runtime, direction, image);
                 add_scaled(residual, -1.0, image);
             } else {
                 operator.velocity.expand(runtime, direction);
@@ -115,7 +96,7 @@ impl SmoothingStep for Chebyshev {
         let Storage::Cells(cells) = &operator.storage else { return };
         let (momentum, continuity) = operator.split_mut(scratch);
         operator.momentum_residual(runtime, b, x, momentum);
-        self.relax(runtime, operator, cells, momentum, operator.split_mut(x).0);
+        self.relax(runtime, operator, momentum, operator.split_mut(x).0);
 
         operator.continuity_residual(runtime, b, x, continuity);
         scale(continuity, &operator.inverse_pressure_mass);

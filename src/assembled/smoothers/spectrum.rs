@@ -1,11 +1,22 @@
 //! The largest eigenvalue of a symmetric operator, by Lanczos's method.
 
+use bytemuck::cast_slice_mut;
+
+use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{add_scaled, dot, scale};
 use crate::random::signed_unit;
 use crate::runtime::Runtime;
 
 /// The estimate comes from below, and with this many steps is within a fraction of a percent.
 pub(super) const ENOUGH_STEPS: usize = 40;
+
+/// The largest eigenvalue of `W A`, for `weights` with one entry for each node of the velocity.
+pub(super) fn stiffness_radius(runtime: &Runtime, operator: &Operator, weights: &[f64], steps: usize) -> f64 {
+    let weights: Vec<f64> = weights.iter().flat_map(|&weight| [weight; 2]).collect();
+    spectral_radius(runtime, &weights, steps, |x, image| {
+        operator.apply_stiffness(runtime, cast_slice_mut(x), cast_slice_mut(image));
+    })
+}
 
 /// The largest size of an eigenvalue of `W K`, for diagonal `weights` that are zero where there is no unknown.
 ///
