@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from accuracy import high_order
-from contestants import CASES, CYLINDER, PAIRS, PROJECT, Contestants, Result
+from contestants import CASES, CONFIGS, CYLINDER, PAIRS, PROJECT, Contestants, Result
 from hard_meshes import few_refinements, large_input, shared_factor, stretched
 from joined_meshes import joined, joined_taylor_hood
+from nodal_kernels import nodal, nodal_cores, nodal_largest, nodal_meshes
 from plots import draw_errors_against_time
 from prediction import model
 from threads import threads
@@ -197,6 +198,9 @@ def memory(run: Contestants) -> Figures:
         "4096 subdomains, 4 ranks": run.mortarflow(checkerboard, "subdomain.tile.rectangle.tiles=[64,64]", ranks=4),
         "N = 256, Braess-Sarazin": run.square(256, *TUNED_BRAESS_SARAZIN),
         "N = 256, Taylor-Hood, 3 ranks": run.square(256, "discretization.element=taylor-hood", ranks=3),
+        "N = 1024, P1-P1": run.square(1024, "discretization.element=stabilized-p1-p1"),
+        "pump.toml, Taylor-Hood": run.mortarflow(CONFIGS / "pump.toml", "discretization.element=taylor-hood"),
+        "N = 256, MINI": run.square(256, "discretization.element=mini"),
         "16:1, smoothing along lines": run.mortarflow(square, *SIXTEEN_TO_ONE, "solver.method=multigrid"),
         "16:1, direct": run.mortarflow(square, *SIXTEEN_TO_ONE),
         "N = 256, direct": run.square(256, "solver.method=direct"),
@@ -263,6 +267,10 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "high-order": high_order,
     "joined": joined,
     "joined-taylor-hood": joined_taylor_hood,
+    "nodal": nodal,
+    "nodal-meshes": nodal_meshes,
+    "nodal-cores": nodal_cores,
+    "nodal-largest": nodal_largest,
     "smoothers": smoothers,
     "taylor-hood": taylor_hood,
     "pairs": pairs,

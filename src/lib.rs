@@ -63,6 +63,7 @@ mod settings;
 mod simd;
 mod simulation;
 mod solver;
+mod spaces;
 mod stokes;
 #[doc(hidden)]
 pub mod study;

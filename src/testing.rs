@@ -6,6 +6,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::case::{Case, CaseBuilder, Mesh};
+use crate::element::{PAIRS, TAYLOR_HOOD};
+use crate::parallel::World;
 
 /// Property tests draw the same cases on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -67,5 +69,36 @@ pub(crate) fn rotor_in_stator() -> impl Strategy<Value = CaseBuilder> {
             .subdomain("b", ring([1.5, 2.0], many, 0.0))
             .entry("interface", [("mortar", mortar.into()), ("nonmortar", nonmortar.into())])
             .traction("b.outer", (0, 0))
+    })
+}
+
+/// The name and the order of a pair that runs on the nodal kernels.
+pub(crate) fn nodal_pair(highest_order: u32) -> impl Strategy<Value = (&'static str, u32)> {
+    let pairs = PAIRS.into_iter().filter(|pair| pair.nodal_relaxation.is_some()).map(|pair| (pair.name, pair.order));
+    prop::sample::select(Vec::from_iter(pairs.chain((2..=highest_order).map(|order| (TAYLOR_HOOD.name, order)))))
+}
+
+/// A straight or a curved decomposition with one of these pairs. It has a force, a divergence and a traction; the
+/// straight one also has a moving wall and a slip wall.
+pub(crate) fn joined_meshes(pairs: impl Strategy<Value = (&'static str, u32)>) -> impl Strategy<Value = Case> {
+    (pairs, decomposition(), rotor_in_stator(), any::<bool>()).prop_map(|((name, order), text, rings, is_curved)| {
+        let world = World::serial();
+        let order = (name == TAYLOR_HOOD.name).then_some(order);
+        if is_curved {
+            let rings = rings.set("discretization.element", name).set("flow.force", ("sin(y)", "x*y"));
+            let rings = rings.set("flow.divergence", "x").velocity("a.inner", ("-y", "x"));
+            return order
+                .into_iter()
+                .fold(rings, |case, order| case.set("discretization.order", order))
+                .build(&world)
+                .unwrap();
+        }
+        let boundaries =
+            "[[boundary]]\non = 'left'\nvelocity = ['sin(3*y)', 'y']\n[[boundary]]\non = 'bottom'\nslip = true";
+        let flow = "[flow]\nforce = ['sin(y)', 'x*y']\ndivergence = 'x'";
+        let order = order.map_or(String::new(), |order| format!("order = {order}"));
+        let text = text.replace("traction = [0, 0]", "traction = ['y^2', 1]");
+        Case::parse(&world, &format!("{text}\n{boundaries}\n{flow}\n[discretization]\nelement = '{name}'\n{order}"))
+            .unwrap()
     })
 }

@@ -4,13 +4,13 @@
 //! the continuity rows before a solve, and from the pressure after it, orthogonally with the diagonal of the mass
 //! matrix.
 
-use super::cells::LevelCells;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::{add_scaled, local_dot};
 use crate::coarse::{CellVectors, CoarseSolver, Precision};
 use crate::error::{Error, ErrorKind, Result};
 use crate::runtime::Runtime;
+use crate::spaces::LevelCells;
 
 const MOST_UNDETERMINED_MODES: usize = 64;
 
@@ -26,7 +26,7 @@ pub(super) struct Coarsest {
 impl Coarsest {
     /// Collective.
     pub fn new(runtime: &Runtime, space: &Space, operator: &Operator, precision: Precision) -> Result<Self> {
-        let cells = LevelCells::new(space, operator.is_stabilized())?;
+        let cells = LevelCells::new([&space.velocity, &space.pressure], &space.tabulation, operator.is_stabilized())?;
         let solver = CoarseSolver::new(runtime, &cells, precision)?;
         let undetermined_modes = solver.null_modes.saturating_sub(solver.constants);
         if undetermined_modes > MOST_UNDETERMINED_MODES {
@@ -111,10 +111,9 @@ impl CellVectors for Vectors<'_> {
 
 /// Where the values of one of this rank's cells stand in a vector.
 fn entries(space: &Space, cell: usize) -> impl Iterator<Item = usize> {
-    let (patch, cell) = space.grid.patch_and_cell(cell);
     let velocities =
-        space.velocity.of_cell(patch, cell).iter().flat_map(|&node| [2 * node as usize, 2 * node as usize + 1]);
-    velocities.chain(space.pressure.of_cell(patch, cell).iter().map(|&node| 2 * space.velocity.count + node as usize))
+        space.velocity.of_own_cell(cell).iter().flat_map(|&node| [2 * node as usize, 2 * node as usize + 1]);
+    velocities.chain(space.pressure.of_own_cell(cell).iter().map(|&node| 2 * space.velocity.count + node as usize))
 }
 
 /// A copy of another rank's node has no mass.

@@ -5,15 +5,15 @@
 use std::collections::HashMap;
 
 use super::link::{Link, Term};
-use super::numbering::{Address, Numbering, RimNode};
+use super::numbering::Numbering;
 use super::sparse::{Matrix, NodeValue, from_triplets, row};
-use super::trace::nonmortar_nodes;
 use crate::domain::{ConditionKind, Freedom};
 use crate::element::{Entity, Unknown};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::mortar::{Terms, Weight};
 use crate::runtime::{Phase, Runtime};
+use crate::spaces::{Address, RimNode, nonmortar_nodes};
 
 pub(super) struct Coupling<V> {
     pub link: Link<V>,

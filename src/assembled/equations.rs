@@ -2,17 +2,18 @@
 
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::load::load;
-use super::reactions::share_out;
+use super::operator::Operator;
+use super::space::Space;
 use super::sparse::add_scaled;
-use super::walls::Walls;
 use crate::error::Result;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Hierarchy, Products, Smoothing, System, Visits, cycle};
 use crate::parallel::ExactSum;
-use crate::runtime::Phase;
-use crate::stokes::{Equations, Flow, FluxCorrection, Means, Reactions};
+use crate::runtime::{Phase, Runtime};
+use crate::spaces::{CellCoefficients, RimNumbers, Walls, correct_corners, edge_flux, share_out};
+use crate::stokes::{Equations, Flow, FluxCorrection, MassBalance, Means, Reactions};
 
 /// The cycle's level holds the residual `r` and the correction `z`.
 pub(super) struct Vectors {
@@ -54,9 +55,9 @@ impl AssembledHierarchy {
         let (momentum, continuity) = operator.split_mut(&mut load);
         let velocity = operator.split_mut(&mut solution).0;
         add_scaled(continuity, 1.0, &self.source);
-        let held_load = share_out(runtime, space, operator, momentum.to_vec());
-        let walls = Walls::impose(&runtime.world, space, operator, flow, velocity)?;
-        let flux_correction = walls.balance(runtime, space, operator, continuity, velocity);
+        let held_load = on_boundaries(runtime, space, operator, momentum.to_vec());
+        let walls = Walls::impose(&runtime.world, &space.velocity, flow, velocity)?;
+        let flux_correction = balance(runtime, space, operator, &walls, continuity, velocity);
         operator.fold(runtime, &mut load);
 
         // The equations that an undetermined pressure mode tests are left out.
@@ -83,6 +84,43 @@ impl AssembledHierarchy {
             vectors.residual_norm = runtime.world.total([operator.local_product(right_side, right_side)])[0].sqrt();
         });
     }
+}
+
+/// Shares out momentum rows that are not folded yet among the boundaries. Collective.
+fn on_boundaries(runtime: &Runtime, space: &Space, operator: &Operator, mut rows: Vec<Point>) -> Vec<(usize, Point)> {
+    operator.velocity.pass_to_sources(runtime, &mut rows);
+    share_out(&space.velocity, rows)
+}
+
+/// Makes the walls' values and the continuity rows of the load, which is not folded yet, agree. Collective.
+fn balance(
+    runtime: &Runtime,
+    space: &Space,
+    operator: &Operator,
+    walls: &Walls,
+    load: &mut [f64],
+    velocity: &mut [Point],
+) -> FluxCorrection {
+    let unit = space.local_mesh.unit_length;
+    if !space.local_mesh.domain.parts.iter().any(|part| part.closed) {
+        return FluxCorrection::default();
+    }
+    // The pressure's shape functions add up to one.
+    let mut uniform = operator.zeros();
+    operator.split_mut(&mut uniform).1.fill(-unit);
+    let mut fluxes = operator.local_momentum(runtime, &uniform);
+    operator.velocity.pass_to_sources(runtime, &mut fluxes);
+    let mut balance = MassBalance::new(space.local_mesh.parts(space.grid.resolution));
+    for (part, rows) in &operator.closed_runs {
+        balance.add_source(*part, -unit * load[rows.clone()].iter().sum::<f64>());
+    }
+    let (fixes, correction) = walls.balance(&runtime.world, balance, &fluxes, velocity);
+    for (part, rows) in &operator.closed_runs {
+        for row in rows.clone() {
+            load[row] -= fixes[*part].shift * operator.pressure_areas[row] / unit;
+        }
+    }
+    correction
 }
 
 pub(super) struct LevelEquations<'a> {
@@ -121,7 +159,19 @@ impl Equations for LevelEquations<'_> {
     }
 
     fn reactions(&self) -> Reactions {
-        self.level().reactions(&self.hierarchy.runtime, &self.vectors.solution, &self.vectors.held_load)
+        let runtime = &*self.hierarchy.runtime;
+        let Level { space, operator, .. } = self.level();
+        let Vectors { solution, held_load, .. } = &*self.vectors;
+        let rows = operator.local_momentum(runtime, solution).into_iter().map(|row| row * -1.0).collect();
+        let mut terms = on_boundaries(runtime, space, operator, rows);
+        terms.extend(held_load);
+        let (velocity, pressure) = operator.split(solution);
+        let coefficients = |patch, cell| CellCoefficients {
+            velocity: space.velocity.of_cell(patch, cell).iter().map(|&node| velocity[node as usize]).collect(),
+            pressure: space.pressure.of_cell(patch, cell).iter().map(|&node| pressure[node as usize]).collect(),
+        };
+        correct_corners(&space.velocity, coefficients, &mut terms);
+        Reactions { local_mesh: space.local_mesh.clone(), resolution: space.grid.resolution, terms }
     }
 
     fn means(&self) -> Means {
@@ -144,8 +194,7 @@ impl Equations for LevelEquations<'_> {
     fn edge_flux(&self, side: CellSide, position: usize) -> f64 {
         let Level { space, operator, .. } = self.level();
         let velocity = operator.split(&self.vectors.solution).0;
-        let edge = space.local_mesh.mesh.edge(side, position, space.grid.resolution);
-        space.edge_moments(side, position, &edge).iter().map(|moment| velocity[moment.number].dot(moment.flux)).sum()
+        edge_flux(&space.velocity, side, position, |node| velocity[space.velocity.index(node)])
     }
 
     fn flux_correction(&self) -> FluxCorrection {

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::numbering::{Address, Numbering};
+use super::numbering::Numbering;
 use super::sparse::NodeValue;
 use crate::mortar::Weight;
 use crate::parallel::{Mailbox, Routes, World};
+use crate::spaces::Address;
 
 /// An entry of the matrix, as the rank with the target states it.
 #[derive(Clone, Copy, Pod, Zeroable)]

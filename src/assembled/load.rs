@@ -1,14 +1,12 @@
 //! The load vector of a level, scaled to unit viscosity and to the local mesh's unit of length. It is not folded.
 
-use super::integration::Sampled;
 use super::space::{Space, split_mut};
-use crate::domain::ConditionKind;
 use crate::element::{MIDPOINTS, Tabulation};
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::patches::PatchError;
 use crate::runtime::Runtime;
-use crate::stokes::{BoundaryValues, Flow};
+use crate::spaces::{Sampled, add_tractions};
+use crate::stokes::Flow;
 
 /// Collective.
 pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<f64>> {
@@ -18,15 +16,19 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
         let add = |loads: &mut CellLoads, cell: &Sampled| {
             add_cell(loads, cell, flow.static_pressure.on_part(space.local_mesh.part(cell.patch)).weight);
         };
-        let integrate = |tabulation: &Tabulation| space.integrate(runtime, tabulation, fields, CellLoads::default, add);
+        let integrate =
+            |tabulation: &Tabulation| space.own_cells().integrate(runtime, tabulation, fields, CellLoads::default, add);
         let runs = if space.pair.is_crouzeix_raviart() {
             // The rule of the matrix-free kernels, so that the choice of a solver does not change the solution.
             // A force such as log(y) has no value at the midpoints on a wall. The matrix-free path refuses it, so there
             // is no solution to agree with, and a rule with inner points may serve.
             let midpoints = Tabulation::new(space.pair, MIDPOINTS.map(|point| (point, 1.0 / 6.0)).into());
             integrate(&midpoints).or_else(|_| integrate(&space.tabulation))?
-        } else {
+        } else if space.pair.is_high_order() {
             integrate(&space.tabulation)?
+        } else {
+            let cells = space.local_mesh.mesh.patches.len() * space.grid.cell_count();
+            integrate(&Tabulation::new(space.pair, space.pair.load_rule(cells)))?
         };
         for (&node, &force) in space.velocity.numbers.iter().zip(runs.iter().flat_map(|run| &run.forces)) {
             momentum[node as usize] += force * (1.0 / flow.viscosity);
@@ -35,7 +37,7 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
             continuity[node as usize] -= source / space.local_mesh.unit_length;
         }
     }
-    runtime.world.agree_in_order(add_tractions(space, flow, momentum))?;
+    runtime.world.agree_in_order(add_tractions(&space.velocity, flow, momentum))?;
     Ok(load)
 }
 
@@ -64,24 +66,4 @@ fn add_cell(CellLoads { forces, sources }: &mut CellLoads, cell: &Sampled, weigh
             .zip(base.pressure_shapes(index))
             .for_each(|(sum, shape)| *sum += source * shape);
     }
-}
-
-fn add_tractions(space: &Space, flow: &Flow, momentum: &mut [Point]) -> Result<(), PatchError> {
-    let rule = space.pair.traction_rule();
-    let mut values = BoundaryValues::new(&space.local_mesh, space.grid.resolution, flow);
-    for (side, _) in values.driven_sides(ConditionKind::Traction) {
-        for (position, tractions) in values.dynamic_tractions(side, &rule)?.chunks(rule.len()).enumerate() {
-            let cell = space.grid.along(side.side, position);
-            let polygon = space.velocity.polygon(side.cell, cell);
-            let edge = space.local_mesh.mesh.edge(side, position, space.grid.resolution);
-            for (&traction, &(fraction, weight)) in tractions.iter().zip(&rule) {
-                let scale = edge.tangent(fraction).length() / flow.viscosity;
-                let shapes = space.pair.velocity.on_side(&polygon, side.side, fraction);
-                for (&node, shape) in space.velocity.of_cell(side.cell, cell).iter().zip(shapes) {
-                    momentum[node as usize] += traction * (scale * weight * shape);
-                }
-            }
-        }
-    }
-    Ok(())
 }

@@ -12,32 +12,25 @@
 mod assembly;
 mod batch;
 mod cell_operator;
-mod cells;
 mod coarsest;
 mod coupling;
 mod discretization;
 mod equations;
 mod hierarchy;
-mod integration;
 mod link;
 mod load;
-mod local_problems;
 #[cfg(test)]
 mod mortar_tests;
 mod numbering;
 mod operator;
 mod prolongation;
-mod reactions;
-mod recovery;
 mod smoothers;
 mod solution;
 mod space;
 mod sparse;
 #[cfg(test)]
 mod tests;
-mod trace;
 mod two_level;
-mod walls;
 
 pub(crate) use discretization::Assembled;
 pub(crate) use hierarchy::{AssembledHierarchy, Components};

@@ -1,52 +1,15 @@
-//! The nodes of one basis on this rank's cells, and the names by which ranks speak of them.
-//!
-//! The nodes at vertices and on edges are points of a *lattice*: a grid with some [steps](Basis::steps) for each edge.
-//! A node on a side of a patch has a name in each patch that it touches. The lowest is its *original*, and that patch's
-//! rank owns it.
+//! The numbers of one basis's nodes on this rank's cells. Patches that touch share the numbers of their rims.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
-
 use super::sparse::NodeValue;
-use crate::domain::Freedom;
-use crate::element::{Basis, Entity, Node, Unknown};
-use crate::geometry::Polygon;
-use crate::mesh::CellSide;
-use crate::patches::{Across, Cell, Grid, LocalMesh};
-
-/// A name of a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Address {
-    pub patch: u32,
-    pub cell: u32,
-    /// Among those of the cell.
-    pub node: u32,
-}
-
-/// A node on a side of a patch.
-#[derive(Clone, Copy)]
-pub(super) struct RimNode {
-    pub side: CellSide,
-    /// From the start of the side.
-    pub steps: usize,
-    pub address: Address,
-}
+use crate::element::Basis;
+use crate::patches::{Cell, Grid, LocalMesh};
+use crate::spaces::{Address, NodeNames, RimNumbers};
 
 pub(super) struct Numbering {
-    pub local_mesh: Arc<LocalMesh>,
-    pub grid: Grid,
-    pub basis: &'static Basis,
-    /// Those of a cell.
-    pub nodes: Vec<Node>,
-    /// How many of those it shares with no other.
-    inner_nodes: usize,
-    /// Those of an edge.
-    pub steps: usize,
-    /// The cell's node at each step of each side, if any.
-    on_sides: Vec<Option<usize>>,
+    names: NodeNames,
     /// The number of each node of each cell.
     pub numbers: Vec<u32>,
     pub count: usize,
@@ -56,29 +19,29 @@ pub(super) struct Numbering {
 
 const UNNUMBERED: u32 = u32::MAX;
 
+impl Deref for Numbering {
+    type Target = NodeNames;
+
+    fn deref(&self) -> &NodeNames {
+        &self.names
+    }
+}
+
+impl RimNumbers for Numbering {
+    fn names(&self) -> &NodeNames {
+        &self.names
+    }
+
+    fn index(&self, node: Address) -> usize {
+        self.number(node) as usize
+    }
+}
+
 impl Numbering {
     pub fn new(local_mesh: &Arc<LocalMesh>, grid: Grid, basis: &'static Basis) -> Self {
-        let nodes = basis.nodes(grid.corners);
-        let numbers = Vec::with_capacity(local_mesh.own.len() * grid.cell_count() * nodes.len());
-        let steps = basis.steps();
-        let mut on_sides = vec![None; grid.corners * steps];
-        for (index, node) in nodes.iter().enumerate() {
-            if let Entity::Vertex(side) | Entity::Edge(side) = node.site {
-                on_sides[side * steps + node.step] = Some(index);
-            }
-        }
-        let mut numbering = Self {
-            local_mesh: local_mesh.clone(),
-            grid,
-            basis,
-            nodes,
-            inner_nodes: basis.counts()[2],
-            steps,
-            on_sides,
-            numbers,
-            count: 0,
-            pieces: Vec::new(),
-        };
+        let names = NodeNames::new(local_mesh, grid, basis);
+        let numbers = Vec::with_capacity(local_mesh.own.len() * grid.cell_count() * names.nodes.len());
+        let mut numbering = Self { names, numbers, count: 0, pieces: Vec::new() };
         // From the bottom to the top and from the left to the right, which is the order of the smoothers' sweeps.
         let mut order: Vec<usize> = (0..numbering.nodes.len()).collect();
         order.sort_by(|&a, &b| {
@@ -95,7 +58,7 @@ impl Numbering {
         numbering
     }
 
-    /// `known` has the numbers of the earlier patches' rims, by the [places](Self::rim_place) of their originals.
+    /// `known` has the numbers of the earlier patches' rims, by the [places](NodeNames::rim_place) of their originals.
     fn number_patch(&mut self, patch: usize, order: &[usize], known: &mut [u32]) {
         let lattice = self.lattice();
         let width = lattice.resolution + 1;
@@ -120,7 +83,7 @@ impl Numbering {
         let first = self.numbers.len();
         let per_cell = self.nodes.len();
         self.numbers.resize(first + self.grid.cell_count() * per_cell, UNNUMBERED);
-        for (index, cell) in self.grid.cells().enumerate() {
+        for (index, cell) in self.names.grid.cells().enumerate() {
             for &node in order {
                 let own = match self.lattice_point(cell, node) {
                     // An upright cell has the same node, and numbers it in its turn.
@@ -134,7 +97,7 @@ impl Numbering {
                 }
             }
         }
-        for (index, cell) in self.grid.cells().enumerate() {
+        for (index, cell) in self.names.grid.cells().enumerate() {
             for node in 0..per_cell {
                 if let Some([i, j]) = self.lattice_point(cell, node) {
                     self.numbers[first + index * per_cell + node] = shared[j * width + i];
@@ -142,135 +105,6 @@ impl Numbering {
             }
         }
         rim.into_iter().for_each(|(point, original)| known[original] = shared[point]);
-    }
-
-    fn lattice(&self) -> Grid {
-        Grid { resolution: self.steps * self.grid.resolution, ..self.grid }
-    }
-
-    #[inline]
-    fn lattice_point(&self, cell: Cell, node: usize) -> Option<[usize; 2]> {
-        let Node { site, step, .. } = self.nodes[node];
-        let ends = match site {
-            Entity::Vertex(corner) => [corner, corner],
-            Entity::Edge(side) => [side, side + 1],
-            Entity::Inside(_) => return None,
-        };
-        let [start, end] = ends.map(|corner| self.grid.corner(cell, corner));
-        Some([0, 1].map(|axis| (self.steps - step) * start[axis] + step * end[axis]))
-    }
-
-    /// Which node of a cell is at a site, if any.
-    pub fn node_at(&self, site: Entity) -> Option<usize> {
-        self.nodes.iter().position(|node| node.site == site)
-    }
-
-    /// Which is so many steps along a side, up to its end.
-    pub fn node_on(&self, side: usize, step: usize) -> Option<usize> {
-        self.on_sides[(side * self.steps + step) % self.on_sides.len()]
-    }
-
-    pub fn rim_node(&self, side: CellSide, steps: usize) -> Option<RimNode> {
-        // A division is slow enough to matter, and the sole cell of a patch needs none.
-        let position = if steps < self.steps { 0 } else { steps / self.steps };
-        let node = self.on_sides[side.side * self.steps + steps - position * self.steps]?;
-        Some(RimNode { side, steps, address: self.address(side.cell, self.grid.along(side.side, position), node) })
-    }
-
-    /// The nodes on a side, without the one at its end.
-    pub fn on_side(&self, side: CellSide) -> impl Iterator<Item = RimNode> {
-        (0..self.lattice().resolution).filter_map(move |steps| self.rim_node(side, steps))
-    }
-
-    /// What the walls leave of a velocity there.
-    pub fn freedom(&self, own: RimNode) -> Freedom {
-        let LocalMesh { domain, mesh, .. } = &*self.local_mesh;
-        let freedom = match own.steps {
-            0 if !mesh.is_on_border(own.side) => Freedom::Free,
-            0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
-            _ => domain.freedom(mesh.border(own.side)),
-        };
-        let is_across = self.nodes[own.address.node as usize].kind == Unknown::NormalBubbles;
-        if is_across && freedom != Freedom::Free { Freedom::Fixed } else { freedom }
-    }
-
-    pub fn original(&self, own: RimNode) -> RimNode {
-        let mesh = &self.local_mesh.mesh;
-        let original = match mesh.across(own.side) {
-            _ if own.steps == 0 => self.rim_node(mesh.first_at(own.side), 0),
-            Across::Twin(twin) if twin < own.side => self.rim_node(twin, self.lattice().resolution - own.steps),
-            _ => None,
-        };
-        original.unwrap_or(own)
-    }
-
-    /// A cell's node as one on a side of its patch, if it is one.
-    pub fn on_rim(&self, patch: usize, cell: Cell, node: usize) -> Option<RimNode> {
-        let (side, steps) = self.lattice().on_side(self.lattice_point(cell, node)?)?;
-        self.rim_node(CellSide { cell: patch, side }, steps)
-    }
-
-    /// A name that the owner of any cell's node knows it by.
-    pub fn owners_name(&self, patch: usize, cell: Cell, node: usize) -> Address {
-        self.at_owner(patch, cell, node).0
-    }
-
-    /// With its place on a side of the owner's patch, if it has one.
-    #[inline]
-    pub fn at_owner(&self, patch: usize, cell: Cell, node: usize) -> (Address, Option<RimNode>) {
-        let rim = self.on_rim(patch, cell, node).map(|own| self.original(own));
-        (rim.map_or(self.address(patch, cell, node), |rim| rim.address), rim)
-    }
-
-    /// A number for a node that is the same on all ranks, given what [`Self::at_owner`] does. Not all numbers are used.
-    /// Those of a side are in a row, which lets the direct solver move them together.
-    #[inline]
-    pub fn global_number(&self, Address { patch, cell, node }: Address, rim: Option<RimNode>) -> u32 {
-        let length = self.lattice().resolution;
-        let [on_rim, shared] = self.shared_places();
-        let within = match (rim, self.nodes[node as usize].site) {
-            (Some(rim), _) => self.rim_place(rim),
-            (None, Entity::Inside(index)) => shared + cell as usize * self.inner_nodes + index,
-            _ => self
-                .lattice_point(self.grid.cell(cell as usize), node as usize)
-                .map_or(0, |[i, j]| on_rim + j * length + i),
-        };
-        patch * self.numbers_of_a_patch() + within as u32
-    }
-
-    /// Counted round its patch.
-    fn rim_place(&self, node: RimNode) -> usize {
-        node.side.side * self.lattice().resolution + node.steps
-    }
-
-    /// The end of those numbers.
-    pub fn global_numbers(&self) -> u32 {
-        self.local_mesh.mesh.patches.len() as u32 * self.numbers_of_a_patch()
-    }
-
-    /// How many of a patch's numbers are for its rim, and for all of its lattice.
-    fn shared_places(&self) -> [usize; 2] {
-        let length = if self.inner_nodes == self.nodes.len() { 0 } else { self.lattice().resolution };
-        let on_rim = self.grid.corners * length;
-        [on_rim, on_rim + if self.grid.resolution > 1 { length * length } else { 0 }]
-    }
-
-    fn numbers_of_a_patch(&self) -> u32 {
-        (self.shared_places()[1] + self.grid.cell_count() * self.inner_nodes) as u32
-    }
-
-    pub fn address(&self, patch: usize, cell: Cell, node: usize) -> Address {
-        Address { patch: patch as u32, cell: self.grid.index(cell) as u32, node: node as u32 }
-    }
-
-    /// This rank's cells, each with its patch.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, Cell)> {
-        self.local_mesh.own.iter().flat_map(|&patch| self.grid.cells().map(move |cell| (patch, cell)))
-    }
-
-    /// That through a cell's corners.
-    pub fn polygon(&self, patch: usize, cell: Cell) -> Polygon {
-        self.grid.shape(&self.local_mesh.mesh.outline(patch), cell)
     }
 
     /// A function with these values at the nodes, at a reference point of a cell.

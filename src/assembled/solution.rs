@@ -2,9 +2,6 @@
 
 use std::sync::Arc;
 
-use super::integration::Sampled;
-use super::local_problems::LocalProblems;
-use super::recovery::Recovery;
 use super::space::{Space, split};
 use crate::domain::Part;
 use crate::element::Tabulation;
@@ -14,6 +11,7 @@ use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
+use crate::spaces::{Sampled, indicators};
 use crate::stokes::{Accuracy, DiscreteFlow, Exact, Flow, Indicators, Means, Norms, StaticPressure, WallJumps};
 
 pub(super) struct AssembledSolution {
@@ -76,7 +74,7 @@ impl AssembledSolution {
         integrand: impl Fn(&Sampled, usize, State) -> [f64; N] + Sync,
     ) -> Result<Vec<[f64; N]>> {
         let local_mesh = &*self.space.local_mesh;
-        let runs = self.space.integrate(
+        let runs = self.space.own_cells().integrate(
             runtime,
             &Tabulation::new(self.space.pair, self.space.pair.error_rule()),
             fields,
@@ -147,11 +145,7 @@ impl DiscreteFlow for AssembledSolution {
     }
 
     fn indicators(&self, runtime: &Runtime, flow: &Flow, jumps: &WallJumps) -> Result<Vec<Indicators>> {
-        let Self { space, velocity, pressure, static_pressure, .. } = self;
-        if space.pair.is_high_order() {
-            return LocalProblems { space, velocity, pressure, static_pressure, flow }.indicators(runtime, jumps);
-        }
-        Ok(Recovery::new(space, velocity, pressure, flow.viscosity).indicators(runtime, jumps))
+        indicators(runtime, self, flow, jumps)
     }
 
     fn errors(&self, runtime: &Runtime, exact: &Exact) -> Result<Accuracy> {
@@ -187,7 +181,7 @@ impl DiscreteFlow for AssembledSolution {
         if self.space.pair.is_crouzeix_raviart() {
             return Ok(None);
         }
-        let largest = self.space.integrate(
+        let largest = self.space.own_cells().integrate(
             runtime,
             &self.space.tabulation,
             [prescribed],

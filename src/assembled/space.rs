@@ -9,10 +9,10 @@ use super::numbering::Numbering;
 use crate::element::{Pair, Shape, Tabulation};
 use crate::error::Result;
 use crate::formula::{Field, Sampler};
-use crate::geometry::{Outline, Point, Segment};
-use crate::mesh::CellSide;
+use crate::geometry::{Outline, Point};
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
+use crate::spaces::OwnCells;
 
 pub(super) struct Space {
     pub local_mesh: Arc<LocalMesh>,
@@ -22,16 +22,6 @@ pub(super) struct Space {
     pub pressure: Numbering,
     /// For the pair's usual rule.
     pub tabulation: Tabulation,
-}
-
-/// What one of the velocity's shape functions has on an edge.
-pub(super) struct EdgeMoment {
-    /// That of its node.
-    pub number: usize,
-    /// Over the edge's parameter.
-    pub mean: f64,
-    /// Its integral times the unit normal.
-    pub flux: Point,
 }
 
 /// The velocity and the pressure of a vector with so many velocity nodes.
@@ -65,6 +55,10 @@ impl Space {
         self.grid.outline(&self.local_mesh.mesh.outline(patch), cell)
     }
 
+    pub fn own_cells(&self) -> OwnCells<'_> {
+        OwnCells { local_mesh: &self.local_mesh, grid: self.grid }
+    }
+
     pub fn own_cell_count(&self) -> usize {
         self.local_mesh.own.len() * self.grid.cell_count()
     }
@@ -77,24 +71,6 @@ impl Space {
 
     pub fn shape(&self, patch: usize, cell: Cell) -> Shape {
         Shape::new(self.pair, &self.outline(patch, cell))
-    }
-
-    /// For each node of the cell at a position along a patch's side, its moments on that edge.
-    pub fn edge_moments(&self, side: CellSide, position: usize, edge: &Segment) -> Vec<EdgeMoment> {
-        let cell = self.grid.along(side.side, position);
-        let polygon = self.velocity.polygon(side.cell, cell);
-        let mut moments: Vec<EdgeMoment> = Vec::new();
-        for &number in self.velocity.of_cell(side.cell, cell) {
-            moments.push(EdgeMoment { number: number as usize, mean: 0.0, flux: Point::default() });
-        }
-        for (fraction, weight) in self.pair.velocity.side_rule() {
-            let normal = edge.normal(fraction);
-            for (moment, shape) in moments.iter_mut().zip(self.pair.velocity.on_side(&polygon, side.side, fraction)) {
-                moment.mean += weight * shape;
-                moment.flux += normal * (weight * shape);
-            }
-        }
-        moments
     }
 
     /// The integral of a velocity over the domain. Collective.

@@ -37,7 +37,7 @@ impl NodeValue for f64 {
 
 impl NodeValue for Point {
     fn along(self, direction: Point) -> Self {
-        direction * self.dot(direction)
+        Point::along(self, direction)
     }
 
     fn weighted(self, weight: Weight) -> Self {

@@ -29,9 +29,6 @@ pub(crate) trait Cells: Sync {
     /// The numbers of the pressure's unknowns. Those of the velocity lie below them. Not all numbers need be used.
     fn pressures(&self) -> Range<u32>;
 
-    /// What [`super::CellVectors`] knows one of this rank's own cells by.
-    fn handle(&self, cell: usize) -> u32;
-
     /// Appends a cell's terms, in the order of their values.
     fn terms(&self, cell: usize, terms: &mut Vec<Term>);
 

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use crate::parallel::{Mailbox, Routes, Shares, World};
 
-/// The values of this rank's own cells, wherever a path keeps them.
+/// The values of this rank's own cells, wherever a path keeps them. A cell's *handle* counts through this rank's patches.
 pub(crate) trait CellVectors {
     /// Gives a cell's part of the right-hand side. The parts of all cells add up to the whole.
     fn read(&mut self, handle: usize, values: &mut [f64]);
@@ -45,6 +45,9 @@ impl Transport {
         let width = cells.values_of_a_cell();
         let is_gathered = is_gathered && world.size() > 1;
         let owner = |cell: u32| local_mesh.owners[cell as usize / cells_of_a_patch];
+        let handle = |cell: usize| {
+            (local_mesh.position(cell / cells_of_a_patch) * cells_of_a_patch + cell % cells_of_a_patch) as u32
+        };
         let mut sources = Vec::with_capacity(wanted.len());
         let mut received = Vec::new();
         for (index, &cell) in wanted.iter().enumerate() {
@@ -52,7 +55,7 @@ impl Transport {
                 received.push((owner(cell), cell, index));
                 sources.push(Source::Mail(0));
             } else {
-                sources.push(Source::Own(cells.handle(cell as usize)));
+                sources.push(Source::Own(handle(cell as usize)));
             }
         }
         // In ascending order, in which an owner reads its memory best.
@@ -62,7 +65,7 @@ impl Transport {
         }
         if is_gathered {
             let own = local_mesh.own.iter().flat_map(|patch| patch * cells_of_a_patch..(patch + 1) * cells_of_a_patch);
-            let sent: Vec<u32> = own.map(|cell| cells.handle(cell)).collect();
+            let sent: Vec<u32> = own.map(handle).collect();
             let way = Way::Gathered(world.shares::<f64>(width * sent.len()));
             let mailbox = Mailbox::unrouted(width * sent.len(), width * received.len());
             return Self { width, sent, sources, mailbox, way };
@@ -70,7 +73,7 @@ impl Transport {
         let asked = Routes::new(received.into_iter().map(|(owner, cell, _)| (owner, cell)).collect());
         let requests = asked.deliver(world);
         let mailbox = Mailbox::new(&requests.widened(width), &asked.widened(width));
-        let sent = requests.items.iter().map(|&cell| cells.handle(cell as usize)).collect();
+        let sent = requests.items.iter().map(|&cell| handle(cell as usize)).collect();
         Self { width, sent, sources, mailbox, way: Way::Exchanged }
     }
 

@@ -156,7 +156,15 @@ impl Basis {
         (self.shapes)(&Coordinates { cell, point, split: self.split, piece })
     }
 
-    /// The function with these coefficients, of a reference point.
+    /// A scalar function with these coefficients, at a reference point.
+    pub fn value(&self, cell: &Polygon, coefficients: &[f64], point: [f64; 2]) -> f64 {
+        coefficients
+            .iter()
+            .zip(self.at(cell, point))
+            .fold(0.0, |sum, (coefficient, shape)| sum + coefficient * shape.value)
+    }
+
+    /// The vector function with these coefficients, of a reference point.
     pub fn function<'a>(&'a self, cell: &'a Polygon, coefficients: &'a [Point]) -> impl Fn([f64; 2]) -> Point {
         let interpolant = self.lagrange_degree().map(|degree| lagrange::interpolant(degree, coefficients));
         move |point| match &interpolant {

@@ -17,11 +17,14 @@ pub(crate) struct Pair {
     /// Of the errors in the pressure and in the velocity's gradient. The velocity's is one more.
     pub order: u32,
     pub tuning: Tuning,
+    /// If it runs on the nodal kernels of the matrix-free path. Those need triangles, and a velocity that is continuous
+    /// and has no bubbles.
+    pub nodal_relaxation: Option<Relaxation>,
     /// The measured peak memory of an unknown, with multigrid on matrices and the Uzawa smoother.
     pub assembled_bytes: f64,
 }
 
-/// The settings with which a pair was measured to converge fastest.
+/// The settings with which a pair was measured to converge fastest on matrices.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     /// Steps on each side of the coarse correction.
@@ -31,6 +34,16 @@ pub(crate) struct Tuning {
     pub pressure_step: f64,
     /// The `h^2` of Verfürth's norm, over the mean cell area.
     pub norm_scale: f64,
+}
+
+/// The same for the Uzawa smoother of the nodal kernels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Relaxation {
+    /// On each side of the coarse correction.
+    pub steps: usize,
+    /// Of the Gauss-Seidel sweeps.
+    pub over_relaxation: f64,
+    pub pressure_step: f64,
 }
 
 impl Pair {

@@ -32,6 +32,24 @@ pub(crate) const CELL_RULE: [([f64; 2], f64); 12] = {
     ]
 };
 
+/// Dunavant's rules of degree 2 and of degree 4, in the same form.
+pub(super) const THREE_POINT_RULE: [([f64; 2], f64); 3] =
+    [([1.0 / 6.0, 1.0 / 6.0], 1.0 / 3.0), ([2.0 / 3.0, 1.0 / 6.0], 1.0 / 3.0), ([1.0 / 6.0, 2.0 / 3.0], 1.0 / 3.0)];
+pub(super) const SIX_POINT_RULE: [([f64; 2], f64); 6] = {
+    let a = 0.445_948_490_915_964_9;
+    let weight_a = 0.223_381_589_678_011_47;
+    let b = 0.091_576_213_509_770_74;
+    let weight_b = 1.0 / 3.0 - weight_a;
+    [
+        ([a, a], weight_a),
+        ([a, 1.0 - 2.0 * a], weight_a),
+        ([1.0 - 2.0 * a, a], weight_a),
+        ([b, b], weight_b),
+        ([b, 1.0 - 2.0 * b], weight_b),
+        ([1.0 - 2.0 * b, b], weight_b),
+    ]
+};
+
 /// [`EDGE_RULE`] on each half of an edge, for functions with a kink in the middle.
 pub(crate) fn halved_edge_rule() -> impl Iterator<Item = (f64, f64)> + Clone {
     [0.0, 0.5].into_iter().flat_map(|start| EDGE_RULE.map(|(position, weight)| (start + position / 2.0, weight / 2.0)))
@@ -75,9 +93,11 @@ mod tests {
             assert!((mean - 1.0 / f64::from((m + 1) * (n + 1))).abs() < 1e-15);
         }
         let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
-        for (m, n) in (0..=6).flat_map(|m| (0..=6 - m).map(move |n| (m, n))) {
-            let mean: f64 = CELL_RULE.iter().map(|([s, t], weight)| weight * s.powi(m) * t.powi(n)).sum();
-            assert!((mean - 2.0 * factorial(m) * factorial(n) / factorial(m + n + 2)).abs() < 1e-15);
+        for (rule, degree) in [(&THREE_POINT_RULE[..], 2), (&SIX_POINT_RULE, 4), (&CELL_RULE, 6)] {
+            for (m, n) in (0..=degree).flat_map(|m| (0..=degree - m).map(move |n| (m, n))) {
+                let mean: f64 = rule.iter().map(|([s, t], weight)| weight * s.powi(m) * t.powi(n)).sum();
+                assert!((mean - 2.0 * factorial(m) * factorial(n) / factorial(m + n + 2)).abs() < 1e-15);
+            }
         }
     }
 }

@@ -24,6 +24,12 @@ impl Point {
         self.x * other.x + self.y * other.y
     }
 
+    /// Its part along a unit vector.
+    #[inline]
+    pub fn along(self, direction: Self) -> Self {
+        direction * self.dot(direction)
+    }
+
     /// The sum of the points, each times its weight.
     #[inline]
     pub fn combination(points: &[Self], weights: &[f64]) -> Self {

@@ -4,10 +4,12 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::crouzeix_raviart::EdgeProblem;
 use super::equations::LevelEquations;
 use super::hierarchy::MatrixFreeHierarchy;
+use super::kernels::Problem;
 use super::layout::Layout;
-use super::solution::MatrixFreeSolution;
+use super::nodal::NodalProblem;
 use super::vectors::Vectors;
 use crate::coarse::{FactorSize, Precision};
 use crate::error::Result;
@@ -29,17 +31,33 @@ pub(crate) fn matrix_free(
 ) -> Result<Box<dyn Discretization>> {
     let layout = runtime.time(Phase::Domain, || Layout::new(local_mesh, lower_tiers));
     with_instruction_set!(runtime.simd, Single => {
-        let hierarchy = MatrixFreeHierarchy::<Single>::new(runtime, &layout, refinements, precision, progress)?;
-        Ok(Box::new(MatrixFree { hierarchy, posed: Posed::none() }))
+        let build = match layout.domain.pair.is_crouzeix_raviart() {
+            true => MatrixFree::<Single, EdgeProblem<Single>>::boxed,
+            false => MatrixFree::<Single, NodalProblem<Single>>::boxed,
+        };
+        build(runtime, &layout, refinements, precision, progress)
     })
 }
 
-struct MatrixFree<T: Real> {
-    hierarchy: MatrixFreeHierarchy<T>,
-    posed: Posed<Vectors<T>>,
+struct MatrixFree<T: Real, P: Problem<T>> {
+    hierarchy: MatrixFreeHierarchy<T, P::Kernels>,
+    posed: Posed<Vectors<T, P>>,
 }
 
-impl<T: Real> Discretization for MatrixFree<T> {
+impl<T: Real, P: Problem<T> + 'static> MatrixFree<T, P> {
+    fn boxed(
+        runtime: &Rc<Runtime>,
+        layout: &Arc<Layout>,
+        refinements: RangeInclusive<u32>,
+        precision: Precision,
+        progress: &mut Progress,
+    ) -> Result<Box<dyn Discretization>> {
+        let hierarchy = MatrixFreeHierarchy::new(runtime, layout, refinements, precision, progress)?;
+        Ok(Box::new(Self { hierarchy, posed: Posed::none() }))
+    }
+}
+
+impl<T: Real, P: Problem<T>> Discretization for MatrixFree<T, P> {
     fn finest(&self) -> usize {
         self.hierarchy.levels.len() - 1
     }
@@ -62,8 +80,7 @@ impl<T: Real> Discretization for MatrixFree<T> {
     }
 
     fn take_solution(&mut self, flow: &Flow, means: &Means) -> Box<dyn DiscreteFlow> {
-        let lattice = self.hierarchy.levels[self.finest()].operators.lattice;
-        let values = self.posed.take(self.finest()).solution.retyped();
-        Box::new(MatrixFreeSolution::new(&self.hierarchy.layout, lattice, values, flow, means))
+        let Vectors { problem, solution, .. } = self.posed.take(self.finest());
+        problem.into_flow(solution.retyped(), flow, means)
     }
 }

@@ -8,13 +8,15 @@ use crate::mortar::Mortars;
 use crate::parallel::{ExactSum, World};
 use crate::patches::{Across, LocalMesh};
 use crate::simd::{LANES, Lanes, Real, Vector};
+use crate::stokes::{MassBalance, Means};
 
 pub(super) struct Group {
     /// At most one for each lane.
     pub patches: Vec<usize>,
-    /// Whether any of the patches has a mortar on each side.
+    /// For each side: whether the cells along it belong to the rim in any of the patches, as Crouzeix-Raviart's do on a
+    /// mortar.
     pub mortar_sides: [bool; 3],
-    /// Whether any of them lies on an interface, in either role, or on a slip wall.
+    /// Whether any of them has a value in a constraint: on an interface, in either role, on a slip wall, or at a vertex.
     pub is_constrained: bool,
     /// Whether they lie on curves. It is all or none, so that a patch has the same arithmetic in any group.
     pub is_curved: bool,
@@ -45,6 +47,12 @@ impl Kind {
                     kind.is_constrained |= domain.boundary(border).is_none() || domain.is_slip(border);
                 }
             }
+        }
+        if domain.pair.has_vertex_nodes() {
+            let mut around = mesh.sides_of(patch).flat_map(|side| mesh.corners_at(side));
+            kind.is_inside &= around.all(|corner| local_mesh.is_own(corner.cell) && !foreign.has(corner));
+            kind.mortar_sides = [false; 3];
+            kind.is_constrained = true;
         }
         kind
     }
@@ -111,13 +119,33 @@ impl Layout {
     #[inline]
     pub fn seat(&self, patch: usize) -> Seat {
         debug_assert!(self.is_own(patch));
-        self.seats[self.position(patch)]
+        self.seat_at(self.position(patch))
+    }
+
+    /// That of the patch at a position among this rank's.
+    #[inline]
+    pub fn seat_at(&self, position: usize) -> Seat {
+        self.seats[position]
     }
 
     /// The patch in each lane of a group. Spare lanes repeat the last one, so that they stay finite.
     pub(super) fn lane_patches(&self, group: usize) -> impl Iterator<Item = usize> {
         let patches = &self.groups[group].patches;
         (0..LANES).map(|lane| patches[lane.min(patches.len() - 1)])
+    }
+
+    /// This rank's patches in the order of their values.
+    pub(super) fn patches_by_group(&self) -> Vec<usize> {
+        self.groups.iter().flat_map(|group| group.patches.iter().copied()).collect()
+    }
+
+    /// `sources` has the integral of the divergence over each patch.
+    pub(super) fn add_sources<T: Real>(&self, balance: &mut MassBalance, sources: &[Lanes<T>]) {
+        for (group, sources) in self.groups.iter().zip(sources) {
+            for (lane, &patch) in group.patches.iter().enumerate() {
+                balance.add_source(self.part(patch), sources.get(lane));
+            }
+        }
     }
 
     /// Adds up one number a patch over each part.
@@ -128,6 +156,19 @@ impl Layout {
         }
         world.add_up(&mut sums);
         sums.iter().map(ExactSum::value).collect()
+    }
+
+    /// The means of a flow, from the integrals of its two components and of its pressure over each patch. Those of the
+    /// velocity are `excess` times too large. Collective.
+    pub(super) fn means(&self, world: &World, resolution: usize, integrals: &[[Lanes<f64>; 3]], excess: f64) -> Means {
+        let parts = self.parts(resolution);
+        let pressures = self.total_by_part(world, integrals.iter().map(|sums| sums[2]));
+        let velocity = self.total(world, integrals.iter().map(|sums| [sums[0], sums[1]]));
+        let area: f64 = parts.iter().map(|part| part.area).sum();
+        Means {
+            pressures: parts.iter().zip(pressures).map(|(part, integral)| part.offset(integral)).collect(),
+            velocity: Point::from(velocity) * (1.0 / (excess * area)),
+        }
     }
 
     /// A property of each patch of a group.

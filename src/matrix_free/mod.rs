@@ -1,41 +1,35 @@
-//! The matrix-free path, for Crouzeix-Raviart/P0.
+//! The matrix-free path.
 //!
 //! Uniform refinement cuts a triangle into similar ones, so inside such a *patch* the operator is a handful of
-//! numbers, and a level is no more than its arrays of values. Read [`lattice`] and [`stencil`] for the inside of a
-//! patch, [`rim`] for how patches are joined, and [`level`] for the passes of the cycle.
+//! numbers, and a level is no more than its arrays of values. Patches lie side by side in vector lanes ([`layout`]).
+//!
+//! The work inside patches is done by [`kernels`] of two kinds: [`nodal`] for the pairs with a continuous velocity,
+//! and those written for [`crouzeix_raviart`] alone. All else is shared. Read [`rim`] for how patches are joined,
+//! [`level`] for the passes of the cycle, and [`vectors`] for the outer iteration.
 
-mod coarsest;
+mod cell_values;
+mod crouzeix_raviart;
 mod discretization;
 mod equations;
-mod errors;
+mod formulas;
 mod hierarchy;
-mod lattice;
+mod kernels;
+mod krylov;
 mod layout;
 mod level;
-mod load;
-mod nodes;
-mod points;
-mod recovery;
+mod nodal;
+mod norms;
 mod redistribution;
-mod residual;
 mod rim;
-mod smoother;
-mod solution;
-mod stencil;
 mod storage;
 #[cfg(test)]
 mod tests;
-mod transfer;
 mod vectors;
 mod vertices;
-mod weights;
 
 pub(crate) use discretization::matrix_free;
 #[cfg(test)]
-pub(crate) use hierarchy::MatrixFreeHierarchy;
-#[cfg(test)]
-pub(crate) use lattice::{INVERTED, Lattice, UPRIGHT};
-#[cfg(test)]
-pub(crate) use layout::Layout;
-#[cfg(test)]
-pub(crate) use storage::Site;
+pub(crate) use {
+    crouzeix_raviart::EdgeProblem, hierarchy::MatrixFreeHierarchy, kernels::Problem, layout::Layout,
+    nodal::NodalProblem, storage::Values,
+};

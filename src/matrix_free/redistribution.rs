@@ -1,108 +1,97 @@
 //! Between two tiers. The patches of the upper one are the finest cells of the lower, so values only change their
 //! place.
 
-use super::lattice::{INVERTED, Lattice, UPRIGHT};
+use super::cell_values::CellPlaces;
 use super::layout::{Layout, Seat};
 use super::storage::Values;
 use crate::geometry::Triangle;
 use crate::parallel::{Mailbox, Routes, World};
+use crate::patches::Grid;
 use crate::simd::{Real, clear};
 
-/// A cell's three velocities, then its pressure.
-type CellValues<T> = [T; VALUES_OF_A_CELL];
-pub(super) const VALUES_OF_A_CELL: usize = 7;
-pub(super) const PRESSURE: usize = 6;
-
-/// Where the values of a cell are stored.
-#[derive(Clone, Copy)]
-struct CellPlace {
-    seat: Seat,
-    /// The site of each edge; the second has the pressure too.
-    sites: [usize; 3],
-    orientation: usize,
+/// This rank's cells in one of the tiers.
+struct TierCells {
+    places: CellPlaces,
+    /// Each with the seat of its patch and its index there, in the order of the mail.
+    cells: Vec<(Seat, usize)>,
 }
 
-impl CellPlace {
-    /// Of a patch on its coarsest level, where it is one cell.
-    fn of_patch(layout: &Layout, patch: usize) -> Self {
-        Self { seat: layout.seat(patch), sites: [0; 3], orientation: UPRIGHT }
-    }
-
-    /// Of the cell that refinement makes a patch's descendant with this number.
-    fn of_descendant(layout: &Layout, lattice: Lattice, patch: usize, number: usize) -> Self {
-        let digits = (0..lattice.resolution.ilog2()).rev().map(|level| number >> (2 * level) & 3);
-        let cell = digits.fold(Triangle::REFERENCE, |parent, child| parent.children()[child]);
-        let [x, y] = (cell.centroid() * lattice.resolution as f64).coordinates();
-        let seat = layout.seat(patch);
-        let i = x as usize;
-        let j = y as usize;
-        if x.fract() + y.fract() < 1.0 {
-            Self { seat, sites: [lattice.site(i, j); 3], orientation: UPRIGHT }
-        } else {
-            Self { seat, sites: lattice.inverted(i, j).sites, orientation: INVERTED }
+impl TierCells {
+    fn read<T: Real>(&self, from: &Values<T>, mail: &mut [T]) {
+        for (&(seat, cell), values) in self.cells.iter().zip(mail.chunks_exact_mut(self.places.width)) {
+            let stored = from.group(seat.group);
+            for (value, place) in values.iter_mut().zip(self.places.of(cell)) {
+                *value = stored[place.index as usize].0[seat.lane];
+            }
         }
     }
 
-    fn read<T: Real>(self, values: &Values<T>) -> CellValues<T> {
-        let sites = values.group(self.seat.group);
-        let lane = self.seat.lane;
-        let [a, b, c] = [0, 1, 2].map(|e| sites[self.sites[e]].velocity[e].lane(lane));
-        [a[0], a[1], b[0], b[1], c[0], c[1], sites[self.sites[1]].pressure[self.orientation].0[lane]]
+    /// Combines each stored value of one of the cells with that in the mail.
+    #[inline]
+    fn write<T: Real>(&self, position: usize, mail: &[T], to: &mut Values<T>, combine: impl Fn(T, T) -> T) {
+        let (seat, cell) = self.cells[position];
+        let stored = to.group_mut(seat.group);
+        for (&value, place) in mail[position * self.places.width..].iter().zip(self.places.of(cell)) {
+            let target = &mut stored[place.index as usize].0[seat.lane];
+            *target = combine(*target, value);
+        }
     }
+}
 
-    fn write<T: Real>(self, cell: &CellValues<T>, values: &mut Values<T>) {
-        let sites = values.group_mut(self.seat.group);
-        let lane = self.seat.lane;
-        (0..3).for_each(|e| sites[self.sites[e]].velocity[e].set_lane(lane, [cell[2 * e], cell[2 * e + 1]]));
-        sites[self.sites[1]].pressure[self.orientation].0[lane] = cell[PRESSURE];
-    }
+/// The index within its patch of the cell that refinement makes the descendant with this number.
+fn descendant(grid: Grid, number: usize) -> usize {
+    let digits = (0..grid.resolution.ilog2()).rev().map(|level| number >> (2 * level) & 3);
+    let cell = digits.fold(Triangle::REFERENCE, |parent, child| parent.children()[child]);
+    grid.index(grid.locate(cell.centroid().coordinates()).0)
 }
 
 pub(super) struct Redistribution<T> {
-    /// The cells on this rank, in the upper tier and in the lower.
-    places: [Vec<CellPlace>; 2],
-    downwards: Mailbox<CellValues<T>>,
-    upwards: Mailbox<CellValues<T>>,
+    upper: TierCells,
+    lower: TierCells,
+    /// The positions of the lower cells, in an order that does not depend on who sends them.
+    order: Vec<usize>,
+    downwards: Mailbox<T>,
+    upwards: Mailbox<T>,
 }
 
 impl<T: Real> Redistribution<T> {
-    pub fn new(upper: &Layout, lower: &Layout) -> Self {
-        let lattice = Lattice { resolution: 1 << (upper.splits - lower.splits) };
-        let cells = lattice.resolution.pow(2);
-        let given = upper.own.iter().map(|&cell| (lower.owners[cell / cells], CellPlace::of_patch(upper, cell)));
-        let taken = lower
-            .own
-            .iter()
-            .flat_map(|&patch| patch * cells..(patch + 1) * cells)
-            .map(|cell| (upper.owners[cell], CellPlace::of_descendant(lower, lattice, cell / cells, cell % cells)));
+    /// The places are those of the level that the two tiers share.
+    pub fn new([upper, lower]: [&Layout; 2], [upper_places, lower_places]: [CellPlaces; 2]) -> Self {
+        let grid = Grid { corners: 3, resolution: 1 << (upper.splits - lower.splits) };
+        let count = grid.cell_count();
+        let given = upper.own.iter().map(|&patch| (lower.owners[patch / count], (upper.seat(patch), 0)));
         let given = Routes::new(given.collect());
-        let taken = Routes::new(taken.collect());
+        let taken = lower.own.iter().flat_map(|&patch| patch * count..(patch + 1) * count);
+        let taken = Routes::new(taken.map(|cell| (upper.owners[cell], cell)).collect());
+        let mut order: Vec<usize> = (0..taken.items.len()).collect();
+        order.sort_unstable_by_key(|&position| taken.items[position]);
+        let cells = taken.items.iter().map(|&cell| (lower.seat(cell / count), descendant(grid, cell % count)));
+        let [sent, received] = [given.widened(upper_places.width), taken.widened(upper_places.width)];
         Self {
-            downwards: Mailbox::new(&given, &taken),
-            upwards: Mailbox::new(&taken, &given),
-            places: [given.items, taken.items],
+            upper: TierCells { places: upper_places, cells: given.items },
+            lower: TierCells { places: lower_places, cells: cells.collect() },
+            order,
+            downwards: Mailbox::new(&sent, &received),
+            upwards: Mailbox::new(&received, &sent),
         }
     }
 
-    /// Moves a right-hand side down. An inner edge adds the parts of its two cells, to the same bits in either order.
+    /// Moves a right-hand side down. A node inside a patch adds the parts of its cells.
     pub fn lower(&mut self, world: &World, from: &Values<T>, to: &mut Values<T>) {
-        let Self { places: [upper, lower], downwards, .. } = self;
-        downwards.outgoing.iter_mut().zip(upper).for_each(|(cell, place)| *cell = place.read(from));
-        downwards.exchange(world, || clear(to.sites_mut()));
-        for (cell, place) in downwards.incoming.iter().zip(lower) {
-            let so_far = place.read(to);
-            place.write(
-                &std::array::from_fn(|index| T::from_double(so_far[index].to_double() + cell[index].to_double())),
-                to,
-            );
+        self.upper.read(from, &mut self.downwards.outgoing);
+        self.downwards.exchange(world, || clear(to.all_mut()));
+        let add = |sum: T, part: T| T::from_double(sum.to_double() + part.to_double());
+        for &position in &self.order {
+            self.lower.write(position, &self.downwards.incoming, to, add);
         }
     }
 
     /// Moves a solution up.
     pub fn raise(&mut self, world: &World, from: &Values<T>, to: &mut Values<T>) {
-        let Self { places: [upper, lower], upwards, .. } = self;
-        upwards.outgoing.iter_mut().zip(lower).for_each(|(cell, place)| *cell = place.read(from));
-        upwards.exchange(world, || ());
-        upwards.incoming.iter().zip(upper).for_each(|(cell, place)| place.write(cell, to));
+        self.lower.read(from, &mut self.upwards.outgoing);
+        self.upwards.exchange(world, || ());
+        for position in 0..self.upper.cells.len() {
+            self.upper.write(position, &self.upwards.incoming, to, |_, value| value);
+        }
     }
 }

@@ -2,10 +2,13 @@
 
 use proptest::prelude::*;
 
+use super::crouzeix_raviart::EdgeProblem;
 use super::hierarchy::MatrixFreeHierarchy;
+use super::kernels::{Kernels, Problem};
 use super::layout::Layout;
 use super::level::Level;
-use super::storage::{Site, Values};
+use super::nodal::NodalProblem;
+use super::storage::Values;
 use crate::case::Case;
 use crate::coarse::Precision;
 use crate::multigrid::Guess;
@@ -14,97 +17,103 @@ use crate::patches::LocalMesh;
 use crate::progress::Progress;
 use crate::runtime::Runtime;
 use crate::simd::clear;
-use crate::testing::{decomposition, random_numbers};
+use crate::testing::{joined_meshes, nodal_pair, random_numbers, seeded};
 
-const REFINEMENTS: u32 = 3;
+/// The finest level and the one below it.
+struct TwoLevels<'a, K> {
+    runtime: &'a Runtime,
+    layout: &'a Layout,
+    coarse: &'a mut Level<f64, K>,
+    fine: &'a mut Level<f64, K>,
+}
 
-/// Runs a test on the finest level and the one below it, coarser first.
-fn on_levels(text: &str, test: impl FnOnce(&Runtime, &Layout, &mut [Level<f64>; 2])) {
+fn assert_sound_cycle<P: Problem<f64>>(case: &Case, refinements: u32, seed: u64) {
     let world = World::serial();
     let runtime = Runtime::new(&world, Some(1)).unwrap();
-    let domain = Case::parse(&world, text).unwrap().domain().unwrap();
-    let layout = Layout::new(LocalMesh::new(&domain, 0, &world, Default::default()), &[]);
-    let mut levels = MatrixFreeHierarchy::<f64>::new(
-        &runtime,
-        &layout,
-        0..=REFINEMENTS,
-        Precision::Double,
-        &mut Progress::silent(&runtime.world),
-    )
-    .unwrap();
-    test(&runtime, &layout, levels.levels.last_chunk_mut().unwrap());
+    let layout = Layout::new(LocalMesh::new(&case.domain().unwrap(), 0, &world, Default::default()), &[]);
+    let progress = &mut Progress::silent(&runtime.world);
+    let mut hierarchy =
+        MatrixFreeHierarchy::<f64, P::Kernels>::new(&runtime, &layout, 0..=refinements, Precision::Double, progress)
+            .unwrap();
+    let [coarse, fine] = hierarchy.levels.last_chunk_mut().unwrap();
+    let mut levels = TwoLevels { runtime: &runtime, layout: &layout, coarse, fine };
+    levels.assert_restriction_is_the_transpose_of_prolongation(seed);
+    levels.assert_smoothing_keeps_the_constraints(seed);
+    levels.assert_the_operator_is_symmetric(seed);
 }
 
 /// Random values in the lanes that hold patches.
 fn randomize(values: &mut Values<f64>, layout: &Layout, seed: u64) {
     let mut numbers = random_numbers(seed);
-    for (sites, group) in values.groups_mut().zip(&layout.groups) {
-        for value in sites.iter_mut().flat_map(Site::fields_mut).flat_map(|lanes| &mut lanes.0[..group.patches.len()]) {
-            *value = numbers();
-        }
+    for (values, group) in values.groups_mut().zip(&layout.groups) {
+        values.iter_mut().for_each(|lanes| lanes.0[..group.patches.len()].fill_with(&mut numbers));
     }
 }
 
 fn flat(values: &Values<f64>) -> Vec<f64> {
-    values.groups().flatten().flat_map(Site::fields).flat_map(|lanes| lanes.0).collect()
+    bytemuck::cast_slice(values.all()).to_vec()
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Sets the solution of `fine` to the prolongation of that of `coarse`.
-fn prolongate(runtime: &Runtime, fine: &mut Level<f64>, coarse: &Level<f64>) {
-    fine.solution.groups_mut().for_each(clear);
-    fine.ascend(runtime, coarse, 0);
+impl<K: Kernels<f64>> TwoLevels<'_, K> {
+    /// Sets the fine solution to the prolongation of the coarse one.
+    fn prolongate(&mut self) {
+        clear(self.fine.solution.all_mut());
+        self.fine.ascend(self.runtime, self.coarse, 0);
+    }
+
+    fn assert_restriction_is_the_transpose_of_prolongation(&mut self, seed: u64) {
+        randomize(&mut self.coarse.solution, self.layout, seed);
+        randomize(&mut self.fine.right_side, self.layout, !seed);
+        self.fine.descend(self.runtime, self.coarse, Guess::Zero, 0);
+        self.prolongate();
+        let [above, below] =
+            [&self.fine, &self.coarse].map(|level| dot(&flat(&level.solution), &flat(&level.right_side)));
+        assert!((above - below).abs() < 1e-10 * (1.0 + above.abs()), "{above} against {below}");
+    }
+
+    fn assert_smoothing_keeps_the_constraints(&mut self, seed: u64) {
+        randomize(&mut self.fine.right_side, self.layout, seed);
+        self.fine.descend(self.runtime, self.coarse, Guess::Zero, 2);
+        let Level { kernels, exchange, solution, .. } = self.fine;
+        for (group, rim) in kernels.rim().addresses.split(&mut exchange.combined).enumerate() {
+            kernels.read_rim(group, solution.group(group), rim);
+        }
+        let before: Vec<f64> = bytemuck::cast_slice(&exchange.combined).to_vec();
+        exchange.project(self.runtime, kernels.rim());
+        let after: &[f64] = bytemuck::cast_slice(&exchange.combined);
+        assert!(dot(after, after) > 1.0);
+        assert!(before.iter().zip(after).all(|(before, after)| (before - after).abs() < 1e-11));
+    }
+
+    fn assert_the_operator_is_symmetric(&mut self, seed: u64) {
+        // With no load, a descent without smoothing leaves `-P' K P v`.
+        clear(self.fine.right_side.all_mut());
+        let [(v, image_of_v), (w, image_of_w)] = [seed, !seed].map(|seed| {
+            randomize(&mut self.coarse.solution, self.layout, seed);
+            self.prolongate();
+            self.fine.descend(self.runtime, self.coarse, Guess::Current, 0);
+            (flat(&self.coarse.solution), flat(&self.coarse.right_side))
+        });
+        let forth = dot(&w, &image_of_v);
+        let back = dot(&v, &image_of_w);
+        assert!((forth - back).abs() < 1e-10 * dot(&v, &image_of_v).abs(), "{forth} against {back}");
+    }
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(24))]
+    #![proptest_config(seeded(32))]
 
     #[test]
-    fn restriction_is_the_transpose_of_prolongation(text in decomposition(), seed: u64) {
-        on_levels(&text, |runtime, layout, [coarse, fine]| {
-            randomize(&mut coarse.solution, layout, seed);
-            randomize(&mut fine.right_side, layout, !seed);
-            fine.descend(runtime, coarse, Guess::Zero, 0);
-            prolongate(runtime, fine, coarse);
-            let [above, below] = [fine, coarse].map(|level| dot(&flat(&level.solution), &flat(&level.right_side)));
-            assert!((above - below).abs() < 1e-10 * (1.0 + above.abs()), "{above} against {below}");
-        });
+    fn the_cycle_of_crouzeix_raviart_is_sound(case in joined_meshes(Just(("crouzeix-raviart", 1))), seed: u64) {
+        assert_sound_cycle::<EdgeProblem<f64>>(&case, 3, seed);
     }
 
     #[test]
-    fn the_operator_is_symmetric(text in decomposition(), seed: u64) {
-        on_levels(&text, |runtime, layout, [coarse, fine]| {
-            // With no load, a descent without smoothing leaves `-P' K P v`.
-            let [(v, image_of_v), (w, image_of_w)] = [seed, !seed].map(|seed| {
-                randomize(&mut coarse.solution, layout, seed);
-                prolongate(runtime, fine, coarse);
-                fine.descend(runtime, coarse, Guess::Current, 0);
-                (flat(&coarse.solution), flat(&coarse.right_side))
-            });
-            let forth = dot(&w, &image_of_v);
-            let back = dot(&v, &image_of_w);
-            assert!((forth - back).abs() < 1e-10 * dot(&v, &image_of_v).abs(), "{forth} against {back}");
-        });
-    }
-
-    #[test]
-    fn smoothing_keeps_the_mortar_condition(text in decomposition(), seed: u64) {
-        on_levels(&text, |runtime, layout, [coarse, fine]| {
-            randomize(&mut fine.right_side, layout, seed);
-            fine.descend(runtime, coarse, Guess::Zero, 2);
-            let Level { operators, exchange, solution, .. } = fine;
-            let addresses = &operators.rim.addresses;
-            for (group, rim) in addresses.split(&mut exchange.combined).enumerate() {
-                addresses.strips(group).read(solution.group(group), rim);
-            }
-            let before: Vec<f64> = bytemuck::cast_slice(&exchange.combined).to_vec();
-            exchange.project(runtime, &operators.rim);
-            let after: &[f64] = bytemuck::cast_slice(&exchange.combined);
-            assert!(dot(after, after) > 1.0);
-            assert!(before.iter().zip(after).all(|(before, after)| (before - after).abs() < 1e-11));
-        });
+    fn the_nodal_cycle_is_sound(case in joined_meshes(nodal_pair(5)), seed: u64) {
+        assert_sound_cycle::<NodalProblem<f64>>(&case, 2, seed);
     }
 }

@@ -8,12 +8,11 @@ use std::ops::Range;
 use bytemuck::zeroed_vec;
 
 use super::hierarchy::MatrixFreeHierarchy;
+use super::kernels::{Kernels, Problem, ResidualPass, ResidualStart};
+use super::krylov::{Advance, ProductSums};
 use super::layout::Layout;
-use super::level::{Level, Operators};
-use super::load::Load;
-use super::residual::{Advance, ProductSums, advance_and_subtract, copies};
+use super::level::{Level, prolongate_rim};
 use super::rim::{Combine, Exchange};
-use super::stencil::{AnyStencil, with_stencil};
 use super::storage::Values;
 use crate::error::Result;
 use crate::runtime::{Phase, Runtime};
@@ -31,11 +30,18 @@ struct StepWeights {
     unscale: f64,
 }
 
+impl StepWeights {
+    #[inline(always)]
+    fn on<'a, T: Real>(self, correction: &'a [Lanes<T>], step: &'a mut [Lanes<T>]) -> Advance<'a, T> {
+        Advance { weights: self.weights.map(Lanes::splat), unscale: Lanes::splat(self.unscale), correction, step }
+    }
+}
+
 /// The vectors of one level's iteration. The cycle's level holds the residual `r` and the correction `z`.
-pub(super) struct Vectors<T: Real> {
+pub(super) struct Vectors<T: Real, P> {
     pub level: usize,
-    stencils: Vec<AnyStencil<T::Double>>,
-    pub load: Load<T::Double>,
+    pub problem: P,
+    load: Values<T::Double>,
     pub solution: Values<T::Double>,
     pub exchange: Exchange<T::Double>,
     /// The previous step `d`, and the rim of its image.
@@ -51,27 +57,26 @@ pub(super) struct Vectors<T: Real> {
     pub products: Vec<ProductSums<T>>,
 }
 
-impl<T: Real> Vectors<T> {
-    pub fn new(levels: &mut MatrixFreeHierarchy<T>, level: usize, flow: &Flow) -> Result<Self> {
+impl<T: Real, P: Problem<T>> Vectors<T, P> {
+    pub fn new(levels: &mut MatrixFreeHierarchy<T, P::Kernels>, level: usize, flow: &Flow) -> Result<Self> {
         let runtime = &*levels.runtime;
         let layout = &*levels.layout;
-        let operators = &levels.levels[level].operators;
-        let lattice = operators.lattice;
+        let kernels = &levels.levels[level].kernels;
         let groups = layout.groups.len();
-        let rim = &operators.rim;
+        let rim = kernels.rim();
         // The direct solver keeps no steps.
         let is_direct = levels.depth + level == 0;
         let mut vectors = runtime.clock.time(Phase::Load, rim.refinements(), || -> Result<Self> {
-            let load = Load::new(runtime, layout, lattice, flow)?;
-            let mut solution = runtime.world.agree(Values::new(groups, lattice.sites()))?;
-            load.impose_walls(layout, lattice, &mut solution);
+            let mut load = runtime.world.agree(Values::new(groups, kernels.length()))?;
+            let mut solution = runtime.world.agree(Values::new(groups, kernels.length()))?;
+            let mut exchange = Exchange::new(rim);
             Ok(Self {
                 level,
-                stencils: AnyStencil::of_groups(&runtime.team, layout, lattice),
+                problem: P::new(runtime, kernels, flow, &mut exchange, &mut load, &mut solution)?,
                 load,
                 solution,
-                exchange: Exchange::new(rim),
-                step: runtime.world.agree(Values::new(groups, lattice.sites()))?,
+                exchange,
+                step: runtime.world.agree(Values::new(groups, kernels.length()))?,
                 step_image: zeroed_vec(if is_direct { 0 } else { rim.addresses.entries() }),
                 has_step: false,
                 residual_rim: zeroed_vec(rim.addresses.entries()),
@@ -85,16 +90,16 @@ impl<T: Real> Vectors<T> {
         Ok(vectors)
     }
 
-    pub fn start_from(&mut self, levels: &mut MatrixFreeHierarchy<T>, coarser: Self) {
+    pub fn start_from(&mut self, levels: &mut MatrixFreeHierarchy<T, P::Kernels>, coarser: Self) {
         let runtime = &*levels.runtime;
-        let operators = &levels.levels[self.level].operators;
-        runtime.clock.time(Phase::Interpolation, operators.rim.refinements(), || {
-            operators.prolongate_rim(runtime, &coarser.solution, &mut self.exchange);
+        let kernels = &levels.levels[self.level].kernels;
+        runtime.clock.time(Phase::Interpolation, kernels.rim().refinements(), || {
+            prolongate_rim(runtime, kernels, &coarser.solution, &mut self.exchange);
             let rims = &self.exchange.combined;
             runtime.team.for_each(
                 self.solution.groups_mut().zip(coarser.solution.groups()).enumerate(),
                 |(group, (x, coarse))| {
-                    vectorized!(T, operators.prolongate(group, coarse, &rims[operators.rim.addresses.range(group)], x));
+                    kernels.prolongate(group, coarse, &rims[kernels.rim().addresses.range(group)], x);
                 },
             );
             drop(coarser);
@@ -103,9 +108,9 @@ impl<T: Real> Vectors<T> {
     }
 
     /// Takes a step with the given weights, if any, and computes the residual.
-    pub fn update(&mut self, levels: &mut MatrixFreeHierarchy<T>, weights: Option<[f64; 2]>) {
+    pub fn update(&mut self, levels: &mut MatrixFreeHierarchy<T, P::Kernels>, weights: Option<[f64; 2]>) {
         let runtime = levels.runtime.clone();
-        let refinements = levels.levels[self.level].operators.rim.refinements();
+        let refinements = levels.levels[self.level].kernels.rim().refinements();
         runtime.clock.time(Phase::Residual, refinements, || {
             let step = weights.map(|weights| StepWeights { weights, unscale: 1.0 / self.scale });
             if self.residual_norm.is_normal() {
@@ -120,7 +125,7 @@ impl<T: Real> Vectors<T> {
         });
     }
 
-    fn advance_and_measure(&mut self, levels: &mut MatrixFreeHierarchy<T>, step: Option<StepWeights>) {
+    fn advance_and_measure(&mut self, levels: &mut MatrixFreeHierarchy<T, P::Kernels>, step: Option<StepWeights>) {
         let MatrixFreeHierarchy { runtime, layout, levels, .. } = levels;
         let level = &mut levels[self.level];
         self.advance_constrained_groups(runtime, layout, level, step);
@@ -129,17 +134,17 @@ impl<T: Real> Vectors<T> {
         self.residual_norm = layout.total(&runtime.world, self.squares.iter().copied())[0].sqrt();
     }
 
-    /// A single-precision step meets the mortar and slip conditions only roughly. So the groups that have such a
-    /// condition step first, and their rims are projected afresh.
+    /// A single-precision step meets the constraints only roughly. So the groups that have any
+    /// step first, and their rims are projected afresh.
     fn advance_constrained_groups(
         &mut self,
         runtime: &Runtime,
         layout: &Layout,
-        level: &Level<T>,
+        level: &Level<T, P::Kernels>,
         step: Option<StepWeights>,
     ) {
         let correction = &level.solution;
-        let rim = &level.operators.rim;
+        let rim = level.kernels.rim();
         let team = runtime.team_for(self.solution.bytes());
         let groups = self
             .solution
@@ -148,12 +153,10 @@ impl<T: Real> Vectors<T> {
             .zip(rim.addresses.split(&mut self.exchange.combined));
         let constrained = groups.enumerate().filter(|(group, _)| layout.groups[*group].is_constrained);
         team.for_each(constrained, |(group, ((x, d), values))| {
-            vectorized!(T, {
-                if let Some(StepWeights { weights, unscale }) = step {
-                    Advance { weights, unscale, correction: correction.group(group), step: d }.apply(0..x.len(), x);
-                }
-                rim.addresses.strips(group).read(x, values);
-            });
+            if let Some(step) = step {
+                vectorized!(T, step.on(correction.group(group), d).apply(0, x));
+            }
+            level.kernels.read_rim(group, x, values);
         });
         runtime.clock.time(Phase::Rim, rim.refinements(), || self.exchange.project(runtime, rim));
     }
@@ -163,39 +166,34 @@ impl<T: Real> Vectors<T> {
         &mut self,
         runtime: &Runtime,
         layout: &Layout,
-        level: &mut Level<T>,
+        level: &mut Level<T, P::Kernels>,
         step: Option<StepWeights>,
     ) {
-        let Level { operators: Operators { lattice, rim, .. }, solution: correction, right_side: residual, .. } = level;
+        let Level { kernels, solution: correction, right_side: residual, .. } = level;
         let bytes = self.solution.bytes();
         let groups =
             self.solution.groups_mut().zip(self.step.groups_mut()).zip(residual.groups_mut()).zip(&mut self.squares);
         self.exchange.pass(
             runtime,
-            rim,
+            kernels.rim(),
             bytes,
             groups,
             Combine::Assemble,
-            |group, (((x, d), r), [square]), values, parts| {
-                let strips = rim.addresses.strips(group);
-                let b = self.load.right_side.group(group);
-                with_stencil!(T, stencil = self.stencils[group] => {
-                    let mut advance = None;
-                    if layout.groups[group].is_constrained {
-                        strips.write_sides(values, x);
-                    } else if let Some(StepWeights { weights, unscale }) = step {
-                        advance = Some(Advance { weights, unscale, correction: correction.group(group), step: d });
-                    }
-                    *square = advance_and_subtract(stencil, *lattice, advance, x, b, self.scale, r);
-                    strips.residual(stencil, x, b, parts);
-                });
+            |group, (((x, d), r), [square]), projected, parts| {
+                let start = match step {
+                    _ if layout.groups[group].is_constrained => ResidualStart::Rim(projected),
+                    Some(step) => ResidualStart::Step(step.on(correction.group(group), d)),
+                    None => ResidualStart::Nothing,
+                };
+                let pass = ResidualPass { start, x, b: self.load.group(group), scale: self.scale, r, parts };
+                *square = self.problem.residual(kernels, group, pass);
             },
         );
     }
 
     /// Rounds the residual's rim into the level's right-hand side, and adds it to the squares.
-    fn store_rim_residual(&mut self, runtime: &Runtime, level: &mut Level<T>) {
-        let rim = &level.operators.rim;
+    fn store_rim_residual(&mut self, runtime: &Runtime, level: &mut Level<T, P::Kernels>) {
+        let rim = level.kernels.rim();
         let combined = &self.exchange.combined;
         let scale = self.scale;
         let team = runtime.team_for(self.solution.bytes());
@@ -203,14 +201,14 @@ impl<T: Real> Vectors<T> {
             level.right_side.groups_mut().zip(rim.addresses.split(&mut self.residual_rim)).zip(&mut self.squares);
         team.for_each(groups.enumerate(), |(group, ((r, rounded), [square]))| {
             let range = rim.addresses.range(group);
-            let entries = combined[range.clone()].iter().zip(&rim.shares[range]);
+            let entries = combined[range.clone()].iter().zip(&rim.norms[range]);
             vectorized!(T, {
-                for (rounded, (value, share)) in rounded.iter_mut().zip(entries) {
+                for (rounded, (value, norm)) in rounded.iter_mut().zip(entries) {
                     *rounded = (*value * Lanes::splat(scale)).cast();
-                    *square += value.dot(*value) * copies(*share);
+                    *square += value.dot(*value) * norm.cast();
                 }
-                rim.addresses.strips(group).write(rounded, r);
             });
+            level.kernels.write_rim(group, rounded, r);
         });
     }
 }

@@ -1,5 +1,6 @@
 //! An estimate of a rank's peak memory. The constants are counted where that is simple, and otherwise measured.
 
+use super::patch_bytes::patch_bytes;
 use crate::case::Case;
 use crate::coarse::{FactorSize, Fill, Precision, working_ranks};
 use crate::domain::Domain;
@@ -14,17 +15,6 @@ use crate::simd::LANES;
 const CODE_BYTES: f64 = 2e6;
 /// On every rank, for every patch: the patch mesh and its partition.
 const PATCH_BYTES: f64 = 125.0;
-/// Without matrices: for a cell's vectors on all levels, for an edge on a patch's side, and for the patch's plans.
-const CELL_BYTES: f64 = 124.0;
-const RIM_BYTES: f64 = 150.0;
-const OWN_PATCH_BYTES: f64 = 200.0;
-/// The same for a sole level, which has no vectors for a cycle.
-const DIRECT_CELL_BYTES: f64 = 80.0;
-const DIRECT_RIM_BYTES: f64 = 48.0;
-/// For a cell of a patch on a curved wall: its weights, in single precision on all levels and in double on two.
-const CURVED_CELL_BYTES: f64 = 145.0;
-/// For an edge on an interface, which has the weights of its mortar.
-const INTERFACE_BYTES: f64 = 600.0;
 /// While it factorises, every rank holds the graph of all cells of the coarsest level, and a counter for each value.
 const GRAPH_BYTES: f64 = 100.0;
 const COUNTER_BYTES: f64 = 4.0;
@@ -132,8 +122,9 @@ impl Footprint {
                 if case.flow.volume_fields().is_none() {
                     footprint.untouched = size_of::<f64>() as f64 * unknowns / patches;
                 }
-                footprint.solving = matrix_free_bytes_of_a_patch(plan) - footprint.untouched;
-                footprint.writing = 0.25 * matrix_free_bytes_of_a_patch(plan);
+                let of_a_patch = patch_bytes(plan);
+                footprint.solving = of_a_patch - footprint.untouched;
+                footprint.writing = 0.25 * of_a_patch;
                 footprint.group = LANES as f64;
             }
         }
@@ -167,18 +158,6 @@ impl Footprint {
         let factorizing = SET_UP_SHARE * solving + graph.max(factor + fronts[usize::from(!is_root)]);
         self.common + (solving + factor).max(factorizing).max(writing)
     }
-}
-
-fn matrix_free_bytes_of_a_patch(plan: &Plan) -> f64 {
-    let side = plan.resolution();
-    let interface_sides = 2.0 * plan.domain.nonmortar_edges(plan.splits) / plan.patches();
-    let curved_borders = plan.domain.borders.iter().filter(|border| !border.bend.is_straight()).count();
-    let curved_sides = curved_borders as f64 * 2_f64.powi(plan.splits as i32) / plan.patches();
-    let [of_cell, of_rim] =
-        if plan.levels == 1 { [DIRECT_CELL_BYTES, DIRECT_RIM_BYTES] } else { [CELL_BYTES, RIM_BYTES] };
-    side * ((side + 1.0) * of_cell + 3.0 * of_rim + interface_sides * INTERFACE_BYTES)
-        + OWN_PATCH_BYTES
-        + side * (side + 1.0) * CURVED_CELL_BYTES * curved_sides
 }
 
 fn assembled_bytes(plan: &Plan, unknowns: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 mod capacity;
 mod footprint;
+mod patch_bytes;
 
 pub(crate) use capacity::Capacity;
 pub(crate) use footprint::{Footprint, Sizing};

@@ -83,7 +83,7 @@ impl<'a> Mortars<'a> {
         for (index, &side) in all.sides.iter().enumerate() {
             let mut touches_own = is_own(side.cell);
             if domain.pair.velocity.has_vertex_nodes() {
-                touches_own |= mesh.corners_at(side).any(|corner| is_own(corner.cell));
+                touches_own |= all.patches_at_vertices(side).any(&is_own);
             }
             for cell in all.patches_near(side) {
                 touches_own |= is_own(cell);
@@ -118,11 +118,24 @@ impl<'a> Mortars<'a> {
         near.map(|side| side.cell)
     }
 
+    /// Those that share a vertex with a value in a nonmortar side's constraints. The constraint of the side's first
+    /// vertex draws on the side before it too.
+    fn patches_at_vertices(&self, side: CellSide) -> impl Iterator<Item = usize> {
+        let sides = self.mesh.borders_at(side).map(|(side, _)| side).filter(|&side| self.has(side));
+        let patches = sides.flat_map(|side| self.patches_near(side).chain([side.cell]));
+        let corners = patches.flat_map(|patch| self.mesh.sides_of(patch));
+        corners.flat_map(|corner| self.mesh.corners_at(corner)).map(|corner| corner.cell)
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = CellSide> {
+        self.sides.iter().copied()
+    }
+
     pub fn has(&self, side: CellSide) -> bool {
         self.sides.binary_search(&side).is_ok()
     }
 
-    /// The constraints of the matrix-free level with `resolution` cells along a patch side.
+    /// The constraints of Crouzeix-Raviart without matrices, with `resolution` cells along a patch side.
     pub fn rim_constraints(&self, resolution: usize) -> Result<Vec<Constraint>> {
         self.constraints(&RimTrace { mortars: self, resolution, space: EdgeSpace::of_linear_means() })
     }

@@ -17,7 +17,11 @@ impl Weight {
     pub const ONE: Self = Self::scalar(1.0);
 
     pub const fn scalar(factor: f64) -> Self {
-        Self { columns: [Point::new(factor, 0.0), Point::new(0.0, factor)] }
+        Self::diagonal(factor, factor)
+    }
+
+    pub const fn diagonal(first: f64, second: f64) -> Self {
+        Self { columns: [Point::new(first, 0.0), Point::new(0.0, second)] }
     }
 
     /// The matrix `a b'`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::strategy::Strategy;
+use super::strategy::{Path, Strategy};
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
@@ -33,6 +33,8 @@ const SLOWEST_FALL: f64 = 0.9;
 
 /// The usual tolerance would hide the last digits of a high order, and a further direct step costs little.
 const HIGH_ORDER_AIM: f64 = 1e-11;
+/// Without matrices, a coarse start of high order may meet the tolerance before it has any digit of the finest level.
+const HIGH_ORDER_MARGIN: f64 = 1e-3;
 
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
@@ -133,7 +135,12 @@ impl Goal {
 
 fn aim(domain: &Domain, strategy: &Strategy) -> f64 {
     let aim = strategy.tolerance / (domain.slenderness() / HARMLESS_SLENDERNESS).max(1.0).powi(2);
-    if domain.pair.is_high_order() && strategy.method == Method::Direct { aim.min(HIGH_ORDER_AIM) } else { aim }
+    match (strategy.method, strategy.path) {
+        _ if !domain.pair.is_high_order() => aim,
+        (Method::Direct, _) => aim.min(HIGH_ORDER_AIM),
+        (Method::Multigrid, Path::MatrixFree) => aim * HIGH_ORDER_MARGIN,
+        _ => aim,
+    }
 }
 
 /// Whether the forces, the fluxes and the mean velocity get error bars. With a sole boundary and no period, the data

@@ -15,6 +15,8 @@ const ENOUGH_PATCHES: f64 = 256.0;
 const FEWEST_LEVELS_INSIDE: u32 = 3;
 /// At most 2^this cells along the side of a patch, so that a few rows of a group stay in the cache.
 const MOST_LEVELS_INSIDE: u32 = 6;
+/// The same limit for the nodal kernels, in nodes of the velocity.
+const MOST_NODES_ALONG_A_SIDE: usize = 128;
 /// Every rank holds and partitions the patch mesh. Beyond this size, that costs more than patches of twice the side do.
 const TOO_MANY_PATCHES: f64 = 4096.0;
 /// The most levels inside the patches of a lower tier. A rank has few of those patches, so small ones waste fewer
@@ -64,7 +66,7 @@ impl<'a> Plan<'a> {
             Path::MatrixFree => splits_for_lanes(domain, refinements),
             Path::Assembled => 0,
         };
-        let pairs = domain.pair.orders_of_a_cycle();
+        let pairs = strategy.orders_of_a_cycle(domain.pair);
         let all_levels = listed + refinements + pairs.len() as u32;
         let left_out = match strategy.levels {
             _ if strategy.method == Method::Direct => all_levels - 1,
@@ -136,31 +138,47 @@ impl<'a> Plan<'a> {
 /// How many of the refinements go into the patch mesh of the matrix-free path.
 fn splits_for_lanes(domain: &Domain, refinements: u32) -> u32 {
     let enough = (0..).find(|&splits| domain.cells(splits) >= ENOUGH_PATCHES).unwrap_or(0);
-    let mut fewest = refinements.saturating_sub(MOST_LEVELS_INSIDE);
-    if domain.cells(fewest) > TOO_MANY_PATCHES {
+    let mut fewest = refinements.saturating_sub(most_levels_inside(domain.pair));
+    if domain.cells(fewest) > TOO_MANY_PATCHES && domain.pair.is_crouzeix_raviart() {
         fewest = fewest.saturating_sub(1);
     }
     enough.clamp(fewest, refinements.saturating_sub(FEWEST_LEVELS_INSIDE))
 }
 
+fn most_levels_inside(pair: &Pair) -> u32 {
+    if pair.is_crouzeix_raviart() {
+        return MOST_LEVELS_INSIDE;
+    }
+    let [at_vertex, on_edge, _] = pair.velocity.counts();
+    (MOST_NODES_ALONG_A_SIDE / (at_vertex + on_edge)).ilog2()
+}
+
 /// How many meshes lie below the coarsest level, if the case does not say.
 fn usually_left_out(strategy: &Strategy, domain: &Domain, refinements: u32, usual_splits: u32) -> u32 {
-    let small_enough = |most: u32| (1..=most).take_while(|&splits| domain.cells(splits) <= MOST_COARSEST_CELLS).count();
-    // On matrices, at least three levels remain.
+    // A cell of a high order counts as so many of order 2.
+    let weight = (f64::from(domain.pair.order) / 2.0).max(1.0).powi(2);
+    let small_enough = |most: u32, weight: f64| {
+        (1..=most).take_while(|&splits| weight * domain.cells(splits) <= MOST_COARSEST_CELLS).count()
+    };
+    // Where the coarsest level is finer than it need be, at least three levels remain.
     let most = refinements.saturating_sub(2);
+    let large_enough =
+        |weight: f64| (0..most).take_while(|&splits| weight * domain.cells(splits) < ENOUGH_COARSEST_CELLS).count();
     let left_out = if strategy.path == Path::MatrixFree {
-        small_enough(usual_splits).max(refinements.saturating_sub(MOST_LEVELS_ABOVE) as usize)
+        let usual = small_enough(usual_splits, weight).max(refinements.saturating_sub(MOST_LEVELS_ABOVE) as usize);
+        // On a handful of cells, the other pairs may leave pressure modes open.
+        if domain.pair.is_crouzeix_raviart() { usual } else { usual.max(large_enough(weight)) }
     } else if !domain.coarser.is_empty() {
         // A list of meshes asks for all of them.
         0
     } else if strategy.smoother == Smoother::Lines {
         // A finer patch mesh has more stacks of cells to share out.
-        small_enough(most)
+        small_enough(most, 1.0)
     } else if domain.pair.is_crouzeix_raviart() {
         // As in the papers.
         0
     } else {
-        (0..most).take_while(|&splits| domain.cells(splits) < ENOUGH_COARSEST_CELLS).count()
+        large_enough(1.0)
     };
     left_out as u32
 }

@@ -70,7 +70,7 @@ impl Strategy {
         let coarsest_unknowns = |levels: u32| {
             Plan::new(&Self { levels: Some(levels), ..self.clone() }, domain, case.refinements).coarsest_size.unknowns()
         };
-        let all_levels = case.refinements + domain.pair.orders_of_a_cycle().len() as u32;
+        let all_levels = case.refinements + self.orders_of_a_cycle(domain.pair).len() as u32;
         let fewer_levels =
             (2..levels.min(all_levels + 1)).find(|&levels| coarsest_unknowns(levels) <= MOST_COARSEST_UNKNOWNS);
 
@@ -82,7 +82,7 @@ impl Strategy {
             && self.smoother == Smoother::Uzawa
             && self.stretch.largest > LEAST_STRETCH_OF_A_LINE
         {
-            stronger.smooth_along_lines(case);
+            stronger.smooth_along_lines();
             "smoothing along lines".into()
         } else if settings.levels.is_none()
             && let Some(levels) = fewer_levels

@@ -5,12 +5,15 @@ use serde::Serialize;
 use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
 use crate::case::Case;
 use crate::domain::Domain;
+use crate::element::{Pair, Relaxation};
 use crate::multigrid::{Smoothing, Visits};
 use crate::settings::{Approximation, Choice, Cycle, Krylov, Method, Prolongation, Smoother, Start};
 use crate::text::rounded;
 
 /// Point relaxation needs `stretch^2 / 4` steps. From this stretch on, the direct solver is faster, and so are lines.
 const MOST_STRETCH_FOR_POINTS: f64 = 9.0;
+/// The nodal kernels start from more steps, and dearer ones.
+const MOST_STRETCH_FOR_NODAL_KERNELS: f64 = 5.0;
 
 /// The most unknowns that the solver factorises of its own accord. Beyond them, the top of the tree keeps many ranks
 /// waiting.
@@ -18,6 +21,8 @@ const MOST_DIRECT_UNKNOWNS: f64 = 20e6;
 
 /// At high order it is the faster method up to some hundred thousand unknowns, and little slower up to this size.
 const MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER: f64 = 1e6;
+/// The nodal kernels overtake it sooner.
+const MOST_DIRECT_UNKNOWNS_AGAINST_NODAL_KERNELS: f64 = 100e3;
 
 /// With so many input cells and so few refinements, a second smoothing step costs less than the coarsest solves that
 /// it saves.
@@ -28,10 +33,12 @@ const FEW_REFINEMENTS: u32 = 2;
 /// edges, and so overcorrects them. Each of these ratios of the two sides' edges calls for a further smoothing step.
 const UNEVEN_RATIOS: [f64; 2] = [7.0, 14.0];
 
-/// With this many nested second visits, the matrix-free path takes as few iterations as with the whole W-cycle.
+/// With this many nested second visits, Crouzeix-Raviart takes as few iterations as with the whole W-cycle.
 const ENOUGH_SECOND_VISITS: Visits = 2;
 /// But beyond this ratio of edges, that overcorrection would build up over the levels that are visited only once.
 const MOST_RATIO_OF_A_SHORT_CYCLE: f64 = 3.2;
+/// The limit of the nodal kernels, whose cycle then has no second visit at all.
+const MOST_RATIO_OF_A_SECOND_VISIT: f64 = 3.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Path {
@@ -40,17 +47,33 @@ pub(crate) enum Path {
 }
 
 impl Path {
-    /// The matrix-free path has one pair, one smoother and one prolongation, and only nested meshes.
-    pub(super) fn choose(case: &Case, method: Method, smoother: Smoother) -> Self {
+    /// The matrix-free path has one smoother and one prolongation, and only nested meshes.
+    fn choose(case: &Case, domain: &Domain, method: Method, smoother: Smoother) -> Self {
         let has_kernels = smoother == Smoother::Uzawa
             && case.settings.prolongation.unwrap_or(Prolongation::DEFAULT) == Prolongation::Average
-            && case.meshings.len() == 1;
-        if case.rules.pair.is_crouzeix_raviart() && (has_kernels || method == Method::Direct) {
-            Self::MatrixFree
-        } else {
-            Self::Assembled
+            && case.meshings.len() == 1
+            && (domain.pair.is_crouzeix_raviart() || suits_nodal_kernels(case, domain));
+        match method {
+            Method::Direct => Self::of_direct_method(case),
+            _ if has_kernels => Self::MatrixFree,
+            _ => Self::Assembled,
         }
     }
+
+    fn of_direct_method(case: &Case) -> Self {
+        if case.rules.pair.is_crouzeix_raviart() { Self::MatrixFree } else { Self::Assembled }
+    }
+}
+
+/// Those kernels need several levels, and all have the same order. On matrices, a high order has the lower ones as
+/// its levels, which is also what `solver.levels` counts.
+fn suits_nodal_kernels(case: &Case, domain: &Domain) -> bool {
+    let pair = domain.pair;
+    let levels = case.settings.levels;
+    let allows_levels = if pair.is_high_order() { levels.is_none() } else { levels != Some(1) };
+    // With one refinement a patch is nearly all rim, and the coarsest level has a quarter of the unknowns.
+    let is_dear = pair.is_high_order() || domain.cells(0) > FINE_INPUT;
+    pair.nodal_relaxation.is_some() && allows_levels && case.refinements > u32::from(is_dear)
 }
 
 /// It is the `solver` of the report.
@@ -76,6 +99,9 @@ pub(crate) struct Strategy {
     /// The usual number of the Uzawa smoother's steps, for this pair on this domain.
     #[serde(skip)]
     pub uzawa_steps: usize,
+    /// That of the pair.
+    #[serde(skip)]
+    pub nodal_relaxation: Option<Relaxation>,
     /// Of the finest input meshes.
     #[serde(skip)]
     pub stretch: Stretch,
@@ -103,11 +129,9 @@ impl Strategy {
         let method = settings.method.unwrap_or(Method::DEFAULT);
         // No other smoother is measurably faster for any pair; see docs/performance.md.
         let smoother = settings.smoother.unwrap_or(Smoother::Uzawa);
-        let path = Path::choose(case, method, smoother);
+        let path = Path::choose(case, domain, method, smoother);
         let tuning = domain.pair.tuning;
-        let uzawa_steps = if domain.has_mortars() { tuning.uzawa_steps_with_mortars } else { tuning.uzawa_steps };
         let mut strategy = Self {
-            uzawa_steps,
             method,
             tolerance: settings.tolerance,
             max_iterations: settings.max_iterations,
@@ -115,54 +139,87 @@ impl Strategy {
             krylov: settings.krylov,
             cycle: settings.cycle.unwrap_or(Cycle::DEFAULT),
             second_visits: None,
-            smoothing: settings.smoothing.unwrap_or([usual_steps(uzawa_steps, smoother); 2]),
+            smoothing: [0; 2],
             smoother,
             prolongation: settings.prolongation.unwrap_or(Prolongation::DEFAULT),
             levels: settings.levels,
             path,
+            uzawa_steps: if domain.has_mortars() { tuning.uzawa_steps_with_mortars } else { tuning.uzawa_steps },
+            nodal_relaxation: domain.pair.nodal_relaxation,
             stretch: Stretch::of(&domain.subdomains),
             changes: Vec::new(),
         };
-        let is_small = domain.size(case.refinements).unknowns() <= MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER;
-        if domain.pair.is_high_order() && may_solve_directly && is_small && settings.smoothing.is_none() {
+        strategy.smoothing = settings.smoothing.unwrap_or([strategy.usual_steps(); 2]);
+        // A case that sets the smoothing gets no other change either.
+        if settings.smoothing.is_some() || method == Method::Direct {
+            return strategy;
+        }
+        let most_direct_unknowns = match path {
+            Path::MatrixFree => MOST_DIRECT_UNKNOWNS_AGAINST_NODAL_KERNELS,
+            Path::Assembled => MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER,
+        };
+        let is_small = domain.size(case.refinements).unknowns() <= most_direct_unknowns;
+        if domain.pair.is_high_order() && may_solve_directly && is_small {
             strategy.solve_directly(case);
             return strategy;
         }
-        // A case that sets the smoothing gets no other change either.
-        if settings.smoothing.is_none() && method != Method::Direct {
-            if path == Path::MatrixFree
-                && settings.cycle.is_none()
-                && domain.largest_edge_ratio() <= MOST_RATIO_OF_A_SHORT_CYCLE
-            {
-                strategy.second_visits = Some(ENOUGH_SECOND_VISITS);
-            }
-            if path == Path::MatrixFree {
-                strategy.smoothing = [matrix_free_steps(case, domain); 2];
-            }
-            let has_levels = case.refinements > 0 || case.meshings.len() > 1 || domain.pair.is_high_order();
-            if smoother == Smoother::Uzawa && has_levels {
-                strategy.adapt_to_stretch(case, may_solve_directly);
-            }
+        match path {
+            Path::MatrixFree if domain.pair.is_crouzeix_raviart() => strategy.tune_for_crouzeix_raviart(case, domain),
+            Path::MatrixFree => strategy.tune_for_nodal_kernels(case, domain),
+            Path::Assembled => {}
+        }
+        let has_levels = case.refinements > 0 || case.meshings.len() > 1 || domain.pair.is_high_order();
+        if smoother == Smoother::Uzawa && has_levels {
+            strategy.adapt_to_stretch(case, may_solve_directly);
         }
         strategy
+    }
+
+    fn tune_for_crouzeix_raviart(&mut self, case: &Case, domain: &Domain) {
+        let ratio = domain.largest_edge_ratio();
+        if case.settings.cycle.is_none() && ratio <= MOST_RATIO_OF_A_SHORT_CYCLE {
+            self.second_visits = Some(ENOUGH_SECOND_VISITS);
+        }
+        let has_dear_coarsest = (1..=FEW_REFINEMENTS).contains(&case.refinements) && domain.cells(0) > FINE_INPUT;
+        let further_steps = UNEVEN_RATIOS.iter().filter(|&&limit| ratio > limit).count().max(has_dear_coarsest.into());
+        self.smoothing = [1 + further_steps; 2];
+    }
+
+    /// Nested spaces need a second visit only once. Where a mortar side is much the finer, that visit would square the
+    /// overcorrection, so there is none.
+    fn tune_for_nodal_kernels(&mut self, case: &Case, domain: &Domain) {
+        let has_fine_mortar = domain.largest_edge_ratio() > MOST_RATIO_OF_A_SECOND_VISIT;
+        if has_fine_mortar {
+            self.smoothing = self.smoothing.map(|steps| steps + 1);
+        }
+        if case.settings.cycle.is_none() {
+            self.second_visits = Some(if has_fine_mortar { 0 } else { 1 });
+        }
     }
 
     fn adapt_to_stretch(&mut self, case: &Case, may_solve_directly: bool) {
         let Stretch { usual, largest } = self.stretch;
         let stretch = usual.max(largest / 2.0);
+        let is_nodal = self.nodal_steps().is_some();
         let is_too_stretched = match self.path {
+            Path::MatrixFree if is_nodal => stretch > MOST_STRETCH_FOR_NODAL_KERNELS,
             Path::MatrixFree => stretch > MOST_STRETCH_FOR_POINTS,
             Path::Assembled => stretch > LEAST_STRETCH_OF_A_LINE,
         };
-        let factor = (stretch.min(MOST_STRETCH_FOR_POINTS).powi(2) / 4.0).round() as usize;
+        let factor = stretch.min(MOST_STRETCH_FOR_POINTS).powi(2) / 4.0;
+        // A continuous pressure makes the cycle unstable, and not just slow, where the steps fall short.
+        let steps = match is_nodal {
+            true => (factor * self.usual_steps() as f64).round() as usize,
+            false => factor.round() as usize * self.usual_steps(),
+        };
         let change = if is_too_stretched && may_solve_directly {
             self.solve_directly(case);
             "solving directly".into()
         } else if is_too_stretched && case.settings.smoother.is_none() {
-            self.smooth_along_lines(case);
+            self.smooth_along_lines();
             "smoothing along lines".into()
-        } else if factor > 1 {
-            self.smoothing = [self.smoothing[0].max(factor * self.usual_steps()); 2];
+        } else if steps > self.usual_steps() {
+            self.smoothing = [self.smoothing[0].max(steps); 2];
             format!("smoothing {:?}", self.smoothing)
         } else {
             return;
@@ -174,18 +231,31 @@ impl Strategy {
         self.method = Method::Direct;
         self.levels = None;
         self.second_visits = None;
-        self.path = Path::choose(case, self.method, self.smoother);
+        self.path = Path::of_direct_method(case);
     }
 
-    pub(super) fn smooth_along_lines(&mut self, case: &Case) {
+    pub(super) fn smooth_along_lines(&mut self) {
         self.smoother = Smoother::Lines;
+        self.path = Path::Assembled;
         self.smoothing = [self.usual_steps(); 2];
         self.second_visits = None;
-        self.path = Path::choose(case, self.method, self.smoother);
     }
 
     pub(super) fn usual_steps(&self) -> usize {
-        usual_steps(self.uzawa_steps, self.smoother)
+        usual_steps(self.nodal_steps().unwrap_or(self.uzawa_steps), self.smoother)
+    }
+
+    /// The usual steps of the nodal kernels, if the solve runs on those.
+    fn nodal_steps(&self) -> Option<usize> {
+        self.nodal_relaxation.filter(|_| self.path == Path::MatrixFree).map(|relaxation| relaxation.steps)
+    }
+
+    /// The pairs that the cycle passes through on the finest mesh. Without matrices, all levels have one order.
+    pub(super) fn orders_of_a_cycle(&self, pair: &'static Pair) -> Vec<&'static Pair> {
+        match self.path {
+            Path::MatrixFree => vec![pair],
+            Path::Assembled => pair.orders_of_a_cycle(),
+        }
     }
 
     pub fn visits(&self) -> Visits {
@@ -195,12 +265,6 @@ impl Strategy {
             Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
         }
     }
-}
-
-fn matrix_free_steps(case: &Case, domain: &Domain) -> usize {
-    let has_dear_coarsest = (1..=FEW_REFINEMENTS).contains(&case.refinements) && domain.cells(0) > FINE_INPUT;
-    let ratio = domain.largest_edge_ratio();
-    1 + UNEVEN_RATIOS.iter().filter(|&&limit| ratio > limit).count().max(has_dear_coarsest.into())
 }
 
 /// Whether the case is small enough, and sets nothing that the direct solver would set aside.

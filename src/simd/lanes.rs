@@ -111,6 +111,14 @@ impl<T: Real> Lanes<T> {
         self.0[lane] = T::from_double(value);
     }
 
+    #[inline(always)]
+    pub fn inverse(self) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |lane| 1.0 / self.get(lane),
+        )
+    }
+
     /// The same numbers in another precision or for another instruction set.
     #[inline(always)]
     pub fn cast<U: Real>(self) -> Lanes<U> {

@@ -106,9 +106,17 @@ pub(crate) fn prefetch_shifted<T>(values: &[T], distance: isize) {
     }
 }
 
+/// Asks for the item at an index, which may lie past the end.
+#[inline(always)]
+pub(crate) fn prefetch_at<T>(first: *const T, index: usize) {
+    for offset in (0..size_of::<T>()).step_by(64) {
+        prefetch_line(first.wrapping_add(index).cast::<i8>().wrapping_add(offset));
+    }
+}
+
 /// Asks for a cache line that will be read soon. Any address will do.
 #[inline(always)]
-pub(crate) fn prefetch_line(_address: *const i8) {
+fn prefetch_line(_address: *const i8) {
     #[cfg(target_arch = "x86_64")]
     x86::prefetch_line(_address);
 }

@@ -17,7 +17,7 @@ pub use discrete_flow::Norms;
 pub(crate) use discrete_flow::{Accuracy, DiscreteFlow, Indicators};
 pub(crate) use discretization::{Discretization, Equations, Means, Reactions};
 pub(crate) use flow::{Exact, Flow};
-pub(crate) use mass_balance::{FluxCorrection, MassBalance, WallNode};
+pub(crate) use mass_balance::{FluxCorrection, FluxFix, MassBalance, WallNode};
 pub(crate) use posed::Posed;
 pub(crate) use static_pressure::StaticPressure;
 pub(crate) use statics::static_pressure;

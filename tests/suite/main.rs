@@ -32,6 +32,7 @@ mod memory;
 mod meshes;
 mod methods;
 mod mortars;
+mod nodal;
 mod output;
 mod output_folder;
 mod parts;

@@ -21,12 +21,15 @@ fn meshes(expectation: &str) -> Vec<Value> {
     index["meshes"].as_array().unwrap().iter().filter(|mesh| mesh["expect"] == expectation).cloned().collect()
 }
 
-/// Solves a swirl on the scale of the mesh.
-fn assert_converges(mesh: &Value, refinements: u64) {
+/// A swirl on the scale of the mesh.
+fn swirl(mesh: &Value) -> Run {
     let wave = 4.0 / number(mesh, "facts/area").sqrt();
-    let swirl = format!("['sin({wave} * y)', 'cos({wave} * x)']");
-    let run = Run::text(subdomain(mesh["file"].as_str().unwrap()));
-    let report = run.set("flow.force", swirl).refined(refinements).report();
+    let force = format!("['sin({wave} * y)', 'cos({wave} * x)']");
+    Run::text(subdomain(mesh["file"].as_str().unwrap())).set("flow.force", force)
+}
+
+fn assert_converges(mesh: &Value, refinements: u64) {
+    let report = swirl(mesh).refined(refinements).report();
     println!("{}: {} iterations, {}", mesh["file"], report["iterations"], report["solver"]["changes"]);
     assert!(number(&report, "iterations") <= 25.0);
     assert_eq!(report["solver"]["levels"], refinements + 1);
@@ -49,6 +52,22 @@ fn valid_meshes_have_their_area_pass_the_patch_test_and_converge() {
         assert_converges(&mesh, 2);
         Run::text("").init(&[path(name).to_str().unwrap()]).refined(1).report();
     }
+}
+
+fn assert_continuous_pairs_take_few_iterations(refinements: u64) {
+    for mesh in meshes("solve") {
+        for pair in ["taylor-hood", "stabilized-p1-p1"] {
+            let run = swirl(&mesh).element(pair).refined(refinements);
+            let report = run.set("solver.start", "zero").set("output.fields", false).report();
+            assert!(number(&report, "iterations") <= 16.0, "{pair} on {}: {}", mesh["file"], report["residuals"]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs MORTARFLOW_TEST_MESHES"]
+fn continuous_pairs_take_few_iterations() {
+    assert_continuous_pairs_take_few_iterations(2);
 }
 
 #[test]
@@ -137,6 +156,12 @@ mod slow {
         for mesh in meshes("solve") {
             assert_converges(&mesh, 3);
         }
+    }
+
+    #[test]
+    #[ignore = "slow, and needs MORTARFLOW_TEST_MESHES"]
+    fn continuous_pairs_take_few_iterations_on_five_levels() {
+        assert_continuous_pairs_take_few_iterations(4);
     }
 
     #[test]

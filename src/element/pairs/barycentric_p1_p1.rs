@@ -21,5 +21,6 @@ pub(super) const PAIR: Pair = Pair {
     degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.012 },
+    nodal_relaxation: None,
     assembled_bytes: 270.0,
 };

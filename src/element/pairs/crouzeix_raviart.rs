@@ -19,5 +19,6 @@ pub(super) const PAIR: Pair = Pair {
     degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 1, uzawa_steps_with_mortars: 1, pressure_step: 0.6, norm_scale: 0.25 },
+    nodal_relaxation: None,
     assembled_bytes: 270.0,
 };

@@ -24,6 +24,7 @@ pub(super) const PAIR: Pair = Pair {
     degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 9, pressure_step: 1.0, norm_scale: 0.04 },
+    nodal_relaxation: None,
     assembled_bytes: 425.0,
 };
 

@@ -3,7 +3,7 @@
 use super::common::CONSTANT;
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::{Coordinates, Split};
-use crate::element::pair::{Pair, Tuning};
+use crate::element::pair::{Pair, Relaxation, Tuning};
 
 pub(super) const PAIR: Pair = Pair {
     name: "iso-p1-p0",
@@ -19,6 +19,7 @@ pub(super) const PAIR: Pair = Pair {
     degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 1.0, norm_scale: 0.03 },
+    nodal_relaxation: Some(Relaxation { steps: 2, over_relaxation: 1.1, pressure_step: 1.1 }),
     assembled_bytes: 305.0,
 };
 

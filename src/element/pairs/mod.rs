@@ -36,7 +36,7 @@ pub(crate) const PAIRS: [&Pair; 14] = [
     &taylor_hood::PAIR,
 ];
 
-/// The default pair, and the only one of the matrix-free path.
+/// The default pair, which has matrix-free kernels of its own.
 pub(crate) const CROUZEIX_RAVIART: &Pair = &crouzeix_raviart::PAIR;
 
 /// The pair that a warning advises.

@@ -19,5 +19,6 @@ pub(super) const PAIR: Pair = Pair {
     degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 1.0, norm_scale: 0.025 },
+    nodal_relaxation: None,
     assembled_bytes: 405.0,
 };

@@ -28,6 +28,7 @@ pub(super) const PAIR: Pair = Pair {
     degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 1.0, norm_scale: 0.015 },
+    nodal_relaxation: None,
     assembled_bytes: 555.0,
 };
 

@@ -19,6 +19,7 @@ pub(super) const PAIR: Pair = Pair {
     degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 3, pressure_step: 0.7, norm_scale: 0.04 },
+    nodal_relaxation: None,
     assembled_bytes: 320.0,
 };
 

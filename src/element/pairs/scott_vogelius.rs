@@ -7,7 +7,7 @@ use super::common::{linear_by_midpoints, quadratic};
 use crate::element::basis::{Basis, Transfer, Unknown};
 use crate::element::coordinates::{Coordinates, Split};
 use crate::element::jet::Jet;
-use crate::element::pair::{Pair, Tuning};
+use crate::element::pair::{Pair, Relaxation, Tuning};
 use crate::geometry::next;
 
 pub(super) const PAIR: Pair = Pair {
@@ -29,6 +29,7 @@ pub(super) const PAIR: Pair = Pair {
     degree: 2,
     order: 2,
     tuning: Tuning { uzawa_steps: 3, uzawa_steps_with_mortars: 4, pressure_step: 1.2, norm_scale: 0.012 },
+    nodal_relaxation: Some(Relaxation { steps: 3, over_relaxation: 1.3, pressure_step: 1.3 }),
     assembled_bytes: 505.0,
 };
 

@@ -13,5 +13,6 @@ pub(super) const PAIR: Pair = Pair {
     degree: 1,
     order: 1,
     tuning: Tuning { uzawa_steps: 2, uzawa_steps_with_mortars: 2, pressure_step: 0.6, norm_scale: 0.1 },
+    nodal_relaxation: None,
     assembled_bytes: 310.0,
 };

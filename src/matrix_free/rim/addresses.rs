@@ -3,16 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::strips::Strips;
-use crate::matrix_free::lattice::Lattice;
-use crate::matrix_free::layout::Layout;
+use crate::matrix_free::layout::{Layout, Seat};
+use crate::mesh::CellSide;
 use crate::simd::LANES;
 
 /// One patch's value in a rim buffer.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Slot {
-    pub(super) entry: u32,
-    pub(super) lane: u32,
+    pub entry: u32,
+    pub lane: u32,
 }
 
 impl Slot {
@@ -20,42 +19,51 @@ impl Slot {
     pub(super) fn offset(self) -> u32 {
         self.entry * 2 * LANES as u32 + self.lane
     }
+
+    /// So many entries further on.
+    pub fn after(self, entries: usize) -> Self {
+        Self { entry: self.entry + entries as u32, ..self }
+    }
 }
 
 /// Where each group's rim lies in a buffer.
+///
+/// A group's rim begins with the entries that can have a twin, side by side. Any others follow.
+#[derive(Clone)]
 pub(crate) struct Addresses {
-    pub(super) layout: Arc<Layout>,
-    pub(super) lattice: Lattice,
-    /// One for each set of mortar sides.
-    strips: [Strips; 8],
+    pub layout: Arc<Layout>,
+    /// The level's cells along the side of a patch.
+    pub resolution: usize,
+    /// For each entry of a side: where the neighbour's side has its twin.
+    pub(super) mirror: Vec<usize>,
     /// The first entry of each group, and the end of the last.
     pub(super) starts: Vec<usize>,
 }
 
 impl Addresses {
-    pub(super) fn new(layout: &Arc<Layout>, lattice: Lattice) -> Self {
-        let strips = std::array::from_fn(|bits| Strips::new(lattice, [0, 1, 2].map(|side| bits >> side & 1 == 1)));
-        let mut addresses = Self { layout: layout.clone(), lattice, strips, starts: vec![0] };
+    /// `length` gives the number of a group's entries.
+    pub fn new(layout: &Arc<Layout>, resolution: usize, mirror: Vec<usize>, length: impl Fn(usize) -> usize) -> Self {
+        let mut starts = vec![0];
         for group in 0..layout.groups.len() {
-            addresses.starts.push(addresses.starts[group] + addresses.strips(group).entries.len());
+            starts.push(starts[group] + length(group));
         }
-        addresses
+        Self { layout: layout.clone(), resolution, mirror, starts }
     }
 
-    pub fn all_strips(&self) -> &[Strips; 8] {
-        &self.strips
-    }
-
-    /// A group's position in [`Self::all_strips`].
+    /// The number of a side's entries.
     #[inline(always)]
-    pub fn kind(&self, group: usize) -> usize {
-        let [first, second, third] = self.layout.groups[group].mortar_sides;
-        usize::from(first) + 2 * usize::from(second) + 4 * usize::from(third)
+    pub fn width(&self) -> usize {
+        self.mirror.len()
     }
 
-    #[inline(always)]
-    pub fn strips(&self, group: usize) -> &Strips {
-        &self.strips[self.kind(group)]
+    /// Of an entry in the rim of one of this rank's patches.
+    pub fn slot(&self, patch: usize, entry: usize) -> Slot {
+        let Seat { group, lane } = self.layout.seat(patch);
+        Slot { entry: (self.starts[group] + entry) as u32, lane: lane as u32 }
+    }
+
+    pub fn first_on(&self, side: CellSide) -> Slot {
+        self.slot(side.cell, side.side * self.width())
     }
 
     #[inline(always)]
@@ -74,10 +82,7 @@ impl Addresses {
 
     /// The first value of a side that comes from another rank.
     pub(super) fn received(&self, side: usize) -> Slot {
-        Slot {
-            entry: (self.entries() + (1 + side / LANES) * self.lattice.resolution) as u32,
-            lane: (side % LANES) as u32,
-        }
+        Slot { entry: (self.entries() + (1 + side / LANES) * self.width()) as u32, lane: (side % LANES) as u32 }
     }
 
     /// A buffer, group by group.

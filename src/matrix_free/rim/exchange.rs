@@ -6,11 +6,8 @@ use bytemuck::{cast_slice, zeroed_vec};
 
 use super::Rim;
 use super::addresses::Slot;
-use super::transport::Directory;
 use crate::geometry::Point;
 use crate::matrix_free::storage::prefetch_next_groups;
-use crate::mesh::CellSide;
-use crate::mortar::RimEdge;
 use crate::parallel::{Bundle, Mailbox};
 use crate::runtime::{Phase, Runtime};
 use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
@@ -20,9 +17,9 @@ use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
 pub(crate) enum Combine {
     /// Assemble them with `E'`, and split each sum evenly among its copies.
     Assemble,
-    /// Assemble them to a residual, and turn that into a smoothing update in the range of `E`.
+    /// Assemble them to a residual, and weigh that into a smoothing update. [`Exchange::project`] completes it.
     Relax,
-    /// Average twins, clear walls and project onto nonmortar edges. This is the transpose of `Assemble`.
+    /// Average twins, clear walls and apply the constraints. This is the transpose of `Assemble`.
     Average,
 }
 
@@ -47,10 +44,10 @@ fn read<T: Real>(buffer: &[Vector<T>], slot: Slot) -> [T; 2] {
 impl<T: Real> Exchange<T> {
     pub fn new(rim: &Rim) -> Self {
         let entries = rim.addresses.entries();
-        let resolution = rim.addresses.lattice.resolution;
-        let last = rim.addresses.received(rim.links.twin_routes.items.len() / resolution);
+        let width = rim.addresses.width();
+        let last = rim.addresses.received(rim.links.twin_routes.items.len() / width.max(1));
         Self {
-            parts: zeroed_vec(last.entry as usize + resolution),
+            parts: zeroed_vec(last.entry as usize + width),
             combined: zeroed_vec(entries),
             ..Self::without_buffers(rim)
         }
@@ -120,7 +117,7 @@ impl<T: Real> Exchange<T> {
     fn combine(&mut self, runtime: &Runtime, rim: &Rim, combine: Combine) {
         let Self { parts, combined, twins, reactions, .. } = self;
         let weights = if combine == Combine::Relax { &rim.steps } else { &rim.shares };
-        for (side, values) in twins.incoming.chunks(rim.addresses.lattice.resolution).enumerate() {
+        for (side, values) in twins.incoming.chunks(rim.addresses.width().max(1)).enumerate() {
             let Slot { entry, lane } = rim.addresses.received(side);
             for (part, &value) in parts[entry as usize..].iter_mut().zip(values) {
                 part.set_lane(lane as usize, value);
@@ -139,44 +136,36 @@ impl<T: Real> Exchange<T> {
                 value.set(lane, value.get(lane) + sum * weights[entry as usize].get(lane));
             });
         }
-        if combine == Combine::Relax {
-            for (group, update) in
-                rim.addresses.split(combined).enumerate().filter(|(group, _)| rim.addresses.kind(*group) > 0)
-            {
-                let strips = rim.addresses.strips(group);
-                let steps = &rim.steps[rim.addresses.range(group)];
-                vectorized!(T, strips.substitute(&rim.couplings[group], steps, update));
-            }
+        match combine {
+            Combine::Assemble => self.confine(rim),
+            Combine::Relax => {}
+            Combine::Average => self.project(runtime, rim),
         }
-        if combine == Combine::Assemble { self.confine(rim) } else { self.project(runtime, rim) }
     }
 
     /// Removes from `combined` what crosses slip walls.
     fn confine(&mut self, rim: &Rim) {
         for &(Slot { entry, lane }, direction) in &rim.slips {
-            for value in &mut self.combined[entry as usize..][..rim.addresses.lattice.resolution] {
-                value.set(lane as usize, direction * value.get(lane as usize).dot(direction));
-            }
+            let value = &mut self.combined[entry as usize];
+            value.set(lane as usize, value.get(lane as usize).along(direction));
         }
     }
 
-    /// After a pass that assembled: the sum of the parts on each of some sides, with what the mortars add to them.
-    pub fn sums_along(&self, rim: &Rim, sides: &[CellSide]) -> Vec<Point> {
+    /// After a pass that assembled: for some runs of `length` entries, the sum of their parts and of what the
+    /// constraints add to those.
+    pub fn sums(&self, rim: &Rim, firsts: impl Iterator<Item = Slot>, length: usize) -> Vec<Point> {
         let mut reactions = HashMap::new();
-        rim.links
-            .reactions
-            .unpack(&self.reactions, |Slot { entry, lane }, sum| reactions.extend([((entry, lane), sum)]));
-        let sum = |&side: &CellSide| {
-            let Slot { entry, lane } = rim.addresses.slot(RimEdge::on_side(side, 0));
-            (entry..entry + rim.addresses.lattice.resolution as u32).fold(Point::default(), |sum, entry| {
-                let reaction = reactions.get(&(entry, lane)).copied().unwrap_or_default();
-                sum + self.parts[entry as usize].get(lane as usize) + reaction
+        rim.links.reactions.unpack(&self.reactions, |slot, sum| reactions.extend([(slot, sum)]));
+        let sum = |first: Slot| {
+            (0..length).map(|position| first.after(position)).fold(Point::default(), |sum, slot| {
+                let reaction = reactions.get(&slot).copied().unwrap_or_default();
+                sum + self.parts[slot.entry as usize].get(slot.lane as usize) + reaction
             })
         };
-        sides.iter().map(sum).collect()
+        firsts.map(sum).collect()
     }
 
-    /// Confines `combined` to slip walls, and sets its nonmortar values to the projection of the mortar side's trace.
+    /// Confines `combined` to slip walls, and sets the targets of the constraints from their sources.
     pub fn project(&mut self, runtime: &Runtime, rim: &Rim) {
         self.confine(rim);
         rim.links.traces.pack(&mut self.traces, |slot| read(&self.combined, slot));
@@ -196,26 +185,25 @@ fn add_twins<T: Real>(
     weights: &[Lanes<f32>],
     combined: &mut [Vector<T>],
 ) {
-    let resolution = rim.addresses.lattice.resolution;
+    let width = rim.addresses.width();
     let range = rim.addresses.range(group);
     let own = &parts[range.clone()];
     let weights = &weights[range];
     // Twins lie mostly in the groups nearby, but in no order.
     prefetch_next_groups(own);
     for (side, sources) in rim.links.twin_sources[group].iter().enumerate() {
-        for position in 0..resolution {
-            // A twin runs the other way.
-            let numbers: &[T] = cast_slice(&parts[resolution - 1 - position..]);
+        for (position, &mirrored) in rim.addresses.mirror.iter().enumerate() {
+            let numbers: &[T] = cast_slice(&parts[mirrored..]);
             let mut twin = Vector::zero();
             for (lane, &source) in sources.iter().enumerate() {
                 let pair = &numbers[source as usize..][..=LANES];
                 twin.set_lane(lane, [pair[0], pair[LANES]]);
             }
-            let entry = side * resolution + position;
+            let entry = side * width + position;
             combined[entry] = (twin + own[entry]) * weights[entry].cast();
         }
     }
-    for entry in 3 * resolution..combined.len() {
+    for entry in 3 * width..combined.len() {
         combined[entry] = own[entry] * weights[entry].cast();
     }
 }

@@ -1,50 +1,30 @@
 //! Who sends what to whom. Both ends of a message derive its contents from the patch mesh, in the same order.
 
-use super::addresses::{Addresses, Slot};
+use super::addresses::Slot;
 use super::transport::{Directory, Transport};
 use crate::matrix_free::layout::Seat;
 use crate::mesh::CellSide;
-use crate::mortar::{Constraint, RimEdge};
+use crate::mortar::Constraint;
 use crate::parallel::Routes;
 use crate::patches::Across;
 use crate::simd::LANES;
 
-impl Directory for Addresses {
-    type Slot = Slot;
-
-    fn rank(&self) -> usize {
-        self.layout.rank
-    }
-
-    fn owner(&self, patch: usize) -> usize {
-        self.layout.owners[patch]
-    }
-
-    fn slot(&self, edge: RimEdge) -> Slot {
-        let Seat { group, lane } = self.layout.seat(edge.patch());
-        Slot { entry: (self.starts[group] + self.strips(group).index(edge)) as u32, lane: lane as u32 }
-    }
-
-    fn copy(&self, edge: RimEdge) -> Option<RimEdge> {
-        edge.twin(&self.layout.mesh, self.lattice.resolution)
-    }
-}
-
-pub(super) struct Links {
+pub(crate) struct Links {
     /// For each group, side and lane: the first value of the neighbour's side, as a [`Slot::offset`] into the parts.
     /// After the groups' own, the parts have a strip of zeros for sides without a neighbour, and then strips for the
     /// sides that are received.
-    pub twin_sources: Vec<[[u32; LANES]; 3]>,
+    pub(super) twin_sources: Vec<[[u32; LANES]; 3]>,
     /// A rank receives as many twin values from a neighbour as it sends.
-    pub twin_routes: Routes<Slot>,
-    pub traces: Transport<Slot>,
-    pub reactions: Transport<Slot>,
+    pub(super) twin_routes: Routes<Slot>,
+    pub(super) traces: Transport,
+    pub(super) reactions: Transport,
 }
 
 impl Links {
-    pub fn new(addresses: &Addresses, constraints: &[Constraint]) -> Self {
+    pub fn new<D: Directory>(directory: &D, constraints: &[Constraint<D::Key>]) -> Self {
+        let addresses = directory.addresses();
         let layout = &*addresses.layout;
-        let resolution = addresses.lattice.resolution;
+        let width = addresses.width();
         let mut twin_sources = vec![[[addresses.strip_of_zeros().offset(); LANES]; 3]; layout.groups.len()];
         let mut set_source = |side: CellSide, source: Slot| {
             let Seat { group, lane } = layout.seat(side.cell);
@@ -54,7 +34,7 @@ impl Links {
         for side in layout.own.iter().flat_map(|&cell| (0..3).map(move |side| CellSide { cell, side })) {
             match layout.mesh.across(side) {
                 Across::Twin(twin) if layout.is_own(twin.cell) => {
-                    set_source(side, addresses.slot(RimEdge::on_side(twin, 0)));
+                    set_source(side, addresses.first_on(twin));
                 }
                 Across::Twin(twin) => frontier.push((layout.owners[twin.cell], side.min(twin), side)),
                 Across::Border { .. } => {}
@@ -62,15 +42,15 @@ impl Links {
         }
         frontier.sort_unstable();
         let mut sends = Vec::new();
-        for (rank, _, side) in frontier {
-            set_source(side, addresses.received(sends.len() / resolution));
-            sends.extend((0..resolution).map(|position| (rank, addresses.slot(RimEdge::on_side(side, position)))));
+        for (index, (rank, _, side)) in frontier.into_iter().enumerate() {
+            set_source(side, addresses.received(index));
+            sends.extend((0..width).map(|position| (rank, addresses.first_on(side).after(position))));
         }
         Self {
             twin_sources,
             twin_routes: Routes::new(sends),
-            traces: Transport::of_traces(addresses, constraints),
-            reactions: Transport::of_reactions(addresses, constraints),
+            traces: Transport::of_traces(directory, constraints),
+            reactions: Transport::of_reactions(directory, constraints),
         }
     }
 }

@@ -5,26 +5,38 @@
 
 use std::ops::Range;
 
+use super::addresses::{Addresses, Slot};
 use crate::geometry::Point;
-use crate::mortar::{Constraint, RimEdge, Weight};
+use crate::mortar::{Constraint, Weight};
 use crate::parallel::{Mailbox, Routes};
 use crate::simd::Real;
 
-/// Where the values of edges are kept.
+/// How the kernels name the values of the rim, on any rank.
 pub(crate) trait Directory {
-    /// A place in this rank's vectors.
-    type Slot: Copy;
+    /// Those of one patch sort together.
+    type Key: Copy + Ord;
 
-    fn rank(&self) -> usize;
-    fn owner(&self, patch: usize) -> usize;
-    fn slot(&self, edge: RimEdge) -> Self::Slot;
-    /// A second copy of an edge, which must receive all that the edge does.
-    fn copy(&self, edge: RimEdge) -> Option<RimEdge>;
+    fn addresses(&self) -> &Addresses;
 
-    fn is_own(&self, edge: RimEdge) -> bool {
-        self.owner(edge.patch()) == self.rank()
+    fn patch(&self, key: Self::Key) -> usize;
+
+    /// Of a value on this rank.
+    fn slot(&self, key: Self::Key) -> Slot;
+
+    /// A twin of a constraint's source, which must receive all that the source does.
+    fn twin(&self, key: Self::Key) -> Option<Self::Key>;
+
+    fn owner(&self, key: Self::Key) -> usize {
+        self.addresses().layout.owners[self.patch(key)]
+    }
+
+    fn is_own(&self, key: Self::Key) -> bool {
+        self.addresses().layout.is_own(self.patch(key))
     }
 }
+
+/// The terms of one sum.
+type Row<'a, Key> = &'a [(Key, Weight)];
 
 /// Weighted sums, as the rows of a sparse matrix.
 struct Sums<Source> {
@@ -36,7 +48,7 @@ struct Sums<Source> {
 }
 
 impl<Source: Copy> Sums<Source> {
-    fn new<Row: IntoIterator<Item = (Source, Weight)>>(rows: impl Iterator<Item = Row>) -> Self {
+    fn new<Terms: IntoIterator<Item = (Source, Weight)>>(rows: impl Iterator<Item = Terms>) -> Self {
         let mut sums = Self { terms: Vec::new(), matrices: Vec::new(), ends: Vec::new() };
         for row in rows {
             for (source, weight) in row {
@@ -70,7 +82,7 @@ impl<Source: Copy> Sums<Source> {
 }
 
 /// A sparse map between ranks: each sends sums of its values, and adds up what it receives.
-pub(crate) struct Transport<Slot> {
+pub(super) struct Transport {
     sends: Routes<()>,
     outgoing: Sums<Slot>,
     receives: Routes<usize>,
@@ -79,18 +91,18 @@ pub(crate) struct Transport<Slot> {
     targets: Vec<Slot>,
 }
 
-impl<Slot: Copy> Transport<Slot> {
+impl Transport {
     /// `sends` are sums with their ranks. `senders` has the rank of each expected value, and `uses` says which target
     /// takes which of those values with which weight.
-    fn new(
-        directory: &impl Directory<Slot = Slot>,
-        sends: Vec<(usize, &[(RimEdge, Weight)])>,
+    fn new<D: Directory>(
+        directory: &D,
+        sends: Vec<(usize, Row<D::Key>)>,
         senders: Vec<usize>,
-        mut uses: Vec<(RimEdge, usize, Weight)>,
+        mut uses: Vec<(D::Key, usize, Weight)>,
     ) -> Self {
         let (sends, rows) = Routes::new(sends).take_items();
         let outgoing =
-            Sums::new(rows.iter().map(|terms| terms.iter().map(|&(edge, weight)| (directory.slot(edge), weight))));
+            Sums::new(rows.iter().map(|terms| terms.iter().map(|&(source, weight)| (directory.slot(source), weight))));
         let receives = Routes::new(senders.into_iter().zip(0..).collect());
         let mut positions = vec![0; receives.items.len()];
         receives.items.iter().zip(0..).for_each(|(&value, position)| positions[value] = position);
@@ -103,18 +115,18 @@ impl<Slot: Copy> Transport<Slot> {
     }
 
     /// The mortar side projects its trace, patch by patch, and the nonmortar side adds the pieces.
-    pub fn of_traces(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
+    pub fn of_traces<D: Directory>(directory: &D, constraints: &[Constraint<D::Key>]) -> Self {
         let mut sends = Vec::new();
         let mut senders = Vec::new();
         let mut uses = Vec::new();
         for Constraint { target, terms } in constraints {
-            for piece in terms.chunk_by(|a, b| a.0.patch() == b.0.patch()) {
+            for piece in terms.chunk_by(|a, b| directory.patch(a.0) == directory.patch(b.0)) {
                 if directory.is_own(piece[0].0) {
-                    sends.push((directory.owner(target.patch()), piece));
+                    sends.push((directory.owner(*target), piece));
                 }
                 if directory.is_own(*target) {
                     uses.push((*target, senders.len(), Weight::ONE));
-                    senders.push(directory.owner(piece[0].0.patch()));
+                    senders.push(directory.owner(piece[0].0));
                 }
             }
         }
@@ -122,16 +134,16 @@ impl<Slot: Copy> Transport<Slot> {
     }
 
     /// The transpose: the nonmortar side sends its residual, and every copy of a mortar value takes its share.
-    pub fn of_reactions(directory: &impl Directory<Slot = Slot>, constraints: &[Constraint]) -> Self {
+    pub fn of_reactions<D: Directory>(directory: &D, constraints: &[Constraint<D::Key>]) -> Self {
         let residuals: Vec<_> = constraints.iter().map(|constraint| [(constraint.target, Weight::ONE)]).collect();
         let mut sends = Vec::new();
         let mut senders = Vec::new();
         let mut uses = Vec::new();
         for (Constraint { target, terms }, residual) in constraints.iter().zip(&residuals) {
             let mut ranks = Vec::new();
-            for &(edge, weight) in terms {
-                for copy in [Some(edge), directory.copy(edge)].into_iter().flatten() {
-                    let rank = directory.owner(copy.patch());
+            for &(source, weight) in terms {
+                for copy in [Some(source), directory.twin(source)].into_iter().flatten() {
+                    let rank = directory.owner(copy);
                     if !ranks.contains(&rank) {
                         ranks.push(rank);
                     }
@@ -140,8 +152,8 @@ impl<Slot: Copy> Transport<Slot> {
                     }
                 }
             }
-            if ranks.contains(&directory.rank()) {
-                senders.push(directory.owner(target.patch()));
+            if ranks.contains(&directory.addresses().layout.rank) {
+                senders.push(directory.owner(*target));
             }
             if directory.is_own(*target) {
                 sends.extend(ranks.into_iter().map(|rank| (rank, &residual[..])));

@@ -1,0 +1,84 @@
+//! The memory of a patch on the matrix-free path, as a mean over all patches.
+
+use crate::element::Pair;
+use crate::policy::Plan;
+
+pub(super) fn patch_bytes(plan: &Plan) -> f64 {
+    if plan.domain.pair.is_crouzeix_raviart() { of_crouzeix_raviart(plan) } else { of_nodal_kernels(plan) }
+}
+
+fn of_crouzeix_raviart(plan: &Plan) -> f64 {
+    /// For a cell's vectors on all levels, for an edge on a patch's side, and for the patch's plans.
+    const CELL_BYTES: f64 = 124.0;
+    const RIM_BYTES: f64 = 150.0;
+    const OWN_PATCH_BYTES: f64 = 200.0;
+    /// The same for a sole level, which has no vectors for a cycle.
+    const DIRECT_CELL_BYTES: f64 = 80.0;
+    const DIRECT_RIM_BYTES: f64 = 48.0;
+    /// For a cell of a patch on a curved wall: its weights, in single precision on all levels and in double on two.
+    const CURVED_CELL_BYTES: f64 = 145.0;
+    /// For an edge on an interface, which has the weights of its mortar.
+    const INTERFACE_BYTES: f64 = 600.0;
+
+    let side = plan.resolution();
+    let interface_sides = 2.0 * plan.domain.nonmortar_edges(plan.splits) / plan.patches();
+    let curved_borders = plan.domain.borders.iter().filter(|border| !border.bend.is_straight()).count();
+    let curved_sides = curved_borders as f64 * 2_f64.powi(plan.splits as i32) / plan.patches();
+    let [of_cell, of_rim] =
+        if plan.levels == 1 { [DIRECT_CELL_BYTES, DIRECT_RIM_BYTES] } else { [CELL_BYTES, RIM_BYTES] };
+    side * ((side + 1.0) * of_cell + 3.0 * of_rim + interface_sides * INTERFACE_BYTES)
+        + OWN_PATCH_BYTES
+        + side * (side + 1.0) * CURVED_CELL_BYTES * curved_sides
+}
+
+fn of_nodal_kernels(plan: &Plan) -> f64 {
+    /// For a value of the finest level: its vectors in the outer iteration. On every level, the cycle has two more.
+    const OUTER_BYTES: f64 = 20.0;
+    const CYCLE_BYTES: f64 = 8.0;
+    /// The same for the buffers and the weights of a node on the rim.
+    const OUTER_RIM_BYTES: f64 = 48.0;
+    const CYCLE_RIM_BYTES: f64 = 44.0;
+    /// On each level: for the constraints of a patch's corners, and for a term of a mortar's.
+    const CORNER_BYTES: f64 = 2400.0;
+    const TERM_BYTES: f64 = 150.0;
+    /// For the place of a node in a curved patch.
+    const PLACE_BYTES: f64 = 16.0;
+
+    let Plan { domain, splits, .. } = *plan;
+    let pair = domain.pair;
+    let bent_sides: usize = domain.subdomains.iter().map(|subdomain| subdomain.mesh.bent_sides().len()).sum();
+    // A quadratic or higher cell bends all of its descendants, and a linear one only those along the curve.
+    let descendants = if pair.cell_degree() > 1 { 4_f64 } else { 2.0 }.powi(splits as i32);
+    let curved_share = (bent_sides as f64 * descendants / plan.patches()).min(1.0);
+    let nonmortar_sides = domain.nonmortar_edges(splits) / plan.patches();
+    let along_an_edge = (pair.velocity.counts()[1] + 1) as f64;
+
+    let mut bytes = 0.0;
+    let levels_inside = (plan.refinements - splits).min(plan.levels - 1);
+    for below in 0..=levels_inside {
+        let side = plan.resolution() / 2_f64.powi(below as i32);
+        let [velocities, pressures] = [pair.velocity, pair.pressure].map(|basis| {
+            let [at_vertex, on_edge, inside] = basis.counts().map(|count| count as f64);
+            let on_rim = 3.0 * side * (at_vertex + on_edge);
+            [(side + 1.0) * (at_vertex * (side + 2.0) + 3.0 * on_edge * side) / 2.0 + inside * side * side, on_rim]
+        });
+        let is_finest = f64::from(below == 0);
+        let weights = weights_of_a_cell(pair) * (STRAIGHT_CELLS + curved_share * side * side);
+        bytes += (2.0 * velocities[0] + pressures[0]) * (CYCLE_BYTES + is_finest * OUTER_BYTES)
+            + (velocities[1] + pressures[1]) * (CYCLE_RIM_BYTES + is_finest * OUTER_RIM_BYTES)
+            + weights * (4.0 + is_finest * 8.0)
+            + curved_share * velocities[0] * PLACE_BYTES
+            + nonmortar_sides * side * TERM_BYTES * along_an_edge * (2.0 * along_an_edge + 1.0)
+            + CORNER_BYTES;
+    }
+    bytes
+}
+
+/// A straight patch has about as many weights as so many cells of a curved one.
+const STRAIGHT_CELLS: f64 = 3.0;
+
+/// Those of a curved patch, over its cells. Neighbours share some of their entries.
+fn weights_of_a_cell(pair: &Pair) -> f64 {
+    let [velocities, pressures] = [pair.velocity, pair.pressure].map(|basis| basis.nodes(3).len() as f64);
+    0.6 * velocities * (velocities / 2.0 + 2.0 * pressures + 1.0)
+}

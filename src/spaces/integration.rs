@@ -1,0 +1,116 @@
+//! Integration of the case's fields over this rank's cells.
+
+use crate::element::{Table, Tabulation};
+use crate::error::Result;
+use crate::formula::{BATCH, Field, Sampler};
+use crate::geometry::Point;
+use crate::patches::{Cell, Grid, LocalMesh};
+use crate::runtime::Runtime;
+
+/// A thread takes whole patches, with at least this many quadrature points together.
+const POINTS_IN_TASK: usize = 24_576;
+
+/// One cell, with fields evaluated at the points of its rule.
+pub(crate) struct Sampled<'b> {
+    pub patch: usize,
+    pub cell: Cell,
+    pub table: &'b Table<'b>,
+    /// The cell's first corner.
+    pub origin: Point,
+    /// Those of the first field, and at this distance those of the next.
+    values: &'b [f64],
+    stride: usize,
+}
+
+impl Sampled<'_> {
+    #[inline]
+    pub fn number(&self, field: usize, point: usize) -> f64 {
+        self.values[field * self.stride + point]
+    }
+
+    #[inline]
+    pub fn position(&self, point: usize) -> Point {
+        self.origin + self.table.points[point].place
+    }
+
+    /// A field and the next.
+    #[inline]
+    pub fn vector(&self, field: usize, point: usize) -> Point {
+        Point::new(self.number(field, point), self.number(field + 1, point))
+    }
+}
+
+/// This rank's cells on one level.
+#[derive(Clone, Copy)]
+pub(crate) struct OwnCells<'a> {
+    pub local_mesh: &'a LocalMesh,
+    pub grid: Grid,
+}
+
+impl OwnCells<'_> {
+    /// Lets `visit` add each cell to a sum. Returns the sums of runs of patches, in order. Collective.
+    pub fn integrate<'f, Sum: Send>(
+        &self,
+        runtime: &Runtime,
+        tabulation: &Tabulation,
+        fields: impl IntoIterator<Item = &'f Field>,
+        zero: impl Fn() -> Sum + Sync,
+        visit: impl Fn(&mut Sum, &Sampled) + Sync,
+    ) -> Result<Vec<Sum>> {
+        let sampler = Sampler::new(fields);
+        let patches_in_task = POINTS_IN_TASK.div_ceil(self.grid.cell_count() * tabulation.rule.len());
+        let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(patches_in_task).collect();
+        let sums = runtime.team.map(tasks.len(), |task| {
+            let mut sum = zero();
+            let mut sampler = sampler.clone();
+            for &patch in tasks[task] {
+                self.visit_patch(patch, tabulation, &mut sampler, |cell| visit(&mut sum, cell))
+                    .map_err(|error| (patch, error))?;
+            }
+            Ok(sum)
+        });
+        runtime.world.agree_in_order(sums.into_iter().collect())
+    }
+
+    fn visit_patch(
+        &self,
+        patch: usize,
+        tabulation: &Tabulation,
+        sampler: &mut Sampler,
+        mut visit: impl FnMut(&Sampled),
+    ) -> Result<()> {
+        let outline = self.local_mesh.mesh.outline(patch);
+        let count = tabulation.rule.len();
+        let cells: Vec<Cell> = self.grid.cells().collect();
+        // An affine patch has only upright and inverted cells.
+        let is_affine = outline.is_straight() && outline.polygon.is_affine();
+        let mut tables = Vec::new();
+        let mut origins = Vec::new();
+        let mut points = Vec::new();
+        let mut values = Vec::new();
+        // Formulas are evaluated for as many cells as fill a batch.
+        for cells in cells.chunks((BATCH / count).max(1)) {
+            if !is_affine {
+                tables.clear();
+            }
+            let place = |index: usize| if is_affine { usize::from(cells[index].inverted) } else { index };
+            origins.clear();
+            points.clear();
+            for (index, &cell) in cells.iter().enumerate() {
+                let own = self.grid.outline(&outline, cell);
+                if place(index) == tables.len() {
+                    tables.push(tabulation.table(&own));
+                }
+                origins.push(own.polygon.frame.origin);
+                points.extend(tables[place(index)].points.iter().map(|point| origins[index] + point.place));
+            }
+            sampler.tabulate(&points, &mut values)?;
+            for (index, &cell) in cells.iter().enumerate() {
+                let table = &tables[place(index)];
+                let origin = origins[index];
+                visit(&Sampled { patch, cell, table, origin, values: &values[index * count..], stride: points.len() });
+            }
+        }
+        Ok(())
+    }
+}
