@@ -18,7 +18,7 @@ MATRIX_FREE = "matrix-free"
 EQUAL = "equal"
 # Times, memory, hosts, traffic and the version. Of `by_rank`, only the cells are a result.
 NOT_A_RESULT = re.compile(r"(seconds|timings|peak_\w*memory_bytes|oversubscribed|version)\b|by_rank\[\d+\]\.(?!cells$)")
-DEPENDS_ON_RANKS = re.compile(r"(ranks|by_rank|warnings|files)\b")
+DEPENDS_ON_RANKS = re.compile(r"(ranks|by_rank|warnings|files|factor\.entries_on_longest_path)\b")
 RESIDUAL_HISTORY = re.compile(r"(residuals|relative_residual|iterations)\b")
 # At their own sizes, the slow smoothers of these papers would take longer than all other cases together.
 FEWER_REFINEMENTS = {"deng-feng.toml": 2, "jiang-chen.toml": 2}

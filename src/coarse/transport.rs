@@ -3,7 +3,8 @@
 use super::cells::Cells;
 use crate::parallel::{Mailbox, Routes, Shares, World};
 
-/// The values of this rank's own cells, wherever a path keeps them. A cell's *handle* counts through this rank's patches.
+/// The values of this rank's own cells, wherever a path keeps them. A cell's *handle* counts through this
+/// rank's patches.
 pub(crate) trait CellVectors {
     /// Gives a cell's part of the right-hand side. The parts of all cells add up to the whole.
     fn read(&mut self, handle: usize, values: &mut [f64]);

@@ -1,6 +1,6 @@
 //! An estimate of a rank's peak memory. The constants are counted where that is simple, and otherwise measured.
 
-use super::patch_bytes::patch_bytes;
+use super::patch_bytes::{patch_bytes, pattern_bytes};
 use crate::case::Case;
 use crate::coarse::{FactorSize, Fill, Precision, working_ranks};
 use crate::domain::Domain;
@@ -122,6 +122,7 @@ impl Footprint {
                 if case.flow.volume_fields().is_none() {
                     footprint.untouched = size_of::<f64>() as f64 * unknowns / patches;
                 }
+                footprint.common += pattern_bytes(plan);
                 let of_a_patch = patch_bytes(plan);
                 footprint.solving = of_a_patch - footprint.untouched;
                 footprint.writing = 0.25 * of_a_patch;

@@ -1,10 +1,25 @@
 //! The memory of a patch on the matrix-free path, as a mean over all patches.
 
-use crate::element::Pair;
+use crate::element::{Basis, Pair};
 use crate::policy::Plan;
 
 pub(super) fn patch_bytes(plan: &Plan) -> f64 {
     if plan.domain.pair.is_crouzeix_raviart() { of_crouzeix_raviart(plan) } else { of_nodal_kernels(plan) }
+}
+
+/// What a rank needs once: the patterns that the nodal kernels' patches share, and the room for building them.
+pub(super) fn pattern_bytes(plan: &Plan) -> f64 {
+    const ENTRY_BYTES: f64 = 16.0;
+    let pair = plan.domain.pair;
+    if pair.is_crouzeix_raviart() {
+        return 0.0;
+    }
+    let [velocities, pressures] = nodes_of_a_cell(pair);
+    ENTRY_BYTES * plan.resolution().powi(2) * velocities * (velocities + 2.0 * pressures)
+}
+
+fn nodes_of_a_cell(pair: &Pair) -> [f64; 2] {
+    [pair.velocity, pair.pressure].map(|basis| basis.nodes(pair.corners).len() as f64)
 }
 
 fn of_crouzeix_raviart(plan: &Plan) -> f64 {
@@ -39,7 +54,7 @@ fn of_nodal_kernels(plan: &Plan) -> f64 {
     const OUTER_RIM_BYTES: f64 = 48.0;
     const CYCLE_RIM_BYTES: f64 = 44.0;
     /// On each level: for the constraints of a patch's corners, and for a term of a mortar's.
-    const CORNER_BYTES: f64 = 2400.0;
+    const CORNER_BYTES: f64 = 2000.0;
     const TERM_BYTES: f64 = 150.0;
     /// For the place of a node in a curved patch.
     const PLACE_BYTES: f64 = 16.0;
@@ -57,21 +72,36 @@ fn of_nodal_kernels(plan: &Plan) -> f64 {
     let levels_inside = (plan.refinements - splits).min(plan.levels - 1);
     for below in 0..=levels_inside {
         let side = plan.resolution() / 2_f64.powi(below as i32);
-        let [velocities, pressures] = [pair.velocity, pair.pressure].map(|basis| {
-            let [at_vertex, on_edge, inside] = basis.counts().map(|count| count as f64);
-            let on_rim = 3.0 * side * (at_vertex + on_edge);
-            [(side + 1.0) * (at_vertex * (side + 2.0) + 3.0 * on_edge * side) / 2.0 + inside * side * side, on_rim]
-        });
+        let [velocities, pressures] = [&pair.velocity, &pair.pressure].map(|basis| PatchNodes::new(basis, side));
         let is_finest = f64::from(below == 0);
         let weights = weights_of_a_cell(pair) * (STRAIGHT_CELLS + curved_share * side * side);
-        bytes += (2.0 * velocities[0] + pressures[0]) * (CYCLE_BYTES + is_finest * OUTER_BYTES)
-            + (velocities[1] + pressures[1]) * (CYCLE_RIM_BYTES + is_finest * OUTER_RIM_BYTES)
+        bytes += (2.0 * velocities.all + pressures.all) * (CYCLE_BYTES + is_finest * OUTER_BYTES)
+            + (velocities.on_rim + pressures.on_rim) * (CYCLE_RIM_BYTES + is_finest * OUTER_RIM_BYTES)
             + weights * (4.0 + is_finest * 8.0)
-            + curved_share * velocities[0] * PLACE_BYTES
+            + curved_share * velocities.all * PLACE_BYTES
             + nonmortar_sides * side * TERM_BYTES * along_an_edge * (2.0 * along_an_edge + 1.0)
             + CORNER_BYTES;
     }
     bytes
+}
+
+/// How many nodes of a basis a patch has.
+struct PatchNodes {
+    all: f64,
+    on_rim: f64,
+}
+
+impl PatchNodes {
+    /// `side` is the number of cells along a side.
+    fn new(basis: &Basis, side: f64) -> Self {
+        let [at_vertex, on_edge, inside] = basis.counts().map(|count| count as f64);
+        let vertices = (side + 1.0) * (side + 2.0) / 2.0;
+        let edges = 3.0 * side * (side + 1.0) / 2.0;
+        Self {
+            all: at_vertex * vertices + on_edge * edges + inside * side * side,
+            on_rim: 3.0 * side * (at_vertex + on_edge),
+        }
+    }
 }
 
 /// A straight patch has about as many weights as so many cells of a curved one.
@@ -79,6 +109,6 @@ const STRAIGHT_CELLS: f64 = 3.0;
 
 /// Those of a curved patch, over its cells. Neighbours share some of their entries.
 fn weights_of_a_cell(pair: &Pair) -> f64 {
-    let [velocities, pressures] = [pair.velocity, pair.pressure].map(|basis| basis.nodes(3).len() as f64);
+    let [velocities, pressures] = nodes_of_a_cell(pair);
     0.6 * velocities * (velocities / 2.0 + 2.0 * pressures + 1.0)
 }

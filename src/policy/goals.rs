@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::strategy::{Path, Strategy};
+use super::path::Path;
+use super::strategy::Strategy;
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
@@ -93,8 +94,11 @@ impl Goal {
     }
 
     /// Of a level that only provides a start value.
-    pub fn of_start(strategy: &Strategy) -> Self {
-        Self { reduction: Some(DISCRETIZATION_REDUCTION), ..Self::of_tolerance(strategy, MOST_COARSE_ITERATIONS) }
+    pub fn of_start(domain: &Domain, strategy: &Strategy) -> Self {
+        // From one mesh to the next, the error of a high order falls about as fast as that reduction.
+        let climbs_at_high_order = domain.pair.is_high_order() && strategy.path == Path::MatrixFree;
+        let reduction = DISCRETIZATION_REDUCTION.powi(if climbs_at_high_order { 2 } else { 1 });
+        Self { reduction: Some(reduction), ..Self::of_tolerance(strategy, MOST_COARSE_ITERATIONS) }
     }
 
     /// Of a coarser level whose totals are extrapolated.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::strategy::{Path, Strategy};
+use super::path::Path;
+use super::strategy::Strategy;
 use crate::coarse::Precision;
 use crate::domain::{Domain, Size};
 use crate::element::Pair;
@@ -155,30 +156,25 @@ fn most_levels_inside(pair: &Pair) -> u32 {
 
 /// How many meshes lie below the coarsest level, if the case does not say.
 fn usually_left_out(strategy: &Strategy, domain: &Domain, refinements: u32, usual_splits: u32) -> u32 {
-    // A cell of a high order counts as so many of order 2.
-    let weight = (f64::from(domain.pair.order) / 2.0).max(1.0).powi(2);
-    let small_enough = |most: u32, weight: f64| {
-        (1..=most).take_while(|&splits| weight * domain.cells(splits) <= MOST_COARSEST_CELLS).count()
-    };
+    let small_enough = |most: u32| (1..=most).take_while(|&splits| domain.cells(splits) <= MOST_COARSEST_CELLS).count();
     // Where the coarsest level is finer than it need be, at least three levels remain.
     let most = refinements.saturating_sub(2);
-    let large_enough =
-        |weight: f64| (0..most).take_while(|&splits| weight * domain.cells(splits) < ENOUGH_COARSEST_CELLS).count();
+    let large_enough = (0..most).take_while(|&splits| domain.cells(splits) < ENOUGH_COARSEST_CELLS).count();
     let left_out = if strategy.path == Path::MatrixFree {
-        let usual = small_enough(usual_splits, weight).max(refinements.saturating_sub(MOST_LEVELS_ABOVE) as usize);
+        let usual = small_enough(usual_splits).max(refinements.saturating_sub(MOST_LEVELS_ABOVE) as usize);
         // On a handful of cells, the other pairs may leave pressure modes open.
-        if domain.pair.is_crouzeix_raviart() { usual } else { usual.max(large_enough(weight)) }
+        if domain.pair.is_crouzeix_raviart() { usual } else { usual.max(large_enough) }
     } else if !domain.coarser.is_empty() {
         // A list of meshes asks for all of them.
         0
     } else if strategy.smoother == Smoother::Lines {
         // A finer patch mesh has more stacks of cells to share out.
-        small_enough(most, 1.0)
+        small_enough(most)
     } else if domain.pair.is_crouzeix_raviart() {
         // As in the papers.
         0
     } else {
-        large_enough(1.0)
+        large_enough
     };
     left_out as u32
 }

@@ -10,6 +10,7 @@
 mod accuracy;
 mod goals;
 mod levels;
+mod path;
 mod stalls;
 mod strategy;
 mod stretch;
@@ -21,5 +22,6 @@ pub(crate) use accuracy::{
 pub use goals::StopReason;
 pub(crate) use goals::{Goal, levels_with_totals, orders_with_totals, separate_levels};
 pub(crate) use levels::Plan;
+pub(crate) use path::Path;
 pub(crate) use stalls::Stall;
-pub(crate) use strategy::{Path, Strategy};
+pub(crate) use strategy::Strategy;

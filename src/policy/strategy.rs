@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::path::{FINE_INPUT, Path};
 use super::stretch::{LEAST_STRETCH_OF_A_LINE, Stretch};
 use crate::case::Case;
 use crate::domain::Domain;
@@ -24,9 +25,8 @@ const MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER: f64 = 1e6;
 /// The nodal kernels overtake it sooner.
 const MOST_DIRECT_UNKNOWNS_AGAINST_NODAL_KERNELS: f64 = 100e3;
 
-/// With so many input cells and so few refinements, a second smoothing step costs less than the coarsest solves that
-/// it saves.
-const FINE_INPUT: f64 = 10e3;
+/// With a fine input mesh and so few refinements, a second smoothing step costs less than the coarsest solves that it
+/// saves.
 const FEW_REFINEMENTS: u32 = 2;
 
 /// A coarser level's mortar condition misses the waves along a fine mortar side that are as short as the nonmortar
@@ -37,44 +37,6 @@ const UNEVEN_RATIOS: [f64; 2] = [7.0, 14.0];
 const ENOUGH_SECOND_VISITS: Visits = 2;
 /// But beyond this ratio of edges, that overcorrection would build up over the levels that are visited only once.
 const MOST_RATIO_OF_A_SHORT_CYCLE: f64 = 3.2;
-/// The limit of the nodal kernels, whose cycle then has no second visit at all.
-const MOST_RATIO_OF_A_SECOND_VISIT: f64 = 3.2;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Path {
-    MatrixFree,
-    Assembled,
-}
-
-impl Path {
-    /// The matrix-free path has one smoother and one prolongation, and only nested meshes.
-    fn choose(case: &Case, domain: &Domain, method: Method, smoother: Smoother) -> Self {
-        let has_kernels = smoother == Smoother::Uzawa
-            && case.settings.prolongation.unwrap_or(Prolongation::DEFAULT) == Prolongation::Average
-            && case.meshings.len() == 1
-            && (domain.pair.is_crouzeix_raviart() || suits_nodal_kernels(case, domain));
-        match method {
-            Method::Direct => Self::of_direct_method(case),
-            _ if has_kernels => Self::MatrixFree,
-            _ => Self::Assembled,
-        }
-    }
-
-    fn of_direct_method(case: &Case) -> Self {
-        if case.rules.pair.is_crouzeix_raviart() { Self::MatrixFree } else { Self::Assembled }
-    }
-}
-
-/// Those kernels need several levels, and all have the same order. On matrices, a high order has the lower ones as
-/// its levels, which is also what `solver.levels` counts.
-fn suits_nodal_kernels(case: &Case, domain: &Domain) -> bool {
-    let pair = domain.pair;
-    let levels = case.settings.levels;
-    let allows_levels = if pair.is_high_order() { levels.is_none() } else { levels != Some(1) };
-    // With one refinement a patch is nearly all rim, and the coarsest level has a quarter of the unknowns.
-    let is_dear = pair.is_high_order() || domain.cells(0) > FINE_INPUT;
-    pair.nodal_relaxation.is_some() && allows_levels && case.refinements > u32::from(is_dear)
-}
 
 /// It is the `solver` of the report.
 #[derive(Clone, Debug, Serialize)]
@@ -188,7 +150,7 @@ impl Strategy {
     /// Nested spaces need a second visit only once. Where a mortar side is much the finer, that visit would square the
     /// overcorrection, so there is none.
     fn tune_for_nodal_kernels(&mut self, case: &Case, domain: &Domain) {
-        let has_fine_mortar = domain.largest_edge_ratio() > MOST_RATIO_OF_A_SECOND_VISIT;
+        let has_fine_mortar = domain.largest_edge_ratio() > MOST_RATIO_OF_A_SHORT_CYCLE;
         if has_fine_mortar {
             self.smoothing = self.smoothing.map(|steps| steps + 1);
         }

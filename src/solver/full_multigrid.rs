@@ -58,7 +58,7 @@ impl Attempt<'_, '_> {
                 levels.start_from_below(level);
             }
             let gives_totals = level >= first_with_totals;
-            let goal = if gives_totals { goal_of_totals } else { Goal::of_start(&self.strategy) };
+            let goal = if gives_totals { goal_of_totals } else { Goal::of_start(self.domain, &self.strategy) };
             let mut equations = levels.equations(level);
             let history = self.iterate(&mut *equations, reference, goal, Purpose::Start)?;
             if gives_totals && history.stop_reason.is_converged() {

@@ -141,6 +141,26 @@ fn mildly_stretched_cells_take_more_smoothing_and_no_more_iterations() {
     }
 }
 
+#[test]
+fn a_high_order_has_the_errors_of_the_direct_method() {
+    for order in [3, 4] {
+        let run = Run::reference("square").element("taylor-hood").set("discretization.order", order);
+        let run = run.set("subdomain.square.rectangle.cells", "[5, 5]").refined(4).set("output.fields", false);
+        assert!(is_matrix_free(&run));
+        let without_matrices = run.report();
+        assert_same_errors(&without_matrices, &run.set("solver.method", "direct").report(), 0.01);
+    }
+}
+
+#[test]
+fn full_multigrid_has_the_errors_of_a_full_solve() {
+    for pair in MAIN_PAIRS {
+        let run = Run::reference("two-subdomains").element(pair).refined(5).set("output.fields", false);
+        let solved = run.report();
+        assert_same_errors(&run.set("solver.method", "full-multigrid").report(), &solved, 0.05);
+    }
+}
+
 /// Above 100,000 cells the load takes a rule with fewer points.
 #[test]
 fn the_orders_hold_where_the_load_changes_its_rule() {

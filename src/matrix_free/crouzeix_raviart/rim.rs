@@ -36,6 +36,7 @@ pub(super) fn plan_rim(layout: &Arc<Layout>, mortars: &Mortars, strips: &StripKi
     Ok(Rim {
         links: Links::new(&edges, &constraints),
         steps: if plan.is_coarsest { Vec::new() } else { steps(&edges, mortars, &constraints) },
+        // Two for a twin, and one for any other unknown.
         norms: shares.iter().map(|&share| Lanes::splat(3.0) - share - share).collect(),
         shares,
         slips,

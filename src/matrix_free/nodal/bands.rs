@@ -44,7 +44,7 @@ pub(super) fn bands(velocity: &PatchNodes, pressure: &PatchNodes) -> Vec<Band> {
 /// processor's own prefetcher.
 #[derive(Clone, Copy)]
 pub(super) struct Lead {
-    /// In values of the velocity and of the pressure: for a vector of which a row reads the neighbours, and for any other.
+    /// In values of the velocity and of the pressure: for the operator's operand, and for any other vector.
     far: [usize; 2],
     near: [usize; 2],
     /// The pressures for 256 velocities.

@@ -2,12 +2,12 @@
 
 use bytemuck::zeroed_vec;
 
-use super::shapes::{GroupShapes, combination};
+use super::shapes::{GroupShapes, combination, evaluate};
 use super::space::PatchSpace;
 use crate::element::Tabulation;
 use crate::error::Result;
 use crate::formula::{Field, Program, Sampler};
-use crate::matrix_free::formulas::{POINTS_IN_BATCH, first_error, output, place, vector_output, verify};
+use crate::matrix_free::formulas::{POINTS_IN_BATCH, first_error, output, vector_output, verify};
 use crate::matrix_free::norms::{GroupHydrostatic, GroupSums, PRESSURE, SLOPES, Sums, accuracy, exact_sampler};
 use crate::runtime::Runtime;
 use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
@@ -116,10 +116,7 @@ impl StoredFlow<'_> {
                 }
                 let (origin, points) = shapes.of(cell);
                 for (first, points) in (0..).step_by(POINTS_IN_BATCH).zip(points.chunks(POINTS_IN_BATCH)) {
-                    for (slot, point) in points.iter().enumerate() {
-                        place(program, slot, origin + point.place);
-                    }
-                    program.run(points.len() * LANES);
+                    evaluate(program, origin, points);
                     for (slot, point) in points.iter().enumerate() {
                         let index = first + slot;
                         let [along_s, along_t] = table.slopes(index);

@@ -5,17 +5,17 @@ use bytemuck::zeroed_vec;
 
 use super::border::BorderNodes;
 use super::fields::FieldsMut;
-use super::shapes::GroupShapes;
+use super::shapes::{GroupShapes, evaluate};
 use super::space::PatchSpace;
 use crate::element::Tabulation;
 use crate::error::Result;
 use crate::formula::{Program, Sampler};
 use crate::geometry::Point;
-use crate::matrix_free::formulas::{POINTS_IN_BATCH, first_error, output, place, vector_output, verify};
+use crate::matrix_free::formulas::{POINTS_IN_BATCH, first_error, output, vector_output, verify};
 use crate::matrix_free::storage::Values;
 use crate::patches::PatchError;
 use crate::runtime::Runtime;
-use crate::simd::{LANES, Lanes, Real, Vector, clear, vectorized};
+use crate::simd::{Lanes, Real, Vector, clear, vectorized};
 use crate::spaces::{Walls, add_tractions};
 use crate::stokes::{Flow, FluxCorrection, FluxFix, MassBalance};
 
@@ -108,10 +108,7 @@ impl<T: Real> Integrand<T> {
         for cell in space.grid.cells() {
             let (origin, points) = shapes.of(cell);
             for (first, points) in (0..).step_by(POINTS_IN_BATCH).zip(points.chunks(POINTS_IN_BATCH)) {
-                for (slot, point) in points.iter().enumerate() {
-                    place(program, slot, origin + point.place);
-                }
-                program.run(points.len() * LANES);
+                evaluate(program, origin, points);
                 for (slot, point) in points.iter().enumerate() {
                     forces[first + slot] = (vector_output(program, 0, slot) - self.weight) * point.weight;
                     if !self.has_source {

@@ -1,11 +1,12 @@
 //! The sparse matrix of a patch, without its numbers.
 //!
 //! An entry names its column and a *weight*, which is a sum of entries of cell matrices. Entries with the same sum
-//! share their weight. In a straight patch all upright cells are alike, and so are all inverted ones, which leaves
-//! Taylor-Hood with under a hundred weights at any resolution. In a curved patch only the transposed entries share.
+//! share their weight. In a straight patch all upright cells are alike, and so are all inverted ones, so the number of
+//! weights does not grow with the resolution. In a curved patch only the transposed entries share.
+
+use std::collections::HashMap;
 
 use foldhash::fast::FixedState;
-use std::collections::HashMap;
 
 use super::patch_nodes::PatchNodes;
 use super::space::PatchSpace;

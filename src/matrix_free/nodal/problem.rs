@@ -13,6 +13,7 @@ use super::stencil::{Stencil, Weights};
 use super::unknowns::{distance, interpolate};
 use crate::error::Result;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::matrix_free::kernels::{Kernels, Problem, ResidualPass, ResidualStart};
 use crate::matrix_free::layout::Seat;
 use crate::matrix_free::rim::{Combine, Exchange, Rim};
@@ -30,6 +31,30 @@ pub(crate) struct NodalProblem<T: Real> {
     flux_correction: FluxCorrection,
 }
 
+/// What the shape function of each node on the border sends out of the domain. The pressure's shape functions add up to
+/// one, so that is the gradient of a uniform pressure. Collective.
+fn node_fluxes<T: Real>(
+    runtime: &Runtime,
+    kernels: &NodalKernels<T>,
+    weights: &[Weights<T::Double>],
+    exchange: &mut Exchange<T::Double>,
+    border: &BorderNodes,
+) -> Vec<Point> {
+    let NodalKernels { space, patterns, entries, .. } = kernels;
+    let rim = kernels.rim();
+    let uniform = vec![Lanes::splat(-space.layout.unit_length); space.pressure.count()];
+    let bytes = size_of_val(exchange.combined.as_slice());
+    exchange.pass(runtime, rim, bytes, weights.iter(), Combine::Assemble, |group, weights, _, parts| {
+        let stencil = Stencil { pattern: patterns.of(space, group), weights };
+        vectorized!(T, {
+            for (node, &entry) in entries.velocity.iter().enumerate() {
+                parts[entry] = stencil.gradient(node, &uniform);
+            }
+        });
+    });
+    border.rows(rim, entries, exchange)
+}
+
 impl<T: Real> Problem<T> for NodalProblem<T> {
     type Kernels = NodalKernels<T>;
 
@@ -41,30 +66,10 @@ impl<T: Real> Problem<T> for NodalProblem<T> {
         load: &mut Values<T::Double>,
         solution: &mut Values<T::Double>,
     ) -> Result<Self> {
-        let NodalKernels { space, patterns, entries, .. } = kernels;
+        let NodalKernels { space, patterns, .. } = kernels;
         let groups = space.layout.groups.len();
         let weights = runtime.team.map(groups, |group| Weights::new(space, patterns.of(space, group), group));
-        // The pressure's shape functions add up to one, so the fluxes are the gradient of a uniform pressure.
-        let fluxes = |border: &BorderNodes| {
-            let uniform = vec![Lanes::splat(-space.layout.unit_length); space.pressure.count()];
-            let bytes = size_of_val(exchange.combined.as_slice());
-            exchange.pass(
-                runtime,
-                kernels.rim(),
-                bytes,
-                weights.iter(),
-                Combine::Assemble,
-                |group, weights, _, parts| {
-                    let stencil = Stencil { pattern: patterns.of(space, group), weights };
-                    vectorized!(T, {
-                        for (node, &entry) in entries.velocity.iter().enumerate() {
-                            parts[entry] = stencil.gradient(node, &uniform);
-                        }
-                    });
-                },
-            );
-            border.rows(kernels.rim(), entries, exchange)
-        };
+        let fluxes = |border: &BorderNodes| node_fluxes(runtime, kernels, &weights, exchange, border);
         let flux_correction = pose(runtime, space, flow, fluxes, load, solution)?;
         Ok(Self { space: space.clone(), weights, flux_correction })
     }

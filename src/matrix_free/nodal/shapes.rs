@@ -7,9 +7,11 @@ use bytemuck::{Zeroable, zeroed_vec};
 
 use super::space::PatchSpace;
 use crate::element::BaseTable;
+use crate::formula::Program;
 use crate::geometry::Point;
+use crate::matrix_free::formulas::place;
 use crate::patches::Cell;
-use crate::simd::{Lanes, Real, Vector, vectorized};
+use crate::simd::{LANES, Lanes, Real, Vector, vectorized};
 
 /// One point of the rule, in the same cell of each patch.
 #[derive(Clone, Copy, Zeroable)]
@@ -38,6 +40,15 @@ pub(super) fn combination<T: Real>(coefficients: &[Vector<T>], weights: &[f64]) 
         sum += coefficient * Lanes::splat(weight);
     }
     sum
+}
+
+/// Runs a program at some points of a cell, which fit in one batch. `origin` is the cell's first corner.
+#[inline(always)]
+pub(super) fn evaluate<T: Real>(program: &mut Program, origin: Vector<T>, points: &[LanePoint<T>]) {
+    for (slot, point) in points.iter().enumerate() {
+        place(program, slot, origin + point.place);
+    }
+    program.run(points.len() * LANES);
 }
 
 /// The integrals of a cell's shape functions.
