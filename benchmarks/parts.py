@@ -10,7 +10,7 @@ from pathlib import Path
 from accuracy import high_order
 from contestants import CASES, CONFIGS, CYLINDER, PAIRS, PROJECT, Contestants, Result
 from hard_meshes import few_refinements, large_input, shared_factor, stretched
-from joined_meshes import joined, joined_taylor_hood
+from joined_meshes import joined
 from nodal_kernels import nodal, nodal_cores, nodal_largest, nodal_meshes
 from plots import draw_errors_against_time
 from prediction import model
@@ -266,7 +266,6 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "shared-factor": shared_factor,
     "high-order": high_order,
     "joined": joined,
-    "joined-taylor-hood": joined_taylor_hood,
     "nodal": nodal,
     "nodal-meshes": nodal_meshes,
     "nodal-cores": nodal_cores,

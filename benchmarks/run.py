@@ -1,6 +1,6 @@
 """Measures mortarflow against its peers, a hard-wired code or an earlier commit, and prints tables of ratios.
 
-Start it through scripts/benchmark, on a quiet machine with two cores. `largest` and `nodal-largest` need 12 GiB.
+Start it through scripts/benchmark, on a quiet machine with two cores. The part `largest` needs 12 GiB.
 """
 
 from __future__ import annotations

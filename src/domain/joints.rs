@@ -18,13 +18,12 @@ impl Domain {
         self.counts.nonmortars > 0.0
     }
 
-    /// The most mortar edges that one nonmortar edge faces, with parts counted as such; zero without mortars.
-    pub fn largest_edge_ratio(&self) -> f64 {
-        let of_edge = |role: &Role| {
-            let Role::Nonmortar(facings) = role else { return 0.0 };
-            facings.iter().map(|facing| facing.across[0] - facing.across[1]).sum()
-        };
-        self.roles.iter().map(of_edge).fold(0.0, f64::max)
+    /// For each nonmortar edge, how many mortar edges it faces, with parts counted as such.
+    pub fn edge_ratios(&self) -> impl Iterator<Item = f64> {
+        self.roles.iter().filter_map(|role| {
+            let Role::Nonmortar(facings) = role else { return None };
+            Some(facings.iter().map(|facing| facing.across[0] - facing.across[1]).sum())
+        })
     }
 
     /// The edge that goes on with the [run](runs) of a nonmortar edge, at its start (end 0) or its finish (end 1).

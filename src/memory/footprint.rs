@@ -1,6 +1,6 @@
 //! An estimate of a rank's peak memory. The constants are counted where that is simple, and otherwise measured.
 
-use super::patch_bytes::{patch_bytes, pattern_bytes};
+use super::patch_bytes::{coarse_start_bytes, patch_bytes, pattern_bytes};
 use crate::case::Case;
 use crate::coarse::{FactorSize, Fill, Precision, working_ranks};
 use crate::domain::Domain;
@@ -44,7 +44,7 @@ pub(crate) struct Footprint {
     /// For each of a rank's patches: while it solves, and while it writes.
     solving: f64,
     writing: f64,
-    /// And what is reserved for it but never written: the load, if there is none inside.
+    /// And what is reserved for it but not written at the peak, such as the load if there is none inside.
     untouched: f64,
     /// The picture's samples of each patch.
     samples: f64,
@@ -125,6 +125,7 @@ impl Footprint {
                 footprint.common += pattern_bytes(plan);
                 let of_a_patch = patch_bytes(plan);
                 footprint.solving = of_a_patch - footprint.untouched;
+                footprint.untouched += coarse_start_bytes(plan) * unknowns / patches;
                 footprint.writing = 0.25 * of_a_patch;
                 footprint.group = LANES as f64;
             }

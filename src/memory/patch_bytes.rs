@@ -18,6 +18,13 @@ pub(super) fn pattern_bytes(plan: &Plan) -> f64 {
     ENTRY_BYTES * plan.resolution().powi(2) * velocities * (velocities + 2.0 * pressures)
 }
 
+/// For each unknown of the nodal kernels: the vectors and rims of the two levels that the coarse start holds at a time.
+/// They are freed before the finest level's last vectors are written, so they count only as address space.
+pub(super) fn coarse_start_bytes(plan: &Plan) -> f64 {
+    const OF_A_LEVEL: f64 = 26.0;
+    if plan.domain.pair.is_crouzeix_raviart() { 0.0 } else { OF_A_LEVEL * (1.0 / 4.0 + 1.0 / 16.0) }
+}
+
 fn nodes_of_a_cell(pair: &Pair) -> [f64; 2] {
     [pair.velocity, pair.pressure].map(|basis| basis.nodes(pair.corners).len() as f64)
 }

@@ -138,7 +138,7 @@ impl Strategy {
     }
 
     fn tune_for_crouzeix_raviart(&mut self, case: &Case, domain: &Domain) {
-        let ratio = domain.largest_edge_ratio();
+        let ratio = domain.edge_ratios().fold(0.0, f64::max);
         if case.settings.cycle.is_none() && ratio <= MOST_RATIO_OF_A_SHORT_CYCLE {
             self.second_visits = Some(ENOUGH_SECOND_VISITS);
         }
@@ -147,15 +147,21 @@ impl Strategy {
         self.smoothing = [1 + further_steps; 2];
     }
 
-    /// Nested spaces need a second visit only once. Where a mortar side is much the finer, that visit would square the
-    /// overcorrection, so there is none.
+    /// Nested spaces need a second visit only once, unless a nonmortar side is much the finer. Where a mortar side is,
+    /// that visit would square the overcorrection, so there is none.
     fn tune_for_nodal_kernels(&mut self, case: &Case, domain: &Domain) {
-        let has_fine_mortar = domain.largest_edge_ratio() > MOST_RATIO_OF_A_SHORT_CYCLE;
+        let has_fine_mortar = domain.edge_ratios().any(|ratio| ratio > MOST_RATIO_OF_A_SHORT_CYCLE);
+        let has_fine_nonmortar = domain.edge_ratios().any(|ratio| ratio * MOST_RATIO_OF_A_SHORT_CYCLE < 1.0);
         if has_fine_mortar {
             self.smoothing = self.smoothing.map(|steps| steps + 1);
         }
-        if case.settings.cycle.is_none() {
-            self.second_visits = Some(if has_fine_mortar { 0 } else { 1 });
+        if case.settings.cycle.is_some() {
+            return;
+        }
+        if has_fine_mortar {
+            self.second_visits = Some(0);
+        } else if !has_fine_nonmortar {
+            self.second_visits = Some(1);
         }
     }
 

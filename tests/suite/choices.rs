@@ -27,18 +27,18 @@ macro_rules! every_pair {
             ($($request)*)
             crouzeix_raviart: Pair { name: "crouzeix-raviart", order: 1.0, iterations: 11.0 },
             rannacher_turek: Pair { name: "rannacher-turek", order: 1.0, iterations: 8.0 },
-            p2_p0: Pair { name: "p2-p0", order: 1.0, iterations: 10.0 },
-            iso_p1_p0: Pair { name: "iso-p1-p0", order: 1.0, iterations: 9.0 },
+            p2_p0: Pair { name: "p2-p0", order: 1.0, iterations: 8.0 },
+            iso_p1_p0: Pair { name: "iso-p1-p0", order: 1.0, iterations: 8.0 },
             q2_p1: Pair { name: "q2-p1", order: 2.0, iterations: 7.0 },
             mini: Pair { name: "mini", order: 1.0, iterations: 10.0 },
             bernardi_raugel: Pair { name: "bernardi-raugel", order: 1.0, iterations: 8.0 },
             p2_bubble_p1: Pair { name: "p2-bubble-p1", order: 2.0, iterations: 9.0 },
             barycentric_p1_p1: Pair { name: "barycentric-p1-p1", order: 1.0, iterations: 12.0 },
             fortin_soulie: Pair { name: "fortin-soulie", order: 2.0, iterations: 13.0 },
-            scott_vogelius: Pair { name: "scott-vogelius", order: 2.0, iterations: 13.0 },
+            scott_vogelius: Pair { name: "scott-vogelius", order: 2.0, iterations: 12.0 },
             stabilized_nc_p1: Pair { name: "stabilized-nc-p1", order: 1.0, iterations: 10.0 },
             stabilized_p1_p1: Pair { name: "stabilized-p1-p1", order: 1.0, iterations: 8.0 },
-            taylor_hood: Pair { name: "taylor-hood", order: 2.0, iterations: 10.0 },
+            taylor_hood: Pair { name: "taylor-hood", order: 2.0, iterations: 8.0 },
         }
     };
 }
