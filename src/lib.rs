@@ -54,6 +54,7 @@ mod multigrid;
 mod output;
 mod parallel;
 mod patches;
+mod plot;
 mod policy;
 mod progress;
 mod random;

@@ -1,4 +1,4 @@
-//! What a case may ask of the solver. [`crate::policy`] chooses the rest.
+//! What a case may ask of the solver and of the picture. [`crate::policy`] chooses the rest.
 
 use serde::Serialize;
 
@@ -9,6 +9,8 @@ pub(crate) trait Choice: Copy + 'static {
     /// The first is the default.
     const VALUES: &[(&str, Self)];
     const DEFAULT: Self = Self::VALUES[0].1;
+
+    fn name(self) -> &'static str;
 }
 
 /// Declares a [`Choice`] with the names that case files and reports use.
@@ -22,6 +24,12 @@ macro_rules! choice {
 
         impl Choice for $name {
             const VALUES: &[(&str, Self)] = &[$(($text, Self::$value)),+];
+
+            fn name(self) -> &'static str {
+                match self {
+                    $(Self::$value => $text),+
+                }
+            }
         }
     };
 }
@@ -85,4 +93,18 @@ pub(crate) struct Settings {
     pub smoother: Option<Smoother>,
     pub prolongation: Option<Prolongation>,
     pub levels: Option<u32>,
+}
+
+choice!(
+    /// What the picture shows.
+    PictureField { Speed = "speed", Pressure = "pressure", Vorticity = "vorticity", Mesh = "mesh" }
+);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PictureSettings {
+    pub field: PictureField,
+    /// The ranges of x and of y. Where there is none, the domain's holds.
+    pub window: [Option<[f64; 2]>; 2],
+    /// The scale of y over that of x. By default only a slender window is stretched.
+    pub stretch: Option<f64>,
 }

@@ -97,6 +97,12 @@ pub(crate) fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n' && letter != '\t', "\u{fffd}")
 }
 
+/// A field of a CSV file (RFC 4180): quoted, and after an apostrophe if a spreadsheet would take it for a formula.
+pub(crate) fn quoted_for_csv(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(char::is_control);
+    format!("\"{}{}\"", if is_formula { "'" } else { "" }, text.replace('"', "\"\""))
+}
+
 /// The start of a text that may be too long to quote.
 pub(crate) fn shortened(text: &str) -> String {
     const LONGEST_QUOTE: usize = 160;

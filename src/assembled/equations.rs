@@ -13,7 +13,7 @@ use crate::multigrid::{Guess, Hierarchy, Products, Smoothing, System, Visits, cy
 use crate::parallel::ExactSum;
 use crate::runtime::{Phase, Runtime};
 use crate::spaces::{CellCoefficients, RimNumbers, Walls, correct_corners, edge_flux, share_out};
-use crate::stokes::{Equations, Flow, FluxCorrection, MassBalance, Means, Reactions};
+use crate::stokes::{Equations, Flow, FluxCorrection, MassBalance, Means, Reactions, SideNode};
 
 /// The cycle's level holds the residual `r` and the correction `z`.
 pub(super) struct Vectors {
@@ -23,8 +23,8 @@ pub(super) struct Vectors {
     step: Vec<f64>,
     step_image: Vec<f64>,
     residual_norm: f64,
-    /// What folding took from the load, by boundary.
-    held_load: Vec<(usize, Point)>,
+    /// What folding took from the load.
+    held_load: Vec<(SideNode, Point)>,
     flux_correction: FluxCorrection,
 }
 
@@ -87,7 +87,12 @@ impl AssembledHierarchy {
 }
 
 /// Shares out momentum rows that are not folded yet among the boundaries. Collective.
-fn on_boundaries(runtime: &Runtime, space: &Space, operator: &Operator, mut rows: Vec<Point>) -> Vec<(usize, Point)> {
+fn on_boundaries(
+    runtime: &Runtime,
+    space: &Space,
+    operator: &Operator,
+    mut rows: Vec<Point>,
+) -> Vec<(SideNode, Point)> {
     operator.velocity.pass_to_sources(runtime, &mut rows);
     share_out(&space.velocity, rows)
 }
@@ -195,6 +200,13 @@ impl Equations for LevelEquations<'_> {
         let Level { space, operator, .. } = self.level();
         let velocity = operator.split(&self.vectors.solution).0;
         edge_flux(&space.velocity, side, position, |node| velocity[space.velocity.index(node)])
+    }
+
+    fn velocity_beside(&self, side: CellSide, position: usize) -> Vec<Point> {
+        let Level { space, operator, .. } = self.level();
+        let velocity = operator.split(&self.vectors.solution).0;
+        let nodes = space.velocity.of_cell(side.cell, space.grid.along(side.side, position));
+        nodes.iter().map(|&node| velocity[node as usize]).collect()
     }
 
     fn flux_correction(&self) -> FluxCorrection {

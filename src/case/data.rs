@@ -2,14 +2,16 @@
 
 use super::Case;
 use super::document::{Content, Node, key_parts};
+use super::keys::BOUNDARY_DATA;
 use super::physics::{read_boundary_rules, read_flow, read_parameters};
 use super::value::Value;
+use super::variation::{OPTION, Setting};
+use crate::domain::BoundaryRule;
 use crate::error::{Place, Result, choose_from};
 use crate::parallel::World;
 
-/// The sections that hold only data, and the keys of a `[[boundary]]` entry that do.
+/// The sections that hold only data.
 const DATA_SECTIONS: [&str; 2] = ["flow", "exact"];
-const BOUNDARY_DATA: [&str; 2] = ["velocity", "traction"];
 
 /// Text under these keys is no formula, so it uses no parameter.
 const NAMES: [&str; 7] = ["name", "file", "surfaces", "on", "between", "mortar", "nonmortar"];
@@ -23,24 +25,51 @@ impl Case {
         world.refuse_differing(&(key, &value.0), "keys or values")?;
         let mut document = Node::clone(&self.document);
         document.set(key, value.0, LOCATION)?;
+        self.refuse_set_up(key)?;
+        self.with_data_of(document)
+    }
 
-        let place = Place { location: LOCATION.into(), key: key.into(), ..Place::default() };
-        match key_parts(key).unwrap_or_default()[..] {
-            [section, ..] if DATA_SECTIONS.contains(&section) => {}
-            ["boundary", _, .., last] if BOUNDARY_DATA.contains(&last) => {
-                // The rules are as before, unless the new key contradicts its entry.
-                if read_boundary_rules(&document, &self.parameters).is_err() {
-                    return Err(
-                        place.error("the entry has another kind of condition, which belongs to the set-up", CURE)
-                    );
-                }
-            }
-            ["parameters", name] => self.check_data_parameter(name, &place)?,
-            _ => return Err(place.error("this key belongs to the set-up", CURE)),
+    /// The case with some keys changed, if it then still has the same set-up.
+    pub(crate) fn with_varied_data(&self, changes: &[(&str, &Setting)]) -> Result<Option<Self>> {
+        if !changes.iter().all(|(key, _)| self.is_data(key)) {
+            return Ok(None);
         }
+        let mut document = Node::clone(&self.document);
+        changes.iter().try_for_each(|(_, setting)| document.assign(OPTION, &setting.assignment))?;
+        let case = self.with_data_of(document)?;
+        // Whether two faces across a gap are joined depends on whether they are walls at rest.
+        let resting = |rules: &[BoundaryRule]| Vec::from_iter(rules.iter().map(|rule| rule.is_at_rest));
+        let rules = read_boundary_rules(&case.document, &case.parameters)?;
+        Ok((resting(&rules) == resting(&self.rules.boundaries)).then_some(case))
+    }
+
+    /// Whether the set-up does not depend on a key.
+    pub(crate) fn is_data(&self, key: &str) -> bool {
+        self.refuse_set_up(key).is_ok()
+    }
+
+    fn with_data_of(&self, document: Node) -> Result<Self> {
         let parameters = read_parameters(&document)?;
         let flow = read_flow(&document, &parameters)?;
         Ok(Self { flow, parameters, document: document.into(), ..self.clone() })
+    }
+
+    fn refuse_set_up(&self, key: &str) -> Result<()> {
+        let place = Place { location: LOCATION.into(), key: key.into(), ..Place::default() };
+        match key_parts(key).unwrap_or_default()[..] {
+            [section, ..] if DATA_SECTIONS.contains(&section) => Ok(()),
+            ["boundary", _, .., last] if BOUNDARY_DATA.contains(&last) => {
+                // A key that is missing is made as a table.
+                match Node::clone(&self.document).at_key(key, &place)?.content {
+                    Content::Table(_) => {
+                        Err(place.error("the entry has another kind of condition, which belongs to the set-up", CURE))
+                    }
+                    _ => Ok(()),
+                }
+            }
+            ["parameters", name] => self.check_data_parameter(name, &place),
+            _ => Err(place.error("this key belongs to the set-up", CURE)),
+        }
     }
 
     fn check_data_parameter(&self, name: &str, place: &Place) -> Result<()> {

@@ -4,6 +4,7 @@ use super::Case;
 use super::separation::Separation;
 use crate::domain::{Border, Boundary, Closure, ConditionKind, Domain, SampledCurve, sampled_curves};
 use crate::geometry::{Circle, Point};
+use crate::stokes::BoundaryData;
 use crate::text::{counted, list, rounded};
 
 pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String> {
@@ -80,13 +81,16 @@ fn sampled_curve_warning(domain: &Domain, boundary: &Boundary, curve: &SampledCu
 }
 
 fn condition(case: &Case, index: usize, boundary: &Boundary) -> String {
-    let [x, y] = case.flow.on_boundary(index).each_ref().map(|field| field.description.trim_matches('`'));
-    match (boundary.is_default, case.flow.exact.is_some(), boundary.kind) {
-        (true, false, _) => "no-slip wall".into(),
-        (true, true, _) => "the exact velocity".into(),
-        (false, _, ConditionKind::Slip) => "slip".into(),
-        (false, _, ConditionKind::Traction) => format!("traction ({x}, {y})"),
-        (false, _, ConditionKind::Velocity) => format!("velocity ({x}, {y})"),
+    let data = case.flow.on_boundary(index);
+    let values = Vec::from_iter(data.fields().iter().map(|field| field.description.trim_matches('`'))).join(", ");
+    match (boundary.kind, data) {
+        _ if boundary.is_default && case.flow.exact.is_some() => "the exact velocity".into(),
+        _ if boundary.is_default => "no-slip wall".into(),
+        (_, BoundaryData::Pressure(_)) => format!("pressure {values}"),
+        (_, BoundaryData::FlowRate(_)) => format!("flow rate {values}"),
+        (ConditionKind::Slip, _) => "slip".into(),
+        (ConditionKind::Traction, _) => format!("traction ({values})"),
+        (ConditionKind::Velocity, _) => format!("velocity ({values})"),
     }
 }
 

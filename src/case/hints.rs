@@ -5,7 +5,7 @@ use super::keys::{LISTS, TABLES, Table};
 use crate::error::choose_from;
 
 /// Each of our words, with what the literature and other programs call it, as [`squeezed`] leaves that.
-const SYNONYMS: [(&str, &[&str]); 25] = [
+const SYNONYMS: [(&str, &[&str]); 26] = [
     ("taylor-hood", &["p2p1", "th", "hoodtaylor"]),
     ("crouzeix-raviart", &["cr", "crp0", "p1ncp0", "ncp1p0", "p1p0nc", "p1nc"]),
     ("rannacher-turek", &["rotatedq1", "rotatedq1q0", "q1ncq0", "q1ncp0", "q1rotq0"]),
@@ -25,7 +25,8 @@ const SYNONYMS: [(&str, &[&str]); 25] = [
     ("viscosity", &["nu", "mu", "eta"]),
     ("force", &["f", "bodyforce", "gravity", "rhs"]),
     ("velocity", &["u", "dirichlet"]),
-    ("traction", &["neumann", "stress", "pressure"]),
+    ("traction", &["neumann", "stress"]),
+    ("flow_rate", &["q", "flux", "inflow", "discharge", "volumeflow", "volumetricflowrate"]),
     ("element", &["pair", "fe"]),
     ("tolerance", &["tol", "rtol"]),
     ("max_iterations", &["maxit", "maxiter", "iterations"]),

@@ -20,14 +20,19 @@ pub(super) const SUBDOMAIN: &[&str] =
 pub(super) const RECTANGLE: &[&str] = &["x", "y", "cells", "diagonal", "tiles", "alternate_cells"];
 pub(super) const INTERFACE: &[&str] = &["mortar", "nonmortar", "between", "wall", "name", "gap", "circle"];
 pub(super) const FLOW: &[&str] = &["viscosity", "force", "divergence"];
-pub(super) const BOUNDARY: &[&str] = &["name", "on", "where", "velocity", "traction", "slip", "circle"];
+pub(super) const BOUNDARY: &[&str] =
+    &["name", "on", "where", "velocity", "traction", "pressure", "flow_rate", "slip", "circle"];
+/// Those that give the values of a condition.
+pub(super) const BOUNDARY_DATA: &[&str] = &["velocity", "traction", "pressure", "flow_rate"];
 pub(super) const CIRCLE: &[&str] = &["center", "radius"];
 pub(super) const PERIODIC: &[&str] = &["between", "where"];
 pub(super) const EXACT: &[&str] = &["velocity", "pressure"];
 pub(super) const DISCRETIZATION: &[&str] =
     &["element", "order", "two_level", "two_level_stabilization", "static_pressure"];
 pub(super) const BRAESS_SARAZIN: &[&str] = &["approximation", "alpha", "beta", "schur_tolerance", "schur_iterations"];
-pub(super) const OUTPUT: &[&str] = &["fields", "extrapolate", "probes", "lines"];
+pub(super) const OUTPUT: &[&str] = &["fields", "extrapolate", "probes", "lines", "walls", "torque_center", "picture"];
+pub(super) const PICTURE: &[&str] = &["field", "window", "stretch"];
+pub(super) const WINDOW: &[&str] = &["x", "y"];
 pub(super) const LINE: &[&str] = &["name", "from", "to", "points"];
 
 /// The keys that every method reads, then those that only multigrid does.
@@ -52,7 +57,7 @@ pub(super) struct Table {
     pub keys: &'static [&'static str],
 }
 
-pub(super) const TABLES: [Table; 15] = [
+pub(super) const TABLES: [Table; 16] = [
     Table { path: "mesh", keys: MESH },
     Table { path: "subdomain", keys: SUBDOMAIN },
     Table { path: "subdomain.rectangle", keys: RECTANGLE },
@@ -68,6 +73,7 @@ pub(super) const TABLES: [Table; 15] = [
     Table { path: "solver.braess_sarazin", keys: BRAESS_SARAZIN },
     Table { path: "output", keys: OUTPUT },
     Table { path: "output.lines", keys: LINE },
+    Table { path: "output.picture", keys: PICTURE },
 ];
 
 /// The tables of which a case has any number.

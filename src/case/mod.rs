@@ -16,6 +16,7 @@ mod solver;
 mod subdomains;
 mod toml_source;
 mod value;
+mod variation;
 
 use std::hash::{Hash, Hasher};
 use std::path::Path;
@@ -36,6 +37,7 @@ pub(crate) use output::Output;
 use separation::Separation;
 pub(crate) use solver::MOST_SMOOTHING_STEPS;
 use subdomains::Notes;
+pub(crate) use variation::{Setting, Variation};
 
 pub use builder::{CaseBuilder, Mesh};
 pub use value::Value;
@@ -77,6 +79,11 @@ impl Case {
     ///
     /// If a file cannot be read, or anything in it is wrong.
     pub fn read(world: &World, path: &Path, overrides: &[String]) -> Result<Self> {
+        Self::read_varied(world, path, overrides, &[])
+    }
+
+    /// The same for a row of a sweep.
+    pub(crate) fn read_varied(world: &World, path: &Path, overrides: &[String], varied: &[&Setting]) -> Result<Self> {
         let start = Instant::now();
         let name = path.display().to_string();
         let bytes = files::read_everywhere(world, path, LARGEST_CASE_FILE, |cause| {
@@ -88,7 +95,7 @@ impl Case {
             return Err(Error::input(format!("{name} is a mesh, not a case file"), cure));
         }
         let mut document = Node::parse(&name, &text)?;
-        world.agree(apply_overrides(&mut document, overrides))?;
+        world.agree(apply_overrides(&mut document, overrides, varied))?;
         let mut case = Self::from_document(world, &document, path.parent().unwrap_or(Path::new("")))?;
         if guessed {
             case.notes.warnings.push(format!("{name} is not UTF-8, so it was read as Windows-1252"));
@@ -180,6 +187,10 @@ impl Case {
     /// Hashes what was read from files.
     pub(crate) fn hash_files(&self, hasher: &mut impl Hasher) {
         self.text.hash(hasher);
+        self.hash_meshes(hasher);
+    }
+
+    pub(crate) fn hash_meshes(&self, hasher: &mut impl Hasher) {
         self.meshings.iter().flatten().for_each(|subdomain| subdomain.mesh.hash_contents(hasher));
     }
 
@@ -204,7 +215,7 @@ impl Case {
             }
         })?;
         self.refuse_trisected_curves(&domain)?;
-        self.output.check_probes(&domain)?;
+        self.output.check(&domain)?;
         Ok(domain.into())
     }
 
@@ -232,11 +243,12 @@ impl Case {
     }
 }
 
-fn apply_overrides(document: &mut Node, overrides: &[String]) -> Result<()> {
+fn apply_overrides(document: &mut Node, overrides: &[String], varied: &[&Setting]) -> Result<()> {
     let parameters =
         |document: &Node| document.get("parameters").map_or(Ok(Vec::new()), |table| table.entries().map(<[_]>::to_vec));
     let known: Vec<String> = parameters(document)?.into_iter().map(|(name, _)| name).collect();
-    overrides.iter().try_for_each(|assignment| document.assign(assignment))?;
+    overrides.iter().try_for_each(|assignment| document.assign("--set", assignment))?;
+    varied.iter().try_for_each(|setting| document.assign(variation::OPTION, &setting.assignment))?;
     // A misspelt parameter would otherwise be defined, and change nothing.
     match parameters(document)?.iter().find(|(name, _)| !known.contains(name) && !document.mentions(name)) {
         Some((name, node)) => Err(node.place.error("no formula uses this parameter", choose_from(name, &known))),

@@ -6,7 +6,7 @@ use crate::domain::{BoundaryRule, CircleRule, ConditionKind, PeriodicRule, Selec
 use crate::error::Result;
 use crate::formula::{Field, Parameters, is_free_name};
 use crate::geometry::Circle;
-use crate::stokes::{Exact, Flow, StaticPressure};
+use crate::stokes::{BoundaryData, Exact, Flow, StaticPressure};
 
 const MOST_PARAMETERS: usize = 200;
 
@@ -64,9 +64,11 @@ pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow
         on_entries: document
             .list("boundary")?
             .iter()
-            .map(|entry| boundary_values(entry, parameters))
+            .map(|entry| Ok(condition(entry, parameters)?.data))
             .collect::<Result<_>>()?,
-        on_default_walls: exact.as_ref().map_or([Field::zero(), Field::zero()], |exact| exact.velocity.clone()),
+        on_default_walls: exact
+            .as_ref()
+            .map_or(BoundaryData::zero(), |exact| BoundaryData::Vector(exact.velocity.clone())),
         exact,
         static_pressure: StaticPressure::default(),
     })
@@ -98,38 +100,44 @@ fn read_wall_shape(node: &Node, parameters: &Parameters) -> Result<WallShape> {
     })
 }
 
-/// The kind of a `[[boundary]]` entry's condition, and the value that gives it.
-fn condition(entry: &Node) -> Result<(ConditionKind, &Node)> {
-    entry.table(keys::BOUNDARY)?;
-    let kinds: &[&str] = match entry.optional("slip", Node::truth)? {
-        Some(false) => &["velocity", "traction"],
-        _ => &["velocity", "traction", "slip"],
-    };
-    Ok(match entry.either(kinds)? {
-        ("velocity", node) => (ConditionKind::Velocity, node),
-        ("traction", node) => (ConditionKind::Traction, node),
-        (_, node) => (ConditionKind::Slip, node),
-    })
+/// That of a `[[boundary]]` entry.
+struct Condition<'a> {
+    kind: ConditionKind,
+    data: BoundaryData,
+    /// The value that gives it.
+    node: &'a Node,
 }
 
-fn boundary_values(entry: &Node, parameters: &Parameters) -> Result<[Field; 2]> {
-    match condition(entry)? {
-        (ConditionKind::Slip, _) => Ok([Field::zero(), Field::zero()]),
-        (_, node) => vector(node, parameters),
+fn condition<'a>(entry: &'a Node, parameters: &Parameters) -> Result<Condition<'a>> {
+    entry.table(keys::BOUNDARY)?;
+    let mut choices = keys::BOUNDARY_DATA.to_vec();
+    if entry.optional("slip", Node::truth)? != Some(false) {
+        choices.push("slip");
     }
+    let (key, node) = entry.either(&choices)?;
+    let (kind, data) = match key {
+        "velocity" => (ConditionKind::Velocity, BoundaryData::Vector(vector(node, parameters)?)),
+        "traction" => (ConditionKind::Traction, BoundaryData::Vector(vector(node, parameters)?)),
+        "pressure" => (ConditionKind::Traction, BoundaryData::Pressure(node.field(parameters)?)),
+        "flow_rate" => {
+            node.number(parameters)?;
+            (ConditionKind::Velocity, BoundaryData::FlowRate(node.field(parameters)?))
+        }
+        _ => (ConditionKind::Slip, BoundaryData::zero()),
+    };
+    Ok(Condition { kind, data, node })
 }
 
 pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> Result<Vec<BoundaryRule>> {
     let rule = |(index, entry): (usize, &Node)| {
-        let (kind, node) = condition(entry)?;
+        let Condition { kind, data, node } = condition(entry, parameters)?;
         entry.optional("name", |name| name.text().map(drop))?;
         let (key, edges) = entry.either(&["on", "where"])?;
         Ok(BoundaryRule {
             name: entry.entry_name(index),
             selector: selector(key, edges, parameters)?,
             kind,
-            is_at_rest: kind != ConditionKind::Traction
-                && boundary_values(entry, parameters)?.iter().all(Field::is_zero),
+            is_at_rest: kind != ConditionKind::Traction && data.is_zero(),
             shape: entry.optional("circle", |node| read_wall_shape(node, parameters))?,
             place: node.place.clone(),
         })

@@ -6,7 +6,7 @@
 use crate::domain::{ConditionKind, Domain, Role};
 use crate::element::EDGE_RULE;
 use crate::geometry::Point;
-use crate::stokes::Flow;
+use crate::stokes::{BorderPoint, Flow};
 use crate::text::{counted, grouped};
 
 /// A message describes at most this many regions.
@@ -94,10 +94,10 @@ impl<'a> Separation<'a> {
         }
         let drive = Drive { is_stirred: flow.volume_fields().is_some(), ..Drive::default() };
         let mut drives = vec![drive; domain.parts.len()];
-        let mut samplers = flow.boundary_samplers(domain);
+        let mut sampler = flow.boundary_sampler(domain);
         for (edge, border) in domain.borders.iter().enumerate() {
             let Role::Outer(boundary) = domain.roles[edge] else { continue };
-            let values = samplers[boundary].vectors(&EDGE_RULE.map(|(fraction, _)| border.at(fraction))).ok()?;
+            let values = sampler.vectors(edge, &EDGE_RULE.map(|(at, _)| BorderPoint::on_chord(border, at))).ok()?;
             let drive = &mut drives[domain.part_of[border.subdomain]];
             drive.add_edge(domain.boundaries[boundary].kind, border.vector().normal().unit(), &values);
             drive.has_thin_wall |= domain.is_thin_wall(edge);

@@ -92,25 +92,29 @@ impl Node {
         })
     }
 
-    /// Applies one `KEY=VALUE`.
-    pub fn assign(&mut self, assignment: &str) -> Result<()> {
-        let place = Place { location: format!("--set {}", shortened(assignment)), ..Place::default() };
+    /// Applies one `KEY=VALUE`, which was given after a command-line option.
+    pub fn assign(&mut self, option: &str, assignment: &str) -> Result<()> {
+        let place = Place { location: format!("{option} {}", shortened(assignment)), ..Place::default() };
         let Some((key, text)) = assignment.split_once('=').filter(|(key, _)| key_parts(key).is_some()) else {
             return Err(
                 place.error("this is no assignment", "write `--set KEY=VALUE`, as in `--set mesh.refinements=5`")
             );
         };
-        let text = text.trim();
         let target = self.at_key(key, &place)?;
-        let key = target.place.key.clone();
-        *target = match DeValue::parse(text) {
-            Ok(value) => convert(&value, key, &|_| place.clone()),
+        *target = Self::of_option(text, Place { key: target.place.key.clone(), ..place })?;
+        Ok(())
+    }
+
+    /// A TOML value, or else a text without its quotes.
+    pub fn of_option(text: &str, place: Place) -> Result<Self> {
+        let text = text.trim();
+        match DeValue::parse(text) {
+            Ok(value) => Ok(convert(&value, place.key.clone(), &|_| place.clone())),
             Err(error) if text.starts_with(['[', '{', '"', '\'']) => {
                 let cure = "write a TOML value, and protect its quotes from the shell: --set 'flow.force=[\"x\", 0]'";
-                return Err(Place { key, ..place }.error(error.message().trim(), cure));
+                Err(place.error(error.message().trim(), cure))
             }
-            Err(_) => Self { content: Content::Text(text.into()), place: Place { key, ..place } },
-        };
-        Ok(())
+            Err(_) => Ok(Self { content: Content::Text(text.into()), place }),
+        }
     }
 }

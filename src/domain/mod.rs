@@ -6,6 +6,7 @@
 mod border;
 mod boundaries;
 mod build;
+mod chains;
 mod checks;
 mod counts;
 mod edge_roles;
@@ -27,7 +28,8 @@ use crate::element::Pair;
 use crate::geometry::{Outline, Point, Segment, bounds};
 use border::Exposure;
 pub(crate) use border::{Border, Facing, Role};
-pub(crate) use boundaries::{Boundary, Freedom};
+pub(crate) use boundaries::{Boundary, Freedom, SHARPEST_CURVE, STRAIGHT};
+pub(crate) use chains::{Chain, OuterOrder};
 use counts::Counts;
 pub(crate) use counts::Size;
 pub(crate) use gaps::narrow_gaps;
@@ -151,6 +153,16 @@ impl Domain {
     pub fn freedom(&self, borders: impl IntoIterator<Item = usize>) -> Freedom {
         let edge = |border: usize| Some((self.kind(border)?, self.borders[border].vector()));
         Freedom::between(borders.into_iter().filter_map(edge))
+    }
+
+    /// Whether a border edge is one of those that draw each interface once, and a periodic one on both its sides.
+    pub fn stands_for_interface(&self, border: usize) -> bool {
+        match self.roles[border] {
+            Role::Outer(_) => false,
+            Role::Mortar => true,
+            Role::Twin(twin) => border < twin || self.is_periodic(border),
+            Role::Nonmortar(_) => self.is_periodic(border),
+        }
     }
 
     pub fn is_periodic(&self, border: usize) -> bool {

@@ -82,7 +82,12 @@ impl Shape {
 
     /// The velocity's shape functions at a reference point.
     pub fn velocity_shapes(&self, point: [f64; 2]) -> Vec<Jet> {
-        let mut shapes = self.pair.velocity.at(&self.polygon, point);
+        self.velocity_shapes_on(point, self.pair.velocity.split.locate(point))
+    }
+
+    /// The same as one piece of a split cell has them, even on its border.
+    pub fn velocity_shapes_on(&self, point: [f64; 2], piece: usize) -> Vec<Jet> {
+        let mut shapes = self.pair.velocity.on_piece(&self.polygon, point, piece);
         if self.is_curved() {
             let [s, t] = self.frame(point).gradients();
             let [first, second] = self.polygon.tangents(point);

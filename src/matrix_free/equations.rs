@@ -7,6 +7,7 @@ use super::rim::Combine;
 use super::vectors::Vectors;
 use crate::error::Result;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::multigrid::{Guess, Products, Smoothing, System, Visits, cycle};
 use crate::runtime::Phase;
@@ -47,6 +48,10 @@ impl<T: Real, P: Problem<T>> Equations for LevelEquations<'_, T, P> {
 
     fn edge_flux(&self, side: CellSide, position: usize) -> f64 {
         self.vectors.problem.edge_flux(side, position, self.solution())
+    }
+
+    fn velocity_beside(&self, side: CellSide, position: usize) -> Vec<Point> {
+        self.vectors.problem.velocity_beside(side, position, self.solution())
     }
 
     fn flux_correction(&self) -> FluxCorrection {

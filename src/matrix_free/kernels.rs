@@ -10,6 +10,7 @@ use super::storage::Values;
 use crate::coarse::{CoarseSolver, Precision};
 use crate::error::Result;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::runtime::Runtime;
@@ -151,6 +152,8 @@ pub(crate) trait Problem<T: Real>: Sized + Sync {
     fn means(&self, runtime: &Runtime, solution: &[Lanes<f64>]) -> Means;
 
     fn edge_flux(&self, side: CellSide, position: usize, solution: &[Lanes<f64>]) -> f64;
+
+    fn velocity_beside(&self, side: CellSide, position: usize, solution: &[Lanes<f64>]) -> Vec<Point>;
 
     /// Sets the velocity's unknowns to a field's values. Collective.
     fn interpolate(&self, world: &World, field: &[Field; 2], solution: &mut [Lanes<f64>]) -> Result<()>;

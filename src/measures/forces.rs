@@ -1,73 +1,71 @@
-//! The force of the fluid on each boundary: minus the integral of `viscosity * du/dn - p * n`.
-//!
-//! On a wall it is the residual of the momentum equation at the wall's values. That converges like the velocity
-//! itself, and one order faster than the gradients in the cells beside the wall.
+//! The force, the torque and the integral of the pressure on each boundary, as sums over the loads of its nodes.
 
-use crate::domain::{ConditionKind, Role};
-use crate::error::Result;
+use std::ops::Add;
+
+use super::wall_loads::Load;
+use super::wall_nodes::WallNodes;
+use crate::domain::Role;
 use crate::geometry::Point;
 use crate::parallel::{ExactSum, World};
-use crate::stokes::{BoundaryValues, Flow, Means, Reactions};
+use crate::stokes::{Flow, SideNode};
 
-/// The force on each boundary, in two parts.
-#[derive(Clone, Debug)]
-pub(crate) struct Forces {
-    /// What the solver found on a wall, or what the case gives on a traction boundary.
-    pub dynamic: Vec<Point>,
-    /// That of the static pressure on a wall.
-    pub hydrostatic: Vec<Point>,
+/// What the fluid exerts on a boundary.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Resultant {
+    pub force: Point,
+    /// Anticlockwise, of the symmetric stress.
+    pub torque: f64,
+    /// Its integral.
+    pub pressure: f64,
 }
 
-impl Forces {
-    pub fn on(&self, boundary: usize) -> Point {
-        self.dynamic[boundary] + self.hydrostatic[boundary]
+impl Add for Resultant {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        let [torque, pressure] = [self.torque + other.torque, self.pressure + other.pressure];
+        Self { force: self.force + other.force, torque, pressure }
     }
 }
 
-/// Collective.
-pub(super) fn forces(world: &World, reactions: &Reactions, means: &Means, flow: &Flow) -> Result<Forces> {
-    let local_mesh = &reactions.local_mesh;
-    let resolution = reactions.resolution;
-    let domain = &*local_mesh.domain;
-    let viscosity = flow.viscosity;
-    let mut sums = vec![[ExactSum::ZERO; 2]; domain.boundaries.len()];
-    let mut add = |boundary: usize, force: Point| {
-        sums[boundary].iter_mut().zip(force.coordinates()).for_each(|(sum, term)| sum.add(term));
-    };
-    reactions.terms.iter().for_each(|&(boundary, residual)| add(boundary, residual * viscosity));
-
-    let rule = domain.pair.edge_rule();
-    let mut values = BoundaryValues::new(local_mesh, resolution, flow);
-    world.agree_in_order(values.driven_sides(ConditionKind::Traction).into_iter().try_for_each(
-        |(side, boundary)| {
-            let tractions = values.on_edges(side, rule)?;
-            for (edge, tractions) in local_mesh.mesh.edges(side, resolution).zip(tractions.chunks(rule.len())) {
-                for (&traction, &(fraction, weight)) in tractions.iter().zip(rule) {
-                    add(boundary, traction * (-weight * edge.tangent(fraction).length()));
-                }
-            }
-            Ok(())
-        },
-    ))?;
-    world.add_up(sums.as_flattened_mut());
-
-    let mut dynamic: Vec<Point> = sums.iter().map(|[x, y]| Point::new(x.value(), y.value())).collect();
-    let mut hydrostatic = vec![Point::default(); dynamic.len()];
-    for (index, border) in domain.borders.iter().enumerate() {
-        if let Role::Outer(boundary) = domain.roles[index]
-            && domain.is_held(index)
-        {
-            let part = domain.part_of[border.subdomain];
-            // A constant pressure pushes on a curved edge as it does on the chord.
-            dynamic[boundary] -=
-                border.vector().normal() * (means.pressures[part] * viscosity / local_mesh.unit_length);
-            let pressure = |point: Point| flow.static_pressure.on_part(part).at(border.ends[0] + point);
-            if !flow.static_pressure.on_part(part).is_zero() {
-                for piece in domain.pieces(index, resolution * local_mesh.mesh.pieces) {
-                    hydrostatic[boundary] += piece.integral(|point, tangent| tangent.normal() * pressure(point));
-                }
-            }
+/// For each boundary: what the solver found on a wall, or what the case gives on a traction boundary. Collective.
+pub(super) fn dynamic(world: &World, nodes: &WallNodes, terms: &[(SideNode, Load)], center: Point) -> Vec<Resultant> {
+    let mut sums = vec![[ExactSum::ZERO; 4]; nodes.local_mesh.domain.boundaries.len()];
+    for terms in terms.chunk_by(|a, b| a.0 == b.0) {
+        let node = terms[0].0;
+        let Some(boundary) = nodes.local_mesh.boundary(node.side) else { continue };
+        let at = nodes.support(node);
+        // Term by term, since another number of ranks would hold them in other groups.
+        for (_, load) in terms {
+            let torque = (at.point - center).cross(load.true_force());
+            let parts = [load.force.x, load.force.y, torque, load.pressure(&at) * at.length];
+            sums[boundary].iter_mut().zip(parts).for_each(|(sum, part)| sum.add(part));
         }
     }
-    Ok(Forces { dynamic, hydrostatic })
+    world.add_up(sums.as_flattened_mut());
+    let resultant = |[x, y, torque, pressure]: [f64; 4]| Resultant { force: Point::new(x, y), torque, pressure };
+    sums.iter().map(|sums| resultant(sums.map(|sum| sum.value()))).collect()
+}
+
+/// For each boundary: what the static pressure exerts on a wall.
+pub(super) fn hydrostatic(nodes: &WallNodes, flow: &Flow, center: Point) -> Vec<Resultant> {
+    let domain = &*nodes.local_mesh.domain;
+    let mut resultants = vec![Resultant::default(); domain.boundaries.len()];
+    for (index, border) in domain.borders.iter().enumerate() {
+        let Role::Outer(boundary) = domain.roles[index] else { continue };
+        let hydrostatic = flow.static_pressure.on_part(domain.part_of[border.subdomain]);
+        if !domain.is_held(index) || hydrostatic.is_zero() {
+            continue;
+        }
+        let pressure = |point: Point| hydrostatic.at(border.ends[0] + point);
+        let arm = |point: Point| border.ends[0] - center + point;
+        for piece in domain.pieces(index, nodes.resolution * nodes.local_mesh.mesh.pieces) {
+            let on_piece = Resultant {
+                force: piece.integral(|point, tangent| tangent.normal() * pressure(point)),
+                torque: piece.integral(|point, tangent| arm(point).cross(tangent.normal()) * pressure(point)),
+                pressure: piece.integral(|point, tangent| tangent.length() * pressure(point)),
+            };
+            resultants[boundary] = resultants[boundary] + on_piece;
+        }
+    }
+    resultants
 }

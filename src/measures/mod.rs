@@ -9,6 +9,9 @@ mod patch_stream;
 mod samples;
 mod stream_function;
 mod totals;
+mod wall_loads;
+mod wall_nodes;
+mod wall_profiles;
 
 use crate::error::Result;
 use crate::geometry::Point;
@@ -16,10 +19,12 @@ use crate::runtime::{Phase, Runtime};
 use crate::stokes::{Accuracy, DiscreteFlow, Flow};
 pub(crate) use estimate::Estimate;
 pub(crate) use extrapolation::{Expectation, Limit, bound_by_orders, extrapolate};
+pub(crate) use forces::Resultant;
 pub(crate) use samples::{Line, inside, sample};
 use stream_function::StreamFunction;
 pub(crate) use stream_function::StreamSummary;
-pub(crate) use totals::Totals;
+pub(crate) use totals::{Totals, WallRequest};
+pub(crate) use wall_profiles::{WallProfile, WallSample};
 
 pub use samples::Sample;
 
@@ -29,6 +34,7 @@ pub(crate) struct Measures {
     pub divergence_error: Option<f64>,
     pub stream: Option<StreamFunction>,
     pub samples: Vec<Option<Sample>>,
+    pub walls: Vec<WallProfile>,
 }
 
 impl Measures {
@@ -36,14 +42,18 @@ impl Measures {
     pub fn take(
         runtime: &Runtime,
         solution: &dyn DiscreteFlow,
+        totals: &Totals,
         flow: &Flow,
         residual: f64,
         points: &[Point],
+        walls: &WallRequest,
     ) -> Result<Self> {
         let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual))?;
         runtime.time(Phase::Measures, || {
             let stream = StreamFunction::new(runtime, solution);
+            let noise = estimate.noise * flow.viscosity;
             Ok(Self {
+                walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, &walls.names, noise),
                 estimate,
                 accuracy: flow.exact.as_ref().map(|exact| solution.errors(runtime, exact)).transpose()?,
                 divergence_error: solution.divergence_error(runtime, &flow.divergence)?,

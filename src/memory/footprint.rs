@@ -102,7 +102,9 @@ impl Footprint {
     pub fn new(case: &Case, plan: &Plan, ranks: usize, held: f64, sizing: Sizing) -> Self {
         let patches = plan.patches();
         let unknowns = case.size_after(plan.refinements, plan.domain).unknowns();
-        let picture = |share| if case.output.writes_fields { picture_bytes(plan.domain, share) } else { 0.0 };
+        let picture = |share| {
+            if case.output.writes_fields { picture_bytes(plan.domain, &case.output.picture, share) } else { 0.0 }
+        };
         let mut footprint = Self {
             common: held + CODE_BYTES + PATCH_BYTES * patches,
             solving: 0.0,

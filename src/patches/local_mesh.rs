@@ -133,6 +133,22 @@ impl LocalMesh {
         }
     }
 
+    /// The sides on the outer boundary before and after one, unless an interface comes between.
+    pub fn outer_neighbours(&self, side: CellSide) -> [Option<CellSide>; 2] {
+        let end = CellSide { side: (side.side + 1) % self.mesh.corners, ..side };
+        let neighbours = [self.mesh.borders_at(side).nth(1), self.mesh.borders_at(end).next()];
+        neighbours.map(|neighbour| neighbour.map(|(side, _)| side).filter(|&side| self.boundary(side).is_some()))
+    }
+
+    /// Whether two such sides in a row belong to one boundary, and meet without a corner.
+    pub fn runs_on(&self, arriving: CellSide, leaving: CellSide) -> bool {
+        /// About 30 degrees.
+        const CORNER: f64 = 0.5;
+        let (Some(first), Some(second)) = (self.mesh.border(arriving), self.mesh.border(leaving)) else { return false };
+        let is_smooth = first == second || self.domain.turn(first, second).abs() < CORNER;
+        is_smooth && self.boundary(arriving) == self.boundary(leaving)
+    }
+
     /// This rank's patch sides on the outer boundary, each with its boundary.
     pub fn outer_sides(&self) -> impl Iterator<Item = (CellSide, usize)> {
         self.border_sides().filter_map(|side| Some((side, self.boundary(side)?)))

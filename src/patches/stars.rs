@@ -1,7 +1,7 @@
 //! Sums over the star of a vertex: the cells that meet there, whichever patch and rank they belong to.
 //!
 //! A patch adds up its own cells. For a vertex on its rim, the other patches' sums are then added in an order that the
-//! patch mesh alone decides. Across a mortar, the star takes in that of the nearest vertex on the other side.
+//! patch mesh alone decides. Across a mortar, the star may take in that of the nearest vertex on the other side.
 
 use std::collections::HashMap;
 use std::ops::AddAssign;
@@ -41,11 +41,19 @@ pub(crate) struct RimStars<'a, Sum> {
 impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
     /// `sums` has each of this rank's patches in turn, with its own sums at the [`rim_vertices`]. Collective.
     pub fn new(world: &World, local_mesh: &'a LocalMesh, grid: Grid, sums: Vec<Sum>) -> Self {
-        let mut stars = Self { local_mesh, grid, facings: facings(local_mesh), sums, foreign: HashMap::new() };
+        Self { local_mesh, grid, facings: facings(local_mesh), sums, foreign: HashMap::new() }.completed(world)
+    }
+
+    /// The same with stars that end at mortars.
+    pub fn within_meshes(world: &World, local_mesh: &'a LocalMesh, grid: Grid, sums: Vec<Sum>) -> Self {
+        Self { local_mesh, grid, facings: HashMap::new(), sums, foreign: HashMap::new() }.completed(world)
+    }
+
+    fn completed(mut self, world: &World) -> Self {
         if world.size() > 1 {
-            stars.fetch_foreign_sums(world);
+            self.fetch_foreign_sums(world);
         }
-        stars
+        self
     }
 
     /// The sums over the whole stars of the [`rim_vertices`] of one of this rank's patches.

@@ -1,13 +1,15 @@
-//! How good each force, each flux and the mean velocity are: their limits, where an error bar would not mislead, and
-//! the doubts that deserve a warning.
+//! How good the results on each boundary and the mean velocity are: their limits, where an error bar would not mislead,
+//! and the doubts that deserve a warning.
 
 use std::collections::BTreeMap;
+use std::ops::Add;
 
 use super::sequence::{Assessed, SIZEABLE, SIZEABLE_FLUX, Sequence, finest};
-use crate::domain::{ConditionKind, Domain};
+use crate::case::Case;
+use crate::domain::{ConditionKind, Domain, Role};
 use crate::element::Pair;
 use crate::geometry::Point;
-use crate::measures::{Estimate, Totals};
+use crate::measures::{Estimate, Resultant, Totals};
 use crate::policy::Misfit;
 use crate::settings::Method;
 use crate::solver::Solved;
@@ -23,8 +25,10 @@ const MOSTLY_PRESSURE: f64 = 3.0;
 
 /// The results on the boundaries of one name.
 pub(super) struct NamedBoundary {
-    pub entries: Vec<usize>,
+    pub length: f64,
     pub force: Assessed,
+    pub torque: Assessed,
+    pub mean_pressure: Assessed,
     pub flux: Assessed,
     /// Whether some of it has a velocity or slip, so that its force is a result and not given.
     pub is_held: bool,
@@ -40,14 +44,14 @@ pub(crate) struct Assessment {
 }
 
 impl Assessment {
-    pub fn new(solved: &Solved, estimate: &Estimate, viscosity: f64) -> Self {
-        let assessor = Assessor::new(solved, estimate, viscosity);
+    pub fn new(solved: &Solved, estimate: &Estimate, case: &Case) -> Self {
+        let assessor = Assessor::new(solved, estimate, case);
         let mut names = BTreeMap::<&str, Vec<usize>>::new();
         for (index, boundary) in assessor.domain.boundaries.iter().enumerate() {
             names.entry(&boundary.name).or_default().push(index);
         }
         Self {
-            boundaries: names.into_iter().map(|(name, entries)| (name.into(), assessor.boundary(entries))).collect(),
+            boundaries: names.into_iter().map(|(name, entries)| (name.into(), assessor.boundary(&entries))).collect(),
             mean_velocity: assessor.mean_velocity(),
         }
     }
@@ -65,13 +69,16 @@ struct Assessor<'a> {
     softening: f64,
     is_stretched: bool,
     body_counts: Vec<usize>,
+    /// For each boundary, how far it reaches from the centre of the torques.
+    arms: Vec<f64>,
     force_noise: f64,
     flux_noise: f64,
     velocity_noise: f64,
 }
 
 impl<'a> Assessor<'a> {
-    fn new(solved: &'a Solved, estimate: &'a Estimate, viscosity: f64) -> Self {
+    fn new(solved: &'a Solved, estimate: &'a Estimate, case: &Case) -> Self {
+        let viscosity = case.flow.viscosity;
         let domain = &*solved.flow.local_mesh().domain;
         let levels = &solved.totals[..];
         let width = domain.hydraulic_diameter();
@@ -86,7 +93,7 @@ impl<'a> Assessor<'a> {
                 flux = flux.max(level.fluxes[index].abs());
                 // A traction includes the static pressure, which the solver never saw.
                 if boundary.kind != ConditionKind::Traction {
-                    force = force.max(level.forces.dynamic[index].length());
+                    force = force.max(level.dynamic[index].force.length());
                 }
             }
         }
@@ -108,6 +115,7 @@ impl<'a> Assessor<'a> {
             softening: Misfit::find(domain, refinements).map_or(1.0, |misfit| misfit.softening()),
             is_stretched: solved.strategy.stretch.is_common(),
             body_counts: domain.body_counts(),
+            arms: arms(domain, case.output.walls.torque_center),
             force_noise: noise * force,
             flux_noise: noise * flux + 2.0 * loss + stray_speed * width,
             velocity_noise: noise * velocity + stray_speed,
@@ -133,39 +141,16 @@ impl<'a> Assessor<'a> {
         self.estimate.shear_rate * width / 12_f64.sqrt()
     }
 
-    fn boundary(&self, entries: Vec<usize>) -> NamedBoundary {
+    fn boundary(&self, entries: &[usize]) -> NamedBoundary {
         let boundaries = || entries.iter().map(|&entry| &self.domain.boundaries[entry]);
         let length: f64 = boundaries().map(|boundary| boundary.length).sum();
         let is_open = boundaries().any(|boundary| boundary.kind == ConditionKind::Traction);
         let is_held = boundaries().any(|boundary| boundary.kind != ConditionKind::Traction);
         let estimate = entries.iter().map(|&entry| self.estimate.near_boundaries[entry]).fold(0.0, f64::max);
-        let on_levels = |term: fn(&Totals, usize) -> Point| -> Vec<Point> {
-            let sum = |level| entries.iter().fold(Point::default(), |sum, &entry| sum + term(level, entry));
-            self.levels.iter().map(sum).collect()
-        };
+        let [force, torque, mean_pressure] = self.loads(entries, length, is_held, estimate);
 
-        let bodies = entries.iter().map(|&entry| self.body_counts[entry]).sum::<usize>().max(1) as f64;
-        let value = finest(&on_levels(|level, entry| level.forces.on(entry)));
-        let size = value.length();
-        let of_shear = if is_held { self.viscosity * self.estimate.shear_rate * length } else { 0.0 };
-        let dynamic = on_levels(|level, entry| level.forces.dynamic[entry]);
-        let dynamic_size = finest(&dynamic).length();
-        let (buoyancy, its_error) =
-            limit_of_buoyancy(&on_levels(|level, entry| level.forces.hydrostatic[entry]), self.domain.pair);
-        let mut force = self.assess(&Sequence {
-            values: dynamic.into_iter().map(|force| force + buoyancy).collect(),
-            typical: if is_held { of_shear.max(dynamic_size / 2.0) } else { 0.0 },
-            is_large: is_held && (size - self.force_noise) * self.softening > SIZEABLE * of_shear,
-            local_estimate: estimate.max(self.estimate_of_pressure(size / bodies, length / bodies)),
-            noise: self.force_noise + its_error + value.rounding(),
-        });
-        force.value = value;
-        if self.estimate.jumps.iter().flat_map(|jump| jump.boundaries).any(|boundary| entries.contains(&boundary)) {
-            // It is infinite.
-            force = Assessed { limit: None, is_too_coarse: false, doubt: None, ..force };
-        }
-
-        let fluxes = on_levels(|level, entry| Point::new(level.fluxes[entry], 0.0));
+        let flux_on = |level: &Totals| Point::new(sum_over(entries, &level.fluxes), 0.0);
+        let fluxes: Vec<Point> = self.levels.iter().map(flux_on).collect();
         let size = finest(&fluxes).length();
         let of_shear = self.typical_speed(length.min(self.width)) * length;
         let flux = self.assess(&Sequence {
@@ -175,7 +160,63 @@ impl<'a> Assessor<'a> {
             local_estimate: estimate,
             noise: self.flux_noise,
         });
-        NamedBoundary { entries, force, flux, is_held, is_open, estimate }
+        let length = sum_over(entries, &self.levels[self.levels.len() - 1].lengths);
+        NamedBoundary { length, force, torque, mean_pressure, flux, is_held, is_open, estimate }
+    }
+
+    /// The force, the torque and the mean pressure.
+    fn loads(&self, entries: &[usize], length: f64, is_held: bool, estimate: f64) -> [Assessed; 3] {
+        let force = self.load(entries, |resultant, _| resultant.force);
+        let torque = self.load(entries, |resultant, _| Point::new(resultant.torque, 0.0));
+        // Later entries may have taken all edges.
+        let mean = |integral: f64, length: f64| if length > 0.0 { integral / length } else { 0.0 };
+        let pressure = self.load(entries, |resultant, length| Point::new(mean(resultant.pressure, length), 0.0));
+
+        let bodies = entries.iter().map(|&entry| self.body_counts[entry]).sum::<usize>().max(1) as f64;
+        let size = force.value.length();
+        let shear_stress = self.viscosity * self.estimate.shear_rate;
+        let of_shear = shear_stress * length;
+        let is_large = is_held && (size - self.force_noise) * self.softening > SIZEABLE * of_shear;
+        let local_estimate = estimate.max(self.estimate_of_pressure(size / bodies, length / bodies));
+        let has_jump = self.estimate.jumps.iter().flat_map(|jump| jump.boundaries).any(|own| entries.contains(&own));
+        let assess = |load: LoadLevels, typical: f64, noise: f64| {
+            let noise = noise + load.buoyancy_error + load.value.rounding();
+            let assessed = self.assess(&Sequence { values: load.values, typical, is_large, local_estimate, noise });
+            // Beside a jump of the wall velocity the stress has no integral.
+            let verdict = if has_jump {
+                Assessed { limit: None, is_too_coarse: false, doubt: None, ..assessed }
+            } else {
+                assessed
+            };
+            Assessed { value: load.value, ..verdict }
+        };
+
+        let typical_force = of_shear.max(force.dynamic_size / 2.0);
+        let arm = entries.iter().map(|&entry| self.arms[entry]).fold(0.0, f64::max);
+        let typical_torque = (of_shear * arm).max(torque.dynamic_size / 2.0);
+        let typical_pressure = shear_stress.max(if is_held { pressure.dynamic_size / 2.0 } else { 0.0 });
+        [
+            assess(force, if is_held { typical_force } else { 0.0 }, self.force_noise),
+            assess(torque, if is_held { typical_torque } else { of_shear * arm }, self.force_noise * arm),
+            assess(pressure, typical_pressure, mean(self.force_noise, length.min(self.width))),
+        ]
+    }
+
+    /// `pick` takes it from a resultant and the boundary's length.
+    fn load(&self, entries: &[usize], pick: impl Fn(Resultant, f64) -> Point) -> LoadLevels {
+        let on_levels = |part: fn(&Totals) -> &[Resultant]| -> Vec<Point> {
+            let on_level = |level| pick(sum_over(entries, part(level)), sum_over(entries, &level.lengths));
+            self.levels.iter().map(on_level).collect()
+        };
+        let dynamic = on_levels(|level| &level.dynamic);
+        let hydrostatic = on_levels(|level| &level.hydrostatic);
+        let (buoyancy, buoyancy_error) = limit_of_buoyancy(&hydrostatic, self.domain.pair);
+        LoadLevels {
+            value: finest(&dynamic) + finest(&hydrostatic),
+            dynamic_size: finest(&dynamic).length(),
+            values: dynamic.into_iter().map(|value| value + buoyancy).collect(),
+            buoyancy_error,
+        }
     }
 
     /// In a bearing, the load comes from a small part of the flow, which the pressure drives, and the error is all in
@@ -190,6 +231,30 @@ impl<'a> Assessor<'a> {
         let of_pressure = (4.0 * pressure / length) * (self.width / 2.0) / 12_f64.sqrt();
         (self.estimate.relative * shear_rate / of_pressure).min(1.0)
     }
+}
+
+/// A force, a torque or a mean pressure.
+struct LoadLevels {
+    /// On the finest level, and its size there without the static pressure.
+    value: Point,
+    dynamic_size: f64,
+    /// From coarse to fine, each with the limit of the static pressure's part; and the error of that limit.
+    values: Vec<Point>,
+    buoyancy_error: f64,
+}
+
+fn sum_over<T: Copy + Default + Add<Output = T>>(entries: &[usize], values: &[T]) -> T {
+    entries.iter().fold(T::default(), |sum, &entry| sum + values[entry])
+}
+
+fn arms(domain: &Domain, center: Point) -> Vec<f64> {
+    let mut arms = vec![0.0_f64; domain.boundaries.len()];
+    for (border, role) in domain.borders.iter().zip(&domain.roles) {
+        if let &Role::Outer(boundary) = role {
+            arms[boundary] = border.ends.iter().map(|&end| (end - center).length()).fold(arms[boundary], f64::max);
+        }
+    }
+    arms
 }
 
 /// The static pressure's force changes between levels only as the edges approach their curve, which is very regular.

@@ -33,7 +33,7 @@ pub(crate) struct Contents {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_norms: Option<Norms>,
     pub error_estimate: EstimateReport,
-    pub boundaries: BTreeMap<String, BoundaryReport>,
+    pub boundaries: BTreeMap<String, BoundaryEntry>,
     pub flux_correction: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub divergence_error: Option<f64>,
@@ -109,6 +109,15 @@ pub(crate) struct InterfaceReport {
     pub periodic: bool,
 }
 
+/// A [`BoundaryReport`] is `Copy`, so the list stands beside it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct BoundaryEntry {
+    #[serde(flatten)]
+    pub results: BoundaryReport,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shear_reversals: Option<Vec<[f64; 2]>>,
+}
+
 /// The results on one named boundary.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -119,12 +128,16 @@ pub struct BoundaryReport {
     pub flux: f64,
     /// The force of the fluid on the boundary.
     pub force: [f64; 2],
+    /// Its torque about `output.torque_center`, anticlockwise.
+    pub torque: f64,
+    /// The mean of the pressure over the length.
+    pub mean_pressure: f64,
     /// Absent if there was no coarser level, if the force is infinite, or if the mesh is too coarse to tell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub extrapolated: Option<Extrapolation>,
 }
 
-/// The force and the flux on a boundary, extrapolated from the finest two or three levels.
+/// The results on a boundary, extrapolated from the finest two or three levels.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Extrapolation {
@@ -141,4 +154,16 @@ pub struct Extrapolation {
     /// An estimate of that flux's distance from the true one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flux_error: Option<f64>,
+    /// The torque, if it converges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub torque: Option<f64>,
+    /// An estimate of that torque's distance from the true one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub torque_error: Option<f64>,
+    /// The mean pressure, if it converges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_pressure: Option<f64>,
+    /// An estimate of that pressure's distance from the true one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_pressure_error: Option<f64>,
 }

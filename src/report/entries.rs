@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::{Value, json};
+
 use super::Report;
 use super::assessment::{Assessment, NamedBoundary};
 use super::contents::{
-    BoundaryReport, Contents, EstimateReport, Extrapolation, InterfaceReport, MeanExtrapolation, RankReport,
+    BoundaryEntry, BoundaryReport, Contents, EstimateReport, Extrapolation, InterfaceReport, MeanExtrapolation,
+    RankReport,
 };
+use super::sequence::Assessed;
 use crate::case::Case;
 use crate::domain::{Domain, Interface};
 use crate::error::Result;
@@ -54,7 +58,7 @@ impl ReportInputs<'_> {
             errors: measures.accuracy.map(|accuracy| accuracy.errors),
             exact_norms: measures.accuracy.map(|accuracy| accuracy.exact),
             error_estimate: self.error_estimate(),
-            boundaries: self.boundaries(domain),
+            boundaries: self.boundaries(),
             flux_correction: solved.flux_correction.flux,
             divergence_error: measures.divergence_error,
             two_level: solved.two_level.clone(),
@@ -125,21 +129,45 @@ impl ReportInputs<'_> {
         }
     }
 
-    fn boundaries(&self, domain: &Domain) -> BTreeMap<String, BoundaryReport> {
-        let lengths = domain.lengths_at(self.resolution());
-        let report = |NamedBoundary { entries, force, flux, .. }: &NamedBoundary| BoundaryReport {
-            length: entries.iter().map(|&entry| lengths[entry]).sum(),
-            flux: flux.value.x,
-            force: force.value.coordinates(),
-            extrapolated: force.limit.map(|limit| Extrapolation {
-                force: limit.value.coordinates(),
-                error: limit.error,
-                order: limit.order,
-                flux: flux.limit.map(|limit| limit.value.x),
-                flux_error: flux.limit.map(|limit| limit.error),
-            }),
+    fn boundaries(&self) -> BTreeMap<String, BoundaryEntry> {
+        let entry = |name: &String, boundary: &NamedBoundary| {
+            let profile = self.measures.walls.iter().find(|profile| profile.name == *name);
+            let reversals = profile.map(|profile| profile.reversals.iter().map(|point| point.coordinates()).collect());
+            BoundaryEntry { results: boundary_report(boundary), shear_reversals: reversals }
         };
-        self.assessment.boundaries.iter().map(|(name, boundary)| (name.clone(), report(boundary))).collect()
+        self.assessment.boundaries.iter().map(|(name, boundary)| (name.clone(), entry(name, boundary))).collect()
+    }
+}
+
+impl Assessment {
+    /// The keys `boundaries` and `mean_velocity` of a report.
+    pub fn results(&self) -> Value {
+        let boundaries = self.boundaries.iter().map(|(name, boundary)| (name, boundary_report(boundary)));
+        json!({ "boundaries": BTreeMap::from_iter(boundaries), "mean_velocity": self.mean_velocity.value.coordinates() })
+    }
+}
+
+fn boundary_report(boundary: &NamedBoundary) -> BoundaryReport {
+    let NamedBoundary { length, force, flux, torque, mean_pressure, .. } = boundary;
+    let value = |scalar: &Assessed| scalar.limit.map(|limit| limit.value.x);
+    let error = |scalar: &Assessed| scalar.limit.map(|limit| limit.error);
+    BoundaryReport {
+        length: *length,
+        flux: flux.value.x,
+        force: force.value.coordinates(),
+        torque: torque.value.x,
+        mean_pressure: mean_pressure.value.x,
+        extrapolated: force.limit.map(|limit| Extrapolation {
+            force: limit.value.coordinates(),
+            error: limit.error,
+            order: limit.order,
+            flux: value(flux),
+            flux_error: error(flux),
+            torque: value(torque),
+            torque_error: error(torque),
+            mean_pressure: value(mean_pressure),
+            mean_pressure_error: error(mean_pressure),
+        }),
     }
 }
 

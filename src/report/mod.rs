@@ -50,7 +50,12 @@ impl Report {
 
     /// The results on the boundary with this name. Walls that no entry selects are `"default-wall"`.
     pub fn boundary(&self, name: &str) -> Option<&BoundaryReport> {
-        self.contents.boundaries.get(name)
+        self.contents.boundaries.get(name).map(|entry| &entry.results)
+    }
+
+    /// The points where the shear stress changes sign, if `output.walls` names the boundary.
+    pub fn shear_reversals(&self, name: &str) -> Option<&[[f64; 2]]> {
+        self.contents.boundaries.get(name)?.shear_reversals.as_deref()
     }
 
     /// The mean of the velocity over the domain.
@@ -86,7 +91,7 @@ impl Report {
             .as_f64()
     }
 
-    fn tree(&self) -> serde_json::Value {
+    pub(crate) fn tree(&self) -> serde_json::Value {
         serde_json::to_value(&self.contents).expect("every key of a report is text")
     }
 }

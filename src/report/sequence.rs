@@ -13,7 +13,7 @@ pub(super) const SIZEABLE_FLUX: f64 = 1e-3;
 /// One result, on the finest level and beyond.
 #[derive(Clone, Copy)]
 pub(super) struct Assessed {
-    /// A flux is its first coordinate.
+    /// A scalar is its first coordinate.
     pub value: Point,
     pub limit: Option<Limit>,
     /// Whether there were coarser levels, and yet they give no limit to trust.

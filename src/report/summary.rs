@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::Report;
-use super::contents::{EstimateReport, Extrapolation, MeanExtrapolation};
+use super::contents::{BoundaryReport, EstimateReport, Extrapolation, MeanExtrapolation};
 use crate::measures::StreamSummary;
 use crate::policy::{Stall, StopReason};
 use crate::text::{byte_size, counted, grouped, percent, printable, rounded};
@@ -28,6 +28,7 @@ impl Display for Report {
 
         self.write_boundaries(out)?;
         self.write_flow(out)?;
+        self.write_reversals(out)?;
         self.write_estimate(out)?;
         if let Some(errors) = &report.errors {
             let l2 = errors.velocity_l2;
@@ -88,40 +89,84 @@ impl Report {
     }
 
     fn write_boundaries(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let boundaries = &self.contents.boundaries;
-        let scale = boundaries.values().flat_map(|boundary| boundary.force).map(f64::abs).fold(0.0, f64::max);
-        let width = boundaries.keys().map(|name| name.chars().count()).fold("extrapolated".len(), usize::max);
-        let row = |out: &mut fmt::Formatter<'_>, name: &str, cells: &[&str]| {
-            write!(out, "\n  {:width$}", printable(name))?;
-            cells.iter().try_for_each(|cell| write!(out, "  {cell:>13}"))
+        let report = &self.contents;
+        let results = || report.boundaries.iter().map(|(name, entry)| (name, entry.results));
+        let largest = |pick: fn(BoundaryReport) -> f64| results().map(|own| pick(own.1).abs()).fold(0.0, f64::max);
+        let scale = largest(|own| own.force[0].abs().max(own.force[1].abs()));
+        let torque_scale = largest(|own| own.torque).max(scale * report.area.sqrt());
+        let pressure_scale = largest(|own| own.mean_pressure).max(scale / report.area.sqrt());
+        let width = report.boundaries.keys().map(|name| name.chars().count()).fold("extrapolated".len(), usize::max);
+        let mut table = |heading: &[&str], rows: Vec<(&String, Vec<String>)>| {
+            let mut row = |name: &str, cells: &[&str]| {
+                write!(out, "\n  {:width$}", printable(name))?;
+                cells.iter().try_for_each(|cell| write!(out, "  {cell:>13}"))
+            };
+            if rows.is_empty() {
+                return Ok(());
+            }
+            row(heading[0], &heading[1..])?;
+            rows.iter().try_for_each(|(name, cells)| row(name, &Vec::from_iter(cells.iter().map(String::as_str))))?;
+            writeln!(out)
         };
-        row(out, "boundary", &["length", "outward flux", "force x", "force y"])?;
-        for (name, boundary) in boundaries {
-            let [x, y] = pair(boundary.force, scale);
-            row(out, name, &[&rounded(boundary.length, 6), &rounded(boundary.flux, 6), &x, &y])?;
-        }
-        let extrapolated = self.contents.held.iter().filter_map(|name| Some((name, boundaries[name].extrapolated?)));
-        for (index, (name, Extrapolation { force, error, order, .. })) in extrapolated.enumerate() {
-            if index == 0 {
-                writeln!(out)?;
-                row(out, "extrapolated", &["order seen", "error about", "force x", "force y"])?;
-            }
+
+        let computed = |own: BoundaryReport| {
+            let [x, y] = pair(own.force, scale);
+            let torque = shown(own.torque, torque_scale, 7);
+            vec![
+                rounded(own.length, 6),
+                rounded(own.flux, 6),
+                x,
+                y,
+                torque,
+                shown(own.mean_pressure, pressure_scale, 7),
+            ]
+        };
+        let heading = ["boundary", "length", "outward flux", "force x", "force y", "torque", "mean pressure"];
+        table(&heading, results().map(|(name, own)| (name, computed(own))).collect())?;
+
+        let limits = |names: &'_ [String], cells: &dyn Fn(Extrapolation) -> Option<Vec<String>>| {
+            let named = results().filter(|(name, _)| names.contains(name));
+            named.filter_map(|(name, own)| Some((name, cells(own.extrapolated?)?))).collect::<Vec<_>>()
+        };
+        let force = |Extrapolation { force, error, order, .. }| {
             let [x, y] = force.map(|part| shown(part, scale, digits_for(part, error)));
-            let order = order.map(|order| format!("{order:.1}")).unwrap_or_default();
-            row(out, name, &[&order, &rounded(error, 2), &x, &y])?;
+            Some(vec![order.map(|order| format!("{order:.1}")).unwrap_or_default(), rounded(error, 2), x, y])
+        };
+        table(&["extrapolated", "order seen", "error about", "force x", "force y"], limits(&report.held, &force))?;
+        let with_bar = |value: Option<f64>, error: Option<f64>, scale: f64| match value.zip(error) {
+            Some((value, error)) => [rounded(error, 2), shown(value, scale, digits_for(value, error))],
+            None => Default::default(),
+        };
+        let moments = |own: Extrapolation| {
+            let torque = with_bar(own.torque, own.torque_error, torque_scale);
+            let pressure = with_bar(own.mean_pressure, own.mean_pressure_error, pressure_scale);
+            own.torque.or(own.mean_pressure).map(|_| [torque, pressure].concat())
+        };
+        let heading = ["extrapolated", "error about", "torque", "error about", "mean pressure"];
+        table(&heading, limits(&report.held, &moments))?;
+        let flux = |own: Extrapolation| {
+            let [error, flux] = with_bar(own.flux, own.flux_error, 0.0);
+            own.flux.map(|_| vec![String::new(), error, flux])
+        };
+        table(&["extrapolated", "", "error about", "outward flux"], limits(&report.openings, &flux))?;
+        writeln!(out)
+    }
+
+    fn write_reversals(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// The report has the others.
+        const SHOWN_POINTS: usize = 4;
+        for (name, entry) in &self.contents.boundaries {
+            let Some(points) = &entry.shear_reversals else { continue };
+            let place = |point: &[f64; 2]| format!("({})", point.map(|coordinate| rounded(coordinate, 5)).join(", "));
+            let places = Vec::from_iter(points.iter().take(SHOWN_POINTS).map(place)).join(", ");
+            let verdict = match points.len() {
+                0 => "keeps its sign".into(),
+                1..=SHOWN_POINTS => format!("changes sign at {places}"),
+                count => format!("changes sign at {places}, and {} more", count - SHOWN_POINTS),
+            };
+            writeln!(out, "Shear    on {} {verdict}", printable(name))?;
         }
-        let fluxes = self.contents.openings.iter().filter_map(|name| {
-            let Extrapolation { flux, flux_error, .. } = boundaries[name].extrapolated?;
-            Some((name, flux?, flux_error?))
-        });
-        for (index, (name, flux, error)) in fluxes.enumerate() {
-            if index == 0 {
-                writeln!(out)?;
-                row(out, "extrapolated", &["", "error about", "outward flux"])?;
-            }
-            row(out, name, &["", &rounded(error, 2), &rounded(flux, digits_for(flux, error))])?;
-        }
-        writeln!(out, "\n")
+        Ok(())
     }
 
     fn write_flow(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -90,7 +90,7 @@ impl Solver {
     /// Changes the data of later solves. The keys are those of the case file:
     ///
     /// - `flow.force`, `flow.divergence`, `flow.viscosity`, and those of `exact`;
-    /// - `boundary.NAME.velocity` or `boundary.NAME.traction`, whichever that entry has;
+    /// - `boundary.NAME.velocity`, `.traction`, `.pressure` or `.flow_rate`, whichever that entry has;
     /// - `parameters.NAME`, if only such data depend on it.
     ///
     /// # Errors
@@ -99,6 +99,11 @@ impl Solver {
     pub fn set(&mut self, key: &str, value: impl Into<Value>) -> Result<()> {
         self.case = self.case.with_data(&self.runtime.world, key, value.into())?;
         Ok(())
+    }
+
+    /// The same for all data at once. The case must have this solver's set-up.
+    pub(crate) fn take_data_of(&mut self, case: &Case) {
+        self.case = case.clone();
     }
 
     /// Solves for the present data. A solve that does not converge is no error: see [`Report::converged`].
@@ -136,9 +141,12 @@ impl Solver {
         }
         let case = &self.case;
         let residual = solved.history.residual();
-        let measures = Measures::take(&runtime, &*solved.flow, &case.flow, residual, &case.output.points())?;
-        let assessment = Assessment::new(&solved, &measures.estimate, case.flow.viscosity);
-        for warning in warnings_after_solve(&solved, &measures.estimate, &assessment) {
+        let walls = &case.output.walls;
+        let totals = solved.finest_totals();
+        let measures =
+            Measures::take(&runtime, &*solved.flow, totals, &case.flow, residual, &case.output.points(), walls)?;
+        let assessment = Assessment::new(&solved, &measures.estimate, case);
+        for warning in warnings_after_solve(&solved, &case.flow, &measures.estimate, &assessment) {
             progress.tell(Event::Warning(&warning))?;
             warnings.push(warning);
         }

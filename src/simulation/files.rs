@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::case::Output;
 use crate::error::Result;
 use crate::measures::Measures;
-use crate::output::{REPORT, Staging, write_fields, write_lines, write_picture};
+use crate::output::{REPORT, Staging, write_fields, write_lines, write_picture, write_walls};
 use crate::report::Report;
 use crate::runtime::{Phase, Runtime};
 use crate::stokes::DiscreteFlow;
@@ -27,9 +27,12 @@ pub(super) fn write_flow(
         let samples = &measures.samples[output.probes.len()..];
         write_lines(&runtime.world, staging, output.lines.iter().map(|(line, _)| line), samples)?;
     }
+    if !measures.walls.is_empty() {
+        write_walls(&runtime.world, staging, &measures.walls)?;
+    }
     if output.writes_fields {
-        runtime.time(Phase::Fields, || write_fields(&runtime.world, staging, flow, measures))?;
-        runtime.time(Phase::Picture, || write_picture(runtime, staging, flow))?;
+        runtime.time(Phase::Fields, || write_fields(runtime, staging, flow, measures))?;
+        runtime.time(Phase::Picture, || write_picture(runtime, staging, flow, &output.picture))?;
     }
     Ok(())
 }

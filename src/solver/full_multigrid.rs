@@ -72,6 +72,7 @@ impl Attempt<'_, '_> {
     }
 
     pub fn totals(&self, equations: &dyn Equations) -> Result<Totals> {
-        self.runtime.time(Phase::Measures, || Totals::take(&self.runtime.world, equations, self.flow))
+        self.runtime
+            .time(Phase::Measures, || Totals::take(&self.runtime.world, equations, self.flow, &self.case.output.walls))
     }
 }

@@ -36,6 +36,12 @@ pub(crate) struct Solved {
     pub two_level: Option<TwoLevelReport>,
 }
 
+impl Solved {
+    pub fn finest_totals(&self) -> &Totals {
+        &self.totals[self.totals.len() - 1]
+    }
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct TwoLevelReport {
     pub stabilization: Stabilization,

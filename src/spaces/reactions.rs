@@ -1,13 +1,14 @@
-//! The momentum residual at the nodes that walls hold, shared out among the boundaries.
+//! The momentum residual at the nodes that walls hold, shared out among the sides there.
 //!
-//! Where two boundaries meet at a vertex, each gets what its own traction gives that node, and half of the rest. An
-//! even split would cost an order of accuracy.
+//! At a corner, and where two boundaries meet, each side gets what its own traction gives the vertex, and half of the
+//! rest. An even split would cost an order of accuracy.
 
 use super::names::{NodeNames, RimNumbers};
 use crate::element::{Entity, Shape};
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
 use crate::patches::{Cell, LocalMesh};
+use crate::stokes::SideNode;
 
 /// Those of a cell's shape functions, in the solver's units.
 pub(crate) struct CellCoefficients {
@@ -15,59 +16,62 @@ pub(crate) struct CellCoefficients {
     pub pressure: Vec<f64>,
 }
 
-/// The boundaries that hold an edge's side, or with `is_corner`, the vertex at its start.
-fn holders(local_mesh: &LocalMesh, side: CellSide, is_corner: bool) -> Vec<usize> {
-    let mesh = &local_mesh.mesh;
-    let sides = if is_corner && mesh.is_on_border(side) {
-        mesh.borders_at(side).collect()
-    } else {
-        Vec::from_iter(mesh.border(side).map(|border| (side, border)))
-    };
-    sides
-        .into_iter()
-        .filter(|&(_, border)| local_mesh.domain.is_held(border))
-        .filter_map(|(side, _)| local_mesh.boundary(side))
-        .collect()
+fn is_held(local_mesh: &LocalMesh, side: CellSide) -> bool {
+    local_mesh.mesh.border(side).is_some_and(|border| local_mesh.domain.is_held(border))
+}
+
+/// The vertex at the start of a side, as each of the held sides there names it.
+fn holders(names: &NodeNames, corner: CellSide) -> Vec<SideNode> {
+    let local_mesh = &*names.local_mesh;
+    if !local_mesh.mesh.is_on_border(corner) {
+        return Vec::new();
+    }
+    let sides = local_mesh.mesh.borders_at(corner).zip([0, names.lattice().resolution]);
+    sides.map(|((side, _), steps)| SideNode { side, steps }).filter(|node| is_held(local_mesh, node.side)).collect()
 }
 
 /// Shares out momentum rows, in which copies and nonmortar nodes have passed their parts to the nodes they depend on.
-pub(crate) fn share_out(numbers: &impl RimNumbers, mut rows: Vec<Point>) -> Vec<(usize, Point)> {
+pub(crate) fn share_out(numbers: &impl RimNumbers, mut rows: Vec<Point>) -> Vec<(SideNode, Point)> {
     let names = numbers.names();
     let mut terms = Vec::new();
     for side in names.local_mesh.sides() {
-        let [at_corner, along] = [true, false].map(|is_corner| holders(&names.local_mesh, side, is_corner));
-        if at_corner.is_empty() && along.is_empty() {
+        let at_corner = holders(names, side);
+        let is_held = is_held(&names.local_mesh, side);
+        if at_corner.is_empty() && !is_held {
             continue;
         }
         // Without the bubbles, the shape functions add up to one.
         for node in names.on_side(side).filter(|node| !names.nodes[node.address.node as usize].is_bubble()) {
-            let boundaries = if node.steps == 0 { &at_corner } else { &along };
-            if !boundaries.is_empty() {
-                let row = std::mem::take(&mut rows[numbers.index(node.address)]);
-                terms.extend(boundaries.iter().map(|&boundary| (boundary, row * (1.0 / boundaries.len() as f64))));
+            let row = &mut rows[numbers.index(node.address)];
+            if node.steps == 0 && !at_corner.is_empty() {
+                let share = std::mem::take(row) * (1.0 / at_corner.len() as f64);
+                terms.extend(at_corner.iter().map(|&holder| (holder, share)));
+            } else if node.steps > 0 && is_held {
+                terms.push((SideNode { side, steps: node.steps }, std::mem::take(row)));
             }
         }
     }
     terms
 }
 
-/// Where two boundaries meet, moves the shares from an even split to what their own tractions give.
+/// Where one side does not run on into the next, moves the shares from an even split to what their tractions give.
 pub(crate) fn correct_corners(
     names: &NodeNames,
     solution: impl Fn(usize, Cell) -> CellCoefficients,
-    terms: &mut Vec<(usize, Point)>,
+    terms: &mut Vec<(SideNode, Point)>,
 ) {
     if !names.basis.has_vertex_nodes() {
         return;
     }
-    for (side, boundary) in names.local_mesh.outer_sides() {
+    for (side, _) in names.local_mesh.outer_sides() {
         for end in 0..2 {
             let corner = CellSide { side: (side.side + end) % names.grid.corners, ..side };
-            if let [first, second] = holders(&names.local_mesh, corner, true)[..]
-                && first != second
+            if let [leaving, arriving] = holders(names, corner)[..]
+                && !names.local_mesh.runs_on(arriving.side, leaving.side)
             {
+                let [own, other] = if end == 0 { [leaving, arriving] } else { [arriving, leaving] };
                 let half = on_end_node(names, &solution, side, end) * 0.5;
-                terms.extend([(boundary, half), (first + second - boundary, half * -1.0)]);
+                terms.extend([(own, half), (other, half * -1.0)]);
             }
         }
     }

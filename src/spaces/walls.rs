@@ -4,15 +4,17 @@
 //! wall's mean and flux, so that fluxes balance. Where two walls disagree at a vertex, it takes their mean; at a corner
 //! it keeps the normal component of each, so that a moving lid does not drive fluid through the wall beside it. A slip
 //! wall has only that component to give, which is zero.
+//!
+//! An edge without nodes of its own cannot be given the wall's flux. The vertices of a `flow_rate` are then scaled.
 
-use super::edges::{EdgeMoment, edge_moments};
+use super::edges::{EdgeMoment, edge_flux, edge_moments};
 use super::names::{Address, NodeNames, RimNode, RimNumbers};
 use crate::domain::ConditionKind;
 use crate::element::Unknown;
 use crate::error::Result;
 use crate::geometry::{Point, Segment};
 use crate::legendre::lobatto_points;
-use crate::parallel::World;
+use crate::parallel::{ExactSum, World};
 use crate::patches::{LocalMesh, PatchError};
 use crate::stokes::{BoundaryValues, Flow, FluxCorrection, FluxFix, MassBalance, WallNode};
 
@@ -21,6 +23,9 @@ const MARGIN: f64 = 1e-11;
 
 /// Walls meet in a corner if the sine of their angle is above this.
 const CORNER: f64 = 0.5;
+
+/// Vertices that carry less than this share of a flow rate are only its ends, and are left as they are.
+const LEAST_CARRIED: f64 = 1e-3;
 
 /// A node of this rank on a wall.
 #[derive(Clone, Copy)]
@@ -46,6 +51,9 @@ impl Walls {
         let NodeNames { local_mesh, grid, .. } = numbers.names();
         let mut values = BoundaryValues::new(local_mesh, grid.resolution, flow);
         let mut walls = Self(Vec::new());
+        if numbers.names().node_on(0, 1).is_none() {
+            scale_flow_rates(world, numbers, flow, &mut values, velocity)?;
+        }
         world.agree_in_order(walls.set_vertices(numbers, &mut values, velocity))?;
         world.agree_in_order(walls.set_edges(numbers, &mut values, velocity))?;
         walls.0.sort_by_key(|node| node.number);
@@ -142,6 +150,46 @@ impl Walls {
         }
         (fixes, correction)
     }
+}
+
+/// Scales each `flow_rate` of `values`, so that its values at the vertices carry the rate. Collective.
+fn scale_flow_rates(
+    world: &World,
+    numbers: &impl RimNumbers,
+    flow: &Flow,
+    values: &mut BoundaryValues,
+    velocity: &mut [Point],
+) -> Result<()> {
+    let names = numbers.names();
+    let rate = |boundary: usize| flow.on_boundary(boundary).flow_rate();
+    let boundaries = 0..names.local_mesh.domain.boundaries.len();
+    let rates: Vec<(usize, f64)> =
+        boundaries.clone().filter_map(|boundary| Some((boundary, rate(boundary)?))).collect();
+    if rates.is_empty() {
+        return Ok(());
+    }
+    let mut inflows_with = |factor: f64| -> Result<Vec<f64>> {
+        rates.iter().for_each(|&(boundary, _)| values.factors[boundary] = factor);
+        world.agree_in_order(Walls(Vec::new()).set_vertices(numbers, values, velocity))?;
+        let mut sums = vec![ExactSum::ZERO; boundaries.len()];
+        for (side, boundary) in names.local_mesh.outer_sides().filter(|&(_, boundary)| rate(boundary).is_some()) {
+            for position in 0..names.grid.resolution {
+                sums[boundary].add(-edge_flux(names, side, position, |node| velocity[numbers.index(node)]));
+            }
+        }
+        world.add_up(&mut sums);
+        Ok(sums.iter().map(ExactSum::value).collect())
+    };
+    // A moving wall beside the boundary has a part in the vertex between them, which is not scaled.
+    let of_neighbours = inflows_with(0.0)?;
+    let unscaled = inflows_with(1.0)?;
+    for (boundary, rate) in rates {
+        let own = unscaled[boundary] - of_neighbours[boundary];
+        if own / rate > LEAST_CARRIED {
+            values.factors[boundary] = (rate - of_neighbours[boundary]) / own;
+        }
+    }
+    Ok(())
 }
 
 /// What the `inner` nodes of an edge lack for the wall's mean, and on a curve for the wall's flux. `wanted` has the

@@ -1,30 +1,41 @@
 //! The velocities and tractions that the case gives, sampled along the sides of patches.
 
+use std::ops::Range;
+
+use super::boundary_data::{BorderPoint, BoundarySampler};
 use super::flow::Flow;
 use super::static_pressure::Hydrostatic;
 use crate::domain::ConditionKind;
-use crate::formula::{Field, Sampler};
 use crate::geometry::Point;
 use crate::mesh::CellSide;
-use crate::patches::{LocalMesh, PatchError};
+use crate::patches::{Across, LocalMesh, PatchError};
 
 pub(crate) struct BoundaryValues<'a> {
     local_mesh: &'a LocalMesh,
     /// The level's number of edges along a side.
     resolution: usize,
     flow: &'a Flow,
-    samplers: Vec<Sampler<'a>>,
+    sampler: BoundarySampler<'a>,
+    /// For each boundary, what [`Self::at`] multiplies its values by.
+    pub factors: Vec<f64>,
 }
 
 impl<'a> BoundaryValues<'a> {
     pub fn new(local_mesh: &'a LocalMesh, resolution: usize, flow: &'a Flow) -> Self {
-        Self { local_mesh, resolution, flow, samplers: flow.boundary_samplers(&local_mesh.domain) }
+        let domain = &local_mesh.domain;
+        Self {
+            local_mesh,
+            resolution,
+            flow,
+            sampler: flow.boundary_sampler(domain),
+            factors: vec![1.0; domain.boundaries.len()],
+        }
     }
 
     /// This rank's sides with one kind of condition, each with its boundary. Those without a load are left out.
     pub fn driven_sides(&self, kind: ConditionKind) -> Vec<(CellSide, usize)> {
         let is_driven = |&(side, boundary): &(CellSide, usize)| {
-            let is_given = !self.flow.on_boundary(boundary).iter().all(Field::is_zero);
+            let is_given = !self.flow.on_boundary(boundary).is_zero();
             let is_pressed = kind == ConditionKind::Traction && !self.hydrostatic(side).is_zero();
             self.local_mesh.domain.boundaries[boundary].kind == kind && (is_given || is_pressed)
         };
@@ -34,15 +45,13 @@ impl<'a> BoundaryValues<'a> {
     /// At a position along an outer side, counted in edges.
     pub fn at(&mut self, side: CellSide, position: f64) -> Result<Point, PatchError> {
         let edge = (position as usize).min(self.resolution - 1);
-        let point = self.local_mesh.mesh.edge(side, edge, self.resolution).at(position - edge as f64);
-        Ok(self.sample(side, &[point])?[0])
+        let factor = self.local_mesh.boundary(side).map_or(1.0, |boundary| self.factors[boundary]);
+        Ok(self.sample(side, edge..edge + 1, &[(position - edge as f64, 0.0)])?[0] * factor)
     }
 
     /// At the points of a rule on each edge of an outer side, edge by edge.
     pub fn on_edges(&mut self, side: CellSide, rule: &[(f64, f64)]) -> Result<Vec<Point>, PatchError> {
-        let edges = self.local_mesh.mesh.edges(side, self.resolution);
-        let points: Vec<Point> = edges.flat_map(|edge| rule.iter().map(move |&(t, _)| edge.at(t))).collect();
-        self.sample(side, &points)
+        self.sample(side, 0..self.resolution, rule)
     }
 
     /// Likewise, the tractions less what the static pressure holds.
@@ -71,8 +80,21 @@ impl<'a> BoundaryValues<'a> {
         Ok(self.on_edges(side, rule)?.chunks(rule.len()).map(mean).collect())
     }
 
-    fn sample(&mut self, side: CellSide, points: &[Point]) -> Result<Vec<Point>, PatchError> {
-        let boundary = self.local_mesh.boundary(side).expect("only outer sides have a condition");
-        self.samplers[boundary].vectors(points).map_err(|error| (side.cell, error))
+    fn sample(&mut self, side: CellSide, edges: Range<usize>, rule: &[(f64, f64)]) -> Result<Vec<Point>, PatchError> {
+        let mesh = &self.local_mesh.mesh;
+        let Across::Border { border, position: piece } = mesh.across(side) else {
+            unreachable!("only outer sides have a condition")
+        };
+        let count = (mesh.pieces * self.resolution) as f64;
+        let mut points = Vec::with_capacity(edges.len() * rule.len());
+        for position in edges {
+            let edge = mesh.edge(side, position, self.resolution);
+            points.extend(rule.iter().map(|&(fraction, _)| BorderPoint {
+                fraction: ((piece * self.resolution + position) as f64 + fraction) / count,
+                point: edge.at(fraction),
+                tangent: edge.tangent(fraction) * count,
+            }));
+        }
+        self.sampler.vectors(border, &points).map_err(|error| (side.cell, error))
     }
 }

@@ -54,6 +54,9 @@ pub(crate) trait Equations: System {
     /// The outward flux through an edge along a side of one of this rank's patches.
     fn edge_flux(&self, side: CellSide, position: usize) -> f64;
 
+    /// The coefficients of the velocity's shape functions in the cell on that edge.
+    fn velocity_beside(&self, side: CellSide, position: usize) -> Vec<Point>;
+
     fn flux_correction(&self) -> FluxCorrection;
 }
 
@@ -62,8 +65,16 @@ pub(crate) struct Reactions {
     pub local_mesh: Arc<LocalMesh>,
     /// The level's cells along the side of a patch.
     pub resolution: usize,
-    /// This rank's, each with its boundary.
-    pub terms: Vec<(usize, Point)>,
+    /// This rank's. A node may have several, and on several ranks.
+    pub terms: Vec<(SideNode, Point)>,
+}
+
+/// A node of the velocity on an outer side of a patch. A vertex between two sides has a name on each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SideNode {
+    pub side: CellSide,
+    /// The [steps](crate::element::Basis::steps) from the start of the side, up to its end.
+    pub steps: usize,
 }
 
 #[derive(Clone, Debug)]

@@ -1,9 +1,10 @@
 //! The data of the equations `-viscosity * Laplace(u) + grad(p) = force` and `div(u) = divergence`.
 
+use super::boundary_data::{BoundaryData, BoundarySampler};
 use super::static_pressure::StaticPressure;
 use crate::domain::Domain;
 use crate::error::Result;
-use crate::formula::{Field, Sampler};
+use crate::formula::Field;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flow {
@@ -15,23 +16,22 @@ pub(crate) struct Flow {
     /// Whether `divergence` is that of the exact velocity, so that its integral is known from the boundary.
     pub divergence_is_derived: bool,
     pub exact: Option<Exact>,
-    /// The velocity or the traction of each `[[boundary]]` entry; zero for slip.
-    pub on_entries: Vec<[Field; 2]>,
+    /// What each `[[boundary]]` entry gives.
+    pub on_entries: Vec<BoundaryData>,
     /// The velocity wherever the case names no condition.
-    pub on_default_walls: [Field; 2],
+    pub on_default_walls: BoundaryData,
     /// What the solver takes out of the force and the tractions. It is zero until the domain is known.
     pub static_pressure: StaticPressure,
 }
 
 impl Flow {
-    /// The velocity or the traction on one of the domain's boundaries.
-    pub fn on_boundary(&self, boundary: usize) -> &[Field; 2] {
+    /// What is given on one of the domain's boundaries.
+    pub fn on_boundary(&self, boundary: usize) -> &BoundaryData {
         self.on_entries.get(boundary).unwrap_or(&self.on_default_walls)
     }
 
-    /// A sampler of those for each boundary.
-    pub fn boundary_samplers(&self, domain: &Domain) -> Vec<Sampler<'_>> {
-        (0..domain.boundaries.len()).map(|boundary| Sampler::new(self.on_boundary(boundary))).collect()
+    pub fn boundary_sampler<'a>(&'a self, domain: &'a Domain) -> BoundarySampler<'a> {
+        BoundarySampler::new(domain, (0..domain.boundaries.len()).map(|boundary| self.on_boundary(boundary)).collect())
     }
 
     /// The fields of the load inside the domain, unless all are zero.
@@ -42,17 +42,16 @@ impl Flow {
 
     /// With all data zero, so that the solution is zero too.
     pub fn homogeneous(&self) -> Self {
-        let zero = || [Field::zero(), Field::zero()];
         Self {
             viscosity: self.viscosity,
-            force: zero(),
+            force: [Field::zero(), Field::zero()],
             force_is_derived: false,
             static_pressure: StaticPressure::default(),
             divergence: Field::zero(),
             divergence_is_derived: false,
             exact: None,
             on_entries: Vec::new(),
-            on_default_walls: zero(),
+            on_default_walls: BoundaryData::zero(),
         }
     }
 }

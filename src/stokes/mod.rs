@@ -1,21 +1,24 @@
 //! The Stokes problem: its data, what both paths do with them on boundaries, and the interfaces of the two paths.
 
+mod boundary_data;
 mod boundary_values;
 mod checks;
 mod discrete_flow;
 mod discretization;
 mod flow;
+mod inflow;
 mod mass_balance;
 mod posed;
 mod static_pressure;
 mod statics;
 mod wall_jumps;
 
+pub(crate) use boundary_data::{BorderPoint, BoundaryData};
 pub(crate) use boundary_values::BoundaryValues;
 pub(crate) use checks::check_flow;
 pub use discrete_flow::Norms;
 pub(crate) use discrete_flow::{Accuracy, DiscreteFlow, Indicators};
-pub(crate) use discretization::{Discretization, Equations, Means, Reactions};
+pub(crate) use discretization::{Discretization, Equations, Means, Reactions, SideNode};
 pub(crate) use flow::{Exact, Flow};
 pub(crate) use mass_balance::{FluxCorrection, FluxFix, MassBalance, WallNode};
 pub(crate) use posed::Posed;

@@ -4,9 +4,10 @@
 //! stress, so taking it out would put a pressure gradient where there was none. The level is what the openings, which
 //! are the traction boundaries, have on average beyond that weight.
 
+use super::boundary_data::BorderPoint;
 use super::flow::Flow;
 use super::static_pressure::{Hydrostatic, StaticPressure};
-use crate::domain::{ConditionKind, Domain, Role};
+use crate::domain::{ConditionKind, Domain};
 use crate::element::{CELL_RULE, EDGE_RULE};
 use crate::formula::Sampler;
 use crate::geometry::{Covariance, Point, bounds};
@@ -80,7 +81,7 @@ struct PartBorder {
 
 fn part_borders(domain: &Domain, flow: &Flow, resolution: usize) -> Vec<PartBorder> {
     let mut parts: Vec<PartBorder> = domain.parts.iter().map(|_| PartBorder::default()).collect();
-    let mut samplers = flow.boundary_samplers(domain);
+    let mut sampler = flow.boundary_sampler(domain);
     for (index, border) in domain.borders.iter().enumerate() {
         let part = &mut parts[domain.part_of[border.subdomain]];
         part.vertices.push(border.ends[0]);
@@ -91,13 +92,9 @@ fn part_borders(domain: &Domain, flow: &Flow, resolution: usize) -> Vec<PartBord
             part.area += piece.integral(|point, tangent| point.cross(tangent) / 2.0);
             part.moment += piece.integral(|point, tangent| point * (point.cross(tangent) / 3.0));
         }
-        if let Role::Outer(boundary) = domain.roles[index]
-            && domain.boundaries[boundary].kind == ConditionKind::Traction
-        {
-            let program = &mut samplers[boundary].program;
-            program.run_at(EDGE_RULE.map(|(fraction, _)| border.at(fraction)));
-            for (point, (fraction, weight)) in EDGE_RULE.into_iter().enumerate() {
-                let traction = Point::new(program.output(0)[point], program.output(1)[point]);
+        if domain.kind(index) == Some(ConditionKind::Traction) {
+            let tractions = sampler.unchecked(index, EDGE_RULE.map(|(at, _)| BorderPoint::on_chord(border, at)));
+            for (traction, (fraction, weight)) in tractions.into_iter().zip(EDGE_RULE) {
                 part.openings.push(Opening {
                     point: border.at(fraction),
                     length: weight * border.length(),

@@ -3,9 +3,9 @@
 //! The gradient there grows like one over the distance. So its norm is infinite, no mesh makes its error small, and the
 //! force on each of the two walls is infinite too. The error estimate leaves out a disc around each jump.
 
+use super::boundary_data::{BorderPoint, BoundarySampler};
 use super::flow::Flow;
 use crate::domain::{Border, Domain, Role};
-use crate::formula::{Field, Program};
 use crate::geometry::{BoxIndex, Outline, Point};
 
 /// A difference below this fraction of the largest wall speed is no jump; it may come from a curve's polygon.
@@ -41,6 +41,7 @@ pub(crate) struct WallJumps {
 
 /// A border edge with a given velocity or slip.
 struct HeldEdge<'a> {
+    index: usize,
     border: &'a Border,
     boundary: usize,
     is_slip: bool,
@@ -50,19 +51,18 @@ struct HeldEdge<'a> {
 
 impl WallJumps {
     pub fn new(domain: &Domain, flow: &Flow) -> Self {
-        let mut programs: Vec<Program> = flow.boundary_samplers(domain).into_iter().map(|own| own.program).collect();
+        let mut sampler = flow.boundary_sampler(domain);
         let mut edges = Vec::new();
         for (index, border) in domain.borders.iter().enumerate() {
             if let Role::Outer(boundary) = domain.roles[index]
                 && domain.is_held(index)
             {
-                let is_at_rest = flow.on_boundary(boundary).iter().all(Field::is_zero);
-                let velocities = if is_at_rest {
-                    [Point::default(); PANELS + 1]
-                } else {
-                    velocities(&mut programs[boundary], border, [MARGIN, 1.0 - MARGIN])
-                };
-                edges.push(HeldEdge { border, boundary, is_slip: domain.is_slip(index), velocities });
+                let velocities = [Point::default(); PANELS + 1];
+                let mut edge = HeldEdge { index, border, boundary, is_slip: domain.is_slip(index), velocities };
+                if !flow.on_boundary(boundary).is_zero() {
+                    edge.velocities = edge.velocities_on(&mut sampler, [MARGIN, 1.0 - MARGIN]);
+                }
+                edges.push(edge);
             }
         }
         let speeds = edges.iter().flat_map(|edge| edge.velocities).map(Point::length);
@@ -77,7 +77,7 @@ impl WallJumps {
         let mut all = Vec::new();
         let starts = BoxIndex::new(edges.iter().map(|edge| [edge.border.ends[0]; 2]).enumerate());
         for edge in &edges {
-            if let Some(point) = edge.jump_inside(&mut programs[edge.boundary], smallest) {
+            if let Some(point) = edge.jump_inside(&mut sampler, smallest) {
                 all.push(jump(point, [edge.boundary; 2]));
             }
             let end = edge.border.ends[1];
@@ -109,14 +109,14 @@ fn panel_start([start, end]: [f64; 2], panel: usize) -> f64 {
     start + (end - start) * panel as f64 / PANELS as f64
 }
 
-fn velocities(program: &mut Program, border: &Border, stretch: [f64; 2]) -> [Point; PANELS + 1] {
-    program.run_at((0..=PANELS).map(|panel| border.on_curve(panel_start(stretch, panel))));
-    std::array::from_fn(|panel| Point::new(program.output(0)[panel], program.output(1)[panel]))
-}
-
 impl HeldEdge<'_> {
+    fn velocities_on(&self, sampler: &mut BoundarySampler, stretch: [f64; 2]) -> [Point; PANELS + 1] {
+        let points = std::array::from_fn(|panel| BorderPoint::on_curve(self.border, panel_start(stretch, panel)));
+        sampler.unchecked(self.index, points)
+    }
+
     /// Magnifies the panel with the largest step, until that step has faded or the panel is a point.
-    fn jump_inside(&self, program: &mut Program, smallest: f64) -> Option<Point> {
+    fn jump_inside(&self, sampler: &mut BoundarySampler, smallest: f64) -> Option<Point> {
         let mut stretch = [MARGIN, 1.0 - MARGIN];
         let mut values = self.velocities;
         while stretch[1] - stretch[0] > MARGIN {
@@ -124,7 +124,7 @@ impl HeldEdge<'_> {
             let steep = (0..PANELS).filter(|&panel| step(panel) > smallest);
             let steepest = steep.max_by(|&a, &b| step(a).total_cmp(&step(b)))?;
             stretch = [panel_start(stretch, steepest), panel_start(stretch, steepest + 1)];
-            values = velocities(program, self.border, stretch);
+            values = self.velocities_on(sampler, stretch);
         }
         Some(self.border.on_curve(stretch[0]))
     }

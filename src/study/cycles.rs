@@ -8,13 +8,13 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::event::StudyEvent;
-use super::plot::Plot;
 use super::series::Series;
 use super::table::Table;
 use crate::case::{Case, MOST_SMOOTHING_STEPS};
 use crate::domain::Domain;
 use crate::error::{Error, Result};
 use crate::multigrid::Smoothing;
+use crate::plot::{Axis, Curve, Panel, Plot};
 use crate::policy::{Goal, StopReason, Strategy};
 use crate::progress::Progress;
 use crate::settings::Method;
@@ -90,28 +90,21 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(St
 /// The rate against the smoothing steps if several were tried, and otherwise against the size.
 fn plot(series: &Series, table: &Table, smoothings: &[Smoothing], rate: &str) -> Plot {
     let title = "Contraction";
-    let rate_label = if rate == "rate" { "mean rate of the residual" } else { "mean rate of the velocity error" };
+    let rates =
+        Axis::logarithmic(if rate == "rate" { "mean rate of the residual" } else { "mean rate of the velocity error" });
     if let [[before, after]] = smoothings {
-        let curves = vec![(format!("smoothing {before}, {after}"), table.points(["unknowns", rate], |_| true))];
-        return Plot {
-            title,
-            starts_at_zero: false,
-            axis_labels: ["unknowns", rate_label],
-            curves,
-            slopes: vec![("independent of the level".into(), 0.0, 0)],
-        };
+        let curve = Curve::new(format!("smoothing {before}, {after}"), table.points(["unknowns", rate], |_| true));
+        let panel = Panel::new(rates, vec![curve]).with_guide("independent of the level", 0.0, 0);
+        return Plot::single(title, Axis::logarithmic("unknowns"), panel);
     }
     let curve = |level: u32| {
-        (counted(level as usize, "refinement"), table.points(["steps", rate], |row| row["refinements"] == level))
+        let points = table.points(["steps", rate], |row| row["refinements"] == level);
+        Curve::new(counted(level as usize, "refinement"), points)
     };
     let curves: Vec<_> = series.refinements.clone().map(curve).collect();
-    Plot {
-        title,
-        starts_at_zero: false,
-        axis_labels: ["m, the smoothing steps of a cycle", rate_label],
-        slopes: vec![("1 / m".into(), -1.0, curves.len() - 1)],
-        curves,
-    }
+    let finest = curves.len() - 1;
+    let panel = Panel::new(rates, curves).with_guide("1 / m", -1.0, finest);
+    Plot::single(title, Axis::logarithmic("m, the smoothing steps of a cycle"), panel)
 }
 
 fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {

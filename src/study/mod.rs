@@ -1,11 +1,13 @@
 //! Series of solves, tabulated and plotted. This serves the `mortarflow study` command, and is no stable interface.
 
+mod changes;
 mod convergence;
 mod cycles;
 mod event;
-mod plot;
+mod results;
 mod scaling;
 mod series;
+mod sweep;
 mod table;
 
 use std::ops::RangeInclusive;
@@ -26,11 +28,12 @@ pub use crate::element::HIGHEST_ORDER;
 pub use cycles::Cycles;
 pub use event::StudyEvent;
 pub use scaling::Scaling;
+pub use sweep::Sweep;
 pub use table::Table;
 
 /// What to study.
 pub enum Kind {
-    /// Errors and observed orders.
+    /// Errors and observed orders, or without an exact solution the results.
     Convergence,
     /// The same for each of these orders of Taylor-Hood.
     Orders(RangeInclusive<u32>),

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use flate2::read::ZlibDecoder;
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -76,9 +78,15 @@ pub fn array<T: bytemuck::Pod>(piece: &[u8], name: &str) -> Vec<T> {
         .lines()
         .find(|line| line.contains(&format!("Name=\"{name}\"")))
         .unwrap();
-    let offset: usize = heading.split("offset=\"").nth(1).unwrap().trim_end_matches("\"/>").parse().unwrap();
-    let (length, data) = piece[start + offset..].split_first_chunk().unwrap();
-    data[..u64::from_ne_bytes(*length) as usize].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+    let offset: usize = heading.split("offset=\"").nth(1).unwrap().split('"').next().unwrap().parse().unwrap();
+    let size = |index: usize| bytemuck::pod_read_unaligned::<u64>(&piece[start + offset + 8 * index..][..8]) as usize;
+    let mut blocks = &piece[start + offset + 8 * (3 + size(0))..];
+    let mut bytes = Vec::new();
+    for block in 0..size(0) {
+        let length = ZlibDecoder::new(blocks.split_off(..size(3 + block)).unwrap()).read_to_end(&mut bytes).unwrap();
+        assert_eq!(length, if block + 1 == size(0) && size(2) > 0 { size(2) } else { size(1) });
+    }
+    bytes.chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
 }
 
 /// Polls until a condition holds, and tells whether it did in time.
@@ -303,7 +311,7 @@ impl Run {
         let mut arguments: Vec<&OsStr> = words.iter().map(OsStr::new).collect();
         arguments.push(self.case.as_os_str());
         arguments.extend(self.arguments.iter().map(OsStr::new));
-        let takes_threads = matches!(words, ["solve", ..] | ["study", "convergence" | "cycles", ..]);
+        let takes_threads = matches!(words, ["solve", ..] | ["study", "convergence" | "cycles" | "sweep", ..]);
         let threads = self.threads.map(|threads| threads.to_string());
         if let Some(threads) = &threads
             && takes_threads

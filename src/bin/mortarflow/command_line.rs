@@ -19,6 +19,7 @@ Examples:
   mortarflow init body.msh wake.msh > case.toml
   mortarflow check case.toml
   mpirun -n 4 mortarflow solve case.toml --set mesh.refinements=6
+  mortarflow study sweep case.toml --vary boundary.inlet.flow_rate=1,2,4
   mortarflow study cycles case.toml --refinements 2..6 --smoothing 1,1 --smoothing 2,2
   mortarflow study scaling case.toml --mode weak --ranks 1,4,16 --launcher 'srun --mpi=pmix'
 
@@ -29,6 +30,11 @@ Examples:
   mortarflow solve case.toml
   mortarflow solve case.toml --set flow.viscosity=1e-3 --set 'output.probes=[[0.5, 0.5]]' --json
   mpirun -n 4 mortarflow solve case.toml --set mesh.refinements=7 --output results/fine";
+
+const SWEEP_EXAMPLES: &str = "\
+Examples:
+  mortarflow study sweep case.toml --vary boundary.inlet.flow_rate=1,2,4
+  mpirun -n 4 mortarflow study sweep case.toml --vary subdomain.rotor.rotate=0,30,60 --vary 'flow.force=[1,0],[0,1]'";
 
 const COMPLETION_EXAMPLES: &str = "\
 Examples:
@@ -84,7 +90,16 @@ impl Command {
 
 #[derive(Subcommand)]
 pub enum Study {
-    /// Errors and observed orders by refinement; the case needs [exact]
+    /// Fluxes, forces and torques for each value of some keys; it resumes after an interruption
+    #[command(after_help = SWEEP_EXAMPLES)]
+    Sweep {
+        #[command(flatten)]
+        run: Run,
+        /// A key with its values, as flow.viscosity=1,2,5; several give every combination
+        #[arg(long, value_name = "KEY=VALUE,...", required = true)]
+        vary: Vec<String>,
+    },
+    /// Errors and observed orders by refinement; without [exact], those of the fluxes, forces and torques
     Convergence {
         #[command(flatten)]
         series: Series,

@@ -77,6 +77,7 @@ fn execute(world: &World, terminal: &mut Terminal, command: Command) -> Result<u
             Ok(terminal.answer(&format!("{description}\n\nThe case is valid."), SUCCESS))
         }
         Command::Solve(arguments) => solve(world, terminal, arguments),
+        Command::Study(Study::Sweep { run, vary }) => run_sweep(world, terminal, run, vary),
         Command::Study(Study::Convergence { series, orders }) => {
             run_series(world, terminal, series, orders.map_or(Kind::Convergence, Kind::Orders))
         }
@@ -114,6 +115,20 @@ fn run_series(world: &World, terminal: &mut Terminal, series: Series, kind: Kind
     let case = read(world, terminal, &run.target.input)?;
     let table = study::run(world, &case, &kind, refinements, &options(&run), |event| terminal.follow_study(event))?;
     Ok(terminal.conclude_study(&run.target, &table))
+}
+
+fn run_sweep(world: &World, terminal: &mut Terminal, run: Run, variations: Vec<String>) -> Result<u8, Error> {
+    let Run { target, threads } = run;
+    let study = study::Sweep {
+        case: target.input.case.clone(),
+        overrides: target.input.overrides.clone(),
+        variations,
+        threads: threads.and_then(NonZeroUsize::new),
+        output: target.folder(),
+    };
+    terminal.begin_reading();
+    let table = study.run(world, |event| terminal.follow_study(event))?;
+    Ok(terminal.conclude_study(&target, &table))
 }
 
 fn run_scaling(world: &World, terminal: &mut Terminal, arguments: Scaling) -> Result<u8, Error> {

@@ -53,7 +53,7 @@ pub(crate) fn assign_boundaries<'a>(
             if *kind == ConditionKind::Traction && edges.exposures[edge] == Exposure::ThinWall {
                 return Err(place.error(
                     format!(
-                        "`{name}` has fluid on both sides at {}, so it takes no traction",
+                        "`{name}` has fluid on both sides at {}, so it takes no traction or pressure",
                         edges.borders[edge].at(0.5)
                     ),
                     "give it a `velocity` to make it a thin wall, or select only outer edges with `where`",

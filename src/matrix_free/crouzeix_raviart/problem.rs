@@ -14,6 +14,7 @@ use super::stencil::{AnyStencil, with_stencil};
 use crate::domain::ConditionKind;
 use crate::error::Result;
 use crate::formula::Field;
+use crate::geometry::Point;
 use crate::matrix_free::kernels::{Problem, ResidualPass, ResidualStart};
 use crate::matrix_free::layout::{Layout, Seat};
 use crate::matrix_free::rim::{Exchange, Rim};
@@ -22,7 +23,7 @@ use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::runtime::Runtime;
 use crate::simd::{Lanes, Real};
-use crate::stokes::{DiscreteFlow, Flow, FluxCorrection, Means, Reactions};
+use crate::stokes::{DiscreteFlow, Flow, FluxCorrection, Means, Reactions, SideNode};
 
 pub(crate) struct EdgeProblem<T: Real> {
     layout: Arc<Layout>,
@@ -82,13 +83,13 @@ impl<T: Real> Problem<T> for EdgeProblem<T> {
         let resolution = self.lattice.resolution;
         let is_held =
             |&(_, boundary): &(CellSide, usize)| layout.domain.boundaries[boundary].kind != ConditionKind::Traction;
-        let (sides, boundaries): (Vec<CellSide>, Vec<usize>) = layout.outer_sides().filter(is_held).unzip();
-        let sums = exchange.sums(rim, sides.into_iter().map(|side| rim.addresses.first_on(side)), resolution);
-        Reactions {
-            local_mesh: layout.local_mesh.clone(),
-            resolution,
-            terms: boundaries.into_iter().zip(sums).collect(),
-        }
+        let edges = || {
+            let sides = layout.outer_sides().filter(is_held);
+            sides.flat_map(|(side, _)| (0..resolution).map(move |position| (side, position)))
+        };
+        let rows = exchange.sums(rim, edges().map(|(side, position)| rim.addresses.first_on(side).after(position)));
+        let midpoints = edges().map(|(side, position)| SideNode { side, steps: 2 * position + 1 });
+        Reactions { local_mesh: layout.local_mesh.clone(), resolution, terms: midpoints.zip(rows).collect() }
     }
 
     fn means(&self, runtime: &Runtime, solution: &[Lanes<f64>]) -> Means {
@@ -109,11 +110,16 @@ impl<T: Real> Problem<T> for EdgeProblem<T> {
     }
 
     fn edge_flux(&self, side: CellSide, position: usize, solution: &[Lanes<f64>]) -> f64 {
+        let mean = self.velocity_beside(side, position, solution)[side.side];
+        mean.dot(self.layout.mesh.edge(side, position, self.lattice.resolution).vector.normal())
+    }
+
+    fn velocity_beside(&self, side: CellSide, position: usize, solution: &[Lanes<f64>]) -> Vec<Point> {
         let lattice = self.lattice;
         let Seat { group, lane } = self.layout.seat(side.cell);
         let [i, j] = lattice.along(side.side, position);
-        let mean = sites(solution)[group * lattice.sites() + lattice.site(i, j)].velocity[side.side].get(lane);
-        mean.dot(self.layout.mesh.edge(side, position, lattice.resolution).vector.normal())
+        let site = &sites(solution)[group * lattice.sites() + lattice.site(i, j)];
+        site.velocity.iter().map(|mean| mean.get(lane)).collect()
     }
 
     fn interpolate(&self, world: &World, field: &[Field; 2], solution: &mut [Lanes<f64>]) -> Result<()> {

@@ -55,7 +55,7 @@ impl<'a> BorderNodes<'a> {
     pub fn rows<T: Real>(&self, rim: &Rim, entries: &RimEntries, exchange: &Exchange<T>) -> Vec<Point> {
         let PatchSpace { layout, velocity, .. } = self.space;
         let of_patch = |&patch: &usize| entries.velocity.iter().map(move |&entry| rim.addresses.slot(patch, entry));
-        let mut rows = exchange.sums(rim, self.patches.iter().flat_map(of_patch), 1);
+        let mut rows = exchange.sums(rim, self.patches.iter().flat_map(of_patch));
         for (&patch, rows) in self.patches.iter().zip(rows.chunks_mut(velocity.on_rim)) {
             let is_copy = |&corner: &CellSide| layout.mesh.first_at(corner) != corner;
             for corner in layout.mesh.sides_of(patch).filter(is_copy) {

@@ -155,6 +155,10 @@ impl<T: Real> Problem<T> for NodalProblem<T> {
         edge_flux(&nodes.names, side, position, |node| x.velocity[nodes.number(node)].get(lane))
     }
 
+    fn velocity_beside(&self, side: CellSide, position: usize, solution: &[Lanes<f64>]) -> Vec<Point> {
+        self.space.coefficients(solution, side.cell, self.space.grid.along(side.side, position)).velocity
+    }
+
     fn interpolate(&self, world: &World, field: &[Field; 2], solution: &mut [Lanes<f64>]) -> Result<()> {
         interpolate(world, &self.space, field, solution)
     }

@@ -151,18 +151,14 @@ impl<T: Real> Exchange<T> {
         }
     }
 
-    /// After a pass that assembled: for some runs of `length` entries, the sum of their parts and of what the
-    /// constraints add to those.
-    pub fn sums(&self, rim: &Rim, firsts: impl Iterator<Item = Slot>, length: usize) -> Vec<Point> {
+    /// After a pass that assembled: for each slot, the sum of its part and of what the constraints add to that.
+    pub fn sums(&self, rim: &Rim, slots: impl Iterator<Item = Slot>) -> Vec<Point> {
         let mut reactions = HashMap::new();
         rim.links.reactions.unpack(&self.reactions, |slot, sum| reactions.extend([(slot, sum)]));
-        let sum = |first: Slot| {
-            (0..length).map(|position| first.after(position)).fold(Point::default(), |sum, slot| {
-                let reaction = reactions.get(&slot).copied().unwrap_or_default();
-                sum + self.parts[slot.entry as usize].get(slot.lane as usize) + reaction
-            })
+        let sum = |slot: Slot| {
+            self.parts[slot.entry as usize].get(slot.lane as usize) + reactions.get(&slot).copied().unwrap_or_default()
         };
-        firsts.map(sum).collect()
+        slots.map(sum).collect()
     }
 
     /// Confines `combined` to slip walls, and sets the targets of the constraints from their sources.

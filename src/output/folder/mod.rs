@@ -6,5 +6,5 @@ mod replacement;
 mod staging;
 mod subfolder;
 
-pub(crate) use names::{INDEX, LINES, PICTURE, REPORT, piece_name};
+pub(crate) use names::{BOUNDARIES, INDEX, LINES, LINES_PLOT, PICTURE, REPORT, WALLS, WALLS_PLOT, piece_name};
 pub(crate) use staging::{Staging, write_whole};

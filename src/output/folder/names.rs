@@ -1,11 +1,15 @@
 //! The names that a solve gives its files. It removes no file of another name, whatever a report lists.
 
 pub(crate) const INDEX: &str = "solution.pvtu";
+pub(crate) const BOUNDARIES: &str = "boundaries.vtu";
 pub(crate) const PICTURE: &str = "solution.png";
 pub(crate) const LINES: &str = "lines.csv";
+pub(crate) const LINES_PLOT: &str = "lines.svg";
+pub(crate) const WALLS: &str = "walls.csv";
+pub(crate) const WALLS_PLOT: &str = "walls.svg";
 pub(crate) const REPORT: &str = "report.json";
 /// In the order of their renames: a new report means that the rest is there.
-pub(super) const TOP_FILES: [&str; 4] = [INDEX, PICTURE, LINES, REPORT];
+pub(super) const TOP_FILES: [&str; 8] = [INDEX, BOUNDARIES, PICTURE, LINES, LINES_PLOT, WALLS, WALLS_PLOT, REPORT];
 
 pub(crate) fn piece_name(rank: usize) -> String {
     format!("rank-{rank}.vtu")

@@ -1,7 +1,7 @@
 //! A result on its way into the output folder.
 //!
 //! A run writes everything into a fresh subfolder, `pieces-N`. Only when all ranks have finished does the root move the
-//! report, the samples, the picture and the index of the pieces up, each by one rename, and remove the earlier result.
+//! report, the index of the pieces and all other files up, each by one rename, and remove the earlier result.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};

@@ -2,10 +2,11 @@
 //!
 //! The solver checks every value that it uses again.
 
-use crate::domain::{Domain, Role};
+use crate::domain::Domain;
 use crate::element::{CELL_RULE, EDGE_RULE};
 use crate::error::Result;
 use crate::formula::Sampler;
+use crate::stokes::boundary_data::BorderPoint;
 use crate::stokes::flow::Flow;
 
 /// About how many cells are sampled.
@@ -17,11 +18,9 @@ pub(super) fn refuse_undefined_formulas(domain: &Domain, flow: &Flow) -> Result<
     for (_, cell) in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
         sampler.sample(&CELL_RULE.map(|(point, _)| cell.polygon.at(point)))?;
     }
-    let mut samplers = flow.boundary_samplers(domain);
-    for (border, role) in domain.borders.iter().zip(&domain.roles) {
-        if let Role::Outer(boundary) = role {
-            samplers[*boundary].sample(&EDGE_RULE.map(|(fraction, _)| border.at(fraction)))?;
-        }
+    let mut sampler = flow.boundary_sampler(domain);
+    for (edge, border) in domain.borders.iter().enumerate().filter(|&(edge, _)| domain.boundary(edge).is_some()) {
+        sampler.vectors(edge, &EDGE_RULE.map(|(fraction, _)| BorderPoint::on_chord(border, fraction)))?;
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ use crate::element::CELL_RULE;
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::Point;
+use crate::stokes::boundary_data::BorderPoint;
 use crate::stokes::flow::Flow;
 use crate::text::rounded;
 
@@ -25,26 +26,30 @@ struct Integral {
 pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
     let mut outflows = vec![Integral::default(); domain.parts.len()];
     let mut sources = outflows.clone();
-    let mut walls = flow.boundary_samplers(domain);
+    let mut walls = flow.boundary_sampler(domain);
     let mut exact = match &flow.exact {
         Some(exact) if flow.divergence_is_derived => Some(Sampler::new(&exact.velocity)),
         _ => None,
     };
     let mut blamed = vec![None; domain.parts.len()];
-    for (border, role) in domain.borders.iter().zip(&domain.roles) {
+    for (edge, border) in domain.borders.iter().enumerate() {
         let part = domain.part_of[border.subdomain];
-        let &Role::Outer(boundary) = role else { continue };
+        let Role::Outer(boundary) = domain.roles[edge] else { continue };
         if !domain.parts[part].closed {
             continue;
         }
-        let inside = domain.subdomains[border.subdomain].mesh.triangle(border.side.cell).centroid();
         let before = outflows[part].gross;
-        add_flux(&mut outflows[part], &mut walls[boundary], border, inside)?;
+        let centroid = domain.subdomains[border.subdomain].mesh.triangle(border.side.cell).centroid();
+        let inside = BorderPoint { point: centroid, ..BorderPoint::on_chord(border, 0.5) };
+        let [nearby] = walls.unchecked(edge, [inside]);
+        add_flux(&mut outflows[part], border, nearby, |points| walls.vectors(edge, points))?;
         if outflows[part].gross > before && !domain.boundaries[boundary].is_default {
             blamed[part].get_or_insert(&domain.boundaries[boundary].place);
         }
         if let Some(exact) = &mut exact {
-            add_flux(&mut sources[part], exact, border, inside)?;
+            let nearby = exact.vectors(&[inside.point]).map_or(Point::default(), |values| values[0]);
+            let velocity = |points: &[BorderPoint]| exact.vectors(&Vec::from_iter(points.iter().map(|at| at.point)));
+            add_flux(&mut sources[part], border, nearby, velocity)?;
         }
     }
     if exact.is_none() && !flow.divergence.is_zero() {
@@ -65,7 +70,7 @@ pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
                     rounded(outflow.net, 7),
                     rounded(source.net, 7),
                 ),
-                "open an outlet with `traction = [0, 0]`, or make inflow, outflow and divergence balance",
+                "open an outlet with `pressure = 0` or `traction = [0, 0]`, or make inflow, outflow and divergence balance",
             ));
         }
     }
@@ -73,7 +78,14 @@ pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
 }
 
 /// Adaptive Simpson's rule. Unlike a Gauss rule it looks at the ends of its panels, so no jump escapes it.
-fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside: Point) -> Result<()> {
+///
+/// `nearby` is the same velocity a little inside the fluid.
+fn add_flux(
+    flux: &mut Integral,
+    border: &Border,
+    nearby: Point,
+    mut velocity: impl FnMut(&[BorderPoint]) -> Result<Vec<Point>>,
+) -> Result<()> {
     const PANELS: usize = 16;
     const MOST_SPLITS: usize = 200;
     // A formula may be undefined at the very corner.
@@ -85,25 +97,18 @@ fn add_flux(flux: &mut Integral, velocity: &mut Sampler, border: &Border, inside
     const WEIGHT_OF_INSIDE: f64 = 1e-3;
 
     // A wall velocity such as sin(pi x) at x = 1 is mere rounding, which only the speed nearby reveals.
-    velocity.program.run_at([inside]);
-    let speed_inside = velocity.program.output(0)[0].hypot(velocity.program.output(1)[0]);
-    let mut speed = if speed_inside.is_finite() { WEIGHT_OF_INSIDE * speed_inside } else { 0.0 };
-    let on_curve = |fraction: f64| border.bend.at(border.vector(), fraction);
+    let mut speed = if nearby.length().is_finite() { WEIGHT_OF_INSIDE * nearby.length() } else { 0.0 };
     let mut pending = vec![[MARGIN, 1.0 - MARGIN]];
     let mut splits = 0;
     while let Some([start, end]) = pending.pop() {
         let fraction = |point: usize| start + (end - start) * point as f64 / (4 * PANELS) as f64;
-        let curve = (0..=4 * PANELS).map(|point| on_curve(fraction(point)));
-        let (points, normals): (Vec<Point>, Vec<Point>) =
-            curve.map(|[offset, tangent]| (border.ends[0] + offset, tangent.normal())).unzip();
-        let values = velocity.sample(&points)?;
-        let value = |point: usize| Point::new(values.output(0)[point], values.output(1)[point]);
-        speed = (0..points.len()).map(|point| value(point).length()).fold(speed, f64::max);
+        let points = Vec::from_iter((0..=4 * PANELS).map(|point| BorderPoint::on_curve(border, fraction(point))));
+        let values = velocity(&points)?;
+        speed = values.iter().map(|value| value.length()).fold(speed, f64::max);
+        let outflow = |point: usize| values[point].dot(points[point].tangent.normal());
         for first in (0..PANELS).map(|panel| 4 * panel) {
             let width = fraction(first + 4) - fraction(first);
-            let rule = |weights: [f64; 5]| {
-                (0..5).map(|k| weights[k] * value(first + k).dot(normals[first + k])).sum::<f64>() * width / 12.0
-            };
+            let rule = |weights: [f64; 5]| (0..5).map(|k| weights[k] * outflow(first + k)).sum::<f64>() * width / 12.0;
             let integral = rule([1.0, 4.0, 2.0, 4.0, 1.0]);
             let doubt = 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs();
             if doubt > PANEL_TOLERANCE * speed * border.length() && splits < MOST_SPLITS {

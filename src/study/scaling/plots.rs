@@ -2,7 +2,7 @@
 
 use super::options::Scaling;
 use super::trials::{Trial, varies};
-use crate::study::plot::Plot;
+use crate::plot::{Axis, Curve, Panel, Plot, Scale};
 use crate::study::table::Table;
 use crate::text::counted;
 
@@ -44,7 +44,7 @@ const CORE_TIME_AN_UNKNOWN: Quantity = Quantity {
     is_time: true,
 };
 
-fn curves(table: &Table, families: &[Family], axis: &str, quantity: &Quantity) -> Vec<(String, Vec<[f64; 2]>)> {
+fn curves(table: &Table, families: &[Family], axis: &str, quantity: &Quantity) -> Vec<Curve> {
     let mut curves = Vec::new();
     for oversubscribed in [false, true] {
         for family in families {
@@ -55,7 +55,7 @@ fn curves(table: &Table, families: &[Family], axis: &str, quantity: &Quantity) -
             });
             points.sort_by(|a, b| a[0].total_cmp(&b[0]));
             if !points.is_empty() {
-                curves.push((family.label(oversubscribed), points));
+                curves.push(Curve::new(family.label(oversubscribed), points));
             }
         }
     }
@@ -80,13 +80,11 @@ pub(super) fn plots(study: &Scaling, trials: &[Trial], table: &Table) -> [(&'sta
         (true, false) => "Strong scaling",
         (true, true) => "Weak scaling",
     };
-    let plot = |axis: &'static str, quantity: Quantity| Plot {
-        title,
-        axis_labels: [axis, quantity.label],
-        starts_at_zero: !quantity.is_time,
-        curves: curves(table, &families, axis, &quantity),
-        slopes: Vec::new(),
+    let panel = |axis: &str, quantity: Quantity| {
+        let scale = if quantity.is_time { Scale::Logarithmic } else { Scale::FromZero };
+        Panel::new(Axis::new(quantity.label, scale), curves(table, &families, axis, &quantity))
     };
+    let plot = |axis: &str, panel: Panel| Plot::single(title, Axis::logarithmic(axis), panel);
     let axis = if cores_vary { "cores" } else { "subdomains" };
     // Seconds compare only runs of one size, and rounding gives each count of subdomains its own.
     let time = if cores_vary && study.is_weak {
@@ -97,14 +95,15 @@ pub(super) fn plots(study: &Scaling, trials: &[Trial], table: &Table) -> [(&'sta
         TIME_AN_UNKNOWN
     };
     let ideal_slope = if is_crossed { -1.0 } else { 0.0 };
-    let mut efficiency = plot(axis, EFFICIENCY);
+    let mut efficiency = plot(axis, panel(axis, EFFICIENCY));
     if !cores_vary {
-        efficiency.title = "No efficiency: all runs have the same number of cores";
-        efficiency.curves.clear();
+        efficiency.title = "No efficiency: all runs have the same number of cores".into();
+        efficiency.panels.clear();
     }
+    let axis_of_iterations = if subdomains_vary && !is_crossed { "subdomains" } else { axis };
     [
-        ("", Plot { slopes: vec![("ideal slope".into(), ideal_slope, 0)], ..plot(axis, time) }),
+        ("", plot(axis, panel(axis, time).with_guide("ideal slope", ideal_slope, 0))),
         ("-efficiency", efficiency),
-        ("-iterations", plot(if subdomains_vary && !is_crossed { "subdomains" } else { axis }, ITERATIONS)),
+        ("-iterations", plot(axis_of_iterations, panel(axis_of_iterations, ITERATIONS))),
     ]
 }

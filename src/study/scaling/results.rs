@@ -66,8 +66,12 @@ pub(super) fn table(study: &Scaling, strategy: &Strategy, trials: &[Trial], runs
     let facts = json!({ "mode": if study.is_weak { "weak" } else { "strong" }, "repeats": study.repeats });
     let mut table = Table::new("scaling", strategy, facts);
     let cores_vary = varies(trials, Trial::cores);
-    table.shown = SHOWN.iter().filter(|[key, _]| cores_vary || *key != "efficiency").copied().collect();
-    table.kept = &["speedup", "efficiency", "solve_efficiency"];
+    table.shown = SHOWN
+        .iter()
+        .filter(|[key, _]| cores_vary || *key != "efficiency")
+        .map(|column| column.map(String::from))
+        .collect();
+    table.kept = ["speedup", "efficiency", "solve_efficiency"].map(String::from).into();
     let counts = |repeats: &[Value]| !is_oversubscribed(repeats) && median(repeats)["converged"] == true;
     for (trial, repeats) in runs {
         let report = median(repeats);

@@ -1,16 +1,18 @@
 //! The cells of a patch as VTK knows them. The orders of their nodes are those of VTK's file format guide.
 //!
 //! A split cell is drawn as its pieces, and a velocity of degree 2 or more on cells of that degree; cubic bubbles do
-//! not show. Cells of a patch share their points, and a value there is their mean, unless that would hide the jumps of
-//! a linear pressure.
+//! not show. Cells share their points, unless that would hide the jumps of a linear pressure. A value at a point is
+//! the mean over the cells there, weighted by their areas, which keeps the integral of a linear function.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::{AddAssign, Mul};
 
-use crate::element::{Basis, Pair, Split};
+use bytemuck::{Pod, Zeroable};
+
+use crate::element::{Basis, Pair, Shape, Split};
 use crate::geometry::{Outline, Point, Polygon, on_reference_side};
-use crate::patches::Grid;
+use crate::patches::{Grid, rim_vertices};
 
 const TRIANGLE: u8 = 5;
 const QUADRILATERAL: u8 = 9;
@@ -30,10 +32,31 @@ pub(super) struct Drawing {
     nodes: Vec<(usize, [f64; 2])>,
     /// The point of each node of each cell.
     pub connectivity: Vec<u32>,
-    /// Each point in the reference patch, and one over the number of nodes at it.
-    pub points: Vec<([f64; 2], f64)>,
+    /// In the reference patch. Those that it may share with other patches come first: the vertices on the sides of
+    /// `rim`, anticlockwise from corner 0.
+    pub points: Vec<[f64; 2]>,
+    pub rim: Grid,
+    /// For each point, the first cell that has it, and its node there.
+    givers: Vec<(usize, usize)>,
     /// The velocity's and the pressure's shape functions at the nodes of the reference cell.
     tables: [Vec<f64>; 2],
+}
+
+/// The area of the cells at a point, and their values there times their areas.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Moments {
+    pub area: f64,
+    pub vorticity: f64,
+    pub velocity: Point,
+}
+
+impl AddAssign for Moments {
+    fn add_assign(&mut self, other: Self) {
+        self.area += other.area;
+        self.vorticity += other.vorticity;
+        self.velocity += other.velocity;
+    }
 }
 
 /// The corners, the sides, and then likewise the triangle inside those. `inset` rows of nodes are left out.
@@ -70,24 +93,40 @@ impl Drawing {
             (0..split.count()).flat_map(|piece| places.iter().map(move |place| node(piece, place))).collect();
 
         let shares_points = !pair.pressure.is_broken() || pair.pressure.is_constant();
+        let steps = pair.degree * if split == Split::Quartered { 2 } else { 1 };
+        let rim = Grid { resolution: if shares_points { steps * grid.resolution } else { 0 }, ..grid };
+        let mut points: Vec<[f64; 2]> =
+            rim_vertices(rim).map(|vertex| vertex.map(|count| count as f64 / rim.resolution as f64)).collect();
+        let key = |point: [f64; 2]| {
+            point.map(|at| (at * (SUBDIVISIONS * pair.degree * grid.resolution) as f64).round() as u32)
+        };
+        let mut known: HashMap<[u32; 2], usize> = points.iter().copied().map(key).zip(0..).collect();
         let mut connectivity = Vec::new();
-        let mut points = Vec::new();
-        let mut known = HashMap::new();
         for point in grid.cells().flat_map(|cell| nodes.iter().map(move |node| grid.in_patch(cell, node.1))) {
-            let key = point
-                .map(|coordinate| (coordinate * (SUBDIVISIONS * pair.degree * grid.resolution) as f64).round() as u32);
             let fresh = points.len();
-            let index = if shares_points { *known.entry(key).or_insert(fresh) } else { fresh };
+            let index = if shares_points { *known.entry(key(point)).or_insert(fresh) } else { fresh };
             if index == fresh {
-                points.push((point, 0.0));
+                points.push(point);
             }
-            points[index].1 += 1.0;
             connectivity.push(index as u32);
         }
-        points.iter_mut().for_each(|point| point.1 = 1.0 / point.1);
+        let mut givers = vec![(0, 0); points.len()];
+        for (index, &point) in connectivity.iter().enumerate().rev() {
+            givers[point as usize] = (index / nodes.len(), index % nodes.len());
+        }
         let tables =
             [&pair.velocity, &pair.pressure].map(|basis| shapes_at(&nodes, basis, &Polygon::reference(pair.corners)));
-        Self { pair, grid, cell_type, nodes_per_piece: places.len(), nodes, connectivity, points, tables }
+        Self { pair, grid, cell_type, nodes_per_piece: places.len(), nodes, connectivity, points, rim, givers, tables }
+    }
+
+    /// The number of points on the rim of a patch.
+    pub fn rim_length(&self) -> usize {
+        self.rim.corners * self.rim.resolution
+    }
+
+    /// Whether the cells that share a point disagree on the velocity there.
+    pub fn has_velocity_jumps(&self) -> bool {
+        !self.pair.velocity.has_vertex_nodes()
     }
 
     /// Of one patch.
@@ -97,7 +136,7 @@ impl Drawing {
 
     /// Where the points of a patch lie.
     pub fn places(&self, patch: &Outline) -> Vec<Point> {
-        let points = self.points.iter().map(|point| point.0);
+        let points = self.points.iter().copied();
         if self.pair.cell_degree() == 1 || patch.is_straight() {
             return points.map(|point| self.grid.place(patch, point)).collect();
         }
@@ -109,11 +148,12 @@ impl Drawing {
             .collect()
     }
 
-    /// At the points of a patch, from its coefficients.
+    /// At the points of a patch, from its coefficients, if the velocity has no jumps there.
     pub fn velocities(&self, patch: &Outline, coefficients: &[Point]) -> Vec<Point> {
         self.evaluate(&self.pair.velocity, &self.tables[0], patch, coefficients)
     }
 
+    /// The same for a pressure that is not constant in cells.
     pub fn pressures(&self, patch: &Outline, coefficients: &[f64]) -> Vec<f64> {
         self.evaluate(&self.pair.pressure, &self.tables[1], patch, coefficients)
     }
@@ -122,34 +162,54 @@ impl Drawing {
     where
         T: Copy + Default + AddAssign + Mul<f64, Output = T>,
     {
-        // On a curved patch, cells count by their areas, so that the means keep the function's integral.
-        let is_weighted = !patch.is_flat_at(self.grid.resolution);
-        let table = |Outline { polygon, .. }: &Outline| -> (f64, Cow<[f64]>) {
-            let weight = if is_weighted { polygon.frame.area() } else { 1.0 };
-            (
-                weight,
-                if self.pair.corners == 3 { reference.into() } else { shapes_at(&self.nodes, basis, polygon).into() },
-            )
-        };
-        let mut sums = vec![T::default(); self.points.len()];
         let count = coefficients.len() / self.grid.cell_count();
-        let mut weights = vec![0.0; if is_weighted { self.points.len() } else { 0 }];
+        let value = |&(cell, node): &(usize, usize)| {
+            // A quadrilateral's shape functions may depend on its polygon.
+            let shapes: Cow<[f64]> = match self.pair.corners {
+                3 => reference[node * count..][..count].into(),
+                _ => shapes_at(
+                    &self.nodes[node..=node],
+                    basis,
+                    &self.grid.shape(patch, self.grid.cell(cell)).at_origin(),
+                )
+                .into(),
+            };
+            let mut sum = T::default();
+            coefficients[cell * count..]
+                .iter()
+                .zip(&*shapes)
+                .for_each(|(&coefficient, &shape)| sum += coefficient * shape);
+            sum
+        };
+        self.givers.iter().map(value).collect()
+    }
+
+    /// At the points of a patch, over its own cells. They have the velocity only if it has jumps.
+    pub fn moments(&self, patch: &Outline, coefficients: &[Point]) -> Vec<Moments> {
+        let count = coefficients.len() / self.grid.cell_count();
+        let has_jumps = self.has_velocity_jumps();
+        // The shape functions times the area, node by node.
+        let table = |outline: &Outline| {
+            let shape = Shape::new(self.pair, outline);
+            let area = outline.polygon.frame.area();
+            let shapes = self.nodes.iter().flat_map(|&(piece, point)| shape.velocity_shapes_on(point, piece));
+            (area, shapes.map(|shape| shape * area).collect::<Vec<_>>())
+        };
+        let mut sums = vec![Moments::default(); self.points.len()];
         let mut cells = self.connectivity.chunks(self.nodes.len()).zip(coefficients.chunks(count));
-        self.grid.for_each_cell(patch, table, |_, (weight, table)| {
+        self.grid.for_each_cell(patch, table, |_, (area, table)| {
             let Some((points, coefficients)) = cells.next() else { return };
             for (&point, shapes) in points.iter().zip(table.chunks_exact(count)) {
-                coefficients
-                    .iter()
-                    .zip(shapes)
-                    .for_each(|(&coefficient, &shape)| sums[point as usize] += coefficient * (weight * shape));
-            }
-            if is_weighted {
-                points.iter().for_each(|&point| weights[point as usize] += weight);
+                let mut moments = Moments { area: *area, ..Moments::default() };
+                for (&coefficient, shape) in coefficients.iter().zip(shapes) {
+                    moments.vorticity += shape.gradient.cross(coefficient);
+                    if has_jumps {
+                        moments.velocity += coefficient * shape.value;
+                    }
+                }
+                sums[point as usize] += moments;
             }
         });
-        for (index, (sum, point)) in sums.iter_mut().zip(&self.points).enumerate() {
-            *sum = *sum * weights.get(index).map_or(point.1, |weight| 1.0 / weight);
-        }
         sums
     }
 }

@@ -3,11 +3,15 @@
 
 use std::collections::VecDeque;
 
+use super::canvas::clipped;
 use super::raster::Raster;
 use crate::geometry::Point;
 
 const SPACING: f64 = 22.0;
 const CLOSEST: f64 = 7.0;
+/// From a wall, unless the channel is narrow. A line that hugs a body looks like a flaw in its outline.
+const SEED_CLEARANCE: usize = 7;
+const CLEARANCE: usize = 4;
 const STEP: f64 = 2.0;
 const FEWEST_STEPS: usize = 20;
 const MOST_STEPS: usize = 4000;
@@ -67,6 +71,17 @@ impl Tracer<'_> {
         Some(point + second * step).filter(|&next| self.raster.velocity_at(next).is_some())
     }
 
+    /// Whether a point has this many pixels of fluid on either side, or lies about the middle of a narrower channel.
+    fn keeps_clear_of_walls(&self, point: Point, clearance: usize) -> bool {
+        let Some(across) = self.direction(point).map(Point::normal) else { return false };
+        let room = |sense: f64| {
+            let is_in_fluid = |&pixels: &usize| self.raster.is_in_fluid(point + across * (sense * pixels as f64));
+            (1..=2 * clearance).take_while(is_in_fluid).count()
+        };
+        let [left, right] = [room(1.0), room(-1.0)];
+        2 * left.min(right) >= left.max(right)
+    }
+
     /// The line through a seed, along the flow.
     fn trace(&self, seed: Point) -> Vec<Point> {
         let mut line = VecDeque::from([seed]);
@@ -75,7 +90,9 @@ impl Tracer<'_> {
         for sense in [1, -1] {
             let mut point = seed;
             for number in (1..MOST_STEPS as isize).map(|count| sense * count) {
-                let is_clear = |next: &Point| self.drawn.near(*next, CLOSEST).next().is_none();
+                let is_clear = |next: &Point| {
+                    self.drawn.near(*next, CLOSEST).next().is_none() && self.keeps_clear_of_walls(*next, CLEARANCE)
+                };
                 let Some(next) = self.advance(point, sense as f64 * STEP).filter(is_clear) else { break };
                 point = next;
                 if sense > 0 {
@@ -94,8 +111,8 @@ impl Tracer<'_> {
     }
 }
 
-pub(super) fn streamlines(raster: &Raster, top_speed: f64) -> Vec<Vec<Point>> {
-    let mut tracer = Tracer { raster, top_speed, drawn: Occupancy::new(raster.view.size) };
+pub(super) fn streamlines(raster: &Raster) -> Vec<Vec<Point>> {
+    let mut tracer = Tracer { raster, top_speed: raster.top_speed(), drawn: Occupancy::new(raster.view.size) };
     // A grid of seeds, fastest first, reaches the regions that no line borders on.
     let [columns, rows] = raster.view.size.map(|pixels| pixels / CLOSEST as usize);
     let grid = (0..rows).flat_map(|j| (0..columns).map(move |i| Point::new(i as f64 + 0.5, j as f64 + 0.5) * CLOSEST));
@@ -106,7 +123,8 @@ pub(super) fn streamlines(raster: &Raster, top_speed: f64) -> Vec<Vec<Point>> {
     let mut lines = Vec::new();
     let mut seeds = VecDeque::new();
     while let Some(seed) = seeds.pop_front().or_else(|| Some(spare_seeds.pop()?.1)) {
-        if tracer.direction(seed).is_none() || tracer.drawn.near(seed, 0.9 * SPACING).next().is_some() {
+        let is_free = tracer.direction(seed).is_some() && tracer.drawn.near(seed, 0.9 * SPACING).next().is_none();
+        if !is_free || !tracer.keeps_clear_of_walls(seed, SEED_CLEARANCE) {
             continue;
         }
         let line = tracer.trace(seed);
@@ -121,4 +139,31 @@ pub(super) fn streamlines(raster: &Raster, top_speed: f64) -> Vec<Vec<Point>> {
         lines.push(line);
     }
     lines
+}
+
+/// Two barbs for each line, as near its middle as keeps them clear of the interfaces and of each other.
+pub(super) fn arrowheads(size: [usize; 2], lines: &[Vec<Point>], interfaces: &[Vec<Point>]) -> Vec<[Point; 3]> {
+    const ROOM: f64 = 16.0;
+    /// In steps.
+    const LENGTH: usize = 3;
+    let mut taken = Occupancy::new(size);
+    let is_in_view =
+        |point: &Point| (0..2).all(|axis| (0.0..=size[axis] as f64 + 1.0).contains(&point.coordinates()[axis]));
+    for [start, end] in
+        interfaces.iter().flat_map(|line| line.windows(2)).filter_map(|ends| clipped([ends[0], ends[1]]))
+    {
+        let count = ((end - start).length() / CLOSEST) as usize + 1;
+        let points = (0..=count).map(|step| start.towards(end, step as f64 / count as f64));
+        points.filter(is_in_view).for_each(|point| taken.insert(point, 0));
+    }
+    let arrowhead = |line: &Vec<Point>| {
+        let middle = line.len() / 2;
+        let mut outwards = (0..middle - LENGTH).flat_map(|steps| [middle + steps, middle - steps]);
+        let index = outwards.find(|&index| taken.near(line[index], ROOM).next().is_none()).unwrap_or(middle);
+        let [behind, tip] = [line[index - LENGTH], line[index]];
+        taken.insert(tip, 0);
+        let sideways = (tip - behind).normal() * 0.55;
+        [behind + sideways, tip, behind - sideways]
+    };
+    lines.iter().map(arrowhead).collect()
 }
