@@ -34,11 +34,10 @@ def nodal_meshes(run: Contestants) -> Figures:
 
 def nodal_cores(run: Contestants) -> Figures:
     for name, pair, size in (("Taylor-Hood", TAYLOR_HOOD, 1024), ("P1-P1", LINEAR, 2048)):
-        alone = rested(run).square(size, pair, writes_fields=True)
+        alone = rested(run).square(size, pair)
         label = f"{name}, {alone.unknowns / 1e6:.1f} million unknowns"
         yield f"{label}: speed-up on two ranks", alone.seconds / rested(run).square(size, pair, ranks=2).seconds
         yield f"{label}: speed-up on two threads", alone.seconds / rested(run).square(size, pair, threads=2).seconds
-        yield f"{label}: whole run over set-up and solve", alone.record["seconds"]["total"] / alone.seconds
 
 
 def nodal_largest(run: Contestants) -> Figures:

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from accuracy import high_order
 from contestants import CASES, CONFIGS, CYLINDER, PAIRS, PROJECT, Contestants, Result
-from hard_meshes import few_refinements, large_input, shared_factor, stretched
+from hard_meshes import few_refinements, large_input, rested, shared_factor, stretched
 from joined_meshes import joined
 from nodal_kernels import nodal, nodal_cores, nodal_largest, nodal_meshes
 from plots import draw_errors_against_time
 from prediction import model
+from sweep import sweep
 from threads import threads
 
 Figures = Iterator[tuple[str, float]]
@@ -217,8 +218,9 @@ def memory(run: Contestants) -> Figures:
 
 
 def output(run: Contestants) -> Figures:
-    own = run.square(1024, writes_fields=True)
-    yield "N = 1024: whole run over set-up and solve", own.record["seconds"]["total"] / own.seconds
+    for pair in ("crouzeix-raviart", "taylor-hood"):
+        own = rested(run).square(1024, f"discretization.element={pair}", writes_fields=True)
+        yield f"N = 1024, {pair}: whole run over set-up and solve", own.record["seconds"]["total"] / own.seconds
 
 
 def growth(run: Contestants) -> Figures:
@@ -254,6 +256,7 @@ PARTS: dict[str, Callable[[Contestants], Figures]] = {
     "peers": peers,
     "meshes": meshes,
     "output": output,
+    "sweep": sweep,
     "estimate": estimate,
     "growth": growth,
     "largest": largest,

@@ -15,7 +15,9 @@ reader = vtkXMLPUnstructuredGridReader()
 reader.SetFileName(str(Path(sys.argv[1]) / "solution.pvtu"))
 reader.Update()
 grid = reader.GetOutput()
-velocity, pressure = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("velocity", "pressure"))
+velocity, pressure, vorticity = (
+    vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("velocity", "pressure", "vorticity")
+)
 
 s, t = 0.2, 0.35
 assert grid.GetNumberOfCells() > 0
@@ -27,6 +29,7 @@ for index in range(grid.GetNumberOfCells()):
     x, y, _ = place
     assert numpy.allclose(weights @ velocity[nodes], (x * y + y * y, x * x - y, 0), rtol=0, atol=1e-8)
     assert abs(weights @ pressure[nodes] - (x - y)) < 1e-8
+    assert abs(weights @ vorticity[nodes] - (x - 2 * y)) < 1e-7
     # Nodes in a wrong order would still interpolate, but on a tangled cell.
     corners = vtk_to_numpy(cell.GetPoints().GetData())[: cell.GetNumberOfEdges()]
     shares = [1 - s - t, s, t] if len(corners) == 3 else [(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t]

@@ -57,7 +57,7 @@ pub(super) fn guesses(curves: &[NamedCurve]) -> Vec<Guess> {
 
 /// With the guesses that are kept, and a comment on each that is dropped.
 pub(super) fn boundary_entries(curves: &[NamedCurve], verdicts: &Verdicts) -> String {
-    let mut text = "# Each boundary takes `velocity = [u, v]`, `traction = [0, 0]` for an open outlet, or `slip = true`.\n\
+    let mut text = "# Each boundary takes `velocity = [u, v]`, `flow_rate = q`, `pressure = p`, `traction = [x, y]` or `slip = true`.\n\
                     # A value may be a formula in quotes, such as \"4*y*(1-y)\". What no entry selects is a no-slip wall.\n\n"
         .to_owned();
     for (index, curve) in curves.iter().enumerate() {

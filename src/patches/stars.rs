@@ -58,11 +58,20 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
 
     /// The sums over the whole stars of the [`rim_vertices`] of one of this rank's patches.
     pub fn of_patch(&self, patch: usize) -> impl Iterator<Item = Sum> {
-        self.rim(patch).map(|vertex| {
-            let mut total = Sum::zeroed();
-            self.for_each_share(vertex, |share| total += self.own_sum(share));
-            total
-        })
+        self.rim(patch).map(|vertex| self.total(vertex))
+    }
+
+    /// The same with the same bits for all patches at a vertex.
+    pub fn of_patch_alike(&self, patch: usize) -> impl Iterator<Item = Sum> {
+        let mesh = &self.local_mesh.mesh;
+        let first = |vertex: RimVertex| RimVertex { side: mesh.first_at(vertex.side), ..vertex };
+        self.rim(patch).map(move |vertex| self.total(if vertex.position == 0 { first(vertex) } else { vertex }))
+    }
+
+    fn total(&self, vertex: RimVertex) -> Sum {
+        let mut total = Sum::zeroed();
+        self.for_each_share(vertex, |share| total += self.own_sum(share));
+        total
     }
 
     fn rim(&self, patch: usize) -> impl Iterator<Item = RimVertex> + use<Sum> {

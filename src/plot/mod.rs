@@ -25,13 +25,13 @@ pub(crate) enum Style {
     Profiles,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Axis {
     pub label: String,
     pub scale: Scale,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Scale {
     Linear,
     FromZero,
@@ -41,6 +41,7 @@ pub(crate) enum Scale {
     Categories(Vec<String>),
 }
 
+#[derive(Debug)]
 pub(crate) struct Panel {
     pub y: Axis,
     pub curves: Vec<Curve>,
@@ -48,6 +49,7 @@ pub(crate) struct Panel {
 }
 
 /// Curves with the same label look the same in all panels.
+#[derive(Debug)]
 pub(crate) struct Curve {
     pub label: String,
     /// A point that is not finite breaks the line.
@@ -55,6 +57,7 @@ pub(crate) struct Curve {
 }
 
 /// A dashed line of a given slope on logarithmic axes, just beneath one of the curves.
+#[derive(Debug)]
 pub(crate) struct Guide {
     pub label: String,
     pub slope: f64,

@@ -192,3 +192,86 @@ impl Plot {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::plot::{Axis, Curve};
+
+    fn attribute<'a>(element: &'a str, name: &str) -> &'a str {
+        element.split(&format!(" {name}=\"")).nth(1).and_then(|rest| rest.split('"').next()).unwrap()
+    }
+
+    /// The words of each text, with the corners of its box.
+    fn labels(svg: &str) -> Vec<(String, [Point; 2])> {
+        let label = |line: &str| {
+            let words = line.split("\">").last()?.split("</text>").next()?;
+            let [x, y] = ["x", "y"].map(|name| attribute(line, name).parse::<f64>().unwrap());
+            let width = text_width(words) * if line.starts_with("<g") { 1.25 } else { 1.0 };
+            let anchor = ["start", "middle", "end"].iter().position(|own| *own == attribute(line, "text-anchor"))?;
+            let left = x - width * anchor as f64 / 2.0;
+            Some((words.into(), [Point::new(left, y - 10.0), Point::new(left + width, y + 3.0)]))
+        };
+        svg.lines().filter(|line| line.contains("<text")).filter_map(label).collect()
+    }
+
+    fn line_boxes(svg: &str) -> Vec<[Point; 2]> {
+        let point =
+            |pair: &str| Point::from(<[&str; 2]>::from(pair.split_once(',').unwrap()).map(|own| own.parse().unwrap()));
+        let lines = svg.lines().filter(|line| line.starts_with("<polyline"));
+        lines.map(|line| crate::geometry::bounds(attribute(line, "points").split(' ').map(point))).collect()
+    }
+
+    fn meet(a: [Point; 2], b: [Point; 2]) -> bool {
+        a[0].x < b[1].x && b[0].x < a[1].x && a[0].y < b[1].y && b[0].y < a[1].y
+    }
+
+    fn panel() -> impl Strategy<Value = Panel> {
+        let curve = ("[a-zW ]{0,70}", prop::collection::vec([0.0..1.0, 0.0..1.0], 0..6));
+        (prop::collection::vec(curve, 0..4), "[a-zW ]{0,90}", -40..40_i32, 0..9_i32, any::<bool>()).prop_map(
+            |(curves, label, power, narrowing, is_logarithmic)| {
+                let value = |at: f64| 10_f64.powi(power) * (1.0 + 100.0 * at * 0.1_f64.powi(narrowing));
+                let curve = |(label, points): (String, Vec<[f64; 2]>)| {
+                    Curve::new(label, points.into_iter().map(|[x, y]| [1.0 + 1e4 * x, value(y)]).collect())
+                };
+                let curves = curves.into_iter().map(curve).collect();
+                match is_logarithmic {
+                    true => Panel::new(Axis::logarithmic(label), curves).with_guide("order 2", 2.0, 0),
+                    false => Panel::new(Axis::linear(label), curves),
+                }
+            },
+        )
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(200))]
+
+        #[test]
+        fn no_label_meets_a_line_or_another_label_or_leaves_the_picture(
+            panels in prop::collection::vec(panel(), 0..6), title in "[a-zW ]{0,90}", is_profile: bool,
+        ) {
+            let style = if is_profile { Style::Profiles } else { Style::Measurements };
+            let svg = Plot { x: Axis::logarithmic(&title), title, panels, style }.to_svg();
+            let [width, height] = ["width", "height"].map(|name| attribute(&svg, name).parse::<f64>().unwrap());
+            let labels = labels(&svg);
+            let lines = line_boxes(&svg);
+            for (index, (words, [low, high])) in labels.iter().enumerate() {
+                prop_assert!(low.x >= 0.0 && low.y >= 0.0 && high.x <= width && high.y <= height, "{words}");
+                let mut others = lines.iter().chain(labels[..index].iter().map(|other| &other.1));
+                prop_assert!(!others.any(|&other| meet(other, [*low, *high])), "{words}");
+            }
+        }
+    }
+
+    #[test]
+    fn counts_have_whole_ticks() {
+        for scale in [Scale::Linear, Scale::FromZero, Scale::Logarithmic] {
+            for counts in [&[1.0, 2.0][..], &[7.0], &[1.0, 2.0, 4.0, 64.0], &Vec::from_iter((1..90).map(f64::from))] {
+                let ticks = FittedAxis::new(&scale, counts.into(), &[]).ticks(400.0, Side::Below);
+                assert!(!ticks.is_empty() && ticks.iter().all(|tick| tick.label.parse::<u32>().is_ok()), "{ticks:?}");
+            }
+        }
+    }
+}

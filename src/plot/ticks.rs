@@ -15,12 +15,16 @@ pub(crate) fn even_ticks([low, high]: [f64; 2], least_step: f64) -> Vec<Tick> {
     let power = 10_f64.powf(least_step.log10().floor());
     let steps = [1.0, 2.0, 5.0].map(|lead| lead * power);
     let step = steps.into_iter().find(|&step| step >= least_step * (1.0 - SLACK)).unwrap_or(10.0 * power);
-    let digits = ((low.abs().max(high.abs()) / power).log10().floor() as usize).saturating_add(1).min(17);
+    let size = low.abs().max(high.abs());
+    let digits = ((size / power).log10().floor() as usize).saturating_add(1).min(17);
     let first = (low / step - SLACK).ceil();
     let count = (high / step + SLACK).floor() - first + 1.0;
     let tick = |index: u32| {
         let value = (first + f64::from(index)) * step;
-        Tick { value, label: rounded(value, digits) }
+        let exact: f64 = rounded(value, digits).parse().unwrap_or(value);
+        // In one notation for the whole axis.
+        let is_plain = exact == 0.0 || (1e-3..1e7).contains(&size);
+        Tick { value, label: if is_plain { format!("{exact}") } else { format!("{exact:e}") } }
     };
     (0..count as u32).map(tick).collect()
 }

@@ -9,7 +9,7 @@ use crate::case::Case;
 use crate::domain::{ConditionKind, Domain, Role};
 use crate::element::Pair;
 use crate::geometry::Point;
-use crate::measures::{Estimate, Resultant, Totals};
+use crate::measures::{Estimate, Limit, Resultant, Totals};
 use crate::policy::Misfit;
 use crate::settings::Method;
 use crate::solver::Solved;
@@ -147,7 +147,7 @@ impl<'a> Assessor<'a> {
         let is_open = boundaries().any(|boundary| boundary.kind == ConditionKind::Traction);
         let is_held = boundaries().any(|boundary| boundary.kind != ConditionKind::Traction);
         let estimate = entries.iter().map(|&entry| self.estimate.near_boundaries[entry]).fold(0.0, f64::max);
-        let [force, torque, mean_pressure] = self.loads(entries, length, is_held, estimate);
+        let [force, mut torque, mut mean_pressure] = self.loads(entries, length, is_held, estimate);
 
         let flux_on = |level: &Totals| Point::new(sum_over(entries, &level.fluxes), 0.0);
         let fluxes: Vec<Point> = self.levels.iter().map(flux_on).collect();
@@ -160,8 +160,22 @@ impl<'a> Assessor<'a> {
             local_estimate: estimate,
             noise: self.flux_noise,
         });
+
+        // One number agrees between levels by chance more easily than a vector does. So these two get no narrower bars
+        // than the error of the force means, or on an opening the viscous force of the flux's error.
+        let of_flux = if is_open { flux.limit.map(|limit| self.viscosity * limit.error / length) } else { Some(0.0) };
+        let least = force.limit.zip(of_flux).map(|(force, of_flux)| force.error.max(of_flux));
+        for (result, factor) in [(&mut torque, self.arm(entries).min(length / 2.0)), (&mut mean_pressure, 1.0 / length)]
+        {
+            let widened = |(limit, least): (Limit, f64)| Limit { error: limit.error.max(least * factor), ..limit };
+            result.limit = result.limit.zip(least).filter(|_| length > 0.0).map(widened);
+        }
         let length = sum_over(entries, &self.levels[self.levels.len() - 1].lengths);
         NamedBoundary { length, force, torque, mean_pressure, flux, is_held, is_open, estimate }
+    }
+
+    fn arm(&self, entries: &[usize]) -> f64 {
+        entries.iter().map(|&entry| self.arms[entry]).fold(0.0, f64::max)
     }
 
     /// The force, the torque and the mean pressure.
@@ -192,7 +206,7 @@ impl<'a> Assessor<'a> {
         };
 
         let typical_force = of_shear.max(force.dynamic_size / 2.0);
-        let arm = entries.iter().map(|&entry| self.arms[entry]).fold(0.0, f64::max);
+        let arm = self.arm(entries);
         let typical_torque = (of_shear * arm).max(torque.dynamic_size / 2.0);
         let typical_pressure = shear_stress.max(if is_held { pressure.dynamic_size / 2.0 } else { 0.0 });
         [

@@ -61,16 +61,30 @@ impl Flow {
         ]
     }
 
-    fn traction(&self, x: f64, y: f64, [nx, ny]: [f64; 2]) -> [f64; 2] {
-        let Self { length, wave, wavenumber: k, bump, level, .. } = *self;
+    fn pressure(&self, x: f64, y: f64) -> f64 {
+        self.level + 8.0 * (self.length - x) + self.bump * (2.0 * x / self.length + y).sin()
+    }
+
+    /// That of each component.
+    fn gradients(&self, x: f64, y: f64) -> [[f64; 2]; 2] {
+        let Self { wave, wavenumber: k, .. } = *self;
         let (sin_x, cos_x) = (k * x + 0.3).sin_cos();
         let (sin_y, cos_y) = (2.0 * y + 0.2).sin_cos();
-        let pressure = level + 8.0 * (length - x) + bump * (2.0 * x / length + y).sin();
         let stretching = -2.0 * k * wave * cos_x * sin_y;
-        [
-            (stretching - pressure) * nx + (4.0 - 8.0 * y - 4.0 * wave * sin_x * cos_y) * ny,
-            k * k * wave * sin_x * cos_y * nx - (stretching + pressure) * ny,
-        ]
+        [[stretching, 4.0 - 8.0 * y - 4.0 * wave * sin_x * cos_y], [k * k * wave * sin_x * cos_y, -stretching]]
+    }
+
+    fn traction(&self, x: f64, y: f64, [nx, ny]: [f64; 2]) -> [f64; 2] {
+        let [[ux, uy], [vx, vy]] = self.gradients(x, y);
+        let pressure = self.pressure(x, y);
+        [(ux - pressure) * nx + uy * ny, vx * nx + (vy - pressure) * ny]
+    }
+
+    /// Of the symmetric stress on the boundary, about the origin.
+    fn torque(&self, x: f64, y: f64, [nx, ny]: [f64; 2]) -> f64 {
+        let [[ux, uy], [vx, vy]] = self.gradients(x, y);
+        let [tx, ty] = self.traction(x, y, [nx, ny]);
+        y * (tx + ux * nx + vx * ny) - x * (ty + uy * nx + vy * ny)
     }
 
     /// The same as formulas.
@@ -222,9 +236,18 @@ impl Tally {
             if let Some(limit) = found.get("extrapolated") {
                 let miss = distance(vector(limit, "force"), force);
                 self.check_bar(format!("seed {seed}: the force on {name}"), miss, number(limit, "error"));
-                if limit.get("flux").is_some() {
-                    let miss = (number(limit, "flux") - flux).abs();
-                    self.check_bar(format!("seed {seed}: the flux of {name}"), miss, number(limit, "flux_error"));
+                let length = number(found, "length");
+                let [torque, pressure] =
+                    flow.along_side(normal, |x, y| [flow.torque(x, y, normal), flow.pressure(x, y) / length]);
+                for (key, expected) in [("flux", flux), ("torque", torque), ("mean_pressure", pressure)] {
+                    if limit.get(key).is_some() {
+                        let miss = (number(limit, key) - expected).abs();
+                        self.check_bar(
+                            format!("seed {seed}: the {key} of {name}"),
+                            miss,
+                            number(limit, &format!("{key}_error")),
+                        );
+                    }
                 }
             }
         }

@@ -297,7 +297,7 @@ fn names_stay_text() {
         assert_eq!(run.command(&["solve", "--output", "out/below"]).status, Some(0));
         let written = files(&run.path("out"));
         assert!(
-            written.len() == 4 + run.rank_count() && written.keys().all(|path| path.starts_with(run.path("out/below")))
+            written.len() == 6 + run.rank_count() && written.keys().all(|path| path.starts_with(run.path("out/below")))
         );
         let table = fs::read_to_string(run.path("out/below/lines.csv")).unwrap();
         assert!(

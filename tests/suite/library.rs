@@ -228,7 +228,7 @@ fn a_solution_writes_what_the_command_does() {
     solution.write(folder.path().join("later")).unwrap();
     let [at_once, later] =
         ["at-once", "later"].map(|name| Vec::from_iter(files(&folder.path().join(name)).into_values()));
-    assert!(at_once.len() == 5 && at_once == later);
+    assert!(at_once.len() == 7 && at_once == later);
     assert_refused(solution.write(folder.path().join("later/report.json")), ErrorKind::Output, "report.json");
 }
 

@@ -33,14 +33,17 @@ mod meshes;
 mod methods;
 mod mortars;
 mod nodal;
+mod openings;
 mod output;
 mod output_folder;
 mod parts;
+mod pictures;
 mod promises;
 mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod readers;
+mod recipes;
 mod refusals;
 mod regions;
 mod reports;
@@ -53,6 +56,8 @@ mod static_pressure;
 mod stretched;
 mod studies;
 mod support;
+mod sweeps;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod wall_stress;
 mod walls;

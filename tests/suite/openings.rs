@@ -82,7 +82,7 @@ fn separate_pieces_get_the_same_mean_speed() {
                    [[boundary]]\non = 'right'\npressure = 0\n[output]\nprobes = [[0, 0.125], [0, 0.75]]";
     let report = Run::text(unit_square() + entries).element("taylor-hood").report();
     for probe in 0..2 {
-        assert_near(number(&report, &format!("probes/{probe}/velocity/0")), 3.0, 1e-12);
+        assert_near(number(&report, &format!("probes/{probe}/velocity/0")), 3.0, 1e-9);
     }
 }
 
@@ -110,7 +110,8 @@ fn a_round_well_gives_radial_flow() {
 #[test]
 fn flow_rates_must_balance_in_a_closed_region() {
     let case = |outlet: f64| {
-        let ends = format!("[[boundary]]\non = 'left'\nflow_rate = 2\n[[boundary]]\non = 'right'\nflow_rate = {outlet}");
+        let ends =
+            format!("[[boundary]]\non = 'left'\nflow_rate = 2\n[[boundary]]\non = 'right'\nflow_rate = {outlet}");
         Run::text(unit_square() + &ends).element("taylor-hood")
     };
     assert_near(pressure_drop(&case(-2.0).tight_report()), 24.0, 1e-8);

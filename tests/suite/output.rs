@@ -1,5 +1,6 @@
 //! The files of a run.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::support::*;
@@ -32,25 +33,86 @@ fn the_fields_hold_the_solution() {
     assert_near(areas[1], 2.0, 1e-12);
 }
 
-#[test]
-fn the_picture_shows_the_body_the_speed_and_the_interfaces() {
-    let run = Run::file("configs/cylinder.toml").refined(2).ranks(2);
+/// The number of sets of cells that share points.
+fn connected_parts(piece: &[u8]) -> usize {
+    fn root(parents: &[usize], point: usize) -> usize {
+        if parents[point] == point { point } else { root(parents, parents[point]) }
+    }
+    let mut parents = Vec::from_iter(0..array::<[f64; 3]>(piece, "points").len());
+    let connectivity: Vec<i32> = array(piece, "connectivity");
+    for cell in connectivity.chunks(array::<i32>(piece, "offsets")[0] as usize) {
+        let roots = Vec::from_iter(cell.iter().map(|&point| root(&parents, point as usize)));
+        roots.iter().for_each(|&own| parents[own] = *roots.iter().min().unwrap());
+    }
+    (0..parents.len()).filter(|&point| parents[point] == point).count()
+}
+
+fn every_pair_writes_connected_fields_with_their_vorticity(pair: Pair) {
+    let halves = rectangle("a", [0.0, 1.0], [0.0, 1.0], [3, 3]) + &rectangle("b", [1.0, 3.0], [0.0, 1.0], [5, 4]);
+    let run = Run::text(halves + LINEAR_FLOW).element(pair.name).refined(2).set("solver.tolerance", 1e-12);
     assert_eq!(run.command(&["solve"]).status, Some(0));
-    let file = std::io::Cursor::new(fs::read(run.path("results/cylinder/solution.png")).unwrap());
-    let mut reader = png::Decoder::new(file).read_info().unwrap();
-    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
-    let width = reader.next_frame(&mut pixels).unwrap().width as usize;
-    let colour = |x: f64, y: f64| {
-        let [i, j] = [x + 15.0, 2.0 - y].map(|length| 20 + (length * 1400.0 / 30.0) as usize);
-        [0, 1, 2].map(|channel| pixels[3 * (j * width + i) + channel])
+    let piece = fs::read(run.path("results/case/pieces-1/rank-0.vtu")).unwrap();
+    array::<f64>(&piece, "vorticity").into_iter().for_each(|vorticity| assert_near(vorticity, 1.0, 1e-8));
+    let points: Vec<[f64; 3]> = array(&piece, "points");
+    for ([x, y, _], [u, v, _]) in points.iter().zip(array::<[f64; 3]>(&piece, "velocity")) {
+        assert_near((u - x - 2.0 * y).hypot(v - 3.0 * x + y), 0.0, 1e-9);
+    }
+    if !["q2-p1", "p2-bubble-p1", "fortin-soulie", "scott-vogelius"].contains(&pair.name) {
+        assert_eq!(connected_parts(&piece), 2);
+        let inside = points.iter().filter(|[x, ..]| (x - 1.0).abs() > 1e-9);
+        let places = Vec::from_iter(inside.map(|point| point.map(|coordinate| (coordinate * 1e8).round() as i64)));
+        assert_eq!(BTreeSet::from_iter(&places).len(), places.len());
+    }
+}
+every_pair!(tests: every_pair_writes_connected_fields_with_their_vorticity);
+
+#[test]
+fn periodic_sides_share_no_points() {
+    let entries = "[flow]\nforce = [1, 0]\n[[periodic]]\nbetween = ['left', 'right']";
+    let run = Run::text(unit_square() + entries).element("taylor-hood").refined(1).set("solver.tolerance", 1e-12);
+    assert_eq!(run.command(&["solve"]).status, Some(0));
+    let piece = fs::read(run.path("results/case/pieces-1/rank-0.vtu")).unwrap();
+    let points: Vec<[f64; 3]> = array(&piece, "points");
+    assert_eq!(points.len(), 17 * 17);
+    for ([_, y, _], vorticity) in points.into_iter().zip(array::<f64>(&piece, "vorticity")) {
+        assert_near(vorticity, y - 0.5, 1e-9);
+    }
+}
+
+#[test]
+fn the_means_at_points_and_the_picture_have_the_same_bits_on_any_ranks() {
+    let written = |ranks: usize| {
+        let run = Run::reference("two-subdomains").refined(4).set("output.picture.field", "vorticity").ranks(ranks);
+        assert_eq!(run.command(&["solve", "--output", "out"]).status, Some(0));
+        let mut values = BTreeSet::new();
+        for piece in files(&run.path("out/pieces-1")).values() {
+            let at_points = array::<[u64; 3]>(piece, "velocity").into_iter().zip(array::<u64>(piece, "vorticity"));
+            values.extend(at_points);
+        }
+        (values, fs::read(run.path("out/solution.png")).unwrap())
     };
-    // The least blue of a few pixels is one that no streamline crosses.
-    let ground =
-        |x: f64, y: f64| (-3..=3).map(|k| colour(x, y + 0.02 * f64::from(k))).min_by_key(|colour| colour[2]).unwrap();
-    assert_eq!(colour(0.0, 0.0), [255; 3]);
-    assert!(matches!(ground(0.0, 1.5), [220..=255, 210..=255, 0..60]), "the gap is fast, and so yellow");
-    assert!(matches!(ground(-4.0, 1.88), [0..90, 0..50, _]), "the wall is slow, and so violet");
-    assert_eq!(colour(2.0, 0.5), [255, 80, 40]);
+    assert!(written(1) == written(3));
+}
+
+#[test]
+fn names_stay_text_in_every_file() {
+    let name = "=a<b>&\"c\",\u{7}é";
+    let quoted = serde_json::Value::from(name).to_string();
+    let entries = format!(
+        "[[boundary]]\nname = {quoted}\non = 'top'\nvelocity = ['x * (1 - x)', 0]\n\
+         [output]\nwalls = [{quoted}]\nlines = [{{ name = {quoted}, from = [0, 0], to = [1, 1] }}]"
+    );
+    let run = Run::text(unit_square() + &entries).arguments(&["--output", "out"]);
+    assert_eq!(run.command(&["solve"]).status, Some(0));
+    assert_eq!(run.command(&["study", "sweep", "--vary", "flow.viscosity=1,2"]).status, Some(0));
+    assert_eq!(run.command(&["study", "convergence", "--refinements", "0..2"]).status, Some(0));
+    let read = |file: &str| fs::read_to_string(run.path("out").join(file)).unwrap();
+    for stem in ["walls", "lines", "sweep", "convergence"] {
+        assert!(read(&format!("{stem}.csv")).contains("\"'=a<b>&\"\"c\"\",\u{7}é"), "{stem}");
+        assert!(read(&format!("{stem}.svg")).contains(">=a&lt;b&gt;&amp;\"c\",\u{fffd}é"), "{stem}");
+    }
+    let bytes = String::from_iter(name.bytes().map(|byte| format!("{} ", byte as i8)));
+    assert!(read("boundaries.vtu").contains(&format!("\n{bytes}0\n")));
 }
 
 #[test]
@@ -71,8 +133,9 @@ fn a_new_result_replaces_the_old_one_and_nothing_else() {
     let run = run.ranks(1);
     assert_eq!(run.command(&["solve"]).status, Some(0));
     let folder = run.path("results/square");
-    let expected = ["notes.txt", "pieces-2/rank-0.vtu", "report.json", "solution.png", "solution.pvtu"]
-        .map(|name| folder.join(name));
+    let expected =
+        ["boundaries.vtu", "notes.txt", "pieces-2/rank-0.vtu", "report.json", "solution.png", "solution.pvtu"]
+            .map(|name| folder.join(name));
     assert_eq!(Vec::from_iter(files(&folder).into_keys()), expected);
 }
 

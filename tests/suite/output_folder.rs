@@ -60,7 +60,7 @@ fn a_run_lists_its_files_and_the_next_removes_only_those() {
         let run = among(&[]).ranks(ranks);
         succeed(&run, &["solve", LINES]);
         assert_eq!(listed(&run.path("out")), names(&run.path("out")));
-        assert_eq!(listed(&run.path("out")).len(), 4 + run.rank_count());
+        assert_eq!(listed(&run.path("out")).len(), 6 + run.rank_count());
 
         fs::write(run.path("out/pieces-1/rank-7.vtu"), "mine").unwrap();
         assert!(!succeed(&run, &["solve", NO_FIELDS]).contains("warning"));
@@ -107,6 +107,8 @@ fn a_result_whose_report_has_no_list_is_known_by_its_contents() {
     let run = among(&[]);
     succeed(&run, &["solve", LINES]);
     forget_list(&run);
+    // The releases without a list wrote neither of these.
+    ["out/boundaries.vtu", "out/lines.svg"].iter().for_each(|name| fs::remove_file(run.path(name)).unwrap());
     succeed(&run, &["solve", NO_FIELDS]);
     assert_eq!(names(&run.path("out")), ["report.json"]);
 

@@ -51,6 +51,9 @@ const ENDINGS_OF_CIRCUMSTANCES: &[&str] = &["seconds", "bytes", "iterations", "r
 const WITH_WEIGHT: &[&str] =
     &["channel", "channel-on-two-ranks", "braess-sarazin", "formats", "medit", "triangle", "curved"];
 
+/// Its release refused this for want of an exact solution, which the study no longer needs.
+const ACCEPTED_SINCE: &str = "study convergence channel.toml";
+
 /// A scaling study leaves these empty on a machine with too few cores.
 const SPEEDUPS: &[&str] = &["speedup", "efficiency", "solve_efficiency"];
 
@@ -217,7 +220,7 @@ fn old_commands_and_case_files_give_their_statuses_files_and_reports() {
                 continue;
             }
             let run = among_the_cases(&release).ranks(old.ranks.unwrap_or(1));
-            let outcome = execute(&run, &old.command, old.status);
+            let outcome = execute(&run, &old.command, if old.command == ACCEPTED_SINCE { 0 } else { old.status });
             for file in &old.files {
                 assert!(run.path(file).is_file(), "no {file}");
             }

@@ -164,7 +164,6 @@ fn a_study_reports_failure_and_bad_input() {
     cycles("deng-feng", "--smoothing 0,0").assert_error(2, &["--smoothing"]);
     cycles("deng-feng", "--refinements 4..2").assert_error(2, &["ascending"]);
     cycles("deng-feng", "--refinements 1..25").assert_error(2, &["memory"]);
-    Run::file("configs/cylinder.toml").command(&["study", "convergence"]).assert_error(2, &["[exact]"]);
 }
 
 #[test]

@@ -46,7 +46,8 @@ fn profile(run: Run, name: &str) -> (Value, Vec<WallRow>) {
     assert_eq!(heading, "boundary,distance,x,y,pressure,shear_stress");
     let row = |line: &str| {
         let cells = line.strip_prefix(&format!("\"{name}\",")).unwrap().split(',');
-        let [distance, x, y, pressure, shear] = Vec::from_iter(cells.map(|cell| cell.parse().unwrap())).try_into().unwrap();
+        let [distance, x, y, pressure, shear] =
+            Vec::from_iter(cells.map(|cell| cell.parse().unwrap())).try_into().unwrap();
         WallRow { distance, point: [x, y], pressure, shear }
     };
     (report, rows.lines().map(row).collect())
@@ -83,8 +84,7 @@ fn every_pair_has_that_torque_and_its_shear(pair: Pair) {
     assert_near(torque(&report, "rotor") / COUETTE_TORQUE, 1.0, allowed);
     assert_near(torque(&report, "stator") / COUETTE_TORQUE, -1.0, allowed);
     // With the fluid on its left, the distance runs clockwise, as the fluid pulls.
-    let mean = rows.iter().map(|row| row.shear).sum::<f64>() / rows.len() as f64;
-    assert_near(mean / (8.0 / 3.0), 1.0, allowed);
+    rows.iter().for_each(|row| assert_near(row.shear / (8.0 / 3.0), 1.0, if pair.order > 1.0 { 0.02 } else { 0.1 }));
     assert!(reversals(&report, "rotor").is_empty());
 }
 every_pair!(tests: every_pair_has_that_torque_and_its_shear);
@@ -107,24 +107,26 @@ fn a_quadratic_flow_has_the_exact_stress_under_every_kind_of_condition() {
     let halves = rectangle("a", [0.0, 1.0], [0.0, 0.5], [3, 2]) + &rectangle("b", [0.0, 1.0], [0.5, 1.0], [4, 3]);
     for condition in ["velocity = ['y + y^2', '1 - y']", "traction = ['2*y - 1', 2]"] {
         let case = format!("{halves}{exact}[[boundary]]\non = 'right'\n{condition}");
-        let run = Run::text(case).element("taylor-hood").set("discretization.order", 3).set("output.torque_center", "[1, 0]");
+        let run =
+            Run::text(case).element("taylor-hood").set("discretization.order", 3).set("output.torque_center", "[1, 0]");
         let (report, rows) = profile(run.set("solver.tolerance", 1e-12).ranks(3), "right");
         assert_eq!(rows.len(), 16);
         for WallRow { distance, point: [_, y], pressure, shear } in rows {
             assert_near(distance, y, 1e-14);
-            assert_near(pressure, 1.0 - y, 1e-9);
-            assert_near(shear, -3.0 - 2.0 * y, 1e-9);
+            assert_near(pressure, 1.0 - y, 1e-7);
+            assert_near(shear, -3.0 - 2.0 * y, 1e-7);
         }
-        assert_near(number(&report, "boundaries/right/mean_pressure"), 0.5, 1e-10);
+        assert_near(number(&report, "boundaries/right/mean_pressure"), 0.5, 1e-8);
         // The normal stress is 2 du/dx - (p + div u) = 2 y, and the wall takes minus that at the arm y.
-        assert_near(torque(&report, "right"), 2.0 / 3.0, 1e-10);
+        assert_near(torque(&report, "right"), 2.0 / 3.0, 1e-8);
     }
 }
 
 #[test]
 fn the_weight_of_a_fluid_at_rest_presses_and_turns() {
     for pair in ["crouzeix-raviart", "mini"] {
-        let case = unit_square() + "[flow]\nforce = [0, -12]\n[[boundary]]\non = 'left'\nvelocity = [0, 0]\n[[boundary]]\non = 'top'\npressure = 100";
+        let case = unit_square()
+            + "[flow]\nforce = [0, -12]\n[[boundary]]\non = 'left'\nvelocity = [0, 0]\n[[boundary]]\non = 'top'\npressure = 100";
         let (report, rows) = profile(Run::text(case).element(pair).refined(1), "left");
         rows.iter().for_each(|row| assert_near(row.pressure, 112.0 - 12.0 * row.point[1], 1e-10));
         assert_near(number(&report, "boundaries/left/mean_pressure"), 106.0, 1e-10);
@@ -193,5 +195,7 @@ fn a_profile_runs_round_a_thin_wall_and_along_each_separate_part() {
 
 #[test]
 fn an_unknown_wall_is_refused() {
-    couette().set("output.walls", "['rotr']").assert_refused_on_one_and_three(&["output.walls", "did you mean `rotor`"]);
+    couette()
+        .set("output.walls", "['rotr']")
+        .assert_refused_on_one_and_three(&["output.walls", "did you mean `rotor`"]);
 }

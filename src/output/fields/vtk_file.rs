@@ -11,10 +11,10 @@ use flate2::{Compress, Compression, FlushCompress, Status};
 
 use crate::parallel::Team;
 
-const BLOCK_BYTES: usize = 1 << 16;
+const BLOCK_BYTES: usize = 1 << 18;
 
 /// Each thread makes and compresses about so many bytes at a time.
-const BATCH_BYTES: usize = 1 << 19;
+const BATCH_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Section {
@@ -58,6 +58,7 @@ pub(super) struct Array<'a> {
     name: &'static str,
     attributes: String,
     bytes: usize,
+    compression: Compression,
     fill: Fill<'a>,
 }
 
@@ -70,12 +71,20 @@ impl<'a> Array<'a> {
         fill: impl Fn(usize, &mut Vec<T>) + Sync + 'a,
     ) -> Self {
         let fill = move |parts: Range<usize>| {
+            let mut bytes = Vec::with_capacity(BATCH_BYTES.min(length * size_of::<T>()));
             let mut values = Vec::new();
-            parts.for_each(|part| fill(part, &mut values));
-            cast_slice(&values).to_vec()
+            for part in parts {
+                values.clear();
+                fill(part, &mut values);
+                bytes.extend_from_slice(cast_slice(&values));
+            }
+            bytes
         };
+        // The digits of a computed field are random. To search them for repetitions would take as long as the solve.
+        let is_field = T::TYPE.starts_with("Float") && section != Section::Points;
+        let compression = if is_field { Compression::none() } else { Compression::fast() };
         let attributes = format!(r#"type="{}" Name="{name}" NumberOfComponents="{}""#, T::TYPE, T::COMPONENTS);
-        Self { section, name, attributes, bytes: length * size_of::<T>(), fill: Box::new(fill) }
+        Self { section, name, attributes, bytes: length * size_of::<T>(), compression, fill: Box::new(fill) }
     }
 
     fn write(&self, file: &mut (impl Write + Seek), team: &Team, parts: usize) -> io::Result<()> {
@@ -93,7 +102,7 @@ impl<'a> Array<'a> {
             let is_last = end_of(team.threads()) == parts;
             let ready = if is_last { pending.len() } else { pending.len() - pending.len() % BLOCK_BYTES };
             let blocks: Vec<&[u8]> = pending[..ready].chunks(BLOCK_BYTES).collect();
-            for block in team.map(blocks.len(), |block| compressed(blocks[block])) {
+            for block in team.map(blocks.len(), |block| compressed(blocks[block], self.compression)) {
                 let block = block?;
                 sizes.push(block.len() as u64);
                 file.write_all(&block)?;
@@ -105,10 +114,10 @@ impl<'a> Array<'a> {
     }
 }
 
-fn compressed(block: &[u8]) -> io::Result<Vec<u8>> {
+fn compressed(block: &[u8], compression: Compression) -> io::Result<Vec<u8>> {
     // Fixed codes take up to nine bits for a byte.
     let mut bytes = Vec::with_capacity(block.len() + block.len() / 4 + 64);
-    match Compress::new(Compression::fast(), true).compress_vec(block, &mut bytes, FlushCompress::Finish)? {
+    match Compress::new(compression, true).compress_vec(block, &mut bytes, FlushCompress::Finish)? {
         Status::StreamEnd => Ok(bytes),
         _ => Err(io::Error::other("a block grew in its compression")),
     }

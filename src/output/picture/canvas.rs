@@ -54,8 +54,9 @@ impl Canvas {
     pub fn stroke(&mut self, lines: &[impl AsRef<[Point]>], [red, green, blue, opacity]: Colour, width: f32) {
         let mut path = PathBuilder::new();
         let in_image = |point: Point| point.coordinates().map(|coordinate| (coordinate + self.bleed as f64) as f32);
+        // A line that starts where the last one ended continues it.
+        let mut last = None;
         for line in lines {
-            let mut last = None;
             for [start, end] in line.as_ref().windows(2).filter_map(|ends| clipped([ends[0], ends[1]])) {
                 if last != Some(start) {
                     let [x, y] = in_image(start);

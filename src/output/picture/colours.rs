@@ -57,3 +57,9 @@ pub(super) fn tint(subdomain: usize) -> [u8; 3] {
     let tints = &colorous::PASTEL1[1..];
     tints[subdomain % tints.len()].as_array()
 }
+
+/// Whether a dark line shows better on it than a white one.
+pub(super) fn is_light(colour: [u8; 3]) -> bool {
+    let [red, green, blue] = colour.map(f64::from);
+    0.3 * red + 0.6 * green + 0.1 * blue > 165.0
+}

@@ -11,12 +11,13 @@ mod view;
 use super::folder::{PICTURE, Staging};
 use crate::domain::Domain;
 use crate::error::Result;
+use crate::geometry::Point;
 use crate::runtime::Runtime;
 use crate::settings::{Choice, PictureField, PictureSettings};
 use crate::stokes::DiscreteFlow;
 use crate::text::counted;
 use canvas::{Canvas, Colour};
-use colours::{ColourScale, tint};
+use colours::{ColourScale, is_light, tint};
 use page::{Item, page};
 use raster::Raster;
 pub(crate) use raster::picture_bytes;
@@ -70,10 +71,13 @@ fn draw(raster: &Raster, field: PictureField, domain: &Domain, resolution: usize
             format!("mesh after {shown} of {all}")
         }));
     } else {
-        let colour = if field == PictureField::Vorticity { DARK_STREAMLINE } else { LIGHT_STREAMLINE };
         let lines = streamlines(raster);
-        canvas.stroke(&lines, colour, 1.0);
-        canvas.stroke(&arrowheads(view.size, &lines, &interfaces), colour, 1.0);
+        let heads = arrowheads(view.size, &lines, &interfaces);
+        let is_on_light = |point: Point| raster.value_at(point).is_some_and(|value| is_light(scale.colour(value)));
+        for (wanted, colour) in [(false, LIGHT_STREAMLINE), (true, DARK_STREAMLINE)] {
+            let steps = lines.iter().flat_map(|line| line.windows(2)).chain(heads.iter().map(|head| &head[..]));
+            canvas.stroke(&Vec::from_iter(steps.filter(|step| is_on_light(step[1]) == wanted)), colour, 1.0);
+        }
         legend.push(Item::Bar(field.name(), &scale));
     }
     // Many subdomains would otherwise hide the flow.

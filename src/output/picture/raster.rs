@@ -78,14 +78,16 @@ impl Raster {
         self.pixels.iter().map(|pixel| pixel.velocity.dot(pixel.velocity)).fold(0.0, f64::max).sqrt()
     }
 
-    fn velocity_of(&self, i: usize, j: usize) -> Option<Point> {
+    /// `None` outside the fluid.
+    fn pixel(&self, i: usize, j: usize) -> Option<&Pixel> {
         let [width, height] = self.view.size;
-        let pixel = (i < width && j < height).then(|| &self.pixels[j * width + i])?;
-        (!pixel.value.is_nan()).then_some(pixel.velocity)
+        (i < width && j < height).then(|| &self.pixels[j * width + i]).filter(|pixel| !pixel.value.is_nan())
     }
 
-    pub fn is_in_fluid(&self, point: Point) -> bool {
-        point.x >= 0.0 && point.y >= 0.0 && self.velocity_of(point.x as usize, point.y as usize).is_some()
+    /// That of the pixel at a point, if it is in the fluid.
+    pub fn value_at(&self, point: Point) -> Option<f64> {
+        let pixel = self.pixel(point.x as usize, point.y as usize).filter(|_| point.x >= 0.0 && point.y >= 0.0);
+        pixel.map(|pixel| pixel.value)
     }
 
     /// Interpolated between the centres of pixels; `None` unless all four are in the fluid.
@@ -97,7 +99,7 @@ impl Raster {
         }
         let i = x as usize;
         let j = y as usize;
-        let row = |j: usize| Some(self.velocity_of(i, j)?.towards(self.velocity_of(i + 1, j)?, x - i as f64));
+        let row = |j: usize| Some(self.pixel(i, j)?.velocity.towards(self.pixel(i + 1, j)?.velocity, x - i as f64));
         Some(row(j)?.towards(row(j + 1)?, y - j as f64))
     }
 }

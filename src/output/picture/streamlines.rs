@@ -75,7 +75,8 @@ impl Tracer<'_> {
     fn keeps_clear_of_walls(&self, point: Point, clearance: usize) -> bool {
         let Some(across) = self.direction(point).map(Point::normal) else { return false };
         let room = |sense: f64| {
-            let is_in_fluid = |&pixels: &usize| self.raster.is_in_fluid(point + across * (sense * pixels as f64));
+            let is_in_fluid =
+                |&pixels: &usize| self.raster.value_at(point + across * (sense * pixels as f64)).is_some();
             (1..=2 * clearance).take_while(is_in_fluid).count()
         };
         let [left, right] = [room(1.0), room(-1.0)];
@@ -84,30 +85,59 @@ impl Tracer<'_> {
 
     /// The line through a seed, along the flow.
     fn trace(&self, seed: Point) -> Vec<Point> {
-        let mut line = VecDeque::from([seed]);
         let mut own = Occupancy::new(self.raster.view.size);
         own.insert(seed, 0);
-        for sense in [1, -1] {
-            let mut point = seed;
-            for number in (1..MOST_STEPS as isize).map(|count| sense * count) {
-                let is_clear = |next: &Point| {
-                    self.drawn.near(*next, CLOSEST).next().is_none() && self.keeps_clear_of_walls(*next, CLEARANCE)
-                };
-                let Some(next) = self.advance(point, sense as f64 * STEP).filter(is_clear) else { break };
-                point = next;
-                if sense > 0 {
-                    line.push_back(point)
-                } else {
-                    line.push_front(point)
-                }
-                // A line round an eddy meets itself.
-                if own.near(point, STEP).any(|other| other.abs_diff(number) > 4) {
-                    break;
-                }
-                own.insert(point, number);
+        let [forwards, backwards] = [1, -1].map(|sense| self.trace_half(seed, sense, &mut own));
+        backwards.into_iter().rev().chain([seed]).chain(forwards).collect()
+    }
+
+    /// Without the seed. `own` has the points of the whole line.
+    fn trace_half(&self, seed: Point, sense: isize, own: &mut Occupancy) -> Vec<Point> {
+        let mut line = Vec::new();
+        let mut point = seed;
+        for number in (1..MOST_STEPS as isize).map(|count| sense * count) {
+            let is_free = |next: &Point| self.drawn.near(*next, CLOSEST).next().is_none();
+            let Some(next) = self.advance(point, sense as f64 * STEP).filter(is_free) else { break };
+            if !self.keeps_clear_of_walls(next, CLEARANCE) {
+                self.remove_hook(&mut line);
+                break;
             }
+            point = next;
+            line.push(point);
+            // A line round an eddy meets itself.
+            if own.near(point, STEP).any(|other| other.abs_diff(number) > 4) {
+                break;
+            }
+            own.insert(point, number);
         }
-        line.into()
+        line
+    }
+
+    /// A line that just misses a stagnation point turns there, and creeps along the wall. It should end before the turn.
+    fn remove_hook(&self, line: &mut Vec<Point>) {
+        /// In steps.
+        const LONGEST_HOOK: usize = 50;
+        /// The speed before the turn, over that in it.
+        const BEFORE_THE_TURN: f64 = 3.0;
+        /// Before the turn, the line bends by less than this angle in so many steps.
+        const STRAIGHT: f64 = 0.05;
+        const BEND_STEPS: usize = 3;
+        let speed = |index: usize| self.raster.velocity_at(line[index]).unwrap_or_default().length();
+        let first = line.len().saturating_sub(LONGEST_HOOK);
+        let Some(turn) = (first..line.len()).min_by(|&a, &b| speed(a).total_cmp(&speed(b))) else { return };
+        let is_fast = |&index: &usize| speed(index) > BEFORE_THE_TURN * speed(turn);
+        let is_straight = |&index: &usize| {
+            let step = |back: usize| line[index - back] - line[index - back - 1];
+            index > BEND_STEPS && step(0).angle_to(step(BEND_STEPS)).abs() < STRAIGHT
+        };
+        let Some(fast) = (first..turn).rev().find(is_fast) else {
+            // A half that is all hook goes altogether.
+            if first == 0 {
+                line.clear();
+            }
+            return;
+        };
+        line.truncate((first..fast).rev().find(is_straight).unwrap_or(fast));
     }
 }
 
