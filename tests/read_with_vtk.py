@@ -72,8 +72,8 @@ def check_streamlines(grid):
     left, right, bottom, top, _, _ = grid.GetBounds()
     # An even number, since a line on the axis would end on a body.
     seeds = vtkLineSource()
-    seeds.SetPoint1(left + 1e-3, bottom + 0.05 * (top - bottom), 0)
-    seeds.SetPoint2(left + 1e-3, top - 0.05 * (top - bottom), 0)
+    seeds.SetPoint1(left + 1e-3, bottom + 0.1 * (top - bottom), 0)
+    seeds.SetPoint2(left + 1e-3, top - 0.1 * (top - bottom), 0)
     seeds.SetResolution(17)
     tracer = vtkStreamTracer()
     tracer.SetSourceConnection(seeds.GetOutputPort())
