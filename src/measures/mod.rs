@@ -28,6 +28,14 @@ pub(crate) use wall_profiles::{WallProfile, WallSample};
 
 pub use samples::Sample;
 
+/// What a case asks to have measured.
+pub(crate) struct Request<'a> {
+    pub points: Vec<Point>,
+    /// The names of the boundaries that get a profile.
+    pub walls: &'a [String],
+    pub finds_stream_function: bool,
+}
+
 pub(crate) struct Measures {
     pub estimate: Estimate,
     pub accuracy: Option<Accuracy>,
@@ -45,19 +53,18 @@ impl Measures {
         totals: &Totals,
         flow: &Flow,
         residual: f64,
-        points: &[Point],
-        walls: &WallRequest,
+        request: &Request,
     ) -> Result<Self> {
         let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual))?;
         runtime.time(Phase::Measures, || {
-            let stream = StreamFunction::new(runtime, solution);
+            let stream = request.finds_stream_function.then(|| StreamFunction::new(runtime, solution)).flatten();
             let noise = estimate.noise * flow.viscosity;
             Ok(Self {
-                walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, &walls.names, noise),
+                walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, request.walls, noise),
                 estimate,
                 accuracy: flow.exact.as_ref().map(|exact| solution.errors(runtime, exact)).transpose()?,
                 divergence_error: solution.divergence_error(runtime, &flow.divergence)?,
-                samples: sample(&runtime.world, solution, stream.as_ref(), points),
+                samples: sample(&runtime.world, solution, stream.as_ref(), &request.points),
                 stream,
             })
         })

@@ -206,6 +206,15 @@ impl PatchMesh {
         CellSide { cell: name / 4, side: name % 4 }
     }
 
+    /// The same name as a number, below [`Self::vertex_numbers`].
+    pub fn vertex_number(&self, corner: CellSide) -> usize {
+        self.vertex(corner).name as usize
+    }
+
+    pub fn vertex_numbers(&self) -> usize {
+        4 * self.patches.len()
+    }
+
     pub fn is_on_border(&self, corner: CellSide) -> bool {
         self.vertex(corner).is_on_border
     }

@@ -36,41 +36,74 @@ pub(crate) struct RimStars<'a, Sum> {
     sums: Vec<Sum>,
     /// Where each of the latter stands.
     foreign: HashMap<usize, usize>,
+    /// For each vertex of the patch mesh by its number, where its sum stands in `at_corners`.
+    corner_places: Vec<u32>,
+    at_corners: Vec<Sum>,
 }
+
+const NOWHERE: u32 = u32::MAX;
 
 impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
     /// `sums` has each of this rank's patches in turn, with its own sums at the [`rim_vertices`]. Collective.
     pub fn new(world: &World, local_mesh: &'a LocalMesh, grid: Grid, sums: Vec<Sum>) -> Self {
-        Self { local_mesh, grid, facings: facings(local_mesh), sums, foreign: HashMap::new() }.completed(world)
+        Self::with_facings(world, local_mesh, grid, sums, facings(local_mesh))
     }
 
     /// The same with stars that end at mortars.
     pub fn within_meshes(world: &World, local_mesh: &'a LocalMesh, grid: Grid, sums: Vec<Sum>) -> Self {
-        Self { local_mesh, grid, facings: HashMap::new(), sums, foreign: HashMap::new() }.completed(world)
+        Self::with_facings(world, local_mesh, grid, sums, HashMap::new())
     }
 
-    fn completed(mut self, world: &World) -> Self {
+    fn with_facings(
+        world: &World,
+        local_mesh: &'a LocalMesh,
+        grid: Grid,
+        sums: Vec<Sum>,
+        facings: HashMap<usize, Vec<Facing>>,
+    ) -> Self {
+        let corner_places = vec![NOWHERE; local_mesh.mesh.vertex_numbers()];
+        let mut stars =
+            Self { local_mesh, grid, facings, sums, foreign: HashMap::new(), corner_places, at_corners: Vec::new() };
         if world.size() > 1 {
-            self.fetch_foreign_sums(world);
+            stars.fetch_foreign_sums(world);
         }
-        self
+        stars.add_up_corners();
+        stars
+    }
+
+    /// Once for each vertex, and in the order of the patches.
+    fn add_up_corners(&mut self) {
+        let mesh = &self.local_mesh.mesh;
+        let mut patches = Vec::from_iter(self.local_mesh.own.iter().chain(self.foreign.keys()).copied());
+        patches.sort_unstable();
+        for side in patches.into_iter().flat_map(|patch| mesh.sides_of(patch)) {
+            let share = self.own_sum(RimVertex { side, position: 0 });
+            let place = &mut self.corner_places[mesh.vertex_number(side)];
+            if *place == NOWHERE {
+                *place = self.at_corners.len() as u32;
+                self.at_corners.push(Sum::zeroed());
+            }
+            self.at_corners[*place as usize] += share;
+        }
     }
 
     /// The sums over the whole stars of the [`rim_vertices`] of one of this rank's patches.
     pub fn of_patch(&self, patch: usize) -> impl Iterator<Item = Sum> {
-        self.rim(patch).map(|vertex| self.total(vertex))
+        self.rim(patch).map(|vertex| {
+            let mut total = self.within_mesh(vertex);
+            if let Some(opposite) = self.across_mortar(vertex) {
+                total += self.within_mesh(opposite);
+            }
+            total
+        })
     }
 
-    /// The same with the same bits for all patches at a vertex.
-    pub fn of_patch_alike(&self, patch: usize) -> impl Iterator<Item = Sum> {
-        let mesh = &self.local_mesh.mesh;
-        let first = |vertex: RimVertex| RimVertex { side: mesh.first_at(vertex.side), ..vertex };
-        self.rim(patch).map(move |vertex| self.total(if vertex.position == 0 { first(vertex) } else { vertex }))
-    }
-
-    fn total(&self, vertex: RimVertex) -> Sum {
+    fn within_mesh(&self, vertex: RimVertex) -> Sum {
+        if vertex.position == 0 {
+            return self.at_corners[self.corner_places[self.local_mesh.mesh.vertex_number(vertex.side)] as usize];
+        }
         let mut total = Sum::zeroed();
-        self.for_each_share(vertex, |share| total += self.own_sum(share));
+        self.for_each_copy(vertex, &mut |share| total += self.own_sum(share));
         total
     }
 
@@ -94,11 +127,13 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
         let local_mesh = self.local_mesh;
         let mut wanted = Vec::new();
         for vertex in local_mesh.own.iter().flat_map(|&patch| self.rim(patch)) {
-            self.for_each_share(vertex, |RimVertex { side, .. }| {
-                if !local_mesh.is_own(side.cell) && wanted.last() != Some(&side.cell) {
-                    wanted.push(side.cell);
-                }
-            });
+            for vertex in [vertex].into_iter().chain(self.across_mortar(vertex)) {
+                self.for_each_copy(vertex, &mut |RimVertex { side, .. }| {
+                    if !local_mesh.is_own(side.cell) && wanted.last() != Some(&side.cell) {
+                        wanted.push(side.cell);
+                    }
+                });
+            }
         }
         wanted.sort_unstable();
         wanted.dedup();
@@ -115,27 +150,22 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
         self.sums.extend(mailbox.incoming);
     }
 
-    /// Visits the vertex as each patch of its star names it.
-    fn for_each_share(&self, vertex: RimVertex, mut visit: impl FnMut(RimVertex)) {
+    /// The vertex whose star joins that of this one, if any.
+    fn across_mortar(&self, vertex: RimVertex) -> Option<RimVertex> {
         let mesh = &self.local_mesh.mesh;
-        self.for_each_copy(vertex, &mut visit);
-        let mut visit_opposite = |side: CellSide, position: usize| {
-            if let Some(opposite) = self.opposite(side, position) {
-                self.for_each_copy(opposite, &mut visit);
-            }
-        };
         if vertex.position > 0 {
-            visit_opposite(vertex.side, vertex.position);
-        } else if !self.facings.is_empty() {
-            // Of the border's two sides that meet here, the first that lies on a mortar serves.
-            let mut sides = mesh.borders_at(vertex.side).zip([0, self.grid.resolution]);
-            if let Some(((side, _), position)) = sides.find(|((_, border), _)| self.facings.contains_key(border)) {
-                visit_opposite(side, position);
-            }
+            return self.opposite(vertex.side, vertex.position);
         }
+        if self.facings.is_empty() || !mesh.is_on_border(vertex.side) {
+            return None;
+        }
+        // Of the border's two sides that meet here, the first that lies on a mortar serves.
+        let mut sides = mesh.borders_at(vertex.side).zip([0, self.grid.resolution]);
+        let ((side, _), position) = sides.find(|((_, border), _)| self.facings.contains_key(border))?;
+        self.opposite(side, position)
     }
 
-    /// The same, on this side of any mortar.
+    /// Visits the vertex as each patch on this side of any mortar names it.
     fn for_each_copy(&self, vertex: RimVertex, visit: &mut impl FnMut(RimVertex)) {
         let mesh = &self.local_mesh.mesh;
         if vertex.position == 0 {

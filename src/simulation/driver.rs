@@ -13,7 +13,7 @@ use super::solution::Solution;
 use crate::case::{Case, Value, describe_briefly, warnings_before_solve};
 use crate::domain::Domain;
 use crate::error::Result;
-use crate::measures::Measures;
+use crate::measures::{Measures, Request};
 use crate::memory::Capacity;
 use crate::parallel::{World, memory};
 use crate::progress::{Event, Observer, Progress, Stage};
@@ -141,10 +141,12 @@ impl Solver {
         }
         let case = &self.case;
         let residual = solved.history.residual();
-        let walls = &case.output.walls;
-        let totals = solved.finest_totals();
-        let measures =
-            Measures::take(&runtime, &*solved.flow, totals, &case.flow, residual, &case.output.points(), walls)?;
+        let request = Request {
+            points: case.output.points(),
+            walls: &case.output.walls.names,
+            finds_stream_function: case.output.finds_stream_function,
+        };
+        let measures = Measures::take(&runtime, &*solved.flow, solved.finest_totals(), &case.flow, residual, &request)?;
         let assessment = Assessment::new(&solved, &measures.estimate, case);
         for warning in warnings_after_solve(&solved, &case.flow, &measures.estimate, &assessment) {
             progress.tell(Event::Warning(&warning))?;

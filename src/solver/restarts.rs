@@ -58,6 +58,7 @@ pub(crate) struct StokesSolver {
     /// The first solve builds these.
     set_up: Option<SetUp>,
     fine_step: Option<Assembled>,
+    footprint: Option<Footprint>,
     /// What this rank had resident before that.
     held_bytes: f64,
 }
@@ -65,19 +66,30 @@ pub(crate) struct StokesSolver {
 impl StokesSolver {
     /// It builds nothing yet. `held_bytes` is what this rank has resident.
     pub fn new(runtime: &Rc<Runtime>, domain: &Arc<Domain>, strategy: Strategy, held_bytes: f64) -> Self {
-        Self { runtime: runtime.clone(), domain: domain.clone(), strategy, set_up: None, fine_step: None, held_bytes }
+        Self {
+            runtime: runtime.clone(),
+            domain: domain.clone(),
+            strategy,
+            set_up: None,
+            fine_step: None,
+            footprint: None,
+            held_bytes,
+        }
     }
 
-    /// The memory that a solve is expected to need.
-    pub fn footprint(&self, case: &Case, local_mesh: &LocalMesh) -> Footprint {
-        let plan = Plan::new(&self.strategy, &self.domain, case.refinements);
-        Footprint::new(case, &plan, self.runtime.world.size(), self.held_bytes, Sizing::Counted(Some(local_mesh)))
+    /// The memory that a solve is expected to need. Counting the factor takes a while, so each set-up does it once.
+    pub fn footprint(&mut self, case: &Case, local_mesh: &LocalMesh) -> Footprint {
+        *self.footprint.get_or_insert_with(|| {
+            let plan = Plan::new(&self.strategy, &self.domain, case.refinements);
+            Footprint::new(case, &plan, self.runtime.world.size(), self.held_bytes, Sizing::Counted(Some(local_mesh)))
+        })
     }
 
     /// Frees the levels and the factors.
     pub fn release(&mut self) {
         self.set_up = None;
         self.fine_step = None;
+        self.footprint = None;
     }
 
     /// From one call to the next, only the flow of `case` may change. Collective.

@@ -38,7 +38,7 @@ pub(super) fn means(runtime: &Runtime, drawing: &Drawing, solution: &dyn Discret
 
     let stars = RimStars::within_meshes(&runtime.world, local_mesh, drawing.rim, rims);
     runtime.team.for_each(local_mesh.own.iter().zip(&mut means), |(&patch, means)| {
-        for (point, moments) in stars.of_patch_alike(patch).enumerate() {
+        for (point, moments) in stars.of_patch(patch).enumerate() {
             means.vorticities[point] = vorticity(&moments);
             if let Some(mean) = means.velocities.get_mut(point) {
                 *mean = velocity(&moments);

@@ -96,6 +96,8 @@ impl CaseReader<'_> {
         let keeps_set_up = varied.is_some();
         let mut case = varied.map_or_else(|| Case::read_varied(world, path, overrides, &settings), Ok)?;
         case.output.writes_fields = case.output.asks_for_fields;
+        // No column has it, and it takes as long as a further solve on the same set-up.
+        case.output.finds_stream_function = case.output.writes_fields || !case.output.points().is_empty();
         self.last = Some((row, case.clone()));
         Ok(RowCase { case, keeps_set_up })
     }
