@@ -39,6 +39,7 @@ mod disjoint_sets;
 mod domain;
 mod element;
 mod error;
+mod fluid;
 mod formula;
 #[doc(hidden)]
 pub mod fuzzing;

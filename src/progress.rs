@@ -8,14 +8,14 @@ use serde::Serialize;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::parallel::World;
-use crate::text::printable;
+use crate::text::{percent, printable};
 
 /// A stretch of a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
     /// Building the levels. Only a solver's first solve does that, twice with the two-level method, and any solve that
-    /// starts again with a stronger method.
+    /// starts again with a stronger method, has other materials, or is nonlinear.
     SetUp,
     /// Factorising the coarsest level, which belongs to the set-up.
     Factorization,
@@ -61,6 +61,20 @@ pub enum Event<'a> {
         /// The residual at which the iteration will stop.
         goal: f64,
     },
+    /// The finest level has taken a step on nonlinear equations. It then tells no iterations.
+    #[non_exhaustive]
+    NonlinearStep {
+        /// The steps so far; 0 for the start value.
+        count: usize,
+        /// What gave the new solution: `"start"`, `"Stokes"`, `"Picard"` or `"Newton"`.
+        method: &'a str,
+        /// The share of the density that is in force. It is below 1 during a continuation.
+        inertia: f64,
+        /// Of the nonlinear equations, relative to that of a zero start.
+        residual: f64,
+        /// The residual at which the steps will stop.
+        goal: f64,
+    },
 }
 
 impl Event<'_> {
@@ -72,6 +86,11 @@ impl Event<'_> {
             Self::Change(text) => Some(format!("  {}", printable(text))),
             Self::Iteration { count, residual, .. } => {
                 Some(format!("  iteration {count:>3}   residual {residual:.3e}"))
+            }
+            Self::NonlinearStep { count, method, inertia, residual, .. } => {
+                let share =
+                    if inertia < 1.0 { format!(", with {} of the density", percent(inertia)) } else { String::new() };
+                Some(format!("  nonlinear step {count:>3}   residual {residual:.3e}   {method}{share}"))
             }
             Self::Stage(_) | Self::CoarseLevel { .. } => None,
         }

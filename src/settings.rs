@@ -46,6 +46,13 @@ choice!(Start {
     Coarse = "coarse",
     Zero = "zero",
 });
+choice!(Stress {
+    /// `viscosity grad(u) - p I`.
+    Gradient = "gradient",
+    /// `viscosity (grad(u) + grad(u)') - p I`.
+    Symmetric = "symmetric",
+});
+
 choice!(Krylov { Gcr = "gcr", None = "none" });
 choice!(Cycle { W = "W", V = "V", F = "F" });
 choice!(Prolongation { Average = "average", L2 = "l2", RandomChoice = "random-choice" });
@@ -85,6 +92,8 @@ pub(crate) struct BraessSarazinSettings {
 pub(crate) struct Settings {
     pub method: Option<Method>,
     pub tolerance: f64,
+    /// Whether the case gives it.
+    pub has_tolerance: bool,
     pub max_iterations: usize,
     pub start: Start,
     pub krylov: Krylov,

@@ -4,13 +4,15 @@
 //! the continuity rows before a solve, and from the pressure after it, orthogonally with the diagonal of the mass
 //! matrix.
 
+use super::fluid_operator::About;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::{add_scaled, local_dot};
 use crate::coarse::{CellVectors, CoarseSolver, Precision};
 use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::Point;
 use crate::runtime::Runtime;
-use crate::spaces::LevelCells;
+use crate::spaces::{CellLaws, LevelCells};
 
 const MOST_UNDETERMINED_MODES: usize = 64;
 
@@ -25,8 +27,19 @@ pub(super) struct Coarsest {
 
 impl Coarsest {
     /// Collective.
-    pub fn new(runtime: &Runtime, space: &Space, operator: &Operator, precision: Precision) -> Result<Self> {
-        let cells = LevelCells::new([&space.velocity, &space.pressure], &space.tabulation, operator.is_stabilized())?;
+    pub fn new(
+        runtime: &Runtime,
+        space: &Space,
+        operator: &Operator,
+        about: About,
+        precision: Precision,
+    ) -> Result<Self> {
+        let mut cells =
+            LevelCells::new([&space.velocity, &space.pressure], &space.tabulation, operator.is_stabilized())?;
+        cells.fluid = operator.fluid().map(|fluid| CellLaws {
+            laws: &fluid.laws,
+            about: about.map(|(velocity, how)| (in_all_cells(runtime, space, velocity), how)),
+        });
         let solver = CoarseSolver::new(runtime, &cells, precision)?;
         let undetermined_modes = solver.null_modes.saturating_sub(solver.constants);
         if undetermined_modes > MOST_UNDETERMINED_MODES {
@@ -86,6 +99,15 @@ impl Coarsest {
         self.right_side = rest;
         self.remove_modes(runtime, operator, operator.split_mut(solution).1);
     }
+}
+
+/// The coefficients of a velocity, on every rank, since any rank may factorise any cell. Collective.
+fn in_all_cells(runtime: &Runtime, space: &Space, velocity: &[Point]) -> Vec<Point> {
+    let own = Vec::from_iter(space.velocity.numbers.iter().map(|&node| velocity[node as usize]));
+    let by_rank = runtime.world.all_gather(&own);
+    let of_a_patch = space.grid.cell_count() * space.velocity.nodes.len();
+    let mut patches = Vec::from_iter(by_rank.iter().map(|values| values.chunks(of_a_patch)));
+    space.local_mesh.owners.iter().filter_map(|&owner| patches[owner].next()).flatten().copied().collect()
 }
 
 struct Vectors<'a> {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use super::link::{Link, Term};
 use super::numbering::Numbering;
 use super::sparse::{Matrix, NodeValue, from_triplets, row};
-use crate::domain::{ConditionKind, Freedom};
+use crate::domain::{Boundary, ConditionKind, Freedom};
 use crate::element::{Entity, Unknown};
 use crate::error::Result;
 use crate::geometry::Point;
@@ -47,7 +47,8 @@ impl Directions {
                 }
             }
         }
-        if !local_mesh.domain.boundaries.iter().any(|boundary| boundary.kind == ConditionKind::Slip) {
+        let confines = |boundary: &Boundary| boundary.kind == ConditionKind::Slip || boundary.holds_tangent;
+        if !local_mesh.domain.boundaries.iter().any(confines) {
             return Self(directions);
         }
         for own in local_mesh.sides().flat_map(|side| numbering.on_side(side)) {
@@ -188,7 +189,7 @@ impl<V: NodeValue> Coupling<V> {
         self.walls.iter().chain(&self.nonmortar).map(|&node| node as usize)
     }
 
-    fn dependent(&self) -> impl Iterator<Item = usize> {
+    pub fn dependent(&self) -> impl Iterator<Item = usize> {
         self.fixed().chain(self.copies.iter().map(|&node| node as usize))
     }
 

@@ -1,11 +1,13 @@
 //! The equations of one assembled level, as the outer iteration sees them.
 
+use super::fluid_operator::borrowed;
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::load::load;
 use super::operator::Operator;
 use super::space::Space;
 use super::sparse::add_scaled;
 use crate::error::Result;
+use crate::fluid::Linearization;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
@@ -13,19 +15,36 @@ use crate::multigrid::{Guess, Hierarchy, Products, Smoothing, System, Visits, cy
 use crate::parallel::ExactSum;
 use crate::runtime::{Phase, Runtime};
 use crate::spaces::{CellCoefficients, RimNumbers, Walls, correct_corners, edge_flux, share_out};
-use crate::stokes::{Equations, Flow, FluxCorrection, MassBalance, Means, Reactions, SideNode};
+use crate::stokes::{Equations, Flow, FluxCorrection, MassBalance, Means, NonlinearEquations, Reactions, SideNode};
 
 /// The cycle's level holds the residual `r` and the correction `z`.
 pub(super) struct Vectors {
-    level: usize,
-    load: Vec<f64>,
+    pub level: usize,
+    pub load: Vec<f64>,
     pub solution: Vec<f64>,
     step: Vec<f64>,
     step_image: Vec<f64>,
-    residual_norm: f64,
+    pub residual_norm: f64,
     /// What folding took from the load.
     held_load: Vec<(SideNode, Point)>,
     flux_correction: FluxCorrection,
+    /// What `K` is linearised about.
+    pub about: Option<(Vec<Point>, Linearization)>,
+}
+
+impl Vectors {
+    /// Those of `K x = load`, from zero.
+    pub fn of_correction(
+        level: usize,
+        operator: &Operator,
+        load: Vec<f64>,
+        residual_norm: f64,
+        about: Option<(Vec<Point>, Linearization)>,
+    ) -> Self {
+        let [solution, step, step_image] = [(); 3].map(|()| operator.zeros());
+        let flux_correction = FluxCorrection::default();
+        Self { level, load, solution, step, step_image, residual_norm, held_load: Vec::new(), flux_correction, about }
+    }
 }
 
 impl AssembledHierarchy {
@@ -61,9 +80,9 @@ impl AssembledHierarchy {
         operator.fold(runtime, &mut load);
 
         // The equations that an undetermined pressure mode tests are left out.
-        if level == 0 && self.coarse.undetermined_modes > 0 {
+        if level == self.factorized && self.coarse.undetermined_modes > 0 {
             operator.expand(runtime, &mut solution);
-            operator.residual(runtime, &load, &solution, residual);
+            operator.outer_residual(runtime, None, &load, &solution, residual)?;
             let given = operator.split(residual).1;
             let mut solvable = given.to_vec();
             self.coarse.make_solvable(runtime, operator, &mut solvable);
@@ -72,7 +91,17 @@ impl AssembledHierarchy {
             }
         }
         let [step, step_image] = [(); 2].map(|()| operator.zeros());
-        Ok(Vectors { level, load, solution, step, step_image, residual_norm: 0.0, held_load, flux_correction })
+        Ok(Vectors {
+            level,
+            load,
+            solution,
+            step,
+            step_image,
+            residual_norm: 0.0,
+            held_load,
+            flux_correction,
+            about: None,
+        })
     }
 
     fn measure(&mut self, vectors: &mut Vectors) {
@@ -80,8 +109,15 @@ impl AssembledHierarchy {
         let Level { operator, right_side, .. } = &mut self.levels[vectors.level];
         runtime.clock.time(Phase::Residual, operator.level(), || {
             operator.expand(runtime, &mut vectors.solution);
-            operator.residual(runtime, &vectors.load, &vectors.solution, right_side);
-            vectors.residual_norm = runtime.world.total([operator.local_product(right_side, right_side)])[0].sqrt();
+            // The laws have passed their checks when `K` was built.
+            let outcome = operator.outer_residual(
+                runtime,
+                borrowed(&vectors.about),
+                &vectors.load,
+                &vectors.solution,
+                right_side,
+            );
+            vectors.residual_norm = outcome.map_or(f64::NAN, |()| operator.norm(runtime, right_side));
         });
     }
 }
@@ -110,10 +146,7 @@ fn balance(
     if !space.local_mesh.domain.parts.iter().any(|part| part.closed) {
         return FluxCorrection::default();
     }
-    // The pressure's shape functions add up to one.
-    let mut uniform = operator.zeros();
-    operator.split_mut(&mut uniform).1.fill(-unit);
-    let mut fluxes = operator.local_momentum(runtime, &uniform);
+    let mut fluxes = operator.local_fluxes(runtime, unit);
     operator.velocity.pass_to_sources(runtime, &mut fluxes);
     let mut balance = MassBalance::new(space.local_mesh.parts(space.grid.resolution));
     for (part, rows) in &operator.closed_runs {
@@ -134,7 +167,7 @@ pub(super) struct LevelEquations<'a> {
 }
 
 impl LevelEquations<'_> {
-    fn level(&self) -> &Level {
+    pub fn level(&self) -> &Level {
         &self.hierarchy.levels[self.vectors.level]
     }
 }
@@ -175,7 +208,7 @@ impl Equations for LevelEquations<'_> {
             velocity: space.velocity.of_cell(patch, cell).iter().map(|&node| velocity[node as usize]).collect(),
             pressure: space.pressure.of_cell(patch, cell).iter().map(|&node| pressure[node as usize]).collect(),
         };
-        correct_corners(&space.velocity, coefficients, &mut terms);
+        correct_corners(&space.velocity, operator.fluid().map(|fluid| &*fluid.laws), coefficients, &mut terms);
         Reactions { local_mesh: space.local_mesh.clone(), resolution: space.grid.resolution, terms }
     }
 
@@ -209,8 +242,20 @@ impl Equations for LevelEquations<'_> {
         nodes.iter().map(|&node| velocity[node as usize]).collect()
     }
 
+    fn pressure_beside(&self, side: CellSide, position: usize) -> Vec<f64> {
+        let Level { space, operator, .. } = self.level();
+        let pressure = operator.split(&self.vectors.solution).1;
+        let nodes = space.pressure.of_cell(side.cell, space.grid.along(side.side, position));
+        nodes.iter().map(|&node| pressure[node as usize]).collect()
+    }
+
     fn flux_correction(&self) -> FluxCorrection {
         self.vectors.flux_correction
+    }
+
+    fn nonlinear(&mut self) -> Option<&mut dyn NonlinearEquations> {
+        let is_nonlinear = self.level().operator.fluid().is_some_and(|fluid| fluid.laws.fluid.is_nonlinear());
+        is_nonlinear.then_some(self)
     }
 }
 
@@ -230,18 +275,23 @@ impl System for LevelEquations<'_> {
         let Level { operator, solution, right_side: residual, scratch: image, .. } =
             &mut self.hierarchy.levels[self.vectors.level];
         runtime.clock.time(Phase::Krylov, operator.level(), || {
-            operator.apply(runtime, solution, image);
+            if operator.apply_outer(runtime, borrowed(&self.vectors.about), solution, image).is_err() {
+                image.fill(f64::NAN);
+            }
             let pairs = [(&*image, &*image), (image, step), (step, step), (image, residual), (step, residual)];
             Products::from(runtime.world.total(pairs.map(|(a, b)| operator.local_product(a, b))))
         })
     }
 
-    /// At high order, a Krylov step would cost more than it gains on a direct solve.
+    /// Where quadrature applies `K`, a Krylov step would cost more than it gains on a direct solve.
     fn try_direct_step(&mut self) -> bool {
-        let is_direct = self.hierarchy.levels.len() == 1 && self.level().space.pair.is_high_order();
+        let Level { space, operator, .. } = self.level();
+        let has_no_matrix =
+            (self.hierarchy.levels.len() == 1 && space.pair.is_high_order()) || operator.fluid().is_some();
+        let is_direct = has_no_matrix && self.vectors.level == self.hierarchy.factorized;
         if is_direct {
             self.hierarchy.solve_coarsest();
-            add_scaled(&mut self.vectors.solution, 1.0, &self.hierarchy.levels[0].solution);
+            add_scaled(&mut self.vectors.solution, 1.0, &self.hierarchy.levels[self.vectors.level].solution);
             self.hierarchy.measure(self.vectors);
         }
         is_direct

@@ -8,14 +8,18 @@ use bytemuck::cast_slice;
 
 use super::assembly::{Form, assemble};
 use super::coarsest::Coarsest;
-use super::operator::Operator;
+use super::fluid_operator::{About, borrowed};
+use super::injection::inject;
+use super::operator::{Operator, Storage};
 use super::prolongation::Prolongator;
 use super::smoothers;
 use super::smoothers::SmoothingStep;
 use super::space::Space;
 use super::sparse::{add_scaled, local_dot};
 use crate::coarse::Precision;
+use crate::element::Pair;
 use crate::error::Result;
+use crate::fluid::{Laws, Linearization};
 use crate::geometry::Point;
 use crate::multigrid::{Guess, Hierarchy};
 use crate::patches::LocalMesh;
@@ -36,7 +40,8 @@ pub(super) struct Level {
 }
 
 struct Descent {
-    smoother: Box<dyn SmoothingStep>,
+    /// Absent if the level below only gives a start value.
+    smoother: Option<Box<dyn SmoothingStep>>,
     velocity: Prolongator<Point>,
     pressure: Prolongator<f64>,
 }
@@ -50,21 +55,34 @@ impl Level {
         Ok(Self { space, operator, descent: None, solution, right_side, scratch, smoothed_momentum_square: 0.0 })
     }
 
-    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, components: Components) -> Result<()> {
+    fn set_above(&mut self, runtime: &Runtime, coarser: &Space, components: &Components) -> Result<()> {
         let Self { space, operator, .. } = &*self;
         let kind = components.prolongation;
         self.descent = Some(Descent {
             velocity: Prolongator::new(runtime, [&coarser.velocity, &space.velocity], &operator.velocity, kind),
             pressure: Prolongator::new(runtime, [&coarser.pressure, &space.pressure], &operator.pressure, kind),
-            smoother: smoothers::build(runtime, operator, components.smoother)?,
+            smoother: None,
         });
+        if let Some(smoother) = components.smoother {
+            self.build_smoother(runtime, smoother, None)?;
+        }
         // Only now, since the incomplete factors and Vanka's blocks go by the whole pattern.
         self.operator.drop_zeros();
         Ok(())
     }
 
+    fn build_smoother(&mut self, runtime: &Runtime, smoother: Smoother, about: About) -> Result<()> {
+        if let Storage::Fluid(fluid) = &mut self.operator.storage {
+            fluid.assemble(runtime, about)?;
+        }
+        if let Some(descent) = &mut self.descent {
+            descent.smoother = Some(smoothers::build(runtime, &self.operator, smoother)?);
+        }
+        Ok(())
+    }
+
     fn smooth(&mut self, runtime: &Runtime, steps: usize) {
-        if let Some(Descent { smoother, .. }) = &mut self.descent {
+        if let Some(Descent { smoother: Some(smoother), .. }) = &mut self.descent {
             for _ in 0..steps {
                 smoother.step(runtime, &self.operator, &self.right_side, &mut self.solution, &mut self.scratch);
             }
@@ -97,9 +115,13 @@ impl Level {
 }
 
 /// What the levels are built with.
-#[derive(Clone, Copy)]
 pub(crate) struct Components {
-    pub smoother: Smoother,
+    /// Unless the equations are the plain ones.
+    pub laws: Option<Arc<Laws>>,
+    /// The pairs on the finest mesh, from the lowest order on.
+    pub orders: Vec<&'static Pair>,
+    /// Without one, each level is factorised when its turn comes.
+    pub smoother: Option<Smoother>,
     pub prolongation: Prolongation,
     /// How many of the finest levels take part.
     pub levels: u32,
@@ -111,18 +133,20 @@ pub(crate) struct AssembledHierarchy {
     pub(super) runtime: Rc<Runtime>,
     pub(super) levels: Vec<Level>,
     pub(super) coarse: Coarsest,
+    /// The level that has that factor: the coarsest, unless there is no smoother.
+    pub(super) factorized: usize,
+    smoother: Option<Smoother>,
     /// A further load on the finest level's continuity rows; mostly empty.
     pub(super) source: Vec<f64>,
 }
 
-/// So many of them, from coarse to fine. Each has its patch mesh, its resolution, and its refinements unless it is
+/// From coarse to fine. Each has its patch mesh, its resolution, and its refinements unless it is
 /// listed.
 fn finest_levels(
     local_mesh: &Arc<LocalMesh>,
     refinements: u32,
-    count: u32,
+    &Components { orders: ref pairs, levels: count, .. }: &Components,
 ) -> Vec<(Arc<LocalMesh>, usize, Option<u32>)> {
-    let pairs = local_mesh.domain.pair.orders_of_a_cycle();
     let orders = pairs[pairs.len().saturating_sub(count as usize)..].iter().map(|pair| local_mesh.with_pair(pair));
     let orders: Vec<Arc<LocalMesh>> = orders.collect();
     let refined = |mesh: &Arc<LocalMesh>, level: u32| (mesh.clone(), 1 << (level - mesh.splits), Some(level));
@@ -141,22 +165,25 @@ impl AssembledHierarchy {
         components: Components,
         progress: &mut Progress,
     ) -> Result<Self> {
-        let meshes = finest_levels(local_mesh, refinements, components.levels);
+        let meshes = finest_levels(local_mesh, refinements, &components);
         let mut levels: Vec<Level> = Vec::new();
         for &(ref local_mesh, resolution, refinements) in &meshes {
             let level = runtime.clock.time(Phase::Levels, refinements, || -> Result<Level> {
-                let reads_entries = !levels.is_empty() && components.smoother != Smoother::Uzawa;
-                let form =
-                    if local_mesh.domain.pair.is_high_order() && !reads_entries { Form::Cells } else { Form::Matrices };
+                let reads_entries = !levels.is_empty() && components.smoother != Some(Smoother::Uzawa);
+                let form = match &components.laws {
+                    Some(laws) => Form::Fluid(laws),
+                    None if local_mesh.domain.pair.is_high_order() && !reads_entries => Form::Cells,
+                    None => Form::Matrices,
+                };
                 let mut level = Level::new(runtime, Space::new(local_mesh, resolution), form, refinements)?;
                 if let Some(coarser) = levels.last() {
-                    level.set_above(runtime, &coarser.space, components)?;
+                    level.set_above(runtime, &coarser.space, &components)?;
                 }
                 Ok(level)
             })?;
             levels.push(level);
         }
-        Self::of_levels(runtime, levels, components.precision, progress)
+        Ok(Self { smoother: components.smoother, ..Self::of_levels(runtime, levels, components.precision, progress)? })
     }
 
     pub(super) fn of_levels(
@@ -167,13 +194,35 @@ impl AssembledHierarchy {
     ) -> Result<Self> {
         progress.begin(Stage::Factorization)?;
         let Level { space, operator, .. } = &levels[0];
-        let coarse = runtime.time(Phase::Factorization, || Coarsest::new(runtime, space, operator, precision))?;
-        Ok(Self { runtime: runtime.clone(), levels, coarse, source: Vec::new() })
+        let coarse = runtime.time(Phase::Factorization, || Coarsest::new(runtime, space, operator, None, precision))?;
+        Ok(Self { runtime: runtime.clone(), levels, coarse, factorized: 0, smoother: None, source: Vec::new() })
+    }
+
+    /// Makes the cycle of a level, or its factor, that of the equations about a velocity. Collective.
+    pub(super) fn linearize(&mut self, level: usize, about: About) -> Result<()> {
+        let runtime = &*self.runtime;
+        let mut about = about.map(|(velocity, how)| (velocity.to_vec(), how));
+        self.factorized = level;
+        while let (Some(smoother), [.., coarse, fine]) = (self.smoother, &mut self.levels[..=self.factorized]) {
+            about = about.map(|(velocity, how)| (velocity, Linearization { is_for_cycle: true, ..how }));
+            runtime.clock.time(Phase::Levels, fine.operator.level(), || {
+                fine.build_smoother(runtime, smoother, borrowed(&about))
+            })?;
+            about =
+                about.map(|(velocity, how)| (inject([&coarse.space.velocity, &fine.space.velocity], &velocity), how));
+            self.factorized -= 1;
+        }
+        let Level { space, operator, .. } = &self.levels[self.factorized];
+        self.coarse.solver.release();
+        self.coarse = runtime.time(Phase::Factorization, || {
+            Coarsest::new(runtime, space, operator, borrowed(&about), Precision::Double)
+        })?;
+        Ok(())
     }
 
     /// The Braess-Sarazin factor of the finest level.
     pub fn alpha(&self) -> Option<f64> {
-        self.levels.last()?.descent.as_ref()?.smoother.alpha()
+        self.levels.last()?.descent.as_ref()?.smoother.as_ref()?.alpha()
     }
 
     /// The pressure modes besides the constants that the finest level leaves open, if it is solved directly.
@@ -207,7 +256,7 @@ impl Hierarchy for AssembledHierarchy {
 
     fn solve_coarsest(&mut self) {
         let runtime = &*self.runtime;
-        let Level { space, operator, solution, right_side, .. } = &mut self.levels[0];
+        let Level { space, operator, solution, right_side, .. } = &mut self.levels[self.factorized];
         runtime.clock.time(Phase::RootSolve, operator.level(), || {
             self.coarse.solve(runtime, space, operator, right_side, solution)
         });

@@ -92,6 +92,11 @@ impl<V: NodeValue> Link<V> {
         })
     }
 
+    /// This rank's nodes that some target depends on, some of them many times.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.terms.iter().map(|term| term.1 as usize)
+    }
+
     /// The entries that have both ends on this rank: target, source and weight.
     pub fn own_entries(&self, rank: usize) -> impl Iterator<Item = (u32, u32, Weight)> {
         let own = self.sums.of(rank);

@@ -31,7 +31,7 @@ pub(super) fn load(runtime: &Runtime, space: &Space, flow: &Flow) -> Result<Vec<
             integrate(&Tabulation::new(space.pair, space.pair.load_rule(cells)))?
         };
         for (&node, &force) in space.velocity.numbers.iter().zip(runs.iter().flat_map(|run| &run.forces)) {
-            momentum[node as usize] += force * (1.0 / flow.viscosity);
+            momentum[node as usize] += force * (1.0 / flow.viscosity());
         }
         for (&node, source) in space.pressure.numbers.iter().zip(runs.iter().flat_map(|run| &run.sources)) {
             continuity[node as usize] -= source / space.local_mesh.unit_length;
@@ -54,9 +54,9 @@ fn add_cell(CellLoads { forces, sources }: &mut CellLoads, cell: &Sampled, weigh
     let base = &cell.table.base;
     forces.resize(first_force + base.velocity_shapes(0).len(), Point::default());
     sources.resize(first_source + base.pressure_shapes(0).len(), 0.0);
-    for (index, point) in cell.table.points.iter().enumerate() {
-        let force = (cell.vector(0, index) - weight) * point.weight;
-        let source = cell.number(2, index) * point.weight;
+    for index in 0..cell.table.points.len() {
+        let force = (cell.vector(0, index) - weight) * cell.weight(index);
+        let source = cell.number(2, index) * cell.weight(index);
         forces[first_force..]
             .iter_mut()
             .zip(base.velocity_shapes(index))

@@ -7,20 +7,25 @@
 //! A vector lists the velocity, two components a node, and then the pressure. A solution has all its values filled
 //! in; a residual is folded, and zero elsewhere.
 //!
-//! The [`smoothers`], the [`hierarchy`] and the [`coarsest`] level see only matrices, whatever the pair.
+//! The [`smoothers`], the [`hierarchy`] and the [`coarsest`] level see only matrices, whatever the pair. Any equations but
+//! the plain ones have a [`fluid_operator`], which [`nonlinear`] linearises anew for each of Newton's steps.
 
 mod assembly;
 mod batch;
 mod cell_operator;
 mod coarsest;
+mod continuity;
 mod coupling;
 mod discretization;
 mod equations;
+mod fluid_operator;
 mod hierarchy;
+mod injection;
 mod link;
 mod load;
 #[cfg(test)]
 mod mortar_tests;
+mod nonlinear;
 mod numbering;
 mod operator;
 mod prolongation;

@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use super::sparse::NodeValue;
+use super::sparse::{Builder, NodeValue};
 use crate::element::Basis;
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::spaces::{Address, NodeNames, RimNumbers};
@@ -105,6 +105,11 @@ impl Numbering {
             }
         }
         rim.into_iter().for_each(|(point, original)| known[original] = shared[point]);
+    }
+
+    /// Room for what the cells add to a matrix with these nodes as its rows.
+    pub fn builder<Entry: NodeValue>(&self, columns: &Self) -> Builder<Entry> {
+        Builder::new(self.count, self.numbers.iter().map(|&row| (row, columns.nodes.len())))
     }
 
     /// A function with these values at the nodes, at a reference point of a cell.

@@ -5,10 +5,14 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 
 use super::cell_operator::CellOperator;
+use super::continuity::Continuity;
 use super::coupling::Coupling;
+use super::fluid_operator::{About, FluidOperator};
 use super::space::{split, split_mut};
 use super::sparse::{Matrix, filtered, for_each_row, local_dot, multiply, row, row_times};
 use crate::element::Pair;
+use crate::error::Result;
+use crate::fluid::Linearization;
 use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
@@ -16,15 +20,15 @@ use crate::runtime::Runtime;
 /// The blocks of `K` over this rank's cells.
 pub(super) struct Matrices {
     pub stiffness: Matrix,
-    pub divergence: Matrix<Point>,
-    pub gradient: Matrix<Point>,
-    pub stabilization: Option<Matrix>,
+    pub continuity: Continuity,
 }
 
 pub(super) enum Storage {
     Sparse(Box<Matrices>),
     /// At high order the matrices would be larger, and slower to build and to apply.
     Cells(CellOperator),
+    /// For any equations but the plain ones.
+    Fluid(Box<FluidOperator>),
 }
 
 pub(super) struct Operator {
@@ -32,7 +36,7 @@ pub(super) struct Operator {
     pub storage: Storage,
     pub velocity: Coupling<Point>,
     pub pressure: Coupling<f64>,
-    /// The diagonal of the mass matrix, over this rank's cells.
+    /// The diagonal of the mass matrix, over this rank's cells. A fluid's masses have weights.
     pub velocity_mass: Vec<f64>,
     /// The same for the pressure, but folded.
     pub pressure_mass: Vec<f64>,
@@ -74,14 +78,26 @@ impl Operator {
     }
 
     pub fn is_stabilized(&self) -> bool {
-        matches!(&self.storage, Storage::Sparse(matrices) if matrices.stabilization.is_some())
+        self.continuity_blocks().is_some_and(|blocks| blocks.stabilization.is_some())
+    }
+
+    fn continuity_blocks(&self) -> Option<&Continuity> {
+        match &self.storage {
+            Storage::Sparse(matrices) => Some(&matrices.continuity),
+            Storage::Fluid(fluid) => Some(&fluid.continuity),
+            Storage::Cells(_) => None,
+        }
+    }
+
+    pub fn fluid(&self) -> Option<&FluidOperator> {
+        if let Storage::Fluid(fluid) = &self.storage { Some(fluid) } else { None }
     }
 
     /// For the smoothers that read entries.
     pub fn matrices(&self) -> &Matrices {
         match &self.storage {
             Storage::Sparse(matrices) => matrices,
-            Storage::Cells(_) => unreachable!("a level is assembled for such a smoother"),
+            Storage::Cells(_) | Storage::Fluid(_) => unreachable!("a level is assembled for such a smoother"),
         }
     }
 
@@ -89,7 +105,7 @@ impl Operator {
     pub fn drop_zeros(&mut self) {
         let Storage::Sparse(matrices) = &mut self.storage else { return };
         matrices.stiffness = filtered(&matrices.stiffness, |_, _, entry| entry != 0.0);
-        for matrix in [&mut matrices.divergence, &mut matrices.gradient] {
+        for matrix in [&mut matrices.continuity.divergence, &mut matrices.continuity.gradient] {
             *matrix = filtered(matrix, |_, _, entry| entry != Point::default());
         }
     }
@@ -117,9 +133,16 @@ impl Operator {
         let (velocity, pressure) = self.split(x);
         match &self.storage {
             Storage::Sparse(matrices) => {
-                let Matrices { stiffness, gradient, .. } = &**matrices;
+                let Matrices { stiffness, continuity: Continuity { gradient, .. } } = &**matrices;
                 for_each_row(runtime, rows, |row, result| {
                     *result = combine(row, row_times(stiffness, row, velocity) + row_times(gradient, row, pressure));
+                });
+            }
+            Storage::Fluid(fluid) => {
+                let matrix = &fluid.smoothed().matrix;
+                let gradient = &fluid.continuity.gradient;
+                for_each_row(runtime, rows, |row, result| {
+                    *result = combine(row, row_times(matrix, row, velocity) + row_times(gradient, row, pressure));
                 });
             }
             Storage::Cells(cells) => {
@@ -133,17 +156,59 @@ impl Operator {
     pub fn apply_stiffness(&self, runtime: &Runtime, x: &mut [Point], image: &mut [Point]) {
         self.velocity.expand(runtime, x);
         match &self.storage {
-            Storage::Sparse(matrices) => multiply(runtime, &matrices.stiffness, x, image),
             Storage::Cells(cells) => cells.momentum(runtime, x, None, image),
+            _ => multiply(runtime, &self.matrices().stiffness, x, image),
         }
         self.velocity.fold(runtime, image);
     }
 
-    /// The momentum rows of `K x`, before they are folded.
+    /// The momentum rows of the equations themselves, before they are folded.
     pub fn local_momentum(&self, runtime: &Runtime, x: &[f64]) -> Vec<Point> {
         let mut rows = vec![Point::default(); self.nodes()];
-        self.unfolded_momentum(runtime, x, &mut rows, |_, image| image);
+        match self.fluid_by_quadrature() {
+            Some(fluid) => {
+                let about = Some((self.split(x).0, Linearization::PICARD));
+                // A viscosity that is out of range there has stopped the solve already.
+                if self.momentum_by_quadrature(runtime, fluid, about, x, &mut rows).is_err() {
+                    rows.fill(Point::new(f64::NAN, f64::NAN));
+                }
+            }
+            None => self.unfolded_momentum(runtime, x, &mut rows, |_, image| image),
+        }
         rows
+    }
+
+    /// What each node's shape function sends out of this rank's cells.
+    pub fn local_fluxes(&self, runtime: &Runtime, unit_length: f64) -> Vec<Point> {
+        // The pressure's shape functions add up to one.
+        let uniform = vec![-unit_length; self.pressures()];
+        let mut fluxes = vec![Point::default(); self.nodes()];
+        match (&self.storage, self.continuity_blocks()) {
+            (Storage::Cells(cells), _) => cells.momentum(runtime, &fluxes.clone(), Some(&uniform), &mut fluxes),
+            (_, blocks) => {
+                blocks.into_iter().for_each(|blocks| multiply(runtime, &blocks.gradient, &uniform, &mut fluxes))
+            }
+        }
+        fluxes
+    }
+
+    /// If the equations' `A` is not the cycle's.
+    fn fluid_by_quadrature(&self) -> Option<&FluidOperator> {
+        self.fluid().filter(|fluid| fluid.smoothed.is_none() || fluid.laws.fluid.is_nonlinear())
+    }
+
+    fn momentum_by_quadrature(
+        &self,
+        runtime: &Runtime,
+        fluid: &FluidOperator,
+        about: About,
+        x: &[f64],
+        rows: &mut [Point],
+    ) -> Result<()> {
+        let (velocity, pressure) = self.split(x);
+        fluid.apply(runtime, about, velocity, rows)?;
+        for_each_row(runtime, rows, |row, result| *result += row_times(&fluid.continuity.gradient, row, pressure));
+        Ok(())
     }
 
     fn momentum(
@@ -159,19 +224,13 @@ impl Operator {
 
     fn continuity(&self, runtime: &Runtime, x: &[f64], rows: &mut [f64], combine: impl Fn(usize, f64) -> f64 + Sync) {
         let (velocity, pressure) = self.split(x);
-        match &self.storage {
-            Storage::Sparse(matrices) => {
-                let Matrices { divergence, stabilization, .. } = &**matrices;
-                for_each_row(runtime, rows, |row, result| {
-                    let stabilization = stabilization.as_ref().map_or(0.0, |matrix| row_times(matrix, row, pressure));
-                    *result = combine(row, row_times(divergence, row, velocity) - stabilization);
-                });
-            }
-            Storage::Cells(cells) => {
-                cells.continuity(runtime, velocity, rows);
-                for_each_row(runtime, rows, |row, result| *result = combine(row, *result));
-            }
+        if let Storage::Cells(cells) = &self.storage {
+            cells.continuity(runtime, velocity, rows);
         }
+        let blocks = self.continuity_blocks();
+        for_each_row(runtime, rows, |row, result| {
+            *result = combine(row, blocks.map_or(*result, |blocks| blocks.row(row, velocity, pressure)));
+        });
         self.pressure.fold(runtime, rows);
     }
 
@@ -200,12 +259,64 @@ impl Operator {
         self.continuity(runtime, x, continuity, |_, image| image);
     }
 
+    /// The same for the outer iteration, whose `K` may be linearised about a velocity.
+    pub fn apply_outer(&self, runtime: &Runtime, about: About, x: &[f64], image: &mut [f64]) -> Result<()> {
+        if let Some(fluid) = self.fluid_by_quadrature() {
+            let (momentum, continuity) = self.split_mut(image);
+            self.momentum_by_quadrature(runtime, fluid, about, x, momentum)?;
+            self.velocity.fold(runtime, momentum);
+            self.continuity(runtime, x, continuity, |_, image| image);
+        } else {
+            self.apply(runtime, x, image);
+        }
+        self.forgive_leaks(runtime, image);
+        Ok(())
+    }
+
+    /// `b - K x`, likewise.
+    pub fn outer_residual(
+        &self,
+        runtime: &Runtime,
+        about: About,
+        b: &[f64],
+        x: &[f64],
+        residual: &mut [f64],
+    ) -> Result<()> {
+        if self.fluid_by_quadrature().is_some() {
+            self.apply_outer(runtime, about, x, residual)?;
+            residual.iter_mut().zip(b).for_each(|(image, load)| *image = load - *image);
+        } else {
+            self.residual(runtime, b, x, residual);
+        }
+        self.forgive_leaks(runtime, residual);
+        Ok(())
+    }
+
+    /// Mortars and slip walls conserve the flux in the plane. With the weight of the radius, a little of it may leak, to
+    /// the order of the discretisation. A closed part makes up for that with a uniform source.
+    fn forgive_leaks(&self, runtime: &Runtime, rows: &mut [f64]) {
+        if self.fluid().is_some_and(|fluid| fluid.laws.fluid.is_axisymmetric) {
+            self.make_solvable(runtime, self.split_mut(rows).1, &mut vec![ExactSum::ZERO; 2 * self.part_count]);
+        }
+    }
+
     /// This rank's share of the inner product of two residuals, in the solver's norm.
     pub fn local_product(&self, a: &[f64], b: &[f64]) -> f64 {
         let a = self.split(a);
         let b = self.split(b);
         let continuity = a.1.iter().zip(b.1).zip(&self.inverse_pressure_mass).map(|((a, b), weight)| a * b * weight);
-        local_dot(cast_slice(a.0), cast_slice(b.0)) + continuity.sum::<f64>()
+        let momentum = match self.fluid() {
+            Some(fluid) => {
+                a.0.iter().zip(b.0).zip(&fluid.norm_weights).map(|((a, &b), weight)| a.dot(b) * weight).sum()
+            }
+            None => local_dot(cast_slice(a.0), cast_slice(b.0)),
+        };
+        momentum + continuity.sum::<f64>()
+    }
+
+    /// Of a residual. Collective.
+    pub fn norm(&self, runtime: &Runtime, residual: &[f64]) -> f64 {
+        runtime.world.total([self.local_product(residual, residual)])[0].sqrt()
     }
 
     /// Removes from continuity rows the sum on each closed part, which no velocity can meet. `sums` is scratch, two for

@@ -43,7 +43,7 @@ impl State {
 impl AssembledSolution {
     pub fn new(space: Arc<Space>, vector: &[f64], indicator: Vec<f64>, flow: &Flow, means: &Means) -> Self {
         let (velocity, pressure) = split(vector, space.velocity.count);
-        let unit = flow.viscosity / space.local_mesh.unit_length;
+        let unit = flow.viscosity() / space.local_mesh.unit_length;
         let mut pressure = pressure.to_vec();
         for (part, nodes) in &space.pressure.pieces {
             for value in &mut pressure[nodes.clone()] {
@@ -85,7 +85,7 @@ impl AssembledSolution {
                 for (point, state) in self.states(at).enumerate() {
                     sum.iter_mut()
                         .zip(integrand(at, point, state))
-                        .for_each(|(sum, term)| *sum += at.table.points[point].weight * term);
+                        .for_each(|(sum, term)| *sum += at.weight(point) * term);
                 }
                 sums.push((part, sum));
             },
@@ -181,14 +181,16 @@ impl DiscreteFlow for AssembledSolution {
         if self.space.pair.is_crouzeix_raviart() {
             return Ok(None);
         }
+        let is_axisymmetric = self.space.local_mesh.domain.is_axisymmetric;
         let largest = self.space.own_cells().integrate(
             runtime,
             &self.space.tabulation,
             [prescribed],
             || 0.0,
             |largest: &mut f64, at| {
-                for (point, State { gradients: [x, y], .. }) in self.states(at).enumerate() {
-                    *largest = largest.max((x.x + y.y - at.number(0, point)).abs());
+                for (point, State { gradients: [x, y], velocity, .. }) in self.states(at).enumerate() {
+                    let hoop = if is_axisymmetric { velocity.y / at.position(point).y } else { 0.0 };
+                    *largest = largest.max((x.x + y.y + hoop - at.number(0, point)).abs());
                 }
             },
         )?;

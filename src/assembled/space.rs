@@ -12,7 +12,7 @@ use crate::formula::{Field, Sampler};
 use crate::geometry::{Outline, Point};
 use crate::patches::{Cell, Grid, LocalMesh};
 use crate::runtime::Runtime;
-use crate::spaces::OwnCells;
+use crate::spaces::{OwnCells, Sampled};
 
 pub(super) struct Space {
     pub local_mesh: Arc<LocalMesh>,
@@ -22,6 +22,22 @@ pub(super) struct Space {
     pub pressure: Numbering,
     /// For the pair's usual rule.
     pub tabulation: Tabulation,
+}
+
+/// Sums over this rank's cells, node by node.
+pub(super) struct Masses {
+    /// The diagonals of the two mass matrices.
+    pub velocity: Vec<f64>,
+    pub pressure: Vec<f64>,
+    /// The integral of each pressure's shape function.
+    pub pressure_areas: Vec<f64>,
+}
+
+impl Masses {
+    pub fn zeros(space: &Space) -> Self {
+        let pressure = vec![0.0; space.pressure.count];
+        Self { velocity: vec![0.0; space.velocity.count], pressure_areas: pressure.clone(), pressure }
+    }
 }
 
 /// The velocity and the pressure of a vector with so many velocity nodes.
@@ -75,6 +91,9 @@ impl Space {
 
     /// The integral of a velocity over the domain. Collective.
     pub fn integral(&self, runtime: &Runtime, velocity: &[Point]) -> Point {
+        if self.local_mesh.domain.is_axisymmetric {
+            return Point::new(self.axial_integral(runtime, velocity), 0.0);
+        }
         let of_shapes = |outline: &Outline| self.tabulation.masses(outline).velocity_areas;
         let own = &self.local_mesh.own;
         let of_patches = runtime.team.map(own.len(), |position| {
@@ -88,6 +107,20 @@ impl Space {
             sum
         });
         runtime.world.total(of_patches.into_iter().fold(Point::default(), Add::add).coordinates()).into()
+    }
+
+    /// Over a whole turn, in which the radial parts cancel. Collective.
+    fn axial_integral(&self, runtime: &Runtime, velocity: &[Point]) -> f64 {
+        let add = |sum: &mut f64, at: &Sampled| {
+            let mut coefficients = Vec::new();
+            self.velocity.gather(velocity, at.patch, at.cell, &mut coefficients);
+            *sum += (0..at.table.points.len())
+                .map(|point| at.table.velocity(point, &coefficients).x * at.weight(point))
+                .sum::<f64>();
+        };
+        // Only fields can fail.
+        let sums = self.own_cells().integrate(runtime, &self.tabulation, [], || 0.0, add).unwrap_or_default();
+        runtime.world.total([sums.iter().sum()])[0]
     }
 
     /// A velocity's values at the nodes that are no bubbles and for which `indicator` is not zero. Collective.

@@ -46,7 +46,7 @@ impl NodeValue for Point {
 }
 
 /// The product of an entry with a value.
-pub(super) trait Times<Input>: NodeValue {
+pub(super) trait Times<Input>: Copy + Sync {
     type Product: NodeValue;
     fn times(self, input: Input) -> Self::Product;
 }
@@ -69,6 +69,15 @@ impl Times<Self> for Point {
     type Product = f64;
     fn times(self, input: Self) -> f64 {
         self.dot(input)
+    }
+}
+
+impl Times<Point> for Weight {
+    type Product = Point;
+
+    #[inline(always)]
+    fn times(self, input: Point) -> Point {
+        self * input
     }
 }
 
@@ -172,10 +181,7 @@ pub(super) fn transposed<Entry: NodeValue>(matrix: &Matrix<Entry>) -> Matrix<Ent
 
 /// The columns and entries of a row.
 #[inline(always)]
-pub(super) fn row<Entry: NodeValue>(
-    matrix: &Matrix<Entry>,
-    row: usize,
-) -> impl Iterator<Item = (usize, Entry)> + Clone {
+pub(super) fn row<Entry: Copy>(matrix: &Matrix<Entry>, row: usize) -> impl Iterator<Item = (usize, Entry)> + Clone {
     let starts = matrix.indptr().into_raw_storage();
     let range = starts[row] as usize..starts[row + 1] as usize;
     matrix.indices()[range.clone()].iter().zip(&matrix.data()[range]).map(|(&column, &entry)| (column as usize, entry))

@@ -49,7 +49,14 @@ impl<P: Problem<f64>> BothPaths<P> {
         let refinements = if domain.pair.is_high_order() { REFINEMENTS - 1 } else { REFINEMENTS };
         let local_mesh = LocalMesh::new(&domain, refinements - 2, &world, Default::default());
         let precision = Precision::Double;
-        let components = Components { precision, smoother: Smoother::Uzawa, prolongation, levels: 3 };
+        let components = Components {
+            precision,
+            laws: None,
+            orders: local_mesh.domain.pair.orders_of_a_cycle(),
+            smoother: Some(Smoother::Uzawa),
+            prolongation,
+            levels: 3,
+        };
         let progress = &mut Progress::silent(&runtime.world);
         let matrices = AssembledHierarchy::new(&runtime, &local_mesh, refinements, components, progress).unwrap();
         assert_eq!(matrices.levels.len(), 3);

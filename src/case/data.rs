@@ -26,7 +26,14 @@ impl Case {
         let mut document = Node::clone(&self.document);
         document.set(key, value.0, LOCATION)?;
         self.refuse_set_up(key)?;
-        self.with_data_of(document)
+        let case = self.with_data_of(document)?;
+        if !case.flow.fluid.is_set_up_like(&self.flow.fluid) {
+            let place = Place { location: LOCATION.into(), key: key.into(), ..Place::default() };
+            return Err(
+                place.error("this changes the kind of the equations or their materials, and so the set-up", CURE)
+            );
+        }
+        Ok(case)
     }
 
     /// The case with some keys changed, if it then still has the same set-up.
@@ -39,8 +46,9 @@ impl Case {
         let case = self.with_data_of(document)?;
         // Whether two faces across a gap are joined depends on whether they are walls at rest.
         let resting = |rules: &[BoundaryRule]| Vec::from_iter(rules.iter().map(|rule| rule.is_at_rest));
-        let rules = read_boundary_rules(&case.document, &case.parameters)?;
-        Ok((resting(&rules) == resting(&self.rules.boundaries)).then_some(case))
+        let rules = read_boundary_rules(&case.document, &case.parameters, case.flow.fluid.stress)?;
+        let is_alike = case.flow.fluid.is_set_up_like(&self.flow.fluid);
+        Ok((is_alike && resting(&rules) == resting(&self.rules.boundaries)).then_some(case))
     }
 
     /// Whether the set-up does not depend on a key.
@@ -50,7 +58,7 @@ impl Case {
 
     fn with_data_of(&self, document: Node) -> Result<Self> {
         let parameters = read_parameters(&document)?;
-        let flow = read_flow(&document, &parameters)?;
+        let flow = read_flow(&document, &parameters, self.has_curved_slip)?;
         Ok(Self { flow, parameters, document: document.into(), ..self.clone() })
     }
 

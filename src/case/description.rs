@@ -4,6 +4,7 @@ use super::Case;
 use super::separation::Separation;
 use crate::domain::{Border, Boundary, Closure, ConditionKind, Domain, SampledCurve, sampled_curves};
 use crate::geometry::{Circle, Point};
+use crate::settings::Choice;
 use crate::stokes::BoundaryData;
 use crate::text::{counted, list, rounded};
 
@@ -48,7 +49,8 @@ pub(crate) fn warnings_before_solve(case: &Case, domain: &Domain) -> Vec<String>
         sampled_curves(domain).into_iter().map(|(boundary, curve)| sampled_curve_warning(domain, boundary, &curve)),
     );
     let overridden = domain.boundaries.iter().filter(|boundary| boundary.length == 0.0);
-    warnings.extend(overridden.map(|boundary| format!("later entries override all of boundary `{}`", boundary.name)));
+    let overriders = if domain.is_axisymmetric { "later entries or the axis" } else { "later entries" };
+    warnings.extend(overridden.map(|boundary| format!("{overriders} override all of boundary `{}`", boundary.name)));
     if domain.is_cut {
         let name = domain.pair.name;
         warnings.push(format!(
@@ -84,11 +86,11 @@ fn condition(case: &Case, index: usize, boundary: &Boundary) -> String {
     let data = case.flow.on_boundary(index);
     let values = Vec::from_iter(data.fields().iter().map(|field| field.description.trim_matches('`'))).join(", ");
     match (boundary.kind, data) {
+        (ConditionKind::Slip, _) => "slip".into(),
         _ if boundary.is_default && case.flow.exact.is_some() => "the exact velocity".into(),
         _ if boundary.is_default => "no-slip wall".into(),
         (_, BoundaryData::Pressure(_)) => format!("pressure {values}"),
         (_, BoundaryData::FlowRate(_)) => format!("flow rate {values}"),
-        (ConditionKind::Slip, _) => "slip".into(),
         (ConditionKind::Traction, _) => format!("traction ({values})"),
         (ConditionKind::Velocity, _) => format!("velocity ({values})"),
     }
@@ -115,6 +117,27 @@ fn describe_closure(case: &Case, domain: &Domain, (pair, is_periodic): ([usize; 
     text
 }
 
+/// Nothing for the plain Stokes equations.
+fn describe_fluid(case: &Case) -> Vec<String> {
+    let fluid = &case.flow.fluid;
+    let Some(peculiarity) = fluid.peculiarity() else { return Vec::new() };
+    let stress = format!("{} stress", fluid.stress.name());
+    let features = [
+        (true, if fluid.has_inertia() { "steady Navier-Stokes" } else { "Stokes" }),
+        (fluid.is_axisymmetric, "axisymmetric about y = 0"),
+        (true, &stress),
+        (fluid.uses_shear_rate(), "viscosity by shear rate"),
+        (!fluid.uses_shear_rate() && fluid.sole_viscosity().is_none(), "viscosity by place"),
+        (fluid.has_resistance(), "with resistance"),
+    ];
+    let features = Vec::from_iter(features.into_iter().filter_map(|(is_there, words)| is_there.then_some(words)));
+    let mut lines = vec![format!("Equations   {}", features.join(", "))];
+    if case.has_default_pair() && !case.rules.pair.is_high_order() {
+        lines.push(format!("Element     {}, since {peculiarity} needs a continuous velocity", case.rules.pair.name));
+    }
+    lines
+}
+
 pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
     let subdomains = counted(domain.subdomain_count(), "subdomain");
     let interfaces = counted(domain.interfaces.len(), "interface");
@@ -139,6 +162,7 @@ pub(crate) fn describe_briefly(case: &Case, domain: &Domain) -> Vec<String> {
     if domain.cut_walls > 0 {
         lines.push(format!("Curves      {} of walls cut in two, in narrow gaps", counted(domain.cut_walls, "edge")));
     }
+    lines.extend(describe_fluid(case));
     lines.extend(list("Boundaries", domain.boundaries.iter().enumerate().map(boundary)));
     lines.push(format!(
         "Size        {} after {}{}, {} of {}",

@@ -5,7 +5,7 @@ use super::keys::{LISTS, TABLES, Table};
 use crate::error::choose_from;
 
 /// Each of our words, with what the literature and other programs call it, as [`squeezed`] leaves that.
-const SYNONYMS: [(&str, &[&str]); 26] = [
+const SYNONYMS: [(&str, &[&str]); 29] = [
     ("taylor-hood", &["p2p1", "th", "hoodtaylor"]),
     ("crouzeix-raviart", &["cr", "crp0", "p1ncp0", "ncp1p0", "p1p0nc", "p1nc"]),
     ("rannacher-turek", &["rotatedq1", "rotatedq1q0", "q1ncq0", "q1ncp0", "q1rotq0"]),
@@ -23,6 +23,9 @@ const SYNONYMS: [(&str, &[&str]); 26] = [
     ("direct", &["lu", "umfpack", "mumps", "superlu"]),
     ("braess-sarazin", &["bs"]),
     ("viscosity", &["nu", "mu", "eta"]),
+    ("density", &["rho"]),
+    ("resistance", &["permeability", "darcy", "brinkman"]),
+    ("axisymmetric", &["axisymmetry", "axisym", "cylindrical"]),
     ("force", &["f", "bodyforce", "gravity", "rhs"]),
     ("velocity", &["u", "dirichlet"]),
     ("traction", &["neumann", "stress"]),

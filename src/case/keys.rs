@@ -15,11 +15,24 @@ pub(super) const SECTIONS: &[&str] = &[
 ];
 
 pub(super) const MESH: &[&str] = &["refinements"];
-pub(super) const SUBDOMAIN: &[&str] =
-    &["name", "file", "surfaces", "rectangle", "scale", "rotate", "translate", "extra_refinements"];
+pub(super) const SUBDOMAIN: &[&str] = &[
+    "name",
+    "file",
+    "surfaces",
+    "rectangle",
+    "scale",
+    "rotate",
+    "translate",
+    "extra_refinements",
+    "viscosity",
+    "resistance",
+    "density",
+    "force",
+];
 pub(super) const RECTANGLE: &[&str] = &["x", "y", "cells", "diagonal", "tiles", "alternate_cells"];
 pub(super) const INTERFACE: &[&str] = &["mortar", "nonmortar", "between", "wall", "name", "gap", "circle"];
-pub(super) const FLOW: &[&str] = &["viscosity", "force", "divergence"];
+pub(super) const FLOW: &[&str] =
+    &["viscosity", "force", "divergence", "stress", "resistance", "depth", "density", "axisymmetric"];
 pub(super) const BOUNDARY: &[&str] =
     &["name", "on", "where", "velocity", "traction", "pressure", "flow_rate", "slip", "circle"];
 /// Those that give the values of a condition.

@@ -5,6 +5,7 @@ mod data;
 mod description;
 mod document;
 mod files;
+mod fluid;
 mod hints;
 mod interfaces;
 mod keys;
@@ -28,7 +29,7 @@ use crate::error::{Error, Place, Result, choose_from};
 use crate::formula::{Field, Parameters};
 use crate::mesh::{Rectangle, is_mesh};
 use crate::parallel::World;
-use crate::settings::{Settings, Stabilization};
+use crate::settings::{Settings, Stabilization, Stress};
 use crate::stokes::{Flow, check_flow};
 use crate::text;
 pub(crate) use description::{describe_briefly, warnings_before_solve};
@@ -61,6 +62,8 @@ pub struct Case {
     /// The file as a whole.
     pub(crate) place: Place,
     pub(crate) flow: Flow,
+    /// If so, the stress is symmetric unless the case says otherwise.
+    has_curved_slip: bool,
     pub(crate) refinements: u32,
     pub(crate) refinements_place: Place,
     pub(crate) two_level: Option<Stabilization>,
@@ -128,14 +131,25 @@ impl Case {
 
     fn from_document(world: &World, document: &Node, folder: &Path) -> Result<Self> {
         world.refuse_differing(&document.content, "cases")?;
+        let case = Self::from_tables(world, document, folder, false)?;
+        // Only the meshes tell that, and it changes the defaults of the stress and of the pair.
+        if case.flow.fluid.stress == Stress::Gradient && Domain::has_curved_slip(&case.meshings, &case.rules) {
+            return Self::from_tables(world, document, folder, true);
+        }
+        Ok(case)
+    }
+
+    fn from_tables(world: &World, document: &Node, folder: &Path, has_curved_slip: bool) -> Result<Self> {
         document.table(keys::SECTIONS)?;
         let parameters = physics::read_parameters(document)?;
         let mesh = document.section("mesh", keys::MESH)?;
         let mut notes = Notes::default();
         let interfaces::InterfaceRules { roles, walls, joins } =
             interfaces::read_interface_rules(document, &parameters)?;
+        let flow = physics::read_flow(document, &parameters, has_curved_slip)?;
+        let fluid = flow.fluid.clone();
         let solver::Scheme { pair, two_level, splits_pressure } =
-            solver::read_scheme(document, &parameters, &mut notes.warnings)?;
+            solver::read_scheme(document, &fluid, &parameters, &mut notes.warnings)?;
         Ok(Self {
             two_level,
             splits_pressure,
@@ -144,15 +158,17 @@ impl Case {
                 .unwrap_or(0) as u32,
             refinements_place: mesh.get("refinements").unwrap_or(document).place.clone(),
             output: Output::read(document, &parameters)?,
-            settings: solver::read_settings(document, pair, &parameters, &mut notes.warnings)?,
-            flow: physics::read_flow(document, &parameters)?,
+            settings: solver::read_settings(document, pair, &fluid, &parameters, &mut notes.warnings)?,
+            flow,
+            has_curved_slip,
             rules: Rules {
-                boundaries: physics::read_boundary_rules(document, &parameters)?,
+                boundaries: physics::read_boundary_rules(document, &parameters, fluid.stress)?,
                 periods: physics::read_periodic_rules(document, &parameters)?,
                 roles,
                 walls,
                 joins,
                 pair,
+                fluid,
             },
             // Last, so that a slip elsewhere is reported before large meshes are read.
             meshings: subdomains::read_meshings(world, document, folder, &parameters, &mut notes)?.into(),
@@ -215,8 +231,25 @@ impl Case {
             }
         })?;
         self.refuse_trisected_curves(&domain)?;
+        self.refuse_nonlinear_mesh_list(&domain)?;
         self.output.check(&domain)?;
         Ok(domain.into())
+    }
+
+    /// The coarser levels take the velocity that they are linearised about from their own finer cells.
+    fn refuse_nonlinear_mesh_list(&self, domain: &Domain) -> Result<()> {
+        match domain.subdomains.iter().find(|subdomain| subdomain.is_listed) {
+            Some(subdomain) if self.flow.fluid.is_nonlinear() => Err(subdomain.place.error(
+                "a case with inertia or `shear_rate` takes no list of meshes",
+                "give one mesh, and raise `mesh.refinements`",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the case leaves the pair to the program.
+    fn has_default_pair(&self) -> bool {
+        self.document.get("discretization").is_none_or(|table| table.get("element").or(table.get("order")).is_none())
     }
 
     /// A trisection does not follow curves, so it would part the two sides of a curved mortar.

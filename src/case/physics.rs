@@ -1,19 +1,28 @@
 //! The `[parameters]`, `[flow]`, `[exact]`, `[[boundary]]` and `[[periodic]]` tables.
 
 use super::document::{Content, Node};
+use super::fluid::read_fluid;
 use super::keys;
 use crate::domain::{BoundaryRule, CircleRule, ConditionKind, PeriodicRule, Selector, WallShape};
 use crate::error::Result;
-use crate::formula::{Field, Parameters, is_free_name};
+use crate::fluid::{Fluid, Material, Scales};
+use crate::formula::{Field, Formula, Parameters, is_free_name};
 use crate::geometry::Circle;
+use crate::settings::Stress;
 use crate::stokes::{BoundaryData, Exact, Flow, StaticPressure};
 
 const MOST_PARAMETERS: usize = 200;
 
+/// A parameter may take this name, and then hides the variable.
+const SHEAR_RATE: &str = "shear_rate";
+
 /// Parameters may use each other, in any order.
 pub(super) fn read_parameters(document: &Node) -> Result<Parameters> {
-    let mut parameters = Parameters::new();
+    let mut parameters = Parameters::from([(SHEAR_RATE.into(), Formula::shear_rate())]);
     let Some(table) = document.get("parameters") else { return Ok(parameters) };
+    if table.get(SHEAR_RATE).is_some() {
+        parameters.clear();
+    }
     let mut pending: Vec<&(String, Node)> = table.entries()?.iter().collect();
     if pending.len() > MOST_PARAMETERS {
         let problem = format!("there are {} parameters, and the limit is {MOST_PARAMETERS}", pending.len());
@@ -27,7 +36,7 @@ pub(super) fn read_parameters(document: &Node) -> Result<Parameters> {
         let is_ready = |(_, node): &&(String, Node)| !pending.iter().any(|(name, _)| node.mentions(name));
         // In a circle none is ready, and reading the first one reports the name that it lacks.
         let (name, node) = pending.remove(pending.iter().position(is_ready).unwrap_or(0));
-        let formula = node.field(&parameters)?.formula()?.clone();
+        let formula = node.field_with_shear_rate(&parameters)?.formula()?.clone();
         parameters.insert(name.clone(), formula);
     }
     Ok(parameters)
@@ -37,27 +46,44 @@ fn vector(node: &Node, parameters: &Parameters) -> Result<[Field; 2]> {
     node.pair(|component| component.field(parameters))
 }
 
-pub(super) fn read_flow(document: &Node, parameters: &Parameters) -> Result<Flow> {
+/// That of `[flow]` or of the exact solution, but on the subdomains that have their own.
+fn read_force(document: &Node, parameters: &Parameters, fluid: &Fluid, exact: Option<&Exact>) -> Result<[Field; 2]> {
+    let given = document.section("flow", keys::FLOW)?.optional("force", |node| vector(node, parameters))?;
+    let of_material = |material: &Material| match (&given, exact) {
+        (Some(force), _) => Ok(force.clone()),
+        (None, Some(exact)) => exact.force(fluid, material),
+        (None, None) => Ok([Field::zero(), Field::zero()]),
+    };
+    let usual = fluid.materials.iter().map(of_material).collect::<Result<Vec<_>>>()?;
+    let mut exceptions = [Vec::new(), Vec::new()];
+    for (index, entry) in document.list("subdomain")?.iter().enumerate() {
+        let own = entry.optional("force", |node| vector(node, parameters))?;
+        let [x, y] = own.unwrap_or_else(|| usual[fluid.material_of[index]].clone());
+        exceptions[0].push((index, x));
+        exceptions[1].push((index, y));
+    }
+    let [x, y] = usual[0].clone();
+    let [of_x, of_y] = exceptions;
+    Ok([x.except_on(of_x)?, y.except_on(of_y)?])
+}
+
+pub(super) fn read_flow(document: &Node, parameters: &Parameters, has_curved_slip: bool) -> Result<Flow> {
     let exact = document.optional("exact", |table| {
         table.table(keys::EXACT)?;
         let velocity = vector(table.require("velocity", "[\"y^2\", \"x^2\"]")?, parameters)?;
         Exact::new(velocity, table.require("pressure", "\"x + y\"")?.field(parameters)?)
     })?;
     let table = document.section("flow", keys::FLOW)?;
-    let viscosity = table.optional("viscosity", |node| node.number_within(parameters, 1e-50..=1e50))?.unwrap_or(1.0);
-    let force = match (table.get("force"), &exact) {
-        (Some(node), _) => vector(node, parameters)?,
-        (None, Some(exact)) => exact.force(viscosity)?,
-        (None, None) => [Field::zero(), Field::zero()],
-    };
+    let fluid = read_fluid(document, parameters, has_curved_slip)?;
     let divergence = match (table.get("divergence"), &exact) {
         (Some(node), _) => node.field(parameters)?,
-        (None, Some(exact)) => exact.divergence()?,
+        (None, Some(exact)) => exact.divergence(fluid.is_axisymmetric)?,
         (None, None) => Field::zero(),
     };
     Ok(Flow {
-        viscosity,
-        force,
+        scales: Scales::of_viscosity(fluid.sole_viscosity().unwrap_or(1.0)),
+        force: read_force(document, parameters, &fluid, exact.as_ref())?,
+        fluid: fluid.into(),
         force_is_derived: table.get("force").is_none() && exact.is_some(),
         divergence,
         divergence_is_derived: table.get("divergence").is_none() && exact.is_some(),
@@ -128,7 +154,11 @@ fn condition<'a>(entry: &'a Node, parameters: &Parameters) -> Result<Condition<'
     Ok(Condition { kind, data, node })
 }
 
-pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> Result<Vec<BoundaryRule>> {
+pub(super) fn read_boundary_rules(
+    document: &Node,
+    parameters: &Parameters,
+    stress: Stress,
+) -> Result<Vec<BoundaryRule>> {
     let rule = |(index, entry): (usize, &Node)| {
         let Condition { kind, data, node } = condition(entry, parameters)?;
         entry.optional("name", |name| name.text().map(drop))?;
@@ -137,6 +167,7 @@ pub(super) fn read_boundary_rules(document: &Node, parameters: &Parameters) -> R
             name: entry.entry_name(index),
             selector: selector(key, edges, parameters)?,
             kind,
+            holds_tangent: stress == Stress::Symmetric && matches!(data, BoundaryData::Pressure(_)),
             is_at_rest: kind != ConditionKind::Traction && data.is_zero(),
             shape: entry.optional("circle", |node| read_wall_shape(node, parameters))?,
             place: node.place.clone(),

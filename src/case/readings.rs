@@ -134,6 +134,14 @@ impl Node {
     }
 
     pub fn field(&self, parameters: &Parameters) -> Result<Field> {
+        let field = self.field_with_shear_rate(parameters)?;
+        if field.uses_shear_rate() {
+            return Err(self.place.error("only a viscosity may depend on `shear_rate`", "give a formula in x and y"));
+        }
+        Ok(field)
+    }
+
+    pub fn field_with_shear_rate(&self, parameters: &Parameters) -> Result<Field> {
         let (formula, text) = match &self.content {
             Content::Number(number) => (Formula::constant(*number), number.to_string()),
             Content::Text(text) => {
@@ -143,7 +151,7 @@ impl Node {
             }
             Content::Function(function) => {
                 let definition = Definition::Function(function.clone());
-                return Ok(Field { definition, description: "the function".into(), place: self.place.clone() });
+                return Ok(Field::new(definition, "the function".into(), self.place.clone()));
             }
             _ => return Err(self.mismatch("a number or a formula", "0.5 or \"4*y*(1-y)\"")),
         };
@@ -151,11 +159,7 @@ impl Node {
             Some(value) if !value.is_finite() => {
                 Err(self.place.error(format!("`{text}` is {value}"), "give a finite number"))
             }
-            _ => Ok(Field {
-                definition: Definition::Formula(formula),
-                description: format!("`{text}`"),
-                place: self.place.clone(),
-            }),
+            _ => Ok(Field::new(Definition::Formula(formula), format!("`{text}`"), self.place.clone())),
         }
     }
 

@@ -2,8 +2,9 @@
 
 use super::document::Node;
 use super::keys;
-use crate::element::{CROUZEIX_RAVIART, HIGHEST_ORDER, PAIRS, Pair, TAYLOR_HOOD, Transfer};
+use crate::element::{CROUZEIX_RAVIART, HIGHEST_ORDER, PAIRS, Pair, TAYLOR_HOOD};
 use crate::error::Result;
+use crate::fluid::Fluid;
 use crate::formula::Parameters;
 use crate::settings::{Approximation, BraessSarazinSettings, Method, Settings, Smoother, Stabilization, Start};
 
@@ -20,6 +21,26 @@ fn read_element(node: &Node) -> Result<&'static Pair> {
     node.one_of(&PAIRS.map(|pair| (pair.name, pair)))
 }
 
+/// A velocity that jumps between cells fails Korn's inequality, and does not converge in Darcy's limit.
+fn read_able_element(node: &Node, fluid: &Fluid) -> Result<&'static Pair> {
+    let pair = read_element(node)?;
+    match fluid.peculiarity() {
+        Some(peculiarity) if !pair.is_conforming() => Err(node.place.error(
+            format!("a case with {peculiarity} needs a continuous velocity, and \"{}\" has none", pair.name),
+            format!("set `discretization.element = \"{}\"`", TAYLOR_HOOD.name),
+        )),
+        _ => Ok(pair),
+    }
+}
+
+/// For a setting that only the plain Stokes equations have.
+fn refuse_unless_plain(node: &Node, fluid: &Fluid) -> Result<()> {
+    match fluid.peculiarity() {
+        Some(peculiarity) => Err(node.place.error(format!("a case with {peculiarity} cannot use this"), "remove it")),
+        None => Ok(()),
+    }
+}
+
 /// An order stands for Taylor-Hood, unless the case names another pair.
 pub(super) fn pair_of_order(document: &Node, order: u32) -> Result<&'static Pair> {
     document.section("discretization", keys::DISCRETIZATION)?.optional("element", |node| {
@@ -34,18 +55,27 @@ pub(super) fn pair_of_order(document: &Node, order: u32) -> Result<&'static Pair
     Ok(Pair::taylor_hood(order))
 }
 
-pub(super) fn read_scheme(document: &Node, parameters: &Parameters, warnings: &mut Vec<String>) -> Result<Scheme> {
+pub(super) fn read_scheme(
+    document: &Node,
+    fluid: &Fluid,
+    parameters: &Parameters,
+    warnings: &mut Vec<String>,
+) -> Result<Scheme> {
     let table = document.section("discretization", keys::DISCRETIZATION)?;
     let pair = match table.optional("order", |node| node.count(parameters, 2..=HIGHEST_ORDER))? {
         Some(order) => pair_of_order(document, order as u32)?,
-        None => table.optional("element", read_element)?.unwrap_or(CROUZEIX_RAVIART),
+        None => {
+            let usual = if fluid.is_plain() { CROUZEIX_RAVIART } else { TAYLOR_HOOD };
+            table.optional("element", |node| read_able_element(node, fluid))?.unwrap_or(usual)
+        }
     };
     let is_two_level = table.optional("two_level", |node| match node.truth()? {
         true if !pair.is_stabilized => Err(node.place.error(
             format!("the two-level method needs a stabilised pair, and \"{}\" is none", pair.name),
             format!("set `discretization.element` to {}", Pair::names(|pair| pair.is_stabilized)),
         )),
-        truth => Ok(truth),
+        true => refuse_unless_plain(node, fluid).map(|()| true),
+        false => Ok(false),
     })?;
     let stabilization = table.choice("two_level_stabilization")?;
     let two_level = (is_two_level == Some(true)).then_some(stabilization);
@@ -59,6 +89,7 @@ pub(super) fn read_scheme(document: &Node, parameters: &Parameters, warnings: &m
 pub(super) fn read_settings(
     document: &Node,
     pair: &Pair,
+    fluid: &Fluid,
     parameters: &Parameters,
     warnings: &mut Vec<String>,
 ) -> Result<Settings> {
@@ -71,7 +102,10 @@ pub(super) fn read_settings(
         ("verfurth", Smoother::Verfurth),
         ("vanka", Smoother::Vanka),
     ];
-    let smoother = table.optional("smoother", |node| node.one_of(&smoothers))?;
+    let smoother = table.optional("smoother", |node| match node.one_of(&smoothers)? {
+        Smoother::Uzawa => Ok(Smoother::Uzawa),
+        other => refuse_unless_plain(node, fluid).map(|()| other),
+    })?;
     let smoothing = table.optional("smoothing", |node| {
         match node.pair(|steps| steps.count(parameters, 0..=MOST_SMOOTHING_STEPS))? {
             [0, 0] => Err(node.place.error("multigrid cannot converge without smoothing", "give at least one step")),
@@ -81,6 +115,7 @@ pub(super) fn read_settings(
     let settings = Settings {
         method: table.optional_choice("method")?,
         tolerance: table.optional("tolerance", |node| node.number_within(parameters, 1e-30..=0.9))?.unwrap_or(1e-8),
+        has_tolerance: table.get("tolerance").is_some(),
         max_iterations: table.optional("max_iterations", |node| node.count(parameters, 0..=100_000))?.unwrap_or(100),
         start: table.choice("start")?,
         krylov: table.choice("krylov")?,
@@ -103,7 +138,7 @@ pub(super) fn read_settings(
     if !matches!(smoother, Some(Smoother::BraessSarazin(_))) {
         warnings.extend(idle(&table, "braess_sarazin", "another smoother"));
     }
-    if pair.velocity.transfer != Transfer::Averaging {
+    if pair.is_conforming() {
         warnings.extend(idle(&table, "prolongation", "a continuous velocity"));
     }
     Ok(settings)

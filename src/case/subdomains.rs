@@ -64,7 +64,7 @@ pub(super) fn read_meshings(
     let mut lists = Vec::new();
     let mut named_by = HashMap::new();
     for (index, entry) in entries.iter().enumerate() {
-        let list = reader.read_entry(entry, &entry.entry_name(index))?;
+        let list = reader.read_entry(entry, index)?;
         for name in list.iter().flatten().flat_map(|subdomain| [&subdomain.family, &subdomain.name]) {
             if let Some(other) = named_by.insert(name.clone(), index).filter(|&other| other != index) {
                 let problem = format!("the name `{name}` is taken by the entry at {}", entries[other].place.location);
@@ -85,7 +85,8 @@ pub(super) fn read_meshings(
 
 impl MeshReader<'_> {
     /// The subdomains of each mesh that an entry lists.
-    fn read_entry(&mut self, entry: &Node, family: &str) -> Result<Vec<Vec<Subdomain>>> {
+    fn read_entry(&mut self, entry: &Node, index: usize) -> Result<Vec<Vec<Subdomain>>> {
+        let family = &entry.entry_name(index);
         entry.table(keys::SUBDOMAIN)?.optional("name", |name| name.text().map(drop))?;
         let (kind, given) = entry.either(&["file", "rectangle"])?;
         let is_rectangle = kind == "rectangle";
@@ -115,6 +116,7 @@ impl MeshReader<'_> {
                 Ok(Subdomain {
                     name: format!("{family}{suffix}"),
                     family: family.into(),
+                    entry: index,
                     mesh: mesh.placed(placement).ok_or_else(|| too_thin(entry))?,
                     uncertainty: uncertainty * placement.scale,
                     extra_refinements,

@@ -45,13 +45,28 @@ pub(crate) enum Precision {
     Double,
 }
 
-/// The columns of `L` from the diagonal down, with the reciprocal of that.
+/// The columns of `L` or `U` from the diagonal down, with the reciprocal of that.
 pub(super) enum Factor {
     Single(Vec<f32>),
     Double(Vec<f64>),
 }
 
 impl Factor {
+    fn new(precision: Precision) -> Self {
+        match precision {
+            Precision::Single => Self::Single(Vec::new()),
+            Precision::Double => Self::Double(Vec::new()),
+        }
+    }
+
+    fn finish(&mut self) {
+        self.append(&[0.0; PADDING]);
+        match self {
+            Self::Single(entries) => entries.shrink_to_fit(),
+            Self::Double(entries) => entries.shrink_to_fit(),
+        }
+    }
+
     pub fn reserve(&mut self, count: usize) {
         match self {
             Self::Single(entries) => entries.reserve(count),
@@ -68,7 +83,8 @@ impl Factor {
 }
 
 pub(super) struct Branch {
-    pub factor: Factor,
+    /// `L`, and `U` unless that is the same.
+    pub factors: Vec<Factor>,
     pub structure: Structure,
     /// The cells of the leaves.
     pub cells: Vec<u32>,
@@ -112,21 +128,14 @@ fn take_last<'a, Item>(list: &mut &'a [Item], count: usize) -> &'a [Item] {
 }
 
 impl Branch {
-    pub fn new(precision: Precision) -> Self {
-        let factor = match precision {
-            Precision::Single => Factor::Single(Vec::new()),
-            Precision::Double => Factor::Double(Vec::new()),
-        };
-        Self { factor, structure: Structure::default(), cells: Vec::new(), vectors: Vectors::default() }
+    pub fn new(precision: Precision, triangles: usize) -> Self {
+        let factors = (0..triangles).map(|_| Factor::new(precision)).collect();
+        Self { factors, structure: Structure::default(), cells: Vec::new(), vectors: Vectors::default() }
     }
 
     /// Ends the factorisation, and allocates what the substitutions need.
     pub fn finish(&mut self, values_of_a_cell: usize) {
-        self.factor.append(&[0.0; PADDING]);
-        match &mut self.factor {
-            Factor::Single(entries) => entries.shrink_to_fit(),
-            Factor::Double(entries) => entries.shrink_to_fit(),
-        }
+        self.factors.iter_mut().for_each(Factor::finish);
         let Structure { nodes, positions, .. } = &mut self.structure;
         nodes.shrink_to_fit();
         positions.shrink_to_fit();
@@ -142,7 +151,7 @@ impl Branch {
 
     /// The number of its factor's entries.
     pub fn entries(&self) -> usize {
-        self.structure.nodes.iter().map(|node| node.factor_length()).sum()
+        self.factors.len() * self.structure.nodes.iter().map(|node| node.factor_length()).sum::<usize>()
     }
 
     /// The number of unknowns that its top passes on.
@@ -151,14 +160,14 @@ impl Branch {
     }
 
     pub fn forward(&mut self, simd: Simd) {
-        with_instruction_set!(simd, Single => match &self.factor {
+        with_instruction_set!(simd, Single => match &self.factors[0] {
             Factor::Single(entries) => vectorized!(Single, self.vectors.go_up(&self.structure, entries)),
             Factor::Double(entries) => vectorized!(Single, self.vectors.go_up(&self.structure, entries)),
         });
     }
 
     pub fn backward(&mut self, simd: Simd) {
-        with_instruction_set!(simd, Single => match &self.factor {
+        with_instruction_set!(simd, Single => match &self.factors[self.factors.len() - 1] {
             Factor::Single(entries) => vectorized!(Single, self.vectors.go_down(&self.structure, entries)),
             Factor::Double(entries) => vectorized!(Single, self.vectors.go_down(&self.structure, entries)),
         });

@@ -32,6 +32,15 @@ pub(crate) trait Cells: Sync {
     /// Appends a cell's terms, in the order of their values.
     fn terms(&self, cell: usize, terms: &mut Vec<Term>);
 
-    /// Writes `K_c`, the symmetric matrix `[A B'; B -C]` of a cell. `matrix` is zero, or holds that of another cell.
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
+    /// The largest viscosity over the least. A regular matrix may have pivots that are smaller by as much.
+    fn contrast(&self) -> f64 {
+        1.0
+    }
+
+    /// Writes `K_c = [A B'; B -C]` of a cell, column by column. `matrix` is zero, or holds that of another cell.
     fn matrix(&self, cell: usize, matrix: &mut [f64]);
 }

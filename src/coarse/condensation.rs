@@ -32,7 +32,7 @@ pub(super) struct Unknown {
 pub(super) struct Complement {
     /// The delayed pressures, and then the shared unknowns in ascending order.
     pub unknowns: Vec<Unknown>,
-    /// The lower triangle, column by column.
+    /// Each triangle, column by column.
     pub matrix: Vec<f64>,
 }
 
@@ -49,6 +49,12 @@ fn pressure_scale(row: &[f64], inverse_diagonal: &[f64]) -> f64 {
     let nodes = row.as_chunks::<2>().0.iter().zip(inverse_diagonal);
     let [x, y] = nodes.fold([0.0; 2], |[x, y], ([a, b], inverse)| [x + a * a * inverse, y + b * b * inverse]);
     x + y
+}
+
+fn transpose(matrix: &mut [f64], width: usize) {
+    for row in 0..width {
+        (0..row).for_each(|column| matrix.swap(row * width + column, column * width + row));
+    }
 }
 
 /// One thread's work on one branch.
@@ -80,8 +86,8 @@ impl<'a> Condenser<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         Self {
             problem,
-            branch: Branch::new(problem.precision),
-            front: Front::new(problem.simd, problem.cells.values_of_a_cell()),
+            branch: Branch::new(problem.precision, problem.triangles),
+            front: Front::new(problem.simd, problem.triangles, problem.cells.values_of_a_cell()),
             failure: None,
             unknowns: Vec::new(),
             positions: Vec::new(),
@@ -100,7 +106,8 @@ impl<'a> Condenser<'a> {
 
     /// Makes room for a subtree of so many cells, since a list that grows is copied.
     pub fn expect(&mut self, cells: usize) {
-        self.branch.factor.reserve(Fill::bound(self.problem.graph.domain.pair, cells as f64).entries() as usize / 2);
+        let entries = Fill::bound(self.problem.graph.domain.pair, cells as f64).entries() as usize / 2;
+        self.branch.factors.iter_mut().for_each(|factor| factor.reserve(entries));
     }
 
     /// A whole subtree.
@@ -145,7 +152,7 @@ impl<'a> Condenser<'a> {
         self.placed.clear();
         self.inverse_diagonal.clear();
         let diagonal = self.cell_matrix.iter().step_by(2 * (width + 1)).take(velocities_of_a_cell / 2);
-        self.inverse_diagonal.extend(diagonal.map(|entry| 1.0 / entry));
+        self.inverse_diagonal.extend(diagonal.map(|entry| 1.0 / entry.abs()));
         for (term, &input) in self.terms[terms.clone()].iter().zip(&self.inputs[terms]) {
             let value = term.value as usize - first_value;
             let row = &self.cell_matrix[value * width..][..width];
@@ -155,7 +162,11 @@ impl<'a> Condenser<'a> {
             self.placed.push(Placed { value, position: self.positions[input as usize].into(), weight: term.weight });
         }
         self.placed.sort_unstable_by_key(|term| (term.position, term.value));
-        self.front.add_cell(&self.placed, &self.cell_matrix);
+        self.front.add_cell(0, &self.placed, &self.cell_matrix);
+        if self.front.triangles == 2 {
+            transpose(&mut self.cell_matrix, width);
+            self.front.add_cell(1, &self.placed, &self.cell_matrix);
+        }
     }
 
     fn list_unknowns_of_terms(&mut self) {
@@ -274,7 +285,7 @@ impl<'a> Condenser<'a> {
         let mut scales = vec![0.0; pressures];
         for (unknown, &position) in self.unknowns.iter_mut().zip(&self.positions) {
             if unknown.number >= first_pressure {
-                unknown.scale = unknown.scale.max(-front.column(position.into())[0]);
+                unknown.scale = unknown.scale.max(-front.column(0, position.into())[0]);
                 if let Some(scale) = scales.get_mut(usize::from(position) - velocities) {
                     *scale = unknown.scale;
                 }
@@ -296,11 +307,11 @@ impl<'a> Condenser<'a> {
                 unknowns[index] = unknown;
             }
         }
-        for column in 0..eliminated {
-            self.branch.factor.append(front.column(column));
+        let mut matrix = Vec::with_capacity(front.triangles * unknowns.len() * (unknowns.len() + 1) / 2);
+        for (triangle, factor) in self.branch.factors.iter_mut().enumerate() {
+            (0..eliminated).for_each(|column| factor.append(front.column(triangle, column)));
+            (eliminated..size).for_each(|column| matrix.extend_from_slice(front.column(triangle, column)));
         }
-        let mut matrix = Vec::with_capacity(unknowns.len() * (unknowns.len() + 1) / 2);
-        (eliminated..size).for_each(|column| matrix.extend_from_slice(front.column(column)));
         let node = Node {
             size: size as u16,
             velocities: velocities as u16,

@@ -103,7 +103,7 @@ impl Factorization {
         let senders: Vec<usize> =
             own.iter().map(|fork| fork.children[1].rank).filter(|&rank| rank != world.rank()).collect();
         let sends = Routes::of_lengths(outgoing.iter().map(|(rank, complement)| (*rank, complement.unknowns.len())));
-        let incoming = self.exchange_complements(world, outgoing, &senders);
+        let incoming = self.exchange_complements(world, problem.triangles, outgoing, &senders);
         let receives =
             Routes::of_lengths(senders.into_iter().zip(incoming.iter().map(|complement| complement.unknowns.len())));
 
@@ -134,6 +134,7 @@ impl Factorization {
     fn exchange_complements(
         &mut self,
         world: &World,
+        triangles: usize,
         outgoing: Vec<(usize, Complement)>,
         senders: &[usize],
     ) -> Vec<Complement> {
@@ -147,7 +148,7 @@ impl Factorization {
         let sizes = headers.incoming.iter().map(|&[size, _]| size);
 
         // An unknown takes the room of two numbers.
-        let length = |size: usize| 2 * size + size * (size + 1) / 2;
+        let length = |size: usize| 2 * size + triangles * size * (size + 1) / 2;
         let mut mailbox = Mailbox::<f64>::new(
             &Routes::of_lengths(outgoing.iter().map(|(rank, complement)| (*rank, length(complement.unknowns.len())))),
             &Routes::of_lengths(senders.iter().zip(sizes.clone()).map(|(&rank, size)| (rank, length(size)))),

@@ -9,6 +9,10 @@
 //!
 //! A pressure that is constant on the node moves none of its interior velocities, and leaves a zero pivot. Such pivots
 //! are *delayed*: they pass to the parent, where that constant is one more unknown. So no penalty is needed.
+//!
+//! An unsymmetric matrix becomes `L D U'` in the same order. Its front has two lower triangles, those of `K` and of
+//! `K'`, which turn into `L` and `U`. Each is updated with multipliers from the other, its *partner*. A sole triangle is
+//! its own partner.
 
 use std::ops::Range;
 
@@ -27,11 +31,13 @@ const LEAST_MEAN_RUN: usize = 8;
 /// The next pressure is taken without a search if its pivot has kept this fraction of its scale.
 const GOOD_PIVOT: f64 = 0.1;
 
-/// The lower triangle, column by column. Each column is padded to whole lanes.
+/// Column by column, and within that triangle by triangle. Each column is padded to whole lanes.
 pub(super) struct Front {
     simd: Simd,
+    /// One or two.
+    pub triangles: usize,
     pub size: usize,
-    /// The distance between columns.
+    /// The length of a padded column.
     stride: usize,
     storage: Vec<Lanes<f64>>,
     /// Scratch, as wide as a cell's matrix.
@@ -58,9 +64,41 @@ pub(super) struct Placed {
 /// The velocities' block was not positive definite.
 pub(super) struct Indefinite;
 
+/// Where the entries of a front stand.
+#[derive(Clone, Copy)]
+struct Places {
+    triangles: usize,
+    stride: usize,
+}
+
+impl Places {
+    #[inline(always)]
+    fn partner(self, triangle: usize) -> usize {
+        self.triangles - 1 - triangle
+    }
+
+    #[inline(always)]
+    fn column(self, triangle: usize, column: usize) -> usize {
+        (column * self.triangles + triangle) * self.stride
+    }
+
+    /// Above the diagonal, that is in the partner.
+    #[inline(always)]
+    fn entry(self, triangle: usize, row: usize, column: usize) -> usize {
+        let holder = if row >= column { triangle } else { self.partner(triangle) };
+        self.column(holder, row.min(column)) + row.max(column)
+    }
+
+    /// The distance between the columns of one triangle.
+    #[inline(always)]
+    fn pitch(self) -> usize {
+        self.triangles * self.stride
+    }
+}
+
 impl Front {
-    pub fn new(simd: Simd, values_of_a_cell: usize) -> Self {
-        Self { simd, size: 0, stride: 0, storage: Vec::new(), combined_row: vec![0.0; values_of_a_cell] }
+    pub fn new(simd: Simd, triangles: usize, values_of_a_cell: usize) -> Self {
+        Self { simd, triangles, size: 0, stride: 0, storage: Vec::new(), combined_row: vec![0.0; values_of_a_cell] }
     }
 
     /// Makes it the zero matrix of this size.
@@ -69,17 +107,23 @@ impl Front {
         // A power of two would map all columns to the same lines of the cache.
         let blocks = size.div_ceil(LANES) + usize::from(size > 4 * LANES && size.div_ceil(LANES).is_multiple_of(4));
         self.stride = blocks * LANES;
-        if self.storage.len() < blocks * size {
+        let length = self.triangles * blocks * size;
+        if self.storage.len() < length {
             self.storage = Vec::new();
-            self.storage = bytemuck::zeroed_vec(blocks * size);
+            self.storage = bytemuck::zeroed_vec(length);
             return;
         }
         if size <= 4 * LANES {
-            return bytemuck::fill_zeroes(&mut self.storage[..blocks * size]);
+            return bytemuck::fill_zeroes(&mut self.storage[..length]);
         }
-        for (index, column) in self.storage.chunks_mut(blocks).take(size).enumerate() {
-            bytemuck::fill_zeroes(&mut column[index / LANES..]);
+        for (index, columns) in self.storage[..length].chunks_mut(self.triangles * blocks).enumerate() {
+            columns.chunks_mut(blocks).for_each(|column| bytemuck::fill_zeroes(&mut column[index / LANES..]));
         }
+    }
+
+    #[inline(always)]
+    fn places(&self) -> Places {
+        Places { triangles: self.triangles, stride: self.stride }
     }
 
     #[inline(always)]
@@ -87,29 +131,23 @@ impl Front {
         bytemuck::cast_slice_mut(&mut self.storage)
     }
 
-    /// Entry `(a, b)`, in either order.
-    #[inline(always)]
-    fn entry(&mut self, a: usize, b: usize) -> &mut f64 {
-        let index = a.min(b) * self.stride + a.max(b);
-        &mut self.values()[index]
-    }
-
     /// From the diagonal down.
     #[inline(always)]
-    pub fn column(&self, index: usize) -> &[f64] {
-        &bytemuck::cast_slice(&self.storage)[index * self.stride..][index..self.size]
+    pub fn column(&self, triangle: usize, index: usize) -> &[f64] {
+        &bytemuck::cast_slice(&self.storage)[self.places().column(triangle, index)..][index..self.size]
     }
 
-    /// Adds `E' K E` for a cell's matrix `K` and the terms `E` of its values, which are sorted by their positions.
-    pub fn add_cell(&mut self, terms: &[Placed], matrix: &[f64]) {
+    /// Adds `E' K E` to a triangle. `matrix` has `K` column by column, and the terms `E` are sorted by their positions.
+    pub fn add_cell(&mut self, triangle: usize, terms: &[Placed], matrix: &[f64]) {
         let width = self.combined_row.len();
+        let places = self.places();
         let row_of = |term: &Placed| &matrix[term.value * width..][..width];
         let values: &mut [f64] = bytemuck::cast_slice_mut(&mut self.storage);
         // A leaf of one cell without mortars only reorders its matrix.
         if terms.iter().enumerate().all(|(index, term)| term.position == index && term.weight == 1.0) {
             for (first, own) in terms.iter().enumerate() {
                 let row = row_of(own);
-                let column = values[first * (self.stride + 1)..].iter_mut();
+                let column = values[places.column(triangle, first) + first..].iter_mut();
                 column.zip(&terms[first..]).for_each(|(entry, other)| *entry += row[other.value]);
             }
             return;
@@ -129,45 +167,57 @@ impl Front {
                     &self.combined_row
                 }
             };
-            let column = &mut values[own[0].position * self.stride..];
+            let column = &mut values[places.column(triangle, own[0].position)..];
             rest.iter().for_each(|other| column[other.position] += other.weight * row[other.value]);
             rest = &rest[own.len()..];
         }
     }
 
-    /// Adds a lower triangle, packed column by column, whose unknowns have these positions.
+    /// Adds a child's triangles, each packed column by column. Its unknowns have these positions.
     pub fn add_packed(&mut self, positions: &[u16], mut packed: &[f64]) {
-        let stride = self.stride;
-        let values = self.values();
         // Unknowns come in runs that stay together, and a run lies wholly above or below the diagonal.
         let runs: Vec<&[u16]> = positions.chunk_by(|&a, &b| a + 1 == b).collect();
-        if positions.len() < LEAST_MEAN_RUN * runs.len() {
-            for (index, &column) in positions.iter().enumerate() {
-                for (&row, entry) in positions[index..].iter().zip(take_first(&mut packed, positions.len() - index)) {
-                    values[usize::from(row.min(column)) * stride + usize::from(row.max(column))] += entry;
-                }
+        for triangle in 0..self.triangles {
+            let packed = take_first(&mut packed, positions.len() * (positions.len() + 1) / 2);
+            if positions.len() < LEAST_MEAN_RUN * runs.len() {
+                self.add_entries(triangle, positions, packed);
+            } else {
+                self.add_runs(triangle, &runs, packed);
             }
-            return;
         }
+    }
+
+    fn add_entries(&mut self, triangle: usize, positions: &[u16], mut packed: &[f64]) {
+        let places = self.places();
+        let values = self.values();
+        for (index, &column) in positions.iter().enumerate() {
+            for (&row, entry) in positions[index..].iter().zip(take_first(&mut packed, positions.len() - index)) {
+                values[places.entry(triangle, row.into(), column.into())] += entry;
+            }
+        }
+    }
+
+    fn add_runs(&mut self, triangle: usize, runs: &[&[u16]], mut packed: &[f64]) {
+        let places = self.places();
+        let values = self.values();
         for (index, run) in runs.iter().enumerate() {
             for (within, &column) in run.iter().enumerate() {
                 let column = usize::from(column);
                 for rows in [&run[within..]].into_iter().chain(runs[index + 1..].iter().copied()) {
                     let first = usize::from(rows[0]);
                     let entries = take_first(&mut packed, rows.len());
+                    let targets = values[places.entry(triangle, first, column)..].iter_mut();
                     if first >= column {
-                        let targets = values[column * stride + first..].iter_mut();
                         targets.zip(entries).for_each(|(target, entry)| *target += entry);
                     } else {
-                        let targets = values[first * stride + column..].iter_mut().step_by(stride);
-                        targets.zip(entries).for_each(|(target, entry)| *target += entry);
+                        targets.step_by(places.pitch()).zip(entries).for_each(|(target, entry)| *target += entry);
                     }
                 }
             }
         }
     }
 
-    /// Turns the first `count` columns into those of `L`, with the reciprocal of the diagonal, and updates the others.
+    /// Turns the first `count` columns into the factor's, with the reciprocal of the diagonal, and updates the others.
     pub fn eliminate_velocities(&mut self, count: usize) -> Result<(), Indefinite> {
         let outcome = self.factorize(0..count);
         self.update(count..self.size, 0..count, -1.0);
@@ -189,8 +239,8 @@ impl Front {
         let mut outcome = Ok(());
         for column in columns.clone() {
             self.update_columns::<T, 1>(column, columns.start..column, -1.0);
-            let pivot = *self.entry(column, column);
-            if pivot > 0.0 {
+            let pivot = self.column(0, column)[0];
+            if self.size_of_pivot(pivot) > 0.0 {
                 self.scale_column(column, pivot, 1.0);
             } else {
                 outcome = Err(Indefinite);
@@ -199,15 +249,25 @@ impl Front {
         outcome
     }
 
-    /// `sign` is the column's entry of `D`.
+    /// Zero for one that is of no use. `pivot` is multiplied by its entry of `D`, and only `L D U'` takes either sign.
+    #[inline(always)]
+    fn size_of_pivot(&self, pivot: f64) -> f64 {
+        if self.triangles == 1 { pivot } else { pivot.abs() }.max(0.0)
+    }
+
+    /// `sign` is the column's entry of `D`. If the pivot has the other sign, the diagonal of `L` takes that.
     #[inline(always)]
     fn scale_column(&mut self, column: usize, pivot: f64, sign: f64) {
-        let reciprocal = 1.0 / (sign * pivot).sqrt();
-        let start = column * self.stride;
+        let reciprocal = 1.0 / pivot.abs().sqrt();
+        let reciprocals = [reciprocal.copysign(sign * pivot), reciprocal];
+        let places = self.places();
         let size = self.size;
-        let entries = &mut self.values()[start..][column..size];
-        entries.iter_mut().for_each(|entry| *entry *= sign * reciprocal);
-        entries[0] = reciprocal;
+        for triangle in 0..self.triangles {
+            let factor = sign * reciprocals[places.partner(triangle)];
+            let entries = &mut self.values()[places.column(triangle, column)..][column..size];
+            entries.iter_mut().for_each(|entry| *entry *= factor);
+            entries[0] = reciprocals[triangle];
+        }
     }
 
     /// Likewise for the pressures that follow. `scales` has the size against which each one's pivot is judged.
@@ -229,10 +289,13 @@ impl Front {
         order: &mut [usize],
         delay: Delay,
     ) -> usize {
-        let mut pivots: Vec<f64> = (first..first + order.len()).map(|index| -*self.entry(index, index)).collect();
+        let mut pivots: Vec<f64> = (first..first + order.len()).map(|index| -self.column(0, index)[0]).collect();
         let most = order.len().saturating_sub(delay.least_count);
         for step in 0..most {
-            let quality = |index: usize| if pivots[index] > 0.0 { pivots[index] / scales[order[index]] } else { 0.0 };
+            let quality = |index: usize| match self.size_of_pivot(pivots[index]) {
+                0.0 => 0.0,
+                size => size / scales[order[index]],
+            };
             let mut best = step;
             if quality(step) < GOOD_PIVOT {
                 best = (step..order.len()).max_by(|&a, &b| quality(a).total_cmp(&quality(b))).unwrap_or(step);
@@ -246,8 +309,9 @@ impl Front {
             pivots.swap(step, best);
             self.update_columns::<T, 1>(column, first..column, 1.0);
             self.scale_column(column, -pivots[step], -1.0);
-            for (pivot, entry) in pivots[step..].iter_mut().zip(self.column(column)).skip(1) {
-                *pivot -= entry * entry;
+            let entries = self.column(0, column).iter().zip(self.column(self.triangles - 1, column));
+            for (pivot, (lower, upper)) in pivots[step..].iter_mut().zip(entries).skip(1) {
+                *pivot -= lower * upper;
             }
         }
         most
@@ -258,15 +322,17 @@ impl Front {
         if a == b {
             return;
         }
-        let stride = self.stride;
-        let index = |a: usize, b: usize| a.min(b) * stride + a.max(b);
-        for other in (0..self.size).filter(|&other| other != a && other != b) {
-            self.values().swap(index(a, other), index(b, other));
+        let places = self.places();
+        for triangle in 0..self.triangles {
+            for other in (0..self.size).filter(|&other| other != a && other != b) {
+                self.values().swap(places.entry(triangle, a, other), places.entry(triangle, b, other));
+            }
+            self.values().swap(places.entry(triangle, a, a), places.entry(triangle, b, b));
         }
-        self.values().swap(index(a, a), index(b, b));
+        self.values().swap(places.entry(0, a, b), places.entry(0, b, a));
     }
 
-    /// Adds `factor L L'` to some columns, for the columns `pivots` of `L`.
+    /// Adds `factor L U'` to some columns, for the columns `pivots` of `L` and `U`.
     fn update(&mut self, columns: Range<usize>, pivots: Range<usize>, factor: f64) {
         let rows = self.size - columns.start;
         if pivots.len() < 3 || rows * columns.len() * pivots.len() < LEAST_PRODUCT {
@@ -274,19 +340,25 @@ impl Front {
                 vectorized!(Single, self.update_few::<<Single as Real>::Double>(columns, pivots, factor))
             });
         }
-        let stride = self.stride;
-        let (before, after) = self.values().split_at_mut(columns.start * stride);
-        let source = &before[pivots.start * stride + columns.start..];
-        let source = MatRef::from_column_major_slice_with_stride(source, rows, pivots.len(), stride);
-        let target =
-            MatMut::from_column_major_slice_with_stride_mut(&mut after[columns.start..], rows, columns.len(), stride);
-        let (upper_source, lower_source) = source.split_at_row(columns.len());
-        let (upper_target, lower_target) = target.split_at_row_mut(columns.len());
+        let places = self.places();
+        let (before, after) = self.values().split_at_mut(places.column(0, columns.start));
+        let source = |triangle: usize| {
+            let entries = &before[places.column(triangle, pivots.start) + columns.start..];
+            let source = MatRef::from_column_major_slice_with_stride(entries, rows, pivots.len(), places.pitch());
+            source.split_at_row(columns.len())
+        };
         let whole = BlockStructure::Rectangular;
-        for (target, structure, source) in
-            [(upper_target, BlockStructure::TriangularLower, upper_source), (lower_target, whole, lower_source)]
-        {
-            matmul(target, structure, Accum::Add, source, whole, upper_source.transpose(), whole, factor, Par::Seq);
+        for triangle in 0..places.triangles {
+            let entries = &mut after[places.column(triangle, 0) + columns.start..];
+            let target = MatMut::from_column_major_slice_with_stride_mut(entries, rows, columns.len(), places.pitch());
+            let (upper_target, lower_target) = target.split_at_row_mut(columns.len());
+            let (upper_source, lower_source) = source(triangle);
+            let multipliers = source(places.partner(triangle)).0.transpose();
+            for (target, structure, source) in
+                [(upper_target, BlockStructure::TriangularLower, upper_source), (lower_target, whole, lower_source)]
+            {
+                matmul(target, structure, Accum::Add, source, whole, multipliers, whole, factor, Par::Seq);
+            }
         }
     }
 
@@ -310,21 +382,27 @@ impl Front {
         if pivots.is_empty() {
             return;
         }
-        let blocks = self.stride / LANES;
+        let places = self.places();
+        let pitch = places.pitch();
+        let blocks = pitch / LANES;
         let storage: &mut [Lanes<T>] = bytemuck::cast_slice_mut(&mut self.storage);
         let (before, after) = storage.split_at_mut(first * blocks);
-        let sources = &before[pivots.start * blocks..pivots.end * blocks];
-        let numbers: &[T] = bytemuck::cast_slice(sources);
-        for block in first / LANES..self.size.div_ceil(LANES) {
-            let mut sums = [Lanes::splat(0.0); N];
-            for pivot in 0..pivots.len() {
-                let source = sources[pivot * blocks + block];
-                for (sum, &multiplier) in sums.iter_mut().zip(&numbers[pivot * self.stride + first..][..N]) {
-                    *sum += source * Lanes([multiplier; LANES]);
+        for triangle in 0..places.triangles {
+            let columns_of = |triangle| &before[places.column(triangle, pivots.start) / LANES..pivots.end * blocks];
+            let sources = columns_of(triangle);
+            let multipliers: &[T] = bytemuck::cast_slice(columns_of(places.partner(triangle)));
+            let targets = &mut after[places.column(triangle, 0) / LANES..];
+            for block in first / LANES..self.size.div_ceil(LANES) {
+                let mut sums = [Lanes::splat(0.0); N];
+                for pivot in 0..pivots.len() {
+                    let source = sources[pivot * blocks + block];
+                    for (sum, &multiplier) in sums.iter_mut().zip(&multipliers[pivot * pitch + first..][..N]) {
+                        *sum += source * Lanes([multiplier; LANES]);
+                    }
                 }
-            }
-            for (column, sum) in sums.into_iter().enumerate() {
-                after[column * blocks + block] += sum * Lanes::splat(factor);
+                for (column, sum) in sums.into_iter().enumerate() {
+                    targets[column * blocks + block] += sum * Lanes::splat(factor);
+                }
             }
         }
     }

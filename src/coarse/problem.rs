@@ -18,6 +18,8 @@ pub(super) struct Problem<'a> {
     pub graph: Graph<'a>,
     pub simd: Simd,
     pub precision: Precision,
+    /// Of each front: one if the matrix is symmetric, or else two.
+    pub triangles: usize,
     pub first_pressure: u32,
     pub velocities_of_a_cell: usize,
     /// The number of each unknown's terms; zero for a pressure that is pinned to zero.
@@ -30,6 +32,7 @@ impl<'a> Problem<'a> {
     pub fn new(cells: &'a dyn Cells, simd: Simd, precision: Precision) -> Self {
         /// Below this fraction of its scale, a last pivot is only rounding.
         const SINGULAR: f64 = 1e-10;
+        const ROUNDING: f64 = 1e-15;
         let LocalMesh { domain, mesh, .. } = cells.local_mesh();
         let graph = Graph { domain, mesh, grid: cells.grid() };
         let mut term_counts = vec![0; cells.pressures().end as usize];
@@ -44,11 +47,13 @@ impl<'a> Problem<'a> {
             constants = 0;
         }
         // The pairs with a discontinuous pressure are stable on every mesh, and leave only the constants open.
-        let root_delay =
-            Delay { threshold: if domain.pair.pressure.is_broken() { 0.0 } else { SINGULAR }, least_count: constants };
+        let singular = (SINGULAR / cells.contrast()).max(ROUNDING);
+        let threshold = if domain.pair.pressure.is_broken() { 0.0 } else { singular };
+        let root_delay = Delay { threshold, least_count: constants };
+        let triangles = if cells.is_symmetric() { 1 } else { 2 };
         let velocities_of_a_cell = 2 * domain.pair.velocity.nodes(domain.pair.corners).len();
         let first_pressure = cells.pressures().start;
-        Self { cells, graph, simd, precision, first_pressure, velocities_of_a_cell, term_counts, root_delay }
+        Self { cells, graph, simd, precision, triangles, first_pressure, velocities_of_a_cell, term_counts, root_delay }
     }
 
     pub fn is_leaf(&self, cells: usize) -> bool {

@@ -59,6 +59,11 @@ impl CoarseSolver {
         Ok(Self { factorization, transport, width, own_entries, size, null_modes: null_modes as usize, constants })
     }
 
+    /// Makes room for the next factor. It solves nothing afterwards.
+    pub fn release(&mut self) {
+        self.factorization = Factorization::default();
+    }
+
     /// Collective. Of each null mode, the solution has an arbitrary multiple.
     pub fn solve(&mut self, runtime: &Runtime, vectors: &mut impl CellVectors) {
         self.substitute(runtime, vectors, None);

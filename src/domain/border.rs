@@ -91,6 +91,11 @@ impl Border {
         arriving.dot(leaving) > 0.0 && arriving.cross(leaving).abs() <= slack
     }
 
+    /// Whether it lies on `y = 0`.
+    pub fn is_on_axis(&self) -> bool {
+        self.known_points().all(|point| point.y.abs() <= tolerance(self, self))
+    }
+
     /// The size of the angle between the two chords.
     pub fn turn_to(&self, other: &Self) -> f64 {
         self.vector().angle_to(other.vector()).abs()

@@ -31,11 +31,27 @@ impl Domain {
         Ok(domain)
     }
 
+    /// Whether a slip wall has bent edges on the finest meshes. Any fault of those shows when the domain is built.
+    pub fn has_curved_slip(meshings: &[Vec<Subdomain>], rules: &Rules) -> bool {
+        let Some(subdomains) = meshings.last() else { return false };
+        let has_bends = subdomains.iter().any(|subdomain| !subdomain.mesh.bends.is_empty());
+        let may_be_curved = has_bends || rules.boundaries.iter().any(|rule| rule.shape.is_some());
+        let has_bent_slip = |domain: Self| {
+            (0..domain.borders.len()).any(|edge| domain.is_slip(edge) && !domain.borders[edge].bend.is_straight())
+        };
+        may_be_curved
+            && rules.boundaries.iter().any(|rule| rule.kind == ConditionKind::Slip)
+            && Self::joined(subdomains.clone(), rules).is_ok_and(has_bent_slip)
+    }
+
     fn of_meshes(subdomains: Vec<Subdomain>, rules: &Rules) -> Result<Self> {
         let mut domain = Self::joined(subdomains, rules)?;
         refuse_gaps(&domain, rules).map_err(|error| error.of_kind(ErrorKind::InvalidMesh))?;
-        refuse_curved_slip(&domain)?;
-        refuse_free_motion(&domain)?;
+        if domain.is_axisymmetric {
+            domain.refuse_unless_revolvable()?;
+        }
+        refuse_curved_slip(&domain, rules.fluid.stress)?;
+        refuse_free_motion(&domain, &rules.fluid)?;
         domain.describe_parts();
         domain.counts = domain.count();
         Ok(domain)
@@ -85,6 +101,7 @@ impl Domain {
         let (part_count, part_of) = sets.numbered();
         Ok(Self {
             pair: rules.pair,
+            is_axisymmetric: rules.fluid.is_axisymmetric,
             subdomains,
             borders: edges.borders,
             roles: edges.assignment.roles,
@@ -125,14 +142,14 @@ impl Domain {
             nonmortars: borders(Self::is_nonmortar) as f64,
             open_runs: run_starts(&self.borders, &self.roles).count() as f64,
             walls: borders(Self::is_wall) as f64,
-            slips: borders(Self::is_slip) as f64,
+            slips: borders(|domain, edge| matches!(domain.freedom([edge]), Freedom::Along(_))) as f64,
             ..Counts::default()
         };
         if self.pair.has_vertex_nodes() {
             let vertices = self.vertices();
             counts.vertices = vertices.count as f64;
             for corner in vertices.corners {
-                match self.freedom([corner.starting, corner.ending]) {
+                match self.freedom_at_vertex([corner.starting, corner.ending]) {
                     Freedom::Free => {}
                     Freedom::Along(_) => counts.slip_vertices += 1.0,
                     Freedom::Fixed => counts.wall_vertices += 1.0,

@@ -3,11 +3,13 @@
 //! Every rank builds the same domain from the input meshes, without communication; [`build`] has the steps. A domain
 //! knows the kind of each boundary condition but not its values, so it serves for any loads.
 
+mod axis;
 mod border;
 mod boundaries;
 mod build;
 mod chains;
 mod checks;
+mod constraints;
 mod counts;
 mod edge_roles;
 mod gaps;
@@ -60,6 +62,8 @@ impl Part {
 #[derive(Clone)]
 pub(crate) struct Domain {
     pub pair: &'static Pair,
+    /// Then x runs along the axis, and y is the radius.
+    pub is_axisymmetric: bool,
     pub subdomains: Vec<Subdomain>,
     /// In the order of subdomains, cells and sides.
     pub borders: Vec<Border>,
@@ -147,12 +151,6 @@ impl Domain {
 
     pub fn is_slip(&self, border: usize) -> bool {
         self.kind(border) == Some(ConditionKind::Slip)
-    }
-
-    /// At a place that all of these border edges touch.
-    pub fn freedom(&self, borders: impl IntoIterator<Item = usize>) -> Freedom {
-        let edge = |border: usize| Some((self.kind(border)?, self.borders[border].vector()));
-        Freedom::between(borders.into_iter().filter_map(edge))
     }
 
     /// Whether a border edge is one of those that draw each interface once, and a periodic one on both its sides.

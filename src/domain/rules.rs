@@ -1,8 +1,11 @@
 //! What a case says of its boundaries and interfaces.
 
+use std::sync::Arc;
+
 use super::subdomain::{Subdomain, are_named};
 use crate::element::Pair;
 use crate::error::Place;
+use crate::fluid::Fluid;
 use crate::formula::Field;
 use crate::geometry::Circle;
 use crate::mesh::Label;
@@ -17,6 +20,7 @@ pub(crate) struct Rules {
     pub periods: Vec<PeriodicRule>,
     pub boundaries: Vec<BoundaryRule>,
     pub pair: &'static Pair,
+    pub fluid: Arc<Fluid>,
 }
 
 impl Rules {
@@ -71,6 +75,8 @@ pub(crate) struct BoundaryRule {
     pub name: String,
     pub selector: Selector,
     pub kind: ConditionKind,
+    /// Whether it is a `pressure` with the symmetric stress, which lets the fluid pass only along the normal.
+    pub holds_tangent: bool,
     /// Whether it has slip, or the velocity zero.
     pub is_at_rest: bool,
     pub shape: Option<WallShape>,
@@ -80,7 +86,7 @@ pub(crate) struct BoundaryRule {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ConditionKind {
     Velocity,
-    /// `viscosity * du/dn - p * n`.
+    /// The stress times the outward normal.
     Traction,
     /// No flow through the wall, and no traction along it.
     Slip,

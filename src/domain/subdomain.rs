@@ -8,6 +8,8 @@ pub(crate) struct Subdomain {
     pub name: String,
     /// The name of its `[[subdomain]]` entry, which its sibling tiles or parts share.
     pub family: String,
+    /// The number of that entry.
+    pub entry: usize,
     pub mesh: Mesh,
     /// How far a vertex may be from its place, for lack of digits in the file.
     pub uncertainty: f64,

@@ -1,6 +1,6 @@
 //! What an element pair declares.
 
-use super::basis::{Basis, Unknown};
+use super::basis::{Basis, Transfer, Unknown};
 
 #[derive(Debug)]
 pub(crate) struct Pair {
@@ -50,6 +50,11 @@ impl Pair {
     /// Whether the velocity's space has all quadratic polynomials.
     pub fn holds_quadratics(&self) -> bool {
         self.degree > 1 && !self.velocity.unknowns.contains(&Unknown::NormalBubbles)
+    }
+
+    /// Whether the velocity is continuous from cell to cell.
+    pub fn is_conforming(&self) -> bool {
+        self.velocity.transfer != Transfer::Averaging
     }
 
     /// That of the cells on a curve: the velocity's, or else they are polygons.

@@ -66,6 +66,11 @@ impl BaseTable {
     }
 
     /// With one column for each point.
+    pub fn velocity_matrix(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.velocity, self.velocities, self.weights.len())
+    }
+
+    /// Likewise.
     pub fn pressure_matrix(&self) -> MatRef<'_, f64> {
         MatRef::from_column_major_slice(&self.pressure, self.pressures, self.weights.len())
     }

@@ -4,13 +4,13 @@ use super::graph::{Graph, Node, NodeIndex};
 use super::operation::{Binary, Unary};
 
 impl Graph {
-    /// The derivative of `root` along x (axis 0) or y (axis 1).
+    /// The derivative of `root` by one of the variables.
     pub fn derivative(&mut self, root: NodeIndex, axis: usize) -> NodeIndex {
         let mut slopes: Vec<NodeIndex> = Vec::with_capacity(root + 1);
         for node in 0..=root {
             slopes.push(match self.nodes[node] {
                 Node::Constant(_) => self.constant(0.0),
-                Node::Coordinate(own) => self.constant(f64::from(own == axis)),
+                Node::Variable(own) => self.constant(f64::from(own == axis)),
                 Node::Unary(operation, a) => {
                     let outer = self.outer_slope(operation, a, node);
                     self.times(outer, slopes[a])
@@ -24,7 +24,7 @@ impl Graph {
     }
 
     /// A product in which an exact zero wins, even over infinity.
-    fn times(&mut self, a: NodeIndex, b: NodeIndex) -> NodeIndex {
+    pub fn times(&mut self, a: NodeIndex, b: NodeIndex) -> NodeIndex {
         if self.value(a) == Some(0.0) || self.value(b) == Some(0.0) {
             return self.constant(0.0);
         }

@@ -7,7 +7,7 @@ use crate::error::{Error, Place, Result};
 use crate::geometry::Point;
 
 /// Where a field's values come from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Definition {
     Formula(Formula),
     Function(Function),
@@ -20,12 +20,52 @@ pub(crate) struct Field {
     /// How messages speak of it: its text in quotes, or what it was derived from.
     pub description: String,
     pub place: Place,
+    /// The fields of the `[[subdomain]]` entries that have their own. The definition includes them.
+    exceptions: Vec<(usize, Field)>,
+}
+
+/// Wherever they were given.
+impl PartialEq for Field {
+    fn eq(&self, other: &Self) -> bool {
+        self.definition == other.definition
+    }
 }
 
 impl Field {
+    pub fn new(definition: Definition, description: String, place: Place) -> Self {
+        Self { definition, description, place, exceptions: Vec::new() }
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self::new(Definition::Formula(Formula::constant(value)), format!("`{value}`"), Place::default())
+    }
+
     pub fn zero() -> Self {
-        let definition = Definition::Formula(Formula::constant(0.0));
-        Self { definition, description: "`0`".into(), place: Place::default() }
+        Self::constant(0.0)
+    }
+
+    /// This one, but for some `[[subdomain]]` entries, which have their own.
+    pub fn except_on(self, mut exceptions: Vec<(usize, Self)>) -> Result<Self> {
+        exceptions.retain(|(_, field)| *field != self);
+        if exceptions.is_empty() {
+            return Ok(self);
+        }
+        let formulas = exceptions.iter().map(|(entry, field)| Ok((*entry, field.formula()?)));
+        let formula = self.formula()?.except_on(&formulas.collect::<Result<Vec<_>>>()?);
+        Ok(Self { definition: Definition::Formula(formula), exceptions, ..self })
+    }
+
+    /// If it is a constant.
+    pub fn value(&self) -> Option<f64> {
+        if let Definition::Formula(formula) = &self.definition { formula.value() } else { None }
+    }
+
+    pub fn uses_position(&self) -> bool {
+        !matches!(&self.definition, Definition::Formula(formula) if !formula.uses_position())
+    }
+
+    pub fn uses_shear_rate(&self) -> bool {
+        matches!(&self.definition, Definition::Formula(formula) if formula.uses_shear_rate())
     }
 
     pub fn is_zero(&self) -> bool {
@@ -45,7 +85,7 @@ impl Field {
     /// A formula that is blamed on the same place.
     pub fn derived(&self, formula: Formula, what: &str) -> Self {
         let description = format!("{what} derived from {}", self.description);
-        Self { definition: Definition::Formula(formula), description, place: self.place.clone() }
+        Self::new(Definition::Formula(formula), description, self.place.clone())
     }
 
     pub fn not_finite(&self, value: f64, point: Point) -> Error {
@@ -83,7 +123,8 @@ impl<'a> Sampler<'a> {
             for (index, field) in self.fields.iter().enumerate() {
                 let value = self.program.output(index)[position];
                 if !value.is_finite() {
-                    return Err(field.not_finite(value, point));
+                    let exception = field.exceptions.iter().find(|(entry, _)| *entry == self.program.entry(position));
+                    return Err(exception.map_or(*field, |(_, own)| own).not_finite(value, point));
                 }
             }
         }

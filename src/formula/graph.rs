@@ -7,12 +7,17 @@ use super::operation::{Binary, Unary, select};
 /// A position in a list of nodes. Operands always come before their users.
 pub(super) type NodeIndex = usize;
 
+/// The variables besides x and y: the shear rate, and the number of the point's `[[subdomain]]` entry.
+pub(super) const SHEAR_RATE: usize = 2;
+pub(super) const ENTRY: usize = 3;
+pub(super) const VARIABLES: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
     /// The bits of a number.
     Constant(u64),
-    /// 0 for x, 1 for y.
-    Coordinate(usize),
+    /// 0 for x, 1 for y, [`SHEAR_RATE`] or [`ENTRY`].
+    Variable(usize),
     Unary(Unary, NodeIndex),
     Binary(Binary, NodeIndex, NodeIndex),
     Select(NodeIndex, NodeIndex, NodeIndex),
@@ -21,7 +26,7 @@ pub(super) enum Node {
 impl Node {
     pub fn with_operands(self, mut map: impl FnMut(NodeIndex) -> NodeIndex) -> Self {
         match self {
-            Self::Constant(_) | Self::Coordinate(_) => self,
+            Self::Constant(_) | Self::Variable(_) => self,
             Self::Unary(operation, a) => Self::Unary(operation, map(a)),
             Self::Binary(operation, a, b) => Self::Binary(operation, map(a), map(b)),
             Self::Select(condition, a, b) => Self::Select(map(condition), map(a), map(b)),

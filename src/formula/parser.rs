@@ -223,8 +223,8 @@ impl<'a> Parser<'a> {
 
     fn variable(&mut self, name: &'a str) -> Parsed {
         match (name, self.parameters.get(name)) {
-            ("x", _) => Ok(self.graph.insert(Node::Coordinate(0))),
-            ("y", _) => Ok(self.graph.insert(Node::Coordinate(1))),
+            ("x", _) => Ok(self.graph.insert(Node::Variable(0))),
+            ("y", _) => Ok(self.graph.insert(Node::Variable(1))),
             ("pi", _) => Ok(self.graph.constant(std::f64::consts::PI)),
             (_, Some(formula)) => Ok(*self.used.entry(name).or_insert_with(|| self.graph.import(&formula.nodes))),
             _ if function_names().any(|function| function == name) => {

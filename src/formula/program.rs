@@ -5,7 +5,7 @@
 
 use super::expression::Formula;
 use super::function::Function;
-use super::graph::{Graph, Node, NodeIndex};
+use super::graph::{ENTRY, Graph, Node, NodeIndex, SHEAR_RATE, VARIABLES};
 use super::operation::{Binary, Unary, select};
 use crate::geometry::Point;
 
@@ -21,7 +21,7 @@ struct Register([f64; BATCH]);
 pub(crate) struct Program {
     /// Operations on registers, each with the register that it writes.
     steps: Vec<(Node, usize)>,
-    /// The first two hold x and y.
+    /// The first ones hold the variables.
     registers: Vec<Register>,
     outputs: Vec<usize>,
     /// Each with the register that it writes.
@@ -40,7 +40,7 @@ impl Program {
 
         let mut program = Self {
             steps: Vec::new(),
-            registers: vec![Register([0.0; BATCH]); 2],
+            registers: vec![Register([0.0; BATCH]); VARIABLES],
             outputs: Vec::new(),
             functions: Vec::new(),
         };
@@ -48,7 +48,7 @@ impl Program {
         let mut free = Vec::new();
         for (index, &node) in graph.nodes.iter().enumerate() {
             let home = match node {
-                Node::Coordinate(axis) => axis,
+                Node::Variable(axis) => axis,
                 Node::Constant(bits) => program.add_register(f64::from_bits(bits)),
                 _ => {
                     let target = free.pop().unwrap_or_else(|| program.add_register(0.0));
@@ -58,7 +58,7 @@ impl Program {
             };
             homes.push(home);
             node.for_each_operand(|operand| {
-                let is_input = matches!(graph.nodes[operand], Node::Coordinate(_) | Node::Constant(_));
+                let is_input = matches!(graph.nodes[operand], Node::Variable(_) | Node::Constant(_));
                 if last_use[operand] == index && !is_input && !free.contains(&homes[operand]) {
                     free.push(homes[operand]);
                 }
@@ -93,6 +93,19 @@ impl Program {
     #[inline(always)]
     pub fn coordinates(&mut self, axis: usize) -> &mut [f64; BATCH] {
         &mut self.registers[axis].0
+    }
+
+    pub fn shear_rates(&mut self) -> &mut [f64; BATCH] {
+        &mut self.registers[SHEAR_RATE].0
+    }
+
+    /// Says which `[[subdomain]]` entry each point of later runs lies in. The list repeats.
+    pub fn set_entries(&mut self, entries: &[usize]) {
+        self.registers[ENTRY].0.iter_mut().zip(entries.iter().cycle()).for_each(|(slot, &entry)| *slot = entry as f64);
+    }
+
+    pub fn entry(&self, point: usize) -> usize {
+        self.registers[ENTRY].0[point] as usize
     }
 
     /// The values of one of the formulas after a run.
@@ -140,7 +153,7 @@ impl Program {
                         *result = select(*condition, *a, *b);
                     }
                 }
-                Node::Constant(_) | Node::Coordinate(_) => {}
+                Node::Constant(_) | Node::Variable(_) => {}
             }
         }
     }

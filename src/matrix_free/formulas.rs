@@ -2,11 +2,18 @@
 
 use crate::formula::{BATCH, Program, Sampler};
 use crate::geometry::Point;
-use crate::patches::PatchError;
+use crate::patches::{LocalMesh, PatchError};
 use crate::simd::{LANES, Lanes, Real, Vector};
 
 /// The slots of one run.
 pub(super) const POINTS_IN_BATCH: usize = BATCH / LANES;
+
+/// Tells the program which subdomain each lane lies in. Spare lanes repeat the first.
+pub(super) fn enter(program: &mut Program, local_mesh: &LocalMesh, patches: &[usize]) {
+    let entries: [usize; LANES] =
+        std::array::from_fn(|lane| local_mesh.entry(*patches.get(lane).unwrap_or(&patches[0])));
+    program.set_entries(&entries);
+}
 
 /// Makes a point the `slot`-th of the program's next run.
 #[inline(always)]
@@ -37,6 +44,7 @@ pub(super) fn verify<T: Real>(
 ) -> Result<(), PatchError> {
     let lanes = (0..patches.len()).filter(|&lane| !check.get(lane).is_finite());
     let Some(lane) = lanes.min_by_key(|&lane| patches[lane]) else { return Ok(()) };
+    sampler.program.set_entries(&[sampler.program.entry(lane)]);
     sampler.tabulate(&visited(lane), &mut Vec::new()).map_err(|error| (patches[lane], error))
 }
 

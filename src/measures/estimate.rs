@@ -86,7 +86,7 @@ impl Estimate {
         indicators.iter().for_each(|patch| whole[0].add(patch));
         world.add_up(cast_slice_mut(&mut whole));
         let [whole] = whole;
-        let shear_rate = (whole.gradient.value() / domain.area()).sqrt();
+        let shear_rate = (whole.gradient.value() / (domain.area() * domain.mean_circumference())).sqrt();
         let noise = shear_of_noise(domain, flow, solution.static_pressure(), jumps.speed, residual);
         let has_shear = shear_rate > noise || shear_rate.is_nan();
         let unless_still = |value: f64| if has_shear { value } else { 0.0 };

@@ -19,6 +19,17 @@ pub(crate) struct Resultant {
     pub pressure: f64,
 }
 
+impl Resultant {
+    /// Round an axis, the radial forces and the torques cancel.
+    fn of_whole_turn(self, flow: &Flow) -> Self {
+        if flow.fluid.is_axisymmetric {
+            Self { force: Point::new(self.force.x, 0.0), torque: 0.0, ..self }
+        } else {
+            self
+        }
+    }
+}
+
 impl Add for Resultant {
     type Output = Self;
     fn add(self, other: Self) -> Self {
@@ -28,7 +39,14 @@ impl Add for Resultant {
 }
 
 /// For each boundary: what the solver found on a wall, or what the case gives on a traction boundary. Collective.
-pub(super) fn dynamic(world: &World, nodes: &WallNodes, terms: &[(SideNode, Load)], center: Point) -> Vec<Resultant> {
+pub(super) fn dynamic(
+    world: &World,
+    nodes: &WallNodes,
+    terms: &[(SideNode, Load)],
+    flow: &Flow,
+    center: Point,
+) -> Vec<Resultant> {
+    let is_traced = !flow.fluid.is_plain();
     let mut sums = vec![[ExactSum::ZERO; 4]; nodes.local_mesh.domain.boundaries.len()];
     for terms in terms.chunk_by(|a, b| a.0 == b.0) {
         let node = terms[0].0;
@@ -37,13 +55,13 @@ pub(super) fn dynamic(world: &World, nodes: &WallNodes, terms: &[(SideNode, Load
         // Term by term, since another number of ranks would hold them in other groups.
         for (_, load) in terms {
             let torque = (at.point - center).cross(load.true_force());
-            let parts = [load.force.x, load.force.y, torque, load.pressure(&at) * at.length];
+            let parts = [load.force.x, load.force.y, torque, load.pressure(&at, is_traced) * at.length];
             sums[boundary].iter_mut().zip(parts).for_each(|(sum, part)| sum.add(part));
         }
     }
     world.add_up(sums.as_flattened_mut());
     let resultant = |[x, y, torque, pressure]: [f64; 4]| Resultant { force: Point::new(x, y), torque, pressure };
-    sums.iter().map(|sums| resultant(sums.map(|sum| sum.value()))).collect()
+    sums.iter().map(|sums| resultant(sums.map(|sum| sum.value())).of_whole_turn(flow)).collect()
 }
 
 /// For each boundary: what the static pressure exerts on a wall.
@@ -60,11 +78,13 @@ pub(super) fn hydrostatic(nodes: &WallNodes, flow: &Flow, center: Point) -> Vec<
         let arm = |point: Point| border.ends[0] - center + point;
         for piece in domain.pieces(index, nodes.resolution * nodes.local_mesh.mesh.pieces) {
             let on_piece = Resultant {
-                force: piece.integral(|point, tangent| tangent.normal() * pressure(point)),
+                force: piece.integral(|point, tangent| {
+                    tangent.normal() * (pressure(point) * domain.circumference(border.ends[0] + point))
+                }),
                 torque: piece.integral(|point, tangent| arm(point).cross(tangent.normal()) * pressure(point)),
                 pressure: piece.integral(|point, tangent| tangent.length() * pressure(point)),
             };
-            resultants[boundary] = resultants[boundary] + on_piece;
+            resultants[boundary] = resultants[boundary] + on_piece.of_whole_turn(flow);
         }
     }
     resultants

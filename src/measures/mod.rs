@@ -3,6 +3,7 @@
 mod estimate;
 mod extrapolation;
 mod forces;
+mod materials;
 mod noise;
 mod patch_offsets;
 mod patch_stream;
@@ -20,6 +21,7 @@ use crate::stokes::{Accuracy, DiscreteFlow, Flow};
 pub(crate) use estimate::Estimate;
 pub(crate) use extrapolation::{Expectation, Limit, bound_by_orders, extrapolate};
 pub(crate) use forces::Resultant;
+pub(crate) use materials::Materials;
 pub(crate) use samples::{Line, inside, sample};
 use stream_function::StreamFunction;
 pub(crate) use stream_function::StreamSummary;
@@ -43,6 +45,7 @@ pub(crate) struct Measures {
     pub stream: Option<StreamFunction>,
     pub samples: Vec<Option<Sample>>,
     pub walls: Vec<WallProfile>,
+    pub materials: Materials,
 }
 
 impl Measures {
@@ -58,10 +61,11 @@ impl Measures {
         let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual))?;
         runtime.time(Phase::Measures, || {
             let stream = request.finds_stream_function.then(|| StreamFunction::new(runtime, solution)).flatten();
-            let noise = estimate.noise * flow.viscosity;
+            let noise = estimate.noise * flow.viscosity();
             Ok(Self {
-                walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, request.walls, noise),
+                walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, request.walls, flow, noise),
                 estimate,
+                materials: Materials::new(runtime, solution, flow)?,
                 accuracy: flow.exact.as_ref().map(|exact| solution.errors(runtime, exact)).transpose()?,
                 divergence_error: solution.divergence_error(runtime, &flow.divergence)?,
                 samples: sample(&runtime.world, solution, stream.as_ref(), &request.points),

@@ -1,10 +1,7 @@
 //! The shear that is only noise: what the solver leaves in a fluid that is at rest, or moves as a whole.
 
 use crate::domain::Domain;
-use crate::element::CELL_RULE;
-use crate::formula::Sampler;
-use crate::geometry::Point;
-use crate::stokes::{Flow, StaticPressure};
+use crate::stokes::{Flow, StaticPressure, largest_force};
 
 /// `residual` is the relative residual that the solver has left.
 pub(super) fn shear_of_noise(
@@ -25,25 +22,8 @@ pub(super) fn shear_of_noise(
     let of_data = if wall_speed > 0.0 {
         wall_speed / width
     } else {
-        largest_force(domain, flow, static_pressure) * width / flow.viscosity
+        largest_force(domain, flow, static_pressure) * width / flow.viscosity()
     };
-    let of_rounding = ROUNDING * static_pressure.largest(domain) / flow.viscosity;
+    let of_rounding = ROUNDING * static_pressure.largest(domain) / flow.viscosity();
     (AMPLIFICATION * residual).clamp(ROUNDING, MOST_NOISE) * of_data + of_rounding
-}
-
-/// Roughly, and without the weight.
-fn largest_force(domain: &Domain, flow: &Flow, static_pressure: &StaticPressure) -> f64 {
-    /// About how many cells are sampled.
-    const SAMPLED_CELLS: f64 = 200.0;
-    let mut program = Sampler::new(&flow.force).program;
-    let mut largest: f64 = 0.0;
-    for (subdomain, cell) in domain.cells_cut_into(SAMPLED_CELLS, (domain.cells(0) / SAMPLED_CELLS).ceil() as usize) {
-        program.run_at([cell.polygon.at(CELL_RULE[0].0)]);
-        let force = Point::new(program.output(0)[0], program.output(1)[0]);
-        let size = (force - static_pressure.on_part(domain.part_of[subdomain]).weight).length();
-        if size.is_finite() {
-            largest = largest.max(size);
-        }
-    }
-    largest
 }

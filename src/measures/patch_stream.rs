@@ -2,6 +2,8 @@
 //!
 //! Its step along a straight path `r` in the reference cell is the mean of `u . normal(J r)`, with `J` the derivative
 //! of the cell's map. That product is interpolated at the velocity's nodes, which along a side is exact.
+//!
+//! About an axis it is Stokes's stream function for a whole turn, and the product has the factor `2 pi y`.
 
 use crate::element::{Basis, Jet, Node, Pair, Shape};
 use crate::geometry::{Outline, Point, Polygon};
@@ -60,6 +62,16 @@ impl Paths {
         };
         self.sides.iter().enumerate().map(side).chain(self.to_nodes.iter().map(along)).collect()
     }
+
+    /// Multiplies the coefficients of a patch's velocity by the circumference at their nodes.
+    fn revolve(&self, solution: &dyn DiscreteFlow, patch: usize, velocities: &mut [Point]) {
+        for (cell, velocities) in solution.grid().cells().zip(velocities.chunks_mut(self.nodes.len())) {
+            let shape = solution.shape(patch, cell);
+            for (index, (velocity, node)) in velocities.iter_mut().zip(&self.nodes).enumerate() {
+                *velocity = *velocity * solution.local_mesh().domain.circumference(shape.place_of(index, node));
+            }
+        }
+    }
 }
 
 pub(crate) struct PatchStream {
@@ -75,7 +87,10 @@ impl PatchStream {
     pub(super) fn new(solution: &dyn DiscreteFlow, patch: usize, offset: f64, paths: &Paths) -> Self {
         let grid = solution.grid();
         let pair = solution.local_mesh().domain.pair;
-        let velocities = solution.velocities(patch);
+        let mut velocities = solution.velocities(patch);
+        if solution.local_mesh().domain.is_axisymmetric {
+            paths.revolve(solution, patch, &mut velocities);
+        }
         let width = grid.resolution + 1;
         let last = grid.corners - 1;
         let mut values = vec![offset; width * width];

@@ -42,7 +42,7 @@ impl Totals {
         let has_profile: Vec<bool> = domain.boundaries.iter().map(|own| request.names.contains(&own.name)).collect();
         let is_kept = |(node, _): &(SideNode, Load)| local_mesh.boundary(node.side).is_some_and(|own| has_profile[own]);
         Ok(Self {
-            dynamic: forces::dynamic(world, &nodes, &terms, request.torque_center),
+            dynamic: forces::dynamic(world, &nodes, &terms, flow, request.torque_center),
             hydrostatic: forces::hydrostatic(&nodes, flow, request.torque_center),
             fluxes: fluxes(world, equations, &local_mesh, resolution),
             lengths: domain.lengths_at(resolution * local_mesh.mesh.pieces),

@@ -7,19 +7,26 @@
 //! On a wall the force is the residual of the momentum equation. That converges like the velocity itself, and one order
 //! faster than the gradients in the cells beside the wall. The slope along the boundary turns the force into that of
 //! the symmetric stress, and parts the pressure from the viscous stress.
+//!
+//! Beyond the plain equations, the force has the case's stress and the weight of the radius. The pressure is then the
+//! trace of the discrete one, since a node on the axis has no area to divide by.
 
 use std::ops::Add;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::wall_nodes::{Support, WallNodes};
-use crate::domain::ConditionKind;
+use crate::domain::{ConditionKind, Domain};
+use crate::element::Shape;
 use crate::error::Result;
+use crate::fluid::Laws;
 use crate::formula::Sampler;
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::patches::{Grid, PatchError};
+use crate::settings::Stress;
+use crate::spaces::motion_at;
 use crate::stokes::{BoundaryValues, Equations, Flow, Means, SideNode};
 
 /// The slope and the source are multiplied by the viscosity. On a wall, the static pressure is left out.
@@ -29,12 +36,19 @@ pub(super) struct Load {
     pub force: Point,
     slope: Point,
     source: f64,
+    /// The integral of `phi p`, where the trace gives the pressure.
+    trace: f64,
 }
 
 impl Add for Load {
     type Output = Self;
     fn add(self, other: Self) -> Self {
-        Self { force: self.force + other.force, slope: self.slope + other.slope, source: self.source + other.source }
+        Self {
+            force: self.force + other.force,
+            slope: self.slope + other.slope,
+            source: self.source + other.source,
+            trace: self.trace + other.trace,
+        }
     }
 }
 
@@ -53,12 +67,20 @@ impl Load {
     }
 
     /// This and the next divide by the support's normal, so that on a curve a constant pressure is exact.
-    pub fn pressure(&self, at: &Support) -> f64 {
+    pub fn pressure(&self, at: &Support, is_traced: bool) -> f64 {
+        if is_traced {
+            return self.trace / at.length;
+        }
         (self.force - self.slope.normal()).dot(at.normal) / at.normal.dot(at.normal) + self.source / at.length
     }
 
-    /// Of the fluid on the wall, in the direction that has the fluid on its left.
-    pub fn shear_stress(&self, at: &Support) -> f64 {
+    /// Of the fluid on the wall, in the direction that has the fluid on its left. By symmetry, the axis has none.
+    pub fn shear_stress(&self, at: &Support, domain: &Domain) -> f64 {
+        /// A node is on the axis if its radius is below this share of its length.
+        const ON_AXIS: f64 = 1e-6;
+        if domain.is_axisymmetric && at.point.y < ON_AXIS * at.length {
+            return 0.0;
+        }
         at.normal.cross(self.true_force()) / at.normal.dot(at.normal)
     }
 }
@@ -80,13 +102,19 @@ impl<'a> LoadTerms<'a> {
         means: &Means,
         flow: &'a Flow,
     ) -> Result<Vec<(SideNode, Load)>> {
-        let of_reaction = |&(node, residual): &(SideNode, Point)| (node, Load::of_force(residual * flow.viscosity));
+        let of_reaction = |&(node, residual): &(SideNode, Point)| (node, Load::of_force(residual * flow.viscosity()));
         let mut loads = Self { nodes, flow, terms: reactions.iter().map(of_reaction).collect() };
         world.agree_in_order(loads.add_tractions())?;
         loads.remove_mean_pressure(means);
-        loads.add_sources();
-        for (side, _) in nodes.local_mesh.outer_sides() {
-            loads.add_slopes(equations, side);
+        if let Some(laws) = flow.laws() {
+            for (side, _) in nodes.local_mesh.outer_sides() {
+                loads.add_traces(equations, &laws, means, side);
+            }
+        } else {
+            loads.add_sources();
+            for (side, _) in nodes.local_mesh.outer_sides() {
+                loads.add_slopes(equations, side);
+            }
         }
         let mut terms = loads.terms;
         terms.iter_mut().for_each(|(node, _)| *node = nodes.usual_name(*node));
@@ -105,7 +133,9 @@ impl<'a> LoadTerms<'a> {
             let tractions = values.on_edges(side, rule)?;
             for (position, tractions) in tractions.chunks(rule.len()).enumerate() {
                 let edge = local_mesh.mesh.edge(side, position, *resolution);
-                let push = |(&traction, &(at, _)): (&Point, &(f64, f64))| traction * -edge.tangent(at).length();
+                let push = |(&traction, &(at, _)): (&Point, &(f64, f64))| {
+                    traction * (-edge.tangent(at).length() * local_mesh.domain.circumference(edge.at(at)))
+                };
                 let pushes: Vec<Point> = tractions.iter().zip(rule).map(push).collect();
                 for shape in shapes {
                     self.push(side, position, shape.step, Load::of_force(Point::combination(&pushes, &shape.values)));
@@ -120,7 +150,7 @@ impl<'a> LoadTerms<'a> {
         let nodes = self.nodes;
         let local_mesh = nodes.local_mesh;
         for (side, _) in local_mesh.outer_sides() {
-            let mean = means.pressures[local_mesh.part(side.cell)] * self.flow.viscosity / local_mesh.unit_length;
+            let mean = means.pressures[local_mesh.part(side.cell)] * self.flow.viscosity() / local_mesh.unit_length;
             if mean == 0.0 {
                 continue;
             }
@@ -145,9 +175,52 @@ impl<'a> LoadTerms<'a> {
                     let term = |point: usize| {
                         shape.values[point] * program.output(0)[point] * edge.tangent(rule[point].0).length()
                     };
-                    let source = self.flow.viscosity * (0..rule.len()).map(term).sum::<f64>();
+                    let source = self.flow.viscosity() * (0..rule.len()).map(term).sum::<f64>();
                     self.push(side, position, shape.step, Load { source, ..Load::default() });
                 }
+            }
+        }
+    }
+
+    /// The pressure, and with the gradient for the stress, the slope. The velocity is continuous.
+    fn add_traces(&mut self, equations: &dyn Equations, laws: &Laws, means: &Means, side: CellSide) {
+        let WallNodes { local_mesh, resolution, rule, shapes, .. } = self.nodes;
+        let domain = &*local_mesh.domain;
+        let grid = Grid { corners: domain.pair.corners, resolution: *resolution };
+        let part = local_mesh.part(side.cell);
+        let unit = self.flow.viscosity() / local_mesh.unit_length;
+        let is_open = local_mesh.mesh.border(side).is_some_and(|border| !domain.is_held(border));
+        let has_slope = self.flow.fluid.stress == Stress::Gradient && !self.is_at_rest(side);
+        for (position, edge) in local_mesh.mesh.edges(side, *resolution).enumerate() {
+            let shape = Shape::new(
+                domain.pair,
+                &grid.outline(&local_mesh.mesh.outline(side.cell), grid.along(side.side, position)),
+            );
+            let pressures = equations.pressure_beside(side, position);
+            let velocities = equations.velocity_beside(side, position);
+            let load_at = |&(fraction, _): &(f64, f64)| {
+                let point = on_reference_side(grid.corners, side.side, fraction);
+                let [place, tangent] = [edge.at(fraction), edge.tangent(fraction)];
+                let dynamic =
+                    (domain.pair.pressure.value(&shape.polygon, &pressures, point) - means.pressures[part]) * unit;
+                let pressure =
+                    if is_open { dynamic + self.flow.static_pressure.on_part(part).at(place) } else { dynamic };
+                let mut load = Load { trace: pressure * tangent.length(), ..Load::default() };
+                if has_slope {
+                    let motion = motion_at(&shape.velocity_shapes(point), &velocities);
+                    let viscosity =
+                        laws.on_boundary(local_mesh.entry(side.cell), place, motion).map_or(0.0, |law| law.viscosity);
+                    load.slope =
+                        motion.slope_along(tangent) * (viscosity * self.flow.viscosity() * domain.circumference(place));
+                }
+                load
+            };
+            let loads: Vec<Load> = rule.iter().map(load_at).collect();
+            for shape in shapes {
+                let terms = loads.iter().zip(&shape.values);
+                let slope = terms.clone().fold(Point::default(), |sum, (load, &value)| sum + load.slope * value);
+                let trace = terms.map(|(load, value)| load.trace * value).sum();
+                self.push(side, position, shape.step, Load { slope, trace, ..Load::default() });
             }
         }
     }
@@ -175,7 +248,7 @@ impl<'a> LoadTerms<'a> {
             let coefficients = equations.velocity_beside(side, position);
             let cell = grid.shape(&outline, grid.along(side.side, position));
             let function = pair.velocity.function(&cell, &coefficients);
-            let velocity = |at: f64| function(on_reference_side(pair.corners, side.side, at)) * self.flow.viscosity;
+            let velocity = |at: f64| function(on_reference_side(pair.corners, side.side, at)) * self.flow.viscosity();
             let inside: Vec<Point> = rule.iter().map(|&(fraction, _)| velocity(fraction)).collect();
             let mut ends = [velocity(0.0), velocity(1.0)];
 

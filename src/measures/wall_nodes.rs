@@ -19,7 +19,7 @@ pub(super) struct EdgeShape {
     pub slopes: Vec<f64>,
 }
 
-/// A node, with the integrals of `phi` and of `phi` times the outward unit normal.
+/// A node, with the integrals of `phi` and of `phi` times the outward unit normal. Only that is over a whole turn.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Support {
     pub point: Point,
@@ -114,7 +114,7 @@ impl<'a> WallNodes<'a> {
         for (&(fraction, _), &value) in self.rule.iter().zip(&shape.values) {
             let normal = edge.normal(fraction);
             support.length += value * normal.dot(normal).sqrt();
-            support.normal += normal * value;
+            support.normal += normal * (value * self.local_mesh.domain.circumference(edge.at(fraction)));
         }
         support
     }

@@ -11,7 +11,7 @@ use crate::geometry::Point;
 use crate::mesh::CellSide;
 use crate::parallel::World;
 use crate::patches::Across;
-use crate::stokes::{DiscreteFlow, SideNode};
+use crate::stokes::{DiscreteFlow, Flow, SideNode};
 
 /// The stress at a node.
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +63,7 @@ pub(super) fn profiles(
     solution: &dyn DiscreteFlow,
     loads: &[(SideNode, Load)],
     names: &[String],
+    flow: &Flow,
     noise: f64,
 ) -> Vec<WallProfile> {
     if names.is_empty() {
@@ -70,7 +71,7 @@ pub(super) fn profiles(
     }
     let nodes = WallNodes::new(solution.local_mesh(), solution.grid().resolution);
     let domain = &*nodes.local_mesh.domain;
-    let readings = readings(&nodes, solution, &gather(world, loads));
+    let readings = readings(&nodes, solution, !flow.fluid.is_plain(), &gather(world, loads));
     let order = OuterOrder::new(domain);
     let profile = |name: &String| {
         let chains = order.chains(|edge| domain.boundary(edge).is_some_and(|own| own.name == *name), |_, _| true);
@@ -105,6 +106,7 @@ fn gather(world: &World, loads: &[(SideNode, Load)]) -> HashMap<SideNode, Load> 
 fn readings(
     nodes: &WallNodes,
     solution: &dyn DiscreteFlow,
+    is_traced: bool,
     loads: &HashMap<SideNode, Load>,
 ) -> HashMap<usize, Vec<Reading>> {
     let local_mesh = nodes.local_mesh;
@@ -114,13 +116,18 @@ fn readings(
         let at = nodes.support(node);
         // A given traction includes the static pressure.
         let is_held = local_mesh.domain.is_held(border);
-        let pressure =
-            load.pressure(&at) + if is_held { solution.hydrostatic(node.side.cell).at(at.point) } else { 0.0 };
+        let pressure = load.pressure(&at, is_traced)
+            + if is_held { solution.hydrostatic(node.side.cell).at(at.point) } else { 0.0 };
         readings.entry(border).or_default().push(Reading {
             steps: position * nodes.side_steps() + node.steps,
             fraction: (position as f64 + nodes.fraction(node)) / local_mesh.mesh.pieces as f64,
             weight: at.length,
-            sample: WallSample { distance: 0.0, point: at.point, pressure, shear_stress: load.shear_stress(&at) },
+            sample: WallSample {
+                distance: 0.0,
+                point: at.point,
+                pressure,
+                shear_stress: load.shear_stress(&at, &local_mesh.domain),
+            },
         });
     }
     readings

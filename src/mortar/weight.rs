@@ -24,6 +24,17 @@ impl Weight {
         Self { columns: [Point::new(first, 0.0), Point::new(0.0, second)] }
     }
 
+    /// The matrix that takes the two axes to these.
+    #[inline]
+    pub fn of_columns(columns: [Point; 2]) -> Self {
+        Self { columns }
+    }
+
+    #[inline]
+    pub fn columns(self) -> [Point; 2] {
+        self.columns
+    }
+
     /// The matrix `a b'`.
     pub fn outer(a: Point, b: Point) -> Self {
         Self { columns: [a * b.x, a * b.y] }

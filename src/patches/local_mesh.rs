@@ -110,9 +110,14 @@ impl LocalMesh {
         self.domain.part_of[self.mesh.patches[patch].subdomain]
     }
 
+    /// The number of the `[[subdomain]]` entry that a patch comes from.
+    pub fn entry(&self, patch: usize) -> usize {
+        self.domain.subdomains[self.mesh.patches[patch].subdomain].entry
+    }
+
     /// The parts of the domain, with `resolution` cells along the side of a patch.
     pub fn parts(&self, resolution: usize) -> Vec<Part> {
-        self.domain.parts_at(resolution * self.mesh.pieces)
+        self.domain.weighted_parts_at(resolution * self.mesh.pieces)
     }
 
     /// The sides of this rank's patches.

@@ -9,7 +9,7 @@ use super::strategy::Strategy;
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
-use crate::element::TAYLOR_HOOD;
+use crate::element::{Pair, TAYLOR_HOOD};
 use crate::settings::Method;
 
 /// The solution of the level below, prolongated, is off by a small multiple of the discretisation error. A level is
@@ -37,6 +37,8 @@ const HIGH_ORDER_AIM: f64 = 1e-11;
 /// Without matrices, a coarse start of high order may meet the tolerance before it has any digit of the finest level.
 const HIGH_ORDER_MARGIN: f64 = 1e-3;
 
+const ROUNDING_FLOOR: f64 = 1e-12;
+
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;
 
@@ -51,7 +53,7 @@ pub enum StopReason {
     Discretization,
     /// It took `solver.max_iterations`.
     IterationLimit,
-    /// It was too slow to reach the tolerance, and no stronger method fitted in memory.
+    /// It was too slow to reach the tolerance, and no stronger method fitted in memory; or no steady flow was found.
     Stalled,
     /// The residual grew.
     Diverged,
@@ -84,7 +86,7 @@ impl Goal {
             // With no level below there is no measure of the discretisation error, but then the solve is direct anyway.
             Method::FullMultigrid => Some(0.0),
         };
-        let most_iterations = strategy.max_iterations - spent;
+        let most_iterations = strategy.max_iterations.saturating_sub(spent);
         Self { tolerance: strategy.tolerance, aim: aim(domain, strategy), reduction, most_iterations }
     }
 
@@ -112,6 +114,18 @@ impl Goal {
             reduction,
             most_iterations: MOST_ITERATIONS_FOR_TOTALS,
         }
+    }
+
+    /// Of the linear equations in one of Newton's steps.
+    pub fn of_correction(strategy: &Strategy, tolerance: f64) -> Self {
+        Self { tolerance, aim: tolerance, reduction: None, most_iterations: strategy.max_iterations }
+    }
+
+    /// The residual weighs the error by the root of the viscosity. So unless the case gives the tolerance, the
+    /// iteration goes on until the weakest fluid has its digits too.
+    pub fn for_contrast(self, case: &Case, contrast: f64) -> Self {
+        let least = if case.settings.has_tolerance { self.aim } else { ROUNDING_FLOOR.min(self.aim) };
+        Self { aim: (self.aim / contrast.sqrt()).max(least), ..self }
     }
 
     /// The relative residual to reach, given that of the start value.
@@ -156,20 +170,40 @@ fn wants_error_bars(case: &Case, domain: &Domain, strategy: &Strategy) -> bool {
 
 /// How many levels below the finest give their totals for those bars.
 pub(crate) fn levels_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
-    let has_bars = wants_error_bars(case, domain, strategy) && !domain.pair.is_high_order();
-    if has_bars { LEVELS_WITH_TOTALS.min(case.refinements as usize) } else { 0 }
+    match domain.pair.is_high_order() {
+        true if strategy.climbs_directly() => lower_orders(case, domain, strategy).len(),
+        false if wants_error_bars(case, domain, strategy) => LEVELS_WITH_TOTALS.min(case.refinements as usize),
+        _ => 0,
+    }
 }
 
 /// At high order, these lower orders give them instead.
-pub(crate) fn orders_with_totals(case: &Case, domain: &Domain, strategy: &Strategy) -> Range<u32> {
+fn lower_orders(case: &Case, domain: &Domain, strategy: &Strategy) -> Range<u32> {
     let order = domain.pair.order;
     let count = if wants_error_bars(case, domain, strategy) { LEVELS_WITH_TOTALS as u32 } else { 0 };
     order.saturating_sub(count).max(TAYLOR_HOOD.order)..order
 }
 
-/// How many levels below the finest the direct method factorises for their totals.
+/// Those of them that are no levels, and are solved by themselves.
+pub(crate) fn separate_orders(case: &Case, domain: &Domain, strategy: &Strategy) -> Range<u32> {
+    if strategy.climbs_directly() { 0..0 } else { lower_orders(case, domain, strategy) }
+}
+
+/// The pairs that the assembled path has on the finest mesh, from the lowest order on.
+pub(crate) fn orders_of_levels(case: &Case, domain: &Domain, strategy: &Strategy) -> Vec<&'static Pair> {
+    let mut pairs = domain.pair.orders_of_a_cycle();
+    if strategy.climbs_directly() {
+        pairs.extend(lower_orders(case, domain, strategy).map(Pair::taylor_hood));
+        pairs.sort_by_key(|pair| pair.order);
+        pairs.dedup_by_key(|pair| pair.order);
+    }
+    pairs
+}
+
+/// How many levels below the finest the direct method sets up by themselves for their totals.
 pub(crate) fn separate_levels(case: &Case, domain: &Domain, strategy: &Strategy) -> usize {
-    if strategy.method == Method::Direct { levels_with_totals(case, domain, strategy) } else { 0 }
+    let is_separate = strategy.method == Method::Direct && !strategy.climbs_directly();
+    if is_separate { levels_with_totals(case, domain, strategy) } else { 0 }
 }
 
 /// On stretched cells, and after much smoothing, a residual falls faster than the error, by about this factor.

@@ -84,6 +84,7 @@ impl<'a> Plan<'a> {
             levels: all_levels - left_out,
             splits: match strategy.path {
                 Path::MatrixFree => usual_splits,
+                Path::Assembled if strategy.climbs_directly() => least_splits(domain, refinements),
                 Path::Assembled => coarsest_splits,
             },
             coarsest_domain,
@@ -121,7 +122,7 @@ impl<'a> Plan<'a> {
             true => self.coarsest_size.unknowns() > MOST_HIGH_ORDER_UNKNOWNS_IN_DOUBLE,
             false => self.coarsest_size.cells > MOST_CELLS_IN_DOUBLE,
         };
-        if is_large && is_well_conditioned { Precision::Single } else { Precision::Double }
+        if is_large && is_well_conditioned && self.strategy.is_plain { Precision::Single } else { Precision::Double }
     }
 
     pub fn sharing(&self) -> Sharing {
@@ -154,12 +155,17 @@ fn most_levels_inside(pair: &Pair) -> u32 {
     (MOST_NODES_ALONG_A_SIDE / (at_vertex + on_edge)).ilog2()
 }
 
+/// The refinements that give enough cells for a coarsest level, if they leave three levels.
+fn least_splits(domain: &Domain, refinements: u32) -> u32 {
+    (0..refinements.saturating_sub(2)).take_while(|&splits| domain.cells(splits) < ENOUGH_COARSEST_CELLS).count() as u32
+}
+
 /// How many meshes lie below the coarsest level, if the case does not say.
 fn usually_left_out(strategy: &Strategy, domain: &Domain, refinements: u32, usual_splits: u32) -> u32 {
     let small_enough = |most: u32| (1..=most).take_while(|&splits| domain.cells(splits) <= MOST_COARSEST_CELLS).count();
     // Where the coarsest level is finer than it need be, at least three levels remain.
     let most = refinements.saturating_sub(2);
-    let large_enough = (0..most).take_while(|&splits| domain.cells(splits) < ENOUGH_COARSEST_CELLS).count();
+    let large_enough = least_splits(domain, refinements) as usize;
     let left_out = if strategy.path == Path::MatrixFree {
         let usual = small_enough(usual_splits).max(refinements.saturating_sub(MOST_LEVELS_ABOVE) as usize);
         // On a handful of cells, the other pairs may leave pressure modes open.

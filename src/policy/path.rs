@@ -16,7 +16,8 @@ pub(crate) enum Path {
 impl Path {
     /// The matrix-free path has one smoother and one prolongation, and only nested meshes.
     pub(super) fn choose(case: &Case, domain: &Domain, method: Method, smoother: Smoother) -> Self {
-        let has_kernels = smoother == Smoother::Uzawa
+        let has_kernels = case.flow.fluid.is_plain()
+            && smoother == Smoother::Uzawa
             && case.settings.prolongation.unwrap_or(Prolongation::DEFAULT) == Prolongation::Average
             && case.meshings.len() == 1
             && (domain.pair.is_crouzeix_raviart() || suits_nodal_kernels(case, domain, method));

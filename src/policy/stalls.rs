@@ -3,7 +3,7 @@
 //! step is taken only if the case leaves that setting to the solver.
 
 use super::levels::Plan;
-use super::strategy::{Strategy, may_solve_directly};
+use super::strategy::{Strategy, may_smooth_along_lines, may_solve_directly};
 use super::stretch::LEAST_STRETCH_OF_A_LINE;
 use crate::case::Case;
 use crate::domain::Domain;
@@ -78,7 +78,7 @@ impl Strategy {
         let change = if may_solve_directly(case, domain) {
             stronger.solve_directly(case);
             "the direct solver".into()
-        } else if settings.smoother.is_none()
+        } else if may_smooth_along_lines(case)
             && self.smoother == Smoother::Uzawa
             && self.stretch.largest > LEAST_STRETCH_OF_A_LINE
         {

@@ -25,6 +25,9 @@ const MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER: f64 = 1e6;
 /// The nodal kernels overtake it sooner.
 const MOST_DIRECT_UNKNOWNS_AGAINST_NODAL_KERNELS: f64 = 100e3;
 
+/// One factor serves several of Newton's steps, and minds no convection.
+const MOST_DIRECT_NONLINEAR_UNKNOWNS: f64 = 2e6;
+
 /// With a fine input mesh and so few refinements, a second smoothing step costs less than the coarsest solves that it
 /// saves.
 const FEW_REFINEMENTS: u32 = 2;
@@ -67,6 +70,12 @@ pub(crate) struct Strategy {
     /// Of the finest input meshes.
     #[serde(skip)]
     pub stretch: Stretch,
+    /// Whether the equations are those of plain Stokes flow.
+    #[serde(skip)]
+    pub is_plain: bool,
+    /// Whether Newton's method surrounds the solver.
+    #[serde(skip)]
+    pub is_nonlinear: bool,
     /// Where the solver has left its usual choices, and why.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<String>,
@@ -109,6 +118,8 @@ impl Strategy {
             uzawa_steps: if domain.has_mortars() { tuning.uzawa_steps_with_mortars } else { tuning.uzawa_steps },
             nodal_relaxation: domain.pair.nodal_relaxation,
             stretch: Stretch::of(&domain.subdomains),
+            is_plain: case.flow.fluid.is_plain(),
+            is_nonlinear: case.flow.fluid.is_nonlinear(),
             changes: Vec::new(),
         };
         strategy.smoothing = settings.smoothing.unwrap_or([strategy.usual_steps(); 2]);
@@ -116,12 +127,14 @@ impl Strategy {
         if settings.smoothing.is_some() || method == Method::Direct {
             return strategy;
         }
-        let most_direct_unknowns = match path {
-            Path::MatrixFree => MOST_DIRECT_UNKNOWNS_AGAINST_NODAL_KERNELS,
-            Path::Assembled => MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER,
+        let most_direct_unknowns = match (domain.pair.is_high_order(), path) {
+            (true, _) if !case.flow.fluid.is_plain() => MOST_DIRECT_UNKNOWNS,
+            (true, Path::MatrixFree) => MOST_DIRECT_UNKNOWNS_AGAINST_NODAL_KERNELS,
+            (true, Path::Assembled) => MOST_DIRECT_UNKNOWNS_AT_HIGH_ORDER,
+            (false, _) if strategy.is_nonlinear => MOST_DIRECT_NONLINEAR_UNKNOWNS,
+            (false, _) => 0.0,
         };
-        let is_small = domain.size(case.refinements).unknowns() <= most_direct_unknowns;
-        if domain.pair.is_high_order() && may_solve_directly && is_small {
+        if may_solve_directly && domain.size(case.refinements).unknowns() <= most_direct_unknowns {
             strategy.solve_directly(case);
             return strategy;
         }
@@ -183,7 +196,7 @@ impl Strategy {
         let change = if is_too_stretched && may_solve_directly {
             self.solve_directly(case);
             "solving directly".into()
-        } else if is_too_stretched && case.settings.smoother.is_none() {
+        } else if is_too_stretched && may_smooth_along_lines(case) {
             self.smooth_along_lines();
             "smoothing along lines".into()
         } else if steps > self.usual_steps() {
@@ -226,6 +239,11 @@ impl Strategy {
         }
     }
 
+    /// Whether each level is factorised in turn, to give Newton's method on the next its start.
+    pub fn climbs_directly(&self) -> bool {
+        self.is_nonlinear && self.method == Method::Direct
+    }
+
     pub fn visits(&self) -> Visits {
         match self.cycle {
             Cycle::V => 0,
@@ -233,6 +251,10 @@ impl Strategy {
             Cycle::W => self.second_visits.unwrap_or(Visits::MAX),
         }
     }
+}
+
+pub(super) fn may_smooth_along_lines(case: &Case) -> bool {
+    case.settings.smoother.is_none() && case.flow.fluid.is_plain()
 }
 
 /// Whether the case is small enough, and sets nothing that the direct solver would set aside.

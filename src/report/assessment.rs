@@ -78,7 +78,7 @@ struct Assessor<'a> {
 
 impl<'a> Assessor<'a> {
     fn new(solved: &'a Solved, estimate: &'a Estimate, case: &Case) -> Self {
-        let viscosity = case.flow.viscosity;
+        let viscosity = solved.data.viscosity();
         let domain = &*solved.flow.local_mesh().domain;
         let levels = &solved.totals[..];
         let width = domain.hydraulic_diameter();

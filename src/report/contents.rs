@@ -20,6 +20,8 @@ pub(crate) struct Contents {
     pub iterations: usize,
     pub relative_residual: f64,
     pub residuals: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nonlinear: Option<NonlinearReport>,
     pub element: &'static str,
     /// That of the errors in the pressure and in the velocity's gradient.
     pub order: u32,
@@ -64,6 +66,18 @@ pub(crate) struct Contents {
     pub openings: Vec<String>,
     /// Empty until the report is written into a folder.
     pub files: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct NonlinearReport {
+    pub steps: usize,
+    pub residuals: Vec<f64>,
+    /// These two are only there with inertia.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reynolds_number: Option<f64>,
+    /// If the solve failed, but not with less density.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub converged_reynolds_number: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize)]

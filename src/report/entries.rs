@@ -8,7 +8,7 @@ use super::Report;
 use super::assessment::{Assessment, NamedBoundary};
 use super::contents::{
     BoundaryEntry, BoundaryReport, Contents, EstimateReport, Extrapolation, InterfaceReport, MeanExtrapolation,
-    RankReport,
+    NonlinearReport, RankReport,
 };
 use super::sequence::Assessed;
 use crate::case::Case;
@@ -19,7 +19,7 @@ use crate::memory::Footprint;
 use crate::parallel::{host, memory};
 use crate::progress::Seconds;
 use crate::runtime::Runtime;
-use crate::solver::{History, Solved};
+use crate::solver::{History, NonlinearHistory, Solved};
 
 /// What a report is made from.
 pub(crate) struct ReportInputs<'a> {
@@ -38,7 +38,7 @@ impl ReportInputs<'_> {
     pub fn into_report(self) -> Result<Report> {
         let Self { runtime, case, solved, measures, assessment, .. } = self;
         let domain = &solved.flow.local_mesh().domain;
-        let History { stop_reason, residuals } = solved.history.clone();
+        let History { stop_reason, residuals, nonlinear } = solved.history.clone();
         let by_rank = runtime.world.collect(&self.this_rank())?;
         let peaks = || by_rank.iter().map(|rank| rank.peak_memory_bytes);
         let contents = Contents {
@@ -48,6 +48,7 @@ impl ReportInputs<'_> {
             iterations: solved.history.iterations(),
             relative_residual: solved.history.residual(),
             residuals,
+            nonlinear: nonlinear.map(|history| nonlinear_report(history, measures.materials.reynolds_number)),
             element: domain.pair.name,
             order: domain.pair.order,
             unknowns: case.size(domain).unknowns() as u64,
@@ -145,6 +146,14 @@ impl Assessment {
         let boundaries = self.boundaries.iter().map(|(name, boundary)| (name, boundary_report(boundary)));
         json!({ "boundaries": BTreeMap::from_iter(boundaries), "mean_velocity": self.mean_velocity.value.coordinates() })
     }
+}
+
+fn nonlinear_report(
+    NonlinearHistory { residuals, inertia }: NonlinearHistory,
+    reynolds_number: Option<f64>,
+) -> NonlinearReport {
+    let converged = inertia.filter(|&inertia| inertia < 1.0).zip(reynolds_number).map(|(share, number)| share * number);
+    NonlinearReport { steps: residuals.len() - 1, residuals, reynolds_number, converged_reynolds_number: converged }
 }
 
 fn boundary_report(boundary: &NamedBoundary) -> BoundaryReport {

@@ -20,9 +20,12 @@ impl Display for Report {
             StopReason::Diverged => "NOT CONVERGED: diverged",
             StopReason::Breakdown => "NOT CONVERGED: broke down",
         };
-        let iterations = counted(report.iterations, "iteration");
+        let iterations = match &report.nonlinear {
+            Some(nonlinear) => counted(nonlinear.steps, "nonlinear step"),
+            None => counted(report.iterations, "iteration"),
+        };
         writeln!(out, "{verdict} after {iterations}, with relative residual {:.2e}.", report.relative_residual)?;
-        if let Some(advice) = self.advice() {
+        if let Some(advice) = self.nonlinear_advice().or_else(|| self.advice().map(String::from)) {
             writeln!(out, "  help: {advice}")?;
         }
 
@@ -60,6 +63,34 @@ fn digits_for(value: f64, error: f64) -> usize {
 }
 
 impl Report {
+    /// What to do about nonlinear equations that were not solved.
+    fn nonlinear_advice(&self) -> Option<String> {
+        /// Below this residual, only rounding can stop Newton's method.
+        const ROUNDING: f64 = 1e-9;
+        let report = &self.contents;
+        let nonlinear = report.nonlinear.as_ref().filter(|_| !report.converged)?;
+        if report.relative_residual < ROUNDING && report.stop_reason == StopReason::Stalled {
+            return Some("the residual is down to rounding errors; raise `solver.tolerance`".into());
+        }
+        let more_steps =
+            if report.stop_reason == StopReason::IterationLimit { "raise `solver.max_iterations`, " } else { "" };
+        let Some(wanted) = nonlinear.reynolds_number else {
+            return Some(format!(
+                "the viscosity varies too sharply with `shear_rate`; {more_steps}regularise the formula more, or approach it with `study sweep`"
+            ));
+        };
+        let reached = match nonlinear.converged_reynolds_number {
+            Some(number) => {
+                format!("The largest that converged is {}, and the results below are of that flow", rounded(number, 3))
+            }
+            None => "No lower one converged either".into(),
+        };
+        Some(format!(
+            "no steady flow was found at the Reynolds number {}, and there may be none. {reached}. To go further, {more_steps}refine the mesh, or lower the speed or the density",
+            rounded(wanted, 3)
+        ))
+    }
+
     /// What to do about a solve that has not converged.
     fn advice(&self) -> Option<&'static str> {
         /// Nobody would wait for more iterations than this.
@@ -179,6 +210,9 @@ impl Report {
             write!(out, "; extrapolated ({}), error about {}", vector(mean_velocity), rounded(mean_velocity_error, 2))?;
         }
         writeln!(out)?;
+        if let Some(number) = report.nonlinear.as_ref().and_then(|nonlinear| nonlinear.reynolds_number) {
+            writeln!(out, "Reynolds number {}, with the largest speed and the hydraulic diameter", rounded(number, 4))?;
+        }
         if let Some(StreamSummary { minimum, maximum, .. }) = report.stream_function {
             writeln!(out, "Stream   function from {}", pair([minimum, maximum], maximum - minimum).join(" to "))?;
         }

@@ -6,22 +6,16 @@ use crate::geometry::Point;
 use crate::measures::Estimate;
 use crate::policy::{HOPELESS_ERROR, LARGEST_QUIET_ESTIMATE, cure, error_of_totals};
 use crate::solver::Solved;
-use crate::stokes::Flow;
 use crate::text::{counted, percent, rounded};
 
 /// What a user should know about a solve that has ended.
-pub(crate) fn warnings_after_solve(
-    solved: &Solved,
-    flow: &Flow,
-    estimate: &Estimate,
-    assessment: &Assessment,
-) -> Vec<String> {
+pub(crate) fn warnings_after_solve(solved: &Solved, estimate: &Estimate, assessment: &Assessment) -> Vec<String> {
     let mut warnings = Vec::new();
     if solved.flux_correction.is_notable {
         let flux = rounded(solved.flux_correction.flux, 3);
         warnings.push(format!("on this mesh the wall velocities miss the mass balance by {flux}; they were corrected"));
     }
-    warnings.extend(missed_flow_rates(solved, flow));
+    warnings.extend(missed_flow_rates(solved));
     if let Some(report) = &solved.two_level
         && report.undetermined_modes > 0
     {
@@ -38,12 +32,12 @@ pub(crate) fn warnings_after_solve(
 }
 
 /// A velocity that is linear along an edge cannot pass an inlet of one edge.
-fn missed_flow_rates(solved: &Solved, flow: &Flow) -> impl Iterator<Item = String> {
+fn missed_flow_rates(solved: &Solved) -> impl Iterator<Item = String> {
     /// Relative; more than balancing a closed region takes without a warning of its own.
     const MISS: f64 = 1e-5;
     let boundaries = solved.flow.local_mesh().domain.boundaries.iter().zip(&solved.finest_totals().fluxes);
     boundaries.enumerate().filter_map(|(index, (boundary, &flux))| {
-        let rate = flow.on_boundary(index).flow_rate()?;
+        let rate = solved.data.on_boundary(index).flow_rate()?;
         (boundary.length > 0.0 && rate != 0.0 && (flux + rate).abs() > MISS * rate.abs()).then(|| {
             let [carried, rate] = [-flux, rate].map(|value| rounded(value, 4));
             format!(

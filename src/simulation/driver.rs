@@ -89,7 +89,8 @@ impl Solver {
 
     /// Changes the data of later solves. The keys are those of the case file:
     ///
-    /// - `flow.force`, `flow.divergence`, `flow.viscosity`, and those of `exact`;
+    /// - `flow.force`, `flow.divergence`, and those of `exact`;
+    /// - the other keys of `flow`, as long as the kind of the equations and the jumps of the materials stay;
     /// - `boundary.NAME.velocity`, `.traction`, `.pressure` or `.flow_rate`, whichever that entry has;
     /// - `parameters.NAME`, if only such data depend on it.
     ///
@@ -101,8 +102,9 @@ impl Solver {
         Ok(())
     }
 
-    /// The same for all data at once. The case must have this solver's set-up.
+    /// The same for all data at once. The case must have this solver's set-up. Nonlinear equations start from the last solution.
     pub(crate) fn take_data_of(&mut self, case: &Case) {
+        self.stokes.earlier.get_or_insert_default();
         self.case = case.clone();
     }
 
@@ -146,9 +148,10 @@ impl Solver {
             walls: &case.output.walls.names,
             finds_stream_function: case.output.finds_stream_function,
         };
-        let measures = Measures::take(&runtime, &*solved.flow, solved.finest_totals(), &case.flow, residual, &request)?;
+        let measures =
+            Measures::take(&runtime, &*solved.flow, solved.finest_totals(), &solved.data, residual, &request)?;
         let assessment = Assessment::new(&solved, &measures.estimate, case);
-        for warning in warnings_after_solve(&solved, &case.flow, &measures.estimate, &assessment) {
+        for warning in warnings_after_solve(&solved, &measures.estimate, &assessment) {
             progress.tell(Event::Warning(&warning))?;
             warnings.push(warning);
         }

@@ -1,5 +1,7 @@
 //! The outer iteration on one level, and its answer to a stall.
 
+use std::collections::BTreeMap;
+
 use crate::case::Case;
 use crate::domain::Domain;
 use crate::error::Result;
@@ -20,6 +22,15 @@ pub(crate) struct History {
     pub stop_reason: StopReason,
     /// Relative residuals, from the start value on.
     pub residuals: Vec<f64>,
+    pub nonlinear: Option<NonlinearHistory>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct NonlinearHistory {
+    /// Of the start value and after each step, each with the density of its time.
+    pub residuals: Vec<f64>,
+    /// The largest share of the density with which the equations were solved. The solution is that one's.
+    pub inertia: Option<f64>,
 }
 
 impl History {
@@ -55,6 +66,8 @@ pub(crate) fn relative_residual(system: &dyn System, reference: f64) -> f64 {
 pub(super) enum Purpose {
     /// A coarser level is solved for a start value, in silence. It may stall without harm.
     Start,
+    /// The linear equations in one of Newton's steps on the finest level, in silence too.
+    Correction,
     Result,
 }
 
@@ -62,7 +75,7 @@ pub(super) enum Purpose {
 pub(super) struct Attempt<'a, 'p> {
     pub runtime: &'a Runtime,
     pub case: &'a Case,
-    /// That of the case, with its static pressure.
+    /// That of the case, with its static pressure and its scales.
     pub flow: &'a Flow,
     pub domain: &'a Domain,
     pub progress: &'a mut Progress<'p>,
@@ -75,6 +88,8 @@ pub(super) struct Attempt<'a, 'p> {
     pub held_bytes: f64,
     /// Whether a stronger strategy was found not to fit in memory.
     pub lacks_room: bool,
+    /// For a sweep over nonlinear equations: each level's solution in the row before.
+    pub earlier: Option<&'a mut BTreeMap<usize, Vec<f64>>>,
 }
 
 impl Attempt<'_, '_> {
@@ -104,7 +119,7 @@ impl Attempt<'_, '_> {
                 if let Some(change) = self.strategy.raise_smoothing(self.case, self.level_count) {
                     self.progress.tell(Event::Change(change))?;
                     last_change = count;
-                } else if purpose == Purpose::Result && !stall.is_rounding() {
+                } else if purpose != Purpose::Start && !stall.is_rounding() {
                     let can_restart = self.stronger()?.is_some();
                     if can_restart || (self.lacks_room && !stall.would_reach(wanted, goal.most_iterations - count)) {
                         break StopReason::Stalled;
@@ -115,7 +130,7 @@ impl Attempt<'_, '_> {
                 break StopReason::Breakdown;
             }
         };
-        Ok(History { stop_reason, residuals })
+        Ok(History { stop_reason, residuals, nonlinear: None })
     }
 
     /// The strategy to start again with, if there is one and it fits in memory. Collective.

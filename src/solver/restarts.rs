@@ -1,5 +1,6 @@
 //! The set-up that is kept between solves. If it fails, the solve starts again with a stronger one.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,17 +15,20 @@ use crate::coarse::FactorSize;
 use crate::domain::Domain;
 use crate::element::Pair;
 use crate::error::Result;
+use crate::fluid::Fluid;
 use crate::measures::Totals;
 use crate::memory::{Footprint, Sizing};
 use crate::patches::LocalMesh;
-use crate::policy::{Plan, Strategy, orders_with_totals};
+use crate::policy::{Plan, Strategy, separate_orders};
 use crate::progress::{Event, Progress, Stage};
 use crate::runtime::Runtime;
 use crate::settings::Stabilization;
-use crate::stokes::{DiscreteFlow, Discretization, Flow, FluxCorrection, static_pressure};
+use crate::stokes::{DiscreteFlow, Discretization, Flow, FluxCorrection, static_pressure, typical_scales};
 
 pub(crate) struct Solved {
     pub flow: Box<dyn DiscreteFlow>,
+    /// Those of the case, with their static pressure and their scales.
+    pub data: Flow,
     /// With the iterations of all attempts.
     pub history: History,
     /// That in force at the end.
@@ -59,6 +63,10 @@ pub(crate) struct StokesSolver {
     set_up: Option<SetUp>,
     fine_step: Option<Assembled>,
     footprint: Option<Footprint>,
+    /// Whose laws are in the set-up.
+    fluid: Option<Arc<Fluid>>,
+    /// If solves start from the one before: each level's solution of nonlinear equations.
+    pub earlier: Option<BTreeMap<usize, Vec<f64>>>,
     /// What this rank had resident before that.
     held_bytes: f64,
 }
@@ -73,6 +81,8 @@ impl StokesSolver {
             set_up: None,
             fine_step: None,
             footprint: None,
+            fluid: None,
+            earlier: None,
             held_bytes,
         }
     }
@@ -99,6 +109,12 @@ impl StokesSolver {
         if case.splits_pressure {
             flow.static_pressure = static_pressure(&self.domain, &flow, 1 << case.refinements);
         }
+        flow.scales = typical_scales(&self.domain, &flow)?;
+        // Newton's method leaves nothing of a set-up as it was.
+        let last_fluid = self.fluid.replace(flow.fluid.clone());
+        if flow.fluid.is_nonlinear() || (!flow.fluid.is_plain() && last_fluid.as_ref() != Some(&flow.fluid)) {
+            self.release();
+        }
         let mut solved = self.solve_with_restarts(case, &flow, progress)?;
         if solved.history.stop_reason.is_converged() {
             solved.totals.splice(..0, of_lower_orders);
@@ -112,7 +128,7 @@ impl StokesSolver {
     /// For the error bars at high order. Each is solved by itself and then freed, so it adds nothing to the peak.
     fn totals_of_lower_orders(&self, case: &Case) -> Vec<Totals> {
         let mut totals = Vec::new();
-        for order in orders_with_totals(case, &self.domain, &self.strategy) {
+        for order in separate_orders(case, &self.domain, &self.strategy) {
             let mut case = case.clone();
             case.output.extrapolates = false;
             let domain = self.domain.with_pair(Pair::taylor_hood(order));
@@ -139,7 +155,7 @@ impl StokesSolver {
                     for change in &strategy.changes[told..] {
                         progress.tell(Event::Change(change))?;
                     }
-                    let set_up = SetUp::new(&self.runtime, case, &self.domain, &strategy, progress)?;
+                    let set_up = SetUp::new(&self.runtime, case, flow, &self.domain, &strategy, progress)?;
                     // Not before, or a stronger strategy that cannot be set up would be tried by every later solve.
                     self.strategy = strategy;
                     missing.insert(set_up)
@@ -156,13 +172,14 @@ impl StokesSolver {
                 spent: residuals.len().checked_sub(1),
                 held_bytes: self.held_bytes,
                 lacks_room: false,
+                earlier: self.earlier.as_mut(),
             };
             let mut outcome = attempt.solve(&mut *set_up.levels)?;
 
             // A new start is no iteration, unless it is all that the attempt needed.
             let first = if residuals.is_empty() || outcome.history.iterations() == 0 { 0 } else { 1 };
             residuals.extend(&outcome.history.residuals[first..]);
-            let has_iterations_left = residuals.len() <= self.strategy.max_iterations;
+            let has_iterations_left = residuals.len() <= self.strategy.max_iterations || self.strategy.is_nonlinear;
             if !outcome.history.stop_reason.is_converged()
                 && has_iterations_left
                 && let Some(stronger) = attempt.stronger()?
@@ -170,6 +187,7 @@ impl StokesSolver {
                 told = attempt.strategy.changes.len();
                 strategy = stronger;
                 self.release();
+                self.earlier.iter_mut().for_each(BTreeMap::clear);
                 continue;
             }
             outcome.history.residuals = residuals;
@@ -198,7 +216,7 @@ impl StokesSolver {
                 )?))
             }
         };
-        fine_step.hierarchy.stabilize_with(&*coarse.flow, flow.viscosity, stabilization);
+        fine_step.hierarchy.stabilize_with(&*coarse.flow, flow.viscosity(), stabilization);
         let mut attempt = Attempt {
             runtime: &self.runtime,
             case,
@@ -210,6 +228,7 @@ impl StokesSolver {
             spent: None,
             held_bytes: self.held_bytes,
             lacks_room: false,
+            earlier: None,
         };
         let mut outcome = attempt.solve(fine_step)?;
         let report = TwoLevelReport {
@@ -233,6 +252,7 @@ fn conclude(attempt: Attempt, levels: &mut dyn Discretization, outcome: Outcome)
     drop(equations);
     Ok(Solved {
         flow: levels.take_solution(attempt.flow, &finest.means),
+        data: attempt.flow.clone(),
         history: outcome.history,
         strategy: attempt.strategy,
         flux_correction,

@@ -1,4 +1,4 @@
-//! What is built once and serves for any flow: the levels of one path, and the factors of the coarsest.
+//! What is built once and serves for any loads: the levels of one path, and the factors of the coarsest.
 
 use std::num::NonZeroUsize;
 use std::rc::Rc;
@@ -11,11 +11,11 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::matrix_free::matrix_free;
 use crate::patches::LocalMesh;
-use crate::policy::{Path, Plan, Strategy, separate_levels};
+use crate::policy::{Path, Plan, Strategy, orders_of_levels, separate_levels};
 use crate::progress::Progress;
 use crate::runtime::{Phase, Runtime};
 use crate::settings::Smoother;
-use crate::stokes::Discretization;
+use crate::stokes::{Discretization, Flow};
 use crate::text::counted;
 
 pub(crate) struct SetUp {
@@ -33,11 +33,13 @@ impl SetUp {
     pub fn new(
         runtime: &Rc<Runtime>,
         case: &Case,
+        flow: &Flow,
         domain: &Arc<Domain>,
         strategy: &Strategy,
         progress: &mut Progress,
     ) -> Result<Self> {
-        let finest = Self::of_plan(runtime, domain, &Plan::new(strategy, domain, case.refinements), progress)?;
+        let finest =
+            Self::of_plan(runtime, case, flow, domain, &Plan::new(strategy, domain, case.refinements), progress)?;
         if let Some(modes) = finest.undetermined_modes {
             let modes = counted(modes.get(), "pressure mode");
             let problem = format!("on so coarse a mesh, \"{}\" leaves {modes} undetermined", domain.pair.name);
@@ -46,7 +48,7 @@ impl SetUp {
         let mut levels = vec![finest.levels];
         for below in 1..=separate_levels(case, domain, strategy) {
             let plan = Plan::new(strategy, domain, case.refinements - below as u32);
-            let coarser = Self::of_plan(runtime, domain, &plan, &mut Progress::silent(&runtime.world))?;
+            let coarser = Self::of_plan(runtime, case, flow, domain, &plan, &mut Progress::silent(&runtime.world))?;
             if coarser.undetermined_modes.is_some() {
                 break;
             }
@@ -56,7 +58,14 @@ impl SetUp {
         Ok(Self { levels, ..finest })
     }
 
-    fn of_plan(runtime: &Rc<Runtime>, domain: &Arc<Domain>, plan: &Plan, progress: &mut Progress) -> Result<Self> {
+    fn of_plan(
+        runtime: &Rc<Runtime>,
+        case: &Case,
+        flow: &Flow,
+        domain: &Arc<Domain>,
+        plan: &Plan,
+        progress: &mut Progress,
+    ) -> Result<Self> {
         let strategy = plan.strategy;
         let local_mesh =
             runtime.time(Phase::Domain, || LocalMesh::new(domain, plan.splits, &runtime.world, plan.sharing()));
@@ -69,9 +78,11 @@ impl SetUp {
             }
             Path::Assembled => {
                 let components = Components {
-                    smoother: strategy.smoother,
+                    laws: flow.laws().map(Arc::new),
+                    orders: orders_of_levels(case, domain, strategy),
+                    smoother: (!strategy.climbs_directly()).then_some(strategy.smoother),
                     prolongation: strategy.prolongation,
-                    levels: plan.levels,
+                    levels: if strategy.climbs_directly() { u32::MAX } else { plan.levels },
                     precision: plan.precision(),
                 };
                 let hierarchy = AssembledHierarchy::new(runtime, &local_mesh, plan.refinements, components, progress)?;

@@ -7,18 +7,29 @@ use std::ops::Range;
 
 use super::names::{Address, NodeNames, RimNode};
 use super::trace::nonmortar_nodes;
+use super::weak_form::{WeakForm, motions};
 use crate::coarse::{Cells, Term};
 use crate::domain::Freedom;
 use crate::element::{Entity, Tabulation, Unknown};
 use crate::error::Result;
+use crate::fluid::{Laws, Linearization};
+use crate::geometry::Point;
 use crate::mortar::{Terms, Weight};
 use crate::patches::{Grid, LocalMesh};
+
+/// The equations of a fluid that is not plain.
+pub(crate) struct CellLaws<'a> {
+    pub laws: &'a Laws,
+    /// What they are linearised about: the velocity's coefficients in all cells of the level.
+    pub about: Option<(Vec<Point>, Linearization)>,
+}
 
 pub(crate) struct LevelCells<'a> {
     velocity: &'a NodeNames,
     pressure: &'a NodeNames,
     tabulation: &'a Tabulation,
     is_stabilized: bool,
+    pub fluid: Option<CellLaws<'a>>,
     /// The nodes that each nonmortar value is made of.
     nonmortar: HashMap<Address, Terms<Address>>,
     /// What is left of the bubbles that are pinned.
@@ -36,6 +47,7 @@ impl<'a> LevelCells<'a> {
             pressure,
             tabulation,
             is_stabilized,
+            fluid: None,
             nonmortar: nonmortar_nodes(velocity, |_| true)?,
             pinned: pinned_bubbles(velocity),
         })
@@ -133,33 +145,73 @@ impl Cells for LevelCells<'_> {
         }
     }
 
+    fn is_symmetric(&self) -> bool {
+        let about = self.fluid.as_ref().and_then(|fluid| fluid.about.as_ref());
+        about.is_none_or(|(_, how)| !how.is_newton && how.inertia == 0.0)
+    }
+
+    fn contrast(&self) -> f64 {
+        self.fluid.as_ref().map_or(1.0, |fluid| fluid.laws.scales.contrast_with_resistance)
+    }
+
     fn matrix(&self, cell: usize, matrix: &mut [f64]) {
-        let Self { velocity, pressure, .. } = *self;
-        let NodeNames { local_mesh, grid, .. } = velocity;
+        let Some(fluid) = &self.fluid else { return self.plain_matrix(cell, matrix) };
+        // The residual has passed the same laws. Only a coarser level of a diverging iteration can fail here.
+        if self.fluid_matrix(fluid, cell, matrix).is_err() {
+            matrix.fill(f64::NAN);
+        }
+    }
+}
+
+impl LevelCells<'_> {
+    fn plain_matrix(&self, cell: usize, matrix: &mut [f64]) {
+        let NodeNames { local_mesh, grid, nodes, .. } = self.velocity;
         let (patch, cell) = grid.patch_and_cell(cell);
-        let local =
-            self.tabulation.matrices(&grid.outline(&local_mesh.mesh.outline(patch), cell), local_mesh.unit_length);
-        let width = self.values_of_a_cell();
-        let first_pressure = 2 * velocity.nodes.len();
-        let nodes = velocity.nodes.len();
-        // Row by row, since a matrix of a high order does not fit in the first cache.
-        let (momentum, continuity) = matrix.split_at_mut(first_pressure * width);
-        for (index, row) in momentum.chunks_mut(width).enumerate() {
+        let outline = grid.outline(&local_mesh.mesh.outline(patch), cell);
+        let local = self.tabulation.matrices(&outline, local_mesh.unit_length);
+        // Column by column, since a matrix of a high order does not fit in the first cache.
+        for (index, column) in matrix.chunks_mut(self.values_of_a_cell()).take(2 * nodes.len()).enumerate() {
             let [node, axis] = [index / 2, index % 2];
-            let stiffness = &local.stiffness[node * nodes..][..nodes];
-            row.as_chunks_mut::<2>().0.iter_mut().zip(stiffness).for_each(|(entries, &entry)| entries[axis] = entry);
-            let gradient = local.divergence.chunks(nodes).map(|entries| entries[node].coordinates()[axis]);
-            row[first_pressure..].iter_mut().zip(gradient).for_each(|(target, entry)| *target = entry);
+            let stiffness = &local.stiffness[node * nodes.len()..][..nodes.len()];
+            column.as_chunks_mut::<2>().0.iter_mut().zip(stiffness).for_each(|(entries, &entry)| entries[axis] = entry);
         }
-        for (row, entries) in continuity.chunks_mut(width).zip(local.divergence.chunks(nodes)) {
-            row[..first_pressure].copy_from_slice(bytemuck::cast_slice(entries));
+        self.write_continuity(&local.divergence, if self.is_stabilized { &local.stabilization } else { &[] }, matrix);
+    }
+
+    fn fluid_matrix(&self, fluid: &CellLaws, number: usize, matrix: &mut [f64]) -> Result<()> {
+        let NodeNames { local_mesh, grid, nodes, .. } = self.velocity;
+        let (patch, cell) = grid.patch_and_cell(number);
+        let outline = grid.outline(&local_mesh.mesh.outline(patch), cell);
+        let table = self.tabulation.table(&outline);
+        let form = |about| WeakForm::new(fluid.laws, local_mesh, patch, (&table, outline.polygon.frame.origin), about);
+        let about =
+            fluid.about.as_ref().map(|(all, how)| (motions(&table, &all[number * nodes.len()..][..nodes.len()]), *how));
+        let linearized = form(about.as_ref().map(|(motions, how)| (&motions[..], *how)))?;
+        let blocks = linearized.momentum();
+        for (index, column) in matrix.chunks_mut(self.values_of_a_cell()).take(2 * nodes.len()).enumerate() {
+            let entries = blocks[index / 2..].iter().step_by(nodes.len()).map(|block| block.columns()[index % 2]);
+            column.as_chunks_mut().0.iter_mut().zip(entries).for_each(|(target, entry)| *target = entry.coordinates());
         }
-        for (row, entries) in
-            (first_pressure..).zip(local.stabilization.chunks(pressure.nodes.len())).filter(|_| self.is_stabilized)
-        {
-            for (column, entry) in (first_pressure..).zip(entries) {
-                matrix[row * width + column] = -entry;
-            }
+        let stabilization = if self.is_stabilized { form(None)?.stabilization() } else { Vec::new() };
+        self.write_continuity(&linearized.divergence(), &stabilization, matrix);
+        Ok(())
+    }
+
+    /// Writes `B`, `B'` and `-C` into a cell's matrix.
+    fn write_continuity(&self, divergence: &[Point], stabilization: &[f64], matrix: &mut [f64]) {
+        let width = self.values_of_a_cell();
+        let nodes = self.velocity.nodes.len();
+        let first_pressure = 2 * nodes;
+        let (of_velocities, of_pressures) = matrix.split_at_mut(first_pressure * width);
+        for (index, column) in of_velocities.chunks_mut(width).enumerate() {
+            let entries = divergence.chunks(nodes).map(|entries| entries[index / 2].coordinates()[index % 2]);
+            column[first_pressure..].iter_mut().zip(entries).for_each(|(target, entry)| *target = entry);
+        }
+        for (column, entries) in of_pressures.chunks_mut(width).zip(divergence.chunks(nodes)) {
+            column[..first_pressure].copy_from_slice(bytemuck::cast_slice(entries));
+        }
+        for (column, entries) in of_pressures.chunks_mut(width).zip(stabilization.chunks(self.pressure.nodes.len())) {
+            column[first_pressure..].iter_mut().zip(entries).for_each(|(target, entry)| *target = -entry);
         }
     }
 }

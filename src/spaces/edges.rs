@@ -23,7 +23,7 @@ pub(super) fn edge_moments(names: &NodeNames, side: CellSide, position: usize, e
     let zero = |node| EdgeMoment { node: names.address(side.cell, cell, node), mean: 0.0, flux: Point::default() };
     let mut moments: Vec<EdgeMoment> = (0..names.nodes.len()).map(zero).collect();
     for (fraction, weight) in names.basis.side_rule() {
-        let normal = edge.normal(fraction);
+        let normal = edge.normal(fraction) * names.local_mesh.domain.circumference(edge.at(fraction));
         for (moment, shape) in moments.iter_mut().zip(names.basis.on_side(&polygon, side.side, fraction)) {
             moment.mean += weight * shape;
             moment.flux += normal * (weight * shape);
@@ -56,7 +56,8 @@ pub(crate) fn add_tractions(numbers: &impl RimNumbers, flow: &Flow, momentum: &m
             let polygon = names.polygon(side.cell, cell);
             let edge = local_mesh.mesh.edge(side, position, grid.resolution);
             for (&traction, &(fraction, weight)) in tractions.iter().zip(&rule) {
-                let scale = edge.tangent(fraction).length() / flow.viscosity;
+                let scale = edge.tangent(fraction).length() * local_mesh.domain.circumference(edge.at(fraction))
+                    / flow.viscosity();
                 let shapes = basis.on_side(&polygon, side.side, fraction).into_iter().enumerate();
                 for (node, shape) in shapes.filter(|&(_, shape)| shape != 0.0) {
                     momentum[numbers.index(names.address(side.cell, cell, node))] +=

@@ -14,7 +14,7 @@ pub(crate) fn indicators(
     jumps: &WallJumps,
 ) -> Result<Vec<Indicators>> {
     if solution.local_mesh().domain.pair.is_high_order() {
-        return LocalProblems { solution, flow }.indicators(runtime, jumps);
+        return LocalProblems::new(solution, flow).indicators(runtime, jumps);
     }
-    Ok(recovered_indicators(runtime, solution, flow.viscosity, jumps))
+    Ok(recovered_indicators(runtime, solution, flow, jumps))
 }

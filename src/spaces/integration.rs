@@ -1,5 +1,6 @@
 //! Integration of the case's fields over this rank's cells.
 
+use crate::domain::Domain;
 use crate::element::{Table, Tabulation};
 use crate::error::Result;
 use crate::formula::{BATCH, Field, Sampler};
@@ -17,6 +18,7 @@ pub(crate) struct Sampled<'b> {
     pub table: &'b Table<'b>,
     /// The cell's first corner.
     pub origin: Point,
+    domain: &'b Domain,
     /// Those of the first field, and at this distance those of the next.
     values: &'b [f64],
     stride: usize,
@@ -31,6 +33,12 @@ impl Sampled<'_> {
     #[inline]
     pub fn position(&self, point: usize) -> Point {
         self.origin + self.table.points[point].place
+    }
+
+    /// That of a point in an integral.
+    #[inline]
+    pub fn weight(&self, point: usize) -> f64 {
+        self.table.points[point].weight * self.domain.circumference(self.position(point))
     }
 
     /// A field and the next.
@@ -57,6 +65,21 @@ impl OwnCells<'_> {
         zero: impl Fn() -> Sum + Sync,
         visit: impl Fn(&mut Sum, &Sampled) + Sync,
     ) -> Result<Vec<Sum>> {
+        self.try_integrate(runtime, tabulation, fields, zero, |sum, cell| {
+            visit(sum, cell);
+            Ok(())
+        })
+    }
+
+    /// The same where `visit` may fail.
+    pub fn try_integrate<'f, Sum: Send>(
+        &self,
+        runtime: &Runtime,
+        tabulation: &Tabulation,
+        fields: impl IntoIterator<Item = &'f Field>,
+        zero: impl Fn() -> Sum + Sync,
+        visit: impl Fn(&mut Sum, &Sampled) -> Result<()> + Sync,
+    ) -> Result<Vec<Sum>> {
         let sampler = Sampler::new(fields);
         let patches_in_task = POINTS_IN_TASK.div_ceil(self.grid.cell_count() * tabulation.rule.len());
         let tasks: Vec<&[usize]> = self.local_mesh.own.chunks(patches_in_task).collect();
@@ -72,14 +95,29 @@ impl OwnCells<'_> {
         runtime.world.agree_in_order(sums.into_iter().collect())
     }
 
+    /// Visits the cells in order, on one thread, until `visit` fails. Collective.
+    pub fn for_each(
+        &self,
+        runtime: &Runtime,
+        tabulation: &Tabulation,
+        mut visit: impl FnMut(&Sampled) -> Result<()>,
+    ) -> Result<()> {
+        let mut sampler = Sampler::new([]);
+        let outcome = self.local_mesh.own.iter().try_for_each(|&patch| {
+            self.visit_patch(patch, tabulation, &mut sampler, &mut visit).map_err(|error| (patch, error))
+        });
+        runtime.world.agree_in_order(outcome)
+    }
+
     fn visit_patch(
         &self,
         patch: usize,
         tabulation: &Tabulation,
         sampler: &mut Sampler,
-        mut visit: impl FnMut(&Sampled),
+        mut visit: impl FnMut(&Sampled) -> Result<()>,
     ) -> Result<()> {
         let outline = self.local_mesh.mesh.outline(patch);
+        sampler.program.set_entries(&[self.local_mesh.entry(patch)]);
         let count = tabulation.rule.len();
         let cells: Vec<Cell> = self.grid.cells().collect();
         // An affine patch has only upright and inverted cells.
@@ -108,7 +146,16 @@ impl OwnCells<'_> {
             for (index, &cell) in cells.iter().enumerate() {
                 let table = &tables[place(index)];
                 let origin = origins[index];
-                visit(&Sampled { patch, cell, table, origin, values: &values[index * count..], stride: points.len() });
+                let domain = &*self.local_mesh.domain;
+                visit(&Sampled {
+                    patch,
+                    cell,
+                    table,
+                    origin,
+                    domain,
+                    values: values.get(index * count..).unwrap_or_default(),
+                    stride: points.len(),
+                })?;
             }
         }
         Ok(())

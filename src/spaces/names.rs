@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::domain::Freedom;
 use crate::element::{Basis, Entity, Node, Unknown};
 use crate::geometry::Polygon;
+use crate::legendre::lobatto_points;
 use crate::mesh::CellSide;
 use crate::patches::{Across, Cell, Grid, LocalMesh};
 
@@ -111,11 +112,42 @@ impl NodeNames {
         let LocalMesh { domain, mesh, .. } = &*self.local_mesh;
         let freedom = match own.steps {
             0 if !mesh.is_on_border(own.side) => Freedom::Free,
-            0 => domain.freedom(mesh.borders_at(own.side).map(|(_, border)| border)),
+            0 => match Vec::from_iter(mesh.borders_at(own.side).map(|(_, border)| border))[..] {
+                [starting, ending] if starting != ending => domain.freedom_at_vertex([starting, ending]),
+                ref borders => domain.freedom(borders.iter().copied()),
+            },
             _ => domain.freedom(mesh.border(own.side)),
         };
         let is_across = self.nodes[own.address.node as usize].kind == Unknown::NormalBubbles;
-        if is_across && freedom != Freedom::Free { Freedom::Fixed } else { freedom }
+        match freedom {
+            Freedom::Along(_) if is_across && mesh.border(own.side).is_some_and(|border| domain.is_slip(border)) => {
+                Freedom::Fixed
+            }
+            Freedom::Along(_) => self.freedom_on_curve(own).unwrap_or(freedom),
+            _ => freedom,
+        }
+    }
+
+    /// If an edge at the node is bent. The tangent is that of the discrete edges, whose nodes make a quadrature rule.
+    /// So no flux passes a slip wall, and a constant pressure drives nothing along it.
+    fn freedom_on_curve(&self, own: RimNode) -> Option<Freedom> {
+        let LocalMesh { domain, mesh, .. } = &*self.local_mesh;
+        let resolution = self.grid.resolution;
+        let [position, step] = [own.steps / self.steps, own.steps % self.steps];
+        // Each with its position, and the node's fraction of it.
+        let edges = match own.steps {
+            0 => Vec::from_iter(mesh.borders_at(own.side).zip([(0, 0.0), (resolution - 1, 1.0)])),
+            _ => {
+                let side = (own.side, mesh.border(own.side)?);
+                let before = (step == 0).then(|| (side, (position - 1, 1.0)));
+                Vec::from_iter([(side, (position, lobatto_points(self.steps)[step]))].into_iter().chain(before))
+            }
+        };
+        let is_bent = edges.iter().any(|&((_, border), _)| !domain.borders[border].bend.is_straight());
+        let tangents = edges.into_iter().map(|((side, border), (position, fraction))| {
+            (border, mesh.edge(side, position, resolution).tangent(fraction))
+        });
+        is_bent.then(|| domain.freedom_on_curve(tangents))
     }
 
     pub fn original(&self, own: RimNode) -> RimNode {

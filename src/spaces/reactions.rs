@@ -4,7 +4,9 @@
 //! rest. An even split would cost an order of accuracy.
 
 use super::names::{NodeNames, RimNumbers};
+use super::weak_form::motion_at;
 use crate::element::{Entity, Shape};
+use crate::fluid::{Laws, Motion};
 use crate::geometry::{Point, on_reference_side};
 use crate::mesh::CellSide;
 use crate::patches::{Cell, LocalMesh};
@@ -17,7 +19,7 @@ pub(crate) struct CellCoefficients {
 }
 
 fn is_held(local_mesh: &LocalMesh, side: CellSide) -> bool {
-    local_mesh.mesh.border(side).is_some_and(|border| local_mesh.domain.is_held(border))
+    local_mesh.mesh.border(side).is_some_and(|border| local_mesh.domain.takes_reactions(border))
 }
 
 /// The vertex at the start of a side, as each of the held sides there names it.
@@ -57,6 +59,7 @@ pub(crate) fn share_out(numbers: &impl RimNumbers, mut rows: Vec<Point>) -> Vec<
 /// Where one side does not run on into the next, moves the shares from an even split to what their tractions give.
 pub(crate) fn correct_corners(
     names: &NodeNames,
+    laws: Option<&Laws>,
     solution: impl Fn(usize, Cell) -> CellCoefficients,
     terms: &mut Vec<(SideNode, Point)>,
 ) {
@@ -70,7 +73,7 @@ pub(crate) fn correct_corners(
                 && !names.local_mesh.runs_on(arriving.side, leaving.side)
             {
                 let [own, other] = if end == 0 { [leaving, arriving] } else { [arriving, leaving] };
-                let half = on_end_node(names, &solution, side, end) * 0.5;
+                let half = on_end_node(names, laws, &solution, side, end) * 0.5;
                 terms.extend([(own, half), (other, half * -1.0)]);
             }
         }
@@ -80,6 +83,7 @@ pub(crate) fn correct_corners(
 /// The force on the first or the last edge of a side, weighted with the shape function of that end.
 fn on_end_node(
     names: &NodeNames,
+    laws: Option<&Laws>,
     solution: impl Fn(usize, Cell) -> CellCoefficients,
     side: CellSide,
     end: usize,
@@ -97,9 +101,17 @@ fn on_end_node(
         let normal = edge.normal(fraction);
         let point = on_reference_side(grid.corners, side.side, fraction);
         let shapes = shape.velocity_shapes(point);
-        let mut push = normal * (domain.pair.pressure.value(&shape.polygon, &pressure, point) / unit_length);
-        for (&coefficient, shape) in velocity.iter().zip(&shapes) {
-            push -= coefficient * shape.gradient.dot(normal);
+        let motion = motion_at(&shapes, &velocity);
+        let place = edge.at(fraction);
+        let stress = laws.map_or(motion, |laws| {
+            laws.on_boundary(names.local_mesh.entry(side.cell), place, motion)
+                .map_or(Motion::default(), |law| law.flux(motion))
+        });
+        let pressure = domain.pair.pressure.value(&shape.polygon, &pressure, point) / unit_length;
+        let mut push = (normal * pressure - stress.slope_along(normal)) * domain.circumference(place);
+        // On an opening the normal part is given, and no reaction.
+        if !mesh.border(side).is_some_and(|border| domain.is_held(border)) {
+            push = push.along(normal.normal().unit());
         }
         force += push * (weight * node.map_or(0.0, |node| shapes[node].value));
     }

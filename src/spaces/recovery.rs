@@ -19,7 +19,7 @@ use crate::element::{Pair, Table, Tabulation};
 use crate::geometry::{Covariance, Outline, Point};
 use crate::patches::{Cell, Grid, RimStars, rim_vertices};
 use crate::runtime::Runtime;
-use crate::stokes::{DiscreteFlow, Indicators, WallJumps};
+use crate::stokes::{DiscreteFlow, Flow, Indicators, WallJumps};
 
 /// The four entries of a velocity's gradient.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -140,12 +140,12 @@ impl PatchGradients<'_> {
 pub(super) fn recovered_indicators(
     runtime: &Runtime,
     solution: &dyn DiscreteFlow,
-    viscosity: f64,
+    flow: &Flow,
     jumps: &WallJumps,
 ) -> Vec<Indicators> {
     let local_mesh = &**solution.local_mesh();
     let own = &local_mesh.own;
-    let recovery = Recovery::new(solution, viscosity);
+    let recovery = Recovery::new(solution, flow.viscosity());
     let grid = recovery.grid;
     let touches_rim = |&cell: &Cell| (0..grid.corners).any(|corner| grid.on_side(grid.corner(cell, corner)).is_some());
     let cells: Vec<Cell> = grid.cells().collect();
@@ -154,7 +154,11 @@ pub(super) fn recovered_indicators(
         let shares = recovery.shares(&recovery.gradients(own[position], &rim_cells));
         rim_vertices(grid).map(|vertex| shares[recovery.number(vertex)]).collect::<Vec<_>>()
     });
-    let stars = RimStars::new(&runtime.world, local_mesh, grid, on_rims.into_iter().flatten().collect());
+    let stars = match flow.fluid.is_uniform() {
+        true => RimStars::new(&runtime.world, local_mesh, grid, on_rims.concat()),
+        // The gradient jumps with the viscosity.
+        false => RimStars::within_meshes(&runtime.world, local_mesh, grid, on_rims.concat()),
+    };
     runtime.team.map(own.len(), |position| {
         let patch = own[position];
         let gradients = recovery.gradients(patch, &cells);
@@ -270,6 +274,7 @@ impl<'a> Recovery<'a> {
     fn compare(&self, patch: usize, gradients: &PatchGradients, fits: &[Fit], jumps: &WallJumps) -> Indicators {
         let grid = self.grid;
         let outline = self.solution.local_mesh().mesh.outline(patch);
+        let domain = &self.solution.local_mesh().domain;
         let jumps = jumps.near(&outline);
         let share_of_mean = share_of_mean(self.pair);
         let pressures = if self.pair.is_stabilized { self.solution.pressures(patch) } else { Vec::new() };
@@ -298,13 +303,15 @@ impl<'a> Recovery<'a> {
                 square += distance.norm_squared() * share;
                 own_square += gradient.norm_squared() * share;
             }
-            let error = (square - (1.0 - share_of_mean * share_of_mean) * mean.norm_squared()).max(0.0) * shape.area;
-            indicators.gradient += own_square * shape.area;
+            let volume = if domain.is_axisymmetric { shape.area * domain.circumference(middle()) } else { shape.area };
+            let error = (square - (1.0 - share_of_mean * share_of_mean) * mean.norm_squared()).max(0.0) * volume;
+            indicators.gradient += own_square * volume;
             indicators.cells.push(error);
             indicators.error += error;
             if self.pair.is_stabilized {
-                indicators.stabilization +=
-                    self.pressure_variance(&pressures[grid.index(cell) * nodes..][..nodes], shape);
+                indicators.stabilization += self
+                    .pressure_variance(&pressures[grid.index(cell) * nodes..][..nodes], shape)
+                    * (volume / shape.area);
             }
         }
         indicators

@@ -9,7 +9,7 @@
 
 use super::edges::{EdgeMoment, edge_flux, edge_moments};
 use super::names::{Address, NodeNames, RimNode, RimNumbers};
-use crate::domain::ConditionKind;
+use crate::domain::{ConditionKind, Domain};
 use crate::element::Unknown;
 use crate::error::Result;
 use crate::geometry::{Point, Segment};
@@ -112,7 +112,8 @@ impl Walls {
                 let edge = local_mesh.mesh.edge(side, position, grid.resolution);
                 let moments = edge_moments(names, side, position, &edge);
                 let velocity_at = |node| velocity[numbers.index(node)];
-                let mut shift = missing_part(&edge, wanted.iter().zip(rule), &moments, nodes, velocity_at);
+                let mut shift =
+                    missing_part(&local_mesh.domain, &edge, wanted.iter().zip(rule), &moments, nodes, velocity_at);
                 if basis.unknowns.contains(&Unknown::NormalBubbles) {
                     let cell = names.polygon(side.cell, grid.along(side.side, position));
                     shift = shift.along(cell.side(side.side).normal().unit());
@@ -192,9 +193,10 @@ fn scale_flow_rates(
     Ok(())
 }
 
-/// What the `inner` nodes of an edge lack for the wall's mean, and on a curve for the wall's flux. `wanted` has the
+/// What the `inner` nodes of an edge lack for the wall's mean, and on a curve or about an axis for its flux. `wanted` has the
 /// wall's velocity at the points of a rule.
 fn missing_part<'a>(
+    domain: &Domain,
     edge: &Segment,
     wanted: impl Iterator<Item = (&'a Point, &'a (f64, f64))>,
     moments: &[EdgeMoment],
@@ -205,7 +207,7 @@ fn missing_part<'a>(
     let mut missing_flux = 0.0;
     for (&value, &(fraction, weight)) in wanted {
         missing_mean += value * weight;
-        missing_flux += value.dot(edge.normal(fraction)) * weight;
+        missing_flux += value.dot(edge.normal(fraction)) * weight * domain.circumference(edge.at(fraction));
     }
     let mut own_mean = 0.0;
     let mut own_flux = Point::default();
@@ -218,7 +220,7 @@ fn missing_part<'a>(
         }
     }
     let shift = missing_mean * (1.0 / own_mean);
-    if edge.bulge.is_none() {
+    if edge.bulge.is_none() && !domain.is_axisymmetric {
         return shift;
     }
     shift + own_flux * ((missing_flux - shift.dot(own_flux)) / own_flux.dot(own_flux))

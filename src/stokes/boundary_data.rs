@@ -35,7 +35,7 @@ impl BoundaryData {
     }
 
     pub fn flow_rate(&self) -> Option<f64> {
-        if let Self::FlowRate(rate) = self { rate.formula().ok()?.value() } else { None }
+        if let Self::FlowRate(rate) = self { rate.value() } else { None }
     }
 }
 
@@ -106,6 +106,8 @@ impl<'a> BoundarySampler<'a> {
         points.iter().enumerate().map(move |(index, at)| {
             let value = program.output(0)[index];
             match self.data[boundary] {
+                // The axis has no entry, and so would get the default walls' velocity.
+                _ if self.domain.is_slip(edge) => Point::default(),
                 BoundaryData::Vector(_) => Point::new(value, program.output(1)[index]),
                 BoundaryData::Pressure(_) => at.tangent.normal().unit() * -value,
                 // Over the tangent's length, so that the flux is right on whatever stands for the curve.

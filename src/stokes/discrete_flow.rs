@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::flow::{Exact, Flow};
+use super::exact::Exact;
+use super::flow::Flow;
 use super::static_pressure::{Hydrostatic, StaticPressure};
 use super::wall_jumps::WallJumps;
 use crate::element::Shape;

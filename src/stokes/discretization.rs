@@ -7,6 +7,7 @@ use super::flow::Flow;
 use super::mass_balance::FluxCorrection;
 use crate::coarse::FactorSize;
 use crate::error::Result;
+use crate::fluid::Linearization;
 use crate::formula::Field;
 use crate::geometry::Point;
 use crate::mesh::CellSide;
@@ -57,7 +58,42 @@ pub(crate) trait Equations: System {
     /// The coefficients of the velocity's shape functions in the cell on that edge.
     fn velocity_beside(&self, side: CellSide, position: usize) -> Vec<Point>;
 
+    /// Those of the pressure's, in the solver's units. Only the assembled path is asked for them.
+    fn pressure_beside(&self, _side: CellSide, _position: usize) -> Vec<f64> {
+        Vec::new()
+    }
+
     fn flux_correction(&self) -> FluxCorrection;
+
+    /// With inertia or a viscosity that depends on the shear rate. The [`System`] is then only that of Stokes.
+    fn nonlinear(&mut self) -> Option<&mut dyn NonlinearEquations> {
+        None
+    }
+}
+
+/// What Newton's method needs of one level. In the place of a linearisation, `None` stands for the Stokes equations at
+/// the typical shear rate. All is collective.
+pub(crate) trait NonlinearEquations {
+    /// This rank's share of the solution.
+    fn values(&self) -> &[f64];
+
+    /// The walls keep their values.
+    fn set_values(&mut self, values: &[f64]);
+
+    /// The Euclidean norm of the velocity in such values.
+    fn speed(&self, values: &[f64]) -> f64;
+
+    /// Computes the residual with this share of the density, and returns its norm.
+    fn evaluate(&mut self, inertia: Option<f64>) -> Result<f64>;
+
+    /// Rebuilds the cycle or the factor about the solution.
+    fn linearize(&mut self, how: Option<Linearization>) -> Result<()>;
+
+    /// Whether the level is factorised.
+    fn is_direct(&self) -> bool;
+
+    /// Solves the linearised equations for the last residual. Unless the level is factorised, `iterate` does that.
+    fn correction(&mut self, iterate: &mut dyn FnMut(&mut dyn System) -> Result<()>) -> Result<Vec<f64>>;
 }
 
 /// The momentum residual at the values that walls fix, for unit viscosity.

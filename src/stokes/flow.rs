@@ -1,14 +1,19 @@
-//! The data of the equations `-viscosity * Laplace(u) + grad(p) = force` and `div(u) = divergence`.
+//! The data of the equations: the fluid, the force, the divergence and the boundary values.
+
+use std::sync::Arc;
 
 use super::boundary_data::{BoundaryData, BoundarySampler};
+use super::exact::Exact;
 use super::static_pressure::StaticPressure;
 use crate::domain::Domain;
-use crate::error::Result;
+use crate::fluid::{Fluid, Laws, Scales};
 use crate::formula::Field;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flow {
-    pub viscosity: f64,
+    pub fluid: Arc<Fluid>,
+    /// Unless the viscosity is one constant, these are settled only once the domain is known.
+    pub scales: Scales,
     pub force: [Field; 2],
     /// Whether `force` is that of the exact solution.
     pub force_is_derived: bool,
@@ -25,6 +30,16 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
+    /// The typical one, which is the solver's unit.
+    pub fn viscosity(&self) -> f64 {
+        self.scales.viscosity
+    }
+
+    /// Unless the equations are the plain ones.
+    pub fn laws(&self) -> Option<Laws> {
+        (!self.fluid.is_plain()).then(|| Laws::new(&self.fluid, self.scales))
+    }
+
     /// What is given on one of the domain's boundaries.
     pub fn on_boundary(&self, boundary: usize) -> &BoundaryData {
         self.on_entries.get(boundary).unwrap_or(&self.on_default_walls)
@@ -43,7 +58,8 @@ impl Flow {
     /// With all data zero, so that the solution is zero too.
     pub fn homogeneous(&self) -> Self {
         Self {
-            viscosity: self.viscosity,
+            fluid: self.fluid.clone(),
+            scales: self.scales,
             force: [Field::zero(), Field::zero()],
             force_is_derived: false,
             static_pressure: StaticPressure::default(),
@@ -53,43 +69,5 @@ impl Flow {
             on_entries: Vec::new(),
             on_default_walls: BoundaryData::zero(),
         }
-    }
-}
-
-/// A known solution.
-#[derive(Clone, Debug)]
-pub(crate) struct Exact {
-    pub velocity: [Field; 2],
-    /// Entry `[c][a]` is the slope of component `c` along axis `a`.
-    pub gradient: [[Field; 2]; 2],
-    pub pressure: Field,
-}
-
-impl Exact {
-    pub fn new(velocity: [Field; 2], pressure: Field) -> Result<Self> {
-        let slopes = |field: &Field| -> Result<[Field; 2]> {
-            let formula = field.formula()?;
-            Ok([0, 1].map(|axis| field.derived(formula.derivative(axis), "the slope")))
-        };
-        Ok(Self { gradient: [slopes(&velocity[0])?, slopes(&velocity[1])?], velocity, pressure })
-    }
-
-    pub fn force(&self, viscosity: f64) -> Result<[Field; 2]> {
-        let component = |component: usize| -> Result<Field> {
-            let [along_x, along_y] = &self.gradient[component];
-            let laplacian = along_x.formula()?.derivative(0).plus(1.0, &along_y.formula()?.derivative(1));
-            let formula = self.pressure.formula()?.derivative(component).plus(-viscosity, &laplacian);
-            let mut force = self.velocity[component].derived(formula, "the force");
-            force.description += &format!(" and {}", self.pressure.description);
-            Ok(force)
-        };
-        Ok([component(0)?, component(1)?])
-    }
-
-    pub fn divergence(&self) -> Result<Field> {
-        let formula = self.gradient[0][0].formula()?.plus(1.0, self.gradient[1][1].formula()?);
-        let mut divergence = self.velocity[0].derived(formula, "the divergence");
-        divergence.description += &format!(" and {}", self.velocity[1].description);
-        Ok(divergence)
     }
 }

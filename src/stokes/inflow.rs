@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use crate::domain::{Domain, OuterOrder, Role, SHARPEST_CURVE, STRAIGHT};
+use crate::legendre::gauss_rule;
 
 /// How a flow rate is spread over one border edge.
 #[derive(Clone, Copy)]
@@ -57,8 +58,24 @@ pub(super) fn inflows(domain: &Domain, boundaries: &[usize]) -> HashMap<usize, I
                 start = end;
             }
         }
+        if domain.is_axisymmetric {
+            spread_round_axis(domain, inflows.iter_mut().filter(|(edge, _)| is_own(**edge)).collect());
+        }
     }
     inflows
+}
+
+/// Scales the profile of one boundary, so that a whole turn of it carries the flow rate.
+fn spread_round_axis(domain: &Domain, mut edges: Vec<(&usize, &mut Inflow)>) {
+    edges.sort_by_key(|(edge, _)| **edge);
+    let mut carried = 0.0;
+    for (edge, inflow) in &edges {
+        for &(fraction, weight) in gauss_rule(6) {
+            carried +=
+                weight * inflow.density(fraction) * domain.circumference(domain.borders[**edge].on_curve(fraction));
+        }
+    }
+    edges.into_iter().for_each(|(_, inflow)| inflow.share /= carried);
 }
 
 /// Whether there is no corner between two edges: they are in line, on a curve, or on a polygon that samples one.

@@ -9,8 +9,8 @@ use super::flow::Flow;
 use super::static_pressure::{Hydrostatic, StaticPressure};
 use crate::domain::{ConditionKind, Domain};
 use crate::element::{CELL_RULE, EDGE_RULE};
-use crate::formula::Sampler;
-use crate::geometry::{Covariance, Point, bounds};
+use crate::formula::{Field, Sampler};
+use crate::geometry::{Covariance, Point, Segment, bounds};
 
 /// The mean of a force that varies is taken over at least this many cells.
 const SAMPLED_CELLS: f64 = 500.0;
@@ -21,7 +21,8 @@ const WIDE_APART: f64 = 0.5;
 /// The finest mesh has `resolution` edges along an input edge. On a closed part, the mean over that mesh is zero.
 pub(crate) fn static_pressure(domain: &Domain, flow: &Flow, resolution: usize) -> StaticPressure {
     let of_part = |(border, force): (&PartBorder, Point)| {
-        let weight = border.held_part(force);
+        // A radial force has no mean over a whole turn.
+        let weight = border.held_part(if domain.is_axisymmetric { Point::new(force.x, 0.0) } else { force });
         let centroid = border.origin + border.moment * (1.0 / border.area);
         let excess = |opening: &Opening| opening.pressure - weight.dot(opening.point - centroid);
         Hydrostatic { level: border.mean_over_openings(excess), weight, centroid }
@@ -35,7 +36,7 @@ fn mean_forces(domain: &Domain, flow: &Flow) -> Vec<Point> {
     if flow.force_is_derived {
         return vec![Point::default(); domain.parts.len()];
     }
-    let [x, y] = flow.force.each_ref().map(|field| field.formula().ok().and_then(|formula| formula.value()));
+    let [x, y] = flow.force.each_ref().map(Field::value);
     if let (Some(x), Some(y)) = (x, y) {
         return vec![Point::new(x, y); domain.parts.len()];
     }
@@ -44,6 +45,7 @@ fn mean_forces(domain: &Domain, flow: &Flow) -> Vec<Point> {
     let mut areas = vec![0.0; domain.parts.len()];
     for (subdomain, cell) in domain.cells_cut_into(SAMPLED_CELLS, 1) {
         let part = domain.part_of[subdomain];
+        program.set_entries(&[domain.subdomains[subdomain].entry]);
         program.run_at(CELL_RULE.map(|(point, _)| cell.polygon.at(point)));
         for (index, (_, weight)) in CELL_RULE.into_iter().enumerate() {
             let force = Point::new(program.output(0)[index], program.output(1)[index]);
@@ -89,6 +91,10 @@ fn part_borders(domain: &Domain, flow: &Flow, resolution: usize) -> Vec<PartBord
         part.periods.extend(domain.period_at(index));
         for mut piece in domain.pieces(index, resolution) {
             piece.start += border.ends[0] - part.origin;
+            if domain.is_axisymmetric {
+                part.add_revolved(&piece);
+                continue;
+            }
             part.area += piece.integral(|point, tangent| point.cross(tangent) / 2.0);
             part.moment += piece.integral(|point, tangent| point * (point.cross(tangent) / 3.0));
         }
@@ -107,6 +113,14 @@ fn part_borders(domain: &Domain, flow: &Flow, resolution: usize) -> Vec<PartBord
 }
 
 impl PartBorder {
+    /// Adds an edge's share of the area and the moment, both weighted with the radius.
+    fn add_revolved(&mut self, piece: &Segment) {
+        let radius = |point: Point| self.origin.y + point.y;
+        self.area += piece.integral(|point, tangent| radius(point) * point.x * tangent.y);
+        self.moment +=
+            piece.integral(|point, tangent| Point::new(point.x / 2.0, point.y) * (radius(point) * point.x * tangent.y));
+    }
+
     /// Zero if there are none.
     fn mean_over_openings(&self, value: impl Fn(&Opening) -> f64) -> f64 {
         let Some(first) = self.openings.first().map(&value) else { return 0.0 };

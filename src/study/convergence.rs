@@ -149,7 +149,7 @@ fn add_errors(
 }
 
 fn add_estimate_and_results(row: &mut Row, runtime: &Runtime, solved: &Solved, case: &Case) -> Result<()> {
-    let estimate = Estimate::new(runtime, &*solved.flow, &case.flow, solved.history.residual())?;
+    let estimate = Estimate::new(runtime, &*solved.flow, &solved.data, solved.history.residual())?;
     row.insert("error_estimate".into(), estimate.relative.into());
     add_results(row, &Assessment::new(solved, &estimate, case).results());
     Ok(())

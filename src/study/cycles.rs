@@ -20,6 +20,7 @@ use crate::progress::Progress;
 use crate::settings::Method;
 use crate::solver::{History, SetUp, relative_residual, step};
 use crate::stokes::Equations;
+use crate::stokes::{Flow, typical_scales};
 use crate::text::counted;
 
 /// The options of a study of cycles.
@@ -57,10 +58,11 @@ pub(super) fn run(series: &Series, options: &Cycles, progress: &mut dyn FnMut(St
     let mut table = Table::new("cycles", strategy, json!({ "ranks": runtime.world.size() }));
     progress(StudyEvent::Planned(series.refinements.clone().count() * smoothings.len()));
     for case in series.levels() {
-        let mut set_up = SetUp::new(runtime, &case, domain, strategy, &mut Progress::silent(&runtime.world))?;
+        let flow = Flow { scales: typical_scales(domain, &case.flow)?, ..case.flow.clone() };
+        let mut set_up = SetUp::new(runtime, &case, &flow, domain, strategy, &mut Progress::silent(&runtime.world))?;
         let finest = set_up.levels.finest();
         for &smoothing in &smoothings {
-            set_up.levels.pose(finest, &case.flow)?;
+            set_up.levels.pose(finest, &flow)?;
             let mut equations = set_up.levels.equations(finest);
             if let Some(start) = &start {
                 equations.start_at(start)?;
@@ -148,7 +150,7 @@ impl Record {
                 smoothed.extend(equations.smoothed_momentum_norm());
             }
         };
-        Ok(Self { history: History { stop_reason, residuals }, errors, smoothed })
+        Ok(Self { history: History { stop_reason, residuals, nonlinear: None }, errors, smoothed })
     }
 
     /// Whether it ran all its cycles, and the last one gained.

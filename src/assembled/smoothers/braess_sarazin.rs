@@ -43,7 +43,7 @@ impl Inverse {
 
     /// `velocity = (C / alpha)^-1 B' pressure`.
     fn respond(&self, runtime: &Runtime, operator: &Operator, pressure: &[f64], velocity: &mut [Point]) {
-        multiply(runtime, &operator.matrices().gradient, pressure, velocity);
+        multiply(runtime, &operator.matrices().continuity.gradient, pressure, velocity);
         operator.velocity.fold(runtime, velocity);
         self.apply(runtime, operator, velocity);
     }
@@ -109,8 +109,8 @@ impl SmoothingStep for BraessSarazin {
                     .for_each(|(value, (pressure, scale))| *value = pressure * scale);
                 operator.pressure.expand(runtime, unscaled);
                 inverse.respond(runtime, operator, unscaled, velocity);
-                multiply(runtime, &operator.matrices().divergence, velocity, image);
-                if let Some(matrix) = &operator.matrices().stabilization {
+                multiply(runtime, &operator.matrices().continuity.divergence, velocity, image);
+                if let Some(matrix) = &operator.matrices().continuity.stabilization {
                     for_each_row(runtime, image, |row, image| *image += *alpha * row_times(matrix, row, unscaled));
                 }
                 operator.pressure.fold(runtime, image);

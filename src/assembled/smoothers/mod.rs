@@ -1,5 +1,6 @@
 //! The smoothers of the assembled path. A new one is a file here and a line in [`build`].
 
+mod block_uzawa;
 mod braess_sarazin;
 mod chebyshev;
 mod cholesky;
@@ -23,6 +24,9 @@ use crate::settings::Smoother;
 pub(super) fn build(runtime: &Runtime, operator: &Operator, smoother: Smoother) -> Result<Box<dyn SmoothingStep>> {
     if let Storage::Cells(cells) = &operator.storage {
         return Ok(Box::new(chebyshev::Chebyshev::new(runtime, operator, cells)));
+    }
+    if let Storage::Fluid(fluid) = &operator.storage {
+        return Ok(Box::new(block_uzawa::BlockUzawa::new(runtime, operator, fluid)));
     }
     Ok(match smoother {
         Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator, None)),

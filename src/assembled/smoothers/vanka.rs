@@ -16,6 +16,7 @@ use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 
 use super::step::SmoothingStep;
+use crate::assembled::continuity::Continuity;
 use crate::assembled::operator::{Matrices, Operator};
 use crate::assembled::sparse::{add_scaled, row, row_times, scale};
 use crate::geometry::Point;
@@ -89,7 +90,7 @@ impl Vanka {
         for first in (0..operator.pressures()).step_by(size) {
             // A pressure that several ranks share takes an Uzawa step, and its block has only velocities.
             let pressures = if is_shared[first] { first..first } else { first..first + size };
-            let touched = row(&operator.matrices().divergence, first).map(|(node, _)| node);
+            let touched = row(&operator.matrices().continuity.divergence, first).map(|(node, _)| node);
             let start = vanka.nodes.len();
             vanka.nodes.extend(touched.filter(|&node| diagonal[node] > 0.0).map(|node| node as u32));
             vanka.add_block(operator, start, pressures, &mut scratch);
@@ -152,15 +153,15 @@ impl Vanka {
             }
         }
         for (index, pressure) in (2 * nodes.len()..).zip(pressures) {
-            for (node, entry) in
-                row(&operator.matrices().divergence, pressure).filter(|&(node, _)| places[node] != usize::MAX)
+            for (node, entry) in row(&operator.matrices().continuity.divergence, pressure)
+                .filter(|&(node, _)| places[node] != usize::MAX)
             {
                 for (column, entry) in (2 * places[node]..).zip(entry.coordinates()) {
                     entries.extend([(index, column, entry), (column, index, entry)]);
                 }
             }
             let stabilization =
-                operator.matrices().stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure));
+                operator.matrices().continuity.stabilization.as_ref().and_then(|matrix| matrix.get(pressure, pressure));
             entries.push((
                 index,
                 index,
@@ -202,7 +203,8 @@ fn invert(entries: &[(usize, usize, f64)], axes: &[(usize, Point)], nodes: usize
 impl SmoothingStep for Vanka {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         operator.residual(runtime, b, x, scratch);
-        let Matrices { stiffness, divergence, gradient, stabilization } = operator.matrices();
+        let Matrices { stiffness, continuity: Continuity { divergence, gradient, stabilization } } =
+            operator.matrices();
         self.correction.fill(0.0);
         let (momentum, continuity) = operator.split(scratch);
         let (velocity, pressure) = operator.split_mut(&mut self.correction);

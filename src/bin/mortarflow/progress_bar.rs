@@ -64,7 +64,7 @@ impl Bar {
             Event::CoarseLevel { done, total, .. } => {
                 self.fill("Coarse start", done as u64, total as u64, format!("{done} of {total} levels"));
             }
-            Event::Iteration { count, residual, goal, .. } => {
+            Event::Iteration { count, residual, goal, .. } | Event::NonlinearStep { count, residual, goal, .. } => {
                 if count == 0 {
                     self.first_residual = residual;
                 }

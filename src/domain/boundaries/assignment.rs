@@ -7,11 +7,14 @@ use crate::domain::selection::Edges;
 use crate::error::{Place, Result};
 
 const DEFAULT_NAME: &str = "default-wall";
+const AXIS_NAME: &str = "axis";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Boundary {
     pub name: String,
     pub kind: ConditionKind,
+    /// As in its [`BoundaryRule`].
+    pub holds_tangent: bool,
     pub place: Place,
     /// Whether it has the condition that holds where the case gives none.
     pub is_default: bool,
@@ -40,6 +43,7 @@ pub(crate) fn assign_boundaries<'a>(
     let boundary = |name: &str, kind, place: &Place, is_default| Boundary {
         name: name.into(),
         kind,
+        holds_tangent: false,
         place: place.clone(),
         is_default,
         length: 0.0,
@@ -48,7 +52,7 @@ pub(crate) fn assign_boundaries<'a>(
     let mut boundaries = Vec::new();
     let mut chosen = vec![None; joined.len()];
     let mut shapes = vec![None; joined.len()];
-    for BoundaryRule { name, selector, kind, shape, place, .. } in &rules.boundaries {
+    for BoundaryRule { name, selector, kind, holds_tangent, shape, place, .. } in &rules.boundaries {
         for edge in edges.select(selector)? {
             if *kind == ConditionKind::Traction && edges.exposures[edge] == Exposure::ThinWall {
                 return Err(place.error(
@@ -62,7 +66,7 @@ pub(crate) fn assign_boundaries<'a>(
             chosen[edge] = Some(boundaries.len());
             shapes[edge] = shape.as_ref().or(shapes[edge]);
         }
-        boundaries.push(boundary(name, *kind, place, false));
+        boundaries.push(Boundary { holds_tangent: *holds_tangent, ..boundary(name, *kind, place, false) });
     }
     let named = chosen.clone();
     for [own, other] in walled.iter().flat_map(|&Contact { borders: [a, b], .. }| [[a, b], [b, a]]) {
@@ -78,6 +82,15 @@ pub(crate) fn assign_boundaries<'a>(
         boundaries.push(boundary(name, ConditionKind::Velocity, &rule.place, true));
     }
 
+    if rules.fluid.is_axisymmetric {
+        let lacks_slip = |edge: usize| chosen[edge].is_none_or(|own| boundaries[own].kind != ConditionKind::Slip);
+        let is_on_axis = |edge: usize| joined[edge].is_none() && edges.borders[edge].is_on_axis();
+        let axis = Vec::from_iter((0..joined.len()).filter(|&edge| is_on_axis(edge) && lacks_slip(edge)));
+        axis.iter().for_each(|&edge| chosen[edge] = Some(boundaries.len()));
+        if !axis.is_empty() {
+            boundaries.push(boundary(AXIS_NAME, ConditionKind::Slip, &Place::default(), true));
+        }
+    }
     let default = boundaries.len();
     boundaries.push(boundary(DEFAULT_NAME, ConditionKind::Velocity, &Place::default(), true));
     let roles =

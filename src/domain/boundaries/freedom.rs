@@ -1,6 +1,6 @@
 //! What walls leave of the velocity. On a slip wall it runs along the wall, and the traction has no part along it.
+//! At a `pressure` with the symmetric stress it runs along the normal.
 
-use crate::domain::rules::ConditionKind;
 use crate::geometry::Point;
 
 /// A wall that turns by less than this angle is straight, as far as coordinates with few digits can make it.
@@ -16,19 +16,18 @@ pub(crate) enum Freedom {
 }
 
 impl Freedom {
-    /// At a place that all of these edges touch, each given by its condition and its vector.
-    pub fn between(edges: impl Iterator<Item = (ConditionKind, Point)>) -> Self {
+    /// At a place that several edges touch. Each leaves a freedom, whose vector is as long as the edge. Two directions
+    /// are one if the sine of their angle is at most `kink`.
+    pub fn between(edges: impl Iterator<Item = Self>, kink: f64) -> Self {
         let mut along: Option<Point> = None;
-        for (kind, vector) in edges {
-            along = match (kind, along) {
-                (ConditionKind::Velocity, _) => return Self::Fixed,
-                (ConditionKind::Traction, _) => along,
-                (ConditionKind::Slip, None) => Some(vector),
-                (ConditionKind::Slip, Some(sum)) if sum.unit().cross(vector.unit()).abs() > STRAIGHT => {
-                    return Self::Fixed;
-                }
+        for edge in edges {
+            along = match (edge, along) {
+                (Self::Fixed, _) => return Self::Fixed,
+                (Self::Free, _) => along,
+                (Self::Along(vector), None) => Some(vector),
+                (Self::Along(vector), Some(sum)) if sum.unit().cross(vector.unit()).abs() > kink => return Self::Fixed,
                 // Along the sum of two edges, no flux passes the pair.
-                (ConditionKind::Slip, Some(sum)) => Some(sum + vector * sum.dot(vector).signum()),
+                (Self::Along(vector), Some(sum)) => Some(sum + vector * sum.dot(vector).signum()),
             };
         }
         along.map_or(Self::Free, |sum| Self::Along(sum.unit()))

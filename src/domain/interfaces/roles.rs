@@ -7,7 +7,10 @@
 //! - For a velocity with values at vertices, that with the shorter edges is. Otherwise the prolongation would multiply
 //!   the energy of a function.
 //!
-//! Where the meshes match, a pair with nodes at vertices needs no mortar, and the edges become twins.
+//! Before either rule, a much stiffer or more resistant side is the mortar, for that same reason.
+//!
+//! Where the meshes match, a pair with nodes at vertices needs no mortar, and the edges become twins. But twins share
+//! their pressure, so there are none where the viscosity or the resistance jumps.
 
 use std::collections::BTreeMap;
 
@@ -18,10 +21,17 @@ use crate::domain::rules::{RoleRule, Rules};
 use crate::domain::subdomain::Subdomain;
 use crate::element::Pair;
 use crate::error::Result;
+use crate::fluid::Fluid;
 use crate::geometry::Bend;
 
 /// Mean edge lengths that differ by less than this fraction are a tie.
 const TIE: f64 = 1e-6;
+
+/// One formula jumps if its values on the two sides differ by more than this factor.
+const SMALLEST_JUMP: f64 = 1.2;
+
+/// From this factor on, the stiffness decides the roles.
+const DECISIVE_CONTRAST: f64 = 3.0;
 
 /// All that joins one subdomain, as the mortar, to another.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +47,8 @@ pub(crate) struct Interface {
 struct Stretch<'a> {
     lengths: [f64; 2],
     edges: [usize; 2],
+    /// The integral over the stretch of the logarithm of bank 0's stiffness over that of bank 1.
+    contrast: f64,
     demanded_nonmortar: Option<(usize, &'a RoleRule)>,
     needs_mortar: bool,
 }
@@ -45,7 +57,9 @@ impl Stretch<'_> {
     fn nonmortar_bank(&self, pair: &Pair) -> usize {
         let [first, second] = [0, 1].map(|bank| self.lengths[bank] / self.edges[bank] as f64);
         let ratio = if pair.velocity.has_vertex_nodes() { first / second } else { second / first };
-        self.demanded_nonmortar.map_or(usize::from(ratio > 1.0 + TIE), |(bank, _)| bank)
+        let is_decisive = self.contrast.abs() > DECISIVE_CONTRAST.ln() * self.lengths[0];
+        let is_second = if is_decisive { self.contrast > 0.0 } else { ratio > 1.0 + TIE };
+        self.demanded_nonmortar.map_or(usize::from(is_second), |(bank, _)| bank)
     }
 }
 
@@ -58,6 +72,14 @@ pub(crate) fn choose_roles(
 ) -> Result<(Vec<Option<Role>>, Vec<Interface>)> {
     let banks = group_into_stretches(borders, contacts);
     let mut stretches = measure_stretches(borders, contacts, &banks, rules.pair);
+    if !rules.fluid.is_uniform() {
+        for contact in contacts {
+            let Bank { group, side } = banks[contact.borders[0]];
+            let (is_jump, contrast) = compare_materials(subdomains, borders, contact, &rules.fluid);
+            stretches[group].needs_mortar |= is_jump;
+            stretches[group].contrast += if side == 0 { contrast } else { -contrast };
+        }
+    }
     for rule in &rules.roles {
         for edge in demanded_nonmortar_edges(subdomains, borders, contacts, rule)? {
             let Bank { group, side } = banks[edge];
@@ -132,6 +154,25 @@ fn measure_stretches<'a>(borders: &[Border], contacts: &[Contact], banks: &[Bank
         stretches[banks[edge].group].needs_mortar |= !(can_be_twins && pair.has_vertex_nodes());
     }
     stretches
+}
+
+/// Whether the material jumps across a contact, and that contact's share of [`Stretch::contrast`].
+fn compare_materials(subdomains: &[Subdomain], borders: &[Border], contact: &Contact, fluid: &Fluid) -> (bool, f64) {
+    /// Each side is sampled this far towards the middle of its cell.
+    const INSET: f64 = 0.02;
+    let sides = contact.borders.map(|edge| &borders[edge]);
+    let materials = sides.map(|border| fluid.material(subdomains[border.subdomain].entry));
+    let [first, second] = [0, 1].map(|which| {
+        let border = sides[which];
+        let fraction = (contact.intervals[which][0] + contact.intervals[which][1]) / 2.0;
+        let inward = subdomains[border.subdomain].mesh.triangle(border.side.cell).centroid() - border.at(fraction);
+        materials[which].rough_coefficients(border.on_curve(fraction) + inward * INSET)
+    });
+    let differ = |which: usize| first[which].max(second[which]) > SMALLEST_JUMP * first[which].min(second[which]);
+    let area = sides[0].length() * sides[1].length();
+    let stiffness = |[viscosity, resistance]: [f64; 2]| viscosity + (resistance + fluid.lid_drag * viscosity) * area;
+    let contrast = (stiffness(first) / stiffness(second)).ln() * sides[0].length_of(contact.intervals[0]).abs();
+    (!materials[0].resists_like(materials[1]) || differ(0) || differ(1), contrast)
 }
 
 fn demanded_nonmortar_edges(

@@ -11,7 +11,7 @@ use crate::element::{EDGE_RULE, MIDPOINTS};
 use crate::error::Result;
 use crate::formula::{BATCH, Sampler};
 use crate::geometry::{Point, next, previous};
-use crate::matrix_free::formulas::{first_error, output, vector_output};
+use crate::matrix_free::formulas::{enter, first_error, output, vector_output};
 use crate::matrix_free::layout::{Layout, Seat};
 use crate::matrix_free::storage::Values;
 use crate::mesh::CellSide;
@@ -61,7 +61,8 @@ impl<'a, T: Real> Load<'a, T> {
                 |(group, (b, outcome))| {
                     let points = GroupPoints::new(layout, group, lattice);
                     let mut sampler = sampler.clone();
-                    let scales = [1.0 / flow.viscosity, -1.0 / layout.unit_length];
+                    enter(&mut sampler.program, layout, &layout.groups[group].patches);
+                    let scales = [1.0 / flow.viscosity(), -1.0 / layout.unit_length];
                     let weight = layout.vectors(group, |patch| flow.static_pressure.on_part(layout.part(patch)).weight);
                     let (sources, check) =
                         vectorized!(T, integrate(&points, &mut sampler, weight, scales, sites_mut(b)));
@@ -98,7 +99,7 @@ impl<'a, T: Real> Load<'a, T> {
                     mean += traction * weight;
                     moment += traction * weight * (2.0 * t - 1.0);
                 }
-                let scale = layout.mesh.edge(side, position, lattice.resolution).vector.length() / flow.viscosity;
+                let scale = layout.mesh.edge(side, position, lattice.resolution).vector.length() / flow.viscosity();
                 let [i, j] = lattice.along(e, position);
                 let site = &mut sites_mut(self.right_side.group_mut(group))[lattice.site(i, j)];
                 for (edge, load) in [(e, mean), (next(e), moment), (previous(e), moment * -1.0)] {

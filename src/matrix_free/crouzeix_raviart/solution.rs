@@ -66,7 +66,7 @@ impl PatchFlow<'_> {
 
 impl EdgeSolution {
     pub fn new(layout: &Arc<Layout>, lattice: Lattice, values: Values<f64>, flow: &Flow, means: &Means) -> Self {
-        let pressure_unit = flow.viscosity / layout.unit_length;
+        let pressure_unit = flow.viscosity() / layout.unit_length;
         Self {
             layout: layout.clone(),
             lattice,

@@ -11,7 +11,7 @@ use crate::element::Tabulation;
 use crate::error::Result;
 use crate::formula::{Program, Sampler};
 use crate::geometry::Point;
-use crate::matrix_free::formulas::{POINTS_IN_BATCH, first_error, output, vector_output, verify};
+use crate::matrix_free::formulas::{POINTS_IN_BATCH, enter, first_error, output, vector_output, verify};
 use crate::matrix_free::storage::Values;
 use crate::patches::PatchError;
 use crate::runtime::Runtime;
@@ -69,9 +69,10 @@ fn add_volume_terms<T: Real>(
         Tabulation::new(space.pair, space.pair.load_rule(layout.mesh.patches.len() * space.grid.cell_count()));
     runtime.team.for_each(load.groups_mut().zip(&mut outcomes).enumerate(), |(group, (b, outcome))| {
         let mut sampler = sampler.clone();
+        enter(&mut sampler.program, layout, &layout.groups[group].patches);
         let mut shapes = GroupShapes::new(space, &tabulation.reference, group);
         let weight = layout.vectors(group, |patch| flow.static_pressure.on_part(layout.part(patch)).weight);
-        let integrand = Integrand { weight, viscosity: flow.viscosity, has_source: !flow.divergence.is_zero() };
+        let integrand = Integrand { weight, viscosity: flow.viscosity(), has_source: !flow.divergence.is_zero() };
         let b = space.fields_mut(b);
         let [source, check] = vectorized!(T, integrand.add_to(space, &mut shapes, &mut sampler.program, b));
         let patches = &layout.groups[group].patches;

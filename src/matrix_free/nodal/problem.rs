@@ -122,7 +122,12 @@ impl<T: Real> Problem<T> for NodalProblem<T> {
         let space = &*self.space;
         let border = BorderNodes::new(space);
         let mut terms = share_out(&border, border.rows(rim, &RimEntries::new(space), exchange));
-        correct_corners(&space.velocity.names, |patch, cell| space.coefficients(solution, patch, cell), &mut terms);
+        correct_corners(
+            &space.velocity.names,
+            None,
+            |patch, cell| space.coefficients(solution, patch, cell),
+            &mut terms,
+        );
         Reactions { local_mesh: space.layout.local_mesh.clone(), resolution: space.grid.resolution, terms }
     }
 

@@ -26,7 +26,7 @@ pub(super) struct NodalSolution {
 impl NodalSolution {
     pub fn new(space: Arc<PatchSpace>, mut values: Values<f64>, flow: &Flow, means: &Means) -> Self {
         let layout = &*space.layout;
-        let unit = Lanes::splat(flow.viscosity / layout.unit_length);
+        let unit = Lanes::splat(flow.viscosity() / layout.unit_length);
         for (group, x) in values.groups_mut().enumerate() {
             let mean = layout.lanes(group, |patch, _| means.pressures[layout.part(patch)]);
             space.fields_mut(x).pressure.iter_mut().for_each(|pressure| *pressure = (*pressure - mean) * unit);

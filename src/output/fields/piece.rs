@@ -1,6 +1,7 @@
 //! The arrays of a rank's piece of the fields.
 //!
-//! Velocity, vorticity and stream function are given at points, and the error estimate, subdomain and rank in cells. So
+//! Velocity, vorticity and stream function are given at points, and the error estimate, subdomain, rank and any
+//! varying viscosity in cells. So
 //! is the pressure if it is constant there; otherwise it is given at points.
 
 use std::iter::repeat_n;
@@ -72,6 +73,11 @@ impl<'a> Fields<'a> {
                 drawing.places(&self.outline(patch)).into_iter().map(in_space)
             }),
         ]);
+        if let Some(viscosities) = &measures.materials.viscosities {
+            arrays.push(self.in_cells(Section::CellData, "viscosity", move |patch| {
+                viscosities[local_mesh.position(patch)].iter().flat_map(move |&viscosity| repeat_n(viscosity, pieces))
+            }));
+        }
         arrays.extend(match i32::try_from(drawing.connectivity.len() * self.patches.len()) {
             Ok(_) => self.topology(|index| index as i32),
             Err(_) => self.topology(|index| index as i64),

@@ -35,21 +35,21 @@ pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
     for (edge, border) in domain.borders.iter().enumerate() {
         let part = domain.part_of[border.subdomain];
         let Role::Outer(boundary) = domain.roles[edge] else { continue };
-        if !domain.parts[part].closed {
+        if !domain.parts[part].closed || domain.is_on_axis(edge) {
             continue;
         }
         let before = outflows[part].gross;
         let centroid = domain.subdomains[border.subdomain].mesh.triangle(border.side.cell).centroid();
         let inside = BorderPoint { point: centroid, ..BorderPoint::on_chord(border, 0.5) };
         let [nearby] = walls.unchecked(edge, [inside]);
-        add_flux(&mut outflows[part], border, nearby, |points| walls.vectors(edge, points))?;
+        add_flux(&mut outflows[part], domain, border, nearby, |points| walls.vectors(edge, points))?;
         if outflows[part].gross > before && !domain.boundaries[boundary].is_default {
             blamed[part].get_or_insert(&domain.boundaries[boundary].place);
         }
         if let Some(exact) = &mut exact {
             let nearby = exact.vectors(&[inside.point]).map_or(Point::default(), |values| values[0]);
             let velocity = |points: &[BorderPoint]| exact.vectors(&Vec::from_iter(points.iter().map(|at| at.point)));
-            add_flux(&mut sources[part], border, nearby, velocity)?;
+            add_flux(&mut sources[part], domain, border, nearby, velocity)?;
         }
     }
     if exact.is_none() && !flow.divergence.is_zero() {
@@ -82,6 +82,7 @@ pub(super) fn refuse_imbalance(domain: &Domain, flow: &Flow) -> Result<()> {
 /// `nearby` is the same velocity a little inside the fluid.
 fn add_flux(
     flux: &mut Integral,
+    domain: &Domain,
     border: &Border,
     nearby: Point,
     mut velocity: impl FnMut(&[BorderPoint]) -> Result<Vec<Point>>,
@@ -98,6 +99,7 @@ fn add_flux(
 
     // A wall velocity such as sin(pi x) at x = 1 is mere rounding, which only the speed nearby reveals.
     let mut speed = if nearby.length().is_finite() { WEIGHT_OF_INSIDE * nearby.length() } else { 0.0 };
+    let extent = border.length() * domain.circumference(border.on_curve(0.5));
     let mut pending = vec![[MARGIN, 1.0 - MARGIN]];
     let mut splits = 0;
     while let Some([start, end]) = pending.pop() {
@@ -105,13 +107,15 @@ fn add_flux(
         let points = Vec::from_iter((0..=4 * PANELS).map(|point| BorderPoint::on_curve(border, fraction(point))));
         let values = velocity(&points)?;
         speed = values.iter().map(|value| value.length()).fold(speed, f64::max);
-        let outflow = |point: usize| values[point].dot(points[point].tangent.normal());
+        let outflow = |point: usize| {
+            values[point].dot(points[point].tangent.normal()) * domain.circumference(points[point].point)
+        };
         for first in (0..PANELS).map(|panel| 4 * panel) {
             let width = fraction(first + 4) - fraction(first);
             let rule = |weights: [f64; 5]| (0..5).map(|k| weights[k] * outflow(first + k)).sum::<f64>() * width / 12.0;
             let integral = rule([1.0, 4.0, 2.0, 4.0, 1.0]);
             let doubt = 2.0 * rule([1.0, -4.0, 6.0, -4.0, 1.0]).abs();
-            if doubt > PANEL_TOLERANCE * speed * border.length() && splits < MOST_SPLITS {
+            if doubt > PANEL_TOLERANCE * speed * extent && splits < MOST_SPLITS {
                 pending.push([fraction(first), fraction(first + 4)]);
                 splits += 1;
             } else {
@@ -123,7 +127,7 @@ fn add_flux(
             }
         }
     }
-    flux.doubt += ROUNDING * speed * border.length();
+    flux.doubt += ROUNDING * speed * extent;
     Ok(())
 }
 
@@ -138,8 +142,9 @@ fn add_divergence(sources: &mut [Integral], domain: &Domain, divergence: &Field)
             let family = [cell, a, b, c, d].map(|outline| outline.polygon.frame);
             let points: Vec<Point> =
                 family.iter().flat_map(|cell| CELL_RULE.map(|([s, t], _)| cell.at(s, t))).collect();
-            let values = sampler.sample(&points)?.output(0).chunks(CELL_RULE.len());
-            let mut integrals = values.zip(family).map(|(values, cell)| {
+            let values = sampler.sample(&points)?.output(0).iter().zip(&points);
+            let values = Vec::from_iter(values.map(|(value, &point)| value * domain.circumference(point)));
+            let mut integrals = values.chunks(CELL_RULE.len()).zip(family).map(|(values, cell)| {
                 values.iter().zip(CELL_RULE).map(|(value, rule)| value * rule.1).sum::<f64>() * cell.area()
             });
             let coarse = integrals.next().unwrap_or(0.0);
