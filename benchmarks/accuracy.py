@@ -24,6 +24,8 @@ from rounds import conditions, median_and_range, numbered_rounds, print_table, p
 # flux is NGSolve's at order 5 on a fine mesh.
 DRAG = 132.35745096
 FLUX = 29757.0
+# Of the benchmark 2D-1 of Schäfer and Turek.
+DRAG_WITH_INERTIA = 5.57953523 / 500
 
 # So many of the fastest settings are timed again, since one run may have been disturbed.
 FINALISTS = 3
@@ -98,6 +100,17 @@ PROBLEMS = (
         range(2, 7),
         range(2, 7),
     ),
+    Problem(
+        "Schäfer-Turek 2D-1: drag",
+        "inertia",
+        "schaefer-turek.geo",
+        DRAWINGS / "schaefer-turek.toml",
+        (1e-5,),
+        steps(0.8, 0.85, 16),
+        range(3, 9),
+        range(3, 11),
+        (0.3, 0.6, 1.0),
+    ),
 )
 
 
@@ -110,6 +123,8 @@ def own_trial(run: Contestants, problem: Problem, settings: tuple[str, ...], ord
     boundaries = result.record["boundaries"]
     if problem.name == "cylinder":
         error = abs(boundaries["cylinder"]["force"][0] / DRAG - 1)
+    elif problem.name == "inertia":
+        error = abs(boundaries["cylinder"]["force"][0] / DRAG_WITH_INERTIA - 1)
     elif problem.name == "porous":
         error = abs(boundaries["outlet"]["flux"] / FLUX - 1)
     else:
@@ -134,6 +149,8 @@ def peer_trial(run: Contestants, problem: Problem, grading: float, order: int, s
     record = json_lines(output_of(command, run.scratch))[-1]
     if problem.name == "cylinder":
         error = abs(record["drag"] / DRAG - 1)
+    elif problem.name == "inertia":
+        error = abs(record["drag"] / DRAG_WITH_INERTIA - 1)
     elif problem.name == "porous":
         error = abs(record["flux"] / FLUX - 1)
     else:

@@ -14,12 +14,13 @@ from pathlib import Path
 from accuracy import accuracy
 from contestants import PROJECT, Contestants
 from headline import FULL, TRIAL, headline
+from inclusion import compare_inclusion
 from parts import PARTS
 from release_costs import compare_costs
 from release_results import compare_results
 from rounds import conditions, median_and_range, numbered_rounds, print_table
 
-RELEASE_PARTS = ("release", "release-results", "release-costs")
+RELEASE_PARTS = ("release", "release-results", "release-costs", "inclusion")
 ALL_PARTS = ("headline", "accuracy", *RELEASE_PARTS, *PARTS)
 USUAL_ROUNDS = 5
 # Fewer, since the peers are slow.
@@ -38,7 +39,7 @@ def parse_arguments() -> argparse.Namespace:
         f"{RELEASE_ROUNDS} for `release` and {USUAL_ROUNDS} for the other parts",
     )
     parser.add_argument(
-        "--against", metavar="COMMIT", help="for `release`: the commit to compare with, or the path of its program"
+        "--against", metavar="COMMIT", help="for `release` and `inclusion`: the commit to compare with, or the path of its program"
     )
     parser.add_argument("--program", metavar="PATH", help="measure this program, and do not build the project")
     parser.add_argument(
@@ -88,6 +89,8 @@ def run_parts(arguments: argparse.Namespace, run: Contestants) -> bool:
             results_agree = compare_results(run, earlier)
         if "release-costs" in arguments.parts:
             compare_costs(run, earlier, arguments.rounds or RELEASE_ROUNDS)
+        if "inclusion" in arguments.parts:
+            compare_inclusion(run, earlier, arguments.rounds or USUAL_ROUNDS)
     return results_agree
 
 

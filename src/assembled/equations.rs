@@ -1,5 +1,7 @@
 //! The equations of one assembled level, as the outer iteration sees them.
 
+use std::collections::VecDeque;
+
 use super::fluid_operator::borrowed;
 use super::hierarchy::{AssembledHierarchy, Level};
 use super::load::load;
@@ -17,6 +19,9 @@ use crate::runtime::{Phase, Runtime};
 use crate::spaces::{CellCoefficients, RimNumbers, Walls, correct_corners, edge_flux, share_out};
 use crate::stokes::{Equations, Flow, FluxCorrection, MassBalance, Means, NonlinearEquations, Reactions, SideNode};
 
+/// With one direction, GCR stalls on Newton's matrices, which the cycle resembles only roughly.
+pub(crate) const KEPT_DIRECTIONS: usize = 20;
+
 /// The cycle's level holds the residual `r` and the correction `z`.
 pub(super) struct Vectors {
     pub level: usize,
@@ -28,6 +33,8 @@ pub(super) struct Vectors {
     /// What folding took from the load.
     held_load: Vec<(SideNode, Point)>,
     flux_correction: FluxCorrection,
+    /// With inertia: earlier steps with their images, to which the next image is made orthogonal.
+    directions: VecDeque<[Vec<f64>; 2]>,
     /// What `K` is linearised about.
     pub about: Option<(Vec<Point>, Linearization)>,
 }
@@ -43,7 +50,18 @@ impl Vectors {
     ) -> Self {
         let [solution, step, step_image] = [(); 3].map(|()| operator.zeros());
         let flux_correction = FluxCorrection::default();
-        Self { level, load, solution, step, step_image, residual_norm, held_load: Vec::new(), flux_correction, about }
+        Self {
+            level,
+            load,
+            solution,
+            step,
+            step_image,
+            residual_norm,
+            held_load: Vec::new(),
+            flux_correction,
+            directions: VecDeque::new(),
+            about,
+        }
     }
 }
 
@@ -100,6 +118,7 @@ impl AssembledHierarchy {
             residual_norm: 0.0,
             held_load,
             flux_correction,
+            directions: VecDeque::new(),
             about: None,
         })
     }
@@ -278,6 +297,12 @@ impl System for LevelEquations<'_> {
             if operator.apply_outer(runtime, borrowed(&self.vectors.about), solution, image).is_err() {
                 image.fill(f64::NAN);
             }
+            for [earlier, earlier_image] in &self.vectors.directions {
+                let pairs = [(&*image, earlier_image), (earlier_image, earlier_image)];
+                let [product, square] = runtime.world.total(pairs.map(|(a, b)| operator.local_product(a, b)));
+                add_scaled(image, -product / square, earlier_image);
+                add_scaled(solution, -product / square, earlier);
+            }
             let pairs = [(&*image, &*image), (image, step), (step, step), (image, residual), (step, residual)];
             Products::from(runtime.world.total(pairs.map(|(a, b)| operator.local_product(a, b))))
         })
@@ -302,6 +327,10 @@ impl System for LevelEquations<'_> {
         let vectors = &mut *self.vectors;
         for (old, new) in [(&mut vectors.step, &level.solution), (&mut vectors.step_image, &level.scratch)] {
             old.iter_mut().zip(new).for_each(|(old, new)| *old = a * new + b * *old);
+        }
+        if vectors.about.as_ref().is_some_and(|(_, how)| how.inertia > 0.0) {
+            vectors.directions.truncate(KEPT_DIRECTIONS - 1);
+            vectors.directions.push_front([vectors.step.clone(), vectors.step_image.clone()]);
         }
         add_scaled(&mut vectors.solution, 1.0, &vectors.step);
         self.hierarchy.measure(vectors);

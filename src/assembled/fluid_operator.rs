@@ -27,17 +27,62 @@ pub(super) struct FluidOperator {
     pub continuity: Continuity,
     /// For each node, the weight of its momentum rows in the norm of a residual: one over the stiffness there.
     pub norm_weights: Vec<f64>,
-    pub smoothed: Option<Smoothed>,
+    /// `A` as the smoother has it, over this rank's cells.
+    matrix: Option<Matrix<Block>>,
 }
 
-/// What the smoother needs, over this rank's cells.
-pub(super) struct Smoothed {
-    pub matrix: Matrix<Block>,
-    /// As [`WeakForm::pressure_masses`].
-    pub pressure_masses: Vec<f64>,
+/// What a cell adds to the parts of the operator that no linearisation changes.
+struct FixedParts {
+    divergence: Vec<Point>,
+    stabilization: Vec<f64>,
+    pressure_masses: Vec<f64>,
+    pressure_areas: Vec<f64>,
+    stiffness: f64,
+    area: f64,
 }
 
-fn add_to(sums: &mut [f64], nodes: &[u32], values: Vec<f64>) {
+impl FixedParts {
+    fn new(form: &WeakForm, is_stabilized: bool) -> Self {
+        Self {
+            divergence: form.divergence(),
+            stabilization: if is_stabilized { form.stabilization() } else { Vec::new() },
+            pressure_masses: form.pressure_masses(),
+            pressure_areas: form.pressure_integrals(|shape, _| shape),
+            stiffness: form.integral(|_, law| form.stiffness(law)),
+            area: form.area,
+        }
+    }
+}
+
+fn cell_motions(space: &Space, at: &Sampled, velocity: &[Point]) -> Vec<Motion> {
+    let nodes = space.velocity.of_cell(at.patch, at.cell);
+    motions(at.table, &Vec::from_iter(nodes.iter().map(|&node| velocity[node as usize])))
+}
+
+/// Calls `visit` for each cell in order, with what `prepare` made of its form. Collective.
+fn for_each_form<T>(
+    runtime: &Runtime,
+    (space, laws): (&Space, &Laws),
+    about: About,
+    prepare: impl Fn(&WeakForm) -> T,
+    mut visit: impl FnMut(&Sampled, &T),
+) -> Result<()> {
+    // For upright and inverted cells. With constant coefficients, the two serve a whole affine patch.
+    let mut prepared = [None, None];
+    space.own_cells().for_each(runtime, &space.tabulation, |at| {
+        let is_like_earlier =
+            at.has_earlier_shape && about.is_none() && laws.is_constant(space.local_mesh.entry(at.patch));
+        let known = &mut prepared[usize::from(at.cell.inverted)];
+        if !is_like_earlier {
+            let about = about.map(|(about, how)| (cell_motions(space, at, about), how));
+            *known = Some(prepare(&at.weak_form(laws, about.as_ref().map(|(motions, how)| (&motions[..], *how)))?));
+        }
+        known.iter().for_each(|known| visit(at, known));
+        Ok(())
+    })
+}
+
+fn add_to(sums: &mut [f64], nodes: &[u32], values: &[f64]) {
     nodes.iter().zip(values).for_each(|(&node, value)| sums[node as usize] += value);
 }
 
@@ -49,28 +94,25 @@ impl FluidOperator {
         laws: &Arc<Laws>,
         coupling: &Coupling<Point>,
     ) -> Result<(Self, Masses)> {
-        let Space { local_mesh, pair, velocity, pressure, tabulation, .. } = &**space;
+        let Space { pair, velocity, pressure, .. } = &**space;
         let mut divergence = pressure.builder(velocity);
         let mut stabilization = pair.is_stabilized.then(|| pressure.builder(pressure));
         let mut masses = Masses::zeros(space);
         let mut areas = vec![0.0; velocity.count];
-        space.own_cells().for_each(runtime, tabulation, |at| {
-            let form = WeakForm::new(laws, local_mesh, at.patch, (at.table, at.origin), None)?;
+        let prepare = |form: &WeakForm| FixedParts::new(form, pair.is_stabilized);
+        for_each_form(runtime, (space, laws), None, prepare, |at, parts| {
             let velocities = velocity.of_cell(at.patch, at.cell);
             let pressures = pressure.of_cell(at.patch, at.cell);
-            divergence.add_block(pressures, velocities, &form.divergence());
+            divergence.add_block(pressures, velocities, &parts.divergence);
             if let Some(matrix) = &mut stabilization {
-                matrix.add_block(pressures, pressures, &form.stabilization());
+                matrix.add_block(pressures, pressures, &parts.stabilization);
             }
-            add_to(&mut masses.pressure, pressures, form.pressure_masses());
-            add_to(&mut masses.pressure_areas, pressures, form.pressure_integrals(|shape, _| shape));
-            let stiffness = form.integral(|_, law| form.stiffness(law));
-            let area = at.table.integral(|_| 1.0);
+            add_to(&mut masses.pressure, pressures, &parts.pressure_masses);
+            add_to(&mut masses.pressure_areas, pressures, &parts.pressure_areas);
             for &node in velocities {
-                masses.velocity[node as usize] += stiffness;
-                areas[node as usize] += area;
+                masses.velocity[node as usize] += parts.stiffness;
+                areas[node as usize] += parts.area;
             }
-            Ok(())
         })?;
 
         let squared = coupling.reweighted(|weight| weight * weight);
@@ -86,19 +128,10 @@ impl FluidOperator {
                 laws: laws.clone(),
                 continuity,
                 norm_weights: weights.collect(),
-                smoothed: None,
+                matrix: None,
             },
             masses,
         ))
-    }
-
-    fn motions(&self, at: &Sampled, velocity: &[Point]) -> Vec<Motion> {
-        let nodes = self.space.velocity.of_cell(at.patch, at.cell);
-        motions(at.table, &Vec::from_iter(nodes.iter().map(|&node| velocity[node as usize])))
-    }
-
-    fn form<'a>(&'a self, at: &'a Sampled, about: Option<(&[Motion], Linearization)>) -> Result<WeakForm<'a>> {
-        WeakForm::new(&self.laws, &self.space.local_mesh, at.patch, (at.table, at.origin), about)
     }
 
     /// `rows = A u`, over this rank's cells. Collective.
@@ -106,11 +139,13 @@ impl FluidOperator {
         let space = &*self.space;
         let nodes = space.velocity.nodes.len();
         let runs = space.own_cells().try_integrate(runtime, &space.tabulation, [], Vec::new, |rows, at| {
-            let motions = self.motions(at, velocity);
+            let motions = cell_motions(space, at, velocity);
             let form = match about {
-                Some((about, how)) if std::ptr::eq(about, velocity) => self.form(at, Some((&motions, how)))?,
-                Some((about, how)) => self.form(at, Some((&self.motions(at, about), how)))?,
-                None => self.form(at, None)?,
+                Some((about, how)) if std::ptr::eq(about, velocity) => {
+                    at.weak_form(&self.laws, Some((&motions, how)))?
+                }
+                Some((about, how)) => at.weak_form(&self.laws, Some((&cell_motions(space, at, about), how)))?,
+                None => at.weak_form(&self.laws, None)?,
             };
             let first = rows.len();
             rows.resize(first + nodes, Point::default());
@@ -124,35 +159,38 @@ impl FluidOperator {
 
     /// Builds `A` for the smoother. Collective.
     pub fn assemble(&mut self, runtime: &Runtime, about: About) -> Result<()> {
-        let Space { velocity, pressure, tabulation, .. } = &*self.space;
-        let mut matrix = self.smoothed.take().map_or_else(|| pattern(&self.space), |smoothed| smoothed.matrix);
-        let starts = matrix.indptr().raw_storage().to_vec();
-        let columns = matrix.indices().to_vec();
-        let entries = matrix.data_mut();
+        let space = &*self.space;
+        let matrix = self.matrix.take().unwrap_or_else(|| pattern(space));
+        let shape = matrix.shape();
+        let (starts, columns, mut entries) = matrix.into_raw_storage();
         entries.fill(Block::default());
-        let mut pressure_masses = vec![0.0; pressure.count];
-        self.space.own_cells().for_each(runtime, tabulation, |at| {
-            let about = about.map(|(about, how)| (self.motions(at, about), how));
-            let form = self.form(at, about.as_ref().map(|(motions, how)| (&motions[..], *how)))?;
-            let nodes = velocity.of_cell(at.patch, at.cell);
-            for (&row, blocks) in nodes.iter().zip(form.momentum().chunks(nodes.len())) {
-                let start = starts[row as usize] as usize;
-                let columns = &columns[start..starts[row as usize + 1] as usize];
-                for (&column, &block) in nodes.iter().zip(blocks) {
-                    let entry = &mut entries[start + columns.partition_point(|&other| other < column)];
-                    *entry = *entry + block;
+        for_each_form(
+            runtime,
+            (space, &self.laws),
+            about,
+            |form| form.momentum(),
+            |at, blocks| {
+                let nodes = space.velocity.of_cell(at.patch, at.cell);
+                for (&row, blocks) in nodes.iter().zip(blocks.chunks(nodes.len())) {
+                    let start = starts[row as usize] as usize;
+                    let columns = &columns[start..starts[row as usize + 1] as usize];
+                    for (&column, &block) in nodes.iter().zip(blocks) {
+                        let entry = &mut entries[start + columns.partition_point(|&other| other < column)];
+                        *entry = *entry + block;
+                    }
                 }
-            }
-            add_to(&mut pressure_masses, pressure.of_cell(at.patch, at.cell), form.pressure_masses());
-            Ok(())
-        })?;
-        self.smoothed = Some(Smoothed { matrix, pressure_masses });
+            },
+        )?;
+        self.matrix = Some(Matrix::new(shape, starts, columns, entries));
         Ok(())
     }
 
-    /// For the levels that have it.
-    pub fn smoothed(&self) -> &Smoothed {
-        self.smoothed.as_ref().expect("a level is assembled before it is smoothed")
+    pub fn has_matrix(&self) -> bool {
+        self.matrix.is_some()
+    }
+
+    pub fn matrix(&self) -> &Matrix<Block> {
+        self.matrix.as_ref().expect("a level is assembled before it is smoothed")
     }
 }
 

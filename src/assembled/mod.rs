@@ -38,4 +38,5 @@ mod tests;
 mod two_level;
 
 pub(crate) use discretization::Assembled;
+pub(crate) use equations::KEPT_DIRECTIONS;
 pub(crate) use hierarchy::{AssembledHierarchy, Components};

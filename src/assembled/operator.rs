@@ -139,7 +139,7 @@ impl Operator {
                 });
             }
             Storage::Fluid(fluid) => {
-                let matrix = &fluid.smoothed().matrix;
+                let matrix = fluid.matrix();
                 let gradient = &fluid.continuity.gradient;
                 for_each_row(runtime, rows, |row, result| {
                     *result = combine(row, row_times(matrix, row, velocity) + row_times(gradient, row, pressure));
@@ -194,7 +194,7 @@ impl Operator {
 
     /// If the equations' `A` is not the cycle's.
     fn fluid_by_quadrature(&self) -> Option<&FluidOperator> {
-        self.fluid().filter(|fluid| fluid.smoothed.is_none() || fluid.laws.fluid.is_nonlinear())
+        self.fluid().filter(|fluid| !fluid.has_matrix() || fluid.laws.fluid.is_nonlinear())
     }
 
     fn momentum_by_quadrature(

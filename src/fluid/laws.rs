@@ -93,6 +93,11 @@ impl Laws {
         Self { fluid: fluid.clone(), scales, sources: fluid.materials.iter().map(Source::new).collect() }
     }
 
+    /// Whether the law of a `[[subdomain]]` entry is the same at all points, and so are the weights of integrals.
+    pub fn is_constant(&self, entry: usize) -> bool {
+        matches!(self.sources[self.fluid.material_of[entry]], Source::Constants(_)) && !self.fluid.is_axisymmetric
+    }
+
     /// At some points of a `[[subdomain]]` entry, with the typical shear rate and without inertia.
     pub fn of_stokes(&self, entry: usize, points: &[Point]) -> Result<Vec<PointLaw>> {
         let creeping = Linearization { inertia: 0.0, ..Linearization::PICARD };

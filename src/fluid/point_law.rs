@@ -92,7 +92,7 @@ pub(crate) struct PointLaw {
     /// `w`.
     pub(super) about: Motion,
     /// An artificial viscosity, for the cycle.
-    pub diffusion: f64,
+    pub(super) diffusion: f64,
     /// These two are zero but for Newton's method: the density again, and the viscosity's derivative by the shear rate
     /// over that rate.
     pub(super) newton_density: f64,

@@ -34,6 +34,8 @@ pub(crate) struct Estimate {
     pub noise: f64,
     pub has_shear: bool,
     pub jumps: Vec<WallJump>,
+    /// The largest that any wall has.
+    pub wall_speed: f64,
     /// For each of this rank's patches.
     indicators: Vec<Indicators>,
     /// What turns an indicator's square into its part of the estimate's.
@@ -101,6 +103,7 @@ impl Estimate {
             noise,
             has_shear,
             jumps: jumps.all,
+            wall_speed: jumps.speed,
             indicators,
             scale: ratio(relative * relative, whole.error.value()),
         })

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::fluid::Linearization;
 use crate::geometry::{Point, Polygon};
 use crate::runtime::Runtime;
-use crate::spaces::{OwnCells, WeakForm, motions};
+use crate::spaces::{OwnCells, motions};
 use crate::stokes::{DiscreteFlow, Flow};
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub(crate) struct Materials {
 
 impl Materials {
     /// Collective.
-    pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow, flow: &Flow) -> Result<Self> {
+    pub fn new(runtime: &Runtime, solution: &dyn DiscreteFlow, flow: &Flow, wall_speed: f64) -> Result<Self> {
         let is_varying = flow.fluid.sole_viscosity().is_none();
         let Some(laws) = flow.laws().filter(|_| is_varying || flow.fluid.has_inertia()) else {
             return Ok(Self::default());
@@ -27,12 +27,12 @@ impl Materials {
         let local_mesh = &**solution.local_mesh();
         let pair = local_mesh.domain.pair;
         let grid = solution.grid();
-        let nodes = pair.velocity.nodes(pair.corners);
+        let nodes = pair.velocity.nodes(pair.corners).len();
         let middles = Tabulation::new(pair, vec![(Polygon::reference(pair.corners).middle(), 1.0)]);
 
         let mut viscosities: Vec<Vec<f64>> = Vec::new();
         let mut velocities: Vec<Point> = Vec::new();
-        let mut speed: f64 = 0.0;
+        let mut speed = wall_speed;
         let [mut volume, mut mass, mut logarithm] = [0.0; 3];
         OwnCells { local_mesh, grid }.for_each(runtime, &middles, |at| {
             let index = grid.index(at.cell);
@@ -40,12 +40,11 @@ impl Materials {
                 viscosities.push(Vec::with_capacity(grid.cell_count()));
                 velocities = solution.velocities(at.patch);
             }
-            let velocity = &velocities[index * nodes.len()..][..nodes.len()];
-            let at_nodes = velocity.iter().zip(&nodes).filter(|(_, node)| !node.is_bubble());
-            speed = at_nodes.map(|(value, _)| value.length()).fold(speed, f64::max);
+            let velocity = &velocities[index * nodes..][..nodes];
             let motions = motions(at.table, velocity);
+            speed = speed.max(motions[0].value.length());
             let about = Some((&motions[..], Linearization::PICARD));
-            let form = WeakForm::new(&laws, local_mesh, at.patch, (at.table, at.origin), about)?;
+            let form = at.weak_form(&laws, about)?;
             viscosities[local_mesh.position(at.patch)].push(form.laws[0].viscosity * flow.viscosity());
             volume += form.weights[0];
             mass += form.integral(|_, law| law.density);

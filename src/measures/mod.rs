@@ -64,8 +64,8 @@ impl Measures {
             let noise = estimate.noise * flow.viscosity();
             Ok(Self {
                 walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, request.walls, flow, noise),
+                materials: Materials::new(runtime, solution, flow, estimate.wall_speed)?,
                 estimate,
-                materials: Materials::new(runtime, solution, flow)?,
                 accuracy: flow.exact.as_ref().map(|exact| solution.errors(runtime, exact)).transpose()?,
                 divergence_error: solution.divergence_error(runtime, &flow.divergence)?,
                 samples: sample(&runtime.world, solution, stream.as_ref(), &request.points),

@@ -1,5 +1,6 @@
 //! An estimate of a rank's peak memory. The constants are counted where that is simple, and otherwise measured.
 
+use super::fluid_bytes::fluid_bytes;
 use super::patch_bytes::{coarse_start_bytes, patch_bytes, pattern_bytes};
 use crate::case::Case;
 use crate::coarse::{FactorSize, Fill, Precision, working_ranks};
@@ -49,6 +50,8 @@ pub(crate) struct Footprint {
     /// The picture's samples of each patch.
     samples: f64,
     factorization: Factorization,
+    /// The share of `solving` that is taken during the factorisation.
+    set_up_share: f64,
     /// On rank 0 alone.
     canvas: f64,
     /// Patches are stored in groups of this many.
@@ -79,16 +82,22 @@ impl Factorization {
         let workers = working_ranks(cells as usize, ranks);
         let entry_bytes = if plan.precision() == Precision::Single && case.two_level.is_none() { 4.0 } else { 8.0 };
         let values = pair.values_of_a_cell() as f64 * cells;
+        // Newton's matrices are not symmetric, and every rank holds the velocity that they are linearised about.
+        let [triangles, of_velocity] = if plan.strategy.is_nonlinear { [2.0, 8.0 * values] } else { [1.0, 0.0] };
         let of_values = values * (VALUE_BYTES + if ranks > 1 { MAIL_BYTES } else { 0.0 }) / workers as f64;
         let of_first = fill.longest_path(workers);
-        let factor = |entries: f64| (1.0 + separate_share(case, plan)) * (entry_bytes * entries + of_values);
-        let front = FRONT_BYTES * fill.largest_front.powi(2) + COUNTER_BYTES * values;
+        let factor =
+            |entries: f64| (1.0 + separate_share(case, plan)) * (triangles * entry_bytes * entries + of_values);
+        let front = triangles * FRONT_BYTES * fill.largest_front.powi(2) + COUNTER_BYTES * values + of_velocity;
         let others = f64::from(workers > 1);
         Self {
             graph: GRAPH_BYTES * cells + COUNTER_BYTES * values,
             factors: [factor(of_first), others * factor(fill.entries() / workers as f64)],
             fronts: [front, others * front],
-            size: FactorSize { entries: fill.entries() as u64, entries_on_longest_path: of_first as u64 },
+            size: FactorSize {
+                entries: (triangles * fill.entries()) as u64,
+                entries_on_longest_path: (triangles * of_first) as u64,
+            },
         }
     }
 }
@@ -112,12 +121,15 @@ impl Footprint {
             untouched: 0.0,
             samples: (picture(1.0) - picture(0.0)) / patches,
             factorization: Factorization::new(case, plan, ranks, sizing),
+            set_up_share: if plan.strategy.is_nonlinear { 1.0 } else { SET_UP_SHARE },
             canvas: picture(0.0),
             group: 1.0,
         };
         match plan.strategy.path {
             Path::Assembled => {
-                footprint.solving = assembled_bytes(plan, unknowns) / patches;
+                let bytes =
+                    if plan.strategy.is_plain { assembled_bytes(plan, unknowns) } else { fluid_bytes(case, plan) };
+                footprint.solving = bytes / patches;
                 footprint.writing = 0.5 * footprint.solving;
             }
             Path::MatrixFree => {
@@ -159,7 +171,7 @@ impl Footprint {
         let Factorization { graph, factors, fronts, .. } = self.factorization;
         let factor = factors[usize::from(!is_root)];
         // The vectors come after the fronts have gone.
-        let factorizing = SET_UP_SHARE * solving + graph.max(factor + fronts[usize::from(!is_root)]);
+        let factorizing = self.set_up_share * solving + graph.max(factor + fronts[usize::from(!is_root)]);
         self.common + (solving + factor).max(factorizing).max(writing)
     }
 }

@@ -103,6 +103,11 @@ impl EdgeSpace {
         self.nodal.is_some()
     }
 
+    /// The traces of the nodes at a fraction of the edge.
+    pub(super) fn shapes(&self, fraction: f64) -> Vec<f64> {
+        self.nodal.as_ref().map_or(vec![1.0], |nodal| nodal.shapes(fraction))
+    }
+
     /// The dual functions at a fraction of the edge.
     pub(super) fn duals(&self, fraction: f64) -> Vec<f64> {
         let Some(nodal) = &self.nodal else { return vec![1.0] };

@@ -11,6 +11,7 @@ mod edge_space;
 mod nodes;
 mod overlaps;
 mod projection;
+mod revolved;
 mod rim_edge;
 mod trace;
 mod weight;
@@ -121,7 +122,13 @@ impl<'a> Mortars<'a> {
     /// Those that share a vertex with a value in a nonmortar side's constraints. The constraint of the side's first
     /// vertex draws on the side before it too.
     fn patches_at_vertices(&self, side: CellSide) -> impl Iterator<Item = usize> {
-        let sides = self.mesh.borders_at(side).map(|(side, _)| side).filter(|&side| self.has(side));
+        // About an axis, its inner nodes draw on the side after it as well.
+        let end = CellSide { side: (side.side + 1) % self.mesh.corners, ..side };
+        let vertices = [side].into_iter().chain(self.domain.is_axisymmetric.then_some(end));
+        let sides = vertices
+            .flat_map(|vertex| self.mesh.borders_at(vertex))
+            .map(|(side, _)| side)
+            .filter(|&side| self.has(side));
         let patches = sides.flat_map(|side| self.patches_near(side).chain([side.cell]));
         let corners = patches.flat_map(|patch| self.mesh.sides_of(patch));
         corners.flat_map(|corner| self.mesh.corners_at(corner)).map(|corner| corner.cell)

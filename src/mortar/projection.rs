@@ -12,11 +12,14 @@
 //!
 //! The flux across a gap cancels with that of the next edge, so the two sides pass the same flux. And a constant has
 //! `F = N . t`, so it stays as it is.
+//!
+//! About an axis, the projection and the fluxes have the [weight](super::revolved) `y`.
 
 use std::ops::Range;
 
 use super::constraint::{Terms, collect_terms};
 use super::overlaps::{Overlap, between, overlaps};
+use super::revolved::RevolvedEdge;
 use super::trace::{SideEdge, Trace};
 use super::weight::Weight;
 use crate::domain::Domain;
@@ -52,12 +55,14 @@ impl<T: Trace> Projection<'_, T> {
 
     fn on_edge(&self, edge: SideEdge, overlaps: &[Overlap]) -> Vec<Terms<T::Key>> {
         let space = self.trace.space();
+        let revolved = self.revolved(edge);
+        let duals = |at: f64| revolved.as_ref().map_or_else(|| space.duals(at), |revolved| revolved.duals(space, at));
         let mut values = vec![Vec::new(); space.sites.len()];
         // Dividing by the covered length keeps constants exact where a sliver was left out.
         let covered: f64 = overlaps.iter().map(|overlap| overlap.share).sum();
         for overlap in overlaps {
             for &(at, weight) in space.rule {
-                let duals = space.duals(between(overlap.own_ends, at));
+                let duals = duals(between(overlap.own_ends, at));
                 for (key, shape) in self.trace.at(overlap.mortar, between(overlap.ends, at)) {
                     let share = weight * shape * overlap.share / covered;
                     for (terms, dual) in values.iter_mut().zip(&duals) {
@@ -67,7 +72,7 @@ impl<T: Trace> Projection<'_, T> {
             }
         }
         if space.has_bubbles {
-            self.subtract_own_bubbles(edge, &mut values);
+            self.subtract_own_bubbles(edge, duals, &mut values);
         }
         if !self.bend(edge).is_straight() {
             let correction = self.flux_correction(edge, overlaps, covered);
@@ -81,11 +86,11 @@ impl<T: Trace> Projection<'_, T> {
     }
 
     /// The nodes make up for a bubble of the nonmortar cell that does not vanish on the edge.
-    fn subtract_own_bubbles(&self, edge: SideEdge, values: &mut [Terms<T::Key>]) {
+    fn subtract_own_bubbles(&self, edge: SideEdge, duals: impl Fn(f64) -> Vec<f64>, values: &mut [Terms<T::Key>]) {
         let nodes: Vec<T::Key> = self.trace.space().sites.iter().map(|&site| self.trace.node(edge, site)).collect();
         for (at, weight) in halved_edge_rule() {
             for (key, shape) in self.trace.at(edge, at).into_iter().filter(|(key, _)| !nodes.contains(key)) {
-                for (terms, dual) in values.iter_mut().zip(self.trace.space().duals(at)) {
+                for (terms, dual) in values.iter_mut().zip(duals(at)) {
                     terms.push((key, Weight::scalar(-weight * shape * dual)));
                 }
             }
@@ -97,7 +102,8 @@ impl<T: Trace> Projection<'_, T> {
     fn flux_correction(&self, edge: SideEdge, overlaps: &[Overlap], covered: f64) -> Terms<T::Key> {
         let own = self.segment(edge);
         let normal = own.vector.normal();
-        let direction = normal * (1.0 / normal.dot(normal));
+        let circumference = |point: Point| self.domain.circumference(point);
+        let direction = normal * (1.0 / (normal.dot(normal) * circumference(own.at(0.5))));
         let mut terms = Vec::new();
         let mut add_flux = |overlap: &Overlap, fraction: f64, through: Point| {
             let trace = self.trace.at(overlap.mortar, fraction).into_iter();
@@ -107,8 +113,11 @@ impl<T: Trace> Projection<'_, T> {
             let mortar = self.segment(overlap.mortar);
             for &(at, weight) in self.trace.space().rule {
                 let fraction = between(overlap.ends, at);
+                let own_fraction = between(overlap.own_ends, at);
                 let of_mortar = mortar.normal(fraction) * (overlap.ends[0] - overlap.ends[1]);
-                let excess = of_mortar - own.normal(between(overlap.own_ends, at)) * (overlap.share / covered);
+                let of_own = own.normal(own_fraction) * (overlap.share / covered);
+                let excess =
+                    of_mortar * circumference(mortar.at(fraction)) - of_own * circumference(own.at(own_fraction));
                 add_flux(overlap, fraction, excess * weight);
             }
         }
@@ -120,9 +129,13 @@ impl<T: Trace> Projection<'_, T> {
             let mortar = self.segment(overlap.mortar);
             let fraction = overlap.ends[end];
             let gap = self.bend(overlap.mortar).offset(mortar.vector, fraction) - mortar.offset(fraction);
-            add_flux(overlap, fraction, gap.normal() * sign);
+            add_flux(overlap, fraction, gap.normal() * (sign * circumference(mortar.at(fraction))));
         }
         terms
+    }
+
+    pub fn revolved(&self, edge: SideEdge) -> Option<RevolvedEdge> {
+        self.domain.is_axisymmetric.then(|| RevolvedEdge::new(self.trace.space(), self.segment(edge)))
     }
 
     pub fn segment(&self, edge: SideEdge) -> Segment {

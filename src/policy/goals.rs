@@ -24,6 +24,8 @@ const TOTALS_REDUCTION: f64 = 3e-3;
 const MOST_COARSE_ITERATIONS: usize = 10;
 const MOST_ITERATIONS_FOR_TOTALS: usize = 30;
 
+const MOST_ITERATIONS_OF_A_CORRECTION: usize = 30;
+
 /// The levels below the finest whose totals are extrapolated.
 const LEVELS_WITH_TOTALS: usize = 2;
 
@@ -117,8 +119,8 @@ impl Goal {
     }
 
     /// Of the linear equations in one of Newton's steps.
-    pub fn of_correction(strategy: &Strategy, tolerance: f64) -> Self {
-        Self { tolerance, aim: tolerance, reduction: None, most_iterations: strategy.max_iterations }
+    pub fn of_correction(tolerance: f64) -> Self {
+        Self { tolerance, aim: tolerance, reduction: None, most_iterations: MOST_ITERATIONS_OF_A_CORRECTION }
     }
 
     /// The residual weighs the error by the root of the viscosity. So unless the case gives the tolerance, the

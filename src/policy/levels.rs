@@ -32,6 +32,9 @@ const MOST_COARSEST_CELLS: f64 = 1024.0;
 /// coarsest level does.
 const MOST_LEVELS_ABOVE: u32 = 8;
 
+/// A coarse level that cannot resolve the convection is of no use to the cycle, nor as a start.
+const MOST_NONLINEAR_COARSEST_CELLS: f64 = 16e3;
+
 /// Beyond these, the factor is stored in double precision.
 const MOST_STRETCH_IN_SINGLE: f64 = 2000.0;
 const MOST_SLENDERNESS_IN_SINGLE: f64 = 1000.0;
@@ -173,6 +176,8 @@ fn usually_left_out(strategy: &Strategy, domain: &Domain, refinements: u32, usua
     } else if !domain.coarser.is_empty() {
         // A list of meshes asks for all of them.
         0
+    } else if strategy.is_nonlinear {
+        (1..=most).take_while(|&splits| domain.cells(splits) <= MOST_NONLINEAR_COARSEST_CELLS).count()
     } else if strategy.smoother == Smoother::Lines {
         // A finer patch mesh has more stacks of cells to share out.
         small_enough(most)

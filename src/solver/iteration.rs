@@ -66,7 +66,7 @@ pub(crate) fn relative_residual(system: &dyn System, reference: f64) -> f64 {
 pub(super) enum Purpose {
     /// A coarser level is solved for a start value, in silence. It may stall without harm.
     Start,
-    /// The linear equations in one of Newton's steps on the finest level, in silence too.
+    /// The linear equations in one of Newton's steps, in silence too. They may converge slowly.
     Correction,
     Result,
 }
@@ -115,11 +115,11 @@ impl Attempt<'_, '_> {
             if let Some(reason) = goal.verdict(&residuals) {
                 break reason;
             }
-            if let Some(stall) = Stall::find(&residuals[last_change..]) {
+            if let Some(stall) = Stall::find(&residuals[last_change..]).filter(|_| purpose != Purpose::Correction) {
                 if let Some(change) = self.strategy.raise_smoothing(self.case, self.level_count) {
                     self.progress.tell(Event::Change(change))?;
                     last_change = count;
-                } else if purpose != Purpose::Start && !stall.is_rounding() {
+                } else if purpose == Purpose::Result && !stall.is_rounding() {
                     let can_restart = self.stronger()?.is_some();
                     if can_restart || (self.lacks_room && !stall.would_reach(wanted, goal.most_iterations - count)) {
                         break StopReason::Stalled;

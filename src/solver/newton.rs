@@ -25,14 +25,17 @@ const ROUNDING_CHANGE: f64 = 1e-10;
 const PICARD_TOLERANCE: f64 = 0.1;
 const NEWTON_TOLERANCE: f64 = 0.01;
 
-/// The lengths that are tried for a Newton step, until one lowers the residual.
+/// A correction that leaves more than this shows that multigrid has failed.
+const USELESS_RESIDUAL: f64 = 0.5;
+
+/// The lengths that are tried for a Newton step, until one comes nearer to the solution.
 const STEP_LENGTHS: [f64; 3] = [1.0, 0.5, 0.25];
 
-/// A factor serves again while each step with it leaves less than this share of the residual.
+/// A factor serves again while each step with it leaves less than this share of the error.
 const FAST_RATE: f64 = 0.1;
 
-/// With inertia alone, so many shortened steps show that the start was too far away.
-const MOST_SHORT_STEPS: usize = 4;
+/// With inertia, more than so many shortened steps show that the start was too far away.
+const MOST_SHORT_STEPS: usize = 3;
 
 /// The continuation ends when it would raise the density by less than this share of what it has reached.
 const LEAST_INCREASE: f64 = 0.02;
@@ -74,6 +77,8 @@ struct Step {
     change: f64,
     /// Zero if it was taken back.
     length: f64,
+    /// The share of the distance to the solution that it has left.
+    contraction: f64,
 }
 
 struct Newton<'n, 'a, 'p> {
@@ -203,7 +208,6 @@ impl Newton<'_, '_, '_> {
         }
         let goal = self.task.goal;
         let is_only_a_start = inertia < 1.0 || self.task.is_only_a_start;
-        let uses_shear_rate = self.attempt.flow.fluid.uses_shear_rate();
         let mut picard_steps = 0;
         let mut short_steps = 0;
         loop {
@@ -211,7 +215,7 @@ impl Newton<'_, '_, '_> {
                 return Ok(ending);
             }
             let before = self.residual;
-            let Some(Step { change, length }) = self.step(method)? else { return Ok(Ending::Failed) };
+            let Some(Step { change, length, contraction }) = self.step(method)? else { return Ok(Ending::Failed) };
             let rate = self.residual / before;
             let has_settled = rate > 0.5 || change < ROUNDING_CHANGE;
             let is_rough_solution = method != Method::Picard && length == 1.0 && change < ROUGH_CHANGE;
@@ -222,15 +226,18 @@ impl Newton<'_, '_, '_> {
                 return Ok(Ending::Stopped(StopReason::Stalled));
             }
             picard_steps += usize::from(method == Method::Picard);
-            short_steps += usize::from(method == Method::Newton && length < 1.0);
+            let is_short = method == Method::Newton && length < 1.0;
+            short_steps += usize::from(is_short);
+            if short_steps > MOST_SHORT_STEPS && self.has_inertia() {
+                return Ok(Ending::Failed);
+            }
             method = match method {
                 Method::Picard if change > SMALL_CHANGE && picard_steps < MOST_PICARD_STEPS => Method::Picard,
-                // Picard's steps converge from anywhere for a fluid that thins, if slowly.
-                Method::Newton if length == 0.0 && uses_shear_rate && !self.has_inertia() => Method::Picard,
-                Method::Newton if length == 0.0 || (short_steps > MOST_SHORT_STEPS && self.has_inertia()) => {
-                    return Ok(Ending::Failed);
+                // One of Picard's steps in between widens the range from which Newton's converge.
+                Method::Newton if is_short => Method::Picard,
+                Method::Newton | Method::Chord if contraction < FAST_RATE && self.equations.is_direct() => {
+                    Method::Chord
                 }
-                Method::Newton | Method::Chord if rate < FAST_RATE && self.equations.is_direct() => Method::Chord,
                 _ => Method::Newton,
             };
         }
@@ -267,30 +274,36 @@ impl Newton<'_, '_, '_> {
         let correction = self.correction(if method == Method::Picard { PICARD_TOLERANCE } else { NEWTON_TOLERANCE })?;
         let start = self.equations.values().to_vec();
         let lengths = if method == Method::Newton { &STEP_LENGTHS[..] } else { &[1.0] };
-        let mut taken = 0.0;
+        let size = self.equations.speed(&correction);
+        let mut step = Step { change: 0.0, length: 0.0, contraction: 1.0 };
         for &length in lengths {
-            if self.move_along(&start, &correction, length)? < before || method == Method::Picard {
-                taken = length;
+            let mut contraction = self.move_along(&start, &correction, length)? / before;
+            // A residual may grow while the error falls. The next correction shows that (Deuflhard 2004).
+            if contraction >= FAST_RATE && method != Method::Picard && self.equations.is_direct() {
+                let next = self.correction(NEWTON_TOLERANCE)?;
+                contraction = contraction.min(self.equations.speed(&next) / size);
+            }
+            if contraction < 1.0 - length / 4.0 || method == Method::Picard {
+                step = Step { length, contraction, ..step };
                 break;
             }
         }
-        if taken == 0.0 {
+        if step.length == 0.0 {
             self.equations.set_values(&start);
             self.evaluate(self.inertia)?;
         }
         self.record(if method == Method::Picard { "Picard" } else { "Newton" })?;
-        let change = self.equations.speed(&correction) / self.equations.speed(self.equations.values());
-        Ok(Some(Step { change, length: taken }))
+        Ok(Some(Step { change: size / self.equations.speed(self.equations.values()), ..step }))
     }
 
     fn correction(&mut self, tolerance: f64) -> Result<Vec<f64>> {
         let Self { attempt, iterations, has_stalled, residual, .. } = self;
-        let goal = Goal::of_correction(&attempt.strategy, tolerance);
-        let purpose = if self.task.purpose == Purpose::Result { Purpose::Correction } else { Purpose::Start };
         self.equations.correction(&mut |system: &mut dyn System| {
             let reference = system.residual_norm();
-            let history = attempt.iterate(system, reference, goal, purpose)?;
-            *has_stalled |= history.stop_reason == StopReason::Stalled;
+            let history = attempt.iterate(system, reference, Goal::of_correction(tolerance), Purpose::Correction)?;
+            if history.residual() > USELESS_RESIDUAL || history.residual().is_nan() {
+                *has_stalled = attempt.stronger()?.is_some();
+            }
             // The step's own residual takes the place of the last.
             let inner = history.residuals.iter().take(history.iterations()).skip(1);
             iterations.extend(inner.map(|share| share * *residual));

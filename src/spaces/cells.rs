@@ -64,8 +64,10 @@ impl<'a> LevelCells<'a> {
         let node = names.nodes[name.node as usize];
         match (freedom, node.kind, node.site) {
             (Freedom::Free, Unknown::NormalBubbles, Entity::Edge(side)) => {
-                let cell = names.polygon(name.patch as usize, names.grid.cell(name.cell as usize));
-                Freedom::Along(cell.side(side).normal().unit())
+                let cell = names.grid.cell(name.cell as usize);
+                let normal = names.polygon(name.patch as usize, cell).side(side).normal().unit();
+                // The two cells at an edge inside a patch share the unknown, and so must share its direction.
+                Freedom::Along(if cell.inverted { normal * -1.0 } else { normal })
             }
             _ => freedom,
         }

@@ -1,8 +1,9 @@
 //! Integration of the case's fields over this rank's cells.
 
-use crate::domain::Domain;
+use super::weak_form::WeakForm;
 use crate::element::{Table, Tabulation};
 use crate::error::Result;
+use crate::fluid::{Laws, Linearization, Motion};
 use crate::formula::{BATCH, Field, Sampler};
 use crate::geometry::Point;
 use crate::patches::{Cell, Grid, LocalMesh};
@@ -18,7 +19,9 @@ pub(crate) struct Sampled<'b> {
     pub table: &'b Table<'b>,
     /// The cell's first corner.
     pub origin: Point,
-    domain: &'b Domain,
+    /// Whether it is a shifted copy of an earlier cell of its patch, and as upright or inverted as that.
+    pub has_earlier_shape: bool,
+    local_mesh: &'b LocalMesh,
     /// Those of the first field, and at this distance those of the next.
     values: &'b [f64],
     stride: usize,
@@ -38,7 +41,12 @@ impl Sampled<'_> {
     /// That of a point in an integral.
     #[inline]
     pub fn weight(&self, point: usize) -> f64 {
-        self.table.points[point].weight * self.domain.circumference(self.position(point))
+        self.table.points[point].weight * self.local_mesh.domain.circumference(self.position(point))
+    }
+
+    /// Unless it is `about` a velocity, that of the Stokes equations.
+    pub fn weak_form(&self, laws: &Laws, about: Option<(&[Motion], Linearization)>) -> Result<WeakForm<'_>> {
+        WeakForm::new(laws, self.local_mesh, self.patch, (self.table, self.origin), about)
     }
 
     /// A field and the next.
@@ -146,13 +154,14 @@ impl OwnCells<'_> {
             for (index, &cell) in cells.iter().enumerate() {
                 let table = &tables[place(index)];
                 let origin = origins[index];
-                let domain = &*self.local_mesh.domain;
+                let has_earlier_shape = is_affine && self.grid.index(cell) > usize::from(self.grid.corners == 3);
                 visit(&Sampled {
                     patch,
                     cell,
                     table,
                     origin,
-                    domain,
+                    has_earlier_shape,
+                    local_mesh: self.local_mesh,
                     values: values.get(index * count..).unwrap_or_default(),
                     stride: points.len(),
                 })?;

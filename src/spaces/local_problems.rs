@@ -13,7 +13,7 @@ use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 
 use super::integration::{OwnCells, Sampled};
-use super::weak_form::{WeakForm, motions};
+use super::weak_form::motions;
 use crate::element::{Jet, Tabulation, bubbles_above};
 use crate::error::Result;
 use crate::fluid::{Laws, Linearization};
@@ -87,7 +87,7 @@ impl<'a> LocalProblems<'a> {
     fn squares(&self, at: &Sampled, velocity: &[Point], pressure: &[f64], bubbles: &[Vec<Jet>]) -> Result<[f64; 2]> {
         let motions = motions(at.table, velocity);
         let about = Some((&motions[..], Linearization::PICARD));
-        let form = WeakForm::new(&self.laws, self.solution.local_mesh(), at.patch, (at.table, at.origin), about)?;
+        let form = at.weak_form(&self.laws, about)?;
         let gravity = self.solution.hydrostatic(at.patch).weight;
         let scale = 1.0 / self.flow.viscosity();
         // With a row for each bubble. The columns are each point's slopes, or its value.

@@ -41,12 +41,12 @@ pub(crate) struct WeakForm<'a> {
     /// These two are for each point.
     pub laws: Vec<PointLaw>,
     pub weights: Vec<f64>,
-    area: f64,
+    pub area: f64,
 }
 
 impl<'a> WeakForm<'a> {
     /// The cell has its first corner at `origin`. Unless it is `about` a velocity, the form is that of Stokes.
-    pub fn new(
+    pub(super) fn new(
         laws: &Laws,
         local_mesh: &'a LocalMesh,
         patch: usize,
@@ -168,7 +168,7 @@ impl<'a> WeakForm<'a> {
 
     /// The viscosity that would hold the shortest waves of this cell back as much as a law does.
     pub fn stiffness(&self, law: &PointLaw) -> f64 {
-        law.viscosity + law.diffusion + law.resistance * self.area / self.local_mesh.domain.pair.degree.pow(4) as f64
+        law.viscosity + law.resistance * self.area / self.local_mesh.domain.pair.degree.pow(4) as f64
     }
 
     /// The integrand takes the index of a point, and its law.

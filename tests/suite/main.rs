@@ -4,6 +4,7 @@
 //! version outside that module.
 
 mod accuracy;
+mod axisymmetry;
 mod battery;
 mod case_files;
 mod choices;
@@ -18,6 +19,7 @@ mod faults;
 mod gallery;
 mod hard_cases;
 mod high_order;
+mod inertia;
 mod init;
 mod interfaces;
 mod launchers;
@@ -26,6 +28,7 @@ mod library;
 mod library_on_ranks;
 #[cfg(feature = "mpi")]
 mod many_ranks;
+mod materials;
 mod measures;
 #[cfg(target_os = "linux")]
 mod memory;
@@ -43,6 +46,7 @@ mod published_meshes;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod readers;
+mod real_fluids;
 mod recipes;
 mod refusals;
 mod regions;

@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use crate::support::Run;
+
 pub const NORMS: [&str; 3] = ["velocity_l2", "velocity_h1", "pressure_l2"];
 
 /// The number at a path such as `errors/velocity_l2`.
@@ -94,6 +96,16 @@ pub fn net_flux(report: &Value) -> f64 {
 
 /// Compares each error norm, relative to that error.
 #[track_caller]
+/// At these refinements and one more, on one rank and on three, the errors fall at least as Taylor-Hood's should.
+pub fn assert_full_orders(run: impl Fn() -> Run, refinements: u64) {
+    let coarse = run().refined(refinements).report();
+    let order = number(&coarse, "order");
+    for fine in run().refined(refinements + 1).alone_and_on_three() {
+        let seen = orders(&coarse, &fine);
+        assert!(seen[0] > order + 0.8 && seen[1] > order - 0.15 && seen[2] > order - 0.15, "orders {seen:?}");
+    }
+}
+
 pub fn assert_same_errors(report: &Value, other: &Value, allowed: f64) {
     for norm in NORMS {
         assert_near(number(&report["errors"], norm) / number(&other["errors"], norm), 1.0, allowed);

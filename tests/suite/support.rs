@@ -58,6 +58,13 @@ pub fn unit_square() -> String {
     rectangle("square", [0.0, 1.0], [0.0, 1.0], [4, 4])
 }
 
+/// Four meshes, of which no two neighbours match.
+pub fn tiles(x: [f64; 2], y: [f64; 2]) -> String {
+    format!(
+        "[[subdomain]]\nname = 'tiles'\nrectangle = {{ x = {x:?}, y = {y:?}, tiles = [2, 2], cells = [3, 3], alternate_cells = [4, 4] }}\n"
+    )
+}
+
 pub fn roles(mortar: &str, nonmortar: &str) -> String {
     format!("[[interface]]\nmortar = '{mortar}'\nnonmortar = '{nonmortar}'\n")
 }
@@ -377,6 +384,11 @@ impl Run {
         let together = run.report_on_three();
         assert_same_measures(&together, &alone, 1e-9);
         together
+    }
+
+    /// Likewise with the case's own tolerance. The caller judges both reports.
+    pub fn alone_and_on_three(self) -> [Value; 2] {
+        [self.report(), self.report_on_three()]
     }
 
     pub fn assert_refused_on_one_and_three(self, words: &[&str]) {

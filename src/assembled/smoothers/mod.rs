@@ -1,9 +1,9 @@
 //! The smoothers of the assembled path. A new one is a file here and a line in [`build`].
 
-mod block_uzawa;
 mod braess_sarazin;
 mod chebyshev;
 mod cholesky;
+mod distributive;
 mod lines;
 mod schur;
 mod spectrum;
@@ -26,7 +26,7 @@ pub(super) fn build(runtime: &Runtime, operator: &Operator, smoother: Smoother) 
         return Ok(Box::new(chebyshev::Chebyshev::new(runtime, operator, cells)));
     }
     if let Storage::Fluid(fluid) = &operator.storage {
-        return Ok(Box::new(block_uzawa::BlockUzawa::new(runtime, operator, fluid)));
+        return Ok(Box::new(distributive::Distributive::new(runtime, operator, fluid)));
     }
     Ok(match smoother {
         Smoother::Uzawa => Box::new(uzawa::Uzawa::new(runtime, operator, None)),

@@ -1,10 +1,10 @@
-//! The Uzawa smoother for any fluid: a symmetric Gauss-Seidel sweep on the 2 by 2 blocks, and then a pressure step.
+//! The smoother for any fluid: a symmetric Gauss-Seidel sweep on the 2 by 2 blocks, and then steps on the pressure.
 //!
 //! The sweep takes the nodes inside each piece. Those on its *rim*, which a mortar or another piece has a part in, get
-//! Jacobi steps instead. The pressure step is `p += step * (B u - g) / mass`, with one over the viscosity in the mass.
+//! Jacobi steps instead.
 //!
-//! That fails where the resistance outweighs the viscosity. So with any resistance, and `D` the sweep's pivots, it is
-//! replaced by a few distributive steps, which keep the momentum residual small:
+//! Uzawa's step with the pressure's mass fails where resistance or inertia outweigh the viscosity. So the pressure's
+//! steps are distributive, as in Patankar and Spalding's SIMPLE. With `D` the pivots of the sweep,
 //!
 //! ```text
 //! q = step * (B u - g) / diagonal of (B D^-1 B' + C),    u -= D^-1 B' q,    p += q
@@ -20,13 +20,15 @@ use crate::geometry::Point;
 use crate::runtime::Runtime;
 use crate::spaces::Block;
 
-const DISTRIBUTIVE_STEPS: usize = 3;
-const DISTRIBUTIVE_DAMPING: f64 = 0.8;
+const PRESSURE_STEPS: usize = 2;
+
+/// With 0.8, Taylor-Hood diverges.
+const DAMPING: f64 = 0.45;
 
 /// A pivot on the rim is at least this share of its row's absolute sum there. Above one half, Jacobi's step damps.
 const SHARE_OF_RIM_SUM: f64 = 0.6;
 
-pub(super) struct BlockUzawa {
+pub(super) struct Distributive {
     /// Zero for what is no unknown of this rank.
     inverse_pivots: Vec<Block>,
     /// The nodes of each piece, and those of them that the sweep takes.
@@ -34,18 +36,13 @@ pub(super) struct BlockUzawa {
     rim: Vec<usize>,
     /// What multiplies `B u - g`.
     pressure_steps: Vec<f64>,
-    is_distributive: bool,
     change: Vec<Point>,
 }
 
-fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |v| v.parse().unwrap())
-}
-
-impl BlockUzawa {
+impl Distributive {
     /// Collective.
     pub fn new(runtime: &Runtime, operator: &Operator, fluid: &FluidOperator) -> Self {
-        let matrix = &fluid.smoothed().matrix;
+        let matrix = fluid.matrix();
         let coupling = &operator.velocity;
         let mut is_on_rim = vec![false; operator.nodes()];
         coupling.link.sources().chain(coupling.dependent()).for_each(|node| is_on_rim[node] = true);
@@ -65,11 +62,7 @@ impl BlockUzawa {
 
         let rim_pivots = rim_pivots(runtime, operator, matrix, &is_on_rim);
         let inverse_pivot = |node: usize| {
-            let pivot = if is_on_rim[node] {
-                Block::scalar(rim_pivots[node])
-            } else {
-                diagonal(matrix, node) * (1.0 / knob("OR", 1.0))
-            };
+            let pivot = if is_on_rim[node] { Block::scalar(rim_pivots[node]) } else { diagonal(matrix, node) };
             match coupling.directions.of(node) {
                 _ if is_on_wall[node] || pivot == Block::default() => Block::default(),
                 Some(direction) => Block::outer(direction, direction) * (1.0 / direction.dot(pivot * direction)),
@@ -81,15 +74,11 @@ impl BlockUzawa {
             pieces: operator.pieces.iter().map(|piece| (piece.clone(), inner(piece))).collect(),
             rim: (0..operator.nodes()).filter(|&node| is_on_rim[node]).collect(),
             pressure_steps: Vec::new(),
-            is_distributive: fluid.laws.fluid.has_resistance() || knob("DIST", 0.0) > 0.0,
             change: vec![Point::default(); operator.nodes()],
         };
-        let (mut diagonal, step) = match smoother.is_distributive {
-            true => (smoother.schur_diagonal(runtime, operator, fluid), knob("DD", DISTRIBUTIVE_DAMPING)),
-            false => (fluid.smoothed().pressure_masses.clone(), knob("PS", 1.0) * operator.pair.tuning.pressure_step),
-        };
+        let mut diagonal = smoother.schur_diagonal(runtime, operator, fluid);
         operator.pressure.fold(runtime, &mut diagonal);
-        smoother.pressure_steps = inverses(&diagonal).into_iter().map(|inverse| step * inverse).collect();
+        smoother.pressure_steps = inverses(&diagonal).into_iter().map(|inverse| DAMPING * inverse).collect();
         smoother
     }
 
@@ -188,14 +177,13 @@ fn rim_pivots(runtime: &Runtime, operator: &Operator, matrix: &Matrix<Block>, is
     }
     operator.velocity.reweighted(|weight| weight * weight).fold(runtime, &mut diagonals);
     absolute.fold(runtime, &mut sums);
-    let share = knob("RS", SHARE_OF_RIM_SUM);
-    diagonals.into_iter().zip(sums).map(|(diagonal, sum)| diagonal.max(share * sum)).collect()
+    diagonals.into_iter().zip(sums).map(|(diagonal, sum)| diagonal.max(SHARE_OF_RIM_SUM * sum)).collect()
 }
 
-impl SmoothingStep for BlockUzawa {
+impl SmoothingStep for Distributive {
     fn step(&mut self, runtime: &Runtime, operator: &Operator, b: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         let Some(fluid) = operator.fluid() else { return };
-        let matrix = &fluid.smoothed().matrix;
+        let matrix = fluid.matrix();
         let gradient = &fluid.continuity.gradient;
         let (load, pressure_change) = operator.split_mut(scratch);
         let (velocity, pressure) = operator.split_mut(x);
@@ -206,16 +194,14 @@ impl SmoothingStep for BlockUzawa {
             self.relax_rim(runtime, operator, matrix, load, velocity);
         }
 
-        for _ in 0..if self.is_distributive { knob("DS", DISTRIBUTIVE_STEPS as f64) as usize } else { 1 } {
+        for _ in 0..PRESSURE_STEPS {
             // The residual is `g - B u`, so this is `-q`.
             operator.continuity_residual(runtime, b, x, pressure_change);
             scale(pressure_change, &self.pressure_steps);
             operator.pressure.expand(runtime, pressure_change);
             let (velocity, pressure) = operator.split_mut(x);
             add_scaled(pressure, -1.0, pressure_change);
-            if self.is_distributive {
-                self.distribute(runtime, operator, gradient, pressure_change, velocity);
-            }
+            self.distribute(runtime, operator, gradient, pressure_change, velocity);
         }
     }
 }
