@@ -39,7 +39,9 @@ def parse_arguments() -> argparse.Namespace:
         f"{RELEASE_ROUNDS} for `release` and {USUAL_ROUNDS} for the other parts",
     )
     parser.add_argument(
-        "--against", metavar="COMMIT", help="for `release` and `inclusion`: the commit to compare with, or the path of its program"
+        "--against",
+        metavar="COMMIT",
+        help="for `release` and `inclusion`: the commit to compare with, or the path of its program",
     )
     parser.add_argument("--program", metavar="PATH", help="measure this program, and do not build the project")
     parser.add_argument(

@@ -28,6 +28,7 @@ mod mortar_tests;
 mod nonlinear;
 mod numbering;
 mod operator;
+mod outer;
 mod prolongation;
 mod smoothers;
 mod solution;

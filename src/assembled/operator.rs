@@ -7,12 +7,10 @@ use bytemuck::cast_slice;
 use super::cell_operator::CellOperator;
 use super::continuity::Continuity;
 use super::coupling::Coupling;
-use super::fluid_operator::{About, FluidOperator};
+use super::fluid_operator::FluidOperator;
 use super::space::{split, split_mut};
 use super::sparse::{Matrix, filtered, for_each_row, local_dot, multiply, row, row_times};
 use crate::element::Pair;
-use crate::error::Result;
-use crate::fluid::Linearization;
 use crate::geometry::Point;
 use crate::parallel::ExactSum;
 use crate::runtime::Runtime;
@@ -123,7 +121,7 @@ impl Operator {
     }
 
     /// Sets the momentum rows to `combine(row, (K x)[row])`, over this rank's cells.
-    fn unfolded_momentum(
+    pub fn unfolded_momentum(
         &self,
         runtime: &Runtime,
         x: &[f64],
@@ -162,22 +160,6 @@ impl Operator {
         self.velocity.fold(runtime, image);
     }
 
-    /// The momentum rows of the equations themselves, before they are folded.
-    pub fn local_momentum(&self, runtime: &Runtime, x: &[f64]) -> Vec<Point> {
-        let mut rows = vec![Point::default(); self.nodes()];
-        match self.fluid_by_quadrature() {
-            Some(fluid) => {
-                let about = Some((self.split(x).0, Linearization::PICARD));
-                // A viscosity that is out of range there has stopped the solve already.
-                if self.momentum_by_quadrature(runtime, fluid, about, x, &mut rows).is_err() {
-                    rows.fill(Point::new(f64::NAN, f64::NAN));
-                }
-            }
-            None => self.unfolded_momentum(runtime, x, &mut rows, |_, image| image),
-        }
-        rows
-    }
-
     /// What each node's shape function sends out of this rank's cells.
     pub fn local_fluxes(&self, runtime: &Runtime, unit_length: f64) -> Vec<Point> {
         // The pressure's shape functions add up to one.
@@ -192,25 +174,6 @@ impl Operator {
         fluxes
     }
 
-    /// If the equations' `A` is not the cycle's.
-    fn fluid_by_quadrature(&self) -> Option<&FluidOperator> {
-        self.fluid().filter(|fluid| !fluid.has_matrix() || fluid.laws.fluid.is_nonlinear())
-    }
-
-    fn momentum_by_quadrature(
-        &self,
-        runtime: &Runtime,
-        fluid: &FluidOperator,
-        about: About,
-        x: &[f64],
-        rows: &mut [Point],
-    ) -> Result<()> {
-        let (velocity, pressure) = self.split(x);
-        fluid.apply(runtime, about, velocity, rows)?;
-        for_each_row(runtime, rows, |row, result| *result += row_times(&fluid.continuity.gradient, row, pressure));
-        Ok(())
-    }
-
     fn momentum(
         &self,
         runtime: &Runtime,
@@ -222,7 +185,13 @@ impl Operator {
         self.velocity.fold(runtime, rows);
     }
 
-    fn continuity(&self, runtime: &Runtime, x: &[f64], rows: &mut [f64], combine: impl Fn(usize, f64) -> f64 + Sync) {
+    pub fn continuity(
+        &self,
+        runtime: &Runtime,
+        x: &[f64],
+        rows: &mut [f64],
+        combine: impl Fn(usize, f64) -> f64 + Sync,
+    ) {
         let (velocity, pressure) = self.split(x);
         if let Storage::Cells(cells) = &self.storage {
             cells.continuity(runtime, velocity, rows);
@@ -257,47 +226,6 @@ impl Operator {
         let (momentum, continuity) = self.split_mut(image);
         self.momentum(runtime, x, momentum, |_, image| image);
         self.continuity(runtime, x, continuity, |_, image| image);
-    }
-
-    /// The same for the outer iteration, whose `K` may be linearised about a velocity.
-    pub fn apply_outer(&self, runtime: &Runtime, about: About, x: &[f64], image: &mut [f64]) -> Result<()> {
-        if let Some(fluid) = self.fluid_by_quadrature() {
-            let (momentum, continuity) = self.split_mut(image);
-            self.momentum_by_quadrature(runtime, fluid, about, x, momentum)?;
-            self.velocity.fold(runtime, momentum);
-            self.continuity(runtime, x, continuity, |_, image| image);
-        } else {
-            self.apply(runtime, x, image);
-        }
-        self.forgive_leaks(runtime, image);
-        Ok(())
-    }
-
-    /// `b - K x`, likewise.
-    pub fn outer_residual(
-        &self,
-        runtime: &Runtime,
-        about: About,
-        b: &[f64],
-        x: &[f64],
-        residual: &mut [f64],
-    ) -> Result<()> {
-        if self.fluid_by_quadrature().is_some() {
-            self.apply_outer(runtime, about, x, residual)?;
-            residual.iter_mut().zip(b).for_each(|(image, load)| *image = load - *image);
-        } else {
-            self.residual(runtime, b, x, residual);
-        }
-        self.forgive_leaks(runtime, residual);
-        Ok(())
-    }
-
-    /// Mortars and slip walls conserve the flux in the plane. With the weight of the radius, a little of it may leak, to
-    /// the order of the discretisation. A closed part makes up for that with a uniform source.
-    fn forgive_leaks(&self, runtime: &Runtime, rows: &mut [f64]) {
-        if self.fluid().is_some_and(|fluid| fluid.laws.fluid.is_axisymmetric) {
-            self.make_solvable(runtime, self.split_mut(rows).1, &mut vec![ExactSum::ZERO; 2 * self.part_count]);
-        }
     }
 
     /// This rank's share of the inner product of two residuals, in the solver's norm.

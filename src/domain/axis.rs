@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::border::tolerance;
-use super::{Domain, Part};
+use super::{Domain, Part, Role};
 use crate::error::Result;
 use crate::geometry::Point;
 
@@ -34,8 +34,24 @@ impl Domain {
 
     /// The mean of the circumference over the domain.
     pub fn mean_circumference(&self) -> f64 {
-        self.weighted_parts_at(1).iter().map(|part| part.area).sum::<f64>()
-            / self.parts_at(1).iter().map(|part| part.area).sum::<f64>()
+        let total = |parts: Vec<Part>| parts.iter().map(|part| part.area).sum::<f64>();
+        total(self.weighted_parts_at(1)) / total(self.parts_at(1))
+    }
+
+    /// Its mean over each boundary. The axis, which has none, gets that of the domain.
+    pub fn circumferences_of_boundaries(&self) -> Vec<f64> {
+        if !self.is_axisymmetric {
+            return vec![1.0; self.boundaries.len()];
+        }
+        let mut means = vec![0.0; self.boundaries.len()];
+        for (index, border) in self.borders.iter().enumerate().filter(|&(index, _)| !self.is_on_axis(index)) {
+            if let Role::Outer(boundary) = self.roles[index] {
+                means[boundary] +=
+                    self.circumference(border.at(0.5)) * border.length() / self.boundaries[boundary].length;
+            }
+        }
+        let of_domain = self.mean_circumference();
+        means.into_iter().map(|mean| if mean > 0.0 { mean } else { of_domain }).collect()
     }
 
     /// Refuses what no turn about the axis can give.

@@ -29,6 +29,11 @@ pub(crate) struct Scales {
 }
 
 impl Scales {
+    /// No viscosity is evaluated at a lower one.
+    pub fn least_shear_rate(self) -> f64 {
+        LEAST_SHEAR_RATE * self.shear_rate
+    }
+
     pub fn of_viscosity(viscosity: f64) -> Self {
         Self { viscosity, shear_rate: 1.0, contrast: 1.0, contrast_with_resistance: 1.0 }
     }
@@ -114,7 +119,7 @@ impl Laws {
     ) -> Result<Vec<PointLaw>> {
         let shear_rate = |index: usize| {
             let rate = motions[index].shear_rate(self.curvature(points[index]));
-            if rate < self.least_shear_rate() { self.least_shear_rate() } else { rate }
+            if rate < self.scales.least_shear_rate() { self.scales.least_shear_rate() } else { rate }
         };
         self.evaluate(entry, points, |index| motions[index], shear_rate, how)
     }
@@ -129,10 +134,6 @@ impl Laws {
         for law in laws {
             law.diffusion = (UPWINDING * law.density * law.about.value.length() * spacing - law.viscosity).max(0.0);
         }
-    }
-
-    fn least_shear_rate(&self) -> f64 {
-        LEAST_SHEAR_RATE * self.scales.shear_rate
     }
 
     /// On the axis itself the hoop terms are left out.
@@ -159,8 +160,10 @@ impl Laws {
                 let material = self.fluid.material(entry);
                 refuse(material, [viscosity, resistance, density], points[index], shear_rate(index))?;
             }
-            let has_slope =
-                how.is_newton && slope != 0.0 && slope.is_finite() && shear_rate(index) > self.least_shear_rate();
+            let has_slope = how.is_newton
+                && slope != 0.0
+                && slope.is_finite()
+                && shear_rate(index) > self.scales.least_shear_rate();
             let density = how.inertia * density * scale;
             laws.push(PointLaw {
                 stress,

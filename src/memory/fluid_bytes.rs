@@ -12,7 +12,7 @@ const NEWTON_BYTES: f64 = 45.0;
 
 /// For a pair of a cell's nodes: in `B` and `B'`, in `A`, and in the transfers. Neighbours share some entries.
 const DIVERGENCE_BYTES: f64 = 32.0;
-const BLOCK_BYTES: f64 = 32.0;
+const BLOCK_BYTES: f64 = 36.0;
 const TRANSFER_BYTES: f64 = 6.0;
 
 /// The coarser meshes add this factor.
@@ -25,7 +25,9 @@ pub(super) fn fluid_bytes(case: &Case, plan: &Plan) -> f64 {
     let of_level = |pair: &Pair| {
         let [velocities, pressures] =
             [pair.velocity, pair.pressure].map(|basis| basis.nodes(pair.corners).len() as f64);
-        let of_velocities = BLOCK_BYTES * f64::from(plan.levels > 1) + TRANSFER_BYTES * f64::from(has_levels);
+        let unshared = 1.0 - 0.9 / pair.degree.max(2) as f64;
+        let of_velocities =
+            BLOCK_BYTES * unshared * f64::from(plan.levels > 1) + TRANSFER_BYTES * f64::from(has_levels);
         size(pair).cells * velocities * (DIVERGENCE_BYTES * pressures + of_velocities * velocities)
             + LEVEL_BYTES * size(pair).unknowns()
     };

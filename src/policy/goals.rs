@@ -39,7 +39,11 @@ const HIGH_ORDER_AIM: f64 = 1e-11;
 /// Without matrices, a coarse start of high order may meet the tolerance before it has any digit of the finest level.
 const HIGH_ORDER_MARGIN: f64 = 1e-3;
 
+/// No contrast of viscosities makes the aim smaller than this.
 const ROUNDING_FLOOR: f64 = 1e-12;
+
+/// Below this residual, only rounding can stop Newton's method.
+pub(crate) const NONLINEAR_ROUNDING: f64 = 1e-9;
 
 /// A residual this far above the start's has diverged.
 const DIVERGENCE: f64 = 1e6;

@@ -20,7 +20,9 @@ pub(crate) use accuracy::{
     error_of_totals, largest_estimate_with_bars,
 };
 pub use goals::StopReason;
-pub(crate) use goals::{Goal, levels_with_totals, orders_of_levels, separate_levels, separate_orders};
+pub(crate) use goals::{
+    Goal, NONLINEAR_ROUNDING, levels_with_totals, orders_of_levels, separate_levels, separate_orders,
+};
 pub(crate) use levels::Plan;
 pub(crate) use path::Path;
 pub(crate) use stalls::Stall;

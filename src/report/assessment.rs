@@ -71,6 +71,8 @@ struct Assessor<'a> {
     body_counts: Vec<usize>,
     /// For each boundary, how far it reaches from the centre of the torques.
     arms: Vec<f64>,
+    /// For each boundary, the mean of the weight that its force and its flux have.
+    circumferences: Vec<f64>,
     force_noise: f64,
     flux_noise: f64,
     velocity_noise: f64,
@@ -84,8 +86,9 @@ impl<'a> Assessor<'a> {
         let width = domain.hydraulic_diameter();
         let refinements = solved.flow.local_mesh().splits + solved.flow.grid().resolution.ilog2();
         let speed = estimate.shear_rate * width;
-        let mut force = viscosity * speed;
-        let mut flux = speed * width;
+        let circumference = domain.mean_circumference();
+        let mut force = viscosity * speed * circumference;
+        let mut flux = speed * width * circumference;
         let mut velocity = speed;
         for level in levels {
             velocity = velocity.max(level.means.velocity.length());
@@ -116,8 +119,9 @@ impl<'a> Assessor<'a> {
             is_stretched: solved.strategy.stretch.is_common(),
             body_counts: domain.body_counts(),
             arms: arms(domain, case.output.walls.torque_center),
+            circumferences: domain.circumferences_of_boundaries(),
             force_noise: noise * force,
-            flux_noise: noise * flux + 2.0 * loss + stray_speed * width,
+            flux_noise: noise * flux + 2.0 * loss + stray_speed * width * circumference,
             velocity_noise: noise * velocity + stray_speed,
         }
     }
@@ -152,7 +156,7 @@ impl<'a> Assessor<'a> {
         let flux_on = |level: &Totals| Point::new(sum_over(entries, &level.fluxes), 0.0);
         let fluxes: Vec<Point> = self.levels.iter().map(flux_on).collect();
         let size = finest(&fluxes).length();
-        let of_shear = self.typical_speed(length.min(self.width)) * length;
+        let of_shear = self.typical_speed(length.min(self.width)) * length * self.circumference(entries);
         let flux = self.assess(&Sequence {
             values: fluxes,
             typical: if is_open { of_shear.max(size / 2.0) } else { 0.0 },
@@ -165,13 +169,19 @@ impl<'a> Assessor<'a> {
         // than the error of the force means, or on an opening the viscous force of the flux's error.
         let of_flux = if is_open { flux.limit.map(|limit| self.viscosity * limit.error / length) } else { Some(0.0) };
         let least = force.limit.zip(of_flux).map(|(force, of_flux)| force.error.max(of_flux));
-        for (result, factor) in [(&mut torque, self.arm(entries).min(length / 2.0)), (&mut mean_pressure, 1.0 / length)]
-        {
+        for (result, factor) in [
+            (&mut torque, self.arm(entries).min(length / 2.0)),
+            (&mut mean_pressure, 1.0 / (length * self.circumference(entries))),
+        ] {
             let widened = |(limit, least): (Limit, f64)| Limit { error: limit.error.max(least * factor), ..limit };
             result.limit = result.limit.zip(least).filter(|_| length > 0.0).map(widened);
         }
         let length = sum_over(entries, &self.levels[self.levels.len() - 1].lengths);
         NamedBoundary { length, force, torque, mean_pressure, flux, is_held, is_open, estimate }
+    }
+
+    fn circumference(&self, entries: &[usize]) -> f64 {
+        entries.iter().map(|&entry| self.circumferences[entry]).fold(0.0, f64::max)
     }
 
     fn arm(&self, entries: &[usize]) -> f64 {
@@ -189,9 +199,10 @@ impl<'a> Assessor<'a> {
         let bodies = entries.iter().map(|&entry| self.body_counts[entry]).sum::<usize>().max(1) as f64;
         let size = force.value.length();
         let shear_stress = self.viscosity * self.estimate.shear_rate;
-        let of_shear = shear_stress * length;
+        let circumference = self.circumference(entries);
+        let of_shear = shear_stress * length * circumference;
         let is_large = is_held && (size - self.force_noise) * self.softening > SIZEABLE * of_shear;
-        let local_estimate = estimate.max(self.estimate_of_pressure(size / bodies, length / bodies));
+        let local_estimate = estimate.max(self.estimate_of_pressure(size / (bodies * circumference), length / bodies));
         let has_jump = self.estimate.jumps.iter().flat_map(|jump| jump.boundaries).any(|own| entries.contains(&own));
         let assess = |load: LoadLevels, typical: f64, noise: f64| {
             let noise = noise + load.buoyancy_error + load.value.rounding();
@@ -212,7 +223,7 @@ impl<'a> Assessor<'a> {
         [
             assess(force, if is_held { typical_force } else { 0.0 }, self.force_noise),
             assess(torque, if is_held { typical_torque } else { of_shear * arm }, self.force_noise * arm),
-            assess(pressure, typical_pressure, mean(self.force_noise, length.min(self.width))),
+            assess(pressure, typical_pressure, mean(self.force_noise / circumference, length.min(self.width))),
         ]
     }
 

@@ -1,5 +1,6 @@
 //! The report of a solve: as typed values, as JSON, and as a [`summary`] for people.
 
+mod advice;
 mod assessment;
 mod contents;
 mod entries;

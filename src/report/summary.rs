@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use super::Report;
 use super::contents::{BoundaryReport, EstimateReport, Extrapolation, MeanExtrapolation};
 use crate::measures::StreamSummary;
-use crate::policy::{Stall, StopReason};
+use crate::policy::StopReason;
 use crate::text::{byte_size, counted, grouped, percent, printable, rounded};
 
 /// The summary; with `{:#}`, the timing table as well.
@@ -25,7 +25,7 @@ impl Display for Report {
             None => counted(report.iterations, "iteration"),
         };
         writeln!(out, "{verdict} after {iterations}, with relative residual {:.2e}.", report.relative_residual)?;
-        if let Some(advice) = self.nonlinear_advice().or_else(|| self.advice().map(String::from)) {
+        if let Some(advice) = self.advice() {
             writeln!(out, "  help: {advice}")?;
         }
 
@@ -63,62 +63,6 @@ fn digits_for(value: f64, error: f64) -> usize {
 }
 
 impl Report {
-    /// What to do about nonlinear equations that were not solved.
-    fn nonlinear_advice(&self) -> Option<String> {
-        /// Below this residual, only rounding can stop Newton's method.
-        const ROUNDING: f64 = 1e-9;
-        let report = &self.contents;
-        let nonlinear = report.nonlinear.as_ref().filter(|_| !report.converged)?;
-        if report.relative_residual < ROUNDING && report.stop_reason == StopReason::Stalled {
-            return Some("the residual is down to rounding errors; raise `solver.tolerance`".into());
-        }
-        let more_steps =
-            if report.stop_reason == StopReason::IterationLimit { "raise `solver.max_iterations`, " } else { "" };
-        let Some(wanted) = nonlinear.reynolds_number else {
-            return Some(format!(
-                "the viscosity varies too sharply with `shear_rate`; {more_steps}regularise the formula more, or approach it with `study sweep`"
-            ));
-        };
-        let reached = match nonlinear.converged_reynolds_number {
-            Some(number) => {
-                format!("The largest that converged is {}, and the results below are of that flow", rounded(number, 3))
-            }
-            None => "No lower one converged either".into(),
-        };
-        Some(format!(
-            "no steady flow was found at the Reynolds number {}, and there may be none. {reached}. To go further, {more_steps}refine the mesh, or lower the speed or the density",
-            rounded(wanted, 3)
-        ))
-    }
-
-    /// What to do about a solve that has not converged.
-    fn advice(&self) -> Option<&'static str> {
-        /// Nobody would wait for more iterations than this.
-        const PATIENCE: usize = 10_000;
-        let report = &self.contents;
-        Some(match (report.stop_reason, Stall::find(&report.residuals)) {
-            (StopReason::Tolerance | StopReason::Discretization, _) => return None,
-            (StopReason::IterationLimit, Some(stall)) if stall.is_rounding() => {
-                "the residual is down to rounding errors; raise `solver.tolerance`"
-            }
-            (StopReason::IterationLimit, _) if report.solver.levels == Some(1) && report.iterations > 2 => {
-                "the direct solver has met the floor that rounding sets; raise `solver.tolerance`"
-            }
-            (StopReason::IterationLimit, Some(stall)) if !stall.would_reach(report.solver.tolerance, PATIENCE) => {
-                "the residual has ceased to fall; mesh with less stretched cells, or try another pair or smoother"
-            }
-            (StopReason::IterationLimit, _) => {
-                "raise `solver.max_iterations` or `solver.smoothing`, or mesh with less stretched cells"
-            }
-            (StopReason::Stalled, _) => {
-                "a stronger method needs more memory; give it that, lower `mesh.refinements`, or mesh with less \
-                 stretched cells"
-            }
-            (StopReason::Diverged, _) => "raise `solver.smoothing`, and keep `solver.krylov = \"gcr\"`",
-            (StopReason::Breakdown, _) => "raise `solver.smoothing`, or mesh with less stretched cells",
-        })
-    }
-
     fn write_boundaries(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let report = &self.contents;
         let results = || report.boundaries.iter().map(|(name, entry)| (name, entry.results));

@@ -6,6 +6,7 @@ use crate::geometry::Point;
 use crate::measures::Estimate;
 use crate::policy::{HOPELESS_ERROR, LARGEST_QUIET_ESTIMATE, cure, error_of_totals};
 use crate::solver::Solved;
+use crate::stokes::Flow;
 use crate::text::{counted, percent, rounded};
 
 /// What a user should know about a solve that has ended.
@@ -16,6 +17,7 @@ pub(crate) fn warnings_after_solve(solved: &Solved, estimate: &Estimate, assessm
         warnings.push(format!("on this mesh the wall velocities miss the mass balance by {flux}; they were corrected"));
     }
     warnings.extend(missed_flow_rates(solved));
+    warnings.extend(shear_near_floor(&solved.data, estimate));
     if let Some(report) = &solved.two_level
         && report.undetermined_modes > 0
     {
@@ -29,6 +31,21 @@ pub(crate) fn warnings_after_solve(solved: &Solved, estimate: &Estimate, assessm
         warnings.extend(poor_accuracy(&solved.flow.local_mesh().domain, estimate, assessment));
     }
     warnings
+}
+
+/// The floor is a share of the shear rate that the data suggest, which may be far above the flow's.
+fn shear_near_floor(flow: &Flow, estimate: &Estimate) -> Option<String> {
+    const SAFE_DISTANCE: f64 = 1e3;
+    let floor = flow.scales.least_shear_rate();
+    let is_near =
+        flow.fluid.uses_shear_rate() && 0.0 < estimate.shear_rate && estimate.shear_rate < SAFE_DISTANCE * floor;
+    is_near.then(|| {
+        let [usual, floor] = [estimate.shear_rate, floor].map(|rate| rounded(rate, 2));
+        format!(
+            "the flow's shear rate is about {usual}, and the viscosity was evaluated at no less than {floor}. If it \
+             varies below that, drive the flow with a `flow_rate` or a `velocity`"
+        )
+    })
 }
 
 /// A velocity that is linear along an edge cannot pass an inlet of one edge.

@@ -7,7 +7,7 @@ use super::iteration::{Attempt, History, NonlinearHistory, Purpose};
 use crate::error::{ErrorKind, Result};
 use crate::fluid::Linearization;
 use crate::multigrid::System;
-use crate::policy::{Goal, StopReason};
+use crate::policy::{Goal, NONLINEAR_ROUNDING, StopReason};
 use crate::progress::Event;
 use crate::stokes::NonlinearEquations;
 
@@ -20,6 +20,9 @@ const ROUGH_CHANGE: f64 = 0.01;
 
 /// A step with less change than this is down to rounding errors.
 const ROUNDING_CHANGE: f64 = 1e-10;
+
+/// Within the tolerance, the steps go on towards their aim while each leaves less than this share of the residual.
+const SLOWEST_RATE: f64 = 0.5;
 
 /// The relative residuals to which multigrid solves the equations of a step.
 const PICARD_TOLERANCE: f64 = 0.1;
@@ -34,8 +37,15 @@ const STEP_LENGTHS: [f64; 3] = [1.0, 0.5, 0.25];
 /// A factor serves again while each step with it leaves less than this share of the error.
 const FAST_RATE: f64 = 0.1;
 
-/// With inertia, more than so many shortened steps show that the start was too far away.
-const MOST_SHORT_STEPS: usize = 3;
+/// With inertia, the start was too far away if more than so many shortened steps gain less than this factor each.
+const MOST_IDLE_STEPS: usize = 2;
+const IDLE_RATE: f64 = 0.8;
+
+/// Or if the residual grows by this factor.
+const DIVERGENCE: f64 = 20.0;
+
+/// From a Stokes flow with a larger relative residual, the steps seldom converge. It grows with the density.
+const MOST_STOKES_RESIDUAL: f64 = 15.0;
 
 /// The continuation ends when it would raise the density by less than this share of what it has reached.
 const LEAST_INCREASE: f64 = 0.02;
@@ -169,13 +179,18 @@ impl Newton<'_, '_, '_> {
         self.residual = self.equations.evaluate(None)? / self.task.reference;
         let correction = self.correction(NEWTON_TOLERANCE)?;
         let start = self.equations.values().to_vec();
+        self.inertia = 1.0;
         self.move_along(&start, &correction, 1.0)?;
         self.record("Stokes")
     }
 
     /// From a solution with this share of the density, or from the Stokes flow.
     fn raise_density(&mut self, mut reached: Option<f64>) -> Result<(StopReason, Option<f64>)> {
-        let mut increase = reached.map_or(1.0, |inertia| inertia / 2.0);
+        let mut increase = match reached {
+            Some(inertia) => inertia / 2.0,
+            None if self.has_inertia() => (MOST_STOKES_RESIDUAL / self.residual).clamp(LEAST_INERTIA, 1.0),
+            None => 1.0,
+        };
         while reached != Some(1.0) {
             let base = reached.unwrap_or(0.0);
             let inertia = (base + increase).min(1.0);
@@ -209,7 +224,9 @@ impl Newton<'_, '_, '_> {
         let goal = self.task.goal;
         let is_only_a_start = inertia < 1.0 || self.task.is_only_a_start;
         let mut picard_steps = 0;
-        let mut short_steps = 0;
+        let mut idle_steps = 0;
+        let start = self.residual;
+        let mut after_short_step = start;
         loop {
             if let Some(ending) = self.verdict() {
                 return Ok(ending);
@@ -217,18 +234,25 @@ impl Newton<'_, '_, '_> {
             let before = self.residual;
             let Some(Step { change, length, contraction }) = self.step(method)? else { return Ok(Ending::Failed) };
             let rate = self.residual / before;
-            let has_settled = rate > 0.5 || change < ROUNDING_CHANGE;
+            let has_settled = rate > SLOWEST_RATE || change < ROUNDING_CHANGE;
             let is_rough_solution = method != Method::Picard && length == 1.0 && change < ROUGH_CHANGE;
             if (self.residual <= goal.tolerance && has_settled) || (is_only_a_start && is_rough_solution) {
                 return Ok(Ending::Converged);
             }
-            if change < ROUNDING_CHANGE && rate > 0.5 && method != Method::Chord {
+            if self.residual < NONLINEAR_ROUNDING
+                && change < ROUNDING_CHANGE
+                && rate > SLOWEST_RATE
+                && method != Method::Chord
+            {
                 return Ok(Ending::Stopped(StopReason::Stalled));
             }
             picard_steps += usize::from(method == Method::Picard);
             let is_short = method == Method::Newton && length < 1.0;
-            short_steps += usize::from(is_short);
-            if short_steps > MOST_SHORT_STEPS && self.has_inertia() {
+            if is_short {
+                idle_steps += usize::from(self.residual > IDLE_RATE * after_short_step);
+                after_short_step = self.residual;
+            }
+            if self.has_inertia() && (idle_steps > MOST_IDLE_STEPS || self.residual > DIVERGENCE * start) {
                 return Ok(Ending::Failed);
             }
             method = match method {
@@ -331,9 +355,6 @@ impl Newton<'_, '_, '_> {
         self.steps.push(residual);
         self.iterations.push(residual);
         if self.task.purpose != Purpose::Result {
-            if std::env::var("TRACE").is_ok() {
-                eprintln!("level {} {count} {method} {inertia} {residual:e}", self.task.level);
-            }
             return Ok(());
         }
         let goal = self.task.goal.residual(0.0);

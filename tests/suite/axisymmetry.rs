@@ -92,7 +92,7 @@ fn a_bubble_has_its_drag_and_full_orders() {
     let velocity = "['1 - (1 + x^2 / r^2) / (2 * r)', '-x * y / (2 * r^3)']";
     let entries = format!(
         "[parameters]\nr = 'sqrt(x^2 + y^2)'\n[flow]\nforce = [0, 0]\n[exact]\nvelocity = {velocity}\npressure = '-x / r^3'\n\
-         [[boundary]]\non = 'a.left'\nslip = true\ncircle = true\n[[boundary]]\non = 'b.right'\nvelocity = {velocity}\ncircle = true\n"
+         [[boundary]]\non = 'a.left'\nslip = true\ncircle = true\n[[boundary]]\nwhere = 'r > 1.6'\nvelocity = {velocity}\ncircle = true\n"
     );
     assert_full_orders(|| shells(&entries), 1);
     assert_force(&shells(&entries).set("discretization.order", 5).report(), "a.left", [4.0 * PI, 0.0], 1e-6);
@@ -105,6 +105,29 @@ fn a_sphere_at_rest_has_its_buoyancy() {
     let report = shells(entries).set("discretization.order", 4).report();
     assert_force(&report, "a.left", [4.0 * PI / 3.0, 0.0], 1e-7);
     assert_near(number(&report, "probes/0/pressure"), -1.2, 1e-8);
+}
+
+#[test]
+fn error_bars_do_not_depend_on_the_unit_of_length() {
+    let relative_bars = |unit: f64| {
+        let wide = rectangle("wide", [0.0, 2.0 * unit], [0.0, unit], [6, 4]);
+        let narrow = rectangle("narrow", [2.0 * unit, 4.0 * unit], [0.0, unit / 2.0], [8, 3]);
+        let entries = "[[boundary]]\non = 'wide.left'\npressure = 1\n[[boundary]]\non = 'narrow.right'\npressure = 0\n";
+        let report = Run::text(wide + &narrow + entries).set("flow.axisymmetric", true).refined(2).report();
+        let relative = |name: &str, value: &str, error: &str| {
+            let limit = &report["boundaries"][name]["extrapolated"];
+            number(limit, error) / number(limit, value)
+        };
+        [
+            relative("narrow.right", "flux", "flux_error"),
+            relative("default-wall", "force/0", "error"),
+            relative("default-wall", "mean_pressure", "mean_pressure_error"),
+        ]
+    };
+    relative_bars(1.0)
+        .into_iter()
+        .zip(relative_bars(1.0 / 4096.0))
+        .for_each(|(usual, small)| assert_near(small / usual, 1.0, 1e-3));
 }
 
 #[test]

@@ -197,6 +197,13 @@ fn a_bare_power_law_needs_no_scaling() {
     assert_near(outflow(&report) / flux, 1.0, 1e-3);
 }
 
+/// The resistance takes nearly all of the pressure, which the typical shear rate does not know.
+#[test]
+fn a_flow_near_the_floor_of_the_shear_rate_is_warned_of() {
+    let run = brinkman_channel().set("flow.viscosity", "'shear_rate^-0.5'").set("flow.resistance", 1e14).refined(1);
+    assert!(run.report()["warnings"].to_string().contains("evaluated at no less than"));
+}
+
 #[test]
 fn a_parameter_may_be_called_shear_rate() {
     let run =

@@ -86,7 +86,10 @@ pub(crate) fn assign_boundaries<'a>(
         let lacks_slip = |edge: usize| chosen[edge].is_none_or(|own| boundaries[own].kind != ConditionKind::Slip);
         let is_on_axis = |edge: usize| joined[edge].is_none() && edges.borders[edge].is_on_axis();
         let axis = Vec::from_iter((0..joined.len()).filter(|&edge| is_on_axis(edge) && lacks_slip(edge)));
-        axis.iter().for_each(|&edge| chosen[edge] = Some(boundaries.len()));
+        for &edge in &axis {
+            chosen[edge] = Some(boundaries.len());
+            shapes[edge] = None;
+        }
         if !axis.is_empty() {
             boundaries.push(boundary(AXIS_NAME, ConditionKind::Slip, &Place::default(), true));
         }
