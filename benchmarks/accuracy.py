@@ -48,6 +48,9 @@ class Trial:
 # From an order and the length of the edges.
 Solve = Callable[[int, float], Trial]
 
+# For each problem and each program, the seconds and the error of every trial.
+Fronts = dict[str, dict[str, list[tuple[float, float]]]]
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -100,17 +103,18 @@ PROBLEMS = (
         range(2, 7),
         range(2, 7),
     ),
-    Problem(
-        "Schäfer-Turek 2D-1: drag",
-        "inertia",
-        "schaefer-turek.geo",
-        DRAWINGS / "schaefer-turek.toml",
-        (1e-5,),
-        steps(0.8, 0.85, 16),
-        range(3, 9),
-        range(3, 11),
-        (0.3, 0.6, 1.0),
-    ),
+)
+
+INERTIA = Problem(
+    "Schäfer-Turek 2D-1: drag",
+    "inertia",
+    "schaefer-turek.geo",
+    DRAWINGS / "schaefer-turek.toml",
+    (1e-5,),
+    steps(0.6, 0.85, 12),
+    range(3, 9),
+    range(4, 10),
+    (0.3, 0.6, 1.0),
 )
 
 
@@ -198,10 +202,11 @@ def described(trials: list[Trial]) -> str:
     return f"order {first.order}, h = {first.size:g}, {first.unknowns:,} unknowns, error {first.error:.1e}: {seconds} s"
 
 
-def accuracy(run: Contestants, rounds: int) -> None:
+def compare(run: Contestants, problems: tuple[Problem, ...], rounds: int) -> Fronts:
+    """Prints the table."""
     rows = []
     fronts = {}
-    for problem in PROBLEMS:
+    for problem in problems:
         tell(f"accuracy: searching for {problem.name}")
         own_trials = search(partial(own_trial, run, problem, (PLAIN,)), problem, problem.own_orders)
         peer_trials = []
@@ -221,7 +226,15 @@ def accuracy(run: Contestants, rounds: int) -> None:
             rows.append((f"{problem.title} to {goal:g}", *sides, *ratios))
     print(f"accuracy: {conditions(rounds)}. Each ratio is taken within a round.\n")
     print_table(("Problem", "mortarflow", "NGSolve", "Times faster", "With error bars"), rows)
-    draw_accuracy_against_time(fronts, processor(), PROJECT / "docs" / "time-to-accuracy.svg")
+    return fronts
+
+
+def accuracy(run: Contestants, rounds: int) -> None:
+    draw_accuracy_against_time(compare(run, PROBLEMS, rounds), processor(), PROJECT / "docs" / "time-to-accuracy.svg")
+
+
+def inertia(run: Contestants, rounds: int) -> None:
+    compare(run, (INERTIA,), rounds)
 
 
 def high_order(run: Contestants) -> Figures:

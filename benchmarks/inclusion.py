@@ -13,7 +13,7 @@ def compare_inclusion(current: Contestants, earlier: Contestants, rounds: int) -
     """With the default settings, so the inclusion goes on past the tolerance of the square."""
     figures: dict[str, list[float]] = {}
     for _ in numbered_rounds(rounds, "inclusion"):
-        square = rested(earlier).square(384, "discretization.element=taylor-hood")
+        square = rested(earlier).square(320, "discretization.element=taylor-hood")
         for contrast in (1e3, 1e-6):
             inclusion = rested(current).mortarflow(INCLUSION, "mesh.refinements=5", f"parameters.contrast={contrast}")
             label = f"contrast {contrast:g}, {inclusion.unknowns / 1e6:.1f} against {square.unknowns / 1e6:.1f} million"

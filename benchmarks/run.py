@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from accuracy import accuracy
+from accuracy import accuracy, inertia
 from contestants import PROJECT, Contestants
 from headline import FULL, TRIAL, headline
 from inclusion import compare_inclusion
@@ -21,7 +21,7 @@ from release_results import compare_results
 from rounds import conditions, median_and_range, numbered_rounds, print_table
 
 RELEASE_PARTS = ("release", "release-results", "release-costs", "inclusion")
-ALL_PARTS = ("headline", "accuracy", *RELEASE_PARTS, *PARTS)
+ALL_PARTS = ("headline", "accuracy", "inertia", *RELEASE_PARTS, *PARTS)
 USUAL_ROUNDS = 5
 # Fewer, since the peers are slow.
 HEADLINE_ROUNDS = 3
@@ -41,7 +41,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--against",
         metavar="COMMIT",
-        help="for `release` and `inclusion`: the commit to compare with, or the path of its program",
+        help="for `release` and `inclusion`: the earlier commit, or the path of its program",
     )
     parser.add_argument("--program", metavar="PATH", help="measure this program, and do not build the project")
     parser.add_argument(
@@ -82,6 +82,8 @@ def run_parts(arguments: argparse.Namespace, run: Contestants) -> bool:
         headline(run, arguments.rounds or HEADLINE_ROUNDS, TRIAL if arguments.trial else FULL)
     if "accuracy" in arguments.parts:
         accuracy(run, arguments.rounds or USUAL_ROUNDS)
+    if "inertia" in arguments.parts:
+        inertia(run, arguments.rounds or USUAL_ROUNDS)
     for part in arguments.parts:
         if part in PARTS:
             print_figures(part, run, arguments.rounds or USUAL_ROUNDS)

@@ -8,6 +8,7 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
+use super::energy::in_energy_norm;
 use super::noise::shear_of_noise;
 use crate::domain::Role;
 use crate::error::Result;
@@ -20,13 +21,15 @@ use crate::stokes::{DiscreteFlow, Flow, Indicators, WallJump, WallJumps};
 pub(crate) struct Estimate {
     /// Zero for a flow without shear.
     pub relative: f64,
+    /// What fluxes and forces are judged by: the same, or with a resistance, that [of the energy](super::energy).
+    pub decisive: f64,
     /// The part of that which comes from fluid that a stabilised pair loses.
     pub leak: f64,
     /// Each subdomain's share of the square.
     pub shares: Vec<f64>,
     /// Where the error is densest, unless it is spread evenly.
     pub peak: Option<Point>,
-    /// For each boundary, the estimate over the input cells along it.
+    /// For each boundary, that estimate over the input cells along it.
     pub near_boundaries: Vec<f64>,
     /// The root mean square of the gradient.
     pub shear_rate: f64,
@@ -52,6 +55,14 @@ struct Sums {
 }
 
 impl Sums {
+    /// Collective.
+    fn of_all(world: &World, indicators: &[Indicators]) -> Self {
+        let mut sums = [Self::zeroed()];
+        indicators.iter().for_each(|patch| sums[0].add(patch));
+        world.add_up(cast_slice_mut(&mut sums));
+        sums[0]
+    }
+
     fn add(&mut self, patch: &Indicators) {
         self.error.add(patch.error);
         self.gradient.add(patch.gradient);
@@ -84,10 +95,11 @@ impl Estimate {
         let jumps = WallJumps::new(domain, flow);
         let indicators = solution.indicators(runtime, flow, &jumps)?;
 
-        let mut whole = [Sums::zeroed()];
-        indicators.iter().for_each(|patch| whole[0].add(patch));
-        world.add_up(cast_slice_mut(&mut whole));
-        let [whole] = whole;
+        let whole = Sums::of_all(world, &indicators);
+        let laws = flow.laws().filter(|_| flow.fluid.has_resistance());
+        let of_energy = laws.map(|laws| in_energy_norm(runtime, solution, &laws, &indicators)).transpose()?;
+        let decisive = of_energy.as_ref().map_or(whole, |indicators| Sums::of_all(world, indicators));
+
         let shear_rate = (whole.gradient.value() / (domain.area() * domain.mean_circumference())).sqrt();
         let noise = shear_of_noise(domain, flow, solution.static_pressure(), jumps.speed, residual);
         let has_shear = shear_rate > noise || shear_rate.is_nan();
@@ -95,9 +107,13 @@ impl Estimate {
         let relative = unless_still(whole.relative());
         Ok(Self {
             relative,
-            leak: unless_still(whole.leak()),
+            decisive: unless_still(decisive.relative()),
+            leak: unless_still(decisive.leak()),
             shares: shares(world, local_mesh, &indicators).into_iter().map(unless_still).collect(),
-            near_boundaries: near_boundaries(world, local_mesh, &indicators).into_iter().map(unless_still).collect(),
+            near_boundaries: near_boundaries(world, local_mesh, of_energy.as_ref().unwrap_or(&indicators))
+                .into_iter()
+                .map(unless_still)
+                .collect(),
             peak: peak(world, local_mesh, &indicators, whole.error.value()),
             shear_rate,
             noise,

@@ -1,11 +1,8 @@
 //! The viscosity that a flow has come to, and its Reynolds number.
 
-use crate::element::Tabulation;
+use super::middles::for_each_middle;
 use crate::error::Result;
-use crate::fluid::Linearization;
-use crate::geometry::{Point, Polygon};
 use crate::runtime::Runtime;
-use crate::spaces::{OwnCells, motions};
 use crate::stokes::{DiscreteFlow, Flow};
 
 #[derive(Default)]
@@ -25,31 +22,15 @@ impl Materials {
             return Ok(Self::default());
         };
         let local_mesh = &**solution.local_mesh();
-        let pair = local_mesh.domain.pair;
-        let grid = solution.grid();
-        let nodes = pair.velocity.nodes(pair.corners).len();
-        let middles = Tabulation::new(pair, vec![(Polygon::reference(pair.corners).middle(), 1.0)]);
-
-        let mut viscosities: Vec<Vec<f64>> = Vec::new();
-        let mut velocities: Vec<Point> = Vec::new();
+        let mut viscosities = vec![Vec::new(); local_mesh.own.len()];
         let mut speed = wall_speed;
         let [mut volume, mut mass, mut logarithm] = [0.0; 3];
-        OwnCells { local_mesh, grid }.for_each(runtime, &middles, |at| {
-            let index = grid.index(at.cell);
-            if index == 0 {
-                viscosities.push(Vec::with_capacity(grid.cell_count()));
-                velocities = solution.velocities(at.patch);
-            }
-            let velocity = &velocities[index * nodes..][..nodes];
-            let motions = motions(at.table, velocity);
-            speed = speed.max(motions[0].value.length());
-            let about = Some((&motions[..], Linearization::PICARD));
-            let form = at.weak_form(&laws, about)?;
+        for_each_middle(runtime, solution, &laws, |at, form, motion| {
             viscosities[local_mesh.position(at.patch)].push(form.laws[0].viscosity * flow.viscosity());
-            volume += form.weights[0];
+            speed = speed.max(motion.value.length());
+            volume += form.integral(|_, _| 1.0);
             mass += form.integral(|_, law| law.density);
             logarithm += form.integral(|_, law| law.viscosity.ln());
-            Ok(())
         })?;
 
         let [volume, mass, logarithm] = runtime.world.total([volume, mass, logarithm]);

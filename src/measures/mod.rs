@@ -1,9 +1,11 @@
 //! The numbers that users take from a flow, whatever the element pair.
 
+mod energy;
 mod estimate;
 mod extrapolation;
 mod forces;
 mod materials;
+mod middles;
 mod noise;
 mod patch_offsets;
 mod patch_stream;

@@ -67,7 +67,10 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
         if world.size() > 1 {
             stars.fetch_foreign_sums(world);
         }
-        stars.add_up_corners();
+        // Cells that share no points have no rim.
+        if grid.resolution > 0 {
+            stars.add_up_corners();
+        }
         stars
     }
 

@@ -20,6 +20,9 @@ const NEAR_ROUNDING: f64 = 1e-10;
 const MOST_SMOOTHING: usize = 32;
 const MOST_SMOOTHING_ALONG_LINES: usize = 8;
 
+/// Nor do they help where a coefficient jumps inside the cells of the coarser levels.
+const MOST_SMOOTHING_OF_A_FLUID: usize = 4;
+
 /// The most unknowns that a stalled solve puts on the coarsest of several levels.
 const MOST_COARSEST_UNKNOWNS: f64 = 4e6;
 
@@ -50,7 +53,11 @@ impl Stall {
 impl Strategy {
     /// Doubles the smoothing on so many levels if it may, and then returns that change in words.
     pub fn raise_smoothing(&mut self, case: &Case, levels: u32) -> Option<&str> {
-        let factor = if self.smoother == Smoother::Lines { MOST_SMOOTHING_ALONG_LINES } else { MOST_SMOOTHING };
+        let factor = match self.smoother {
+            Smoother::Lines => MOST_SMOOTHING_ALONG_LINES,
+            _ if !self.is_plain => MOST_SMOOTHING_OF_A_FLUID,
+            _ => MOST_SMOOTHING,
+        };
         let most_steps = factor * self.usual_steps();
         if levels == 1 || case.settings.smoothing.is_some() || self.smoothing[0] >= most_steps {
             return None;

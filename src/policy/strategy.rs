@@ -140,7 +140,10 @@ impl Strategy {
         }
         match path {
             Path::MatrixFree if domain.pair.is_crouzeix_raviart() => strategy.tune_for_crouzeix_raviart(case, domain),
-            Path::MatrixFree => strategy.tune_for_nodal_kernels(case, domain),
+            Path::MatrixFree => strategy.tune_for_nested_spaces(case, domain),
+            Path::Assembled if !strategy.is_plain && domain.pair.nodal_relaxation.is_some() => {
+                strategy.tune_for_nested_spaces(case, domain);
+            }
             Path::Assembled => {}
         }
         let has_levels = case.refinements > 0 || case.meshings.len() > 1 || domain.pair.is_high_order();
@@ -162,7 +165,7 @@ impl Strategy {
 
     /// Nested spaces need a second visit only once, unless a nonmortar side is much the finer. Where a mortar side is,
     /// that visit would square the overcorrection, so there is none.
-    fn tune_for_nodal_kernels(&mut self, case: &Case, domain: &Domain) {
+    fn tune_for_nested_spaces(&mut self, case: &Case, domain: &Domain) {
         let has_fine_mortar = domain.edge_ratios().any(|ratio| ratio > MOST_RATIO_OF_A_SHORT_CYCLE);
         let has_fine_nonmortar = domain.edge_ratios().any(|ratio| ratio * MOST_RATIO_OF_A_SHORT_CYCLE < 1.0);
         if has_fine_mortar {

@@ -254,7 +254,7 @@ impl<'a> Assessor<'a> {
         }
         // A parabola with that mean has the slope 4 p / length, and the gap is half the hydraulic diameter.
         let of_pressure = (4.0 * pressure / length) * (self.width / 2.0) / 12_f64.sqrt();
-        (self.estimate.relative * shear_rate / of_pressure).min(1.0)
+        (self.estimate.decisive * shear_rate / of_pressure).min(1.0)
     }
 }
 

@@ -47,7 +47,7 @@ impl Sequence {
         let value = finest(&self.values);
         // Where a result is faint, as in a dead end, the local estimate means nothing.
         let local_estimate = if self.is_large { self.local_estimate } else { 0.0 };
-        let estimate = whole.relative.max(local_estimate);
+        let estimate = whole.decisive.max(local_estimate);
         let expected =
             Expectation { order: 2 * domain.pair.order, error: estimate * estimate * self.typical, noise: self.noise };
         let is_high_order = domain.pair.is_high_order();

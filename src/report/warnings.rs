@@ -88,8 +88,8 @@ fn poor_accuracy(domain: &Domain, estimate: &Estimate, assessment: &Assessment) 
     let doubts = doubts(assessment);
     let of_gradient = format!("the estimated error of the velocity's gradient is {}", percent(estimate.relative));
     let worst = doubts.first().map_or(0.0, |doubt| doubt.error);
-    if estimate.relative > LARGEST_QUIET_ESTIMATE {
-        let error = error_of_totals(estimate.relative).max(estimate.leak).max(worst);
+    if estimate.decisive > LARGEST_QUIET_ESTIMATE {
+        let error = error_of_totals(estimate.decisive).max(estimate.leak).max(worst);
         let place = whereabouts(domain, estimate);
         return Some(format!(
             "{of_gradient}, and fluxes and forces {}. {place}. To mend it, {}",

@@ -1,7 +1,8 @@
 //! From the coarsest level to the finest: full multigrid, as a start value or as the method.
 
+use super::continuation::solve_nonlinear;
 use super::iteration::{Attempt, History, NonlinearHistory, Purpose};
-use super::newton::{Task, solve_nonlinear};
+use super::newton::Task;
 use crate::error::Result;
 use crate::measures::Totals;
 use crate::policy::{Goal, levels_with_totals};

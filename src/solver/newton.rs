@@ -1,9 +1,9 @@
-//! Nonlinear equations on one level.
+//! Picard's and Newton's steps on one level, with one share of the density.
 //!
 //! From the Stokes flow, Picard's steps come first, and Newton's take over once those change little. A start from the
-//! level below needs only Newton's. If they fail, the density is lowered until they succeed, and then raised again.
+//! level below needs only Newton's.
 
-use super::iteration::{Attempt, History, NonlinearHistory, Purpose};
+use super::iteration::{Attempt, NonlinearHistory, Purpose};
 use crate::error::{ErrorKind, Result};
 use crate::fluid::Linearization;
 use crate::multigrid::System;
@@ -41,15 +41,8 @@ const FAST_RATE: f64 = 0.1;
 const MOST_IDLE_STEPS: usize = 2;
 const IDLE_RATE: f64 = 0.8;
 
-/// Or if the residual grows by this factor.
+/// Or if the residual grows by this factor, and beyond that of a zero start.
 const DIVERGENCE: f64 = 20.0;
-
-/// From a Stokes flow with a larger relative residual, the steps seldom converge. It grows with the density.
-const MOST_STOKES_RESIDUAL: f64 = 15.0;
-
-/// The continuation ends when it would raise the density by less than this share of what it has reached.
-const LEAST_INCREASE: f64 = 0.02;
-const LEAST_INERTIA: f64 = 1e-6;
 
 /// What is asked of one level.
 pub(super) struct Task {
@@ -65,7 +58,7 @@ pub(super) struct Task {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Method {
+pub(super) enum Method {
     Picard,
     Newton,
     /// Newton's step with the factor of the step before.
@@ -74,7 +67,7 @@ enum Method {
 
 /// How the steps with one density ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Ending {
+pub(super) enum Ending {
     Converged,
     Failed,
     /// No other density would help.
@@ -91,89 +84,35 @@ struct Step {
     contraction: f64,
 }
 
-struct Newton<'n, 'a, 'p> {
-    attempt: &'n mut Attempt<'a, 'p>,
-    equations: &'n mut dyn NonlinearEquations,
-    task: Task,
+pub(super) struct Newton<'n, 'a, 'p> {
+    pub attempt: &'n mut Attempt<'a, 'p>,
+    pub equations: &'n mut dyn NonlinearEquations,
+    pub task: Task,
     /// The share of the density that is in force, and the relative residual with that.
     inertia: f64,
-    residual: f64,
+    pub residual: f64,
     /// The residuals after each step, and after each iteration within those.
-    steps: Vec<f64>,
-    iterations: Vec<f64>,
+    pub steps: Vec<f64>,
+    pub iterations: Vec<f64>,
     /// Whether multigrid has given up, so that a stronger method should take over.
     has_stalled: bool,
 }
 
-/// Collective.
-pub(super) fn solve_nonlinear(
-    attempt: &mut Attempt,
-    equations: &mut dyn NonlinearEquations,
-    task: Task,
-) -> Result<History> {
-    let mut newton = Newton {
-        attempt,
-        equations,
-        task,
-        inertia: 1.0,
-        residual: 0.0,
-        steps: Vec::new(),
-        iterations: Vec::new(),
-        has_stalled: false,
-    };
-    let (stop_reason, inertia) = newton.solve()?;
-    if !stop_reason.is_converged() {
-        newton.evaluate(1.0)?;
-        for residuals in [&mut newton.steps, &mut newton.iterations] {
-            residuals.pop();
-            residuals.push(newton.residual);
+impl<'n, 'a, 'p> Newton<'n, 'a, 'p> {
+    pub fn new(attempt: &'n mut Attempt<'a, 'p>, equations: &'n mut dyn NonlinearEquations, task: Task) -> Self {
+        Self {
+            attempt,
+            equations,
+            task,
+            inertia: 1.0,
+            residual: 0.0,
+            steps: Vec::new(),
+            iterations: Vec::new(),
+            has_stalled: false,
         }
-    } else if let Some(earlier) = &mut newton.attempt.earlier {
-        earlier.insert(newton.task.level, newton.equations.values().to_vec());
-    }
-    Ok(History {
-        stop_reason,
-        residuals: newton.iterations,
-        nonlinear: Some(NonlinearHistory { residuals: newton.steps, inertia }),
-    })
-}
-
-impl Newton<'_, '_, '_> {
-    /// Returns the largest share of the density that converged, if any did.
-    fn solve(&mut self) -> Result<(StopReason, Option<f64>)> {
-        let start = self.choose_start()?;
-        self.evaluate(start.unwrap_or(1.0))?;
-        self.record("start")?;
-        let mut reached = None;
-        if let Some(inertia) = start {
-            match self.converge(inertia, Method::Newton)? {
-                Ending::Converged => reached = Some(inertia),
-                Ending::Stopped(reason) => return Ok((reason, None)),
-                Ending::Failed => {}
-            }
-        }
-        if reached.is_none() {
-            self.start_from_stokes()?;
-        }
-        self.raise_density(reached)
     }
 
-    /// Takes the better of the level below and the sweep's row before. Returns its share of the density.
-    fn choose_start(&mut self) -> Result<Option<f64>> {
-        let below = self.task.below.as_ref().and_then(|below| below.inertia);
-        let Some(earlier) = self.attempt.earlier.as_mut().and_then(|earlier| earlier.remove(&self.task.level)) else {
-            return Ok(below);
-        };
-        let from_below = self.equations.values().to_vec();
-        let residual_from_below = if below == Some(1.0) { self.evaluate(1.0)? } else { f64::INFINITY };
-        self.equations.set_values(&earlier);
-        if residual_from_below < self.evaluate(1.0)? {
-            self.equations.set_values(&from_below);
-        }
-        Ok(Some(1.0))
-    }
-
-    fn start_from_stokes(&mut self) -> Result<()> {
+    pub fn start_from_stokes(&mut self) -> Result<()> {
         self.equations.set_values(&vec![0.0; self.equations.values().len()]);
         self.equations.linearize(None)?;
         self.residual = self.equations.evaluate(None)? / self.task.reference;
@@ -184,40 +123,8 @@ impl Newton<'_, '_, '_> {
         self.record("Stokes")
     }
 
-    /// From a solution with this share of the density, or from the Stokes flow.
-    fn raise_density(&mut self, mut reached: Option<f64>) -> Result<(StopReason, Option<f64>)> {
-        let mut increase = match reached {
-            Some(inertia) => inertia / 2.0,
-            None if self.has_inertia() => (MOST_STOKES_RESIDUAL / self.residual).clamp(LEAST_INERTIA, 1.0),
-            None => 1.0,
-        };
-        while reached != Some(1.0) {
-            let base = reached.unwrap_or(0.0);
-            let inertia = (base + increase).min(1.0);
-            let solution = self.equations.values().to_vec();
-            let ending = self.converge(inertia, if reached.is_some() { Method::Newton } else { Method::Picard })?;
-            if ending == Ending::Converged {
-                reached = Some(inertia);
-                increase = (1.5 * (inertia - base)).min(inertia);
-                continue;
-            }
-            if reached.is_some() || ending == Ending::Failed {
-                self.equations.set_values(&solution);
-            }
-            increase = (inertia - base) / if reached.is_some() { 2.0 } else { 4.0 };
-            let is_hopeless =
-                !self.attempt.flow.fluid.has_inertia() || increase < LEAST_INERTIA.max(LEAST_INCREASE * base);
-            match ending {
-                Ending::Stopped(reason) => return Ok((reason, reached)),
-                _ if is_hopeless => return Ok((StopReason::Stalled, reached)),
-                _ => {}
-            }
-        }
-        Ok((StopReason::Tolerance, reached))
-    }
-
     /// Takes steps with one share of the density.
-    fn converge(&mut self, inertia: f64, mut method: Method) -> Result<Ending> {
+    pub fn converge(&mut self, inertia: f64, mut method: Method) -> Result<Ending> {
         if inertia != self.inertia {
             self.evaluate(inertia)?;
         }
@@ -252,7 +159,7 @@ impl Newton<'_, '_, '_> {
                 idle_steps += usize::from(self.residual > IDLE_RATE * after_short_step);
                 after_short_step = self.residual;
             }
-            if self.has_inertia() && (idle_steps > MOST_IDLE_STEPS || self.residual > DIVERGENCE * start) {
+            if self.has_inertia() && (idle_steps > MOST_IDLE_STEPS || self.residual > (DIVERGENCE * start).max(1.0)) {
                 return Ok(Ending::Failed);
             }
             method = match method {
@@ -267,7 +174,7 @@ impl Newton<'_, '_, '_> {
         }
     }
 
-    fn has_inertia(&self) -> bool {
+    pub fn has_inertia(&self) -> bool {
         self.attempt.flow.fluid.has_inertia()
     }
 
@@ -342,14 +249,14 @@ impl Newton<'_, '_, '_> {
         self.evaluate(self.inertia)
     }
 
-    fn evaluate(&mut self, inertia: f64) -> Result<f64> {
+    pub fn evaluate(&mut self, inertia: f64) -> Result<f64> {
         let norm = self.equations.evaluate(Some(inertia))?;
         self.inertia = inertia;
         self.residual = if norm == 0.0 { 0.0 } else { norm / self.task.reference };
         Ok(self.residual)
     }
 
-    fn record(&mut self, method: &'static str) -> Result<()> {
+    pub fn record(&mut self, method: &'static str) -> Result<()> {
         let Self { residual, inertia, .. } = *self;
         let count = self.steps.len();
         self.steps.push(residual);

@@ -152,13 +152,20 @@ impl<'a> WeakForm<'a> {
         matrix
     }
 
-    /// `C`, row by row. In Darcy's limit it must vanish with the cell size, or it would add to the permeability.
+    /// What divides the stabilisation. In Darcy's limit that must vanish with the cell size, or it would add to the
+    /// permeability.
+    pub fn seepage_stiffness(&self) -> f64 {
+        let length_squared = self.area.sqrt() * self.local_mesh.unit_length;
+        self.integral(|_, law| law.viscosity + law.resistance * length_squared) / self.integral(|_, _| 1.0)
+    }
+
+    /// `C`, row by row.
     pub fn stabilization(&self) -> Vec<f64> {
         let base = &self.table.base;
         let unit = self.local_mesh.unit_length;
         let count = base.pressure_shapes(0).len();
         let volume = self.integral(|_, _| 1.0);
-        let stiffness = self.integral(|_, law| law.viscosity + law.resistance * self.area.sqrt() * unit) / volume;
+        let stiffness = self.seepage_stiffness();
         let means = self.pressure_integrals(|shape, _| shape / volume);
         let entry = |i: usize, j: usize| {
             self.integral(|point, _| (base.pressure_shapes(point)[i] - means[i]) * base.pressure_shapes(point)[j])

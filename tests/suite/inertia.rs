@@ -56,7 +56,7 @@ fn the_log_and_the_report_show_newtons_steps() {
     assert!(residuals.len() <= 9 && number(&report, "relative_residual") <= 1e-8);
 }
 
-pub fn backward_facing_step() -> Run {
+fn backward_facing_step() -> Run {
     let entries = "
         [flow]
         density = 1
@@ -91,13 +91,17 @@ fn reversals(report: &Value, wall: &str) -> Vec<f64> {
     places
 }
 
+fn assert_separation_points(report: &Value) {
+    let found = [reversals(report, "bottom"), reversals(report, "top")].concat();
+    assert_eq!(found.len(), 3, "{found:?}");
+    for (found, published) in found.iter().zip([6.10, 4.85, 10.48]) {
+        assert_near(found / published, 1.0, 5e-3);
+    }
+}
+
 #[test]
 fn gartlings_step_has_its_three_separation_points() {
-    for report in backward_facing_step().alone_and_on_three() {
-        let found = [reversals(&report, "bottom"), reversals(&report, "top")].concat();
-        assert_eq!(found.len(), 3, "{found:?}");
-        found.iter().zip([6.10, 4.85, 10.48]).for_each(|(found, published)| assert_near(found / published, 1.0, 5e-3));
-    }
+    assert_separation_points(&backward_facing_step().ranks(2).report());
 }
 
 #[test]
@@ -132,4 +136,14 @@ fn a_sweep_starts_from_the_row_before() {
 fn a_fluid_at_rest_needs_no_step() {
     let report = Run::text(tiles([0.0, 1.0], [0.0, 1.0]) + "[flow]\ndensity = 1\nforce = [0, -1]").refined(1).report();
     assert_eq!(number(&report, "mean_velocity/1"), 0.0);
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    #[ignore = "slow: scripts/test --all runs it"]
+    fn gartlings_step_has_its_three_separation_points() {
+        backward_facing_step().alone_and_on_three().iter().for_each(assert_separation_points);
+    }
 }

@@ -286,7 +286,7 @@ fn only_data_can_be_changed_and_a_refusal_changes_nothing() {
         ("boundary.lift.velocity", (0, 0).into(), "did you mean `left`"),
         ("flow.forse", (0, 0).into(), "did you mean `force`"),
         ("flow.force", ("x +", 0).into(), "`flow.force`"),
-        ("flow.viscosity", Value::function(|x, _| x), "a function is not allowed"),
+        ("flow.viscosity", Value::function(|x, _| x), "the kind of the equations"),
         ("flow..force", 0.into(), "is no key"),
     ];
     for (key, value, words) in refusals {

@@ -165,6 +165,18 @@ fn the_brinkman_channel_has_its_flux() {
     assert_near(2.0 * outflow(&shallow) / brinkman_flux(0.3 / 12_f64.sqrt()), 1.0, 1e-4);
 }
 
+#[test]
+fn a_porous_flow_is_warned_of_only_if_its_flux_is_off() {
+    let coarse =
+        Run::text(rectangle("bed", [0.0, 1.0], [0.0, 1.0], [2, 2]) + OPENINGS).set("flow.resistance", 1e10).report();
+    assert!(outflow(&coarse) / brinkman_flux(1e-5) < 0.95 && coarse["warnings"].to_string().contains("off by"));
+    let fine = brinkman_channel().set("flow.resistance", 1e10).refined(4).report();
+    assert_near(outflow(&fine) / brinkman_flux(1e-5), 1.0, 5e-3);
+    let limit = &fine["boundaries"]["right"]["extrapolated"];
+    assert_near(number(limit, "flux"), brinkman_flux(1e-5), number(limit, "flux_error"));
+    assert!(!fine["warnings"].to_string().contains("flux"), "{}", fine["warnings"]);
+}
+
 /// Two beds in series, between slip walls. The resistance alone holds the fluid.
 #[test]
 fn darcys_limit_is_exact() {
@@ -238,6 +250,16 @@ fn assert_multigrid_minds_no_material(refinements: [u64; 2]) {
 #[test]
 fn multigrid_minds_neither_contrast_nor_resistance() {
     assert_multigrid_minds_no_material([2, 3]);
+}
+
+/// The stiff side is the mortar even where it is by far the finer one.
+#[test]
+fn multigrid_minds_no_ratio_of_the_meshes_at_a_jump() {
+    for contrast in [1e-4, 10.0, 1e4] {
+        let run = inclusion(contrast).set("subdomain.inclusion.extra_refinements", 3).refined(2);
+        let report = run.set("solver", "{ tolerance = 1e-8, start = 'zero', method = 'multigrid' }").report();
+        assert!(number(&report, "iterations") <= 15.0, "{} at {contrast}", report["iterations"]);
+    }
 }
 
 /// Each subdomain has a force of its own, which here drives Poiseuille flow through one after the other.

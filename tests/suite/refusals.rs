@@ -21,7 +21,7 @@ fn mistakes_in_keys_and_values() {
     assert_all_refused(&[
         ("[flow]\nviscosty = 2", &["case.toml:5", "viscosty = 2", "did you mean `viscosity`"]),
         ("[flow]\nviscosity = -1", &["case.toml:5", "`flow.viscosity`", "out of range"]),
-        ("[flow]\nviscosity = '1 + x'", &["`flow.viscosity`", "constant"]),
+        ("[flow]\ndepth = '1 + x'", &["`flow.depth`", "constant"]),
         ("[flow]\nviscosity = nan", &["`flow.viscosity`", "finite"]),
         ("[flow]\nforce = [1, 2, 3]", &["`flow.force`", "a list of two"]),
         ("[flow]\nforce = [x, 0]", &["case.toml:5", "quotes"]),
@@ -83,7 +83,7 @@ fn hints_know_other_names_and_other_tables() {
         ("refinements=3", "did you mean `mesh.refinements`"),
         ("refinement=3", "did you mean `mesh.refinements`"),
         ("solver.element=mini", "did you mean `discretization.element`"),
-        ("nu=2", "did you mean `flow.viscosity`"),
+        ("nu=2", "or `flow.viscosity`?"),
         ("flow.nu=2", "did you mean `viscosity`"),
         ("cells=[2,2]", "did you mean `subdomain.NAME.rectangle.cells`"),
         ("speed=2", "did you mean `parameters.speed`"),
@@ -98,7 +98,7 @@ fn hints_know_other_names_and_other_tables() {
         ("[subdomain] # côté", "every entry as [[subdomain]]"),
         ("[flow]\n[flow]", "under one heading [flow]"),
         ("[[boundary]]\non = 'left'\non = 'top'", "a heading of its own"),
-        ("viscosity = 2", "under [flow]"),
+        ("divergence = 2", "under [flow]"),
         ("[[subdomain]]\nfile = \"C:\\meshes\\a.msh\"", "single quotes"),
         ("[[subdomain]]\nfile = \"C:\\Users\\a.msh\"", "single quotes"),
     ];

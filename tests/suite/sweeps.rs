@@ -36,6 +36,8 @@ pub fn report_of(run: &Run, row: &Value) -> Value {
 
 #[test]
 fn each_row_has_the_bits_of_a_solve_of_its_own() {
+    // With a probe, a row has the stream function too.
+    let channel = || channel().set("output.probes", "[[0.5, 0.5]]");
     let run = channel().ranks(3);
     let rows = rows(
         &run,

@@ -245,7 +245,10 @@ fn walls_that_cannot_be_are_refused() {
     let periodic = |entries: &str| Run::text(unit_square() + PERIOD + entries);
     let mistakes = [
         (slipping(""), "`left` is curved at"),
-        (slipping(", circle = { center = [0, 0], radius = 1 }"), "only on straight walls"),
+        (
+            slipping(", circle = { center = [0, 0], radius = 1 }").set("flow.stress", "gradient"),
+            "only on straight walls",
+        ),
         (couette(0).set("boundary.left.circle.radius", 1.01), "is not on the circle: it lies 1 from the centre"),
         (Run::text(flat).beside("a.msh", sector(0, [1, 2], 1.0, |_| 1.05)), "would fold a cell"),
         (baffled(&[(4, 0), (4, 1)], "[[boundary]]\non = 'inner'\ntraction = [0, 0]"), "takes no traction"),

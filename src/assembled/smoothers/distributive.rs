@@ -1,6 +1,6 @@
-//! The smoother for any fluid: a symmetric Gauss-Seidel sweep on the 2 by 2 blocks, and then steps on the pressure.
+//! The smoother for any fluid: two Gauss-Seidel sweeps on the 2 by 2 blocks, and then steps on the pressure.
 //!
-//! The sweep takes the nodes inside each piece. Those on its *rim*, which a mortar or another piece has a part in, get
+//! A sweep takes the nodes inside each piece. Those on its *rim*, which a mortar or another piece has a part in, get
 //! Jacobi steps instead.
 //!
 //! Uzawa's step with the pressure's mass fails where resistance or inertia outweigh the viscosity. So the pressure's
@@ -189,7 +189,8 @@ impl SmoothingStep for Distributive {
         let (velocity, pressure) = operator.split_mut(x);
         let force = operator.split(b).0;
         for_each_row(runtime, load, |node, load| *load = force[node] - row_times(gradient, node, pressure));
-        for is_backward in [false, true] {
+        // Convection needs a sweep each way. But going backward reads memory more slowly.
+        for is_backward in [false, fluid.laws.fluid.has_inertia()] {
             self.sweep(runtime, matrix, load, velocity, is_backward);
             self.relax_rim(runtime, operator, matrix, load, velocity);
         }
