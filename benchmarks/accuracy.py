@@ -113,7 +113,7 @@ INERTIA = Problem(
     (1e-5,),
     steps(0.6, 0.85, 12),
     range(3, 9),
-    range(4, 10),
+    range(3, 10),
     (0.3, 0.6, 1.0),
 )
 

@@ -1,5 +1,6 @@
 //! The rows of a sweep, and the case of each.
 
+use std::hash::{DefaultHasher, Hasher};
 use std::path::Path;
 
 use crate::case::{Case, Setting, Variation};
@@ -70,11 +71,14 @@ pub(super) struct CaseReader<'a> {
     pub overrides: &'a [String],
     pub combinations: &'a Combinations,
     /// The last row, with its case.
-    pub last: Option<(usize, Case)>,
+    pub last: Option<(usize, RowCase)>,
 }
 
+#[derive(Clone)]
 pub(super) struct RowCase {
     pub case: Case,
+    /// A hash of its meshes.
+    pub meshes: u64,
     /// Whether it has the set-up of the row before.
     pub keeps_set_up: bool,
 }
@@ -85,20 +89,30 @@ impl CaseReader<'_> {
         let Self { world, path, overrides, combinations, .. } = *self;
         let settings = combinations.settings(row);
         let mut varied = None;
-        if let Some((last_row, last)) = self.last.take() {
+        if let Some((last_row, RowCase { case: last, meshes, .. })) = self.last.take() {
             let keys = combinations.variations.iter().map(|variation| variation.key.as_str());
             let all = keys.zip(settings.iter().copied()).zip(combinations.settings(last_row));
             // One key may lie within an earlier one, so all after the first change are set again.
             let changes = all.skip_while(|((_, new), old)| new.assignment == old.assignment);
             let changes = changes.filter(|((key, new), old)| new.assignment != old.assignment || last.is_data(key));
-            varied = last.with_varied_data(&Vec::from_iter(changes.map(|(change, _)| change)))?;
+            varied =
+                last.with_varied_data(&Vec::from_iter(changes.map(|(change, _)| change)))?.map(|case| (case, meshes));
         }
         let keeps_set_up = varied.is_some();
-        let mut case = varied.map_or_else(|| Case::read_varied(world, path, overrides, &settings), Ok)?;
+        let (mut case, meshes) = match varied {
+            Some(known) => known,
+            None => {
+                let case = Case::read_varied(world, path, overrides, &settings)?;
+                let mut hasher = DefaultHasher::new();
+                case.hash_meshes(&mut hasher);
+                (case, hasher.finish())
+            }
+        };
         case.output.writes_fields = case.output.asks_for_fields;
         // No column has it, and it takes as long as a further solve on the same set-up.
         case.output.finds_stream_function = case.output.writes_fields || !case.output.points().is_empty();
-        self.last = Some((row, case.clone()));
-        Ok(RowCase { case, keeps_set_up })
+        let row_case = RowCase { case, meshes, keeps_set_up };
+        self.last = Some((row, row_case.clone()));
+        Ok(row_case)
     }
 }

@@ -109,7 +109,7 @@ impl Sweep {
         if !row.keeps_set_up {
             *solver = None;
         }
-        let folder = format!("runs/{:016x}", hash_of_case(&row.case, program));
+        let folder = format!("runs/{:016x}", hash_of_row(row, program));
         let path = self.output.join(&folder);
         let read = || serde_json::from_slice::<Value>(&fs::read(path.join(REPORT)).ok()?).ok();
         let kept = world.on_root(|| Ok(Vec::from_iter(read().filter(|report| report["converged"].is_boolean()))))?;
@@ -147,7 +147,7 @@ fn validate(mut reader: CaseReader) -> Result<(Vec<usize>, Strategy)> {
     let (strategy, mut domain) = set_up(&first).map_err(in_row(0))?;
     let order = combinations.by_set_up(&first);
     for &row in &order[1..] {
-        let RowCase { case, keeps_set_up } = reader.read(row).map_err(in_row(row))?;
+        let RowCase { case, keeps_set_up, .. } = reader.read(row).map_err(in_row(row))?;
         if keeps_set_up {
             world.agree(check_flow(&domain, &case.flow)).map_err(in_row(row))?;
         } else {
@@ -163,9 +163,8 @@ fn hash_of_program() -> u64 {
     hasher.finish()
 }
 
-fn hash_of_case(case: &Case, program: u64) -> u64 {
+fn hash_of_row(row: &RowCase, program: u64) -> u64 {
     let mut hasher = DefaultHasher::new();
-    (program, case.contents()).hash(&mut hasher);
-    case.hash_meshes(&mut hasher);
+    (program, row.case.contents(), row.meshes).hash(&mut hasher);
     hasher.finish()
 }
