@@ -1,4 +1,4 @@
-//! The smoother for any fluid: two Gauss-Seidel sweeps on the 2 by 2 blocks, and then steps on the pressure.
+//! The smoother for any fluid: a symmetric Gauss-Seidel sweep on the 2 by 2 blocks, and then steps on the pressure.
 //!
 //! A sweep takes the nodes inside each piece. Those on its *rim*, which a mortar or another piece has a part in, get
 //! Jacobi steps instead.
@@ -18,6 +18,7 @@ use crate::assembled::operator::Operator;
 use crate::assembled::sparse::{Matrix, add_scaled, for_each_row, inverses, multiply, row, row_times, scale};
 use crate::geometry::Point;
 use crate::runtime::Runtime;
+use crate::simd::prefetch_shifted;
 use crate::spaces::Block;
 
 const PRESSURE_STEPS: usize = 2;
@@ -27,6 +28,8 @@ const DAMPING: f64 = 0.45;
 
 /// A pivot on the rim is at least this share of its row's absolute sum there. Above one half, Jacobi's step damps.
 const SHARE_OF_RIM_SUM: f64 = 0.6;
+
+const LEAD_BYTES: isize = 4096;
 
 pub(super) struct Distributive {
     /// Zero for what is no unknown of this rank.
@@ -118,6 +121,10 @@ impl Distributive {
         team.for_each(pieces, |(first, inner, values)| {
             let relax = |&node: &u32| {
                 let node = node as usize;
+                // Each row is read upwards while the rows go down, which defeats the processor's own prefetcher.
+                if is_backward {
+                    prefetch_shifted(&matrix.data()[matrix.indptr().outer_inds_sz(node)], -LEAD_BYTES);
+                }
                 let image = row(matrix, node)
                     .fold(Point::default(), |sum, (column, block)| sum + block * values[column - first]);
                 values[node - first] += self.inverse_pivots[node] * (load[node] - image);
@@ -189,8 +196,7 @@ impl SmoothingStep for Distributive {
         let (velocity, pressure) = operator.split_mut(x);
         let force = operator.split(b).0;
         for_each_row(runtime, load, |node, load| *load = force[node] - row_times(gradient, node, pressure));
-        // Convection needs a sweep each way. But going backward reads memory more slowly.
-        for is_backward in [false, fluid.laws.fluid.has_inertia()] {
+        for is_backward in [false, true] {
             self.sweep(runtime, matrix, load, velocity, is_backward);
             self.relax_rim(runtime, operator, matrix, load, velocity);
         }
