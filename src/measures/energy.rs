@@ -4,10 +4,20 @@
 //! gradient's relative error then says nothing of a flux or a force.
 
 use super::middles::for_each_middle;
+use crate::element::Pair;
 use crate::error::Result;
 use crate::fluid::Laws;
 use crate::runtime::Runtime;
 use crate::stokes::{DiscreteFlow, Indicators};
+
+/// The squared error of the velocity over the squared indicator of its gradient, in a cell of unit area.
+///
+/// The ratio is largest in a layer that the mesh does not resolve. There the recovery of the low orders sees less of
+/// the error than the cell problems of the high orders. The factors were measured in such a layer.
+fn velocity_over_gradient(pair: &Pair) -> f64 {
+    let factor = if pair.is_high_order() { 0.2 } else { 1.0 };
+    factor / pair.degree.pow(2) as f64
+}
 
 /// Patch by patch, and without the cells' own. Collective.
 pub(super) fn in_energy_norm(
@@ -17,13 +27,14 @@ pub(super) fn in_energy_norm(
     of_gradient: &[Indicators],
 ) -> Result<Vec<Indicators>> {
     let grid = solution.grid();
+    let ratio = velocity_over_gradient(solution.local_mesh().domain.pair);
     let mut indicators = vec![Indicators::default(); of_gradient.len()];
     for_each_middle(runtime, solution, laws, |at, form, motion| {
         let position = solution.local_mesh().position(at.patch);
         let (given, sums) = (&of_gradient[position], &mut indicators[position]);
         let law = &form.laws[0];
         let share = 1.0 / grid.cell_count() as f64;
-        sums.error += form.stiffness(law) * given.cells[grid.index(at.cell)];
+        sums.error += (law.viscosity + law.resistance * ratio * form.area) * given.cells[grid.index(at.cell)];
         sums.gradient +=
             law.viscosity * given.gradient * share + law.resistance * motion.value.dot(motion.value) * form.weights[0];
         sums.stabilization += given.stabilization * share / form.seepage_stiffness();

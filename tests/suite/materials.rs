@@ -167,9 +167,12 @@ fn the_brinkman_channel_has_its_flux() {
 
 #[test]
 fn a_porous_flow_is_warned_of_only_if_its_flux_is_off() {
-    let coarse =
-        Run::text(rectangle("bed", [0.0, 1.0], [0.0, 1.0], [2, 2]) + OPENINGS).set("flow.resistance", 1e10).report();
-    assert!(outflow(&coarse) / brinkman_flux(1e-5) < 0.95 && coarse["warnings"].to_string().contains("off by"));
+    for (order, cells) in [(2, 2), (2, 4), (3, 2), (4, 1)] {
+        let bed = Run::text(rectangle("bed", [0.0, 1.0], [0.0, 1.0], [cells, cells]) + OPENINGS);
+        let coarse = bed.set("flow.resistance", 1e10).set("discretization.order", order).report();
+        assert!(outflow(&coarse) / brinkman_flux(1e-5) < 0.95);
+        assert!(coarse["warnings"].to_string().contains("off by"), "order {order}: {}", coarse["warnings"]);
+    }
     let fine = brinkman_channel().set("flow.resistance", 1e10).refined(4).report();
     assert_near(outflow(&fine) / brinkman_flux(1e-5), 1.0, 5e-3);
     let limit = &fine["boundaries"]["right"]["extrapolated"];
