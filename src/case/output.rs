@@ -21,7 +21,8 @@ pub(crate) struct Output {
     pub writes_fields: bool,
     /// Whether the case says so, and does not leave it to the default.
     pub asks_for_fields: bool,
-    pub finds_stream_function: bool,
+    /// Whether the report has the stream function and the divergence's error.
+    pub has_diagnostics: bool,
     pub extrapolates: bool,
     pub probes: Vec<(Point, Place)>,
     pub lines: Vec<(Line, Place)>,
@@ -54,7 +55,7 @@ impl Output {
         let output = Self {
             writes_fields: fields.unwrap_or(true),
             asks_for_fields: fields == Some(true),
-            finds_stream_function: true,
+            has_diagnostics: true,
             walls: WallRequest {
                 torque_center: table.optional("torque_center", |node| node.point(parameters))?.unwrap_or_default(),
                 names: table.optional("walls", read_wall_names)?.unwrap_or_default(),

@@ -37,7 +37,8 @@ pub(crate) struct Request<'a> {
     pub points: Vec<Point>,
     /// The names of the boundaries that get a profile.
     pub walls: &'a [String],
-    pub finds_stream_function: bool,
+    /// Whether to find the stream function and the divergence's error.
+    pub has_diagnostics: bool,
 }
 
 pub(crate) struct Measures {
@@ -62,14 +63,18 @@ impl Measures {
     ) -> Result<Self> {
         let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual))?;
         runtime.time(Phase::Measures, || {
-            let stream = request.finds_stream_function.then(|| StreamFunction::new(runtime, solution)).flatten();
+            let stream = request.has_diagnostics.then(|| StreamFunction::new(runtime, solution)).flatten();
+            let divergence_error = match request.has_diagnostics {
+                true => solution.divergence_error(runtime, &flow.divergence)?,
+                false => None,
+            };
             let noise = estimate.noise * flow.viscosity();
             Ok(Self {
                 walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, request.walls, flow, noise),
                 materials: Materials::new(runtime, solution, flow, estimate.wall_speed)?,
                 estimate,
                 accuracy: flow.exact.as_ref().map(|exact| solution.errors(runtime, exact)).transpose()?,
-                divergence_error: solution.divergence_error(runtime, &flow.divergence)?,
+                divergence_error,
                 samples: sample(&runtime.world, solution, stream.as_ref(), &request.points),
                 stream,
             })

@@ -146,7 +146,7 @@ impl Solver {
         let request = Request {
             points: case.output.points(),
             walls: &case.output.walls.names,
-            finds_stream_function: case.output.finds_stream_function,
+            has_diagnostics: case.output.has_diagnostics,
         };
         let measures =
             Measures::take(&runtime, &*solved.flow, solved.finest_totals(), &solved.data, residual, &request)?;

@@ -14,6 +14,7 @@
 use std::ops::{Add, AddAssign, Mul};
 
 use bytemuck::{Pod, Zeroable};
+use smallvec::SmallVec;
 
 use crate::element::{Pair, Table, Tabulation};
 use crate::geometry::{Covariance, Outline, Point};
@@ -279,7 +280,7 @@ impl<'a> Recovery<'a> {
         let share_of_mean = share_of_mean(self.pair);
         let pressures = if self.pair.is_stabilized { self.solution.pressures(patch) } else { Vec::new() };
         let nodes = pressures.len() / grid.cell_count();
-        let mut indicators = Indicators { cells: Vec::with_capacity(grid.cell_count()), ..Indicators::default() };
+        let mut indicators = Indicators { cells: SmallVec::with_capacity(grid.cell_count()), ..Indicators::default() };
         for (cell, shape, gradients) in gradients.iter() {
             let middle = || grid.shape(&outline, cell).at(outline.polygon.middle());
             if jumps.iter().any(|jump| jump.covers(middle())) {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use serde::Serialize;
+use smallvec::SmallVec;
 
 use super::exact::Exact;
 use super::flow::Flow;
@@ -107,8 +108,9 @@ pub(crate) trait DiscreteFlow: Sync {
 /// Squares of L2 norms on one patch, from which the error is estimated.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Indicators {
-    /// Of the estimated error of the velocity's gradient, cell by cell.
-    pub cells: Vec<f64>,
+    /// Of the estimated error of the velocity's gradient, cell by cell. Each patch of an unrefined mesh has one cell,
+    /// which is not worth an allocation.
+    pub cells: SmallVec<[f64; 1]>,
     /// The sum of those.
     pub error: f64,
     /// Of the gradient itself.

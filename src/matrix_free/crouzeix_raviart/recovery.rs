@@ -12,6 +12,7 @@
 use std::ops::AddAssign;
 
 use bytemuck::{Pod, Zeroable};
+use smallvec::SmallVec;
 
 use super::lattice::{INVERTED, Lattice, UPRIGHT};
 use super::points::GroupPoints;
@@ -63,7 +64,10 @@ impl EdgeSolution {
             vectorized!(T, velocity.rim_shares())
         });
         let in_order = layout.own.iter().map(|&patch| layout.seat(patch));
-        let shares_in_order = in_order.clone().flat_map(|seat| shares[seat.group][seat.lane].iter().copied()).collect();
+        let mut shares_in_order = Vec::with_capacity(layout.own.len() * 3 * grid.resolution);
+        for seat in in_order.clone() {
+            shares_in_order.extend(shares[seat.group].iter().map(|lanes| lanes[seat.lane]));
+        }
         drop(shares);
         let stars = RimStars::new(&runtime.world, layout, grid, shares_in_order);
 
@@ -92,9 +96,9 @@ impl<T: Real> GroupVelocity<'_, T> {
         self.points.frame(at, kind).gradient(velocities)
     }
 
-    /// For each lane, the patch's own share of the star of each vertex on its rim.
+    /// For each vertex on the rim, each patch's own share of its star.
     #[inline(always)]
-    fn rim_shares(&self) -> [Vec<Star>; LANES] {
+    fn rim_shares(&self) -> Vec<[Star; LANES]> {
         /// The cells round a vertex: how far their sites lie to its left and below it, and their kind.
         const AROUND: [([usize; 2], usize); 6] = [
             ([0, 0], UPRIGHT),
@@ -104,7 +108,7 @@ impl<T: Real> GroupVelocity<'_, T> {
             ([0, 1], UPRIGHT),
             ([0, 1], INVERTED),
         ];
-        let mut shares = [(); LANES].map(|()| Vec::with_capacity(3 * self.grid.resolution));
+        let mut shares = Vec::with_capacity(3 * self.grid.resolution);
         for [i, j] in rim_vertices(self.grid) {
             let mut sum = [Vector::zero(); 2];
             let mut cells = 0.0;
@@ -117,9 +121,7 @@ impl<T: Real> GroupVelocity<'_, T> {
                     cells += 1.0;
                 }
             }
-            for (lane, share) in shares.iter_mut().enumerate() {
-                share.push(Star { gradient: [sum[0].get(lane), sum[1].get(lane)], cells });
-            }
+            shares.push(std::array::from_fn(|lane| Star { gradient: [sum[0].get(lane), sum[1].get(lane)], cells }));
         }
         shares
     }
@@ -129,7 +131,7 @@ impl<T: Real> GroupVelocity<'_, T> {
     fn indicators(&self, rim: &[Gradient<T>], jumps: &[Vec<WallJump>]) -> Vec<Indicators> {
         let Lattice { resolution } = self.points.lattice;
         let has_jumps = jumps.iter().any(|jumps| !jumps.is_empty());
-        let mut cells: Vec<Vec<f64>> = jumps.iter().map(|_| Vec::with_capacity(self.grid.cell_count())).collect();
+        let mut cells: Vec<_> = jumps.iter().map(|_| SmallVec::with_capacity(self.grid.cell_count())).collect();
         let mut error_sum = Lanes::splat(0.0);
         let mut gradient_sum = Lanes::splat(0.0);
 

@@ -109,8 +109,8 @@ impl CaseReader<'_> {
             }
         };
         case.output.writes_fields = case.output.asks_for_fields;
-        // No column has it, and it takes as long as a further solve on the same set-up.
-        case.output.finds_stream_function = case.output.writes_fields || !case.output.points().is_empty();
+        // No column has them, and they take as long as a further solve on the same set-up.
+        case.output.has_diagnostics = case.output.writes_fields || !case.output.points().is_empty();
         let row_case = RowCase { case, meshes, keeps_set_up };
         self.last = Some((row, row_case.clone()));
         Ok(row_case)
