@@ -13,7 +13,7 @@ pub(super) fn describe_levels(plan: &Plan, factor: FactorSize, ranks: usize) -> 
     };
     let patches = grouped(plan.patches() as u64);
     let mut lines = vec![if plan.strategy.method == Method::Direct {
-        format!("Direct      the finest level is factorised; ranks share {patches} patches")
+        format!("Direct      {path}; the finest level is factorised; ranks share {patches} patches")
     } else {
         format!(
             "Multigrid   {path}, {}; the coarsest has {}; ranks share {patches} patches",

@@ -52,20 +52,14 @@ impl Sweep {
     pub fn run(&self, world: &World, mut progress: impl FnMut(StudyEvent)) -> Result<Table> {
         world.refuse_differing(&(&self.variations, &self.output), "variations or output folders")?;
         let combinations = Combinations::new(&self.variations)?;
-        let reader = || CaseReader {
-            world,
-            path: &self.case,
-            overrides: &self.overrides,
-            combinations: &combinations,
-            last: None,
-        };
-        let (order, strategy) = validate(reader())?;
+        let mut reader =
+            CaseReader { world, path: &self.case, overrides: &self.overrides, combinations: &combinations, last: None };
+        let (order, strategy) = validate(&mut reader)?;
         write_whole(world, &self.output, &[])?;
         let program = world.on_root(|| Ok(hash_of_program()))?;
 
         let mut rows = Rows::new(&combinations, strategy, world.size());
         let mut warned = HashSet::new();
-        let mut reader = reader();
         let mut solver = None;
         let mut written = (Instant::now(), 0.0);
         progress(StudyEvent::Planned(order.len()));
@@ -135,8 +129,8 @@ struct Finished {
 }
 
 /// Refuses what any row would be refused for. Returns the order in which to solve them, and the first one's strategy.
-fn validate(mut reader: CaseReader) -> Result<(Vec<usize>, Strategy)> {
-    let CaseReader { world, combinations, .. } = reader;
+fn validate(reader: &mut CaseReader) -> Result<(Vec<usize>, Strategy)> {
+    let CaseReader { world, combinations, .. } = *reader;
     let in_row = |row: usize| move |error: Error| error.within(&format!("with {}", combinations.describe(row)));
     let capacity = Capacity::here(world, memory::resident_bytes() as f64);
     let set_up = |case: &Case| {
