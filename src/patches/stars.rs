@@ -64,13 +64,14 @@ impl<'a, Sum: Pod + AddAssign> RimStars<'a, Sum> {
         let corner_places = vec![NOWHERE; local_mesh.mesh.vertex_numbers()];
         let mut stars =
             Self { local_mesh, grid, facings, sums, foreign: HashMap::new(), corner_places, at_corners: Vec::new() };
+        // Cells that share no points have no rim.
+        if grid.resolution == 0 {
+            return stars;
+        }
         if world.size() > 1 {
             stars.fetch_foreign_sums(world);
         }
-        // Cells that share no points have no rim.
-        if grid.resolution > 0 {
-            stars.add_up_corners();
-        }
+        stars.add_up_corners();
         stars
     }
 

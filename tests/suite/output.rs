@@ -63,6 +63,14 @@ fn every_pair_writes_connected_fields_with_their_vorticity(pair: Pair) {
         let places = Vec::from_iter(inside.map(|point| point.map(|coordinate| (coordinate * 1e8).round() as i64)));
         assert_eq!(BTreeSet::from_iter(&places).len(), places.len());
     }
+
+    let run = run.ranks(2);
+    assert_eq!(run.command(&["solve", "--output", "shared"]).status, Some(0));
+    let pieces = files(&run.path("shared/pieces-1"));
+    assert_eq!(pieces.len(), 2);
+    for piece in pieces.values() {
+        array::<f64>(piece, "vorticity").into_iter().for_each(|vorticity| assert_near(vorticity, 1.0, 1e-8));
+    }
 }
 every_pair!(tests: every_pair_writes_connected_fields_with_their_vorticity);
 
