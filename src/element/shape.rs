@@ -6,7 +6,7 @@
 use super::basis::Node;
 use super::jet::Jet;
 use super::pair::Pair;
-use crate::geometry::{Outline, Point, Polygon, Triangle, area_and_centroid, invert};
+use crate::geometry::{Outline, Point, Polygon, Triangle, invert};
 
 pub(crate) struct Shape {
     pair: &'static Pair,
@@ -66,7 +66,7 @@ impl Shape {
 
     pub fn area(&self) -> f64 {
         if !self.is_curved() {
-            return area_and_centroid(&self.polygon.at_origin().corners()).map_or(0.0, |(area, _)| area);
+            return self.polygon.area();
         }
         self.pair.rule().into_iter().map(|(point, weight)| 2.0 * self.frame(point).area() * weight).sum()
     }

@@ -109,6 +109,14 @@ impl Polygon {
         reference_corners(self.corner_count()).iter().map(|&corner| self.at(corner)).collect()
     }
 
+    /// Zero if the corners are in fact clockwise.
+    pub fn area(&self) -> f64 {
+        if self.twist.is_none() {
+            return self.frame.area().max(0.0);
+        }
+        area_and_centroid(&self.at_origin().corners()).map_or(0.0, |(area, _)| area)
+    }
+
     /// From corner `side` to the next.
     pub fn side(&self, side: usize) -> Point {
         let end = |fraction| self.at_origin().at(on_reference_side(self.corner_count(), side, fraction));

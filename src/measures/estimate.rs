@@ -12,7 +12,7 @@ use super::energy::in_energy_norm;
 use super::noise::shear_of_noise;
 use crate::domain::Role;
 use crate::error::Result;
-use crate::geometry::{Point, Polygon, area_and_centroid};
+use crate::geometry::Point;
 use crate::parallel::{ExactSum, World};
 use crate::patches::LocalMesh;
 use crate::runtime::Runtime;
@@ -148,12 +148,8 @@ fn peak(world: &World, local_mesh: &LocalMesh, indicators: &[Indicators], total:
     /// Below this multiple of the mean density, the error counts as spread evenly.
     const LEAST_PEAK: f64 = 4.0;
     let polygon = |patch: usize| local_mesh.mesh.patches[patch].polygon();
-    let area = |patch: usize| match polygon(patch) {
-        Polygon { frame, twist: None } if local_mesh.mesh.corners == 3 => frame.area(),
-        polygon => area_and_centroid(&polygon.at_origin().corners()).map_or(f64::INFINITY, |own| own.0),
-    };
     let densities: Vec<f64> =
-        local_mesh.own.iter().zip(indicators).map(|(&patch, own)| own.error / area(patch)).collect();
+        local_mesh.own.iter().zip(indicators).map(|(&patch, own)| own.error / polygon(patch).area()).collect();
     let highest = world.maximum(densities.iter().copied().fold(0.0, f64::max));
     let own_first = densities.iter().position(|&density| density == highest);
     let first = world.minimum(own_first.map_or(f64::INFINITY, |position| local_mesh.own[position] as f64));

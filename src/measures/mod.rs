@@ -64,10 +64,8 @@ impl Measures {
         let estimate = runtime.time(Phase::Estimate, || Estimate::new(runtime, solution, flow, residual))?;
         runtime.time(Phase::Measures, || {
             let stream = request.has_diagnostics.then(|| StreamFunction::new(runtime, solution)).flatten();
-            let divergence_error = match request.has_diagnostics {
-                true => solution.divergence_error(runtime, &flow.divergence)?,
-                false => None,
-            };
+            let divergence_error =
+                if request.has_diagnostics { solution.divergence_error(runtime, &flow.divergence)? } else { None };
             let noise = estimate.noise * flow.viscosity();
             Ok(Self {
                 walls: wall_profiles::profiles(&runtime.world, solution, &totals.loads, request.walls, flow, noise),
